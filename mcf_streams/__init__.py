@@ -1,0 +1,31 @@
+"""Lazy, exact arithmetic on multidimensional continued fractions, with every tuple proved.
+
+>>> x, y, z = (MCF(f"cbrt({d})", f"cbrt({d * d})") for d in (2, 3, 5))
+>>> ((x + y) * z).take(4)
+[(4, 10), (1, 0), (1, 0), (2, 0)]
+
+The names below are public, as are those of `mcf_streams.experiments` and `mcf_streams.plots`.
+Every other module is private.
+"""
+
+from .errors import InputExhausted, MCFError, Undecided
+from .limits import budget
+from .mcf import MCF, bilinear, mobius, stack
+from .nodes import bilinear_node, mobius_node
+from .tracing import trace
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "MCF",
+    "InputExhausted",
+    "MCFError",
+    "Undecided",
+    "bilinear",
+    "bilinear_node",
+    "budget",
+    "mobius",
+    "mobius_node",
+    "stack",
+    "trace",
+]

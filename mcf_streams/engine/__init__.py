@@ -1,0 +1,1 @@
+"""Sources, expression trees, and the drivers that expand them."""

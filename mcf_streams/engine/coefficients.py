@@ -1,0 +1,42 @@
+"""A user's matrices, checked and turned into forms."""
+
+from typing import Any
+
+from ..errors import BadType, BadValue, ZeroDenominator, describe
+from ..reals.convert import rational
+from .tree import Form, integral
+
+
+def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:
+    """The forms in a matrix (one operand) or a list of matrices (two), and the operands'
+    dimensions."""
+    lengths: list[int] = []
+    name = "C" if operands == 1 else "Cs"
+
+    def entries(item: Any, at: tuple[int, ...]) -> list[tuple[Any, ...]]:
+        place = name + "".join(f"[{i}]" for i in at)
+        if len(at) > operands:
+            if (q := rational(item)) is None:
+                raise BadType(f"{place} is {describe(item)}: entries must be integers or rationals")
+            return [(q, *at)]
+        items = item.tolist() if hasattr(item, "tolist") else item
+        if not isinstance(items, list | tuple):
+            raise BadType(f"{place} must be a list, not {describe(item)}")
+        if len(lengths) == len(at):
+            lengths.append(len(items))
+        if len(items) != lengths[len(at)]:
+            raise BadValue(
+                f"{name} is ragged: {place} has length {len(items)}, not {lengths[len(at)]}"
+            )
+        if len(items) < 2:
+            raise BadValue(f"{place} has length {len(items)}: it needs the dimension plus one")
+        return [entry for i, part in enumerate(items) for entry in entries(part, (*at, i))]
+
+    found = entries(array, ())
+    size = len(found) // lengths[0]
+    forms = integral(
+        [tuple((c, *at) for c, _, *at in found[i : i + size]) for i in range(0, len(found), size)]
+    )
+    if not forms[-1]:
+        raise ZeroDenominator(f"the denominator, {name}[{lengths[0] - 1}], is all zero")
+    return forms, [n - 1 for n in lengths[1:]]

@@ -1,0 +1,198 @@
+"""Ever tighter Arb balls around the value of a tree. Inner nodes are never expanded."""
+
+from functools import partial, reduce
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from ..errors import BadValue, InputExhausted, Pole, Undecided
+from ..graph import fold, postorder
+from ..kernel.blocks import agreement
+from ..kernel.matrices import Matrix, bit_size, identity, multiply, product
+from ..kernel.moves import Shape, corners, is_bounded
+from ..limits import MAX_VALUE_BITS, advice, current_budget
+from ..reals.balls import EXACT, accuracy, magnitude, precision, rational_ball
+from ..reals.terms import Term, ball
+from .exact import Inquiry, denominator_vanishes
+from .sources import Approximate, Constant, Periodic, is_opaque
+from .streams import Stream
+from .tree import Expr, Transform
+
+GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
+_PATIENCE_BITS = 32  # a rise in precision that must show in the result, unless an input is spent
+
+# What counts as one bit of the budget. Each lets a stall reach the whole budget first, even on
+# all-ones streams, and ends a hopeless run in about a second.
+_TUPLES_PER_BIT = 8
+_MATRIX_BITS_PER_BIT = 64
+_PRECISION_PER_BIT = 1024
+
+
+def effort(tuples: int, matrix_bits: int, bits: int = 0) -> int:
+    """Work, in the unit of the budget."""
+    reading = max(tuples // _TUPLES_PER_BIT, matrix_bits // _MATRIX_BITS_PER_BIT)
+    return max(reading, bits // _PRECISION_PER_BIT)
+
+
+def no_progress() -> Undecided:
+    return Undecided(
+        "the bounds are not closing in: an input stream does not converge, or converges very "
+        f"slowly, or a quotient is enormous. {advice()}"
+    )
+
+
+def first_read(outputs: int, dim: int) -> int:
+    """Tuples that usually give that many outputs, within the 32 that laziness allows."""
+    return min(outputs + outputs // 2 + 2 * dim + 2, 32)
+
+
+class _Cursor(NamedTuple):
+    """How far we are into a stream."""
+
+    position: int
+    matrix: Matrix
+    cone: Matrix
+    bits: int  # an estimate of the precision that the cone gives
+
+
+class _Obstacle(Exception):
+    """A node has no finite ball yet."""
+
+    def __init__(self, node: Expr, bits: int) -> None:
+        self.node, self.bits = node, bits  # its denominator is within 2^-bits of zero
+
+
+class Enclosure:
+    """Every field is valid on its own, so an interrupt at any point does no harm."""
+
+    def __init__(self, root: Expr) -> None:
+        self.order = postorder(root)
+        self.bits = 0  # the precision that the sources gave in the last round
+        self.balls: list[arb] = []
+        self.fault: Stream | Approximate | None = None  # a spent source that holds the result back
+        self._obstacle: _Obstacle | None = None
+        self._mark = (-EXACT, root, -EXACT)  # an earlier round's precision, last node and accuracy
+        self._cursors: dict[Stream, _Cursor] = {}
+        self._approximations = [node for node in self.order if isinstance(node, Approximate)]
+        self._streams = [
+            node for node in self.order if isinstance(node, Stream) and is_opaque(node)
+        ]
+
+    def effort(self) -> int:
+        reading = [effort(c.position, bit_size(c.matrix)) for c in self._cursors.values()]
+        return max([effort(0, 0, self.bits), *reading])
+
+    def error(self) -> Exception | None:
+        """Why no more precision is to be had, if that is so."""
+        if isinstance(self.fault, Approximate):
+            return InputExhausted("an approximate input has too few digits to go on: supply more")
+        return self.fault.error() if self.fault else None
+
+    def refine(self, bits: int) -> list[arb]:
+        """Finite balls, from sources good to `bits` or as near as one lazy step brings them."""
+        inquiry = Inquiry()
+        while True:
+            if self._obstacle:
+                self._judge(self._obstacle, inquiry)
+                bits = max(bits, 2 * self.bits + GUARD_BITS)
+            self._round(bits)
+            if not self._obstacle and max(map(magnitude, self.balls)) <= MAX_VALUE_BITS:
+                return self.balls
+            if not self._obstacle:
+                raise BadValue(
+                    f"the value is too large to bound: the limit is {MAX_VALUE_BITS:,} bits"
+                )
+
+    def _judge(self, obstacle: _Obstacle, inquiry: Inquiry) -> None:
+        """Raise, unless more precision may yet remove the obstacle."""
+        node, budget = obstacle.node, current_budget()
+        error = self.error() or (no_progress() if self.effort() > budget else None)
+        too_close = obstacle.bits > budget + GUARD_BITS
+        if isinstance(node, Transform):
+            last = bool(error) or too_close
+            verdict = inquiry.ask(node, obstacle.bits, last, partial(denominator_vanishes, node))
+            if verdict:
+                raise Pole(f"division by zero: the denominator of {node.label} is exactly 0")
+            if too_close and verdict is None:
+                raise Undecided(
+                    f"cannot decide whether the denominator of {node.label} is zero: "
+                    f"it is within 2^-{obstacle.bits} of 0. {advice()}"
+                )
+        if error:
+            raise error
+
+    def _round(self, bits: int) -> None:
+        spent: list[Stream | Approximate] = [*self._approximations]
+        for stream in self._streams:
+            cursor = self._cursors[stream] = self._advance(stream, bits)
+            if cursor.bits < bits and stream.is_blocked(cursor.position):
+                spent.append(stream)
+        live = [c.bits for stream, c in self._cursors.items() if stream not in spent]
+        bits = max(min([bits, *live]), 0)
+        with precision(bits + GUARD_BITS):
+            try:
+                balls = fold(self.order, partial(self._vector, {}))[:-1]
+            except _Obstacle as obstacle:
+                self._obstacle = obstacle.with_traceback(None)
+                mark = bits, obstacle.node, obstacle.bits
+            else:
+                self.balls, self._obstacle = balls, None
+                mark = bits, self.order[-1], min(map(accuracy, balls))
+        self.bits = bits
+        if mark[1] in spent and self._obstacle:
+            self.fault = mark[1]
+        elif bits >= self._mark[0] + _PATIENCE_BITS:
+            if spent and mark[1] is self._mark[1] and mark[2] <= self._mark[2]:
+                self.fault = min(spent, key=self._precision_of)
+            self._mark = mark
+
+    def _precision_of(self, source: Stream | Approximate) -> int:
+        if isinstance(source, Stream):
+            return self._cursors[source].bits
+        return -magnitude(rational_ball(max(unit for _, unit in source.intervals)))
+
+    def _advance(self, stream: Stream, bits: int) -> _Cursor:
+        """Read towards `bits`, by at most half as much again, to keep the laziness promise."""
+        start = identity(stream.dim + 1)
+        cursor = self._cursors.get(stream) or _Cursor(0, start, start, 0)
+        if cursor.bits >= bits:
+            return cursor
+        position = cursor.position
+        if position == 0:
+            count = first_read(bits // 8, stream.dim)
+        else:
+            count = min(position // 2, (bits - cursor.bits) * position // max(cursor.bits, 1)) + 4
+        block = stream.block(position, position + count)
+        if not block:
+            return cursor
+        matrix = multiply(cursor.matrix, product(block))
+        if not any(matrix[-1]):
+            raise Pole("the value of an input stream is infinite: its last denominator is 0")
+        cone = corners(matrix, Shape.of(stream.dim).narrowed(0, len(matrix[0])))
+        given = EXACT if len(cone[0]) == 1 else agreement(cone) if is_bounded(cone) else 0
+        return _Cursor(position + len(block), matrix, cone, given)
+
+    def _vector(self, known: dict[Term, acb], node: Expr, operands: list[list[arb]]) -> list[arb]:
+        """The node's coordinates, then 1."""
+        if isinstance(node, Transform):
+            *balls, denominator = node.values(operands, arb(0))
+            if denominator.contains(0):
+                raise _Obstacle(node, -magnitude(denominator))
+            if not (denominator - 1).is_zero():
+                balls = [b / denominator for b in balls]
+        elif isinstance(node, Constant | Periodic):
+            balls = [ball(term, known).real for term in node.terms]
+        elif isinstance(node, Approximate):
+            balls = [rational_ball(c) + arb(0, rational_ball(unit)) for c, unit in node.intervals]
+        else:
+            assert isinstance(node, Stream)
+            balls = _hull(self._cursors[node].cone)
+        if not all(b.is_finite() for b in balls):
+            raise _Obstacle(node, -EXACT)
+        return [*balls, arb(1)]
+
+
+def _hull(cone: Matrix) -> list[arb]:
+    """A box around a stream's last convergents. Its denominators are never negative."""
+    *rows, last = [[arb(int(c)) for c in row] for row in cone]
+    return [reduce(arb.union, [c / d for c, d in zip(row, last)]) for row in rows]

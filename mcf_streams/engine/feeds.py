@@ -1,0 +1,95 @@
+"""The two ways to feed the root node: blocks of its operands' tuples, or boxes around its value.
+
+A feed's `position` is how much it has given: tuples of each operand, or bits of precision.
+"""
+
+from collections.abc import Sequence
+
+import gmpy2
+from gmpy2 import mpz
+
+from ..kernel.matrices import Quotient, bit_size
+from ..kernel.node import Box, State
+from ..reals.balls import accuracy, scaled_bounds
+from .enclosure import GUARD_BITS, Enclosure, effort, first_read
+from .sources import Constant
+from .streams import Stream
+from .tree import Expr
+
+_TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
+_FIRST_BITS = 1024  # enough to measure the bits a tuple, and no dearer than fewer
+_LARGEST_LEAP = 16  # so that a value which ends early is not computed to the length asked for
+
+
+def _estimate(position: int, count: int, missing: int) -> int:
+    """What `missing` more outputs will take at the rate so far, and 2% against chance."""
+    return missing * position * 102 // (100 * count)
+
+
+class BlockFeed:
+    """Reads the operands in step, as the paper does. The node tests the paper's own corners, so
+    it asks for more only when the paper's algorithm would."""
+
+    def __init__(self, streams: Sequence[Stream]) -> None:
+        self.streams = streams
+        self.nothing_new: list[list[Quotient]] = []
+
+    def more(self, position: int, count: int, missing: int) -> tuple[list[list[Quotient]], int]:
+        """`missing` is 0 when the last move gave no output."""
+        dim = max([stream.dim for stream in self.streams])
+        if position == 0:
+            step = first_read(missing, dim)
+        elif missing:
+            step = min(position + 16, _estimate(position, count, missing) + dim + 2)
+        else:
+            step = position // 2 + 4
+        return [stream.block(position, position + step) for stream in self.streams], position + step
+
+    def effort(self, position: int, state: State) -> int:
+        return effort(position, bit_size(state.rows))
+
+    def error(self, position: int) -> Exception | None:
+        """The paper reads the other operand once more before it finds that one has run out."""
+        blocked = [stream for stream in self.streams if stream.is_blocked(position - 1)]
+        return min(blocked, key=lambda stream: len(stream.tuples)).error() if blocked else None
+
+
+class BoxFeed:
+    def __init__(self, root: Expr) -> None:
+        self.enclosure = Enclosure(root)
+        self.nothing_new: Box | None = None
+        self._exact = _rational_point(root)
+
+    def more(self, position: int, count: int, missing: int) -> tuple[Box, int]:
+        if self._exact:
+            return self._exact, position
+        if position == 0 and missing:
+            step = min(_TYPICAL_BITS * missing + GUARD_BITS, _FIRST_BITS)
+        elif missing:
+            # One giant quotient must not pass for the rate of all that follow.
+            at_most = min(max(position, 2 * _TYPICAL_BITS * missing), _LARGEST_LEAP * position)
+            step = min(_estimate(position, count, missing), at_most) + GUARD_BITS
+        else:
+            step = position + GUARD_BITS
+        balls = self.enclosure.refine(position + step)
+        bits = self.enclosure.bits
+        scale = max(min(max(map(accuracy, balls)), 2 * bits + GUARD_BITS), 0) + 8
+        bounds = [scaled_bounds(b, scale) for b in balls]
+        box = Box(
+            [*[low for low, _ in bounds], mpz(1) << scale], [high - low for low, high in bounds]
+        )
+        self.nothing_new = box
+        return box, max(bits, 1)
+
+    def effort(self, position: int, state: State) -> int:
+        return self.enclosure.effort()
+
+    def error(self, position: int) -> Exception | None:
+        return self.enclosure.error()
+
+
+def _rational_point(root: Expr) -> Box | None:
+    if not (isinstance(root, Constant) and all(term.op == "num" for term in root.terms)):
+        return None
+    scale = gmpy2.lcm(*[term.data.denominator for term in root.terms])
+    return Box([*[mpz(term.data * scale) for term in root.terms], scale], [mpz(0)] * root.dim)

@@ -1,0 +1,34 @@
+"""What may stand beside an MCF in arithmetic."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..errors import BadValue, MCFError
+from ..reals.convert import exact_terms, is_scalar, rational
+from .sources import Constant
+from .streams import quotients
+from .tree import Expr, Rationals
+
+
+def constant(values: Sequence[Any]) -> Constant:
+    terms = []
+    for i, value in enumerate(values):
+        try:
+            terms += exact_terms(value)
+        except MCFError as error:
+            if len(values) > 1:
+                error.args = (f"coordinate {i}: {error}",)
+            raise
+    return Constant(terms, values)
+
+
+def operand(value: Any, dim: int) -> Expr | Rationals | None:
+    """A value that meets an MCF of dimension `dim`; None if its type means nothing to us."""
+    if isinstance(value, Iterator):
+        return quotients(value, truncated=False)
+    if not (isinstance(value, tuple | list) or is_scalar(value) or rational(value) is not None):
+        return None
+    x = constant(value if isinstance(value, tuple) else [value])
+    if isinstance(value, tuple) and dim not in (1, x.dim):
+        raise BadValue(f"a tuple of {x.dim} constants does not fit an MCF of dimension {dim}")
+    return tuple([t.data for t in x.terms]) if all(t.op == "num" for t in x.terms) else x

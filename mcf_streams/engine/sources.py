@@ -1,0 +1,80 @@
+"""Sources with a known value: constants, periodic streams, and approximations."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import cycle, islice
+from typing import Any
+
+from flint import fmpq_poly
+from gmpy2 import mpq
+
+from ..errors import BadType, BadValue, describe
+from ..kernel.matrices import Quotient
+from ..reals.terms import Term
+from . import perron
+from .streams import Stream, checked
+from .tree import Expr
+
+
+class Constant(Expr):
+    """Closed forms. `given` is how the user wrote them."""
+
+    label = "constant"
+
+    def __init__(self, terms: Sequence[Term], given: Sequence[object]) -> None:
+        super().__init__(len(terms))
+        self.terms, self.given = terms, given
+
+
+class Approximate(Expr):
+    """Coordinate i is within intervals[i][1] of intervals[i][0], and no more is known."""
+
+    label = "approximate"
+
+    def __init__(self, intervals: Sequence[tuple[mpq, mpq]]) -> None:
+        super().__init__(len(intervals))
+        self.intervals = intervals
+
+
+class Periodic(Stream):
+    """Iterates as its tuples. In arithmetic it stands for its algebraic value."""
+
+    label = "periodic"
+
+    def __init__(self, preperiod: Sequence[Any], period: Sequence[Any]) -> None:
+        for name, part in ("preperiod", preperiod), ("period", period):
+            if isinstance(part, str) or not hasattr(part, "__len__"):
+                raise BadType(f"the {name} must be a list of tuples, not {describe(part)}")
+        if not len(period):
+            raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
+        tuples, error = checked([*preperiod, *period, period[0]], [])
+        if error:
+            raise error
+        super().__init__(len(tuples[0]))
+        self.preperiod: list[Quotient] = tuples[: len(preperiod)]
+        self.period: list[Quotient] = tuples[len(preperiod) : -1]
+        self.tuples = self.preperiod.copy()
+
+    def fill(self, count: int) -> None:
+        if (start := len(self.tuples)) < count:
+            phase = (start - len(self.preperiod)) % len(self.period)
+            more = islice(cycle(self.period), phase, phase + count - start)
+            self.tuples[start:count] = list(more)
+
+    @cached_property
+    def limit(self) -> tuple[Term, list[fmpq_poly]]:
+        """The period's eigenvalue, and each coordinate as a polynomial in it."""
+        return perron.limit(self.preperiod, self.period)
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        eigenvalue, coordinates = self.limit
+        return [perron.at(p, eigenvalue) for p in coordinates]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Periodic, (self.preperiod, self.period)
+
+
+def is_opaque(node: Expr) -> bool:
+    """Whether all that we can know of this source is the tuples that it has given."""
+    return isinstance(node, Stream) and not isinstance(node, Periodic)

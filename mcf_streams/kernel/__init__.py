@@ -1,0 +1,1 @@
+"""Integer kernels: matrices, the moves of the paper, blocks, and the node coroutines."""

@@ -1,0 +1,80 @@
+"""The two innermost loops, written once and unrolled for each dimension.
+
+With the vector in local variables they run about three times as fast as a loop over a list.
+Only the dimension, an int, goes into the generated source. `moves.output` and `moves.read`
+are their naive twins.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from operator import index
+from typing import Any
+
+_ORBIT = """
+def loop(vector, floor, steps):
+    {vector}, last = vector
+    tuples = []
+    for _ in range(steps):
+        if last <= floor:
+            break
+        {divisions}
+        tuples.append(({quotient},))
+        {vector}, last = last, {vector}
+    return tuples, [{vector}, last]
+"""
+
+# Most quotients are 0 or 1, and a subtraction costs a third of a division.
+_DIVISION = """
+        if v{i} < last:
+            a{i} = 0
+        else:
+            v{i} -= last
+            if v{i} < last:
+                a{i} = 1
+            else:
+                a{i}, v{i} = divmod(v{i}, last)
+                a{i} = index(a{i}) + 1
+"""
+
+_CONVERGENTS = """
+def loop(vector, tuples):
+    {vector}, last = vector
+    for {quotient}, in tuples:
+        {additions}
+        {vector}, last = last, {vector}
+    return [{vector}, last]
+"""
+
+_ADDITION = """
+        if a{i} == 1:
+            last += v{i}
+        elif a{i}:
+            last += v{i} * a{i}
+"""
+
+
+def _unroll(template: str, m: int) -> Any:
+    def each(part: str, separator: str = "") -> str:
+        return separator.join(part.format(i=i) for i in range(m))
+
+    source = template.format(
+        vector=each("v{i}", ", "),
+        quotient=each("a{i}", ", "),
+        divisions=each(_DIVISION),
+        additions=each(_ADDITION),
+    )
+    namespace: dict[str, Any] = {"index": index}
+    exec(compile(source, f"<mcf_streams loop, m = {m}>", "exec"), namespace)
+    return namespace["loop"]
+
+
+@cache
+def orbit_loop(m: int) -> Callable[..., Any]:
+    """Jacobi–Perron on a non-negative vector, while the divisor exceeds `floor`."""
+    return _unroll(_ORBIT, m)  # type: ignore[no-any-return]
+
+
+@cache
+def convergent_loop(m: int) -> Callable[..., Any]:
+    """The recurrence of the convergents, from the last m + 1 of them, newest first."""
+    return _unroll(_CONVERGENTS, m)  # type: ignore[no-any-return]

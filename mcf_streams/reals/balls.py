@@ -1,0 +1,63 @@
+"""Arb's working precision, and exact passage between balls and gmpy2 numbers."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from flint import arb, ctx, fmpq
+from gmpy2 import mpq, mpz
+
+EXACT = 1 << 62  # stands for an infinite number of bits
+
+_lock = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Set FLINT's precision, which is global to the process, for one thread at a time.
+
+    Nothing inside may wait for a stream: its generator could be waiting for this lock.
+    """
+    with _lock:
+        saved = ctx.prec
+        try:
+            ctx.prec = bits
+            yield
+        finally:
+            ctx.prec = saved
+
+
+def to_fmpq(q: mpq) -> fmpq:
+    return fmpq(int(q.numerator), int(q.denominator))
+
+
+def rational_ball(q: mpq) -> arb:
+    return arb(int(q.numerator)) / int(q.denominator) if q.denominator != 1 else arb(int(q))
+
+
+def _log2_above(exact: arb) -> int:
+    mantissa, exponent = exact.man_exp()
+    return int(mantissa.bit_length() + exponent) if mantissa else -EXACT
+
+
+def magnitude(ball: Any) -> int:
+    """A bound b with |value| < 2^b."""
+    return _log2_above(ball.abs_upper()) if ball.is_finite() else EXACT
+
+
+def accuracy(ball: arb) -> int:
+    """A number of bits b with radius < 2^-b."""
+    return -_log2_above(ball.rad()) if ball.is_finite() else -EXACT
+
+
+def scaled_bounds(ball: arb, bits: int) -> tuple[mpz, mpz]:
+    """Integers with low <= value * 2^bits <= high."""
+
+    def floor(exact: arb, sign: int) -> mpz:
+        mantissa, exponent = map(int, exact.man_exp())
+        shift, n = exponent + bits, mpz(sign * mantissa)
+        return n << shift if shift >= 0 else n >> min(-shift, n.bit_length())
+
+    middle, radius = ball.mid(), -floor(ball.rad(), -1)
+    return floor(middle, 1) - radius, -floor(middle, -1) + radius

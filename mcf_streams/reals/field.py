@@ -1,0 +1,249 @@
+"""Rational functions in atoms, and a proof that one of them is zero or is not.
+
+An atom is a number that we do not take apart. It is either free (pi, a coordinate of an opaque
+stream), or a root of a monic polynomial over earlier atoms. An atom that rests on no free atom is
+an algebraic integer. docs/decisions.md has the argument.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from math import prod
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from flint import acb, fmpz_mpoly, fmpz_mpoly_ctx
+
+from ..limits import current_budget
+from .balls import magnitude, precision
+
+T = TypeVar("T")
+Monomial: TypeAlias = tuple[int, ...]
+Terms: TypeAlias = Iterable[tuple[Monomial, Any]]
+
+# Each is a multiple of the budget, chosen so that the default gives up in under a second.
+_WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
+_WORK_PER_INPUT_BIT = 64
+_PRECISION_PER_BIT = 32  # bits, in telling an algebraic number from zero
+_LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
+
+
+class TooHard(Exception):
+    """The test would pass its bound."""
+
+
+class _OutOfAtoms(Exception):
+    """FLINT fixes the number of variables in advance; `attempt` starts again with more."""
+
+
+class Atom(NamedTuple):
+    ball: Callable[[], acb] | None  # at the working precision; None for an opaque stream
+    degree: int = 0  # of `relation` in this atom; 0 if the atom is free
+    relation: fmpz_mpoly = None
+    rests_on: frozenset[int] = frozenset()  # the atoms under it, and itself
+    house: int = 0  # if it is algebraic, no conjugate exceeds 2^house
+
+
+class Element:
+    """A quotient of polynomials whose denominator is not zero at the atoms' true values."""
+
+    __slots__ = ("den", "field", "num")
+
+    def __init__(self, field: "Field", num: fmpz_mpoly, den: fmpz_mpoly) -> None:
+        if not den.is_one():
+            if max(num.total_degree(), den.total_degree()) <= _LARGEST_GCD_DEGREE:
+                field.charge(num, den)
+                common = num.gcd(den) * (1 if den.leading_coefficient() > 0 else -1)
+                num, den = num / common, den / common
+            den = field.reduce(den)
+        self.field, self.num, self.den = field, field.reduce(num), den
+
+    def is_one(self) -> bool:
+        return bool(self.num == self.den)
+
+    def __add__(self, other: "Element") -> "Element":
+        if self.den == other.den:
+            return Element(self.field, self.num + other.num, self.den)
+        times = self.field.times
+        num = times(self.num, other.den) + times(other.num, self.den)
+        return Element(self.field, num, times(self.den, other.den))
+
+    def __mul__(self, other: "Element | int") -> "Element":
+        if not isinstance(other, Element):
+            other = self.field.number(other)
+        times = self.field.times
+        return Element(self.field, times(self.num, other.num), times(self.den, other.den))
+
+    def __sub__(self, other: "Element") -> "Element":
+        return self + other * -1
+
+    def __truediv__(self, other: "Element") -> "Element":
+        """The caller has proved that `other` is not zero."""
+        times = self.field.times
+        return Element(self.field, times(self.num, other.den), times(self.den, other.num))
+
+    def __pow__(self, k: int) -> "Element":
+        result = self.field.number(1)
+        base = self if k >= 0 else result / self
+        for bit in bin(abs(k))[2:]:
+            result = result * result * base if bit == "1" else result * result
+        return result
+
+
+def attempt(question: "Callable[[Field], T]") -> T | None:
+    """The answer to a question asked of a fresh field, or None if it is too hard."""
+    size, work = 8, _WORK_PER_BIT * current_budget()
+    while True:
+        field = Field(size, work)
+        try:
+            return question(field)
+        except _OutOfAtoms:
+            size, work = 2 * size, field.work
+        except TooHard:
+            return None
+
+
+class Field:
+    def __init__(self, size: int, work: int) -> None:
+        self.size, self.work = size, work
+        self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
+        self.one = self.context.constant(1)
+        # By variable. A later atom has a lower number, so it leads in the lexicographic order.
+        self.atoms: dict[int, Atom] = {}
+        self._bound: list[int] = []  # the atoms that are not free, latest first
+        self._named: dict[Hashable, Element] = {}
+
+    def number(self, num: int, den: int = 1) -> Element:
+        """A long number brings the allowance for working with it: only growth is bounded."""
+        self.work += _WORK_PER_INPUT_BIT * max(num.bit_length() + den.bit_length() - 64, 0)
+        return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
+
+    def free(self, name: Hashable, ball: Callable[[], acb] | None = None) -> Element:
+        """The atom of that name, of which nothing is assumed."""
+        if name not in self._named:
+            i = self._next_variable()
+            self.atoms[i] = Atom(ball, rests_on=frozenset([i]))
+            self._named[name] = Element(self, self.context.gen(i), self.one)
+        return self._named[name]
+
+    def root(
+        self,
+        name: Hashable,
+        degree: int,
+        lower: dict[int, Element],
+        ball: Callable[[], acb],
+        house: int | None = None,
+    ) -> Element:
+        """The number t in `ball` with t^degree + the sum of lower[k] t^k equal to zero.
+
+        The atom is t times a common denominator, which makes its relation monic.
+        """
+        if name in self._named:
+            return self._named[name]
+        scale = self.number(1)
+        for c in lower.values():
+            if not (c * scale).den.is_one():
+                scale *= Element(self, c.den, self.one)
+        whole = {k: self._cleared(c, scale, degree - k) for k, c in lower.items()}
+        i = self._next_variable()
+        t = self.context.gen(i)
+        under = self.support([m for c in [*whole.values(), scale.num] for m in c.terms()])
+        if house is None:  # Fujiwara's bound on the roots of a monic polynomial
+            house = 1 + max(-(-self._house(c.terms()) // (degree - k)) for k, c in whole.items())
+        relation = sum([c * t**k for k, c in whole.items()], t**degree)
+        self.atoms[i] = Atom(
+            lambda: ball() * self.evaluate(scale.num.terms()), degree, relation, under | {i}, house
+        )
+        self._bound.insert(0, i)
+        self._named[name] = Element(self, t, scale.num)
+        return self._named[name]
+
+    def _cleared(self, c: Element, scale: Element, power: int) -> fmpz_mpoly:
+        scaled = c * scale
+        if not scaled.den.is_one():  # reduction has hidden the common factor
+            raise TooHard
+        return (scaled * scale ** (power - 1)).num
+
+    def _next_variable(self) -> int:
+        if len(self.atoms) == self.size:
+            raise _OutOfAtoms
+        return self.size - 1 - len(self.atoms)
+
+    def charge(self, a: fmpz_mpoly, b: fmpz_mpoly) -> None:
+        """Pay in advance for an operation on two polynomials."""
+        words = max([c.bit_length() for c in a.coeffs() + b.coeffs()], default=0) // 64
+        self.work -= (len(a) * len(b) + 8) * (4 + self.size // 8) + 16 * words * len(a) * len(b)
+        self.work -= 32 * (len(a) + len(b))
+        if self.work < 0:
+            raise TooHard
+
+    def times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+        if a.is_one() or b.is_one():
+            return b if a.is_one() else a
+        self.charge(a, b)
+        return a * b
+
+    def reduce(self, p: fmpz_mpoly) -> fmpz_mpoly:
+        """The same value, with each atom's degree below that of its relation."""
+        degrees = p.degrees() if self._bound else ()
+        for i in self._bound:
+            if degrees[i] >= self.atoms[i].degree:
+                self.charge(p, self.atoms[i].relation)
+                p %= self.atoms[i].relation
+                degrees = p.degrees()
+        return p
+
+    def support(self, terms: Terms) -> frozenset[int]:
+        """The atoms in these terms, and those under them."""
+        used = {i for monomial, _ in terms for i, e in enumerate(monomial) if e}
+        return frozenset().union(*[self.atoms[i].rests_on for i in used])
+
+    def evaluate(self, terms: Terms, balls: dict[int, acb] | None = None) -> acb:
+        balls = {} if balls is None else balls
+        total = acb(0)
+        for monomial, c in terms:
+            for i, e in enumerate(monomial):
+                if e:
+                    if i not in balls:
+                        balls[i] = self.atoms[i].ball()  # type: ignore[misc]
+                    c *= balls[i] ** e
+            total += c
+        return total
+
+    def is_zero(self, element: Element) -> bool | None:
+        """True or False with proof. None if it is no identity, and involves a free atom."""
+        free = {i for i, atom in self.atoms.items() if not atom.degree}
+        wild = {i for i, atom in self.atoms.items() if atom.rests_on & free}
+        coefficients: dict[Monomial, list[tuple[Monomial, Any]]] = defaultdict(list)
+        for monomial, c in element.num.terms():
+            algebraic = tuple([0 if i in wild else e for i, e in enumerate(monomial)])
+            coefficients[tuple([monomial[i] for i in wild])].append((algebraic, c))
+        constant = coefficients.pop((0,) * len(wild), [])
+        if not all(map(self._vanishes, coefficients.values())):
+            return None
+        return self._vanishes(constant)
+
+    def _house(self, terms: Terms) -> int:
+        sizes = [
+            c.bit_length() + sum([e * self.atoms[i].house for i, e in enumerate(monomial) if e])
+            for monomial, c in terms
+        ]
+        return int(max(sizes, default=0) + len(sizes).bit_length())
+
+    def _vanishes(self, terms: list[tuple[Monomial, Any]]) -> bool:
+        """Whether an algebraic integer is zero. If it is not, its norm is at least 1, and so it
+        is at least 2^-gap: the other conjugates, fewer than `degree`, are at most 2^house."""
+        degree = prod([self.atoms[i].degree for i in self.support(terms)])
+        house = self._house(terms)
+        gap = (degree - 1) * house
+        limit = _PRECISION_PER_BIT * current_budget()
+        bits = 64 + house
+        while True:
+            self.work -= len(terms) * bits // 4
+            if self.work < 0 or bits > 2 * limit + house:
+                raise TooHard
+            with precision(bits):
+                value = self.evaluate(terms)
+                if not value.contains(0):
+                    return False
+                if magnitude(value) <= -gap:
+                    return True
+            bits *= 2

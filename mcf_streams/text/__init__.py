@@ -1,0 +1,1 @@
+"""Expansions as text: notation, tables and files. This layer knows nothing of the MCF class."""

@@ -1,0 +1,153 @@
+"""The paper's layout, one row a coordinate, as text and as LaTeX; and the picture of a tree."""
+
+import html
+from collections.abc import Callable, Mapping
+from itertools import count
+
+from ..engine.expansion import Expansion, require
+from ..engine.periods import Cycle
+from ..engine.sources import Constant
+from ..engine.streams import Stream
+from ..engine.tree import Expr, Transform
+from ..errors import InputExhausted, Undecided, brief, describe
+from ..limits import QUICK_BUDGET, budget
+from .listing import Listing
+
+_SHOWN = 10  # tuples; they fit a line
+_LONGEST_CYCLE = 40  # tuples shown with their bar
+_TREE_LINES = 60
+_TREE_DEPTH = 12
+
+_LATEX_TEXT = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
+
+
+def preview(expansion: Expansion | Stream, cycle: Cycle | None) -> tuple[Listing, str]:
+    """What can be shown at once, and a note on anything that stopped us. It never raises."""
+    note = ""
+    if cycle and cycle.period:
+        if len(cycle.preperiod) + len(cycle.period) <= _LONGEST_CYCLE:
+            return Listing.of(cycle), ""
+        note = f"preperiod {len(cycle.preperiod)}, period {len(cycle.period)}"
+    try:
+        with budget(QUICK_BUDGET):
+            require(expansion, _SHOWN + 1)
+    except InputExhausted:
+        note = "a truncated input runs out here"
+    except Undecided:
+        note = "the next tuple is undecided at a glance"
+    except Exception as error:
+        note = f"the next tuple raises {type(error).__name__}"
+    ended = expansion.ended and len(expansion.tuples) <= _SHOWN
+    return Listing(expansion.tuples[:_SHOWN], "ended" if ended else "truncated"), note
+
+
+def _cells(
+    listing: Listing, dim: int, number: Callable[[int], str]
+) -> tuple[list[list[str]], set[int]]:
+    """The entries of each row, and the columns that follow an interruption."""
+    tuples = listing.tuples
+    if listing.period:
+        tuples = tuples[: listing.preperiod + listing.period]
+    rows = [[number(a[i]) for a in tuples if i < len(a)] for i in range(dim)]
+    return rows, {len(row) for row in rows} - {len(tuples)}
+
+
+def as_text(
+    listing: Listing, dim: int, note: str = "", number: Callable[[int], str] = brief
+) -> str:
+    rows, breaks = _cells(listing, dim, number)
+    widths = [max(len(row[k]) for row in rows if k < len(row)) for k in range(len(rows[0]))]
+    lines = []
+    for row in rows:
+        cells = [cell.rjust(width) for cell, width in zip(row, widths)]
+        if len(row) < len(widths):
+            cells.append("")
+        elif listing.period:
+            cells[listing.preperiod] = "(" + cells[listing.preperiod]
+            cells[-1] += ")*"
+        elif listing.status == "truncated":
+            cells.append("...")
+        first = "; " if dim == 1 and not cells[0].startswith("(") else ", "
+        gaps = [" | " if k in breaks else first if k == 1 else ", " for k in range(1, len(cells))]
+        lines.append("[" + "".join(map(str.__add__, ["", *gaps], cells)).rstrip() + "]")
+    text = lines[0] if dim == 1 else "[" + ",\n ".join(lines) + "]"
+    return f"{text}  # {note}" if note else text
+
+
+def latex_number(n: int) -> str:
+    return (
+        brief(n)
+        .replace("…", r"{\cdots}")
+        .replace(" (", r"\,_{\text{(")
+        .replace("digits)", "digits)}}")
+    )
+
+
+def as_latex(
+    listing: Listing, dim: int, note: str = "", number: Callable[[int], str] = latex_number
+) -> str:
+    rows, breaks = _cells(listing, dim, number)
+    length = len(rows[0])
+    for row in rows:
+        if len(row) == length and listing.period:
+            row[listing.preperiod :] = [r"\overline{" + r",\ ".join(row[listing.preperiod :]) + "}"]
+        elif len(row) == length and listing.status == "truncated":
+            row.append(r"\ldots")
+    if dim == 1:
+        head, *tail = rows[0]
+        latex = "[" + head + r";\ " * bool(tail) + r",\ ".join(tail) + "]"
+    else:
+        columns = "".join("|r" if k in breaks else "r" for k in range(len(rows[0])))
+        body = r" \\ ".join(" & ".join(row) for row in rows)
+        latex = rf"\left[\begin{{array}}{{{columns}}} {body} \end{{array}}\right]"
+    return rf"{latex} \quad \text{{({note.translate(_LATEX_TEXT)})}}" if note else latex
+
+
+class Picture(str):
+    """Text that a prompt or a notebook shows as it is laid out."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self)}</pre>"
+
+
+def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
+    """One node a line. A subtree that appears again is referred to by its number."""
+    lines: list[str] = []
+    seen: dict[Expr, int] = {}
+    numbers: dict[Expr, int] = {}
+    fresh = count(1)
+    stack = [(root, "", "")]
+    while stack and len(lines) < _TREE_LINES:
+        node, lead, indent = stack.pop()
+        if node in seen and node not in names:
+            if node not in numbers:
+                numbers[node] = next(fresh)
+                lines[seen[node]] += f"  #{numbers[node]}"
+            lines.append(f"{lead}#{numbers[node]}")
+            continue
+        name = repr(names[node])[1:-1] + " = " if node in names else ""
+        lines.append(lead + (name[:-3] if node in seen else name + _label(node)))
+        operands = () if node in seen else node.operands
+        seen.setdefault(node, len(lines) - 1)
+        if operands and len(indent) >= 3 * _TREE_DEPTH:
+            lines[-1] += " …"
+        elif operands:
+            stack.append((operands[-1], indent + "└─ ", indent + "   "))
+            stack += [(operand, indent + "├─ ", indent + "│  ") for operand in operands[:-1]]
+    return Picture("\n".join(lines + ["…"] * bool(stack)))
+
+
+def _label(node: Expr) -> str:
+    if isinstance(node, Constant):
+        return "MCF(" + ", ".join(map(describe, node.given)) + ")"
+    if (
+        isinstance(node, Transform)
+        and len(node.operands) == 1
+        and node.dim + node.operands[0].dim <= 6
+    ):
+        rows = ["[" + ", ".join(map(brief, row)) + "]" for row in node.state().rows]
+        return f"{node.label} [{', '.join(rows)}]"
+    return node.label

@@ -1,0 +1,131 @@
+"""Bytes to text to a listing, and a listing to a file."""
+
+import codecs
+import os
+import re
+import shutil
+import uuid
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..errors import BadType, BadValue, MCFError, describe, whole
+from ..limits import MAX_FILE_BYTES
+from . import formats, notation
+from .cells import OPTION_NAMES, Options
+from .listing import Listing
+
+_MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_TOO_LARGE = f"the input is too large: the limit is {MAX_FILE_BYTES >> 20} MiB"
+
+
+def parse(text: str, options: Options, name: str = "") -> Listing:
+    """Any of the formats. `name` is that of the file, if the text comes from one."""
+    if not isinstance(text, str):
+        raise BadType(f"expected text, not {describe(text)}")
+    if len(text) > MAX_FILE_BYTES:
+        raise BadValue(_TOO_LARGE)
+    text = text.lstrip("\ufeff")
+    if not text.strip():
+        raise BadValue("the text is empty")
+    if "\0" in text:
+        raise BadValue("this is not text: export a spreadsheet as CSV, or pass its encoding=")
+    if text.lstrip().startswith("{"):
+        listing = formats.read_json(text)
+    elif notation.is_notation(text):
+        listing = notation.parse(text)
+        if name and re.fullmatch(r"[-0-9,\s\[\]]*", text):  # perhaps a dump of a list
+            listing = _dumped_list(listing, text)
+    else:
+        listing = formats.read_table(text, options, name)
+    if options.truncated is None or (listing.period and not options.truncated):
+        return listing
+    return Listing(listing.tuples, "truncated" if options.truncated else "ended")
+
+
+def _dumped_list(listing: Listing, text: str) -> Listing:
+    if text.count("[") > 1:
+        raise BadValue(
+            "the inner lists could be tuples or coordinates: pass tuples to MCF.from_quotients, "
+            "or the text to MCF.parse"
+        )
+    return Listing(listing.tuples, "truncated")
+
+
+def checked_options(given: dict[str, Any]) -> Options:
+    for name in given.keys() - OPTION_NAMES:
+        raise BadType(f"unknown option {describe(name)}: there are {', '.join(OPTION_NAMES)}")
+    options = Options(**given)
+    for name, least in ("dim", 1), ("skip", 0):
+        if (value := getattr(options, name)) is not None:
+            whole(name, value, least)
+    if options.decimal not in (None, ".", ","):
+        raise BadValue("decimal must be '.' or ','")
+    if options.delimiter not in (None, *",;\t|: "):
+        raise BadValue("delimiter must be a comma, semicolon, colon, bar, tab or space")
+    return options
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """A wrong guess at a legacy code page spoils only titles: they all write digits as ASCII."""
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:200]
+    if encoding is None and start.count(0) > len(start) // 4:
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise BadValue(
+                f"cannot read this as {encoding} ({error}): pass its encoding="
+            ) from None
+        return data.decode("cp1252", errors="replace")
+
+
+def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
+    try:
+        if file.seekable() and os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+            raise BadValue(_TOO_LARGE)
+        data = file.read(MAX_FILE_BYTES + 1)
+        if len(data) > MAX_FILE_BYTES:
+            raise BadValue(_TOO_LARGE)
+        return parse(decode(data, encoding), options, os.path.basename(name))
+    except MCFError as error:
+        error.args = (f"{name}: {error}",)
+        raise
+
+
+def as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise BadType(f"expected a path, not {describe(path)}")
+    return Path(path).expanduser()
+
+
+def format_of(path: Path) -> formats.Format:
+    if (suffix := path.suffix.lower()[1:]) not in formats.FORMATS:
+        raise BadValue(f"cannot tell the format of {describe(path.name)}: end it in .json or .csv")
+    return formats.FORMATS[suffix]
+
+
+def write(path: Path, form: formats.Format, listing: Listing) -> None:
+    """The old file stays whole until the new one is."""
+    path, dim = path.resolve(), len(listing.tuples[0])
+    scratch = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with open(scratch, "x", encoding="ascii", newline="") as file:
+            file.write(form.head(dim))
+            file.writelines(form.row(a, i, dim) for i, a in enumerate(listing.tuples))
+            file.write(form.foot(listing))
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, scratch)
+        os.replace(scratch, path)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(path)) from None
+    finally:
+        scratch.unlink(missing_ok=True)

@@ -1,0 +1,130 @@
+"""Our own JSON and CSV. Both put the status last, so they can be written as the tuples come."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, get_args
+
+from gmpy2 import mpz
+
+from ..errors import BadValue, describe, digits
+from ..kernel.matrices import Quotient
+from . import tables
+from .cells import Options
+from .listing import Listing, Status
+
+VERSION = 1
+_EXACT_IN_A_DOUBLE = 1 << 53  # many JSON readers round a larger number, so it goes in a string
+
+
+class Format(NamedTuple):
+    head: Callable[[int], str]  # of the dimension
+    row: Callable[[Quotient, int, int], str]  # of a tuple, its index and the dimension
+    foot: Callable[[Listing], str]
+
+
+def _summary(listing: Listing) -> dict[str, Any]:
+    lengths = {"preperiod": listing.preperiod, "period": listing.period} if listing.period else {}
+    return {"count": len(listing.tuples), "status": listing.status, **lengths}
+
+
+def _json_row(a: Quotient, index: int, dim: int) -> str:
+    entries = [str(n) if abs(n) < _EXACT_IN_A_DOUBLE else f'"{digits(n)}"' for n in a]
+    return f"{',' * bool(index)}\n[{', '.join(entries)}]"
+
+
+FORMATS = {
+    "json": Format(
+        lambda dim: (
+            f'{{"format": "mcf_streams", "version": {VERSION}, "dim": {dim}, "quotients": ['
+        ),
+        _json_row,
+        lambda listing: "\n], " + json.dumps(_summary(listing))[1:] + "\n",
+    ),
+    "csv": Format(
+        lambda dim: (
+            f"# mcf_streams version={VERSION} dim={dim}\n"
+            + ",".join(f"a{i + 1}" for i in range(dim))
+            + "\n"
+        ),
+        lambda a, index, dim: ",".join(map(digits, a)) + "," * (dim - len(a)) + "\n",
+        lambda listing: (
+            f"# mcf_streams {' '.join(f'{k}={v}' for k, v in _summary(listing).items())}\n"
+        ),
+    ),
+}
+
+
+def read_json(text: str) -> Listing:
+    try:
+        fields = json.loads(text, parse_int=lambda n: int(mpz(n)))
+    except (ValueError, RecursionError) as error:
+        raise BadValue(f"this is not valid JSON: {error}") from None
+    if fields.get("format") != "mcf_streams":
+        raise BadValue('this JSON was not saved by us: it lacks "format": "mcf_streams"')
+    _check_version(fields)
+    rows = fields.get("quotients")
+    if not (isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
+        raise BadValue('"quotients" must be a list of lists')
+    return _listing(
+        fields, [tuple([_json_integer(n, i) for n in row]) for i, row in enumerate(rows)]
+    )
+
+
+def _json_integer(n: Any, index: int) -> int:
+    if isinstance(n, str) and re.fullmatch("-?[0-9]+", n):
+        return int(mpz(n, 10))
+    if isinstance(n, float) and n.is_integer() and abs(n) < _EXACT_IN_A_DOUBLE:
+        return int(n)
+    if type(n) is not int:
+        raise BadValue(f"tuple {index} holds {describe(n)}, which is not an exact integer")
+    return n
+
+
+def read_table(text: str, options: Options, name: str) -> Listing:
+    """A table is a truncated input, unless our own comment lines say otherwise."""
+    lines = re.findall(r"(?i)# ?mcf_streams((?:\s+\w+=\w+)+)", text)
+    pairs = [pair.split("=") for line in lines for pair in line.lower().split()]
+    fields = {k: int(mpz(v, 10)) if re.fullmatch("[0-9]+", v) else v for k, v in pairs}
+    if not fields:
+        return Listing(tables.read(text, options, name), "truncated")
+    _check_version(fields)
+    dim = fields.get("dim")
+    known = replace(
+        options, interruptions=True, dim=dim if isinstance(dim, int) and dim > 1 else None
+    )
+    tuples = tables.read(text, known, name)
+    if options.truncated:
+        return Listing(tuples, "truncated")
+    return _listing(fields, tuples)
+
+
+def _check_version(fields: dict[str, Any]) -> None:
+    if fields.get("version") != VERSION:
+        raise BadValue(
+            f"the format version is {describe(fields.get('version'))}, and this release reads "
+            f"version {VERSION}: upgrade mcf_streams"
+        )
+
+
+def _listing(fields: dict[str, Any], tuples: list[Quotient]) -> Listing:
+    status: Any = fields.get("status")
+    if status not in get_args(Status) or fields.get("count") != len(tuples):
+        raise BadValue(
+            f"the file has {len(tuples)} tuples, and its closing summary is missing or disagrees: "
+            "it was cut or edited. To read a table as it is, pass truncated=True"
+        )
+    if not tuples or fields.get("dim") != len(tuples[0]):
+        raise BadValue(f"the first tuple does not have the dimension {describe(fields.get('dim'))}")
+    if status != "periodic":
+        return Listing(tuples, status)
+    start, period = fields.get("preperiod", -1), fields.get("period", 0)
+    fits = (
+        isinstance(start, int)
+        and isinstance(period, int)
+        and 0 <= start < start + period <= len(tuples)
+    )
+    if not fits or tuples[start + period :] != tuples[start:-period]:
+        raise BadValue("the tuples do not have the preperiod and period that the file states")
+    return Listing(tuples, "periodic", start, period)

@@ -1,0 +1,63 @@
+"""Some tuples and what follows them: the one thing that every text format holds."""
+
+import contextlib
+from typing import Literal, NamedTuple
+
+from ..engine.expansion import Expansion, require
+from ..engine.periods import Cycle, find_cycle
+from ..engine.sources import Approximate, Periodic, is_opaque
+from ..engine.streams import Quotients, Stream
+from ..errors import InputExhausted, Undecided
+from ..graph import postorder
+from ..kernel.matrices import Quotient
+from ..limits import QUICK_BUDGET, budget
+
+Status = Literal["ended", "periodic", "truncated"]
+
+
+class Listing(NamedTuple):
+    tuples: list[Quotient]
+    status: Status
+    preperiod: int = 0  # these two are lengths, and are 0 unless the status is "periodic"
+    period: int = 0
+
+    @classmethod
+    def of(cls, cycle: Cycle) -> "Listing":
+        if not cycle.period:
+            return cls(cycle.preperiod, "ended")
+        return cls(cycle.preperiod + cycle.period, "periodic", *map(len, cycle))
+
+    def source(self) -> Stream:
+        """The stream, checked to its end."""
+        if self.status == "periodic":
+            return Periodic(
+                self.tuples[: self.preperiod], self.tuples[self.preperiod :][: self.period]
+            )
+        stream = Quotients(self.tuples, self.status == "truncated")
+        stream.extend(len(self.tuples), len(self.tuples) + 1)
+        return stream
+
+
+def ends_after(expansion: Expansion | Stream, n: int) -> bool:
+    """Whether it is proved to have no more than n tuples."""
+    with contextlib.suppress(Exception):  # a fault past the n-th tuple is not ours to raise
+        require(expansion, n + 1)
+    return expansion.ended and len(expansion.tuples) <= n
+
+
+def first_tuples(expansion: Expansion | Stream, n: int) -> Listing:
+    """The first n tuples, or all that a truncated input gives, and whether they end or repeat."""
+    with contextlib.suppress(InputExhausted):
+        require(expansion, n)
+    tuples = expansion.tuples[:n]
+    if not tuples:
+        require(expansion, n)
+    if ends_after(expansion, n):
+        return Listing(tuples, "ended")
+    nodes = postorder(expansion.root if isinstance(expansion, Expansion) else expansion)
+    if not any(is_opaque(node) or isinstance(node, Approximate) for node in nodes):
+        with contextlib.suppress(Undecided), budget(QUICK_BUDGET * 8):
+            preperiod, period = map(len, find_cycle(expansion, n))
+            if period and preperiod + period <= n:
+                return Listing(tuples, "periodic", preperiod, period)
+    return Listing(tuples, "truncated")

@@ -1,0 +1,179 @@
+"""`trace`: the paper's algorithm on a tree as it is written, with every move on record."""
+
+import html
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple, overload
+
+from .engine.stepper import OUTPUT, PARTIAL, Run, replay
+from .engine.tree import Transform
+from .errors import BadIndex, brief, whole
+from .kernel.matrices import Quotient
+from .mcf import MCF, expr_of, wrap
+
+_SHOWN_STEPS = 30
+_SHOWN_ENTRIES = 100  # a larger state is shown by its size alone
+
+
+class Step(NamedTuple):
+    """One move, and the state of its node after it."""
+
+    node: int  # counted from the leaves, so the root has the highest number
+    move: str  # "input", "output" or "partial"
+    operand: int | None  # of an input: 0 for x, 1 for y
+    quotient: Quotient  # () is the end of an operand
+    state: list[Any]  # the matrix C, or the list of matrices Cs
+
+
+class Steps(Sequence[Step]):
+    """The moves. States are not stored: they are replayed from the log as they are asked for."""
+
+    def __init__(self, run: Run) -> None:
+        self._transforms, self._log = run.transforms, run.log
+        self._cursor: tuple[int, Iterator[Any]] | None = None  # makes a loop over indices linear
+
+    def __len__(self) -> int:
+        return len(self._log)
+
+    def __iter__(self) -> Iterator[Step]:
+        return map(_step, self._log, replay(self._transforms, self._log))
+
+    @overload
+    def __getitem__(self, key: int) -> Step: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Step]: ...
+    def __getitem__(self, key: int | slice) -> Step | list[Step]:
+        if isinstance(key, slice):
+            wanted = range(len(self))[key]
+            found = {i: self[i] for i in sorted(wanted)}
+            return [found[i] for i in wanted]
+        if not -len(self) <= whole("an index", key, None) < len(self):
+            raise BadIndex(f"the trace has {len(self)} steps")
+        i = key % len(self)
+        cursor, self._cursor = self._cursor, None
+        position, states = (
+            cursor if cursor and cursor[0] <= i else (0, replay(self._transforms, self._log))
+        )
+        state = next(islice(states, i - position, None))
+        self._cursor = i + 1, states
+        return _step(self._log[i], state)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_cursor": None}
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} steps>"
+
+
+def _step(entry: tuple[int, int, Quotient], state: Any) -> Step:
+    node, move, a = entry
+    rows: list[Any] = [[int(c) for c in row] for row in state.rows]
+    if len(state.shape.widths) == 2:
+        q = state.shape.widths[1]
+        rows = [[row[j : j + q] for j in range(0, len(row), q)] for row in rows]
+    name = {OUTPUT: "output", PARTIAL: "partial"}.get(move, "input")
+    return Step(node, name, move if move >= 0 else None, a, rows)
+
+
+class Trace:
+    """`quotients` are the outputs, `steps` the moves, and `inputs[i]` the number of tuples that
+    had been read from the sources at output i."""
+
+    def __init__(self, run: Run) -> None:
+        self.quotients, self.inputs, self.steps = run.quotients, run.inputs, Steps(run)
+        self._labels = [x.label for x in run.transforms]
+
+    def _table(self) -> tuple[list[str], list[tuple[list[str], list[Any]]], str]:
+        """The headings; for each step its cells and its state's matrices; a closing line."""
+        is_tree = len(self._labels) > 1
+        rows = []
+        for i, step in enumerate(islice(self.steps, _SHOWN_STEPS), 1):
+            is_bilinear = isinstance(step.state[0][0], list)
+            move = step.move + (
+                f" {'xy'[step.operand]}" if is_bilinear and step.operand is not None else ""
+            )
+            entries = "(" + ", ".join(map(brief, step.quotient)) + ")" if step.quotient else "end"
+            node = [f"{step.node}: {self._labels[step.node]}"] * is_tree
+            matrices = step.state if is_bilinear else [step.state]
+            is_small = sum(len(row) for matrix in matrices for row in matrix) <= _SHOWN_ENTRIES
+            shown = (
+                [[list(map(brief, row)) for row in matrix] for matrix in matrices]
+                if is_small
+                else [[["…"]]]
+            )
+            rows.append(([str(i), *node, move, entries], shown))
+        closing = f"{len(self.steps)} steps, {len(self.quotients)} outputs"
+        if len(self.steps) > _SHOWN_STEPS:
+            closing += f"; the first {_SHOWN_STEPS} are shown, and .steps has them all"
+        return ["step", *["node"] * is_tree, "move", "tuple", "state"], rows, closing
+
+    def __repr__(self) -> str:
+        headings, rows, closing = self._table()
+        table = [headings]
+        for cells, matrices in rows:
+            texts = ["[" + "; ".join(" ".join(row) for row in matrix) + "]" for matrix in matrices]
+            table.append([*cells, " ".join(texts)])
+        widths = [max(map(len, column)) for column in zip(*table)]
+        return "\n".join(
+            ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table] + [closing]
+        )
+
+    def _repr_html_(self) -> str:
+        headings, rows, closing = self._table()
+        lines = [
+            "<tr>" + "".join(f'<th style="text-align:left">{h}</th>' for h in headings) + "</tr>"
+        ]
+        for cells, matrices in rows:
+            contents = [*map(html.escape, cells), "".join(map(_html_matrix, matrices))]
+            lines.append(
+                "<tr>"
+                + "".join(f'<td style="text-align:left">{c}</td>' for c in contents)
+                + "</tr>"
+            )
+        return f"<table>{''.join(lines)}</table><p>{closing}</p>"
+
+
+def _html_matrix(matrix: list[list[str]]) -> str:
+    style = (
+        f"display:inline-grid;grid-template-columns:repeat({len(matrix[0])},auto);gap:0 .8em;"
+        "text-align:right;vertical-align:middle;padding:0 .4em;margin-right:.6em;"
+        "border:solid;border-width:0 1px;border-radius:5px"
+    )
+    return (
+        f'<span style="{style}">'
+        + "".join(f"<span>{c}</span>" for row in matrix for c in row)
+        + "</span>"
+    )
+
+
+def trace(
+    expr: MCF,
+    outputs: int,
+    max_steps: int | None = None,
+    *,
+    partial: bool = False,
+    adaptive: bool = False,
+) -> Trace:
+    """Run the tree by the paper's rules, until `outputs` tuples or `max_steps` moves (its M and N).
+
+    `partial` turns on the partial output of its section 6. With `adaptive`, a bilinear node reads
+    the operand that holds its result back, in place of each in turn. Without `max_steps`, a stall
+    raises `Undecided`.
+
+    >>> trace(2 * MCF("sqrt(2)"), 1)
+    step  move    tuple  state
+    1     input   (1)    [2 2; 1 0]
+    2     input   (2)    [6 2; 2 1]
+    3     input   (2)    [14 6; 5 2]
+    4     output  (2)    [5 2; 4 2]
+    4 steps, 1 outputs
+    """
+    root = expr_of(expr)
+    if not isinstance(root, Transform):
+        root = expr_of(+wrap(root))
+    assert isinstance(root, Transform)
+    run = Run(root, partial, adaptive)
+    run.advance(
+        whole("outputs", outputs), None if max_steps is None else whole("max_steps", max_steps)
+    )
+    return Trace(run)

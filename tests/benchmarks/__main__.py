@@ -1,0 +1,21 @@
+"""Runs the benchmarks: python -m tests.benchmarks [WORD ...]
+
+Each row builds its values afresh, checks its results, and reports a ratio within this run. With
+words, only the rows whose title has one of them are run.
+"""
+
+import platform
+import sys
+
+from . import peers, scaling
+
+print(f"Python {platform.python_version()} on {platform.machine()}\n")
+print("| Work | Against | Ours | Theirs | Result | Target | Met |")
+print("|---|---|---|---|---|---|---|")
+for title, measure in [*peers.rows(), *scaling.rows()]:
+    if not sys.argv[1:] or any(word in title for word in sys.argv[1:]):
+        try:
+            cells = measure()
+        except ModuleNotFoundError as missing:
+            cells = [f'needs {missing.name}: pip install ".[bench]"', *[""] * 5]
+        print("| " + " | ".join([title, *cells]) + " |", flush=True)

@@ -1,0 +1,63 @@
+"""Timing, and the cells of a row."""
+
+import gc
+import time
+
+ROUNDS = 5
+PATIENCE = 6.0  # seconds after which a slow side is not run again
+
+
+def race(*sides):
+    """The best time and the result of each side. They take turns, so they share any noise."""
+    times, results = [[] for _ in sides], [None] * len(sides)
+    for _ in range(ROUNDS):
+        for i, side in enumerate(sides):
+            if sum(times[i]) < PATIENCE:
+                results[i] = None
+                gc.collect()
+                start = time.perf_counter()
+                results[i] = side()
+                times[i].append(time.perf_counter() - start)
+    return [min(each) for each in times], results
+
+
+def shown(seconds):
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def verdict(met):
+    return "yes" if met else "NO"
+
+
+def faster(name, ours, theirs, target):
+    """Both sides must give the same tuples."""
+    (a, b), (mine, others) = race(ours, theirs)
+    assert mine == others, f"we disagree with {name}"
+    return [
+        name,
+        shown(a),
+        shown(b),
+        f"{b / a:.1f}× faster",
+        f"{target}×",
+        verdict(b / a >= target),
+    ]
+
+
+def at_most(name, ours, base, target, check):
+    """`check` is given both results."""
+    (a, b), results = race(ours, base)
+    assert check(*results), "a result is wrong"
+    return [
+        name,
+        shown(a),
+        shown(b),
+        f"{a / b:.1f}× the time",
+        f"≤ {target}×",
+        verdict(a / b <= target),
+    ]
+
+
+def within(ours, seconds, check):
+    (a,), (result,) = race(ours)
+    assert check(result), "a result is wrong"
+    return ["", shown(a), "", "", f"< {seconds} s", verdict(a < seconds)]

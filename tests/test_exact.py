@@ -1,0 +1,290 @@
+"""Exact answers where bounds alone stall."""
+
+from fractions import Fraction
+from itertools import chain
+
+import gmpy2
+import pytest
+import sympy
+from sympy import CRootOf, Rational, cbrt, cos, pi, sqrt
+
+from mcf_streams import MCF, InputExhausted, Undecided, bilinear, budget, mobius, stack
+
+from .oracles import evaluate, of_rationals, of_reals, opaque, repeating, take
+
+t = sympy.Symbol("t")
+
+
+def unknown(seed):
+    return MCF.from_quotients(iter(MCF.random(2, 10, seed)))
+
+
+def root_two():
+    return MCF.from_quotients(repeating([1], [2]))
+
+
+def cube_roots(d):
+    return MCF(cbrt(d), cbrt(d * d))
+
+
+def test_products_that_are_integers():
+    assert list(MCF.periodic([1], [2]) ** 2) == [(2,)]
+    assert list(MCF.periodic([1], [2]) * MCF.periodic([1, 2], [2, 2]) * sqrt(8) / sqrt(2)) == [(4,)]
+    assert list(cube_roots(2) * MCF(cbrt(4), cbrt(2))) == [(2, 2)]
+
+
+def test_a_singular_matrix():
+    x = [[1, -1, 0], [1, -1, 0], [0, 0, 1]] @ cube_roots(2)
+    assert x.take(8) == [(-1, -1), (1, 1), (2,), (18,), (1,), (1,), (1,), (5,)]
+    assert x.take(2000) == of_reals(lambda: [gmpy2.cbrt(2) - gmpy2.cbrt(4)] * 2, 2000)
+
+
+@pytest.mark.parametrize(
+    ("values", "tuples", "ends"),
+    [
+        ([Fraction(-9, 4)], [(-3,), (1,), (3,)], True),
+        (["1/2", "1/3"], [(0, 0), (3, 1), (2, 0)], True),
+        ([3, sqrt(2)], [(3, 1), (2, 0), (2,), (2,)], False),
+        ([pi, 5 * pi + 2], [(3, 17), (1, 0), (5, 2), (15, 0), (1,), (292,)], False),
+    ],
+)
+def test_interruptions(values, tuples, ends):
+    x = MCF(*values)
+    for y in x, x + 0, MCF.from_quotients(iter(x)) * 1, stack(*map(MCF, values)):
+        assert y.take(len(tuples)) == tuples
+        assert (len(y.take(300)) == len(tuples)) == ends
+        assert y.take(300) == x.take(300)
+
+
+def test_several_interruptions():
+    x = MCF("sqrt(2), 1/3, 2*sqrt(2) - 5, sqrt(3), 7, sqrt(3) + sqrt(2)")
+    r, s = (lambda: gmpy2.sqrt(2)), (lambda: gmpy2.sqrt(3))
+    assert x.take(500) == of_reals(
+        lambda: [r(), gmpy2.mpq(1, 3), 2 * r() - 5, s(), 7, s() + r()], 500
+    )
+
+
+def test_identities_of_opaque_streams():
+    x, y = unknown(1), unknown(2)
+    assert list(x - x) == list((x + y) ** 2 - x * x - 2 * x * y - y * y) == [(0, 0)]
+    assert list(x / x) == list(x / (x + y) + y / (y + x)) == [(1, 1)]
+    assert list((x * sqrt(2)) * (y * sqrt(3)) / (x * y * sqrt(6))) == [(1, 1)]
+    assert (x + pi - x).take(50) == MCF(pi, pi).take(50)
+    assert list(MCF.random(2, 9, 5) - MCF.random(2, 9, 5)) == [(0, 0)]
+    assert (
+        stack(x.component(0), 2 * x.component(0)).take(200)[-1:] != []
+        and len(stack(x.component(0), 2 * x.component(0))[199]) == 1
+    )
+
+
+def test_an_interrupted_stream_keeps_its_relation():
+    x = MCF.from_quotients(iter(MCF(3, pi)))
+    assert list((x * x).component(0)) == [(9,)]
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda x: 1 / (x - x),
+        lambda x: 1 / (1 / (x - x)),
+        lambda x: (x - x) / (x - x),
+        lambda x: (1 / (x - x)) * 0,
+        lambda x: (1 / (x - x)) ** 0,
+        lambda x: x / 0,
+        lambda x: x / (1, 0),
+        lambda x: bilinear([[[0, 1, 0], [-1, 0, 0], [0, 0, 0]]] * 2, x, x),
+        lambda x: mobius([[1, 0, 0], [0, 1, -2]], MCF(pi, 2)),
+        lambda x: 1 / (1 / (MCF.from_quotients([2]) - 2)),
+        lambda x: MCF.from_quotients([(1, 1), (0, 0)]) + x + x,
+    ],
+)
+def test_poles(build):
+    for use in lambda z: z.take(1), lambda z: z.n(5), lambda z: z.value():
+        with pytest.raises(ZeroDivisionError):
+            use(build(unknown(1)))
+
+
+def test_degree_27():
+    x, y, z = map(cube_roots, (2, 3, 5))
+    assert list((x + y) * z - x * z - y * z) == [(0, 0)]
+    x, y, z = (MCF.periodic(v.preperiod(), v.period()) for v in (x, y, cube_roots(2) + 1))
+    assert list((x + y) * z - cube_roots(2) * z - cube_roots(3) * z) == [(0, 0)]
+
+
+def test_two_opaque_roots_of_two():
+    x = root_two() * root_two()
+    for _ in range(2):
+        with pytest.raises(Undecided, match=r"tuple 0.*coordinate 0.*of 2.*budget") as caught:
+            x.take(1)
+    error = caught.value
+    assert (error.quotients, error.index, error.coordinate, error.integer) == ([], 0, 0, 2)
+    assert error.bits > 65_536
+    assert abs(x.n(50)[0] - 2) < 1e-49
+    assert (x - 2).n(50)[0].is_zero
+
+
+def test_nearly_two():
+    changed = [(1,), *[(2,)] * 101, (1,)]
+    x = root_two() * chain(changed, repeating([], [(2,)]))
+    near = evaluate(changed + [(2,)] * 300)[0] * evaluate([(1,)] + [(2,)] * 400)[0]
+    assert x.take(3) == take(of_rationals([near]), 3)
+    assert x[:2] == [(1,), (1,)] and x[2][0] > 10**70
+
+
+def test_the_default_budget_and_a_raised_one():
+    def below_two(bits):
+        return root_two() * root_two() - Fraction(1, 2**bits)
+
+    assert below_two(65_536).take(2) == [(1,), (1,)]
+    x = below_two(5_000)
+    with budget(500), pytest.raises(Undecided):
+        x.take(1)
+    assert x.take(2) == [(1,), (1,)]
+
+
+def test_an_algebraic_near_miss_needs_no_budget():
+    with budget(500):
+        assert MCF("sqrt(4 - 2^-9000)").take(2) == [(1,), (1,)]
+
+
+@pytest.mark.parametrize("period", [[(0, 0)], [(1, 0), (0, 0), (0, 0)]])
+def test_a_stream_that_does_not_converge(period):
+    with budget(2_000):
+        for x in MCF.periodic([(1, 1)], period), MCF.from_quotients(repeating([(1, 1)], period)):
+            for y in x + 1, x * pi:
+                with pytest.raises(Undecided, match="not converge"):
+                    y.take(5)
+
+
+def test_a_periodic_stream_that_creeps_to_a_rational():
+    period = [(1, 0), (0, 1), (0, 0)][1:] + [(1, 0)]
+    for rotated in (
+        period,
+        period[1:] + period[:1],
+        [(0, 0), (1, 0), (0, 1)],
+        [(1, 0), (0, 0), (0, 1)],
+    ):
+        tuples = [(1, 2), (1, 1), (2, 1)]
+        ends = [evaluate((tuples + rotated * 2000)[: 6000 + k]) for k in range(3)]
+        converges = all(abs(a - b) < 0.01 for end in ends for a, b in zip(end, ends[0]))
+        x = MCF.periodic(tuples, rotated)
+        if converges:
+            assert all(abs(a - b) < 0.01 for a, b in zip(x.n(), ends[0]))
+        else:
+            with pytest.raises(Undecided, match="not converge"):
+                x.n()
+
+
+@pytest.mark.parametrize(
+    ("value", "integer"),
+    [
+        ("sqrt(3 + 2*sqrt(2)) - sqrt(2)", 1),
+        ("cbrt(7 + 5*sqrt(2)) + cbrt(7 - 5*sqrt(2))", 2),
+        ("sqrt(2)*sqrt(3) - sqrt(6) + 2", 2),
+        ("sqrt(5 + 2*sqrt(6)) - sqrt(2) - sqrt(3)", 0),
+        ("cbrt(cbrt(2) - 1) - cbrt(1/9) + cbrt(2/9) - cbrt(4/9)", 0),
+        ("sqrt(sqrt(1/(3 + 2*sqrt(2))) + 1 - sqrt(2))", 0),
+        ("2*(cos(pi/7) - cos(2*pi/7) + cos(3*pi/7))", 1),
+        ("tan(3*pi/11) + 4*sin(2*pi/11) - sqrt(11)", 0),
+        ("8*cos(acos(1/3)/3)^3 * 3/2 - 9*cos(acos(1/3)/3)", 1),
+        ("tan(atan(3))", 3),
+        ("sin(asin(1/3))*3", 1),
+        ("CRootOf(x^5 - x - 1, 0)^5 - CRootOf(x^5 - x - 1, 0)", 1),
+        ("(2 + 11*I)^(1/3) + (2 - 11*I)^(1/3)", 4),
+        ("sin(1)^2 + cos(1)^2", 1),
+        ("exp(1/2)^2 / e", 1),
+        ("exp(log(7))", 7),
+        ("sqrt(pi)^2 - pi", 0),
+        ("log(6) - log(2) - log(3)", 0),
+        ("gamma(5)", 24),
+        ("phi^2 - phi", 1),
+        ("abs(3 + 4*I)", 5),
+    ],
+)
+def test_integers_in_disguise(value, integer):
+    assert list(MCF(value)) == [(integer,)]
+    assert MCF(f"{value} - 10^-40").take(2) == [(integer - 1,), (1,)]
+    assert MCF(f"{value} + sqrt(2)/10^300").take(1) == [(integer,)]
+
+
+def test_what_is_true_but_beyond_us_is_undecided():
+    with budget(2_000):
+        for text in "atan(1/2) + atan(1/3) - pi/4", "gamma(1/2)^2 - pi":
+            with pytest.raises(Undecided):
+                MCF(text).take(1)
+        with pytest.raises(Undecided, match="denominator"):
+            (1 / (root_two() - root_two())).take(1)
+
+
+def test_heavy_cancellation():
+    x = MCF(sympy.log(1 + sympy.S(10) ** -22), sqrt(10**200 + 1) - 10**100)
+    expected = of_reals(
+        lambda: [gmpy2.log1p(gmpy2.exp10(-22)), gmpy2.sqrt(10**200 + 1) - 10**100], 50, 9000
+    )
+    assert x.take(50) == expected
+    assert (MCF(pi) + 10**5000 - MCF(10**5000)).take(50) == MCF(pi).take(50)
+
+
+@pytest.mark.parametrize(
+    "polynomial", [t**3 - 3 * t + 1, t**3 - 7 * t + 3, t**4 - 4 * t**2 + t + 1]
+)
+def test_real_roots_written_with_complex_radicals(polynomial):
+    expected = sorted(MCF(root).take(40) for root in sympy.real_roots(polynomial))
+    assert sorted(MCF(root).take(40) for root in sympy.solve(polynomial)) == expected
+    if sympy.degree(polynomial) == 3:
+        assert list(sum(MCF(root) for root in sympy.solve(polynomial))) == [(0,)]
+
+
+def test_complex_roots_may_combine_to_a_real():
+    roots = [CRootOf(t**3 - t - 1, k) for k in range(3)]
+    assert MCF(roots[1] + roots[2]) == MCF(-roots[0])
+    assert MCF(sympy.im(roots[2], evaluate=False)) > 0 > MCF(sympy.im(roots[1], evaluate=False))
+
+
+def test_equals():
+    x, y = unknown(1), unknown(2)
+    assert (x + y).equals(y + x) and not x.equals(y) and not x.equals(x.component(0))
+    assert MCF.periodic([1], [2]) == sqrt(2) and MCF("1/2, 3") == (Rational(1, 2), 3)
+    assert MCF(cos(pi / 7)) != MCF(cos(pi / 7) + Rational(1, 10**500))
+    assert not stack(root_two(), MCF(1)).equals(stack(root_two(), MCF(2)))
+    assert x != "x" and x != None  # noqa: E711
+    for a, b in [(root_two(), root_two()), (MCF.approximate("3.14"), MCF(pi))]:
+        with budget(1_000), pytest.raises(Undecided):
+            a.equals(b)
+
+
+def test_python_protocols_neither_guess_nor_hang():
+    x = MCF("sqrt(2)")
+    assert 1 < x <= x * x / x < Fraction(3, 2) and not x > x and x >= x
+    assert (
+        float(x) == 2**0.5
+        and float(x - x) == 0
+        and float(x / 10**300) == pytest.approx(2**0.5 / 1e300)
+    )
+    assert x and not x - x and MCF(0, 1)
+    for misuse in (
+        hash,
+        len,
+        reversed,
+        lambda x: (1,) in x,
+        lambda x: x == 1.5,
+        lambda x: stack(x, x) < 1,
+    ):
+        with pytest.raises(TypeError):
+            misuse(x)
+    for key in -1, slice(2, None), slice(-3, 5):
+        with pytest.raises(IndexError):
+            x[key]
+
+
+def test_intervals_and_digits():
+    for x in MCF("sqrt(2)"), root_two(), MCF.periodic([1], [2]), (root_two() + 10**90) - 10**90:
+        for digits in 0, 7, 300:
+            ((low, high),) = x.interval(digits)
+            assert low**2 <= 2 <= high**2 and high - low <= Fraction(1, 10**digits)
+        assert x.n(40) == (sqrt(2).n(40),)
+    assert MCF("pi/10^400").n(20) == ((pi / 10**400).n(20),)
+    short = MCF.from_quotients(opaque([3, 7, 15, 1, 292]), truncated=True)
+    assert str(short.n(7)[0]) == "3.141593"
+    with pytest.raises(InputExhausted):
+        short.interval(30)

@@ -1,0 +1,98 @@
+"""Periods, and exact values."""
+
+import random
+
+import pytest
+import sympy
+from sympy import Rational, cbrt, pi, sqrt
+
+from mcf_streams import MCF, Undecided, budget
+
+from .oracles import evaluate, opaque, repeating
+from .streams import stream
+
+
+def test_the_cube_roots_of_two():
+    x = MCF(cbrt(2), cbrt(4))
+    assert (x.preperiod(), x.period()) == ([(1, 1)], [(1, 0), (2, 1)])
+    assert x.period_matrix() == sympy.Matrix([[3, 1, 1], [1, 0, 0], [2, 1, 0]])
+    assert x.period_polynomial().all_coeffs() == [1, -3, -3, -1]
+    assert x.unit() == 1 + cbrt(2) + cbrt(4)
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "lengths"), [(2, 4, (1, 2)), (3, 9, (6, 17)), (289, 17, (32, 61))]
+)
+def test_lengths_and_values(a, b, lengths):
+    x = MCF(cbrt(a), cbrt(b))
+    assert (len(x.preperiod()), len(x.period())) == lengths
+    rebuilt = MCF.periodic(x.preperiod(), x.period())
+    assert rebuilt.value() == (cbrt(a), cbrt(b))
+    assert rebuilt == x and rebuilt.take(300) == x.take(300)
+    assert len(MCF(cbrt(a), cbrt(b)).period(max_steps=sum(lengths))) == lengths[1]
+    with pytest.raises(Undecided, match="does not show"):
+        MCF(cbrt(a), cbrt(b)).period(max_steps=sum(lengths) - 1)
+
+
+def test_quadratic_periods_against_sympy():
+    for d in range(2, 120):
+        *head, last = sympy.continued_fraction_periodic(3, 7, d)
+        head, period = (head, last) if isinstance(last, list) else ([*head, last], [])
+        x = (MCF(sqrt(d)) + 3) / 7
+        assert (x.preperiod(), x.period()) == (list(zip(head)), list(zip(period)))
+
+
+def test_a_period_after_an_interruption():
+    x = MCF(3, sqrt(2))
+    assert (x.preperiod(), x.period()) == ([(3, 1), (2, 0)], [(2,)])
+    assert MCF.periodic(x.preperiod(), x.period()).value() == (3, sqrt(2))
+
+
+def test_a_long_repetition_is_not_taken_for_the_period():
+    x = MCF.periodic([1], [2] * 300 + [3]) + 0
+    assert (x.preperiod(), x.period()) == ([(1,)], [(2,)] * 300 + [(3,)])
+    with pytest.raises(Undecided):
+        MCF("sqrt(2) + cbrt(2)/10^3000").period(max_steps=100)
+    with budget(1_000), pytest.raises(Undecided):
+        (MCF.from_quotients(repeating([1], [2])) + 0).period()
+
+
+def test_a_periodic_source_is_shortened():
+    x = MCF.periodic([5, 1, 2, 1], [2, 1, 2, 1])
+    assert (x.preperiod(), x.period()) == ([(5,)], [(1,), (2,)])
+
+
+@pytest.mark.parametrize("kind", ["bounded", "inadmissible"])
+@pytest.mark.parametrize("m", [1, 2, 3, 4])
+def test_the_value_of_a_periodic_stream_is_the_limit_of_its_convergents(m, kind):
+    tuples = stream(kind, m, 9, random.Random(m))
+    x = MCF.periodic(tuples[:2], tuples[2:])
+    for value, near in zip(x.value(), evaluate(tuples + tuples[2:] * 100)):
+        assert abs(value.n(40) - Rational(near)) < 1e-30
+    assert MCF(*x.value()) == x
+
+
+def test_values_are_readable():
+    x, golden = MCF.periodic([1], [2]), MCF.periodic([], [1])
+    assert golden.value() == (Rational(1, 2) + sqrt(5) / 2,)
+    assert ((x + 1) * (x - 1)).value() == (1,)
+    assert ((x + 1) ** 2).value()[0].equals(3 + 2 * sqrt(2))
+    assert (x * pi + MCF.from_quotients(opaque([3, 7]))).value() == (
+        sqrt(2) * pi + Rational(22, 7),
+    )
+    assert MCF("sqrt(3 + 2*sqrt(2)) - sqrt(2), cbrt(-2), sin(1)").value() == (
+        1,
+        -cbrt(2),
+        sympy.sin(1),
+    )
+    assert MCF.periodic([], [(1, 1)]).value()[0] == sympy.CRootOf("x**3 - x**2 - x - 1", 0)
+
+
+def test_no_value_without_an_end():
+    x = MCF.random(1, 10, 1)
+    assert (x - x).value() == (0,)
+    for y in x, x + 1, MCF.from_quotients([1, 2], truncated=True), MCF.approximate(1.5):
+        with budget(1_000), pytest.raises(Undecided, match="no exact value"):
+            y.value()
+    with pytest.raises(ValueError, match="rational"):
+        MCF("1/3").unit()
