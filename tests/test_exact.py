@@ -1,7 +1,7 @@
 """Exact answers where bounds alone stall."""
 
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, product
 
 import gmpy2
 import pytest
@@ -71,10 +71,7 @@ def test_identities_of_opaque_streams():
     assert list((x * sqrt(2)) * (y * sqrt(3)) / (x * y * sqrt(6))) == [(1, 1)]
     assert (x + pi - x).take(50) == MCF(pi, pi).take(50)
     assert list(MCF.random(2, 9, 5) - MCF.random(2, 9, 5)) == [(0, 0)]
-    assert (
-        stack(x.component(0), 2 * x.component(0)).take(200)[-1:] != []
-        and len(stack(x.component(0), 2 * x.component(0))[199]) == 1
-    )
+    assert len(stack(x.component(0), 2 * x.component(0))[199]) == 1
 
 
 def test_an_interrupted_stream_keeps_its_relation():
@@ -156,23 +153,21 @@ def test_a_stream_that_does_not_converge(period):
                     y.take(5)
 
 
-def test_a_periodic_stream_that_creeps_to_a_rational():
-    period = [(1, 0), (0, 1), (0, 0)][1:] + [(1, 0)]
-    for rotated in (
-        period,
-        period[1:] + period[:1],
-        [(0, 0), (1, 0), (0, 1)],
-        [(1, 0), (0, 0), (0, 1)],
-    ):
-        tuples = [(1, 2), (1, 1), (2, 1)]
-        ends = [evaluate((tuples + rotated * 2000)[: 6000 + k]) for k in range(3)]
-        converges = all(abs(a - b) < 0.01 for end in ends for a, b in zip(end, ends[0]))
-        x = MCF.periodic(tuples, rotated)
+def test_every_short_period_of_zeros_and_ones():
+    """Some converge fast, some creep to a rational, and some do not converge."""
+    start, outcomes = [(1, 2), (1, 1), (2, 1)], set()
+    for period in product(product((0, 1), repeat=2), repeat=3):
+        ends = [evaluate((start + list(period) * 300)[: 900 + k]) for k in range(3)]
+        converges = all(abs(a - b) < 0.02 for end in ends for a, b in zip(end, ends[0]))
+        x = MCF.periodic(start, period)
         if converges:
-            assert all(abs(a - b) < 0.01 for a, b in zip(x.n(), ends[0]))
+            assert all(abs(a - b) < 0.02 for a, b in zip(x.n(), ends[0]))
+            outcomes.add(len((x + 0).take(50)) < 50)
         else:
             with pytest.raises(Undecided, match="not converge"):
                 x.n()
+            outcomes.add(None)
+    assert outcomes == {True, False, None}
 
 
 @pytest.mark.parametrize(

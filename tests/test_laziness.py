@@ -114,7 +114,7 @@ def test_a_truncated_input_gives_what_the_paper_gets_and_nothing_false(m, kind):
         papers = until_exhausted(lambda z=z: trace(z, 10**5, max_steps=10**6))
         assert ours[: len(papers)] == papers
         assert z.take(len(ours)) == ours == until_exhausted(lambda z=z: list(z))
-        for tail in [(1,) * m], [(10**9,) * m], stream("inadmissible", m, 9, rng)[1:] + [(1,) * m]:
+        for tail in [(1,) * m], [(10**9,) * m], [*stream("inadmissible", m, 9, rng)[1:], (1,) * m]:
             whole = build(MCF.from_quotients(a + tail), MCF.from_quotients(b))
             assert whole.take(len(ours)) == ours
 

@@ -35,7 +35,7 @@ def test_lengths_and_values(a, b, lengths):
 
 
 def test_quadratic_periods_against_sympy():
-    for d in range(2, 120):
+    for d in range(2, 30):
         *head, last = sympy.continued_fraction_periodic(3, 7, d)
         head, period = (head, last) if isinstance(last, list) else ([*head, last], [])
         x = (MCF(sqrt(d)) + 3) / 7

@@ -1,13 +1,13 @@
 """Ever tighter Arb balls around the value of a tree. Inner nodes are never expanded."""
 
 from functools import partial, reduce
+from operator import truediv
 from typing import NamedTuple
 
 from flint import acb, arb
 
 from ..errors import BadValue, InputExhausted, Pole, Undecided
 from ..graph import fold, postorder
-from ..kernel.blocks import agreement
 from ..kernel.matrices import Matrix, bit_size, identity, multiply, product
 from ..kernel.moves import Shape, corners, is_bounded
 from ..limits import MAX_VALUE_BITS, advice, current_budget
@@ -51,8 +51,8 @@ class _Cursor(NamedTuple):
 
     position: int
     matrix: Matrix
-    cone: Matrix
-    bits: int  # an estimate of the precision that the cone gives
+    spread: list[arb]  # holds the value's distance from the last convergent; empty if unbounded
+    bits: int  # the precision that this gives
 
 
 class _Obstacle(Exception):
@@ -65,8 +65,9 @@ class _Obstacle(Exception):
 class Enclosure:
     """Every field is valid on its own, so an interrupt at any point does no harm."""
 
-    def __init__(self, root: Expr) -> None:
-        self.order = postorder(root)
+    def __init__(self, root: Expr, head_start: int = 0) -> None:
+        """`head_start` tuples of each stream have been read already."""
+        self.order, self._head_start = postorder(root), head_start
         self.bits = 0  # the precision that the sources gave in the last round
         self.balls: list[arb] = []
         self.fault: Stream | Approximate | None = None  # a spent source that holds the result back
@@ -142,7 +143,7 @@ class Enclosure:
         if mark[1] in spent and self._obstacle:
             self.fault = mark[1]
         elif bits >= self._mark[0] + _PATIENCE_BITS:
-            if spent and mark[1] is self._mark[1] and mark[2] <= self._mark[2]:
+            if spent and mark[1] is self._mark[1] and mark[2] <= self._mark[2] < EXACT:
                 self.fault = min(spent, key=self._precision_of)
             self._mark = mark
 
@@ -153,13 +154,12 @@ class Enclosure:
 
     def _advance(self, stream: Stream, bits: int) -> _Cursor:
         """Read towards `bits`, by at most half as much again, to keep the laziness promise."""
-        start = identity(stream.dim + 1)
-        cursor = self._cursors.get(stream) or _Cursor(0, start, start, 0)
+        cursor = self._cursors.get(stream) or _Cursor(0, identity(stream.dim + 1), [], 0)
         if cursor.bits >= bits:
             return cursor
         position = cursor.position
         if position == 0:
-            count = first_read(bits // 8, stream.dim)
+            count = self._head_start or first_read(bits // 8, stream.dim)
         else:
             count = min(position // 2, (bits - cursor.bits) * position // max(cursor.bits, 1)) + 4
         block = stream.block(position, position + count)
@@ -168,9 +168,8 @@ class Enclosure:
         matrix = multiply(cursor.matrix, product(block))
         if not any(matrix[-1]):
             raise Pole("the value of an input stream is infinite: its last denominator is 0")
-        cone = corners(matrix, Shape.of(stream.dim).narrowed(0, len(matrix[0])))
-        given = EXACT if len(cone[0]) == 1 else agreement(cone) if is_bounded(cone) else 0
-        return _Cursor(position + len(block), matrix, cone, given)
+        spread = _spread(corners(matrix, Shape.of(stream.dim).narrowed(0, len(matrix[0]))))
+        return _Cursor(position + len(block), matrix, spread, min(map(accuracy, spread), default=0))
 
     def _vector(self, known: dict[Term, acb], node: Expr, operands: list[list[arb]]) -> list[arb]:
         """The node's coordinates, then 1."""
@@ -186,13 +185,20 @@ class Enclosure:
             balls = [rational_ball(c) + arb(0, rational_ball(unit)) for c, unit in node.intervals]
         else:
             assert isinstance(node, Stream)
-            balls = _hull(self._cursors[node].cone)
+            _, matrix, spread, _ = self._cursors[node]
+            *point, denominator = [arb(int(row[0])) for row in matrix]
+            balls = [c / denominator + s for c, s in zip(point, spread)] or [arb.nan()]
         if not all(b.is_finite() for b in balls):
             raise _Obstacle(node, -EXACT)
         return [*balls, arb(1)]
 
 
-def _hull(cone: Matrix) -> list[arb]:
-    """A box around a stream's last convergents. Its denominators are never negative."""
-    *rows, last = [[arb(int(c)) for c in row] for row in cone]
-    return [reduce(arb.union, [c / d for c, d in zip(row, last)]) for row in rows]
+def _spread(cone: Matrix) -> list[arb]:
+    """For each coordinate, a ball that holds every corner's distance from the first."""
+    if not is_bounded(cone):
+        return []
+    *rows, (first, *others) = cone
+    with precision(GUARD_BITS):
+        scales = [arb(int(first)) * int(d) for d in others]
+        gaps = [[int(c * first - row[0] * d) for c, d in zip(row[1:], others)] for row in rows]
+        return [reduce(arb.union, map(truediv, gap, scales), arb(0)) for gap in gaps]

@@ -111,7 +111,10 @@ class Expansion:
         size = bit_size(rows) * len(rows) * len(rows[0])
         if (size > _LARGEST_STATE_BITS and not at.stalled) or at.feed.error(at.position):
             forms = inverse_product(self.tuples[:count], self.root.dim)[: len(rows)]
-            return _Progress(BoxFeed(self.root), State(forms, Shape.of(self.root.dim), count))
+            state = State(forms, Shape.of(self.root.dim), count)
+            return _Progress(
+                BoxFeed(self.root, at.position), state, 2 * bit_size(forms) + GUARD_BITS
+            )
         return at
 
     def _judge(self, at: _Progress, inquiry: Inquiry) -> list[Doubt]:

@@ -10,7 +10,8 @@ from gmpy2 import mpz
 
 from ..kernel.matrices import Quotient, bit_size
 from ..kernel.node import Box, State
-from ..reals.balls import accuracy, scaled_bounds
+from ..limits import MAX_VALUE_BITS
+from ..reals.balls import EXACT, accuracy, scaled_bounds
 from .enclosure import GUARD_BITS, Enclosure, effort, first_read
 from .sources import Constant
 from .streams import Stream
@@ -18,7 +19,7 @@ from .tree import Expr
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
 _FIRST_BITS = 1024  # enough to measure the bits a tuple, and no dearer than fewer
-_LARGEST_LEAP = 16  # so that a value which ends early is not computed to the length asked for
+_LARGEST_LEAP = 32  # so that a value which ends early is not computed to the length asked for
 
 
 def _estimate(position: int, count: int, missing: int) -> int:
@@ -55,25 +56,18 @@ class BlockFeed:
 
 
 class BoxFeed:
-    def __init__(self, root: Expr) -> None:
-        self.enclosure = Enclosure(root)
+    def __init__(self, root: Expr, head_start: int = 0) -> None:
+        self.enclosure = Enclosure(root, head_start)
         self.nothing_new: Box | None = None
         self._exact = _rational_point(root)
 
     def more(self, position: int, count: int, missing: int) -> tuple[Box, int]:
         if self._exact:
             return self._exact, position
-        if position == 0 and missing:
-            step = min(_TYPICAL_BITS * missing + GUARD_BITS, _FIRST_BITS)
-        elif missing:
-            # One giant quotient must not pass for the rate of all that follow.
-            at_most = min(max(position, 2 * _TYPICAL_BITS * missing), _LARGEST_LEAP * position)
-            step = min(_estimate(position, count, missing), at_most) + GUARD_BITS
-        else:
-            step = position + GUARD_BITS
-        balls = self.enclosure.refine(position + step)
+        balls = self.enclosure.refine(position + _more_bits(position, count, missing))
         bits = self.enclosure.bits
-        scale = max(min(max(map(accuracy, balls)), 2 * bits + GUARD_BITS), 0) + 8
+        known = [b for b in map(accuracy, balls) if b < EXACT]
+        scale = min(max([bits, *known]), bits + MAX_VALUE_BITS) + 8
         bounds = [scaled_bounds(b, scale) for b in balls]
         box = Box(
             [*[low for low, _ in bounds], mpz(1) << scale], [high - low for low, high in bounds]
@@ -86,6 +80,18 @@ class BoxFeed:
 
     def error(self, position: int) -> Exception | None:
         return self.enclosure.error()
+
+
+def _more_bits(position: int, count: int, missing: int) -> int:
+    if not missing:
+        return position + GUARD_BITS
+    if not position:
+        return min(_TYPICAL_BITS * missing + GUARD_BITS, _FIRST_BITS)
+    # One giant quotient must not pass for the rate of all that follow.
+    step = min(_estimate(position, count, missing), max(position, 2 * _TYPICAL_BITS * missing))
+    if step > _LARGEST_LEAP * position:  # stop well short, so that this round is cheap
+        step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * position)
+    return max(step, position // _LARGEST_LEAP) + GUARD_BITS
 
 
 def _rational_point(root: Expr) -> Box | None:

@@ -118,8 +118,10 @@ def to_float(x: Expr) -> float:
 
 
 def significant(x: Expr, i: int, bits: int) -> tuple[int, int]:
-    """A coordinate, as a mantissa and a power of 2, with relative error below 2^-bits. One that cannot be told from zero, and is
-    within 2^-bits of it, is 0."""
+    """A coordinate as a mantissa and a power of 2, with relative error below 2^-bits.
+
+    One that cannot be told from zero, and is within 2^-bits of it, is 0.
+    """
     ball, reason = _settle(component(x, i), bits, lambda b: b.rel_accuracy_bits() > bits)
     if ball.contains(0) and magnitude(ball) <= -bits:
         return 0, 0

@@ -5,8 +5,9 @@ import random
 import threading
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from functools import reduce
 from itertools import chain, islice, repeat
-from operator import index, mul
+from operator import iadd, index, mul
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -71,10 +72,14 @@ def checked(
     items: Sequence[Any], before: Sequence[Quotient]
 ) -> tuple[list[Quotient], MCFError | None]:
     """The items that validly follow the tuples `before`, and what is wrong with the next one."""
-    if before and set(map(type, items)) == {int}:
-        items = list(zip(items))
-    if before and _are_plain(items, len(before[-1]), int(len(before[0]) == 1)):
-        return list(items), None
+    if before and items:  # the usual cases, at the speed of C
+        least, types = int(len(before[0]) == 1), set(map(type, items))
+        if types == {int} and min(items) >= least:
+            return list(zip(items)), None
+        if types == {tuple} and set(map(len, items)) == {len(before[-1])}:
+            entries: list[Any] = reduce(iadd, items, [])
+            if set(map(type, entries)) == {int} and min(entries) >= least:
+                return list(items), None
     good: list[Quotient] = []
     for item in items:
         try:
@@ -84,14 +89,6 @@ def checked(
         except MCFError as error:
             return good, error
     return good, None
-
-
-def _are_plain(items: Sequence[Any], length: int, least: int) -> bool:
-    """The usual case, at the speed of C."""
-    if set(map(type, items)) != {tuple} or set(map(len, items)) != {length}:
-        return False
-    entries = list(chain.from_iterable(items))
-    return set(map(type, entries)) == {int} and min(entries) >= least
 
 
 def as_quotient(item: Any, at: int, dim: int, longest: int) -> Quotient:

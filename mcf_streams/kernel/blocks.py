@@ -15,7 +15,11 @@ from .loops import orbit_loop
 from .matrices import Matrix, Quotient, Vector, apply, bit_size, identity, multiply, product, unpack
 from .moves import output
 
-_LEAF_BITS = 1000  # measured: the time a tuple is flat between 700 and 1,500
+_PACKED_BITS = (
+    3900  # gmpy2 reuses the memory of integers up to 4,096 bits; longer ones cost 50% more
+)
+_LEAST_LEAF_BITS = 600  # in high dimensions a smaller leaf loses more than that to matrix products
+_LEAVES = 8  # up to this many in a row cost less than another level of recursion
 _MARGIN_BITS = 8  # kept clear of the noise, so that about one guess in a hundred is cut back
 _LEAST_BITS = 40  # a guess from fewer bits costs more than the single steps that it saves
 
@@ -92,17 +96,21 @@ def _expand(v: Vector, leave: int) -> Block:
     Each pass adds a tuple and so shrinks v; each recursive call has at most 3/4 of the bits.
     """
     size = max(v).bit_length()
+    leaf = max(8 * _PACKED_BITS // (8 + 7 * len(v)), _LEAST_LEAF_BITS)  # see `width` in `_leaf`
     tuples: list[Quotient] = []
     inverse, noise = identity(len(v)), _MARGIN_BITS
     while (good := max(v).bit_length() - noise) >= leave and _least_gap(v).bit_length() > noise:
-        bits = good if good <= max(_LEAF_BITS, 3 * size // 4) else size // 2
+        if size <= _LEAVES * leaf:
+            bits = min(good, leaf)
+        else:
+            bits = good if good <= 3 * size // 4 else size // 2
         shift = max(v).bit_length() - bits
         top = [c >> shift for c in v]
-        if bits <= _LEAF_BITS:
+        if bits <= leaf:
             part = _leaf(top)
             image = apply(part.inverse, v)
         else:
-            part = _expand(top, bits // 6)
+            part = _expand(top, max(bits // 8, leaf // 2))
             low = apply(part.inverse, [f_mod_2exp(c, shift) for c in v])
             image = [(high << shift) + c for high, c in zip(part.end, low)]
         part, fitted = _fit(part, [[c] for c in image])
@@ -130,12 +138,15 @@ def _one_step(v: Vector) -> Block:
 def _leaf(v: Vector) -> Block:
     """Use up half the bits of v, with the inverse matrix riding in the low bits of its entries.
 
-    A step multiplies the largest entry of the inverse by at most 1 + max(b), so by at most twice
-    the factor by which the largest entry of the vector shrinks. Hence `width` cannot overflow.
+    A step multiplies the largest entry of the inverse by at most 1 + b1, which is at most 2 b1.
+    The product of the b1 is at most the first entry over the last divisor of a step with b1 > 1,
+    so it is below 2^shrink. Hence `width` cannot overflow.
     """
-    n, size = len(v), max(v).bit_length()
+    n, size = len(v), v[0].bit_length()
+    if v[0] <= max(v[1:]):
+        return Block([], identity(n), v)
     shrink = max(size // 2 - _MARGIN_BITS // 2, 1)
-    steps = shrink  # a typical step shrinks the vector by more than a bit
+    steps = 3 * shrink // 4 + 1  # a typical step shrinks the vector by more than 4/3 bits
     width = shrink + steps + 2
     one = mpz(1)
     packed = [(c << (n * width)) + (one << (i * width)) for i, c in enumerate(v)]

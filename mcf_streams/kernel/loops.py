@@ -15,7 +15,12 @@ def loop(vector, floor, steps):
     {vector}, last = vector
     tuples = []
     for _ in range(steps):
-        if last <= floor:
+        if (rest := v0 - last) < last:
+            a0, v0 = 1, rest
+        elif last > floor:
+            a0, v0 = divmod(v0, last)
+            a0 = index(a0)
+        else:
             break
         {divisions}
         tuples.append(({quotient},))
@@ -27,13 +32,11 @@ def loop(vector, floor, steps):
 _DIVISION = """
         if v{i} < last:
             a{i} = 0
+        elif (rest := v{i} - last) < last:
+            a{i}, v{i} = 1, rest
         else:
-            v{i} -= last
-            if v{i} < last:
-                a{i} = 1
-            else:
-                a{i}, v{i} = divmod(v{i}, last)
-                a{i} = index(a{i}) + 1
+            a{i}, v{i} = divmod(v{i}, last)
+            a{i} = index(a{i})
 """
 
 _CONVERGENTS = """
@@ -54,13 +57,13 @@ _ADDITION = """
 
 
 def _unroll(template: str, m: int) -> Any:
-    def each(part: str, separator: str = "") -> str:
-        return separator.join(part.format(i=i) for i in range(m))
+    def each(part: str, separator: str = "", start: int = 0) -> str:
+        return separator.join(part.format(i=i) for i in range(start, m))
 
     source = template.format(
         vector=each("v{i}", ", "),
         quotient=each("a{i}", ", "),
-        divisions=each(_DIVISION),
+        divisions=each(_DIVISION, start=1),
         additions=each(_ADDITION),
     )
     namespace: dict[str, Any] = {"index": index}
@@ -70,7 +73,8 @@ def _unroll(template: str, m: int) -> Any:
 
 @cache
 def orbit_loop(m: int) -> Callable[..., Any]:
-    """Jacobi–Perron on a non-negative vector, while the divisor exceeds `floor`."""
+    """Jacobi–Perron on a non-negative vector whose first entry is its greatest, as it is after
+    any step. It stops at a first quotient above 1 whose divisor is down to `floor`."""
     return _unroll(_ORBIT, m)  # type: ignore[no-any-return]
 
 

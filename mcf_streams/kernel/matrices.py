@@ -17,7 +17,7 @@ Matrix: TypeAlias = list[Vector]
 
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
-_PACKED_TUPLES = 256  # up to here, longer integers cost less than more matrix products
+_PACKED_TUPLES = 400  # up to here, longer integers cost less than more matrix products
 _ZERO, _ONE = mpz(0), mpz(1)
 
 

@@ -7,8 +7,8 @@ non-negative combination of the state's columns, the corners.
 """
 
 from collections.abc import Callable
-from itertools import chain
-from operator import floordiv, mul, sub
+from functools import reduce
+from operator import floordiv, iadd, mul, sub
 from typing import NamedTuple, TypeVar
 
 from .matrices import Matrix, Quotient
@@ -65,9 +65,9 @@ def along(
     p, q = shape.widths
     if side == 0:
         forms = move([row[k::q] for row in rows for k in range(q)], by)
-        return [list(chain(*zip(*forms[i : i + q]))) for i in range(0, len(forms), q)]
+        return [reduce(iadd, zip(*forms[i : i + q]), []) for i in range(0, len(forms), q)]
     forms = move([row[j : j + q] for row in rows for j in range(0, p * q, q)], by)
-    return [list(chain(*forms[i : i + p])) for i in range(0, len(forms), p)]
+    return [reduce(iadd, forms[i : i + p]) for i in range(0, len(forms), p)]
 
 
 def corners(rows: Matrix, shape: Shape) -> Matrix:
@@ -90,18 +90,20 @@ def is_bounded(cone: Matrix) -> bool:
 
 def agreed_floors(cone: Matrix) -> Quotient | None:
     """The next tuple, if every corner has the same one."""
-    if not is_bounded(cone):
+    *rows, last = cone
+    if not all(last):
         return None
-    last = cone[-1]
     floors = []
-    for row in cone[:-1]:
-        each = map(floordiv, row, last)
-        first = next(each)
-        for other in each:
-            if other != first:
+    for row in rows:  # the first and last corners are the likeliest to differ
+        b = row[0] // last[0]
+        if b != row[-1] // last[-1]:
+            return None
+        floors.append(int(b))
+    for b, row in zip(floors, rows):
+        for i in range(1, len(last) - 1):
+            if row[i] // last[i] != b:
                 return None
-        floors.append(int(first))
-    return tuple(floors)
+    return tuple(floors) if is_bounded(cone) else None
 
 
 def least_floors(cone: Matrix) -> Quotient:

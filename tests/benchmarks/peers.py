@@ -72,7 +72,7 @@ def against_cfmath(n):
     from cfmath import CF
 
     def ours():
-        return total(repeating([1], [2]), repeating([1], [1, 2])).take(n)
+        return (MCF.from_quotients(repeating([1], [2])) + repeating([1], [1, 2])).take(n)
 
     def theirs():
         return take(CF([1], _source=repeating([], [2])) + CF([1], _source=repeating([], [1, 2])), n)
