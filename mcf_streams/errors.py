@@ -93,3 +93,8 @@ def whole(name: str, value: Any, least: int | None = 0, most: int | None = None)
     if most is not None and n > most:
         raise BadValue(f"{name} must be at most {most}, not {brief(n)}")
     return int(n)
+
+
+def missing_extra(module: str, extra: str) -> ModuleNotFoundError:
+    how = f'run `pip install ".[{extra}]"` in the mcf_streams checkout, or `pip install {module}`'
+    return ModuleNotFoundError(f"this needs {module}: {how}", name=module)

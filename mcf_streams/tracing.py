@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, overload
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .engine.tree import Transform
 from .errors import BadIndex, brief, whole
-from .kernel.matrices import Quotient
+from .kernel.matrices import Matrix, Quotient
 from .mcf import MCF, expr_of, wrap
 
 _SHOWN_STEPS = 30
@@ -82,6 +82,20 @@ class Trace:
     def __init__(self, run: Run) -> None:
         self.quotients, self.inputs, self.steps = run.quotients, run.inputs, Steps(run)
         self._labels = [x.label for x in run.transforms]
+
+    def _state_bits(self) -> Iterator[float]:
+        """The mean length of the entries of the root's state, just before each output."""
+        transforms, log = self.steps._transforms, self.steps._log
+        rows: Matrix = []
+        for (node, move, _), state in zip(log, replay(transforms, log)):
+            if node == len(transforms) - 1:
+                if move == OUTPUT:
+                    yield (
+                        sum([c.bit_length() for row in rows for c in row])
+                        / len(rows)
+                        / len(rows[0])
+                    )
+                rows = state.rows
 
     def _table(self) -> tuple[list[str], list[tuple[list[str], list[Any]]], str]:
         """The headings; for each step its cells and its state's matrices; a closing line."""

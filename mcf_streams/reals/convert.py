@@ -49,7 +49,11 @@ def exact_terms(value: Any) -> list[Term]:
         terms = formula.evaluate(value)
     elif isinstance(value, Term):
         terms = [value]
-    elif isinstance(value, list | tuple) or hasattr(value, "__next__") or hasattr(value, "shape"):
+    elif (
+        isinstance(value, list | tuple)
+        or hasattr(value, "__next__")
+        or len(getattr(value, "shape", ()))
+    ):
         raise BadType(
             f"a {type(value).__name__} could hold values or quotients: "
             "write MCF(*values) or MCF.from_quotients(quotients)"

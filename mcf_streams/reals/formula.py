@@ -159,11 +159,14 @@ class _Parser:
 
     def polynomial_root(self) -> Term:
         self.expect("(")
-        outer, self.names = self.names, {"x": fmpq_poly([0, 1])}
+        variable = next(
+            (t for t, _ in self.tokens[self.position :] if re.fullmatch("[a-z]", t)), "x"
+        )
+        outer, self.names = self.names, {variable: fmpq_poly([0, 1])}
         arguments = self.several(")")
         self.names = outer
         if len(arguments) != 2 or not isinstance(arguments[0], fmpq_poly):
-            raise BadValue("CRootOf takes a polynomial in x and the index of a real root")
+            raise BadValue("CRootOf takes a polynomial in one letter and the index of a real root")
         roots, index = constants.real_roots(arguments[0]), _integer(arguments[1], "an index")
         if not 0 <= index < len(roots):
             raise BadValue(f"no such real root: there are {len(roots)}, counted from 0")

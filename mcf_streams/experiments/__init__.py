@@ -1,0 +1,30 @@
+"""The paper's experiments in exact arithmetic, and some beyond it.
+
+Every run is seeded, and gives the same result on any `concurrent.futures` executor.
+
+>>> run = random_streams(dim=2, bound=10**6, outputs=500, trials=5)
+>>> round(run.slope.value, 2)
+0.14
+"""
+
+from .costs import C1, C2, C3, Estimate, Measurement, cube_roots, random_streams, typical
+from .lyapunov import lyapunov_exponents, predicted_slope
+from .surveys import period_search, slope_table
+from .sweeps import Table, sweep
+
+__all__ = [
+    "C1",
+    "C2",
+    "C3",
+    "Estimate",
+    "Measurement",
+    "Table",
+    "cube_roots",
+    "lyapunov_exponents",
+    "period_search",
+    "predicted_slope",
+    "random_streams",
+    "slope_table",
+    "sweep",
+    "typical",
+]

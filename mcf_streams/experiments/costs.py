@@ -1,0 +1,200 @@
+"""What the paper's algorithms cost: inputs read, moves made, and the size of the state."""
+
+import math
+import random
+import statistics
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial as bind
+from typing import Any, NamedTuple
+
+import gmpy2
+from flint import fmpz_mat
+
+from ..errors import BadValue, whole
+from ..mcf import MCF, bilinear, mobius
+from ..tracing import Trace, trace
+from .sweeps import Failure, Table, sweep
+
+C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
+C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))  # as the paper's text means it; as printed it is singular
+C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
+
+_BITS_PER_TUPLE = 4  # a typical tuple uses at most 3.5
+
+
+class Estimate(NamedTuple):
+    """A mean over trials, and its standard error (nan for one trial)."""
+
+    value: float
+    error: float
+
+    def __repr__(self) -> str:
+        return f"{self.value:.4f} ± {self.error:.4f}"
+
+
+class Trial(NamedTuple):
+    key: int  # the number of the trial, or d for cube roots
+    inputs: Sequence[int]  # the tuples read, at each output
+    state_bits: Sequence[float]  # the mean length of the state's entries just before each output
+    steps: int
+
+
+@dataclass(repr=False)
+class Measurement:
+    trials: list[Trial]
+    failures: list[Failure]
+
+    @property
+    def mean_inputs(self) -> list[float]:
+        return [statistics.fmean(at) for at in zip(*[trial.inputs for trial in self.trials])]
+
+    @property
+    def slope(self) -> Estimate:
+        """Inputs per output. Each trial is fitted alone, as its points are not independent."""
+        return _fit([trial.inputs for trial in self.trials])
+
+    @property
+    def state_slope(self) -> Estimate:
+        """Bits that an entry of the state gains per output."""
+        return _fit([trial.state_bits for trial in self.trials])
+
+    def table(self) -> Table:
+        """A row for each output of each trial, for `to_pandas` and `to_csv`."""
+        rows = [
+            {"trial": trial.key, "outputs": i, "inputs": inputs, "state_bits": bits}
+            for trial in self.trials
+            for i, (inputs, bits) in enumerate(zip(trial.inputs, trial.state_bits), 1)
+        ]
+        return Table(rows, self.failures)
+
+    def __repr__(self) -> str:
+        failed = f", {len(self.failures)} failed" * bool(self.failures)
+        return f"<{len(self.trials)} trials{failed}: {self.slope} inputs per output>"
+
+
+def _fit(series: list[Sequence[float]]) -> Estimate:
+    slopes = [statistics.linear_regression(range(len(y)), y).slope for y in series if len(y) > 1]
+    error = statistics.stdev(slopes) / math.sqrt(len(slopes)) if len(slopes) > 1 else math.nan
+    return Estimate(statistics.fmean(slopes) if slopes else math.nan, error)
+
+
+def measured(key: int, run: Trace) -> Trial:
+    return Trial(key, array("q", run.inputs), array("f", run._state_bits()), len(run.steps))
+
+
+def _measure(
+    trial: Callable[[int], Trial],
+    keys: Iterable[int],
+    executor: Executor | None,
+    progress: bool | None,
+) -> Measurement:
+    table = sweep(trial, keys, executor=executor, progress=progress)
+    return Measurement([row["result"] for row in table.rows], table.failures)
+
+
+def typical(dim: int, length: int, seed: int = 0) -> MCF:
+    """The first `length` tuples of a uniformly random vector, as a truncated input."""
+    bits = _BITS_PER_TUPLE * whole("length", length, 1) + 500
+    rng = random.Random(whole("seed", seed, None))
+    point = MCF(*[Fraction(rng.getrandbits(bits), 1 << bits) for _ in range(whole("dim", dim, 1))])
+    return MCF.from_quotients(point.take(length), truncated=True)
+
+
+def model_stream(dim: int, bound: int | None, length: int, seed: int) -> MCF:
+    return typical(dim, length, seed) if bound is None else MCF.random(dim, bound, seed)
+
+
+def random_array(rng: random.Random, dim: int, operands: int, largest: int) -> Any:
+    """Coefficients in 0…largest, drawn again until the forms are independent."""
+    n = dim + 1
+    while True:
+        rows = [[rng.randint(0, largest) for _ in range(n**operands)] for _ in range(n)]
+        if fmpz_mat(rows).rank() == n:
+            return (
+                rows
+                if operands == 1
+                else [[r[j : j + n] for j in range(0, n * n, n)] for r in rows]
+            )
+
+
+def random_streams(
+    dim: int = 2,
+    bound: int | tuple[int | None, int | None] | None = 2000,
+    *,
+    operands: int = 1,
+    outputs: int = 1000,
+    trials: int = 12,
+    coefficients: int = 2000,
+    matrix: Any = None,
+    partial: bool = False,
+    adaptive: bool = False,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Measurement:
+    """Traces a Möbius map (one operand) or a bilinear map (two) of random streams.
+
+    `bound` is that of `MCF.random`, or None for typical streams, or a pair for x and y. Each
+    trial draws coefficients in 0…`coefficients`, unless `matrix` fixes them.
+    """
+    bounds = bound if isinstance(bound, tuple) else (bound,) * whole("operands", operands, 1, 2)
+    if len(bounds) != operands:
+        raise BadValue(f"there are {len(bounds)} bounds for operands={operands}")
+    setup = _Setup(
+        whole("dim", dim, 1),
+        [b if b is None else whole("bound", b, 1) for b in bounds],
+        whole("outputs", outputs, 1),
+        whole("coefficients", coefficients, 1),
+        matrix,
+        {"partial": partial, "adaptive": adaptive},
+        whole("seed", seed, None),
+    )
+    if matrix is not None:  # a bad one is the caller's error, not that of each trial
+        setup.expression(0)
+    return _measure(setup.run, range(whole("trials", trials, 1)), executor, progress)
+
+
+class _Setup(NamedTuple):
+    dim: int
+    bounds: list[int | None]
+    outputs: int
+    coefficients: int
+    matrix: Any
+    options: dict[str, bool]
+    seed: int
+
+    def expression(self, trial: int) -> MCF:
+        rng = random.Random(f"{self.seed} {trial}")
+        length = 2 * self.outputs + 50 * self.dim + 4 * self.coefficients.bit_length()
+        streams = [model_stream(self.dim, b, length, rng.getrandbits(64)) for b in self.bounds]
+        array = self.matrix
+        if array is None:
+            array = random_array(rng, self.dim, len(streams), self.coefficients)
+        return mobius(array, *streams) if len(streams) == 1 else bilinear(array, *streams)
+
+    def run(self, trial: int) -> Trial:
+        return measured(trial, trace(self.expression(trial), self.outputs, None, **self.options))
+
+
+def cube_roots(
+    matrix: Any,
+    ds: Iterable[int] = range(2, 101),
+    *,
+    outputs: int = 10,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Measurement:
+    """Traces `matrix @ (∛d, ∛d²)` for each d that is not a cube."""
+    mobius(matrix, MCF(1, 1))  # checks the matrix
+    keys = [d for d in ds if not gmpy2.iroot(whole("d", d, 1), 3)[1]]
+    return _measure(
+        bind(_cube_root_trial, matrix, whole("outputs", outputs, 1)), keys, executor, progress
+    )
+
+
+def _cube_root_trial(matrix: Any, outputs: int, d: int) -> Trial:
+    return measured(d, trace(mobius(matrix, MCF(f"cbrt({d})", f"cbrt({d})^2")), outputs))

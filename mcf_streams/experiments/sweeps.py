@@ -1,0 +1,145 @@
+"""Many independent trials on any executor, and the table of their results."""
+
+import csv
+import html
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..errors import BadType, brief, describe, digits, missing_extra
+from ..limits import budget, current_budget
+from ..progress import progress_bar
+
+_SHOWN_ROWS = 40
+
+
+class Failure(NamedTuple):
+    item: Any
+    error: str
+
+
+@dataclass(repr=False)
+class Table:
+    """`rows` are dicts with the same keys. `failures` are the items that raised, and why."""
+
+    rows: list[dict[str, Any]]
+    failures: list[Failure] = field(default_factory=list)
+
+    def to_pandas(self) -> Any:
+        try:
+            import pandas
+        except ModuleNotFoundError:
+            raise missing_extra("pandas", "notebooks") from None
+        return pandas.DataFrame(self.rows)
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        with open(path, "w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerows(self.rows[:1])
+            for row in self.rows:
+                writer.writerow(digits(v) if type(v) is int else v for v in row.values())
+
+    def _cells(self) -> tuple[list[list[str]], str]:
+        shown = self.rows[:_SHOWN_ROWS]
+        cells = [list(row) for row in shown[:1]] + [list(map(_cell, row.values())) for row in shown]
+        return cells, f"{len(self.rows)} rows" + f", {len(self.failures)} failed" * bool(
+            self.failures
+        )
+
+    def __repr__(self) -> str:
+        cells, closing = self._cells()
+        widths = [max(map(len, column)) for column in zip(*cells)]
+        return "\n".join(["  ".join(map(str.rjust, row, widths)) for row in cells] + [closing])
+
+    def _repr_html_(self) -> str:
+        cells, closing = self._cells()
+        rows = [
+            "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)
+            for row, tag in zip(cells, ["th"] + ["td"] * _SHOWN_ROWS)
+        ]
+        return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table><p>{closing}</p>"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3f}"
+    if type(value) is int:
+        return brief(value)
+    return value if isinstance(value, str) and value.isprintable() else describe(value)
+
+
+def sweep(
+    function: Callable[[Any], Any],
+    items: Iterable[Any],
+    *,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Table:
+    """A row {"item", "result"} for each item, in order. An item that raises gives a warning and
+    an entry of `failures`, and the others go on.
+
+    >>> sweep(abs, [-2, 3]).rows
+    [{'item': -2, 'result': 2}, {'item': 3, 'result': 3}]
+    """
+    items = list(items)
+    if hasattr(executor, "get_executor"):  # a Dask client
+        executor = executor.get_executor()  # type: ignore[union-attr]
+    if executor is not None and not isinstance(executor, Executor):
+        raise BadType(f"expected a concurrent.futures executor, not {describe(executor)}")
+    outcomes = {}
+    with progress_bar(len(items), "trial", progress) as bar:
+        for i, outcome in _run(function, items, executor):
+            outcomes[i] = outcome
+            bar.update()
+    table = Table([])
+    for i, item in enumerate(items):
+        result, error = outcomes[i]
+        if error:
+            table.failures.append(Failure(item, error))
+        else:
+            table.rows.append({"item": item, "result": result})
+    if table.failures:
+        item, error = table.failures[0]
+        summary = f"{len(table.failures)} of {len(items)} trials failed; see .failures."
+        warnings.warn(f"{summary} The first is {describe(item)}: {error}", stacklevel=2)
+    return table
+
+
+def _failed(error: BaseException) -> tuple[None, str]:
+    return None, f"{type(error).__name__}: {error}"
+
+
+def _attempt(function: Callable[[Any], Any], item: Any, bits: int) -> tuple[Any, str | None]:
+    """A worker does not inherit the caller's budget, so it is passed along."""
+    try:
+        with budget(bits):
+            return function(item), None
+    except Exception as error:
+        return _failed(error)
+
+
+def _run(
+    function: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None
+) -> Iterator[tuple[int, tuple[Any, str | None]]]:
+    futures: dict[Future[Any], int] = {}
+    try:
+        for i, item in enumerate(items):
+            if executor is None:
+                yield i, _attempt(function, item, current_budget())
+                continue
+            try:
+                futures[executor.submit(_attempt, function, item, current_budget())] = i
+            except (BrokenExecutor, TypeError) as error:  # Dask pickles at once
+                yield i, _failed(error)
+        for future in as_completed(futures):
+            try:
+                outcome = future.result()
+            except Exception as error:  # the worker died, or something would not pickle
+                outcome = _failed(error)
+            yield futures[future], outcome
+    finally:
+        for future in futures:
+            future.cancel()

@@ -1,0 +1,116 @@
+"""Redraws the paper's figures, and ours: python -m mcf_streams.figures FOLDER [--full]"""
+
+import argparse
+import random
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from . import plots
+from .experiments import C1, C2, C3, Measurement, cube_roots, random_streams, slope_table
+from .experiments.costs import random_array
+
+_QUICK_TRIALS, _QUICK_OUTPUTS = 8, 400
+_ARITIES = {1: "Möbius", 2: "bilinear"}
+
+
+class _Bench:
+    def __init__(self, folder: Path, full: bool, executor: Executor) -> None:
+        self.folder, self.full, self.executor = folder, full, executor
+
+    @contextmanager
+    def figure(self, name: str, rows: int = 1, columns: int = 1) -> Iterator[list[Any]]:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(1 + 4.5 * columns, 3.6 * rows), layout="constrained")
+        yield list(figure.subplots(rows, columns, squeeze=False).flat)
+        figure.savefig(self.folder / f"{name}.png", dpi=90)
+        print(self.folder / f"{name}.png", flush=True)
+
+    def size(self, trials: int, outputs: int) -> dict[str, Any]:
+        if not self.full:
+            trials, outputs = min(trials, _QUICK_TRIALS), min(outputs, _QUICK_OUTPUTS)
+        return {"trials": trials, "outputs": outputs, "executor": self.executor}
+
+    def run(self, trials: int, outputs: int, **options: Any) -> Measurement:
+        return random_streams(**options, **self.size(trials, outputs))
+
+    def fan(self, ax: Any, title: str, trials: int, outputs: int, **options: Any) -> None:
+        run = self.run(trials, outputs, **options)
+        plots.inputs(run, ax=ax, each=True, label=f"mean of {len(run.trials)}: slope {run.slope}")
+        ax.set_title(title, fontsize="medium")
+
+
+def _of_the_paper(bench: _Bench) -> None:
+    with bench.figure("figure1") as (ax,):
+        for name, matrix in ("C₁", C1), ("C₂", C2), ("C₃", C3):
+            plots.inputs(cube_roots(matrix, executor=bench.executor), ax=ax, label=name)
+        ax.set_title("(∛d, ∛d²), mean over the non-cubes d ≤ 100", fontsize="medium")
+    with bench.figure("figure2") as (ax,):
+        for d in 2, 3, 5:
+            plots.inputs(cube_roots(C1, [d]), ax=ax, label=f"d = {d}")
+        ax.set_title("C₁ applied to (∛d, ∛d²)", fontsize="medium")
+    with bench.figure("figure3", 2, 2) as axes:
+        for seed, ax in enumerate(axes):
+            matrix = random_array(random.Random(seed), 2, 1, 1000)
+            bench.fan(ax, str(matrix), 1000, 1000, bound=1000, matrix=matrix, seed=seed)
+    with bench.figure("figure4") as (ax,):
+        bench.fan(ax, "m = 2, Möbius, bound 10,000", 1000, 10_000, bound=10**4, coefficients=10**4)
+    with bench.figure("figure5", 1, 2) as axes:
+        for ax, bound in zip(axes, [10, 10**6]):
+            bench.fan(ax, f"m = 2, Möbius, bound {bound:,}", 500, 2000, bound=bound)
+    with bench.figure("figure6") as (ax,):
+        bench.fan(ax, "m = 2, bilinear, bound 2,000", 2000, 2000, operands=2)
+    for name, dim in ("figure7", 1), ("figure8", 3):
+        with bench.figure(name, 1, 2) as axes:
+            for ax, (operands, arity) in zip(axes, _ARITIES.items()):
+                bench.fan(
+                    ax, f"m = {dim}, {arity}, bound 2,000", 2000, 2000, dim=dim, operands=operands
+                )
+
+
+def _beyond_the_paper(bench: _Bench) -> None:
+    def compare(
+        ax: Any, title: str, plot: Callable[..., Any], cases: dict[str, dict[str, Any]]
+    ) -> None:
+        for label, options in cases.items():
+            run = bench.run(**{"trials": 50, "outputs": 2000, **options})
+            slope = run.slope if plot is plots.inputs else run.state_slope
+            plot(run, ax=ax, label=f"{label}: slope {slope.value:.2f}")
+        ax.set_title(title, fontsize="medium")
+
+    with bench.figure("inputs", 1, 2) as (left, right):
+        sizes = {f"coefficients ≤ 1e{k}": {"coefficients": 10**k} for k in (1, 30, 100)}
+        compare(left, "m = 2, Möbius, bound 2,000", plots.inputs, sizes)
+        dims = {f"m = {m}": {"dim": m, "bound": None} for m in (1, 2, 3, 5)}
+        compare(right, "Möbius, typical inputs", plots.inputs, dims)
+    with bench.figure("state", 1, 2) as (left, right):
+        arities = {name: {"operands": k, "bound": None} for k, name in _ARITIES.items()}
+        compare(left, "m = 2, typical inputs", plots.state_size, arities)
+        for label, partial in ("plain", False), ("partial output", True):
+            plots.state_size(bench.run(500, 20, bound=None, partial=partial), ax=right, label=label)
+        right.set_title("m = 2, Möbius, typical inputs", fontsize="medium")
+    table = slope_table(**bench.size(48, 2000))
+    table.to_csv(bench.folder / "slopes.csv")
+    print(table)
+
+
+def main(argv: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m mcf_streams.figures", description=__doc__)
+    parser.add_argument("folder", type=Path, help="where the figures go")
+    parser.add_argument(
+        "--full", action="store_true", help="the paper's numbers of sequences and outputs"
+    )
+    parser.add_argument("--workers", type=int, help="processes (default: one for each core)")
+    arguments = parser.parse_args(argv)
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    with ProcessPoolExecutor(arguments.workers) as executor:
+        bench = _Bench(arguments.folder, arguments.full, executor)
+        _of_the_paper(bench)
+        _beyond_the_paper(bench)
+
+
+if __name__ == "__main__":
+    main()
