@@ -88,6 +88,7 @@ def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     for i in range(x.dim):
         sizes = [math.log10(1 + abs(a[i])) for a in tuples if i < len(a)]
         _line(ax, range(len(sizes)), sizes, f"coordinate {i}", marker=".", linestyle="")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
 

@@ -29,14 +29,14 @@ def outcome(x, n=60):
         (MCF.periodic([], [1, 2]), "[(1, 2)*]"),
         (MCF.periodic([(1, 1)], [(1, 0), (2, 1)]), "[[1, (1, 2)*],\n [1, (0, 1)*]]"),
         (MCF.periodic([(3, -10), (2, 0)], [(2,)]), "[[  3, 2 | (2)*],\n [-10, 0 |]]"),
-        (MCF("1/2, 1, 1/3"), "[[0, 3, 2],\n [1, 1, 1],\n [0, 0, 0]]"),
+        (MCF.periodic([], [(12, 3), (1, 0)]), "[[(12, 1)*],\n [( 3, 0)*]]"),
         (MCF("1/2, 1"), "[[0 | 2],\n [1 |]]"),
         (MCF.from_quotients([1, 2], True), "[1; 2, ...]  # a truncated input runs out here"),
     ],
     ids=range(9),
 )
 def test_display_and_back(x, text):
-    assert repr(x) == str(x) == text or x.dim == 3
+    assert repr(x) == str(x) == text
     for shown in repr(x), x._repr_latex_():
         tuples, status = outcome(MCF.parse(shown))
         assert tuples == outcome(x)[0][: len(tuples)] and len(tuples) >= min(10, len(outcome(x)[0]))

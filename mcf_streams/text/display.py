@@ -52,11 +52,15 @@ def _cells(
     return rows, {len(row) for row in rows} - {len(tuples)}
 
 
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(len(row[k]) for row in rows if k < len(row)) for k in range(len(rows[0]))]
+
+
 def as_text(
     listing: Listing, dim: int, note: str = "", number: Callable[[int], str] = brief
 ) -> str:
     rows, breaks = _cells(listing, dim, number)
-    widths = [max(len(row[k]) for row in rows if k < len(row)) for k in range(len(rows[0]))]
+    widths = _widths(rows)
     lines = []
     for row in rows:
         cells = [cell.rjust(width) for cell, width in zip(row, widths)]
@@ -87,10 +91,16 @@ def as_latex(
     listing: Listing, dim: int, note: str = "", number: Callable[[int], str] = latex_number
 ) -> str:
     rows, breaks = _cells(listing, dim, number)
-    length = len(rows[0])
+    widths = _widths(rows)
+    length = len(widths)
     for row in rows:
-        if len(row) == length and listing.period:
-            row[listing.preperiod :] = [r"\overline{" + r",\ ".join(row[listing.preperiod :]) + "}"]
+        if len(row) == length and listing.period:  # one bar cannot span cells, so we pad by hand
+            padded = [
+                r"\phantom{0}" * (width - len(cell)) + cell for cell, width in zip(row, widths)
+            ]
+            row[listing.preperiod :] = [
+                r"\overline{" + r",\ ".join(padded[listing.preperiod :]) + "}"
+            ]
         elif len(row) == length and listing.status == "truncated":
             row.append(r"\ldots")
     if dim == 1:

@@ -13,7 +13,7 @@ from .listing import Listing
 
 # LaTeX down to the plain notation, in this order.
 _REWRITES = [
-    (r"#.*|\\quad \\text\{[^{}]*\}", " "),
+    (r"#.*|\\phantom\{0\}|\\quad \\text\{[^{}]*\}", " "),
     (r"(?:\\left\s*\[\s*)?\\begin\{array\}\{[^{}]*\}|\\begin\{[bp]matrix\}", "[["),
     (r"(?:\\\\\s*)?\\end\{(?:array\}(?:\s*\\right\s*\])?|[bp]matrix\})", "]]"),
     (r"\\\\", "],["),
