@@ -73,6 +73,10 @@ def brief(n: int) -> str:
     return text if length <= _LONGEST_NUMBER else f"{text[:6]}…{text[-6:]} ({length} digits)"
 
 
+def counted(n: int, noun: str) -> str:
+    return f"{n} {noun}{'s' * (n != 1)}"
+
+
 def describe(thing: object) -> str:
     """A short, one-line repr for a message."""
     try:

@@ -24,13 +24,14 @@ from types import ModuleType
 from typing import Any, NoReturn, overload
 
 from .engine import convergents, numerics, tree
-from .engine.coefficients import forms_of
+from .engine.coefficients import transform
 from .engine.expansion import expansion_of, require
+from .engine.indexing import tuples_at
 from .engine.operands import constant, operand
 from .engine.periods import Cycle, find_cycle
 from .engine.sources import Approximate, Periodic
 from .engine.streams import Random, quotients
-from .errors import BadIndex, BadType, BadValue, describe, whole
+from .errors import BadIndex, BadType, describe, whole
 from .kernel.matrices import Quotient
 from .limits import MAX_EXPONENT
 from .reals.convert import approximation
@@ -160,23 +161,14 @@ class MCF:
     @overload
     def __getitem__(self, key: slice) -> list[Quotient]: ...
     def __getitem__(self, key: int | slice) -> Quotient | list[Quotient]:
-        if isinstance(key, slice):
-            if key.stop is None:
-                raise BadIndex("a slice needs a stop, since the expansion may never end")
-            step = 1 if key.step is None else whole("the step", key.step, 1)
-            start, stop = _position(key.start or 0), _position(key.stop)
-            return require(self._expansion, stop)[start:stop:step]
-        tuples = require(self._expansion, _position(key) + 1)
-        if key >= len(tuples):
-            raise BadIndex(f"the expansion ends after {len(tuples)} tuples")
-        return tuples[key]
+        return tuples_at(self._expansion, key)
 
     def __contains__(self, item: object) -> NoReturn:
         raise BadType("`in` could search for ever: look in x.take(n)")
 
     def convergent(self, n: int) -> tuple[Fraction, ...]:
         """The value of tuples 0 to n."""
-        self[_position(n)]
+        self[whole("an index", n, None)]
         return convergents.last_convergent(self.take(n + 1))
 
     def convergents(self) -> Generator[tuple[Fraction, ...], None, None]:
@@ -384,36 +376,18 @@ def expr_of(x: Any) -> tree.Expr:
     return quotients(x, truncated=False)
 
 
-def _position(i: Any) -> int:
-    if (n := whole("an index", i, None)) < 0:
-        raise BadIndex("a negative index counts from an end that may not exist: index x.take(n)")
-    return n
-
-
-def _transform(label: str, array: Any, *operands: Any) -> MCF:
-    forms, dims = forms_of(array, len(operands))
-    exprs = [expr_of(x) for x in operands]
-    for name, expr, dim in zip("xy", exprs, dims):
-        if expr.dim != dim:
-            raise BadValue(
-                f"{name} has dimension {expr.dim}, so {label} needs {expr.dim + 1} coefficients "
-                f"for it, not {dim + 1}"
-            )
-    return wrap(tree.Transform(label, forms, *exprs))
-
-
 def mobius(C: Any, x: MCF | Iterable[Any]) -> MCF:
     """Row i of C is a linear form on (x, 1), and the last row is the denominator.
 
     >>> mobius([[2, 0], [0, 1]], MCF("sqrt(2)")).take(5)
     [(2,), (1,), (4,), (1,), (4,)]
     """
-    return _transform("mobius", C, x)
+    return wrap(transform("mobius", C, expr_of(x)))
 
 
 def bilinear(Cs: Any, x: MCF | Iterable[Any], y: MCF | Iterable[Any]) -> MCF:
     """Cs[i][j][l] multiplies (x, 1)[j] * (y, 1)[l], and the last matrix is the denominator."""
-    return _transform("bilinear", Cs, x, y)
+    return wrap(transform("bilinear", Cs, expr_of(x), expr_of(y)))
 
 
 def stack(*parts: MCF | Iterable[Any]) -> MCF:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, overload
 
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .engine.tree import Transform
-from .errors import BadIndex, brief, whole
+from .errors import BadIndex, brief, counted, whole
 from .kernel.matrices import Matrix, Quotient
 from .mcf import MCF, expr_of, wrap
 
@@ -48,7 +48,7 @@ class Steps(Sequence[Step]):
             found = {i: self[i] for i in sorted(wanted)}
             return [found[i] for i in wanted]
         if not -len(self) <= whole("an index", key, None) < len(self):
-            raise BadIndex(f"the trace has {len(self)} steps")
+            raise BadIndex(f"the trace has {counted(len(self), 'step')}")
         i = key % len(self)
         cursor, self._cursor = self._cursor, None
         position, states = (
@@ -62,7 +62,7 @@ class Steps(Sequence[Step]):
         return {**self.__dict__, "_cursor": None}
 
     def __repr__(self) -> str:
-        return f"<{len(self)} steps>"
+        return f"<{counted(len(self), 'step')}>"
 
 
 def _step(entry: tuple[int, int, Quotient], state: Any) -> Step:
@@ -90,11 +90,8 @@ class Trace:
         for (node, move, _), state in zip(log, replay(transforms, log)):
             if node == len(transforms) - 1:
                 if move == OUTPUT:
-                    yield (
-                        sum([c.bit_length() for row in rows for c in row])
-                        / len(rows)
-                        / len(rows[0])
-                    )
+                    sizes = [c.bit_length() for row in rows for c in row]
+                    yield sum(sizes) / len(sizes)
                 rows = state.rows
 
     def _table(self) -> tuple[list[str], list[tuple[list[str], list[Any]]], str]:
@@ -116,7 +113,7 @@ class Trace:
                 else [[["…"]]]
             )
             rows.append(([str(i), *node, move, entries], shown))
-        closing = f"{len(self.steps)} steps, {len(self.quotients)} outputs"
+        closing = f"{counted(len(self.steps), 'step')}, {counted(len(self.quotients), 'output')}"
         if len(self.steps) > _SHOWN_STEPS:
             closing += f"; the first {_SHOWN_STEPS} are shown, and .steps has them all"
         return ["step", *["node"] * is_tree, "move", "tuple", "state"], rows, closing
@@ -180,7 +177,7 @@ def trace(
     2     input   (2)    [6 2; 2 1]
     3     input   (2)    [14 6; 5 2]
     4     output  (2)    [5 2; 4 2]
-    4 steps, 1 outputs
+    4 steps, 1 output
     """
     root = expr_of(expr)
     if not isinstance(root, Transform):

@@ -1,6 +1,7 @@
 """The mcf command."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -116,3 +117,10 @@ def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     done = subprocess.run(["sh", "-c", script], cwd=tmp_path, env=environment, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_the_readme_command_prints_what_its_example_shows(capsys):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    exec(re.search(r'python -c "(.*)"', readme)[1], {})
+    printed = capsys.readouterr().out
+    assert printed.startswith("[(4, 10), ") and printed in readme

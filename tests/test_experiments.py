@@ -37,6 +37,7 @@ ROOT = Path(__file__).parent.parent
 def test_cube_root_totals(matrix, total):
     run = cube_roots(matrix)
     assert len(run.trials) == 96 and sum(trial.inputs[-1] for trial in run.trials) == total
+    assert run.mean_inputs[-1] == pytest.approx(total / 96)
 
 
 def test_slopes_and_their_predictions():

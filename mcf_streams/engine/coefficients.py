@@ -4,7 +4,7 @@ from typing import Any
 
 from ..errors import BadType, BadValue, ZeroDenominator, describe
 from ..reals.convert import rational
-from .tree import Form, integral
+from .tree import Expr, Form, Transform, integral
 
 
 def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:
@@ -40,3 +40,14 @@ def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:
     if not forms[-1]:
         raise ZeroDenominator(f"the denominator, {name}[{lengths[0] - 1}], is all zero")
     return forms, [n - 1 for n in lengths[1:]]
+
+
+def transform(label: str, array: Any, *operands: Expr) -> Transform:
+    forms, dims = forms_of(array, len(operands))
+    for name, operand, dim in zip("xy", operands, dims):
+        if operand.dim != dim:
+            raise BadValue(
+                f"{name} has dimension {operand.dim}, so {label} needs {operand.dim + 1} "
+                f"coefficients for it, not {dim + 1}"
+            )
+    return Transform(label, forms, *operands)

@@ -11,7 +11,7 @@ from operator import iadd, index, mul
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from ..errors import BadType, BadValue, InputExhausted, MCFError, Unproved, brief, describe
+from ..errors import BadType, BadValue, InputExhausted, MCFError, Unproved, brief, counted, describe
 from ..kernel.matrices import END, Quotient
 from .tree import Expr
 
@@ -127,7 +127,7 @@ class Quotients(Stream):
         self.tuples, self.ended, self.fault = [], False, None
         self.truncated = truncated
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
-        self.label = "stream" if self.listed is None else f"{len(self.listed)} tuples"
+        self.label = "stream" if self.listed is None else counted(len(self.listed), "tuple")
         # Multiplying by 1 copies a list, which a generator may reuse, and passes the rest through.
         self._items = map(mul, iterable if self.listed is None else self.listed, repeat(1))
         self._batch: _Batch | None = None
@@ -182,7 +182,7 @@ class Quotients(Stream):
                 self.fault = BadValue("there are no quotients: an MCF needs at least one tuple")
             elif len(items) < batch.wanted and self.truncated:
                 self.fault = InputExhausted(
-                    f"a truncated input ran out after {count} tuples: supply more of it"
+                    f"a truncated input ran out after {counted(count, 'tuple')}: supply more of it"
                 )
             else:
                 self.ended = len(items) < batch.wanted

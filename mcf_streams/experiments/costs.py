@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import gmpy2
 from flint import fmpz_mat
 
-from ..errors import BadValue, whole
+from ..errors import BadValue, counted, whole
 from ..mcf import MCF, bilinear, mobius
 from ..tracing import Trace, trace
-from .sweeps import Failure, Table, sweep
+from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
 C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))  # as the paper's text means it; as printed it is singular
@@ -72,8 +72,8 @@ class Measurement:
         return Table(rows, self.failures)
 
     def __repr__(self) -> str:
-        failed = f", {len(self.failures)} failed" * bool(self.failures)
-        return f"<{len(self.trials)} trials{failed}: {self.slope} inputs per output>"
+        trials = counted(len(self.trials), "trial") + failed_note(self.failures)
+        return f"<{trials}: {self.slope} inputs per output>"
 
 
 def _fit(series: list[Sequence[float]]) -> Estimate:
@@ -114,11 +114,8 @@ def random_array(rng: random.Random, dim: int, operands: int, largest: int) -> A
     while True:
         rows = [[rng.randint(0, largest) for _ in range(n**operands)] for _ in range(n)]
         if fmpz_mat(rows).rank() == n:
-            return (
-                rows
-                if operands == 1
-                else [[r[j : j + n] for j in range(0, n * n, n)] for r in rows]
-            )
+            break
+    return rows if operands == 1 else [[r[j : j + n] for j in range(0, n * n, n)] for r in rows]
 
 
 def random_streams(

@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..errors import BadType, brief, describe, digits, missing_extra
+from ..errors import BadType, brief, counted, describe, digits, missing_extra
 from ..limits import budget, current_budget
 from ..progress import progress_bar
 
@@ -19,6 +19,10 @@ _SHOWN_ROWS = 40
 class Failure(NamedTuple):
     item: Any
     error: str
+
+
+def failed_note(failures: list[Failure]) -> str:
+    return f", {len(failures)} failed" if failures else ""
 
 
 @dataclass(repr=False)
@@ -45,9 +49,7 @@ class Table:
     def _cells(self) -> tuple[list[list[str]], str]:
         shown = self.rows[:_SHOWN_ROWS]
         cells = [list(row) for row in shown[:1]] + [list(map(_cell, row.values())) for row in shown]
-        return cells, f"{len(self.rows)} rows" + f", {len(self.failures)} failed" * bool(
-            self.failures
-        )
+        return cells, counted(len(self.rows), "row") + failed_note(self.failures)
 
     def __repr__(self) -> str:
         cells, closing = self._cells()

@@ -15,9 +15,7 @@ from .loops import orbit_loop
 from .matrices import Matrix, Quotient, Vector, apply, bit_size, identity, multiply, product, unpack
 from .moves import output
 
-_PACKED_BITS = (
-    3900  # gmpy2 reuses the memory of integers up to 4,096 bits; longer ones cost 50% more
-)
+_PACKED_BITS = 3900  # gmpy2 reuses the memory of integers up to 4,096 bits; longer cost 50% more
 _LEAST_LEAF_BITS = 600  # in high dimensions a smaller leaf loses more than that to matrix products
 _LEAVES = 8  # up to this many in a row cost less than another level of recursion
 _MARGIN_BITS = 8  # kept clear of the noise, so that about one guess in a hundred is cut back

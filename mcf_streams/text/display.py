@@ -56,10 +56,8 @@ def _widths(rows: list[list[str]]) -> list[int]:
     return [max(len(row[k]) for row in rows if k < len(row)) for k in range(len(rows[0]))]
 
 
-def as_text(
-    listing: Listing, dim: int, note: str = "", number: Callable[[int], str] = brief
-) -> str:
-    rows, breaks = _cells(listing, dim, number)
+def as_text(listing: Listing, dim: int, note: str = "") -> str:
+    rows, breaks = _cells(listing, dim, brief)
     widths = _widths(rows)
     lines = []
     for row in rows:

@@ -1,0 +1,27 @@
+"""x[i] and x[a:b] on an expansion that may never end."""
+
+from typing import Any
+
+from ..errors import BadIndex, counted, whole
+from ..kernel.matrices import Quotient
+from .expansion import Expansion, require
+from .streams import Stream
+
+
+def tuples_at(expansion: Expansion | Stream, key: int | slice) -> Quotient | list[Quotient]:
+    if isinstance(key, slice):
+        if key.stop is None:
+            raise BadIndex("a slice needs a stop, since the expansion may never end")
+        step = 1 if key.step is None else whole("the step", key.step, 1)
+        start, stop = _position(key.start or 0), _position(key.stop)
+        return require(expansion, stop)[start:stop:step]
+    tuples = require(expansion, _position(key) + 1)
+    if key >= len(tuples):
+        raise BadIndex(f"the expansion ends after {counted(len(tuples), 'tuple')}")
+    return tuples[key]
+
+
+def _position(i: Any) -> int:
+    if (n := whole("an index", i, None)) < 0:
+        raise BadIndex("a negative index counts from an end that may not exist: index x.take(n)")
+    return n
