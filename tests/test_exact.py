@@ -1,5 +1,6 @@
 """Exact answers where bounds alone stall."""
 
+import random
 from fractions import Fraction
 from itertools import chain, product
 
@@ -9,10 +10,12 @@ import sympy
 from sympy import CRootOf, Rational, cbrt, cos, pi, sqrt
 
 from mcf_streams import MCF, InputExhausted, Undecided, bilinear, budget, mobius, stack
+from mcf_streams.reals import elements, formula
 
 from .oracles import evaluate, of_rationals, of_reals, opaque, repeating, take
 
 t = sympy.Symbol("t")
+SEPTIC = "3*(64*x^7 - 112*x^5 + 56*x^3 - 7*x) - 1"  # its roots are cosines, 2π/7 apart
 
 
 def unknown(seed):
@@ -194,12 +197,58 @@ def test_every_short_period_of_zeros_and_ones():
         ("gamma(5)", 24),
         ("phi^2 - phi", 1),
         ("abs(3 + 4*I)", 5),
+        ("6^0.1 * 6^0.25 - 6^0.35", 0),
+        ("2^0.001 * 2^0.002 / 2^0.003", 1),
+        ("exp(1/4) * exp(1/6) / exp(5/12)", 1),
+        ("exp(log(sqrt(2)^2 / 2) / 3)", 1),
+        pytest.param("+".join(f"2*sin({k}*pi/180)^2" for k in range(1, 90)), 89, id="sines"),
+        pytest.param("+".join(f"CRootOf({SEPTIC}, {k})^2*2" for k in range(7)), 7, id="Vieta"),
+        ("(sqrt(2)^2 - 2)^pi", 0),
+        ("(sqrt(2)^2 - 2)^(sqrt(3)^2 - 3)", 1),
+        ("2*acot(sqrt(2)^2 - 2) / pi", 1),
     ],
 )
 def test_integers_in_disguise(value, integer):
     assert list(MCF(value)) == [(integer,)]
     assert MCF(f"{value} - 10^-40").take(2) == [(integer - 1,), (1,)]
     assert MCF(f"{value} + sqrt(2)/10^300").take(1) == [(integer,)]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_fractional_powers_multiply_as_their_exponents_add(seed):
+    rng = random.Random(seed)
+    r, s = (Fraction(rng.randint(-40, 40), rng.randint(1, 40)) for _ in range(2))
+    for base in "(45/8)^({})", "exp({})", "exp(I*pi*({}))":
+        product, wrong = f"{base.format(r)} * {base.format(s)}", r + s + Fraction(1, 36)
+        assert elements.is_zero(*formula.evaluate(f"{product} - {base.format(r + s)}"))
+        assert not elements.is_zero(*formula.evaluate(f"{product} - {base.format(wrong)}"))
+
+
+def test_an_identity_in_subtrees_too_large_to_expand():
+    s = x = unknown(1)
+    y = unknown(2)
+    for _ in range(12):
+        s = 1 / (s * s + x)
+    with budget(2_000):
+        assert list(s / s) == [(1, 1)] and list((s + y) * x - s * x - y * x) == [(0, 0)]
+        assert (x + y) ** 1000 == (x + y) ** 1000
+        assert (s - s + y / 10**100).take(2) == (y / 10**100).take(2)
+
+
+def test_a_poor_first_bound_is_no_reason_to_refuse():
+    expected = of_reals(lambda: [gmpy2.exp(10**60 * gmpy2.log1p(gmpy2.exp10(-60)))], 90)
+    assert MCF("exp(1e60 * log(1 + 1e-60))").take(90) == expected
+    long = MCF.approximate("1." + "3721" * 300)
+    assert str((long + "1/(exp(1e-60) - 1)").n(5)[0]) == "1.0000e+60"
+    assert -231 < long + "log(sqrt(2 + 1e-100) - sqrt(2))" < -229
+
+
+@pytest.mark.parametrize("inner", [[[0, 1], [1, -2]], [[1, 0], [1, -2]]])
+def test_multiplying_maps_together_hides_no_pole(inner):
+    with pytest.raises(ZeroDivisionError):
+        (1 / (inner @ MCF.from_quotients([1, 1]))).take(1)
+    with budget(500), pytest.raises(Undecided, match="denominator"):
+        (1 / (inner @ MCF.from_quotients(chain([1, 1, 2**5000], repeating([], [1]))))).take(1)
 
 
 def test_what_is_true_but_beyond_us_is_undecided():
@@ -279,6 +328,7 @@ def test_intervals_and_digits():
             assert low**2 <= 2 <= high**2 and high - low <= Fraction(1, 10**digits)
         assert x.n(40) == (sqrt(2).n(40),)
     assert MCF("pi/10^400").n(20) == ((pi / 10**400).n(20),)
+    assert [str(c) for c in MCF("exp(10000), -10^-5000").n(5)] == ["8.8068e+4342", "-1.0000e-5000"]
     short = MCF.from_quotients(opaque([3, 7, 15, 1, 292]), truncated=True)
     assert str(short.n(7)[0]) == "3.141593"
     with pytest.raises(InputExhausted):

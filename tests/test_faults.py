@@ -10,12 +10,15 @@ import sys
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, repeat
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import mcf_streams
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget
+from mcf_streams.engine.feeds import BoxFeed
 
 from .oracles import C3, opaque, repeating, take, typical
 
@@ -61,6 +64,31 @@ def interrupt_at(line):
         yield seen
     finally:
         sys.settrace(previous)
+
+
+def test_interrupts_cost_a_truncated_tree_no_tuple():
+    def tree():
+        return (MCF.from_quotients(TUPLES[:300], truncated=True) + MCF.random(2, 10, 2)) * "pi"
+
+    def proved(x):
+        with pytest.raises(InputExhausted) as caught:
+            x.take(1000)
+        return caught.value.quotients
+
+    def lose_the_box(*arguments):
+        box = more(*arguments)
+        if next(losses):
+            raise KeyboardInterrupt
+        return box
+
+    expected, more = proved(tree()), BoxFeed.more
+    for start in range(12):
+        x, losses = tree(), chain(repeat(0, start), repeat(1, 4), repeat(0))
+        with mock.patch.object(BoxFeed, "more", lose_the_box):
+            for _ in range(4):
+                with contextlib.suppress(KeyboardInterrupt, InputExhausted):
+                    x.take(1000)
+            assert proved(x) == expected
 
 
 def test_a_run_resumes_after_an_interrupt_anywhere():

@@ -2,7 +2,7 @@
 
 import random
 from functools import reduce
-from itertools import count
+from itertools import count, repeat
 from math import factorial
 from operator import add
 
@@ -60,6 +60,18 @@ def test_reads_stay_within_twice_the_papers(n, kind, consume):
         assert consume(ours(*mine), n) == take(literal(*theirs), n)
         for paper, us in zip(theirs, mine):
             assert us.reads <= 2 * paper.reads + 32
+
+
+@pytest.mark.parametrize("consume", CONSUMERS)
+def test_trees_that_keep_the_tail_of_a_stream_read_no_more(consume):
+    """A box around such a value would cost twice the tuples that the paper's corners do."""
+    prepend = [[1, 1, 0], [1, 0, 1], [1, 0, 0]]
+    for build in lambda x: prepend @ (prepend @ x), lambda x: MCF(1, 2) + x - MCF(3):
+        for n in range(200, 400, 30):
+            theirs, mine = (Counted(repeat((1000, 1000))) for _ in range(2))
+            expected = trace(build(MCF.from_quotients(theirs)), n).quotients
+            assert consume(build(MCF.from_quotients(mine)), n) == expected
+            assert mine.reads <= 2 * theirs.reads + 32
 
 
 def test_a_sum_of_a_hundred_reads_little_more_than_a_sum_of_two():

@@ -81,7 +81,6 @@ def test_trees_and_traces_escape_names():
         "│  └─ <b>\\n = MCF('pi')",
         "└─ #1",
     ]
-    assert "<b>" not in picture._repr_html_()
     table = trace(y * y * 10**500, 40)
     assert len(repr(table)) < 9000 and table._repr_html_().count("<tr>") == 31
 

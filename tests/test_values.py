@@ -156,6 +156,9 @@ def test_random_follows_the_model():
 def approximations():
     with mpmath.workdps(40):
         precise = +mpmath.pi
+    with mpmath.workdps(5):
+        rough = +mpmath.pi
+    yield rough, 2
     yield from [(3.141592653589793, 11), (numpy.float32(3.1415927), 2), (precise, 33)]
     yield from [(gmpy2.const_pi(200), 54), (pi.n(30), 25), ("3.14159265358979323846", 17)]
     yield Decimal("3.1415926536"), 6

@@ -1,5 +1,6 @@
 """Ever tighter Arb balls around the value of a tree. Inner nodes are never expanded."""
 
+from collections.abc import Collection
 from functools import partial, reduce
 from operator import truediv
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from .tree import Expr, Transform
 
 GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
 _PATIENCE_BITS = 32  # a rise in precision that must show in the result, unless an input is spent
+_CLEAR_BITS = 8  # a gain that is no accident of rounding
 
 # What counts as one bit of the budget. Each lets a stall reach the whole budget first, even on
 # all-ones streams, and ends a hopeless run in about a second.
@@ -72,7 +74,7 @@ class Enclosure:
         self.balls: list[arb] = []
         self.fault: Stream | Approximate | None = None  # a spent source that holds the result back
         self._obstacle: _Obstacle | None = None
-        self._mark = (-EXACT, root, -EXACT)  # an earlier round's precision, last node and accuracy
+        self._mark = (-EXACT, (0, -EXACT))  # an earlier round's precision, and its reach
         self._cursors: dict[Stream, _Cursor] = {}
         self._approximations = [node for node in self.order if isinstance(node, Approximate)]
         self._streams = [
@@ -97,12 +99,8 @@ class Enclosure:
                 self._judge(self._obstacle, inquiry)
                 bits = max(bits, 2 * self.bits + GUARD_BITS)
             self._round(bits)
-            if not self._obstacle and max(map(magnitude, self.balls)) <= MAX_VALUE_BITS:
-                return self.balls
             if not self._obstacle:
-                raise BadValue(
-                    f"the value is too large to bound: the limit is {MAX_VALUE_BITS:,} bits"
-                )
+                return self.balls
 
     def _judge(self, obstacle: _Obstacle, inquiry: Inquiry) -> None:
         """Raise, unless more precision may yet remove the obstacle."""
@@ -130,22 +128,38 @@ class Enclosure:
                 spent.append(stream)
         live = [c.bits for stream, c in self._cursors.items() if stream not in spent]
         bits = max(min([bits, *live]), 0)
+        outcome = self._evaluate(bits)
+        if isinstance(outcome, _Obstacle):
+            self._obstacle = outcome
+        else:
+            self.balls, self._obstacle = outcome, None
+        self.bits = bits
+        if self._obstacle and self._obstacle.node in spent:
+            self.fault = self._obstacle.node
+        elif spent and bits >= self._mark[0] + _PATIENCE_BITS:
+            node, gain = reach = self._reach(outcome)
+            # No gain may be the fault of rounding. It is that of the spent sources if we would
+            # get much further with them exact.
+            is_stuck = reach <= self._mark[1]
+            if is_stuck and self._reach(self._evaluate(bits, spent)) > (node, gain + _CLEAR_BITS):
+                self.fault = min(spent, key=self._precision_of)
+            self._mark = bits, reach
+
+    def _evaluate(self, bits: int, pinned: Collection[Expr] = ()) -> list[arb] | _Obstacle:
+        """The `pinned` sources count as their midpoints, which gives no bound on the value."""
         with precision(bits + GUARD_BITS):
             try:
-                balls = fold(self.order, partial(self._vector, {}))[:-1]
+                balls: list[arb] = fold(self.order, partial(self._vector, {}, set(pinned)))[:-1]
+                _check_size(self.order[-1], balls, bits)
             except _Obstacle as obstacle:
-                self._obstacle = obstacle.with_traceback(None)
-                mark = bits, obstacle.node, obstacle.bits
-            else:
-                self.balls, self._obstacle = balls, None
-                mark = bits, self.order[-1], min(map(accuracy, balls))
-        self.bits = bits
-        if mark[1] in spent and self._obstacle:
-            self.fault = mark[1]
-        elif bits >= self._mark[0] + _PATIENCE_BITS:
-            if spent and mark[1] is self._mark[1] and mark[2] <= self._mark[2] < EXACT:
-                self.fault = min(spent, key=self._precision_of)
-            self._mark = mark
+                return obstacle.with_traceback(None)
+        return balls
+
+    def _reach(self, outcome: list[arb] | _Obstacle) -> tuple[int, int]:
+        """The number of nodes that have balls, and the bits that are known of what comes next."""
+        if isinstance(outcome, _Obstacle):
+            return self.order.index(outcome.node), outcome.bits
+        return len(self.order), min(map(accuracy, outcome))
 
     def _precision_of(self, source: Stream | Approximate) -> int:
         if isinstance(source, Stream):
@@ -171,7 +185,13 @@ class Enclosure:
         spread = _spread(corners(matrix, Shape.of(stream.dim).narrowed(0, len(matrix[0]))))
         return _Cursor(position + len(block), matrix, spread, min(map(accuracy, spread), default=0))
 
-    def _vector(self, known: dict[Term, acb], node: Expr, operands: list[list[arb]]) -> list[arb]:
+    def _vector(
+        self,
+        known: dict[Term, acb],
+        pinned: Collection[Expr],
+        node: Expr,
+        operands: list[list[arb]],
+    ) -> list[arb]:
         """The node's coordinates, then 1."""
         if isinstance(node, Transform):
             *balls, denominator = node.values(operands, arb(0))
@@ -190,7 +210,24 @@ class Enclosure:
             balls = [c / denominator + s for c, s in zip(point, spread)] or [arb.nan()]
         if not all(b.is_finite() for b in balls):
             raise _Obstacle(node, -EXACT)
-        return [*balls, arb(1)]
+        return [*(map(arb.mid, balls) if node in pinned else balls), arb(1)]
+
+
+def _check_size(root: Expr, balls: list[arb], bits: int) -> None:
+    """A huge ball may be no more than a poor bound on a small value."""
+    if max(map(magnitude, balls)) <= MAX_VALUE_BITS:
+        return
+    if bits > current_budget() or any(magnitude(b.abs_lower()) > MAX_VALUE_BITS for b in balls):
+        raise BadValue(f"the value is too large to bound: the limit is {MAX_VALUE_BITS:,} bits")
+    raise _Obstacle(root, -EXACT)
+
+
+def is_finite(x: Expr) -> bool:
+    """Whether bounds show that no denominator in the tree is zero. False proves nothing."""
+    try:
+        return bool(Enclosure(x).refine(0))
+    except Exception:  # whoever needs the value will meet it again
+        return False
 
 
 def _spread(cone: Matrix) -> list[arb]:

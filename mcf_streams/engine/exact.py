@@ -8,13 +8,15 @@ from gmpy2 import mpz
 
 from ..graph import fold, postorder
 from ..kernel.matrices import END, product
+from ..limits import budget, current_budget
 from ..reals.elements import element
 from ..reals.field import Element, Field, attempt
 from .sources import Approximate, Constant, Periodic
 from .streams import Stream
-from .tree import Expr, Transform
+from .tree import Expr, Transform, with_equal_parts_shared
 
 ASK_BITS = 48  # chance seldom comes this close, so typical runs never pay for the exact test
+_DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short
 
 
 def form_vanishes(expr: Expr, form: Sequence[mpz]) -> bool | None:
@@ -28,7 +30,33 @@ def form_vanishes(expr: Expr, form: Sequence[mpz]) -> bool | None:
         vector = fold(postorder(expr), partial(_vector, field, expr))
         return field.is_zero(_combination(field, form, vector))
 
-    return attempt(question)
+    verdict = attempt(question)
+    return _vanishes_near_the_root(expr, form) if verdict is None else verdict
+
+
+def _vanishes_near_the_root(expr: Expr, form: Sequence[mpz]) -> bool | None:
+    """The same test, with the subtrees below some depth as unknowns. So s - s is zero for any s."""
+    order = postorder(root := with_equal_parts_shared(expr))
+    opened, rim = set[Expr](), {root}
+
+    def question(field: Field) -> bool | None:
+        vectors: dict[Expr, list[Element]] = {}
+        for node in order:
+            if node in rim and node.operands:
+                vectors[node] = _unknowns(field, node, node.dim)
+            elif node in rim or node in opened:
+                vectors[node] = _vector(field, root, node, [vectors[x] for x in node.operands])
+        return field.is_zero(_combination(field, form, vectors[root]))
+
+    with budget(current_budget() // _DEEPEST + 1):
+        for _ in range(_DEEPEST):
+            opened |= rim
+            rim = {x for node in rim for x in node.operands} - opened
+            if not any(node.operands for node in rim):  # that is the whole tree again
+                break
+            if (verdict := attempt(question)) is not None:
+                return verdict
+    return None
 
 
 def denominator_vanishes(expr: Expr) -> bool | None:
@@ -39,12 +67,16 @@ def _combination(field: Field, form: Sequence[mpz], vector: Sequence[Element]) -
     return sum([v * c for c, v in zip(form, vector) if c], field.number(0))
 
 
+def _unknowns(field: Field, name: Hashable, dim: int) -> list[Element]:
+    return [*[field.free((name, i)) for i in range(dim)], field.number(1)]
+
+
 def _vector(field: Field, root: Expr, node: Expr, operands: list[list[Element]]) -> list[Element]:
     one = field.number(1)
     if isinstance(node, Constant | Periodic):
         return [*[element(field, term) for term in node.terms], one]
     if isinstance(node, Approximate):
-        return [*[field.free((node, i)) for i in range(node.dim)], one]
+        return _unknowns(field, node, node.dim)
     if isinstance(node, Transform):
         vector = node.values(operands, field.number(0))
     else:
@@ -60,7 +92,7 @@ def _stream_vector(field: Field, stream: Stream) -> list[Element]:
     stream.fill_if_listed()
     tuples = [*stream.tuples, END] if stream.ended else stream.tuples.copy()
     left = len(tuples[-1]) if tuples else stream.dim
-    tail = [*[field.free((stream.name, i)) for i in range(left)], field.number(1)]
+    tail = _unknowns(field, stream.name, left)
     if left == stream.dim:
         return tail
     known = bisect_left(tuples, -left, key=lambda a: -len(a)) + 1

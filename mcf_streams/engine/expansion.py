@@ -11,7 +11,7 @@ from ..kernel.matrices import Quotient, bit_size, identity, inverse_product
 from ..kernel.moves import Shape
 from ..kernel.node import Doubt, Move, State, block_gear
 from ..limits import advice, current_budget
-from .enclosure import GUARD_BITS, no_progress
+from .enclosure import GUARD_BITS, is_finite, no_progress
 from .exact import Inquiry, form_vanishes
 from .feeds import BlockFeed, BoxFeed
 from .sources import Approximate, is_opaque
@@ -96,6 +96,10 @@ class Expansion:
 
     def _start(self) -> _Progress:
         root = merged(self.root)
+        if len(root.operands) == 1 and isinstance(root.operands[0], Transform):
+            whole = merged(root, past_poles=True)
+            if is_opaque(whole.operands[0]) and is_finite(root.operands[0]):
+                root = whole
         if isinstance(root, Transform) and all(map(is_opaque, root.operands)):
             entries = (root.dim + 1) * (root.operands[0].dim + 1) * (root.operands[-1].dim + 1)
             if len(root.operands) == 1 or entries <= _LARGEST_ENTRIES or self._as_written:

@@ -13,9 +13,8 @@ from ..kernel.node import Box, State
 from ..limits import MAX_VALUE_BITS
 from ..reals.balls import EXACT, accuracy, scaled_bounds
 from .enclosure import GUARD_BITS, Enclosure, effort, first_read
-from .sources import Constant
 from .streams import Stream
-from .tree import Expr
+from .tree import Expr, Rationals
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
 _FIRST_BITS = 1024  # enough to measure the bits a tuple, and no dearer than fewer
@@ -59,12 +58,13 @@ class BoxFeed:
     def __init__(self, root: Expr, head_start: int = 0) -> None:
         self.enclosure = Enclosure(root, head_start)
         self.nothing_new: Box | None = None
-        self._exact = _rational_point(root)
+        self._exact = _point(root.rationals) if root.rationals else None
 
     def more(self, position: int, count: int, missing: int) -> tuple[Box, int]:
         if self._exact:
             return self._exact, position
-        balls = self.enclosure.refine(position + _more_bits(position, count, missing))
+        wanted = position + _more_bits(position, count, missing)
+        balls = self.enclosure.refine(max(wanted, self.enclosure.bits))
         bits = self.enclosure.bits
         known = [b for b in map(accuracy, balls) if b < EXACT]
         scale = min(max([bits, *known]), bits + MAX_VALUE_BITS) + 8
@@ -79,7 +79,8 @@ class BoxFeed:
         return self.enclosure.effort()
 
     def error(self, position: int) -> Exception | None:
-        return self.enclosure.error()
+        """None until the node has seen the last box, which Ctrl-C may have kept from it."""
+        return self.enclosure.error() if position == max(self.enclosure.bits, 1) else None
 
 
 def _more_bits(position: int, count: int, missing: int) -> int:
@@ -94,8 +95,6 @@ def _more_bits(position: int, count: int, missing: int) -> int:
     return max(step, position // _LARGEST_LEAP) + GUARD_BITS
 
 
-def _rational_point(root: Expr) -> Box | None:
-    if not (isinstance(root, Constant) and all(term.op == "num" for term in root.terms)):
-        return None
-    scale = gmpy2.lcm(*[term.data.denominator for term in root.terms])
-    return Box([*[mpz(term.data * scale) for term in root.terms], scale], [mpz(0)] * root.dim)
+def _point(values: Rationals) -> Box:
+    scale = gmpy2.lcm(*[q.denominator for q in values])
+    return Box([*[mpz(q * scale) for q in values], scale], [mpz(0)] * len(values))

@@ -31,4 +31,4 @@ def operand(value: Any, dim: int) -> Expr | Rationals | None:
     x = constant(value if isinstance(value, tuple) else [value])
     if isinstance(value, tuple) and dim not in (1, x.dim):
         raise BadValue(f"a tuple of {x.dim} constants does not fit an MCF of dimension {dim}")
-    return tuple([t.data for t in x.terms]) if all(t.op == "num" for t in x.terms) else x
+    return x.rationals or x

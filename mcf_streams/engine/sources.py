@@ -24,6 +24,8 @@ class Constant(Expr):
     def __init__(self, terms: Sequence[Term], given: Sequence[object]) -> None:
         super().__init__(len(terms))
         self.terms, self.given = terms, given
+        if all(term.op == "num" for term in terms):
+            self.rationals = tuple([term.data for term in terms])
 
 
 class Approximate(Expr):

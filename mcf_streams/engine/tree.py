@@ -9,7 +9,7 @@ import gmpy2
 from gmpy2 import mpq, mpz
 
 from ..errors import BadValue, ZeroDenominator
-from ..graph import flatten, unflatten
+from ..graph import flatten, fold, postorder, unflatten
 from ..kernel.matrices import Matrix, multiply
 from ..kernel.moves import Shape
 from ..kernel.node import State
@@ -28,6 +28,7 @@ class Expr:
 
     operands: tuple["Expr", ...] = ()
     label: str
+    rationals: Rationals = ()  # the coordinates, if it is a constant that is written as rationals
 
     def __init__(self, dim: int) -> None:
         if not 1 <= dim <= MAX_DIMENSION:
@@ -95,17 +96,18 @@ def integral(forms: Sequence[Form]) -> list[Form]:
     return [tuple([(mpz(c * scale), *at) for c, *at in form if c]) for form in forms]
 
 
-def merged(root: Expr) -> Expr:
-    """The same value, with the affine maps under a Möbius map multiplied into it.
+def merged(root: Expr, past_poles: bool = False) -> Expr:
+    """The same value, with the Möbius maps under a Möbius map multiplied into it.
 
-    Merging any other map could hide its pole.
+    That could hide the pole of a map that is not affine, so it stops at one unless `past_poles`.
     """
+    root = _unary(root)
     while (
         isinstance(root, Transform)
         and len(root.operands) == 1
-        and isinstance(inner := root.operands[0], Transform)
+        and isinstance(inner := _unary(root.operands[0]), Transform)
         and len(inner.operands) == 1
-        and all(j in (-1, inner.operands[0].dim) for _, j in inner.forms[-1])
+        and (past_poles or all(j in (-1, inner.operands[0].dim) for _, j in inner.forms[-1]))
     ):
         rows = multiply(root.state().rows, inner.state().rows)
         if not any(rows[-1]):
@@ -113,6 +115,29 @@ def merged(root: Expr) -> Expr:
         common = gmpy2.gcd(*[c for row in rows for c in row])
         root = linear(root.label, [[c // common for c in row] for row in rows], inner.operands[0])
     return root
+
+
+def with_equal_parts_shared(root: Expr) -> Expr:
+    """The same tree, in which transforms that do the same to the same operands are one node."""
+    known: dict[tuple[Any, ...], Expr] = {}
+
+    def visit(node: Expr, operands: list[Expr]) -> Expr:
+        if not isinstance(node, Transform):
+            return node
+        twin = Transform(node.label, node.forms, *operands)
+        return known.setdefault((tuple(node.forms), *operands), twin)
+
+    return fold(postorder(root), visit)
+
+
+def _unary(node: Expr) -> Expr:
+    """A bilinear map with a rational constant on one side, as the Möbius map that it is."""
+    if isinstance(node, Transform) and len(node.operands) == 2:
+        x, y = node.operands
+        if x.rationals or y.rationals:
+            sides = (x, y.rationals) if y.rationals else (x.rationals, y)
+            return _bind(node.label, node.forms, *sides)
+    return node
 
 
 def arithmetic(symbol: str, x: Expr | Rationals, y: Expr | Rationals) -> Expr:

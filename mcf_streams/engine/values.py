@@ -132,4 +132,5 @@ def unit(period: list[Quotient]) -> Any:
 def floats(x: Expr, digits: int) -> tuple[Any, ...]:
     bits = numerics.bits_of(digits) + 1
     pairs = [numerics.significant(x, i, bits) for i in range(x.dim)]
-    return tuple(sympy.Float(m * sympy.S(2) ** e, digits) for m, e in pairs)
+    # As (sign, mantissa, exponent): sympy takes an integer through str(), which has a limit.
+    return tuple(sympy.Float((int(m < 0), abs(m), e) if m else 0, digits) for m, e in pairs)

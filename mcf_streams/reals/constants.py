@@ -77,6 +77,10 @@ def _away_from_zero(z: Term, question: str) -> acb | None:
     return None if value.is_zero() else value
 
 
+def _is_zero(z: Term) -> bool:
+    return _away_from_zero(z, "a value is zero") is None
+
+
 def as_real(z: Term) -> Term | None:
     """The same value, known to be real; None if it is not real."""
     if z.is_real:
@@ -151,13 +155,11 @@ def divide(a: Term, b: Term) -> Term:
 
 def power(z: Term, w: Term) -> Term:
     """The principal value of z^w."""
-    if w.op != "num":
-        if z is ZERO and sign(_real(w, "a power of 0")) > 0:
-            return ZERO
+    if w.op != "num" or w.data.denominator > MAX_EXPONENT:
+        if _is_zero(z) and (s := sign(_real(w, "a power of 0"))) >= 0:
+            return ZERO if s else ONE
         return exp(multiply(w, log(z)))
     p, q = int(w.data.numerator), int(w.data.denominator)
-    if q > MAX_EXPONENT:
-        return ZERO if z is ZERO and p > 0 else exp(multiply(w, log(z)))
     if q > 1:
         z = _root(z, q)
     return _integer_power(z, p) if p >= 0 else divide(ONE, _integer_power(z, -p))
@@ -349,7 +351,7 @@ NAMED_FUNCTIONS: dict[str, Callable[..., Term]] = {
     "coth": partial(_ratio, "cosh", "sinh"),
     "sech": partial(_ratio, None, "cosh"),
     "csch": partial(_ratio, None, "sinh"),
-    "acot": lambda z: multiply(HALF, PI) if z is ZERO else _of_reciprocal("atan", z),
+    "acot": lambda z: multiply(HALF, PI) if _is_zero(z) else _of_reciprocal("atan", z),
     "asec": partial(_of_reciprocal, "acos"),
     "acsc": partial(_of_reciprocal, "asin"),
     "acoth": partial(_of_reciprocal, "atanh"),

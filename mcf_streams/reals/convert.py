@@ -15,8 +15,6 @@ from ..limits import MAX_CONSTANT_BITS
 from . import constants, formula
 from .terms import Term
 
-_DOUBLE_BITS = 53
-
 
 def _is_sympy(value: object, kind: str = "Expr") -> bool:
     """A sympy object can only exist if sympy is loaded, so we need not load it to ask."""
@@ -104,8 +102,8 @@ def approximation(value: Any) -> tuple[mpq, mpq]:
     elif hasattr(value, "_mpf_"):  # mpmath's mpf and sympy's Float
         negative, mantissa, exponent, bits = value._mpf_
         # An mpf does not record its precision, and today's setting may not be the one it was made
-        # with. So we trust the bits that it shows, or a double's if it shows fewer.
-        known = getattr(value, "_prec", None) or max(bits, min(value.context.prec, _DOUBLE_BITS))
+        # with. So we trust only the bits that it shows.
+        known = getattr(value, "_prec", bits)
         if mantissa:
             return _binary(-mpz(mantissa) if negative else mpz(mantissa), exponent, known)
     elif isinstance(value, float):

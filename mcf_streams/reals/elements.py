@@ -1,10 +1,10 @@
 """Terms as elements of a field: which atoms they need, and what is known of each."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial, reduce
 from operator import mul
 
-from flint import acb, fmpz, fmpz_poly
+from flint import acb, fmpz
 from gmpy2 import mpq
 
 from ..graph import fold, postorder
@@ -12,7 +12,8 @@ from .balls import rational_ball
 from .field import Element, Field, attempt
 from .terms import Term, ball
 
-_LARGEST_ORDER = 20_000  # of a root of unity that gets a relation; past it the test is hopeless
+_LARGEST_ORDER = 20_000  # of a root that is tied to those of other orders; past it there is no hope
+_LARGEST_SPLIT = 10  # up to this degree conjugates are tied together, at 2^degree terms
 _SMOOTH_BITS = 15  # prime factors up to this size are split off, which is instant
 _LARGEST_FACTORED_BITS = 10_000
 
@@ -45,13 +46,12 @@ def _convert(field: Field, term: Term, z: list[Element]) -> Element:
         case "I":
             return _unity(field, mpq(1, 2))
         case "root" if rational:
-            return reduce(mul, [_radical(field, p, term.data) ** e for p, e in _factors(rational)])
+            parts = [_radical(field, p, mpq(e, term.data)) for p, e in _factors(rational)]
+            return reduce(mul, parts)
         case "root":
             return field.root(term, term.data, {0: z[0] * -1}, value)
         case "rootof":
-            *lower, lead = term.data[0]
-            monic = {k: field.number(c, lead) for k, c in enumerate(lower)}
-            return field.root(term, len(lower), monic, value)
+            return _polynomial_root(field, term)
         case "log" if rational:
             logs = [_logarithm(field, p) * e for p, e in _factors(rational)]
             return sum(logs, field.number(0))
@@ -79,30 +79,67 @@ def _factors(q: mpq) -> list[tuple[int, int]]:
     return factors
 
 
-def _radical(field: Field, n: int, k: int) -> Element:
-    return field.root(("root", n, k), k, {0: field.number(-n)}, lambda: acb(n).root(k))
+def _power(r: mpq, base: Element, root: Callable[[int, int, Element], Element]) -> Element:
+    """base^r, where `root(k, p, below)` is the k-th root of the base, and a p-th root of `below`.
+
+    By partial fractions it is a product of roots of prime-power order, each a root of the one
+    before. So 2^(1/4) and 2^(1/6) share √2, and the degree is that of the field they span.
+    """
+    order, result = int(r.denominator), base**0
+    for p, e in _factors(mpq(order)) if order <= _LARGEST_ORDER else [(order, 1)]:
+        atom, k = base, 1
+        for _ in range(e):
+            k *= p
+            atom = root(k, p, atom)
+        share = int(r * order) * pow(order // k, -1, k) % k
+        result, r = result * atom**share, r - mpq(share, k)
+    return result * base ** int(r)
+
+
+def _radical(field: Field, n: int, r: mpq) -> Element:
+    def root(k: int, p: int, below: Element) -> Element:
+        return field.root(("root", n, k), p, {0: below * -1}, lambda: acb(n).root(k))
+
+    return _power(r, field.number(n), root)
+
+
+def _unity(field: Field, r: mpq) -> Element:
+    """exp(r pi i)."""
+
+    def root(k: int, p: int, below: Element) -> Element:
+        def value() -> acb:
+            return acb(rational_ball(mpq(2, k))).exp_pi_i()
+
+        if p > _LARGEST_ORDER:
+            return field.free(("unity", k), value)
+        if k == p:  # 1 + t + … + t^(p-1) = 0
+            return field.root(("unity", k), p - 1, dict.fromkeys(range(p - 1), below), value, 0)
+        return field.root(("unity", k), p, {0: below * -1}, value, house=0)
+
+    return _power(r / 2, field.number(1), root)
+
+
+def _polynomial_root(field: Field, term: Term) -> Element:
+    """The atom is the root times the leading coefficient. Its relation has the conjugates that
+    came before it divided out, so their symmetric functions reduce to rationals."""
+    *lower, lead = term.data[0]
+    n = len(lower)
+    conjugates = field.conjugates[term.data[0] if n <= _LARGEST_SPLIT else term]
+    if term not in conjugates:
+        monic = [field.number(c) * field.number(lead) ** (n - 1 - k) for k, c in enumerate(lower)]
+        for other in conjugates.values():
+            carry = field.number(1)
+            monic = [carry := c + carry * other for c in monic[:0:-1]][::-1]
+        conjugates[term] = field.root(
+            term, len(monic), dict(enumerate(monic)), lambda: ball(term) * lead
+        )
+    return conjugates[term] * field.number(1, lead)
 
 
 def _logarithm(field: Field, n: int) -> Element:
     w = field.free(("log", n), lambda: acb(n).log())
     _state_exponential(field, w, {0: field.number(-n)})
     return w
-
-
-def _unity(field: Field, r: mpq) -> Element:
-    """exp(r pi i)."""
-    order = 2 * int(r.denominator)
-
-    def primitive() -> acb:
-        return acb(rational_ball(mpq(2, order))).exp_pi_i()
-
-    if order > _LARGEST_ORDER:
-        root = field.free(("unity", order), primitive)
-    else:
-        *lower, _ = fmpz_poly.cyclotomic(order).coeffs()
-        relation = {k: field.number(c) for k, c in enumerate(lower) if c}
-        root = field.root(("unity", order), len(lower), relation, primitive, house=0)
-    return root ** int(r.numerator % order)
 
 
 def _inverse_function(field: Field, term: Term, u: Element) -> Element:
@@ -152,8 +189,8 @@ def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) 
     def exponential(k: int) -> acb:
         return (field.evaluate([(monomial, 1)]) / field.evaluate(den.num.terms()) / k).exp()
 
-    name, k = _exp_name(monomial, den), int(r.denominator)
-    base = field.free(name, partial(exponential, 1))
-    if k > 1:
-        base = field.root((name, k), k, {0: base * -1}, partial(exponential, k))
-    return base ** int(r.numerator)
+    def root(k: int, p: int, below: Element) -> Element:
+        return field.root((name, k), p, {0: below * -1}, partial(exponential, k))
+
+    name = _exp_name(monomial, den)
+    return _power(r, field.free(name, partial(exponential, 1)), root)

@@ -109,6 +109,7 @@ class Field:
         # By variable. A later atom has a lower number, so it leads in the lexicographic order.
         self.atoms: dict[int, Atom] = {}
         self._bound: list[int] = []  # the atoms that are not free, latest first
+        self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
         self._named: dict[Hashable, Element] = {}
 
     def number(self, num: int, den: int = 1) -> Element:

@@ -1,6 +1,5 @@
 """The paper's layout, one row a coordinate, as text and as LaTeX; and the picture of a tree."""
 
-import html
 from collections.abc import Callable, Mapping
 from itertools import count
 
@@ -116,9 +115,6 @@ class Picture(str):
 
     def __repr__(self) -> str:
         return str(self)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(self)}</pre>"
 
 
 def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
