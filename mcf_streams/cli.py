@@ -95,7 +95,7 @@ def _parser() -> argparse.ArgumentParser:
         add("--index", action=switch, help="whether the first column is an index")
         add("--dim", type=int, help="the dimension; with 1, terms may run along the lines")
         add("--skip", type=int, metavar="LINES", help="lines to pass over at the top")
-        add("--delimiter", help="between cells")
+        add("--delimiter", type=lambda text: text.replace(r"\t", "\t"), help="between cells")
         add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
         add("--encoding", help="of the file")
         add("--interruptions", action="store_true", help="short rows are shorter tuples")
@@ -127,7 +127,14 @@ def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> M
         return MCF.load(text[1:], encoding=arguments.encoding, **vars(options))
     if notation.is_notation(text):
         return MCF.parse(text)
-    values = formula.evaluate(text, names)
+    try:
+        values = formula.evaluate(text, names)
+    except BadValue:
+        if os.path.isfile(text):
+            raise BadValue(
+                f"{describe(text)} is no formula: to read that file, put @ before it"
+            ) from None
+        raise
     if not any(isinstance(value, MCF) for value in values):
         return MCF(*values)
     parts = [value if isinstance(value, MCF) else MCF(value) for value in values]
@@ -139,7 +146,10 @@ def _expression(arguments: argparse.Namespace) -> MCF:
     for binding in arguments.operands:
         match = re.fullmatch(r"\s*([A-Za-z_][A-Za-z_0-9]*)\s*=(.*)", binding, re.S)
         if not match:
-            raise BadValue(f"expected NAME=VALUE, not {describe(binding)}: put a formula in quotes")
+            raise BadValue(
+                f"expected NAME=VALUE, not {describe(binding)}: put the whole formula in one pair "
+                "of quotes, with commas between coordinates"
+            )
         if match[1] in names:
             raise BadValue(f"{match[1]} is given twice")
         names[match[1]] = _value(match[2], names, arguments)

@@ -63,6 +63,7 @@ class MCF:
     __array_ufunc__ = None  # NumPy must leave `C @ x` to us, and not iterate x
     _op_priority = 100.0  # and so must sympy
     _iterable = False
+    __sympy__ = False  # or sympy would round us to a float
 
     def __init__(self, *values: Any) -> None:
         if not values:
@@ -231,6 +232,13 @@ class MCF:
     def __float__(self) -> float:
         return numerics.to_float(self._scalar("float"))
 
+    def __floor__(self) -> int:
+        """Without this and `__ceil__`, the math module would go through a float."""
+        return (+wrap(self._scalar("floor")))[0][0]
+
+    def __ceil__(self) -> int:
+        return -(-wrap(self._scalar("ceil")))[0][0]
+
     def _scalar(self, operation: str) -> tree.Expr:
         if self.dim != 1:
             raise BadType(f"{operation} needs dimension 1, not {self.dim}: take a component(i)")
@@ -348,12 +356,6 @@ class MCF:
         """
         return display.tree(self._expr, {expr_of(x): name for name, x in names.items()})
 
-    def _sympy_(self) -> NoReturn:
-        """Without this, sympy would round us to a float."""
-        import sympy
-
-        raise sympy.SympifyError("an MCF: call value() for its exact sympy values")
-
     def __reduce__(self) -> tuple[Any, ...]:
         return wrap, (self._expr,)
 
@@ -362,6 +364,10 @@ def wrap(expr: tree.Expr) -> MCF:
     x = object.__new__(MCF)
     x._hold(expr)
     return x
+
+
+def checked_mcf(x: Any) -> MCF:
+    return x if isinstance(x, MCF) else wrap(expr_of(x))
 
 
 def expr_of(x: Any) -> tree.Expr:

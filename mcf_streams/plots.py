@@ -1,14 +1,17 @@
 """Plots with matplotlib. Each takes the axes to draw on, or makes them, and returns them."""
 
+import contextlib
 import math
 import statistics
+import sys
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from .errors import BadValue, missing_extra, whole
+from .errors import BadType, BadValue, InputExhausted, describe, missing_extra, whole
 from .experiments.costs import Measurement, measured
-from .mcf import MCF
+from .mcf import MCF, checked_mcf
 from .tracing import Trace
 
 try:
@@ -44,6 +47,8 @@ def _line(ax: Axes, x: Sequence[float], y: Sequence[float], label: str | None, *
 
 
 def _trials(run: Measurement | Trace, field: str, ax: Axes, label: str | None, each: bool) -> Axes:
+    if not isinstance(run, Measurement | Trace):
+        raise BadType(f"expected a trace or the result of an experiment, not {describe(run)}")
     trials = [measured(0, run)] if isinstance(run, Trace) else run.trials
     series = [getattr(trial, field) for trial in trials]
     mean = [statistics.fmean(at) for at in zip(*series)]
@@ -83,9 +88,9 @@ def state_size(
 
 def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """The first n quotients of each coordinate, on a logarithmic scale."""
+    tuples = checked_mcf(x).take(whole("n", n, 1))
     ax = _axes(ax, "index", r"$\log_{10}(1 + |a|)$")
-    tuples = x.take(n)
-    for i in range(x.dim):
+    for i in range(len(tuples[0])):
         sizes = [math.log10(1 + abs(a[i])) for a in tuples if i < len(a)]
         _line(ax, range(len(sizes)), sizes, f"coordinate {i}", marker=".", linestyle="")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -94,22 +99,32 @@ def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
 
 def convergent_error(x: MCF, n: int, *, ax: Axes | None = None, label: str | None = None) -> Axes:
     """The largest error among the coordinates of each of the first n convergents."""
+    x = checked_mcf(x)
     convergents = list(islice(x.convergents(), whole("n", n, 1)))
     digits = 2 * math.ceil(max(math.log10(c.denominator) for c in convergents[-1])) + 30
-    bounds = x.interval(digits)
-    # A convergent inside the bounds has no error that we can show.
+    bounds = _best_interval(x, digits)
+    width = max(high - low for low, high in bounds)  # an error below this we cannot show
     errors = [max(max(low - c, c - high) for c, (low, high) in zip(p, bounds)) for p in convergents]
     sizes = [
-        math.log10(e.numerator) - math.log10(e.denominator) if e > 0 else math.nan for e in errors
+        math.log10(e.numerator) - math.log10(e.denominator) if e > width else math.nan
+        for e in errors
     ]
     ax = _axes(ax, "index of the convergent", r"$\log_{10}$ error")
     _line(ax, range(len(sizes)), sizes, label)
     return ax
 
 
+def _best_interval(x: MCF, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
+    while digits:
+        with contextlib.suppress(InputExhausted):
+            return x.interval(digits)
+        digits = digits * 7 // 8
+    return x.interval(0)
+
+
 def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """For m = 2, the first n of the nested triangles that three successive convergents span."""
-    if x.dim != 2:
+    if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"triangles need dimension 2, not {x.dim}")
     points = [list(map(float, point)) for point in islice(x.convergents(), whole("n", n, 1) + 2)]
     ax = _axes(ax, "coordinate 0", "coordinate 1")
@@ -117,6 +132,7 @@ def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
         colour = colormaps["viridis"](0.9 * k / max(len(points) - 3, 1))
         style: dict[str, Any] = {"facecolor": (*colour[:3], 0.25), "edgecolor": colour}
         ax.fill(*zip(*points[k : k + 3]), label=f"convergents {k}–{k + 2}", **style)
-    ax.plot(*[[float(x.component(i))] for i in (0, 1)], "r+", ms=10, label="the value")
+    value = [[float((low + high) / 2)] for low, high in _best_interval(x, sys.float_info.dig)]
+    ax.plot(*value, "r+", ms=10, label="the value")
     ax.legend(fontsize="small")
     return ax

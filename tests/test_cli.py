@@ -65,6 +65,11 @@ def test_every_format_reads_back(value, form, mcf):
     )
 
 
+@pytest.mark.parametrize("value", ["sqrt(7)", "phi", "3,sqrt(2)", "1/2,1/3", "2,3"])
+def test_a_period_reads_back(value, mcf):
+    assert MCF.parse(mcf(f"period {value}")[1]) == MCF(value)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -73,6 +78,7 @@ def test_every_format_reads_back(value, form, mcf):
         ("expand sqrt(x) x=2", "constants only"),
         ("expand 1 + 2", "NAME=VALUE"),
         ("expand x x=@missing.csv", "missing.csv"),
+        (f"expand x x={shlex.quote(__file__)}", "put @ before it"),
         ("expand pi -n -1", "at least 0"),
         ("expand pi -n many", "invalid int"),
         ("expand pi --fromat csv", "unknown option"),

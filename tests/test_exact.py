@@ -1,5 +1,6 @@
 """Exact answers where bounds alone stall."""
 
+import math
 import random
 from fractions import Fraction
 from itertools import chain, product
@@ -305,6 +306,12 @@ def test_python_protocols_neither_guess_nor_hang():
         and float(x - x) == 0
         and float(x / 10**300) == pytest.approx(2**0.5 / 1e300)
     )
+    assert (math.floor(x * x - "10^-30"), math.ceil(x * x + "10^-30"), math.ceil(x * x)) == (
+        1,
+        3,
+        2,
+    )
+    assert sqrt(2) == x and sqrt(3) != x and sqrt(3) > x
     assert x and not x - x and MCF(0, 1)
     for misuse in (
         hash,

@@ -15,7 +15,7 @@ import pytest
 from distributed import Client, LocalCluster
 from matplotlib.figure import Figure
 
-from mcf_streams import MCF, figures, plots, trace
+from mcf_streams import MCF, MCFError, figures, plots, trace
 from mcf_streams.experiments import (
     C1,
     C2,
@@ -138,6 +138,16 @@ def test_plots_draw_the_data():
     for patch in plots.triangles(x, 4, ax=axes[4]).patches:
         assert patch.get_path().contains_point((4 ** (1 / 3), 16 ** (1 / 3)))
     axes[0].figure.draw_without_rendering()
+
+
+def test_plots_of_truncated_and_wrong_inputs():
+    ax = plots.convergent_error(MCF.approximate(math.pi), 5, ax=Figure().subplots())
+    assert ax.lines[0].get_ydata()[3] == pytest.approx(math.log10(355 / 113 - math.pi))
+    ax = plots.triangles(MCF.approximate("1.25992", "1.58740"), 2, ax=Figure().subplots())
+    assert ax.lines[0].get_xydata()[0] == pytest.approx([1.25992, 1.58740])
+    for misuse in lambda: plots.inputs(MCF(1)), lambda: lyapunov_exponents("pi"):
+        with pytest.raises(MCFError, match="expected"):
+            misuse()
 
 
 def test_one_command_draws_every_figure_of_the_docs(tmp_path):

@@ -144,6 +144,8 @@ def test_b_files_and_runs_of_terms(load):
         ("3, 7, 15\n", "line 1.*dim=3 or dim=1", {"dim": 1}, [(3,), (7,), (15,)]),
         ("3, 7, 15\n", "one tuple", {"dim": 3}, [(3, 7, 15)]),
         ("2;1\n1.000;0\n", "line 2.*decimal=", {"decimal": ","}, [(2, 1), (1000, 0)]),
+        ("3, 7, 15, ...\n", "dim=1", {"dim": 1}, [(3,), (7,), (15,)]),
+        ("a1\n3\n20 776\n", "line 3.*more cells.*delimiter=", {"delimiter": ";"}, [(3,), (20776,)]),
         ("2;1\n1.000;0\n", "thousands", {"decimal": "."}, [(2, 1), (1, 0)]),
         ("3,x\n5,1\n2,1\n", "line 1.*damaged.*skip=1", {"skip": 1}, [(5, 1), (2, 1)]),
         (
@@ -176,6 +178,9 @@ def test_what_is_ambiguous_names_its_argument(content, message, options, expecte
         ("term\napprox 3\n7\n", "line 2.*damaged"),
         ("a1,a2\napprox 3,1\n7,2\n", "line 2.*not an integer"),
         ("a1,a2\n", "no row of integers"),
+        ("a1,a2\n1,1\n1,234,5\n", "line 3.*more cells than the header"),
+        ("3\n7\n...\n84\n", "line 3: the dots leave rows out"),
+        ("x = [1; (2)*]", "no name before it"),
         ("[[1, 2], [3, 4]]", "tuples or coordinates"),
         (b"PK\3\4\0\0" + bytes(range(256)), "not text"),
         ('{"format": "mcf_streams", "version": 2}', "version is 2"),
@@ -191,6 +196,15 @@ def test_what_is_ambiguous_names_its_argument(content, message, options, expecte
 def test_what_is_wrong_is_refused(content, message, load):
     with pytest.raises(MCFError, match=f"table.csv: .*{message}"):
         load(content)
+
+
+@pytest.mark.parametrize("name", ["x.json", "x.csv"])
+def test_a_stated_dimension_is_checked_in_every_format(name, tmp_path):
+    MCF("pi, e").save(tmp_path / name, 3)
+    with pytest.raises(ValueError, match="dimension 2, not 3"):
+        MCF.load(tmp_path / name, dim=3)
+    with pytest.raises(ValueError, match="dimension 3, not 2"):
+        MCF.parse("[[1, 1], [1, 1], [2, 1]]", dim=2)
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):

@@ -11,6 +11,7 @@ import flint
 import gmpy2
 import mpmath
 import numpy
+import pandas
 import pytest
 import sympy
 from sympy import cbrt, pi, sqrt
@@ -228,6 +229,8 @@ def test_an_approximation_holds_for_its_whole_interval():
         (lambda: bilinear(SUM, PAIR, MCF(1)), ValueError, "y has dimension 1"),
         (lambda: stack(PAIR, [1, 2]), TypeError, "from_quotients"),
         (lambda: MCF.from_quotients([]), ValueError, "at least one"),
+        (lambda: MCF.from_quotients(sympy.continued_fraction(sqrt(2))), ValueError, "periodic"),
+        (lambda: MCF.from_quotients(pandas.DataFrame([(1, 1)])), TypeError, "to_numpy"),
         (lambda: MCF.from_quotients("123"), TypeError, "parse"),
         (lambda: MCF.from_quotients([1, 2, 0]).take(3), ValueError, "tuple 2.*positive"),
         (lambda: MCF.from_quotients([(1, 1), (1, -2)]).take(2), ValueError, "tuple 1.*negative"),

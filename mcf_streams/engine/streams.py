@@ -207,6 +207,14 @@ def quotients(iterable: Iterable[Any], truncated: bool) -> Quotients:
     if not isinstance(iterable, Iterable) or isinstance(iterable, str | bytes | Set | Mapping):
         hint = " For text, call MCF.parse." * isinstance(iterable, str)
         raise BadType(f"expected an iterable of tuples, not {describe(iterable)}.{hint}")
+    if hasattr(iterable, "columns"):
+        raise BadType("iterating a data frame does not give its rows: pass frame.to_numpy()")
+    ends = iterable[:1] + iterable[-1:] if isinstance(iterable, list) else []
+    if ends and isinstance(ends[1], list) and not isinstance(ends[0], Iterable):
+        raise BadValue(
+            "a list after bare integers may be a period, as sympy writes it: "
+            "call MCF.periodic(terms[:-1], terms[-1])"
+        )
     if not isinstance(iterable, Iterator):
         return Quotients(iterable, truncated)
     if (id(iterable), not truncated) in _by_iterator:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ..errors import BadValue, whole
 from ..kernel.matrices import product, to_flint
-from ..mcf import MCF
+from ..mcf import MCF, checked_mcf
 
 
 def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
@@ -19,7 +19,7 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
     >>> [round(rate, 3) for rate in lyapunov_exponents(MCF("phi"))]
     [0.481, -0.481]
     """
-    tuples = x.take(whole("n", n, 2))
+    tuples = checked_mcf(x).take(whole("n", n, 2))
     tuples = [a for a in tuples[1:] if len(a) == len(tuples[-1])]
     if not tuples:
         raise BadValue("an expansion of one tuple has no exponents")

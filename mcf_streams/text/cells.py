@@ -65,7 +65,9 @@ def integer(cell: str, options: Options) -> int:
     if not cell:
         raise BadValue("a cell is empty: fill it in, or delete the rows from here on")
     if not NUMBER.fullmatch(cell):
-        raise BadValue(f"{describe(cell)} is not an integer: mend it, or put # before the line")
+        raise BadValue(
+            f"{describe(cell)} is not an integer: mend it, or delete the rows from here on"
+        )
     text = _ungrouped(cell.lstrip("'+-").strip(), options.decimal)
     if not re.fullmatch(DECIMAL, text):
         raise BadValue(f"{describe(cell)} is not a number")

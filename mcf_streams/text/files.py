@@ -42,6 +42,8 @@ def parse(text: str, options: Options, name: str = "") -> Listing:
             listing = _dumped_list(listing, text)
     else:
         listing = formats.read_table(text, options, name)
+    if options.dim not in (None, dim := len(listing.tuples[0])):
+        raise BadValue(f"the text has dimension {dim}, not {options.dim}")
     if options.truncated is None or (listing.period and not options.truncated):
         return listing
     return Listing(listing.tuples, "truncated" if options.truncated else "ended")

@@ -87,6 +87,8 @@ def read_table(text: str, options: Options, name: str) -> Listing:
     lines = re.findall(r"(?i)# ?mcf_streams((?:\s+\w+=\w+)+)", text)
     pairs = [pair.split("=") for line in lines for pair in line.lower().split()]
     fields = {k: int(mpz(v, 10)) if re.fullmatch("[0-9]+", v) else v for k, v in pairs}
+    if lengths := re.match(r"(?s)# preperiod ([0-9]{1,9})\s.*# period ([0-9]{1,9})\s", text):
+        return _read_cycle(text, *map(int, lengths.groups()))
     if not fields:
         return Listing(tables.read(text, options, name), "truncated")
     _check_version(fields)
@@ -98,6 +100,14 @@ def read_table(text: str, options: Options, name: str) -> Listing:
     if options.truncated:
         return Listing(tuples, "truncated")
     return _listing(fields, tuples)
+
+
+def _read_cycle(text: str, preperiod: int, period: int) -> Listing:
+    """The text that `mcf period` prints."""
+    dim = len(next((line for line in text.splitlines() if line[:1] != "#"), "").split())
+    tuples = tables.read(text, Options(index=False, dim=dim, interruptions=True))
+    summary = {"count": preperiod + period, "preperiod": preperiod, "period": period}
+    return _listing({"dim": dim, "status": "periodic" if period else "ended", **summary}, tuples)
 
 
 def _check_version(fields: dict[str, Any]) -> None:

@@ -37,12 +37,14 @@ def find(text: str, options: Options) -> tuple[list[str], list[Row], str]:
     start = next((i for i, row in enumerate(rows) if _is_data(row)), len(rows))
     for i in range(min(start, len(rows) - 1)):
         if wanted := _named_columns(rows[i], rows[i + 1]):
+            _check_widths(rows[i], rows[i + 1 :])
             rows, start = [row.columns(wanted) for row in rows[i:]], 1
             if not _is_data(rows[1]) and not re.search(r"\d", "".join(rows[1].cells)):
                 _check_title(rows.pop(1), len(wanted), True)  # a row of units
             break
     if start >= len(rows):
-        raise BadValue("there is no row of integers")
+        hint = ". Bracket notation must stand alone, with no name before it" * ("[" in text)
+        raise BadValue(f"there is no row of integers{hint}")
     width = len(rows[start].cells)
     for i, row in enumerate(rows[:start], 1):
         _check_title(row, width, i == start)
@@ -57,16 +59,24 @@ def find(text: str, options: Options) -> tuple[list[str], list[Row], str]:
 
 def _rows(text: str, options: Options) -> tuple[list[Row], str]:
     lines: list[tuple[int, str]] = []
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.translate(_PLAIN)), 1):
+    gap = 0  # a line of dots below some data
+    text = text.translate(_PLAIN)
+    if text.rstrip().endswith((" ...", ",...", " …", ",…")):
+        text = text.rstrip().rstrip(".…").rstrip(", ")
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         is_header = bool(re.match(r"#[,;\t]\w", line))
         if number > (options.skip or 0) and (is_header or not is_comment(line)):
             line = re.sub(r"\s#\s.*", "", line) if "#" in line else line
             if printed := re.fullmatch(r"\s*\(([^(),]+,[^()]*)\),?\s*", line):
                 line = printed[1].rstrip(", ")
             if line.strip(' \t,;|"-:=.…`\xa0\x1a') or line.strip() in ("-", '""'):
+                if gap:
+                    raise BadValue(f"line {gap}: the dots leave rows out: delete all from here on")
                 if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
                     lines.pop()  # above a header, that was an empty row and no empty cell
                 lines.append((number, line))
+            elif lines and re.search(r"\.\.|…", line) and _DATA.fullmatch(lines[-1][1]):
+                gap = number
     first = [line for _, line in lines[: 10 * _SAMPLE]]
     sample = [line for line in first if _DATA.fullmatch(line)][:_SAMPLE] or first[-1:]
     delimiter = options.delimiter or delimiter_of(sample)
@@ -87,6 +97,15 @@ def _named_columns(header: Row, below: Row) -> list[int]:
     if not is_complete or len(below.cells) != len(names):
         return []
     return index_columns(names)[:1] + [i for _, i in found]
+
+
+def _check_widths(header: Row, rows: list[Row]) -> None:
+    for row in rows:
+        if any(row.cells[len(header.cells) :]):
+            raise row.error(
+                "the row has more cells than the header. If one number is split, pass the "
+                "delimiter= that does not split it"
+            )
 
 
 def _check_title(row: Row, width: int, is_last: bool) -> None:

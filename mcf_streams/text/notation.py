@@ -14,6 +14,7 @@ from .listing import Listing
 # LaTeX down to the plain notation, in this order.
 _REWRITES = [
     (r"#.*|\\phantom\{0\}|\\quad \\text\{[^{}]*\}", " "),
+    (r"\\(?:begin|end)\{(?:equation|align|gather|displaymath)\*?\}", " "),
     (r"(?:\\left\s*\[\s*)?\\begin\{array\}\{[^{}]*\}|\\begin\{[bp]matrix\}", "[["),
     (r"(?:\\\\\s*)?\\end\{(?:array\}(?:\s*\\right\s*\])?|[bp]matrix\})", "]]"),
     (r"\\\\", "],["),
