@@ -8,7 +8,7 @@ non-negative combination of the state's columns, the corners.
 
 from collections.abc import Callable
 from functools import reduce
-from operator import floordiv, iadd, mul, sub
+from operator import floordiv, iadd, sub
 from typing import NamedTuple, TypeVar
 
 from .matrices import Matrix, Quotient
@@ -35,8 +35,14 @@ class Shape(NamedTuple):
 
 def read(rows: Matrix, a: Quotient) -> Matrix:
     """Input: substitute the tuple `a` into linear forms. A shorter tuple drops columns."""
-    m = len(a)
-    return [[sum(map(mul, row, a), row[m]), *row[:m]] for row in rows]
+    m, terms, moved = len(a), list(enumerate(a)), []
+    for row in rows:
+        first = row[m]
+        for j, k in terms:
+            if k:  # most quotients are 0 or 1, and need no product
+                first += row[j] if k == 1 else row[j] * k
+        moved.append([first, *row[:m]])
+    return moved
 
 
 def partial_output(rows: Matrix, b: Quotient) -> Matrix:
@@ -90,19 +96,17 @@ def is_bounded(cone: Matrix) -> bool:
 
 def agreed_floors(cone: Matrix) -> Quotient | None:
     """The next tuple, if every corner has the same one."""
-    *rows, last = cone
+    last = cone[-1]
     if not all(last):
         return None
     floors = []
-    for row in rows:  # the first and last corners are the likeliest to differ
-        b = row[0] // last[0]
-        if b != row[-1] // last[-1]:
-            return None
-        floors.append(int(b))
-    for b, row in zip(floors, rows):
-        for i in range(1, len(last) - 1):
-            if row[i] // last[i] != b:
+    for row in cone[:-1]:
+        each = map(floordiv, row, last)
+        b = next(each)
+        for other in each:
+            if other != b:
                 return None
+        floors.append(int(b))
     return tuple(floors) if is_bounded(cone) else None
 
 

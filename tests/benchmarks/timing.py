@@ -3,8 +3,8 @@
 import gc
 import time
 
-ROUNDS = 5
-PATIENCE = 6.0  # seconds after which a slow side is not run again
+ROUNDS = 9
+PATIENCE = 12.0  # seconds after which a slow side is not run again
 
 
 def race(*sides):
