@@ -53,8 +53,8 @@ def against_pari(n, target):
     from cypari import pari
 
     pari.allocatemem(1 << 28, silent=True)
-    # Just enough bits: a term takes 3.42 on average.
-    code = f"localbitprec({int(3.46 * n) + 300}); contfrac(sqrtn(2, 3) + sqrtn(3, 3), , {n + 1})"
+    # Just enough bits: a term takes 3.42 on average. Two more terms, as PARI folds away a last 1.
+    code = f"localbitprec({int(3.46 * n) + 300}); contfrac(sqrtn(2, 3) + sqrtn(3, 3), , {n + 2})"
     return same_terms("PARI `contfrac`", partial(cube_roots, n), lambda: pari(code), target)
 
 
@@ -111,6 +111,7 @@ def traced(x, n):
 def rows():
     yield "m = 1, ∛2 + ∛3, 10⁵ terms", partial(against_pari, 10**5, 10)
     yield "m = 1, ∛2 + ∛3, 10⁴ terms", partial(against_pari, 10**4, 1)
+    yield "m = 1, ∛2 + ∛3, 10³ terms", partial(against_pari, 10**3, None)
     yield "m = 1, ∛2 + ∛3, 30 terms", partial(against_sympy, 30)
     yield "m = 1, √2 + √3 from generators, 10⁴ terms", partial(against_cfmath, 10**4)
     yield "m = 2, (∛4, ∛16), 10⁵ tuples", partial(against_the_loop, 10**5)

@@ -33,14 +33,9 @@ def faster(name, ours, theirs, target):
     """Both sides must give the same tuples."""
     (a, b), (mine, others) = race(ours, theirs)
     assert mine == others, f"we disagree with {name}"
-    return [
-        name,
-        shown(a),
-        shown(b),
-        f"{b / a:.1f}× faster",
-        f"{target}×",
-        verdict(b / a >= target),
-    ]
+    result = f"{b / a:.1f}× faster" if a <= b else f"{a / b:.1f}× slower"
+    goal = [f"{target}×", verdict(b / a >= target)] if target else ["", ""]
+    return [name, shown(a), shown(b), result, *goal]
 
 
 def at_most(name, ours, base, target, check):
