@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +107,8 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--workers", type=int, help="processes (default: one for each core)")
     arguments = parser.parse_args(argv)
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    with ProcessPoolExecutor(arguments.workers) as executor:
+    # Forking a process that has threads, as a notebook's has, can deadlock.
+    with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as executor:
         bench = _Bench(arguments.folder, arguments.full, executor)
         _of_the_paper(bench)
         _beyond_the_paper(bench)

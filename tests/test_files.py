@@ -180,6 +180,7 @@ def test_what_is_ambiguous_names_its_argument(content, message, options, expecte
         ("a1,a2\n", "no row of integers"),
         ("a1,a2\n1,1\n1,234,5\n", "line 3.*more cells than the header"),
         ("3\n7\n...\n84\n", "line 3: the dots leave rows out"),
+        ("term,note\n3,first\n7,next\n", "head the quotients a1"),
         ("x = [1; (2)*]", "no name before it"),
         ("[[1, 2], [3, 4]]", "tuples or coordinates"),
         (b"PK\3\4\0\0" + bytes(range(256)), "not text"),

@@ -43,8 +43,7 @@ def find(text: str, options: Options) -> tuple[list[str], list[Row], str]:
                 _check_title(rows.pop(1), len(wanted), True)  # a row of units
             break
     if start >= len(rows):
-        hint = ". Bracket notation must stand alone, with no name before it" * ("[" in text)
-        raise BadValue(f"there is no row of integers{hint}")
+        raise BadValue(f"there is no row of integers{_hint(text, rows)}")
     width = len(rows[start].cells)
     for i, row in enumerate(rows[:start], 1):
         _check_title(row, width, i == start)
@@ -55,6 +54,13 @@ def find(text: str, options: Options) -> tuple[list[str], list[Row], str]:
             raise rows[start].error(f"the column {describe(name)} is empty")
     names = [header[i].lower() for i in used if i < len(header)]
     return names, [row.columns(used) for row in rows[start:]], delimiter
+
+
+def _hint(text: str, rows: list[Row]) -> str:
+    if "[" in text:
+        return ". Bracket notation or JSON must stand alone, with no name before it"
+    has_numbers = len(rows) > 1 and any(map(NUMBER.fullmatch, rows[-1].cells))
+    return ". If some columns are notes, head the quotients a1, a2, …" * has_numbers
 
 
 def _rows(text: str, options: Options) -> tuple[list[Row], str]:
