@@ -96,3 +96,12 @@ def test_no_value_without_an_end():
             y.value()
     with pytest.raises(ValueError, match="rational"):
         MCF("1/3").unit()
+
+
+def test_a_value_is_finite_even_where_sympy_errs():
+    """sympy 1.14 evaluates this logarithm to zoo."""
+    x = MCF("im(log(atanh(tanh(-8)) * ((pi*I)^E)^(1/4)))")
+    try:
+        assert abs(x.value()[0] - x.n()[0]).n() < 1e-9
+    except Undecided as error:
+        assert "sympy takes" in str(error)

@@ -33,7 +33,10 @@ def value(x: Expr) -> tuple[Any, ...]:
     values = fold(order, _vector)[:-1]
     if isinstance(x, Transform) and len(order) <= _SMALL:
         values = list(map(_tidy, values))
-    return tuple(v if q is None else q for q, v in zip(plain, values))
+    values = [v if q is None else q for q, v in zip(plain, values)]
+    if any(v.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) for v in values):
+        raise Undecided("sympy takes this finite value for an undefined one: use n() or interval()")
+    return tuple(values)
 
 
 def _rational(x: Expr, i: int) -> Any:
