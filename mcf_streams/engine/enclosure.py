@@ -71,7 +71,6 @@ class Enclosure:
         """`head_start` tuples of each stream have been read already."""
         self.order, self._head_start = postorder(root), head_start
         self.bits = 0  # the precision that the sources gave in the last round
-        self.balls: list[arb] = []
         self.fault: Stream | Approximate | None = None  # a spent source that holds the result back
         self._obstacle: _Obstacle | None = None
         self._mark = (-EXACT, (0, -EXACT))  # an earlier round's precision, and its reach
@@ -98,9 +97,8 @@ class Enclosure:
             if self._obstacle:
                 self._judge(self._obstacle, inquiry)
                 bits = max(bits, 2 * self.bits + GUARD_BITS)
-            self._round(bits)
-            if not self._obstacle:
-                return self.balls
+            if not isinstance(outcome := self._round(bits), _Obstacle):
+                return outcome
 
     def _judge(self, obstacle: _Obstacle, inquiry: Inquiry) -> None:
         """Raise, unless more precision may yet remove the obstacle."""
@@ -120,7 +118,7 @@ class Enclosure:
         if error:
             raise error
 
-    def _round(self, bits: int) -> None:
+    def _round(self, bits: int) -> list[arb] | _Obstacle:
         spent: list[Stream | Approximate] = [*self._approximations]
         for stream in self._streams:
             cursor = self._cursors[stream] = self._advance(stream, bits)
@@ -129,10 +127,7 @@ class Enclosure:
         live = [c.bits for stream, c in self._cursors.items() if stream not in spent]
         bits = max(min([bits, *live]), 0)
         outcome = self._evaluate(bits)
-        if isinstance(outcome, _Obstacle):
-            self._obstacle = outcome
-        else:
-            self.balls, self._obstacle = outcome, None
+        self._obstacle = outcome if isinstance(outcome, _Obstacle) else None
         self.bits = bits
         if self._obstacle and self._obstacle.node in spent:
             self.fault = self._obstacle.node
@@ -144,6 +139,7 @@ class Enclosure:
             if is_stuck and self._reach(self._evaluate(bits, spent)) > (node, gain + _CLEAR_BITS):
                 self.fault = min(spent, key=self._precision_of)
             self._mark = bits, reach
+        return outcome
 
     def _evaluate(self, bits: int, pinned: Collection[Expr] = ()) -> list[arb] | _Obstacle:
         """The `pinned` sources count as their midpoints, which gives no bound on the value."""

@@ -96,11 +96,17 @@ def _power(r: mpq, base: Element, root: Callable[[int, int, Element], Element]) 
     return result * base ** int(r)
 
 
-def _radical(field: Field, n: int, r: mpq) -> Element:
-    def root(k: int, p: int, below: Element) -> Element:
-        return field.root(("root", n, k), p, {0: below * -1}, lambda: acb(n).root(k))
+def _radical_power(name: Hashable, base: Element, r: mpq, value: Callable[[int], acb]) -> Element:
+    """base^r, where `value(k)` bounds the k-th root of the base."""
 
-    return _power(r, field.number(n), root)
+    def root(k: int, p: int, below: Element) -> Element:
+        return base.field.root((name, k), p, {0: below * -1}, partial(value, k))
+
+    return _power(r, base, root)
+
+
+def _radical(field: Field, n: int, r: mpq) -> Element:
+    return _radical_power(("root", n), field.number(n), r, lambda k: acb(n).root(k))
 
 
 def _unity(field: Field, r: mpq) -> Element:
@@ -189,8 +195,5 @@ def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) 
     def exponential(k: int) -> acb:
         return (field.evaluate([(monomial, 1)]) / field.evaluate(den.num.terms()) / k).exp()
 
-    def root(k: int, p: int, below: Element) -> Element:
-        return field.root((name, k), p, {0: below * -1}, partial(exponential, k))
-
     name = _exp_name(monomial, den)
-    return _power(r, field.free(name, partial(exponential, 1)), root)
+    return _radical_power(name, field.free(name, partial(exponential, 1)), r, exponential)
