@@ -8,10 +8,10 @@ The names below are public, as are those of `mcf_streams.experiments` and `mcf_s
 Every other module is private.
 """
 
+from .bare_nodes import bilinear_node, mobius_node
 from .errors import InputExhausted, MCFError, Undecided
 from .limits import budget
 from .mcf import MCF, bilinear, mobius, stack
-from .nodes import bilinear_node, mobius_node
 from .tracing import trace
 
 __version__ = "0.1.0"

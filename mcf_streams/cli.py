@@ -10,11 +10,11 @@ from typing import Any, NoReturn
 
 from . import __version__
 from .engine.expansion import expansion_of, require
-from .engine.periods import find_cycle
 from .errors import BadValue, MCFError, describe, digits, whole
 from .limits import DEFAULT_BUDGET, budget
 from .mcf import MAX_STEPS, MCF, expr_of, stack, wrap
 from .progress import progress_bar
+from .queries.periods import find_cycle
 from .reals import formula
 from .text import display, files, formats, notation
 from .text.cells import OPTION_NAMES

@@ -23,17 +23,18 @@ from fractions import Fraction
 from types import ModuleType
 from typing import Any, NoReturn, overload
 
-from .engine import convergents, numerics, tree
-from .engine.coefficients import transform
 from .engine.expansion import expansion_of, require
-from .engine.indexing import tuples_at
-from .engine.operands import constant, operand
-from .engine.periods import Cycle, find_cycle
-from .engine.sources import Approximate, Periodic
-from .engine.streams import Random, quotients
 from .errors import BadIndex, BadType, describe, whole
+from .expression import tree
+from .expression.coefficients import transform
+from .expression.operands import constant, operand
+from .expression.sources import Approximate, Periodic
+from .expression.streams import Random, quotients
 from .kernel.matrices import Quotient
 from .limits import MAX_EXPONENT
+from .queries import bounds, convergents
+from .queries.indexing import tuples_at
+from .queries.periods import Cycle, find_cycle
 from .reals.convert import approximation
 from .text import display, files
 from .text.listing import first_tuples
@@ -44,9 +45,9 @@ _SLICE = 4_096  # tuples that an iterator copies at a time
 
 def _values() -> ModuleType:
     """Imported on first use, because it loads sympy."""
-    from .engine import values
+    from .queries import closed_forms
 
-    return values
+    return closed_forms
 
 
 class MCF:
@@ -215,11 +216,11 @@ class MCF:
 
     def interval(self, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
         """Bounds (low, high) for each coordinate, at most 10^-digits apart."""
-        return numerics.interval(self._expr, numerics.checked_digits(digits, 0))
+        return bounds.interval(self._expr, bounds.checked_digits(digits, 0))
 
     def n(self, digits: int = 15) -> tuple[Any, ...]:
         """The coordinates as sympy Floats of that many significant digits."""
-        return tuple(_values().floats(self._expr, numerics.checked_digits(digits, 1)))
+        return tuple(_values().floats(self._expr, bounds.checked_digits(digits, 1)))
 
     def value(self) -> tuple[Any, ...]:
         """The coordinates as exact sympy expressions.
@@ -230,7 +231,7 @@ class MCF:
         return tuple(_values().value(self._expr))
 
     def __float__(self) -> float:
-        return numerics.to_float(self._scalar("float"))
+        return bounds.to_float(self._scalar("float"))
 
     def __floor__(self) -> int:
         """Without this and `__ceil__`, the math module would go through a float."""
@@ -251,7 +252,7 @@ class MCF:
         y = other._expr if isinstance(other, MCF) else operand(other, 1)
         if y is None:
             raise BadType(f"cannot compare an MCF with {describe(other)}")
-        return numerics.are_equal(self._expr, y)
+        return bounds.are_equal(self._expr, y)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, MCF) or (not isinstance(other, str | list) and operand(other, 1)):
@@ -261,11 +262,11 @@ class MCF:
     __hash__ = None  # type: ignore[assignment]  # equal values would need equal hashes
 
     def __bool__(self) -> bool:
-        return not numerics.is_zero(self._expr)
+        return not bounds.is_zero(self._expr)
 
     def _sign(self, other: Any) -> int:
         self._scalar("an order comparison")
-        return numerics.sign((self - other)._scalar("an order comparison"), 0)
+        return bounds.sign((self - other)._scalar("an order comparison"), 0)
 
     def __lt__(self, other: Any) -> bool:
         return self._sign(other) < 0

@@ -6,8 +6,8 @@ from itertools import islice
 from typing import Any, NamedTuple, overload
 
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
-from .engine.tree import Transform
 from .errors import BadIndex, brief, counted, whole
+from .expression.tree import Transform
 from .kernel.matrices import Matrix, Quotient
 from .mcf import MCF, expr_of, wrap
 

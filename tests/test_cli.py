@@ -12,7 +12,7 @@ import pytest
 from mcf_streams import MCF, __version__
 from mcf_streams.cli import main
 
-from .test_text import outcome
+from .text.test_text import outcome
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "mcf_streams"]

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import mcf_streams
 
-LAYERS = ["errors", "limits", "graph", "progress", "kernel", "reals", "engine", "text", "mcf"]
-LAYERS += ["nodes", "tracing", "experiments", "plots", "figures", "cli"]
+LAYERS = ["errors", "limits", "graph", "progress", "kernel", "algorithms", "reals", "expression"]
+LAYERS += ["engine", "queries", "text", "mcf", "functions", "bare_nodes", "tracing"]
+LAYERS += ["experiments", "plots", "figures", "cli"]
 PACKAGE = Path(mcf_streams.__file__).parent
 
 

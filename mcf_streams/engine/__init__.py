@@ -1,1 +1,1 @@
-"""Sources, expression trees, and the drivers that expand them."""
+"""Getting tuples and bounds out of an expression."""

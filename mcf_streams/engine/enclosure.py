@@ -8,16 +8,16 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from ..errors import BadValue, InputExhausted, Pole, Undecided
+from ..expression.sources import Approximate, Constant, Periodic, is_opaque
+from ..expression.streams import Stream
+from ..expression.tree import Expr, Transform
 from ..graph import fold, postorder
 from ..kernel.matrices import Matrix, bit_size, identity, multiply, product
 from ..kernel.moves import Shape, corners, is_bounded
 from ..limits import MAX_VALUE_BITS, advice, current_budget
 from ..reals.balls import EXACT, accuracy, magnitude, precision, rational_ball
 from ..reals.terms import Term, ball
-from .exact import Inquiry, denominator_vanishes
-from .sources import Approximate, Constant, Periodic, is_opaque
-from .streams import Stream
-from .tree import Expr, Transform
+from .relations import Inquiry, denominator_vanishes
 
 GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
 _PATIENCE_BITS = 32  # a rise in precision that must show in the result, unless an input is spent

@@ -6,17 +6,17 @@ from functools import partial
 from typing import NamedTuple
 
 from ..errors import MCFError, Undecided, Unproved, brief
+from ..expression.sources import Approximate, is_opaque
+from ..expression.streams import Quotients, Stream
+from ..expression.tree import Expr, Transform, merged
 from ..graph import fold, postorder
+from ..kernel.gears import Doubt, Move, State, block_gear
 from ..kernel.matrices import Quotient, bit_size, identity, inverse_product
 from ..kernel.moves import Shape
-from ..kernel.node import Doubt, Move, State, block_gear
 from ..limits import advice, current_budget
 from .enclosure import GUARD_BITS, is_finite, no_progress
-from .exact import Inquiry, form_vanishes
 from .feeds import BlockFeed, BoxFeed
-from .sources import Approximate, is_opaque
-from .streams import Quotients, Stream
-from .tree import Expr, Transform, merged
+from .relations import Inquiry, form_vanishes
 
 # A bilinear state has (m + 1)^3 entries, which grow with the output. Past these sizes a box is
 # the cheaper thing to push through the forms.

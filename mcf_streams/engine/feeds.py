@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import gmpy2
 from gmpy2 import mpz
 
+from ..expression.streams import Stream
+from ..expression.tree import Expr, Rationals
+from ..kernel.gears import Box, State
 from ..kernel.matrices import Quotient, bit_size
-from ..kernel.node import Box, State
 from ..limits import MAX_VALUE_BITS
 from ..reals.balls import EXACT, accuracy, scaled_bounds
 from .enclosure import GUARD_BITS, Enclosure, effort, first_read
-from .streams import Stream
-from .tree import Expr, Rationals
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
 _FIRST_BITS = 1024  # enough to measure the bits a tuple, and no dearer than fewer

@@ -5,13 +5,13 @@ from operator import add, sub
 from typing import Any, TypeAlias
 
 from ..errors import Undecided, Unproved
+from ..expression.streams import Stream
+from ..expression.tree import Transform
 from ..graph import postorder
+from ..kernel.gears import Partial, State, single_gear
 from ..kernel.matrices import END, Quotient
 from ..kernel.moves import along, output, partial_output, read
-from ..kernel.node import Partial, State, single_gear
 from .expansion import Expansion, expansion_of, require
-from .streams import Stream
-from .tree import Transform
 
 # A log entry is (node, move, tuple). The move is an operand's number for an input, or one of:
 OUTPUT, PARTIAL = -1, -2

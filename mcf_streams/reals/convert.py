@@ -12,7 +12,7 @@ from gmpy2 import mpfr, mpq, mpz
 
 from ..errors import BadType, BadValue, describe
 from ..limits import MAX_CONSTANT_BITS
-from . import constants, formula
+from . import formula, operations
 from .terms import Term
 
 
@@ -42,7 +42,7 @@ def is_scalar(value: object) -> bool:
 def exact_terms(value: Any) -> list[Term]:
     """A real constant as a term. Formula text may hold several, separated by commas."""
     if (q := rational(value)) is not None:
-        return [constants.number(q)]
+        return [operations.number(q)]
     if isinstance(value, str):
         terms = formula.evaluate(value)
     elif isinstance(value, Term):
@@ -73,7 +73,7 @@ def exact_terms(value: Any) -> list[Term]:
 def _real(term: object, value: object) -> Term:
     if not isinstance(term, Term):
         raise BadValue(f"{describe(value)} has a tuple inside a tuple")
-    real = constants.as_real(term)
+    real = operations.as_real(term)
     if real is None:
         name = "a constant" if isinstance(value, Term) else describe(value)
         raise BadValue(

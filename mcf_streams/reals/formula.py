@@ -18,7 +18,7 @@ from ..limits import (
     MAX_FORMULA_TOKENS,
     MAX_NESTING,
 )
-from . import constants
+from . import operations
 from .balls import to_fmpq
 from .terms import Term
 
@@ -29,11 +29,11 @@ _TOKEN = re.compile(rf"{DECIMAL}|[A-Za-z_][A-Za-z_0-9]*|\*\*|\S")
 _SYNONYMS = {"**": "^", "×": "*", "·": "*", "÷": "/", "π": "pi", "φ": "phi"}
 _RADICALS = {"√": 2, "∛": 3, "∜": 4}
 _OPERATORS: dict[str, tuple[Callable[[Term, Term], Term], Callable[[Any, Any], Any]]] = {
-    "+": (constants.add, operator.add),
-    "-": (constants.subtract, operator.sub),
-    "*": (constants.multiply, operator.mul),
-    "/": (constants.divide, operator.truediv),
-    "^": (constants.power, operator.pow),
+    "+": (operations.add, operator.add),
+    "-": (operations.subtract, operator.sub),
+    "*": (operations.multiply, operator.mul),
+    "/": (operations.divide, operator.truediv),
+    "^": (operations.power, operator.pow),
 }
 
 
@@ -123,9 +123,9 @@ class _Parser:
         if self.depth > MAX_NESTING:
             raise BadValue(f"the formula is nested too deeply: the limit is {MAX_NESTING} levels")
         if self.peek() in ("+", "-"):
-            value = self.operate(constants.ZERO, self.factor)
+            value = self.operate(operations.ZERO, self.factor)
         elif self.peek() in _RADICALS:
-            index = constants.number(_RADICALS[self.take()])
+            index = operations.number(_RADICALS[self.take()])
             value = _call("root", [self.factor(), index])
         else:
             value = self.atom()
@@ -140,17 +140,17 @@ class _Parser:
             values = self.several(")")
             return values[0] if len(values) == 1 else tuple(values)
         if re.fullmatch(DECIMAL, token):
-            return constants.number(decimal_value(token)[0])
+            return operations.number(decimal_value(token)[0])
         if token in self.names:
             return self.names[token]
         if token == "CRootOf":
             return self.polynomial_root()
-        if token in constants.NAMED_FUNCTIONS:
+        if token in operations.NAMED_FUNCTIONS:
             self.expect("(")
             arguments = self.several(")")
             self.column = column
             return _call(token, arguments)
-        if constant := constants.named_constant(token):
+        if constant := operations.named_constant(token):
             return constant
         if token.isidentifier():
             kind = "unsupported function" if self.peek() == "(" else "unknown name"
@@ -167,7 +167,7 @@ class _Parser:
         self.names = outer
         if len(arguments) != 2 or not isinstance(arguments[0], fmpq_poly):
             raise BadValue("CRootOf takes a polynomial in one letter and the index of a real root")
-        roots, index = constants.real_roots(arguments[0]), _integer(arguments[1], "an index")
+        roots, index = operations.real_roots(arguments[0]), _integer(arguments[1], "an index")
         if not 0 <= index < len(roots):
             raise BadValue(f"no such real root: there are {len(roots)}, counted from 0")
         return roots[index]
@@ -186,7 +186,7 @@ def _integer(value: Any, role: str) -> int:
 def _call(name: str, arguments: list[Any]) -> Term:
     if not all(isinstance(argument, Term) for argument in arguments):
         raise BadValue(f"{name} takes constants only")
-    function = constants.NAMED_FUNCTIONS[name]
+    function = operations.NAMED_FUNCTIONS[name]
     try:
         signature(function).bind(*arguments)
     except TypeError:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from ..errors import BadType, BadValue, describe
 from ..graph import fold, postorder
-from . import constants
+from . import operations
 from .balls import precision, rational_ball
 from .terms import PROBE_BITS, Term
 
@@ -33,11 +33,11 @@ def from_sympy(expression: Any) -> Term:
 def _convert(node: Any, z: list[Term]) -> Term:
     name = type(node).__name__
     if isinstance(node, sympy.Rational):
-        return constants.number(mpq(int(node.p), int(node.q)))
+        return operations.number(mpq(int(node.p), int(node.q)))
     if isinstance(node, sympy.Add | sympy.Mul):
-        return reduce(constants.add if node.is_Add else constants.multiply, z)
+        return reduce(operations.add if node.is_Add else operations.multiply, z)
     if isinstance(node, sympy.Pow):
-        return constants.power(*z)
+        return operations.power(*z)
     if isinstance(node, sympy.CRootOf):
         return _polynomial_root(node)
     if isinstance(node, sympy.AlgebraicNumber):
@@ -50,18 +50,18 @@ def _convert(node: Any, z: list[Term]) -> Term:
         raise BadValue(f"{describe(node)} is a free symbol: substitute a number for it")
     if node in (sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
         raise BadValue(f"{node} is not a finite number")
-    is_ours = type(node) is getattr(sympy, name, None) and name in constants.NAMED_FUNCTIONS
+    is_ours = type(node) is getattr(sympy, name, None) and name in operations.NAMED_FUNCTIONS
     if is_ours and (len(z) == 1 or name in ("log", "atan2")):
-        return constants.NAMED_FUNCTIONS[name](*z)
-    if not node.args and (constant := constants.named_constant(str(node))):
+        return operations.NAMED_FUNCTIONS[name](*z)
+    if not node.args and (constant := operations.named_constant(str(node))):
         return constant
     raise BadValue(f"unsupported function or object {name} in {describe(node)}")
 
 
 def _polynomial_root(node: Any) -> Term:
     """sympy keeps an irreducible polynomial, and counts its real roots first, as FLINT does."""
-    ((factor, _),) = constants.factors(fmpq_poly([int(c) for c in node.poly.all_coeffs()[::-1]]))
-    roots: list[Term] = constants.roots_of(factor)
+    ((factor, _),) = operations.factors(fmpq_poly([int(c) for c in node.poly.all_coeffs()[::-1]]))
+    roots: list[Term] = operations.roots_of(factor)
     if (root := roots[int(node.index)]).is_real:
         return root
     side = sympy.S.One

@@ -1,6 +1,6 @@
 """A closed-form constant as a graph of operations, and its rigorous evaluation.
 
-Terms are interned, so equal terms are one object. `constants` builds them, and guarantees that
+Terms are interned, so equal terms are one object. `operations` builds them, and guarantees that
 no operand of `inv`, `root` or `log` is zero or lies on the branch cut.
 
 | op | data | value |

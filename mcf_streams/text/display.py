@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from itertools import count
 
 from ..engine.expansion import Expansion, require
-from ..engine.periods import Cycle
-from ..engine.sources import Constant
-from ..engine.streams import Stream
-from ..engine.tree import Expr, Transform
 from ..errors import InputExhausted, Undecided, brief, describe
+from ..expression.sources import Constant
+from ..expression.streams import Stream
+from ..expression.tree import Expr, Transform
 from ..limits import QUICK_BUDGET, budget
+from ..queries.periods import Cycle
 from .listing import Listing
 
 _SHOWN = 10  # tuples; they fit a line

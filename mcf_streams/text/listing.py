@@ -4,13 +4,13 @@ import contextlib
 from typing import Literal, NamedTuple
 
 from ..engine.expansion import Expansion, require
-from ..engine.periods import Cycle, find_cycle
-from ..engine.sources import Approximate, Periodic, is_opaque
-from ..engine.streams import Quotients, Stream
 from ..errors import InputExhausted, Undecided
+from ..expression.sources import Approximate, Periodic, is_opaque
+from ..expression.streams import Quotients, Stream
 from ..graph import postorder
 from ..kernel.matrices import Quotient
 from ..limits import QUICK_BUDGET, budget
+from ..queries.periods import Cycle, find_cycle
 
 Status = Literal["ended", "periodic", "truncated"]
 

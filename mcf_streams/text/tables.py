@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
-from ..engine.streams import checked
 from ..errors import BadValue, brief
+from ..expression.streams import checked
 from ..kernel.matrices import Quotient
 from . import layout
 from .cells import Options, integer

@@ -8,10 +8,10 @@ import pytest
 
 from mcf_streams import MCF, MCFError, Undecided
 
-from .oracles import repeating
+from ..oracles import repeating
 from .test_text import outcome
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 HUGE = 10**30_000 + 7
 CASES = {
     "ended": (MCF("-1/2, 1/3"), 10),

@@ -30,7 +30,7 @@ from mcf_streams.experiments import (
     typical,
 )
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(("matrix", "total"), [(C1, 1529), (C2, 1421), (C3, 1483)])

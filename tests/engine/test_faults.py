@@ -20,7 +20,7 @@ import mcf_streams
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget
 from mcf_streams.engine.feeds import BoxFeed
 
-from .oracles import C3, opaque, repeating, take, typical
+from ..oracles import C3, opaque, repeating, take, typical
 
 PACKAGE = str(Path(mcf_streams.__file__).parent)
 TUPLES = typical(2, 3000, random.Random(1))

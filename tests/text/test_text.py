@@ -8,7 +8,7 @@ import pytest
 
 from mcf_streams import MCF, InputExhausted, MCFError, budget, trace
 
-from .oracles import repeating
+from ..oracles import repeating
 
 E1 = [(1, 1), (1, 0), (2, 1), (1, 0), (2, 1), (1, 0)]
 

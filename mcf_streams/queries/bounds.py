@@ -7,12 +7,12 @@ from functools import partial
 
 from flint import arb
 
+from ..engine.enclosure import GUARD_BITS, Enclosure, no_progress
+from ..engine.relations import Inquiry, form_vanishes
 from ..errors import InputExhausted, Undecided, whole
+from ..expression.tree import Expr, Rationals, arithmetic, component, merged
 from ..limits import MAX_VALUE_BITS, advice, current_budget
 from ..reals.balls import accuracy, magnitude, scaled_bounds
-from .enclosure import GUARD_BITS, Enclosure, no_progress
-from .exact import Inquiry, form_vanishes
-from .tree import Expr, Rationals, arithmetic, component, merged
 
 
 def checked_digits(digits: int, least: int) -> int:

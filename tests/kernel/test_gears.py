@@ -22,8 +22,8 @@ from mcf_streams.kernel import blocks
 from mcf_streams.kernel.matrices import apply, identity, inverse_product, multiply, product
 from mcf_streams.kernel.moves import read
 
-from .oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, orbit, repeating, take
-from .streams import KINDS, matrix, stream
+from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, orbit, repeating, take
+from ..streams import KINDS, matrix, stream
 
 DIMENSIONS = range(1, 7)
 

@@ -7,13 +7,13 @@ from gmpy2 import mpq
 
 from ..errors import Pole, Undecided
 from ..kernel.matrices import Matrix, Quotient, apply, identity, product, to_flint
-from ..reals import constants
+from ..reals import operations
 from ..reals.terms import Term
 
 
 def spectral_radius(matrix: Matrix) -> Term:
     """For a non-negative matrix, this is its largest real eigenvalue."""
-    return constants.real_roots(fmpq_poly(to_flint(matrix).charpoly()))[-1]
+    return operations.real_roots(fmpq_poly(to_flint(matrix).charpoly()))[-1]
 
 
 def minimal_polynomial(root: Term) -> fmpq_poly:
@@ -59,9 +59,9 @@ def _rows_that_fill(matrix: Matrix) -> list[int]:
 
 
 def at(p: fmpq_poly, t: Term) -> Term:
-    value = constants.ZERO
+    value = operations.ZERO
     for c in reversed(p.coeffs()):
-        value = constants.add(
-            constants.multiply(value, t), constants.number(mpq(int(c.p), int(c.q)))
+        value = operations.add(
+            operations.multiply(value, t), operations.number(mpq(int(c.p), int(c.q)))
         )
     return value

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from ..errors import BadType, BadValue, describe
 from ..kernel.matrices import Quotient
 from ..reals.terms import Term
-from . import perron
+from . import periodic_limit
 from .streams import Stream, checked
 from .tree import Expr
 
@@ -66,12 +66,12 @@ class Periodic(Stream):
     @cached_property
     def limit(self) -> tuple[Term, list[fmpq_poly]]:
         """The period's eigenvalue, and each coordinate as a polynomial in it."""
-        return perron.limit(self.preperiod, self.period)
+        return periodic_limit.limit(self.preperiod, self.period)
 
     @cached_property
     def terms(self) -> list[Term]:
         eigenvalue, coordinates = self.limit
-        return [perron.at(p, eigenvalue) for p in coordinates]
+        return [periodic_limit.at(p, eigenvalue) for p in coordinates]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Periodic, (self.preperiod, self.period)

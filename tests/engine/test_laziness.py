@@ -10,7 +10,7 @@ import pytest
 
 from mcf_streams import MCF, InputExhausted, bilinear, mobius, trace
 
-from .oracles import (
+from ..oracles import (
     C3,
     SUM,
     Counted,
@@ -22,7 +22,7 @@ from .oracles import (
     take,
     typical,
 )
-from .streams import KINDS, matrix, stream
+from ..streams import KINDS, matrix, stream
 
 SHIFT = [[1, 0, 1], [0, 1, 1], [0, 0, 1]]  # keeps the tail of x, so the paper reads very little
 CONSUMERS = [MCF.take, take, lambda x, n: [x[i] for i in range(n)]]

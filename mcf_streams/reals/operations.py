@@ -15,7 +15,7 @@ from gmpy2 import mpq
 from ..errors import BadValue, Pole, Undecided, brief
 from ..graph import fold, postorder
 from ..limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT, advice, current_budget
-from . import elements
+from . import identities
 from .balls import accuracy, magnitude, precision
 from .terms import CONSTANTS, INVERSE_FUNCTIONS, PROBE_BITS, Term, ball, isolated_roots
 
@@ -67,7 +67,7 @@ def _away_from_zero(z: Term, question: str) -> acb | None:
 
     value = _refine(z, telling, 4 * PROBE_BITS)
     if value is None:
-        verdict = elements.is_zero(z)
+        verdict = identities.is_zero(z)
         if verdict:
             return None
         # A proved non-zero is worth any precision: it is sure to show.

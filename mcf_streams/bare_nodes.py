@@ -21,13 +21,13 @@ with `next`. It returns when the expansion ends.
 from collections.abc import Generator
 from typing import Any, TypeAlias
 
-from .engine.coefficients import forms_of
 from .engine.stepper import PATIENCE
-from .engine.streams import as_quotient
-from .engine.tree import dense_state
 from .errors import BadType, BadValue, Undecided, whole
+from .expression.coefficients import forms_of
+from .expression.streams import as_quotient
+from .expression.tree import dense_state
+from .kernel.gears import Partial, single_gear
 from .kernel.matrices import END, Quotient
-from .kernel.node import Partial, single_gear
 
 Node: TypeAlias = Generator[int | Quotient, Any, None]
 

@@ -18,7 +18,7 @@ from sympy import cbrt, pi, sqrt
 
 from mcf_streams import MCF, InputExhausted, MCFError, bilinear, mobius, stack
 
-from .oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, take
+from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, take
 
 t = sympy.Symbol("t")
 FUNCTIONS = "sin cos tan cot sec csc asin acos atan sinh cosh tanh coth sech csch asinh atanh erf"

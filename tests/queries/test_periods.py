@@ -8,8 +8,8 @@ from sympy import Rational, cbrt, pi, sqrt
 
 from mcf_streams import MCF, Undecided, budget
 
-from .oracles import evaluate, opaque, repeating
-from .streams import stream
+from ..oracles import evaluate, opaque, repeating
+from ..streams import stream
 
 
 def test_the_cube_roots_of_two():

@@ -6,18 +6,19 @@ from typing import Any
 import sympy
 from flint import fmpq_mat, fmpq_poly
 
+from ..engine.expansion import Expansion, require
 from ..errors import BadValue, InputExhausted, MCFError, Undecided
+from ..expression import periodic_limit
+from ..expression.sources import Constant, Periodic
+from ..expression.streams import Stream
+from ..expression.tree import Expr, Transform, component
 from ..graph import fold, postorder
 from ..kernel.matrices import Matrix, Quotient, product, to_flint
 from ..limits import QUICK_BUDGET, budget, current_budget
-from ..reals import constants, symbolic
+from ..reals import operations, symbolic
 from ..reals.terms import Term
-from . import numerics, perron
+from . import bounds
 from .convergents import last_convergent
-from .expansion import Expansion, require
-from .sources import Constant, Periodic
-from .streams import Stream
-from .tree import Expr, Transform, component
 
 _SHORT = 200  # tuples of a coordinate that we look at, to see whether it is a small rational
 _SMALL = 60  # nodes in a tree, or operations in a value, that sympy can still tidy at once
@@ -25,7 +26,7 @@ _SMALL = 60  # nodes in a tree, or operations in a value, that sympy can still t
 
 def value(x: Expr) -> tuple[Any, ...]:
     if isinstance(x, Transform):
-        numerics.interval(x, 0)  # proves that no denominator is zero
+        bounds.interval(x, 0)  # proves that no denominator is zero
     plain = [None if isinstance(x, Stream) else _rational(x, i) for i in range(x.dim)]
     if None not in plain:
         return tuple(plain)
@@ -88,12 +89,12 @@ def _tidy(v: Any) -> Any:
 
 def _algebraic(p: fmpq_poly, t: Term) -> Any:
     """p(t) in radicals if they are simple, else as a root of its minimal polynomial."""
-    modulus = perron.minimal_polynomial(t)
+    modulus = periodic_limit.minimal_polynomial(t)
     n = modulus.degree()
     times_p = [(p.left_shift(k) % modulus).coeffs() for k in range(n)]
     minimal = fmpq_mat([row + [0] * (n - len(row)) for row in times_p]).minpoly()
-    roots = constants.real_roots(minimal)
-    index = constants.which(perron.at(p, t), roots)
+    roots = operations.real_roots(minimal)
+    index = operations.which(periodic_limit.at(p, t), roots)
     radicals = _radicals(minimal, index, len(roots))
     return symbolic.to_sympy(roots[index]) if radicals is None else radicals
 
@@ -129,11 +130,11 @@ def period_polynomial(period: list[Quotient]) -> Any:
 
 
 def unit(period: list[Quotient]) -> Any:
-    return _algebraic(fmpq_poly([0, 1]), perron.spectral_radius(_matrix(period)))
+    return _algebraic(fmpq_poly([0, 1]), periodic_limit.spectral_radius(_matrix(period)))
 
 
 def floats(x: Expr, digits: int) -> tuple[Any, ...]:
-    bits = numerics.bits_of(digits) + 1
-    pairs = [numerics.significant(x, i, bits) for i in range(x.dim)]
+    bits = bounds.bits_of(digits) + 1
+    pairs = [bounds.significant(x, i, bits) for i in range(x.dim)]
     # As (sign, mantissa, exponent): sympy takes an integer through str(), which has a limit.
     return tuple(sympy.Float((int(m < 0), abs(m), e) if m else 0, digits) for m, e in pairs)

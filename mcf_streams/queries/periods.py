@@ -4,14 +4,14 @@ from array import array
 from itertools import count
 from typing import NamedTuple
 
+from ..engine.expansion import Expansion, require
 from ..errors import Undecided
+from ..expression.sources import Periodic
+from ..expression.streams import Stream
+from ..expression.tree import Expr, arithmetic, linear
 from ..kernel.matrices import Quotient, inverse_product
 from ..limits import advice, current_budget
-from .expansion import Expansion, require
-from .numerics import is_zero
-from .sources import Periodic
-from .streams import Stream
-from .tree import Expr, arithmetic, linear
+from .bounds import is_zero
 
 _FIRST_STEPS = 64
 _GROWTH = 8  # between searches; the last one then costs as much as all that came before, and more

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from ..engine.expansion import Expansion, require
 from ..errors import BadIndex, counted, whole
+from ..expression.streams import Stream
 from ..kernel.matrices import Quotient
-from .expansion import Expansion, require
-from .streams import Stream
 
 
 def tuples_at(expansion: Expansion | Stream, key: int | slice) -> Quotient | list[Quotient]:

@@ -11,9 +11,10 @@ import sympy
 from sympy import CRootOf, Rational, cbrt, cos, pi, sqrt
 
 from mcf_streams import MCF, InputExhausted, Undecided, bilinear, budget, mobius, stack
-from mcf_streams.reals import elements, formula
+from mcf_streams.reals import formula
+from mcf_streams.reals import identities as elements
 
-from .oracles import evaluate, of_rationals, of_reals, opaque, repeating, take
+from ..oracles import evaluate, of_rationals, of_reals, opaque, repeating, take
 
 t = sympy.Symbol("t")
 SEPTIC = "3*(64*x^7 - 112*x^5 + 56*x^3 - 7*x) - 1"  # its roots are cosines, 2π/7 apart

@@ -6,14 +6,14 @@ from functools import partial
 
 from gmpy2 import mpz
 
+from ..expression.sources import Approximate, Constant, Periodic
+from ..expression.streams import Stream
+from ..expression.tree import Expr, Transform, with_equal_parts_shared
 from ..graph import fold, postorder
 from ..kernel.matrices import END, product
 from ..limits import budget, current_budget
-from ..reals.elements import element
 from ..reals.field import Element, Field, attempt
-from .sources import Approximate, Constant, Periodic
-from .streams import Stream
-from .tree import Expr, Transform, with_equal_parts_shared
+from ..reals.identities import element
 
 ASK_BITS = 48  # chance seldom comes this close, so typical runs never pay for the exact test
 _DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short

@@ -10,9 +10,9 @@ from gmpy2 import mpq, mpz
 
 from ..errors import BadValue, ZeroDenominator
 from ..graph import flatten, fold, postorder, unflatten
+from ..kernel.gears import State
 from ..kernel.matrices import Matrix, multiply
 from ..kernel.moves import Shape
-from ..kernel.node import State
 from ..limits import MAX_DIMENSION
 
 # A form is a sum of terms (c, j) for c * x[j], or (c, j, l) for c * x[j] * y[l]. Index -1 is the

@@ -1,0 +1,1 @@
+"""What a value is: sources, and the transforms and functions of them."""
