@@ -52,8 +52,10 @@ def interrupt_at(line):
         if not frame.f_code.co_filename.startswith(PACKAGE):
             return None
         seen[0] += event == "line"
-        # A real signal cannot land between a with block's last statement and its __exit__.
-        is_exit = "with " in linecache.getline(frame.f_code.co_filename, frame.f_lineno)
+        # A real signal cannot land between a with block's last statement and its __exit__, nor
+        # on `try:`, which is no instruction, and which Python leaves outside the enclosing block.
+        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
+        is_exit = "with " in text or text.strip() == "try:"
         if event == "line" and seen[0] >= line and not is_exit:
             raise KeyboardInterrupt
         return tracer
