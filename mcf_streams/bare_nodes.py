@@ -25,9 +25,10 @@ from .engine.stepper import PATIENCE
 from .errors import BadType, BadValue, Undecided, whole
 from .expression.coefficients import forms_of
 from .expression.streams import as_quotient
-from .expression.tree import dense_state
-from .kernel.gears import Partial, single_gear
+from .expression.transforms import dense
+from .kernel.gears import Partial, State, single_gear
 from .kernel.matrices import END, Quotient
+from .kernel.moves import Shape
 
 Node: TypeAlias = Generator[int | Quotient, Any, None]
 
@@ -43,7 +44,7 @@ def bilinear_node(Cs: Any, *, partial: bool = False, max_inputs: int = PATIENCE)
 
 
 def _node(forms: Any, dims: list[int], partial: bool, max_inputs: int) -> Node:
-    gear = single_gear(dense_state(forms, *dims), partial)
+    gear = single_gear(State(dense(forms, *dims), Shape.of(*dims)), partial)
     outputs: list[Quotient] = []
     counts, lengths = [0] * len(dims), dims.copy()
     waited, reply = 0, None

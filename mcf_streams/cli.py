@@ -11,8 +11,9 @@ from typing import Any, NoReturn
 from . import __version__
 from .engine.expansion import expansion_of, require
 from .errors import BadValue, MCFError, describe, digits, whole
+from .front.periods import MAX_STEPS
 from .limits import DEFAULT_BUDGET, budget
-from .mcf import MAX_STEPS, MCF, expr_of, stack, wrap
+from .mcf import MCF, expr_of, stack, wrap
 from .progress import progress_bar
 from .queries.periods import find_cycle
 from .reals import formula

@@ -21,6 +21,12 @@ MAX_PERIOD = 1_000_000  # the common period of parsed rows
 DEFAULT_BUDGET = 65_536
 QUICK_BUDGET = 512  # for a display or a side question, which must not keep anyone waiting
 
+# What counts as one bit of the budget. Each lets a stall reach the whole budget first, even on
+# all-ones streams, and ends a hopeless run in about a second.
+_TUPLES_PER_BIT = 8
+_MATRIX_BITS_PER_BIT = 64
+_PRECISION_PER_BIT = 1024
+
 _budget = ContextVar("budget", default=DEFAULT_BUDGET)
 
 
@@ -40,6 +46,16 @@ def budget(bits: int) -> Iterator[None]:
 
 def current_budget() -> int:
     return _budget.get()
+
+
+def reading_effort(tuples: int, matrix_bits: int) -> int:
+    """The work of reading a stream, in the unit of the budget."""
+    return max(tuples // _TUPLES_PER_BIT, matrix_bits // _MATRIX_BITS_PER_BIT)
+
+
+def precision_effort(bits: int) -> int:
+    """The work of evaluating a tree, in the unit of the budget."""
+    return bits // _PRECISION_PER_BIT
 
 
 def advice() -> str:

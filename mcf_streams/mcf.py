@@ -18,64 +18,44 @@ and the stream ends exactly when the value is rational.
 
 import os
 import secrets
-from collections.abc import Generator, Iterable, Sequence
-from fractions import Fraction
-from types import ModuleType
-from typing import Any, NoReturn, overload
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from .engine.expansion import expansion_of, require
 from .errors import BadIndex, BadType, describe, whole
-from .expression import tree
+from .expression.approximate import Approximate
+from .expression.arithmetic import component, stacked
+from .expression.base import Expr
 from .expression.coefficients import transform
-from .expression.operands import constant, operand
-from .expression.sources import Approximate, Periodic
+from .expression.periodic import Periodic
 from .expression.streams import Random, quotients
-from .kernel.matrices import Quotient
-from .limits import MAX_EXPONENT
-from .queries import bounds, convergents
-from .queries.indexing import tuples_at
-from .queries.periods import Cycle, find_cycle
+from .front.approximations import Approximations
+from .front.formulas import expression_of
+from .front.number import Number
+from .front.periods import Periods
 from .reals.convert import approximation
 from .text import display, files
 from .text.listing import first_tuples
 
-MAX_STEPS = 2_000  # the default reach of a period search: a few milliseconds
-_SLICE = 4_096  # tuples that an iterator copies at a time
 
-
-def _values() -> ModuleType:
-    """Imported on first use, because it loads sympy."""
-    from .queries import closed_forms
-
-    return closed_forms
-
-
-class MCF:
+class MCF(Number, Approximations, Periods):
     """m exact real numbers and their Jacobi–Perron expansion, computed lazily and proved.
 
     A value is an int, Fraction, Decimal, mpz, mpq, NumPy integer, real sympy expression or
     formula text.
 
+    >>> from fractions import Fraction
     >>> MCF("1/2", Fraction(1, 3)).take(10)
     [(0, 0), (3, 1), (2, 0)]
     """
 
-    __slots__ = ("__weakref__", "_cycle", "_expansion", "_expr")
+    __slots__ = ()
     __array_ufunc__ = None  # NumPy must leave `C @ x` to us, and not iterate x
     _op_priority = 100.0  # and so must sympy
     _iterable = False
     __sympy__ = False  # or sympy would round us to a float
 
     def __init__(self, *values: Any) -> None:
-        if not values:
-            raise BadType("MCF needs at least one value, as in MCF('sqrt(2)')")
-        if any(isinstance(value, MCF) for value in values):
-            raise BadType("to join MCFs into one, call stack(x, y)")
-        self._hold(constant(values))
-
-    def _hold(self, expr: tree.Expr) -> None:
-        self._expr, self._expansion = expr, expansion_of(expr)
-        self._cycle: Cycle | None = None
+        self._hold(expression_of(values))
 
     # Sources
 
@@ -140,187 +120,7 @@ class MCF:
         form = files.format_of(target)
         files.write(target, form, first_tuples(self._expansion, whole("n", n, 1)))
 
-    # Tuples
-
-    @property
-    def dim(self) -> int:
-        """m, the number of coordinates."""
-        return self._expr.dim
-
-    def __iter__(self) -> Generator[Quotient, None, None]:
-        position = 0
-        while ready := require(self._expansion, position + 1)[position : position + _SLICE]:
-            position += len(ready)
-            yield from ready
-
-    def take(self, n: int) -> list[Quotient]:
-        """The first n tuples; fewer only if the expansion has ended."""
-        n = whole("n", n)
-        return require(self._expansion, n)[:n]
-
-    @overload
-    def __getitem__(self, key: int) -> Quotient: ...
-    @overload
-    def __getitem__(self, key: slice) -> list[Quotient]: ...
-    def __getitem__(self, key: int | slice) -> Quotient | list[Quotient]:
-        return tuples_at(self._expansion, key)
-
-    def __contains__(self, item: object) -> NoReturn:
-        raise BadType("`in` could search for ever: look in x.take(n)")
-
-    def convergent(self, n: int) -> tuple[Fraction, ...]:
-        """The value of tuples 0 to n."""
-        self[whole("an index", n, None)]
-        return convergents.last_convergent(self.take(n + 1))
-
-    def convergents(self) -> Generator[tuple[Fraction, ...], None, None]:
-        yield from convergents.convergents(self, self.dim)
-
-    # Periods
-
-    def _find_cycle(self, max_steps: int) -> Cycle:
-        max_steps = whole("max_steps", max_steps, 1)
-        self._cycle = self._cycle or find_cycle(self._expansion, max_steps)
-        return self._cycle
-
-    def preperiod(self, max_steps: int = MAX_STEPS) -> list[Quotient]:
-        """The tuples before the period; all of them, if the expansion ends."""
-        return self._find_cycle(max_steps).preperiod.copy()
-
-    def period(self, max_steps: int = MAX_STEPS) -> list[Quotient]:
-        """The shortest period, proved; empty if the expansion ends. Raises `Undecided` if none
-        shows within `max_steps` tuples.
-
-        >>> MCF("cbrt(2), cbrt(4)").period()
-        [(1, 0), (2, 1)]
-        """
-        return self._find_cycle(max_steps).period.copy()
-
-    def period_matrix(self, max_steps: int = MAX_STEPS) -> Any:
-        """The product of the period's matrices, as a sympy Matrix."""
-        return _values().period_matrix(self.period(max_steps))
-
-    def period_polynomial(self, max_steps: int = MAX_STEPS) -> Any:
-        """The characteristic polynomial of `period_matrix`, as a sympy Poly."""
-        return _values().period_polynomial(self.period(max_steps))
-
-    def unit(self, max_steps: int = MAX_STEPS) -> Any:
-        """The largest eigenvalue of `period_matrix`, a unit of its number field.
-
-        >>> MCF("sqrt(2)").unit()
-        1 + sqrt(2)
-        """
-        return _values().unit(self.period(max_steps))
-
-    # The value
-
-    def interval(self, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
-        """Bounds (low, high) for each coordinate, at most 10^-digits apart."""
-        return bounds.interval(self._expr, bounds.checked_digits(digits, 0))
-
-    def n(self, digits: int = 15) -> tuple[Any, ...]:
-        """The coordinates as sympy Floats of that many significant digits."""
-        return tuple(_values().floats(self._expr, bounds.checked_digits(digits, 1)))
-
-    def value(self) -> tuple[Any, ...]:
-        """The coordinates as exact sympy expressions.
-
-        >>> MCF.periodic([(1, 1)], [(1, 0), (2, 1)]).value()
-        (2**(1/3), 2**(2/3))
-        """
-        return tuple(_values().value(self._expr))
-
-    def __float__(self) -> float:
-        return bounds.to_float(self._scalar("float"))
-
-    def __floor__(self) -> int:
-        """Without this and `__ceil__`, the math module would go through a float."""
-        return (+wrap(self._scalar("floor")))[0][0]
-
-    def __ceil__(self) -> int:
-        return -(-wrap(self._scalar("ceil")))[0][0]
-
-    def _scalar(self, operation: str) -> tree.Expr:
-        if self.dim != 1:
-            raise BadType(f"{operation} needs dimension 1, not {self.dim}: take a component(i)")
-        return self._expr
-
-    # Comparisons: each is proved, or raises Undecided
-
-    def equals(self, other: Any) -> bool:
-        """Whether the values are equal. Raises `Undecided` if that cannot be proved either way."""
-        y = other._expr if isinstance(other, MCF) else operand(other, 1)
-        if y is None:
-            raise BadType(f"cannot compare an MCF with {describe(other)}")
-        return bounds.are_equal(self._expr, y)
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, MCF) or (not isinstance(other, str | list) and operand(other, 1)):
-            return self.equals(other)
-        return NotImplemented
-
-    __hash__ = None  # type: ignore[assignment]  # equal values would need equal hashes
-
-    def __bool__(self) -> bool:
-        return not bounds.is_zero(self._expr)
-
-    def _sign(self, other: Any) -> int:
-        self._scalar("an order comparison")
-        return bounds.sign((self - other)._scalar("an order comparison"), 0)
-
-    def __lt__(self, other: Any) -> bool:
-        return self._sign(other) < 0
-
-    def __le__(self, other: Any) -> bool:
-        return self._sign(other) <= 0
-
-    def __gt__(self, other: Any) -> bool:
-        return self._sign(other) > 0
-
-    def __ge__(self, other: Any) -> bool:
-        return self._sign(other) >= 0
-
-    # Arithmetic, coordinate by coordinate
-
-    def _arithmetic(self, symbol: str, other: Any, reflected: bool = False) -> "MCF":
-        y = other._expr if isinstance(other, MCF) else operand(other, self.dim)
-        if y is None:
-            return NotImplemented  # type: ignore[no-any-return]
-        return wrap(tree.arithmetic(symbol, *((y, self._expr) if reflected else (self._expr, y))))
-
-    def __add__(self, other: Any) -> "MCF":
-        return self._arithmetic("+", other)
-
-    def __radd__(self, other: Any) -> "MCF":
-        return self._arithmetic("+", other, reflected=True)
-
-    def __sub__(self, other: Any) -> "MCF":
-        return self._arithmetic("-", other)
-
-    def __rsub__(self, other: Any) -> "MCF":
-        return self._arithmetic("-", other, reflected=True)
-
-    def __mul__(self, other: Any) -> "MCF":
-        return self._arithmetic("*", other)
-
-    def __rmul__(self, other: Any) -> "MCF":
-        return self._arithmetic("*", other, reflected=True)
-
-    def __truediv__(self, other: Any) -> "MCF":
-        return self._arithmetic("/", other)
-
-    def __rtruediv__(self, other: Any) -> "MCF":
-        return self._arithmetic("/", other, reflected=True)
-
-    def __neg__(self) -> "MCF":
-        return self * -1
-
-    def __pos__(self) -> "MCF":
-        return self * 1
-
-    def __pow__(self, k: int) -> "MCF":
-        k = whole("the exponent", k, -MAX_EXPONENT, MAX_EXPONENT)
-        return +self if k == 1 else wrap(tree.power(self._expr, k))
+    # Maps
 
     def __rmatmul__(self, matrix: Any) -> "MCF":
         return mobius(matrix, self)
@@ -331,7 +131,7 @@ class MCF:
             raise BadIndex(
                 f"there is no coordinate {describe(i)}: they run from 0 to {self.dim - 1}"
             )
-        return wrap(tree.component(self._expr, int(i)))
+        return wrap(component(self._expr, int(i)))
 
     # Display and copying
 
@@ -361,7 +161,7 @@ class MCF:
         return wrap, (self._expr,)
 
 
-def wrap(expr: tree.Expr) -> MCF:
+def wrap(expr: Expr) -> MCF:
     x = object.__new__(MCF)
     x._hold(expr)
     return x
@@ -371,7 +171,7 @@ def checked_mcf(x: Any) -> MCF:
     return x if isinstance(x, MCF) else wrap(expr_of(x))
 
 
-def expr_of(x: Any) -> tree.Expr:
+def expr_of(x: Any) -> Expr:
     """The tree of an MCF, or of a generator of tuples."""
     if isinstance(x, MCF):
         return x._expr
@@ -401,5 +201,5 @@ def stack(*parts: MCF | Iterable[Any]) -> MCF:
     """The coordinates of several MCFs, joined into one."""
     if not parts:
         raise BadType("stack needs at least one MCF")
-    joined = wrap(tree.stacked([expr_of(x) for x in parts]))
+    joined = wrap(stacked([expr_of(x) for x in parts]))
     return joined if len(parts) > 1 else +joined

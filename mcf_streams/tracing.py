@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, overload
 
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .errors import BadIndex, brief, counted, whole
-from .expression.tree import Transform
+from .expression.transforms import Transform
 from .kernel.matrices import Matrix, Quotient
 from .mcf import MCF, expr_of, wrap
 

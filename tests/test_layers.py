@@ -6,7 +6,7 @@ from pathlib import Path
 import mcf_streams
 
 LAYERS = ["errors", "limits", "graph", "progress", "kernel", "algorithms", "reals", "expression"]
-LAYERS += ["engine", "queries", "text", "mcf", "functions", "bare_nodes", "tracing"]
+LAYERS += ["engine", "queries", "text", "front", "mcf", "functions", "bare_nodes", "tracing"]
 LAYERS += ["experiments", "plots", "figures", "cli"]
 PACKAGE = Path(mcf_streams.__file__).parent
 

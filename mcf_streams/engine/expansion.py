@@ -6,23 +6,30 @@ from functools import partial
 from typing import NamedTuple
 
 from ..errors import MCFError, Undecided, Unproved, brief
-from ..expression.sources import Approximate, is_opaque
+from ..expression.approximate import Approximate
+from ..expression.base import Expr
+from ..expression.rewriting import merged
 from ..expression.streams import Quotients, Stream
-from ..expression.tree import Expr, Transform, merged
+from ..expression.transforms import Transform
 from ..graph import fold, postorder
 from ..kernel.gears import Doubt, Move, State, block_gear
 from ..kernel.matrices import Quotient, bit_size, identity, inverse_product
 from ..kernel.moves import Shape
 from ..limits import advice, current_budget
-from .enclosure import GUARD_BITS, is_finite, no_progress
+from ..reals.balls import GUARD_BITS
+from .enclosure import is_finite, no_progress
 from .feeds import BlockFeed, BoxFeed
-from .relations import Inquiry, form_vanishes
+from .relations import ExactTests, form_vanishes
 
 # A bilinear state has (m + 1)^3 entries, which grow with the output. Past these sizes a box is
 # the cheaper thing to push through the forms.
 _LARGEST_ENTRIES = 1_000
 _LARGEST_STATE_BITS = 30_000
 _ALL = 1 << 40  # more tuples than any finite input gives
+
+
+def is_opaque(x: Expr) -> bool:
+    return x.as_stream() is not None and not x.is_known
 
 
 class _Progress(NamedTuple):
@@ -57,7 +64,7 @@ class Expansion:
                 self._run(need, hope)
             except Exception:
                 at = self._progress
-                spent = at and isinstance(at.feed, BoxFeed) and at.feed.enclosure.fault
+                spent = at and isinstance(at.feed, BoxFeed) and at.feed.enclosure.error()
                 if not (spent and self._last_resort and isinstance(self.root, Transform)):
                     raise
                 self._record(0, _node_by_node(self.root))
@@ -66,7 +73,7 @@ class Expansion:
                     raise
 
     def _run(self, need: int, hope: int) -> None:
-        inquiry = Inquiry()
+        inquiry = ExactTests()
         gear, resumed = None, None
         while len(self.tuples) < need and not self.ended:
             at = self._progress = self._regeared(self._progress or self._start())
@@ -121,7 +128,7 @@ class Expansion:
             )
         return at
 
-    def _judge(self, at: _Progress, inquiry: Inquiry) -> list[Doubt]:
+    def _judge(self, at: _Progress, inquiry: ExactTests) -> list[Doubt]:
         """The doubts that are exact equalities. With none, raise if there is no use going on."""
         if at.position == 0:
             return []

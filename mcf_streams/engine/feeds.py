@@ -8,13 +8,14 @@ from collections.abc import Sequence
 import gmpy2
 from gmpy2 import mpz
 
+from ..expression.base import Expr, Rationals
+from ..expression.reading import first_read
 from ..expression.streams import Stream
-from ..expression.tree import Expr, Rationals
 from ..kernel.gears import Box, State
 from ..kernel.matrices import Quotient, bit_size
-from ..limits import MAX_VALUE_BITS
-from ..reals.balls import EXACT, accuracy, scaled_bounds
-from .enclosure import GUARD_BITS, Enclosure, effort, first_read
+from ..limits import MAX_VALUE_BITS, reading_effort
+from ..reals.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
+from .enclosure import Enclosure
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
 _FIRST_BITS = 1024  # enough to measure the bits a tuple, and no dearer than fewer
@@ -46,7 +47,7 @@ class BlockFeed:
         return [stream.block(position, position + step) for stream in self.streams], position + step
 
     def effort(self, position: int, state: State) -> int:
-        return effort(position, bit_size(state.rows))
+        return reading_effort(position, bit_size(state.rows))
 
     def error(self, position: int) -> Exception | None:
         """The paper reads the other operand once more before it finds that one has run out."""

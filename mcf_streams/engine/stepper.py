@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from ..errors import Undecided, Unproved
 from ..expression.streams import Stream
-from ..expression.tree import Transform
+from ..expression.transforms import Transform
 from ..graph import postorder
 from ..kernel.gears import Partial, State, single_gear
 from ..kernel.matrices import END, Quotient

@@ -8,7 +8,8 @@ from itertools import product
 from typing import Any
 
 from ..errors import BadType, Undecided, whole
-from ..mcf import MAX_STEPS, MCF
+from ..front.periods import MAX_STEPS
+from ..mcf import MCF
 from .costs import model_stream, random_streams, typical
 from .lyapunov import predicted_slope
 from .sweeps import Failure, Table, sweep

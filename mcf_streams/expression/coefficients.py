@@ -4,7 +4,8 @@ from typing import Any
 
 from ..errors import BadType, BadValue, ZeroDenominator, describe
 from ..reals.convert import rational
-from .tree import Expr, Form, Transform, integral
+from .base import Expr
+from .transforms import Form, Transform, integral
 
 
 def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..errors import BadValue, MCFError
 from ..reals.convert import exact_terms, is_scalar, rational
-from .sources import Constant
+from .base import Expr, Rationals
+from .constants import Constant
 from .streams import quotients
-from .tree import Expr, Rationals
 
 
 def constant(values: Sequence[Any]) -> Constant:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flint import fmpq_poly
+from flint import fmpq_mat, fmpq_poly
 from gmpy2 import mpq
 
 from ..errors import Pole, Undecided
@@ -65,3 +65,36 @@ def at(p: fmpq_poly, t: Term) -> Term:
             operations.multiply(value, t), operations.number(mpq(int(c.p), int(c.q)))
         )
     return value
+
+
+def readable(p: fmpq_poly, t: Term) -> Term:
+    """p(t) in radicals if they are simple, else as a root of its minimal polynomial."""
+    modulus = minimal_polynomial(t)
+    n = modulus.degree()
+    times_p = [(p.left_shift(k) % modulus).coeffs() for k in range(n)]
+    minimal = fmpq_mat([row + [0] * (n - len(row)) for row in times_p]).minpoly()
+    roots = operations.real_roots(minimal)
+    index = operations.which(at(p, t), roots)
+    return _radicals(minimal, index, len(roots)) or roots[index]
+
+
+def _radicals(minimal: fmpq_poly, index: int, real_roots: int) -> Term | None:
+    """For a shifted n-th root, or an element of a pure cubic field; else None."""
+    n = minimal.degree()
+    shift = -minimal[n - 1] / n
+    centre, *c = (
+        mpq(int(q.p), int(q.q)) for q in [shift, *minimal(fmpq_poly([shift, 1])).coeffs()]
+    )
+    number, add, subtract = operations.number, operations.add, operations.subtract
+
+    def root(q: mpq) -> Term:
+        return operations.real_root(number(q), number(n))
+
+    if not any(c[1:-1]):
+        return (subtract if index < real_roots - 1 else add)(number(centre), root(-c[0]))
+    if n == 3 and (square := c[0] ** 2 / 4 + c[1] ** 3 / 27) >= 0:  # Cardano
+        gap = operations.real_root(number(square), number(2))
+        if gap.op == "num":
+            plus, minus = root(gap.data - c[0] / 2), root(gap.data + c[0] / 2)
+            return add(number(centre), subtract(plus, minus))
+    return None

@@ -4,6 +4,7 @@ import copy
 import random
 import threading
 from abc import abstractmethod
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import reduce
 from itertools import chain, islice, repeat
@@ -11,9 +12,27 @@ from operator import iadd, index, mul
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from ..errors import BadType, BadValue, InputExhausted, MCFError, Unproved, brief, counted, describe
-from ..kernel.matrices import END, Quotient
-from .tree import Expr
+from flint import arb
+from gmpy2 import mpq
+
+from ..errors import (
+    BadType,
+    BadValue,
+    InputExhausted,
+    MCFError,
+    Pole,
+    Unproved,
+    brief,
+    counted,
+    describe,
+)
+from ..kernel.matrices import END, Quotient, product
+from ..limits import current_budget
+from ..reals import operations
+from ..reals.field import Element, Field
+from ..reals.terms import Term
+from .base import Evaluation, Expr, Supply, unknowns
+from .reading import Reading
 
 _LARGEST_BATCH = 4096  # small enough to stay in cache between reading and checking
 _RANDOM_BATCH = 64  # tuples from one seeding; changing it changes every random stream
@@ -31,9 +50,7 @@ class Stream(Expr):
         self.ended = False
         self.fault: Exception | None = None
 
-    @property
-    def name(self) -> Hashable:
-        """Streams of one name are the same stream."""
+    def as_stream(self) -> "Stream":
         return self
 
     @abstractmethod
@@ -66,6 +83,42 @@ class Stream(Expr):
         self.fill(hope)
         if self.fault is not None and len(self.tuples) < need:
             raise self.error()
+
+
+class Opaque(Stream):
+    """A stream of which we know only the tuples that it has given."""
+
+    is_known = False
+
+    def supply(self, head_start: int) -> Supply:
+        return Reading(self, head_start)
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        return evaluation.supplies[self].balls()
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        """Unknowns stand for all that follows the last interruption seen so far."""
+        self.fill_if_listed()
+        tuples = [*self.tuples, END] if self.ended else self.tuples.copy()
+        left = len(tuples[-1]) if tuples else self.dim
+        if left == self.dim:
+            return unknowns(field, self.operation, left)
+        # The stream may end there, with its tail at infinity. So the last entry is unknown too.
+        tail = unknowns(field, self.operation, left + 1)[:-1] if left else [field.number(1)]
+        known = bisect_left(tuples, -left, key=lambda a: -len(a)) + 1
+        return [field.combination(row, tail) for row in product(tuples[:known])]
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        self.fill_if_listed()
+        self.fill(current_budget())
+        if self.ended:
+            *point, denominator = [row[0] for row in product(self.tuples)]
+            if not denominator:
+                raise Pole("the value of an input stream is infinite: its last denominator is 0")
+            return [operations.number(mpq(c, denominator)) for c in point]
+        if self.fault and not isinstance(self.fault, InputExhausted):
+            raise self.error()
+        return super().closed_form(operands)
 
 
 def checked(
@@ -120,7 +173,7 @@ class _Batch(NamedTuple):
     items: list[Any]
 
 
-class Quotients(Stream):
+class Quotients(Opaque):
     """A user's iterable."""
 
     def __init__(self, iterable: Iterable[Any], truncated: bool) -> None:
@@ -223,24 +276,24 @@ def quotients(iterable: Iterable[Any], truncated: bool) -> Quotients:
     return _by_iterator.get(key) or _by_iterator.setdefault(key, Quotients(iterable, truncated))
 
 
-class Random(Stream):
+class Random(Opaque):
     """The paper's model. A batch depends only on the seed and its position, so it can be redone."""
 
     def __init__(self, dim: int, bound: int, seed: int) -> None:
         super().__init__(dim)
-        self.bound, self.seed = bound, seed
+        self.largest, self.seed = bound, seed
         self.label = f"random(dim={dim}, bound={brief(bound)}, seed={brief(seed)})"
 
     @property
-    def name(self) -> Hashable:
-        return self.dim, self.bound, self.seed
+    def operation(self) -> Hashable:
+        return self.dim, self.largest, self.seed
 
     def fill(self, count: int) -> None:
         while (start := len(self.tuples)) < count:
             below = random.Random(f"{self.seed:x} {start}").randrange
-            firsts = [1 + below(self.bound) for _ in range(_RANDOM_BATCH)]
+            firsts = [1 + below(self.largest) for _ in range(_RANDOM_BATCH)]
             others = [[below(a + 1) for a in firsts] for _ in range(self.dim - 1)]
             self.tuples[start : start + _RANDOM_BATCH] = list(zip(firsts, *others))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Random, (self.dim, self.bound, self.seed)
+        return Random, (self.dim, self.largest, self.seed)

@@ -7,12 +7,14 @@ from functools import partial
 
 from flint import arb
 
-from ..engine.enclosure import GUARD_BITS, Enclosure, no_progress
-from ..engine.relations import Inquiry, form_vanishes
+from ..engine.enclosure import Enclosure, no_progress
+from ..engine.relations import ExactTests, form_vanishes
 from ..errors import InputExhausted, Undecided, whole
-from ..expression.tree import Expr, Rationals, arithmetic, component, merged
+from ..expression.arithmetic import arithmetic, component
+from ..expression.base import Expr, Rationals
+from ..expression.rewriting import merged
 from ..limits import MAX_VALUE_BITS, advice, current_budget
-from ..reals.balls import accuracy, magnitude, scaled_bounds
+from ..reals.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 
 
 def checked_digits(digits: int, least: int) -> int:
@@ -59,7 +61,7 @@ def interval(x: Expr, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
 def _settle(x: Expr, bits: int, enough: Callable[[arb], bool]) -> tuple[arb, Exception | None]:
     """A ball around a one-dimensional value that is `enough` or exactly zero. Failing that, the
     best ball and the reason."""
-    inquiry, ball = Inquiry(), None
+    inquiry, ball = ExactTests(), None
     is_zero = partial(form_vanishes, x, [1, 0])
     try:
         for (ball,) in _refinements(x, bits):

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from ..engine.expansion import Expansion, require
 from ..errors import Undecided
-from ..expression.sources import Periodic
+from ..expression.arithmetic import arithmetic
+from ..expression.base import Expr
+from ..expression.periodic import Periodic
 from ..expression.streams import Stream
-from ..expression.tree import Expr, arithmetic, linear
+from ..expression.transforms import linear
 from ..kernel.matrices import Quotient, inverse_product
 from ..limits import advice, current_budget
 from .bounds import is_zero

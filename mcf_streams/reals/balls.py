@@ -9,6 +9,7 @@ from flint import arb, ctx, fmpq
 from gmpy2 import mpq, mpz
 
 EXACT = 1 << 62  # stands for an infinite number of bits
+GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
 
 _lock = threading.RLock()
 

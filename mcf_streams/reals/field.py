@@ -117,6 +117,9 @@ class Field:
         self.work += _WORK_PER_INPUT_BIT * max(num.bit_length() + den.bit_length() - 64, 0)
         return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
 
+    def combination(self, form: Iterable[int], vector: Iterable[Element]) -> Element:
+        return sum([v * c for c, v in zip(form, vector) if c], self.number(0))
+
     def free(self, name: Hashable, ball: Callable[[], acb] | None = None) -> Element:
         """The atom of that name, of which nothing is assumed."""
         if name not in self._named:

@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from itertools import count
 
 from ..engine.expansion import Expansion, require
-from ..errors import InputExhausted, Undecided, brief, describe
-from ..expression.sources import Constant
+from ..errors import InputExhausted, Undecided, brief
+from ..expression.base import Expr
 from ..expression.streams import Stream
-from ..expression.tree import Expr, Transform
 from ..limits import QUICK_BUDGET, budget
 from ..queries.periods import Cycle
 from .listing import Listing
@@ -133,7 +132,7 @@ def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
             lines.append(f"{lead}#{numbers[node]}")
             continue
         name = repr(names[node])[1:-1] + " = " if node in names else ""
-        lines.append(lead + (name[:-3] if node in seen else name + _label(node)))
+        lines.append(lead + (name[:-3] if node in seen else name + node.caption()))
         operands = () if node in seen else node.operands
         seen.setdefault(node, len(lines) - 1)
         if operands and len(indent) >= 3 * _TREE_DEPTH:
@@ -142,16 +141,3 @@ def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
             stack.append((operands[-1], indent + "└─ ", indent + "   "))
             stack += [(operand, indent + "├─ ", indent + "│  ") for operand in operands[:-1]]
     return Picture("\n".join(lines + ["…"] * bool(stack)))
-
-
-def _label(node: Expr) -> str:
-    if isinstance(node, Constant):
-        return "MCF(" + ", ".join(map(describe, node.given)) + ")"
-    if (
-        isinstance(node, Transform)
-        and len(node.operands) == 1
-        and node.dim + node.operands[0].dim <= 6
-    ):
-        rows = ["[" + ", ".join(map(brief, row)) + "]" for row in node.state().rows]
-        return f"{node.label} [{', '.join(rows)}]"
-    return node.label

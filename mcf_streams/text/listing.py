@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..engine.expansion import Expansion, require
 from ..errors import InputExhausted, Undecided
-from ..expression.sources import Approximate, Periodic, is_opaque
+from ..expression.periodic import Periodic
 from ..expression.streams import Quotients, Stream
 from ..graph import postorder
 from ..kernel.matrices import Quotient
@@ -55,7 +55,7 @@ def first_tuples(expansion: Expansion | Stream, n: int) -> Listing:
     if ends_after(expansion, n):
         return Listing(tuples, "ended")
     nodes = postorder(expansion.root if isinstance(expansion, Expansion) else expansion)
-    if not any(is_opaque(node) or isinstance(node, Approximate) for node in nodes):
+    if all(node.is_known for node in nodes):
         with contextlib.suppress(Undecided), budget(QUICK_BUDGET * 8):
             preperiod, period = map(len, find_cycle(expansion, n))
             if period and preperiod + period <= n:

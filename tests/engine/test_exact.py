@@ -341,3 +341,19 @@ def test_intervals_and_digits():
     assert str(short.n(7)[0]) == "3.141593"
     with pytest.raises(InputExhausted):
         short.interval(30)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_unread_tail_of_a_stream_may_be_at_infinity(seed):
+    """A stream may end right after an interruption, before the test has seen that it does."""
+    values = [
+        Fraction(1124922133075769490571, 1058147188917056717596),
+        Fraction(-750700295990135643769, 1131152407147432046582),
+        Fraction(-734272033466204329191, 530035727637648181217),
+    ]
+    if seed:
+        rng = random.Random(seed)
+        values = [Fraction(rng.getrandbits(70) - 2**69, rng.getrandbits(70)) for _ in values]
+    x = MCF.from_quotients(iter(list(of_rationals(values))))
+    product = MCF.from_quotients(iter([(2, 3, 2)])) * x.component(0)
+    assert list(product) == list(of_rationals([k * values[0] for k in (2, 3, 2)]))

@@ -1,4 +1,4 @@
-"""Sources with a known value: constants, periodic streams, and approximations."""
+"""Sources that repeat for ever."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,39 +6,16 @@ from itertools import cycle, islice
 from typing import Any
 
 from flint import fmpq_poly
-from gmpy2 import mpq
 
 from ..errors import BadType, BadValue, describe
 from ..kernel.matrices import Quotient
 from ..reals.terms import Term
 from . import periodic_limit
+from .constants import ClosedForm
 from .streams import Stream, checked
-from .tree import Expr
 
 
-class Constant(Expr):
-    """Closed forms. `given` is how the user wrote them."""
-
-    label = "constant"
-
-    def __init__(self, terms: Sequence[Term], given: Sequence[object]) -> None:
-        super().__init__(len(terms))
-        self.terms, self.given = terms, given
-        if all(term.op == "num" for term in terms):
-            self.rationals = tuple([term.data for term in terms])
-
-
-class Approximate(Expr):
-    """Coordinate i is within intervals[i][1] of intervals[i][0], and no more is known."""
-
-    label = "approximate"
-
-    def __init__(self, intervals: Sequence[tuple[mpq, mpq]]) -> None:
-        super().__init__(len(intervals))
-        self.intervals = intervals
-
-
-class Periodic(Stream):
+class Periodic(ClosedForm, Stream):
     """Iterates as its tuples. In arithmetic it stands for its algebraic value."""
 
     label = "periodic"
@@ -69,14 +46,13 @@ class Periodic(Stream):
         return periodic_limit.limit(self.preperiod, self.period)
 
     @cached_property
-    def terms(self) -> list[Term]:
+    def terms(self) -> list[Term]:  # type: ignore[override]
         eigenvalue, coordinates = self.limit
         return [periodic_limit.at(p, eigenvalue) for p in coordinates]
 
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        eigenvalue, coordinates = self.limit
+        return [periodic_limit.readable(p, eigenvalue) for p in coordinates]
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Periodic, (self.preperiod, self.period)
-
-
-def is_opaque(node: Expr) -> bool:
-    """Whether all that we can know of this source is the tuples that it has given."""
-    return isinstance(node, Stream) and not isinstance(node, Periodic)

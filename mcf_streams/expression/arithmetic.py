@@ -1,0 +1,75 @@
+"""Sums, products, powers and components, as transforms."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from gmpy2 import mpq, mpz
+
+from ..errors import BadValue, ZeroDenominator
+from .base import Expr, Rationals
+from .transforms import Form, Transform, integral
+
+_ONE = mpz(1)
+
+
+def arithmetic(symbol: str, x: Expr | Rationals, y: Expr | Rationals) -> Expr:
+    """Coordinate by coordinate; a one-dimensional side is repeated. One side may be rational."""
+    p, q = len(x) if isinstance(x, tuple) else x.dim, len(y) if isinstance(y, tuple) else y.dim
+    if p != q and 1 not in (p, q):
+        raise BadValue(f"the operands of {symbol} have different dimensions, {p} and {q}")
+    if symbol != "/" or q == 1:
+        return bind(symbol, _forms(symbol, p, q), x, y)
+    if isinstance(y, tuple):
+        if not all(y):
+            raise ZeroDenominator(f"division by zero in coordinate {y.index(0)}")
+        return bind("/", _forms("*", p, q), x, tuple([1 / c for c in y]))
+    # The coordinates have no common denominator that is linear in y.
+    pairs = [(((_ONE, i % p, -1),), ((_ONE, -1, i),)) for i in range(q)]
+    return stacked([bind(f"/ [{i}]", forms, x, y) for i, forms in enumerate(pairs)])
+
+
+@lru_cache(maxsize=64)
+def _forms(symbol: str, p: int, q: int) -> Sequence[Form]:
+    def numerator(j: int, k: int) -> Form:
+        if symbol in "+-":
+            return (_ONE, j, -1), (_ONE if symbol == "+" else -_ONE, -1, k)
+        return ((_ONE, j, k if symbol == "*" else -1),)
+
+    denominator = ((_ONE, -1, 0 if symbol == "/" else -1),)
+    return [*[numerator(i % p, i % q) for i in range(max(p, q))], denominator]
+
+
+def bind(label: str, forms: Sequence[Form], x: Expr | Rationals, y: Expr | Rationals) -> Transform:
+    """The bilinear map, or the Möbius map that it becomes when one side is rational."""
+    if isinstance(x, tuple):
+        return bind(label, [tuple([(c, k, j) for c, j, k in form]) for form in forms], y, x)
+    if not isinstance(y, tuple):
+        return Transform(label, forms, x, y)
+    vector = (*y, mpq(1))
+    return Transform(
+        label, integral([tuple([(c * vector[k], j) for c, j, k in f]) for f in forms]), x
+    )
+
+
+def component(x: Expr, i: int) -> Expr:
+    return Transform(f"component {i}", [((_ONE, i),), ((_ONE, -1),)], x)
+
+
+def stacked(parts: Sequence[Expr]) -> Expr:
+    if len(parts) == 1:
+        return parts[0]
+    x, y = stacked(parts[: len(parts) // 2]), stacked(parts[len(parts) // 2 :])
+    terms = [(j, -1) for j in range(x.dim)] + [(-1, k) for k in range(y.dim)] + [(-1, -1)]
+    return Transform("stack", [((_ONE, j, k),) for j, k in terms], x, y)
+
+
+def power(x: Expr, k: int) -> Expr:
+    """By squaring, so the tree has about log k nodes."""
+    if k == 0:
+        return Transform("** 0", [((_ONE, -1),)] * (x.dim + 1), x)
+    result = x
+    for bit in bin(abs(k))[3:]:
+        result = arithmetic("*", result, result)
+        if bit == "1":
+            result = arithmetic("*", result, x)
+    return result if k > 0 else arithmetic("/", (mpq(1),), result)

@@ -1,0 +1,167 @@
+"""What every kind of source or node says of itself. The drivers know nothing else.
+
+An expression only describes a value. It says how it is bounded (`bound`), what it is exactly
+(`exact` and `closed_form`), and how it is shown (`caption`). The other methods have defaults.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol, SupportsIndex, TypeAlias
+
+from flint import acb, arb
+from gmpy2 import mpq, mpz
+
+from ..errors import BadValue, Undecided
+from ..graph import flatten, unflatten
+from ..limits import MAX_DIMENSION
+from ..reals.balls import EXACT
+from ..reals.field import Element, Field
+from ..reals.terms import Term
+
+if TYPE_CHECKING:
+    from .streams import Stream
+    from .transforms import Transform
+
+Rationals: TypeAlias = tuple[mpq, ...]
+
+# The exact test: whether a linear form is zero at an expression's vector (x, 1); None if unknown.
+Vanishes: TypeAlias = Callable[["Expr", Sequence[mpz]], "bool | None"]
+
+
+class Supply(Protocol):
+    """One enclosure's progress into a source that may have only so much precision to give."""
+
+    def advance(self, bits: int) -> int:
+        """Read towards that accuracy, as far as laziness allows. Returns the accuracy reached."""
+
+    def balls(self) -> list[arb]:
+        """Around the coordinates, from what has been read."""
+
+    def error(self, bits: int) -> Exception | None:
+        """Why `bits` of accuracy are not to be had, if the source has run out short of them."""
+
+    def effort(self) -> int:
+        """The work so far, in the unit of the budget."""
+
+
+class Evaluation(NamedTuple):
+    """What the nodes share during one pass over a tree, at one precision."""
+
+    constants: dict[Term, acb]
+    supplies: dict[Expr, Supply]
+
+
+class Edge(NamedTuple):
+    """A point, such as a pole, on which a node's argument may lie exactly.
+
+    `settle` asks the exact test. If the argument is on the edge, it raises the error that this
+    means, or else notes the fact for `bound` and returns True. It returns False if the argument
+    is proved to be off the edge, and None if nothing is proved.
+    """
+
+    question: str  # "whether ...", for a message
+    settle: Callable[[Vanishes], bool | None]
+
+
+class Unbounded(Exception):
+    """Raised by `bound`: at this precision the node has no useful ball."""
+
+    def __init__(self, node: Expr, edge: Edge | None = None, bits: int = -EXACT) -> None:
+        self.node, self.edge = node, edge
+        self.bits = bits  # the argument is within 2^-bits of the edge
+
+
+class Expr(ABC):
+    """A vector of `dim` real numbers: a source, or a node over some operands."""
+
+    operands: tuple[Expr, ...] = ()
+    label: str
+    rationals: Rationals = ()  # the coordinates, if it is a constant that is written as rationals
+    is_known = True  # False for a source of which we can only ever know a finite part
+
+    def __init__(self, dim: int) -> None:
+        if not 1 <= dim <= MAX_DIMENSION:
+            raise BadValue(f"the dimension must be between 1 and {MAX_DIMENSION}, not {dim}")
+        self.dim = dim
+
+    # How it is bounded
+
+    @abstractmethod
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        """Balls around the coordinates, at Arb's working precision, or raise `Unbounded`.
+
+        Each operand comes as balls around (x, 1). The precision is locked, so read no stream.
+        """
+
+    def supply(self, head_start: int) -> Supply | None:
+        """For a source that must be read before it is bounded, or that can run out.
+
+        `head_start` tuples of each stream have been asked for already.
+        """
+        return None
+
+    # What it is exactly
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        """A multiple of (x, 1) for the exact test, from the operands' vectors (x, 1).
+
+        It is called only once the node has been bounded. By default nothing is known.
+        """
+        return unknowns(field, self, self.dim)
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        """The coordinates as constants, from those of the operands, or raise `Undecided`."""
+        raise Undecided(
+            f"the source '{self.label}' has no known end, and so no exact value: "
+            "use n() or interval()"
+        )
+
+    # How it is shown
+
+    def caption(self) -> str:
+        """Its line in a picture of the tree."""
+        return self.label
+
+    # What the paper's algorithm can do with it
+
+    def as_stream(self) -> Stream | None:
+        """Its own tuples, if it is given as tuples."""
+        return None
+
+    def as_transform(self) -> Transform | None:
+        """Its forms, if it is a Möbius or bilinear map."""
+        return None
+
+    # Structure
+
+    @property
+    def operation(self) -> Hashable:
+        """Nodes with equal operations give equal values of equal operands."""
+        return self
+
+    def on(self, operands: Sequence[Expr]) -> Expr:
+        """The same node, over other operands."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), operands=tuple(operands))
+        return twin
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
+        """A tree pickles as a flat list, so that its depth does not matter."""
+        if self.operands:
+            return unflatten, (flatten(self, _detached), _attached)
+        return super().__reduce_ex__(protocol)
+
+
+def _detached(node: Expr) -> Expr:
+    return node.on([]) if node.operands else node
+
+
+def _attached(node: Expr, operands: list[Expr]) -> Expr:
+    return node.on(operands) if operands else node
+
+
+def unknowns(field: Field, name: Hashable, dim: int) -> list[Element]:
+    """The vector (x, 1) of a value of which nothing is assumed."""
+    return [*[field.free((name, i)) for i in range(dim)], field.number(1)]

@@ -1,0 +1,80 @@
+"""Bounds on the value of a stream, from the tuples that have been read."""
+
+from functools import reduce
+from operator import truediv
+from typing import TYPE_CHECKING, NamedTuple
+
+from flint import arb
+
+from ..errors import Pole
+from ..kernel.matrices import Matrix, bit_size, identity, multiply, product
+from ..kernel.moves import Shape, corners, is_bounded
+from ..limits import reading_effort
+from ..reals.balls import GUARD_BITS, accuracy, precision
+
+if TYPE_CHECKING:
+    from .streams import Stream
+
+
+def first_read(outputs: int, dim: int) -> int:
+    """Tuples that usually give that many outputs, within the 32 that laziness allows."""
+    return min(outputs + outputs // 2 + 2 * dim + 2, 32)
+
+
+class _Cursor(NamedTuple):
+    """How far we are into a stream. It is replaced in one assignment, and so survives Ctrl-C."""
+
+    position: int
+    matrix: Matrix
+    spread: list[arb]  # holds the value's distance from the last convergent; empty if unbounded
+    bits: int  # the accuracy that this gives
+
+
+class Reading:
+    """The `Supply` of a stream."""
+
+    def __init__(self, stream: "Stream", head_start: int) -> None:
+        self._stream, self._head_start = stream, head_start
+        self._cursor = _Cursor(0, identity(stream.dim + 1), [], 0)
+
+    def advance(self, bits: int) -> int:
+        """It reads at most half as much again, to keep the promise of laziness."""
+        stream, (position, matrix, _, reached) = self._stream, self._cursor
+        if reached >= bits:
+            return reached
+        if position == 0:
+            count = self._head_start or first_read(bits // 8, stream.dim)
+        else:
+            count = min(position // 2, (bits - reached) * position // max(reached, 1)) + 4
+        if block := stream.block(position, position + count):
+            matrix = multiply(matrix, product(block))
+            if not any(matrix[-1]):
+                raise Pole("the value of an input stream is infinite: its last denominator is 0")
+            spread = _spread(corners(matrix, Shape.of(stream.dim).narrowed(0, len(matrix[0]))))
+            reached = min(map(accuracy, spread), default=0)
+            self._cursor = _Cursor(position + len(block), matrix, spread, reached)
+        return reached
+
+    def balls(self) -> list[arb]:
+        _, matrix, spread, _ = self._cursor
+        *point, denominator = [arb(int(row[0])) for row in matrix]
+        return [c / denominator + s for c, s in zip(point, spread)] or [arb.nan()]
+
+    def error(self, bits: int) -> Exception | None:
+        if self._cursor.bits < bits and self._stream.is_blocked(self._cursor.position):
+            return self._stream.error()
+        return None
+
+    def effort(self) -> int:
+        return reading_effort(self._cursor.position, bit_size(self._cursor.matrix))
+
+
+def _spread(cone: Matrix) -> list[arb]:
+    """For each coordinate, a ball that holds every corner's distance from the first."""
+    if not is_bounded(cone):
+        return []
+    *rows, (first, *others) = cone
+    with precision(GUARD_BITS):
+        scales = [arb(int(first)) * int(d) for d in others]
+        gaps = [[int(c * first - row[0] * d) for c, d in zip(row[1:], others)] for row in rows]
+        return [reduce(arb.union, map(truediv, gap, scales), arb(0)) for gap in gaps]

@@ -1,0 +1,118 @@
+"""Möbius and bilinear maps: the nodes of the paper."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import reduce
+from operator import add, mul
+from typing import TypeAlias, TypeVar
+
+import gmpy2
+from flint import arb
+from gmpy2 import mpz
+
+from ..errors import Pole, ZeroDenominator, brief
+from ..kernel.gears import State
+from ..kernel.matrices import Matrix
+from ..kernel.moves import Shape
+from ..reals import operations
+from ..reals.balls import magnitude
+from ..reals.field import Element, Field
+from ..reals.terms import Term
+from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
+
+# A form is a sum of terms (c, j) for c * x[j], or (c, j, l) for c * x[j] * y[l]. Index -1 is the
+# final 1 of a homogeneous vector. Forms are sparse because those of + and * are.
+Form: TypeAlias = tuple[tuple[int, ...], ...]
+
+T = TypeVar("T")
+
+_LARGEST_SHOWN = 6  # the two dimensions together, for a matrix that fits a line
+
+
+class Transform(Expr):
+    """Coordinate i is forms[i] / forms[-1], evaluated at the operands."""
+
+    def __init__(self, label: str, forms: Sequence[Form], *operands: Expr) -> None:
+        super().__init__(len(forms) - 1)
+        if not forms[-1]:
+            raise ZeroDenominator(f"the denominator of {label} is all zero")
+        self.label, self.forms, self.operands = label, forms, operands
+
+    def _at(
+        self,
+        vectors: Sequence[Sequence[T]],
+        number: Callable[[int], T],
+        plus: Callable[[T, T], T] = add,
+        times: Callable[[T, T], T] = mul,
+    ) -> list[T]:
+        """Each form at the operands' vectors (x, 1), in any arithmetic."""
+        x, y = vectors[0], vectors[-1]
+
+        def term(c: int, j: int, k: int | None = None) -> T:
+            value = x[j] if k is None else times(x[j], y[k])
+            return value if c == 1 else times(value, number(int(c)))
+
+        return [
+            reduce(plus, [term(*t) for t in form]) if form else number(0) for form in self.forms
+        ]
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        *balls, denominator = self._at(operands, arb)
+        if denominator.contains(0):
+            edge = Edge(f"whether the denominator of {self.label} is zero", self._refuse_a_pole)
+            raise Unbounded(self, edge, -magnitude(denominator))
+        return balls if (denominator - 1).is_zero() else [b / denominator for b in balls]
+
+    def _refuse_a_pole(self, vanishes: Vanishes) -> bool | None:
+        if verdict := vanishes(self, [0] * self.dim + [1]):
+            raise Pole(f"division by zero: the denominator of {self.label} is exactly 0")
+        return verdict
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        return self._at(operands, field.number)
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        vectors = [[*terms, operations.ONE] for terms in operands]
+        *terms, denominator = self._at(
+            vectors, operations.number, operations.add, operations.multiply
+        )
+        return [operations.divide(term, denominator) for term in terms]
+
+    def caption(self) -> str:
+        if len(self.operands) == 2 or self.dim + self.operands[0].dim > _LARGEST_SHOWN:
+            return self.label
+        rows = ["[" + ", ".join(map(brief, row)) + "]" for row in self.rows()]
+        return f"{self.label} [{', '.join(rows)}]"
+
+    def as_transform(self) -> "Transform":
+        return self
+
+    @property
+    def operation(self) -> Hashable:
+        return tuple(self.forms)
+
+    def state(self) -> State:
+        return State(self.rows(), Shape.of(*[operand.dim for operand in self.operands]))
+
+    def rows(self) -> Matrix:
+        return dense(self.forms, *[operand.dim for operand in self.operands])
+
+
+def dense(forms: Sequence[Form], *dims: int) -> Matrix:
+    """The forms as the rows of a node's state, for operands of these dimensions."""
+    p, q = dims[0] + 1, dims[1] + 1 if len(dims) == 2 else 1
+    zero = mpz(0)
+    rows = [[zero] * (p * q) for _ in forms]
+    for row, form in zip(rows, forms):
+        for term in form:
+            row[term[1] % p * q + term[-1] % q] += term[0]
+    return rows
+
+
+def linear(label: str, rows: Matrix, x: Expr) -> Transform:
+    return Transform(label, [tuple([(c, j) for j, c in enumerate(row) if c]) for row in rows], x)
+
+
+def integral(forms: Sequence[Form]) -> list[Form]:
+    """The same ratios with integer coefficients."""
+    scale = gmpy2.lcm(*[term[0].denominator for form in forms for term in form])
+    return [tuple([(mpz(c * scale), *at) for c, *at in form if c]) for form in forms]
