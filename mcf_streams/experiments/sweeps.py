@@ -3,9 +3,13 @@
 import csv
 import html
 import os
+import sys
+import threading
+import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,6 +18,7 @@ from ..limits import budget, current_budget
 from ..progress import progress_bar
 
 _SHOWN_ROWS = 40
+_digit_limit_lock = threading.RLock()
 
 
 class Failure(NamedTuple):
@@ -40,7 +45,7 @@ class Table:
         return pandas.DataFrame(self.rows)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        with open(path, "w", newline="", encoding="utf-8") as file:
+        with open(path, "w", newline="", encoding="utf-8") as file, _no_digit_limit():
             writer = csv.writer(file)
             writer.writerows(self.rows[:1])
             for row in self.rows:
@@ -65,7 +70,22 @@ class Table:
         return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table><p>{closing}</p>"
 
 
-def _cell(value: Any) -> str:
+@contextmanager
+def _no_digit_limit() -> Iterator[None]:
+    """Lets `str` print a huge integer inside any result: a tuple, a Fraction, a sympy number."""
+    if not hasattr(sys, "get_int_max_str_digits"):  # there is no limit before Python 3.10.7
+        yield
+        return
+    with _digit_limit_lock:
+        limit = sys.get_int_max_str_digits()
+        try:
+            sys.set_int_max_str_digits(0)
+            yield
+        finally:
+            sys.set_int_max_str_digits(limit)
+
+
+def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.3f}"
     if type(value) is int:
@@ -123,6 +143,13 @@ def _attempt(function: Callable[[Any], Any], item: Any, bits: int) -> tuple[Any,
         return _failed(error)
 
 
+def _distinct_attempt(
+    function: Callable[[Any], Any], item: Any, bits: int, ticket: str
+) -> tuple[Any, str | None]:
+    """Dask runs calls with equal arguments only once. The ticket makes each trial differ."""
+    return _attempt(function, item, bits)
+
+
 def _run(
     function: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None
 ) -> Iterator[tuple[int, tuple[Any, str | None]]]:
@@ -133,7 +160,8 @@ def _run(
                 yield i, _attempt(function, item, current_budget())
                 continue
             try:
-                futures[executor.submit(_attempt, function, item, current_budget())] = i
+                arguments = function, item, current_budget(), uuid.uuid4().hex
+                futures[executor.submit(_distinct_attempt, *arguments)] = i
             except (BrokenExecutor, TypeError) as error:  # Dask pickles at once
                 yield i, _failed(error)
         for future in as_completed(futures):
