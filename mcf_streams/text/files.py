@@ -3,8 +3,6 @@
 import codecs
 import os
 import re
-import shutil
-import uuid
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,6 +11,7 @@ from ..limits import MAX_FILE_BYTES
 from . import formats, notation
 from .cells import OPTION_NAMES, Options
 from .listing import Listing
+from .replacing import replacing
 
 _MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +19,7 @@ _MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_BATCH = 1 << 16  # tuples written at once: most repeat within it, and its text is small
 _TOO_LARGE = f"the input is too large: the limit is {MAX_FILE_BYTES >> 20} MiB"
 
 
@@ -101,10 +101,12 @@ def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> L
         raise
 
 
-def as_path(path: Any) -> Path:
+def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise BadType(f"expected a path, not {describe(path)}")
-    return Path(path).expanduser()
+    if "\0" in (name := os.fsdecode(path)):
+        raise BadValue(f"the path {describe(name)} holds a null character")
+    return Path(os.path.expanduser(name))
 
 
 def format_of(path: Path) -> formats.Format:
@@ -114,20 +116,9 @@ def format_of(path: Path) -> formats.Format:
 
 
 def write(path: Path, form: formats.Format, listing: Listing) -> None:
-    """The old file stays whole until the new one is."""
-    path, dim = path.resolve(), len(listing.tuples[0])
-    scratch = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with open(scratch, "x", encoding="ascii", newline="") as file:
-            file.write(form.head(dim))
-            file.writelines(form.row(a, i, dim) for i, a in enumerate(listing.tuples))
-            file.write(form.foot(listing))
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, scratch)
-        os.replace(scratch, path)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, str(path)) from None
-    finally:
-        scratch.unlink(missing_ok=True)
+    tuples, dim = listing.tuples, len(listing.tuples[0])
+    with replacing(path) as file:
+        file.write(form.head(dim))
+        for start in range(0, len(tuples), _BATCH):
+            file.write(form.rows(tuples[start : start + _BATCH], start, dim))
+        file.write(form.foot(listing))

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
@@ -23,6 +23,16 @@ class Format(NamedTuple):
     row: Callable[[Quotient, int, int], str]  # of a tuple, its index and the dimension
     foot: Callable[[Listing], str]
 
+    def rows(self, tuples: Sequence[Quotient], start: int, dim: int) -> str:
+        """The text of a batch of tuples, the first of which has the index `start`.
+
+        Only row 0 may differ from other rows of its tuple, so each distinct one is made once.
+        """
+        if not tuples:
+            return ""
+        texts = {a: self.row(a, start + 1, dim) for a in set(tuples)}
+        return self.row(tuples[0], start, dim) + "".join(map(texts.__getitem__, tuples[1:]))
+
 
 def _summary(listing: Listing) -> dict[str, Any]:
     lengths = {"preperiod": listing.preperiod, "period": listing.period} if listing.period else {}
@@ -31,8 +41,14 @@ def _summary(listing: Listing) -> dict[str, Any]:
 
 def _json_row(a: Quotient, index: int, dim: int) -> str:
     entries = [str(n) if abs(n) < _EXACT_IN_A_DOUBLE else f'"{digits(n)}"' for n in a]
-    return f"{',' * bool(index)}\n[{', '.join(entries)}]"
+    separator = ",\n" if index else "\n"
+    return f"{separator}[{', '.join(entries)}]"
 
+
+# What the command line prints by default. It has no status, so `save` does not offer it.
+PLAIN = Format(
+    lambda dim: "", lambda a, index, dim: " ".join(map(digits, a)) + "\n", lambda listing: ""
+)
 
 FORMATS = {
     "json": Format(
