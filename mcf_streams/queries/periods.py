@@ -1,19 +1,24 @@
 """Periods: the tuples propose one, and the exact test proves it."""
 
+import contextlib
 from array import array
 from itertools import count
 from typing import NamedTuple
 
 from ..engine.expansion import Expansion, require
-from ..errors import Undecided
+from ..errors import MCFError, Undecided
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..expression.periodic import Periodic
 from ..expression.streams import Stream
 from ..expression.transforms import linear
+from ..graph import postorder
 from ..kernel.matrices import Quotient, inverse_product
 from ..limits import advice, current_budget
+from . import quadratic
 from .bounds import is_zero
+
+MAX_STEPS = 2_000  # the default reach where there may be no period: a few milliseconds
 
 _FIRST_STEPS = 64
 _GROWTH = 8  # between searches; the last one then costs as much as all that came before, and more
@@ -37,10 +42,51 @@ def shortest(preperiod: list[Quotient], period: list[Quotient]) -> Cycle:
     return Cycle(tuples[:start], tuples[start : start + p])
 
 
-def find_cycle(expansion: Expansion | Stream, max_steps: int) -> Cycle:
-    """The cycle, if the preperiod and the period together have at most `max_steps` tuples."""
+def find_cycle(expansion: Expansion | Stream, max_steps: int | None) -> Cycle:
+    """The cycle, if the preperiod and the period together have at most `max_steps` tuples.
+
+    None stands for `MAX_STEPS`, or for the far longer reach of a quadratic irrational.
+    """
     if isinstance(expansion, Periodic):
         return shortest(expansion.preperiod, expansion.period)
+    reach = max_steps or MAX_STEPS
+    x = expansion.root if isinstance(expansion, Expansion) else expansion
+    may_be_quadratic = isinstance(expansion, Expansion) and x.dim == 1
+    if may_be_quadratic and (surd := quadratic.as_written(x)):
+        return _quadratic_cycle(surd, max_steps)
+    if cycle := _search(expansion, reach):
+        return cycle
+    if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
+        return _quadratic_cycle(surd, max_steps)
+    raise _undecided(
+        f"no period is proved within {reach} steps, which does not show that there is none. "
+        "Raise max_steps to look further",
+        expansion.tuples,
+    )
+
+
+def _quadratic_cycle(surd: quadratic.Surd, max_steps: int | None) -> Cycle:
+    reach = max_steps or max(surd.reach(), MAX_STEPS)
+    tuples, start = quadratic.expand(surd, reach)
+    if start is None:
+        raise _undecided(
+            "the value is a quadratic irrational, so it has a period, but the first one does not "
+            f"end within {reach} steps. Raise max_steps to look further",
+            tuples,
+        )
+    return Cycle(tuples[:start], tuples[start:])
+
+
+def _evidence(expansion: Expansion | Stream, x: Expr) -> list[Quotient]:
+    """The tuples from which to guess an equation. No stream is read further for their sake."""
+    if all(node.is_known for node in postorder(x)):
+        with contextlib.suppress(MCFError):
+            require(expansion, MAX_STEPS)
+    return expansion.tuples[:MAX_STEPS]
+
+
+def _search(expansion: Expansion | Stream, max_steps: int) -> Cycle | None:
+    """Looks for a repetition among ever more tuples."""
     steps, window = min(_FIRST_STEPS, max_steps), _WINDOW
     while True:
         tuples = require(expansion, steps + window)
@@ -52,11 +98,7 @@ def find_cycle(expansion: Expansion | Stream, max_steps: int) -> Cycle:
         if steps < max_steps:
             steps = min(_GROWTH * steps, max_steps)
         elif start is None:
-            raise _undecided(
-                f"no period is proved within {max_steps} steps, which does not show "
-                "that there is none. Raise max_steps to look further",
-                tuples,
-            )
+            return None
         elif window > current_budget():
             raise _undecided(
                 f"a long repetition that is no period hides the rest. {advice()}", tuples
