@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq_poly
 
 from ..errors import BadType, BadValue, describe
-from ..kernel.matrices import Quotient
+from ..kernel.matrices import Quotient, identity, product
 from ..reals.terms import Term
 from . import periodic_limit
 from .constants import ClosedForm
@@ -42,17 +42,18 @@ class Periodic(ClosedForm, Stream):
 
     @cached_property
     def limit(self) -> tuple[Term, list[fmpq_poly]]:
-        """The period's eigenvalue, and each coordinate as a polynomial in it."""
-        return periodic_limit.limit(self.preperiod, self.period)
+        """A generator of the value's field, and each coordinate as a polynomial in it."""
+        lead = product(self.preperiod) if self.preperiod else identity(self.dim + 1)
+        return periodic_limit.limit(lead, product(self.period))
 
     @cached_property
     def terms(self) -> list[Term]:  # type: ignore[override]
-        eigenvalue, coordinates = self.limit
-        return [periodic_limit.at(p, eigenvalue) for p in coordinates]
+        generator, coordinates = self.limit
+        return [periodic_limit.at(p, generator) for p in coordinates]
 
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
-        eigenvalue, coordinates = self.limit
-        return [periodic_limit.readable(p, eigenvalue) for p in coordinates]
+        generator, coordinates = self.limit
+        return [periodic_limit.readable(p, generator) for p in coordinates]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Periodic, (self.preperiod, self.period)

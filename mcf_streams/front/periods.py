@@ -1,30 +1,41 @@
 """The methods of `MCF` about its period."""
 
-from typing import Any
+from __future__ import annotations
 
-from ..errors import whole
-from ..kernel.matrices import Quotient
+from typing import TYPE_CHECKING
+
+from ..errors import BadValue, whole
+from ..kernel.matrices import Matrix, Quotient, product
+from ..queries.periods import MAX_STEPS as MAX_STEPS
 from ..queries.periods import Cycle, find_cycle
 from .tuples import Tuples, closed_forms
 
-MAX_STEPS = 2_000  # the default reach of a period search: a few milliseconds
+if TYPE_CHECKING:
+    import sympy
 
 
 class Periods(Tuples):
     __slots__ = ()
 
-    def _find_cycle(self, max_steps: int) -> Cycle:
-        max_steps = whole("max_steps", max_steps, 1)
+    def _find_cycle(self, max_steps: int | None) -> Cycle:
+        if max_steps is not None:
+            max_steps = whole("max_steps", max_steps, 1)
         self._cycle = self._cycle or find_cycle(self._expansion, max_steps)
         return self._cycle
 
-    def preperiod(self, max_steps: int = MAX_STEPS) -> list[Quotient]:
+    def _period_matrix(self, max_steps: int | None) -> Matrix:
+        if not (period := self._find_cycle(max_steps).period):
+            raise BadValue("the value is rational: its expansion ends, and has no period")
+        return product(period)
+
+    def preperiod(self, max_steps: int | None = None) -> list[Quotient]:
         """The tuples before the period; all of them, if the expansion ends."""
         return self._find_cycle(max_steps).preperiod.copy()
 
-    def period(self, max_steps: int = MAX_STEPS) -> list[Quotient]:
+    def period(self, max_steps: int | None = None) -> list[Quotient]:
         """The shortest period, proved; empty if the expansion ends. Raises `Undecided` if none
-        shows within `max_steps` tuples.
+        shows within `max_steps` tuples: by default 10,000,000 for a quadratic irrational, and
+        2,000 for any other value.
 
         >>> from mcf_streams import MCF
         >>> MCF("cbrt(2), cbrt(4)").period()
@@ -32,19 +43,19 @@ class Periods(Tuples):
         """
         return self._find_cycle(max_steps).period.copy()
 
-    def period_matrix(self, max_steps: int = MAX_STEPS) -> Any:
+    def period_matrix(self, max_steps: int | None = None) -> sympy.Matrix:
         """The product of the period's matrices, as a sympy Matrix."""
-        return closed_forms().period_matrix(self.period(max_steps))
+        return closed_forms().period_matrix(self._period_matrix(max_steps))
 
-    def period_polynomial(self, max_steps: int = MAX_STEPS) -> Any:
+    def period_polynomial(self, max_steps: int | None = None) -> sympy.Poly:
         """The characteristic polynomial of `period_matrix`, as a sympy Poly."""
-        return closed_forms().period_polynomial(self.period(max_steps))
+        return closed_forms().period_polynomial(self._period_matrix(max_steps))
 
-    def unit(self, max_steps: int = MAX_STEPS) -> Any:
+    def unit(self, max_steps: int | None = None) -> sympy.Expr:
         """The largest eigenvalue of `period_matrix`, a unit of its number field.
 
         >>> from mcf_streams import MCF
         >>> MCF("sqrt(2)").unit()
         1 + sqrt(2)
         """
-        return closed_forms().unit(self.period(max_steps))
+        return closed_forms().unit(self._period_matrix(max_steps))

@@ -4,17 +4,16 @@ import contextlib
 from typing import Any
 
 import sympy
-from flint import fmpq_poly
 
 from ..engine.expansion import Expansion, require
-from ..errors import BadValue, MCFError, Undecided
+from ..errors import MCFError, Undecided
 from ..expression import periodic_limit
 from ..expression.arithmetic import component
 from ..expression.base import Expr
 from ..expression.streams import Stream
 from ..expression.transforms import Transform
 from ..graph import fold, postorder
-from ..kernel.matrices import Matrix, Quotient, product, to_flint
+from ..kernel.matrices import Matrix, Quotient, to_flint
 from ..limits import QUICK_BUDGET, budget, current_budget
 from ..reals import symbolic
 from ..reals.terms import Term
@@ -69,24 +68,16 @@ def _tidy(v: Any) -> Any:
     return min(v, sympy.expand(v), key=sympy.count_ops) if is_small else v
 
 
-def _matrix(period: list[Quotient]) -> Matrix:
-    if not period:
-        raise BadValue("the value is rational: its expansion ends, and has no period")
-    return product(period)
+def period_matrix(matrix: Matrix) -> sympy.Matrix:
+    return sympy.Matrix([[int(c) for c in row] for row in matrix])
 
 
-def period_matrix(period: list[Quotient]) -> Any:
-    return sympy.Matrix([[int(c) for c in row] for row in _matrix(period)])
+def period_polynomial(matrix: Matrix) -> sympy.Poly:
+    return symbolic.polynomial(to_flint(matrix).charpoly().coeffs())
 
 
-def period_polynomial(period: list[Quotient]) -> Any:
-    return symbolic.polynomial(to_flint(_matrix(period)).charpoly().coeffs())
-
-
-def unit(period: list[Quotient]) -> Any:
-    return symbolic.to_sympy(
-        periodic_limit.readable(fmpq_poly([0, 1]), periodic_limit.spectral_radius(_matrix(period)))
-    )
+def unit(matrix: Matrix) -> sympy.Expr:
+    return symbolic.to_sympy(periodic_limit.largest_eigenvalue(matrix))
 
 
 def floats(x: Expr, digits: int) -> tuple[Any, ...]:

@@ -1,5 +1,6 @@
 """Periods, and exact values."""
 
+import math
 import random
 
 import pytest
@@ -105,3 +106,93 @@ def test_a_value_is_finite_even_where_sympy_errs():
         assert abs(x.value()[0] - x.n()[0]).n() < 1e-9
     except Undecided as error:
         assert "sympy takes" in str(error)
+
+
+def pell(d):
+    """The period of √d, and the least solution of x² - d y² = ±1, by the textbook recurrence."""
+    root = math.isqrt(d)
+    p, q, a, period = 0, 1, root, []
+    x, y, x_before, y_before = root, 1, 1, 0
+    while True:
+        p = a * q - p
+        q = (d - p * p) // q
+        a = (root + p) // q
+        period.append((a,))
+        if q == 1:
+            return period, x, y
+        x, y, x_before, y_before = a * x + x_before, a * y + y_before, x, y
+
+
+@pytest.mark.parametrize("d", [2, 8, 13, 61, 2879, 4 * 2879, 1000099, 1000000007])
+def test_pell(d):
+    period, x, y = pell(d)
+    root = MCF(f"sqrt({d})")
+    assert root.period() == period
+    rebuilt = MCF.periodic(root.preperiod(), period)
+    assert root.unit() == rebuilt.unit() == x + y * sqrt(d)
+    assert rebuilt.value() == (sqrt(d),)
+    assert (rebuilt * rebuilt).take(2) == [(d,)]
+
+
+def test_the_cattle_of_archimedes():
+    d = 410286423278424
+    root = MCF(f"sqrt({d})")
+    x, multiple = root.unit().as_coeff_Add()
+    y, radical = (multiple / 9314).as_coeff_Mul()
+    assert (len(root.period()), radical) == (203254, sqrt(4729494))
+    assert x**2 - d * y**2 == 1 and 10**103272 < x < 10**103273
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        MCF("(3 + sqrt(1000099)) / 5"),
+        MCF("1 / (sqrt(2) * sqrt(500057) - 7)"),
+        MCF("sqrt(4000396) - 3 * sqrt(1000099)"),
+        MCF("sqrt(1000099)") / (MCF.periodic([1], [2]) ** 2 + 1),
+        MCF("sqrt(1000099)") + MCF.from_quotients([3, 7]),
+        MCF("CRootOf(3*x^2 - x - 10000019, 0)"),
+        MCF("20011 * 2*cos(pi/5)"),
+        MCF("sqrt(3 + 2*sqrt(2)) / 10007"),
+        MCF("(sqrt(2) + sqrt(500057))^2 + pi - pi"),
+    ],
+)
+def test_a_quadratic_irrational_is_followed_to_its_period(x):
+    with pytest.raises(Undecided, match="so it has a period") as caught:
+        x.period(max_steps=3)
+    assert caught.value.quotients == x.take(3)
+    tuples = x.preperiod() + x.period() * 2
+    assert x.take(len(tuples)) == tuples
+    assert MCF.periodic(x.preperiod(), x.period()) == x
+
+
+def test_surds_against_sympy_at_the_exact_reach():
+    rng = random.Random(0)
+    for _ in range(25):
+        p, q = rng.randint(-30, 30), rng.choice([-7, -2, -1, 1, 3, 4])
+        d, s = rng.choice([2, 5, 12, 19]), rng.choice([-1, 1])
+        text = f"({p} + {s}*sqrt({d})) / {q}"
+        *head, period = sympy.continued_fraction_periodic(p, q, d, s)
+        x, steps = MCF(text), len(head) + len(period)
+        assert (x.preperiod(steps), x.period()) == (list(zip(head)), list(zip(period)))
+        with pytest.raises(Undecided):
+            MCF(text).period(steps - 1)
+
+
+def test_a_near_miss_is_no_quadratic_irrational():
+    with pytest.raises(Undecided, match="does not show"):
+        MCF("sqrt(1000099) + pi/10^4000").period()
+
+
+def test_the_default_reach_is_less_for_a_huge_radicand():
+    with pytest.raises(Undecided, match="so it has a period"):
+        MCF("sqrt(3^200001 + 2)").period()
+
+
+@pytest.mark.parametrize("d", [3, 17, 55, 1000**3 + 1])
+def test_a_cubic_unit_is_written_over_the_small_radicand(d):
+    x = MCF(f"cbrt({d * d})", f"cbrt({d})")
+    unit = x.unit()
+    assert all(d % radical.base == 0 for radical in unit.atoms(sympy.Pow))
+    assert sympy.expand(x.period_polynomial().as_expr().subs("x", unit)) == 0
+    assert MCF.periodic(x.preperiod(), x.period()).value() == (cbrt(d * d), cbrt(d))
