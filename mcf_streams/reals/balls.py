@@ -1,15 +1,17 @@
 """Arb's working precision, and exact passage between balls and gmpy2 numbers."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TypeVar
 
-from flint import arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 from gmpy2 import mpq, mpz
 
 EXACT = 1 << 62  # stands for an infinite number of bits
 GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
+
+T = TypeVar("T")
 
 _lock = threading.RLock()
 
@@ -29,6 +31,17 @@ def precision(bits: int) -> Iterator[None]:
             ctx.prec = saved
 
 
+def at_precision(bits: int, compute: Callable[[], T]) -> T:
+    """As `precision`, for a computation so short that a context manager would double its cost."""
+    with _lock:
+        saved = ctx.prec
+        try:
+            ctx.prec = bits
+            return compute()
+        finally:
+            ctx.prec = saved
+
+
 def to_fmpq(q: mpq) -> fmpq:
     return fmpq(int(q.numerator), int(q.denominator))
 
@@ -42,7 +55,7 @@ def _log2_above(exact: arb) -> int:
     return int(mantissa.bit_length() + exponent) if mantissa else -EXACT
 
 
-def magnitude(ball: Any) -> int:
+def magnitude(ball: arb | acb) -> int:
     """A bound b with |value| < 2^b."""
     return _log2_above(ball.abs_upper()) if ball.is_finite() else EXACT
 

@@ -8,16 +8,17 @@ an algebraic integer. docs/decisions.md has the argument.
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from math import prod
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
-from flint import acb, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import acb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from gmpy2 import mpq
 
 from ..limits import current_budget
 from .balls import magnitude, precision
 
 T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
-Terms: TypeAlias = Iterable[tuple[Monomial, Any]]
+Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 
 # Each is a multiple of the budget, chosen so that the default gives up in under a second.
 _WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
@@ -58,6 +59,20 @@ class Element:
 
     def is_one(self) -> bool:
         return bool(self.num == self.den)
+
+    def rational(self) -> mpq | None:
+        """The value, if no atom appears in it."""
+        if not (self.num.is_constant() and self.den.is_constant()):
+            return None
+        return mpq(int(sum(self.num.coeffs())), int(sum(self.den.coeffs())))
+
+    def key(self) -> Hashable:
+        """Elements with equal keys are equal."""
+        return tuple(self.num.terms()), tuple(self.den.terms())
+
+    def ball(self) -> acb:
+        """At the working precision. No opaque stream may appear in it."""
+        return self.field.evaluate(self.num.terms()) / self.field.evaluate(self.den.terms())
 
     def __add__(self, other: "Element") -> "Element":
         if self.den == other.den:
@@ -216,7 +231,7 @@ class Field:
         """True or False with proof. None if it is no identity, and involves a free atom."""
         free = {i for i, atom in self.atoms.items() if not atom.degree}
         wild = {i for i, atom in self.atoms.items() if atom.rests_on & free}
-        coefficients: dict[Monomial, list[tuple[Monomial, Any]]] = defaultdict(list)
+        coefficients: dict[Monomial, list[tuple[Monomial, int | fmpz]]] = defaultdict(list)
         for monomial, c in element.num.terms():
             algebraic = tuple([0 if i in wild else e for i, e in enumerate(monomial)])
             coefficients[tuple([monomial[i] for i in wild])].append((algebraic, c))
@@ -232,7 +247,7 @@ class Field:
         ]
         return int(max(sizes, default=0) + len(sizes).bit_length())
 
-    def _vanishes(self, terms: list[tuple[Monomial, Any]]) -> bool:
+    def _vanishes(self, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
         """Whether an algebraic integer is zero. If it is not, its norm is at least 1, and so it
         is at least 2^-gap: the other conjugates, fewer than `degree`, are at most 2^house."""
         degree = prod([self.atoms[i].degree for i in self.support(terms)])

@@ -4,7 +4,6 @@ so nothing in the text can run as code."""
 import operator
 import re
 from collections.abc import Callable, Mapping
-from inspect import signature
 from typing import Any
 
 from flint import fmpq_poly
@@ -18,7 +17,7 @@ from ..limits import (
     MAX_FORMULA_TOKENS,
     MAX_NESTING,
 )
-from . import operations
+from . import operations, table
 from .balls import to_fmpq
 from .terms import Term
 
@@ -145,7 +144,7 @@ class _Parser:
             return self.names[token]
         if token == "CRootOf":
             return self.polynomial_root()
-        if token in operations.NAMED_FUNCTIONS:
+        if token in table.FUNCTIONS:
             self.expect("(")
             arguments = self.several(")")
             self.column = column
@@ -186,12 +185,7 @@ def _integer(value: Any, role: str) -> int:
 def _call(name: str, arguments: list[Any]) -> Term:
     if not all(isinstance(argument, Term) for argument in arguments):
         raise BadValue(f"{name} takes constants only")
-    function = operations.NAMED_FUNCTIONS[name]
-    try:
-        signature(function).bind(*arguments)
-    except TypeError:
-        raise BadValue(f"{name} does not take {len(arguments)} argument(s)") from None
-    return function(*arguments)
+    return table.call(name, arguments)
 
 
 def _combine(symbol: str, a: Any, b: Any) -> Any:

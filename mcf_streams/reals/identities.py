@@ -1,21 +1,24 @@
 """Terms as elements of a field: which atoms they need, and what is known of each."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial, reduce
 from operator import mul
 
-from flint import acb, fmpz
+import gmpy2
+from flint import acb, fmpq, fmpz
 from gmpy2 import mpq
 
 from ..graph import fold, postorder
 from .balls import rational_ball
 from .field import Element, Field, attempt
-from .terms import Term, ball
+from .terms import Term, ball, evaluate
 
 _LARGEST_ORDER = 20_000  # of a root that is tied to those of other orders; past it there is no hope
 _LARGEST_SPLIT = 10  # up to this degree conjugates are tied together, at 2^degree terms
 _SMOOTH_BITS = 15  # prime factors up to this size are split off, which is instant
 _LARGEST_FACTORED_BITS = 10_000
+_LARGEST_MULTIPLE = 1 << 64  # exp(n x) is a power of exp(x) up to this n, and past it an atom
+_LARGEST_INDEX = 10_000  # of a factorial or a Bernoulli number that is worked out
 
 
 def is_zero(term: Term) -> bool | None:
@@ -23,13 +26,16 @@ def is_zero(term: Term) -> bool | None:
     return attempt(lambda field: field.is_zero(element(field, term)))
 
 
-def element(field: Field, term: Term) -> Element:
-    return fold(postorder(term), lambda node, operands: _convert(field, node, operands))
+def element(field: Field, term: Term, unknowns: Mapping[Term, Element] | None = None) -> Element:
+    """`unknowns` gives the element that each unknown in the term stands for."""
+
+    def visit(node: Term, operands: list[Element]) -> Element:
+        return unknowns[node] if unknowns and node in unknowns else _convert(field, node, operands)
+
+    return fold(postorder(term), visit)
 
 
 def _convert(field: Field, term: Term, z: list[Element]) -> Element:
-    value = partial(ball, term)
-    rational = term.operands[0].data if z and term.operands[0].op == "num" else None
     match term.op:
         case "num":
             return field.number(term.data.numerator, term.data.denominator)
@@ -45,15 +51,29 @@ def _convert(field: Field, term: Term, z: list[Element]) -> Element:
             return z[0]
         case "I":
             return _unity(field, mpq(1, 2))
-        case "root" if rational:
-            parts = [_radical(field, p, mpq(e, term.data)) for p, e in _factors(rational)]
-            return reduce(mul, parts)
-        case "root":
-            return field.root(term, term.data, {0: z[0] * -1}, value)
         case "rootof":
             return _polynomial_root(field, term)
-        case "log" if rational:
-            logs = [_logarithm(field, p) * e for p, e in _factors(rational)]
+    return _function(field, term, z)
+
+
+def _function(field: Field, term: Term, z: list[Element]) -> Element:
+    """An atom is named by the elements that it is a function of, however they were written."""
+    name = term.op, term.data, *[operand.key() for operand in z]
+
+    def value() -> acb:
+        return evaluate(term, [operand.ball() for operand in z]) if term.inquiry else ball(term)
+
+    rationals = [operand.rational() for operand in z]
+    if z and None not in rationals and (q := _rational_value(term, rationals)) is not None:
+        return field.number(q.numerator, q.denominator)
+    match term.op:
+        case "root" if rationals[0]:
+            parts = [_radical(field, p, mpq(e, term.data)) for p, e in _factors(rationals[0])]
+            return reduce(mul, parts, field.number(1))
+        case "root":
+            return field.root(name, term.data, {0: z[0] * -1}, value)
+        case "log" if rationals[0]:
+            logs = [_logarithm(field, p) * e for p, e in _factors(rationals[0])]
             return sum(logs, field.number(0))
         case "exp":
             return _exp(field, z[0])
@@ -63,10 +83,22 @@ def _convert(field: Field, term: Term, z: list[Element]) -> Element:
             twice = e + e**-1 if term.op.startswith("cos") else (e - e**-1) / turn
             return twice * field.number(1, 2)
         case "log" | "acos" | "asin" | "atan":
-            return _inverse_function(field, term, z[0])
-    if term.probe.is_exact() and (n := term.probe.unique_fmpz()) is not None:
-        return field.number(n)
-    return field.free(term, value)
+            return _inverse_function(term.op, field.free(name, value), z[0])
+    return field.free(name, value)
+
+
+def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
+    """The term's function at these arguments, where it is known to be rational."""
+    n = int(arguments[0])
+    if n == arguments[0] and abs(n) <= _LARGEST_INDEX:
+        if term.op == "gamma":
+            return mpq(gmpy2.fac(n - 1))
+        if term.op == "zeta" and n <= 0:
+            bernoulli = fmpq.bernoulli(1 - n)
+            return mpq(int(bernoulli.p), int(bernoulli.q)) * (-1) ** -n / (1 - n)
+    probe = Term(term.op, *[Term("num", data=q) for q in arguments], data=term.data).probe
+    integer = probe.unique_fmpz() if probe.is_exact() else None
+    return None if integer is None else mpq(int(integer))
 
 
 def _factors(q: mpq) -> list[tuple[int, int]]:
@@ -122,7 +154,7 @@ def _unity(field: Field, r: mpq) -> Element:
             return field.root(("unity", k), p - 1, dict.fromkeys(range(p - 1), below), value, 0)
         return field.root(("unity", k), p, {0: below * -1}, value, house=0)
 
-    return _power(r / 2, field.number(1), root)
+    return _power(r % 2 / 2, field.number(1), root)
 
 
 def _polynomial_root(field: Field, term: Term) -> Element:
@@ -148,31 +180,31 @@ def _logarithm(field: Field, n: int) -> Element:
     return w
 
 
-def _inverse_function(field: Field, term: Term, u: Element) -> Element:
-    """A free atom w. Its exponential, exp(w) or exp(i w), is algebraic over u, and we say so:
-    then cos(acos(u) / 3), the trigonometric root of a cubic, is algebraic too."""
-    w, one = field.free(term, partial(ball, term)), field.number(1)
-    if term.op == "log":
+def _inverse_function(name: str, w: Element, u: Element) -> Element:
+    """The free atom w = name(u). Its exponential, exp(w) or exp(i w), is algebraic over u, and we
+    say so: then cos(acos(u) / 3), the trigonometric root of a cubic, is algebraic too."""
+    field, one = w.field, w.field.number(1)
+    if name == "log":
         argument, lower = w, {0: u * -1}
     else:
         i = _unity(field, mpq(1, 2))
         argument = w * i
-        if term.op == "atan":
+        if name == "atan":
             lower = {0: (one + i * u) / (i * u - one), 1: field.number(0)}
         else:
-            lower = {0: one, 1: u * -2} if term.op == "acos" else {0: one * -1, 1: i * u * -2}
+            lower = {0: one, 1: u * -2} if name == "acos" else {0: one * -1, 1: i * u * -2}
     _state_exponential(field, argument, lower)
     return w
 
 
 def _state_exponential(field: Field, z: Element, lower: dict[int, Element]) -> None:
     """Record that exp(z), for a monomial z, is a root of the monic polynomial with these terms."""
-    name = _exp_name(z.num.monoms()[0], field.number(1))
+    name = _exp_name(z.num.monoms()[0], field.number(1), mpq(1))
     field.root(name, len(lower), lower, lambda: field.evaluate(z.num.terms()).exp())
 
 
-def _exp_name(monomial: tuple[int, ...], denominator: Element) -> Hashable:
-    return "exp", monomial, tuple(denominator.num.terms())
+def _exp_name(monomial: tuple[int, ...], denominator: Element, factor: mpq) -> Hashable:
+    return "exp", monomial, denominator.key(), factor
 
 
 def _exp(field: Field, z: Element) -> Element:
@@ -187,13 +219,14 @@ def _exp(field: Field, z: Element) -> Element:
 
 def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) -> Element:
     """exp(r * monomial / den)."""
-    pi = Term("pi")
-    half_turn = field.free(pi, partial(ball, pi)) * _unity(field, mpq(1, 2))
+    half_turn = element(field, Term("pi")) * _unity(field, mpq(1, 2))
     if den.num.is_one() and monomial == half_turn.num.monoms()[0]:
         return _unity(field, r)
 
-    def exponential(k: int) -> acb:
-        return (field.evaluate([(monomial, 1)]) / field.evaluate(den.num.terms()) / k).exp()
+    unit = abs(r) if abs(r) > _LARGEST_MULTIPLE else mpq(1)
 
-    name = _exp_name(monomial, den)
-    return _radical_power(name, field.free(name, partial(exponential, 1)), r, exponential)
+    def exponential(k: int) -> acb:
+        return (field.evaluate([(monomial, 1)]) * rational_ball(unit / k) / den.ball()).exp()
+
+    name = _exp_name(monomial, den, unit)
+    return _radical_power(name, field.free(name, partial(exponential, 1)), r / unit, exponential)

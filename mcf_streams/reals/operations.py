@@ -5,24 +5,21 @@ that a ball cannot (is this zero? is it real?), so that a term's balls always sh
 """
 
 from collections.abc import Callable, Sequence
-from functools import cmp_to_key, partial
-from typing import Any
+from functools import cmp_to_key
 
 import gmpy2
 from flint import acb, fmpq_poly
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
-from ..errors import BadValue, Pole, Undecided, brief
+from ..errors import BadValue, Pole, brief
 from ..graph import fold, postorder
-from ..limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT, advice, current_budget
-from . import identities
-from .balls import accuracy, magnitude, precision
-from .terms import CONSTANTS, INVERSE_FUNCTIONS, PROBE_BITS, Term, ball, isolated_roots
-
-_TOO_LARGE = f"a number is too large: the limit is {MAX_CONSTANT_BITS:,} bits"
+from ..limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
+from .balls import precision
+from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
+from .terms import CONSTANTS, PROBE_BITS, Term, ball, isolated_roots
 
 
-def number(value: Any) -> Term:
+def number(value: int | mpz | mpq) -> Term:
     return Term("num", data=mpq(value))
 
 
@@ -32,68 +29,31 @@ I, PI = Term("I"), Term("pi")  # noqa: E741
 
 def _computed(q: mpq) -> Term:
     if max(q.numerator.bit_length(), q.denominator.bit_length()) > MAX_CONSTANT_BITS:
-        raise BadValue(_TOO_LARGE)
+        raise too_large()
     return number(q)
 
 
-def _refine(z: Term, enough: Callable[[acb], bool], bits: int) -> acb | None:
-    """A ball that is good enough, if `bits` of precision give one."""
-    value, used = z.probe, PROBE_BITS
-    while not enough(value):
-        if used >= bits:
-            return None
-        used = min(4 * used, bits)
-        with precision(used):
-            value = ball(z)
-    return value
+def is_zero(z: Term) -> bool:
+    return away_from_zero(z, "a value is zero") is None
 
 
-def _checked(z: Term) -> Term:
-    """The term, once it is known to be finite and of a size that we can work with."""
-    value = _refine(z, lambda b: b.is_finite(), current_budget())
-    if value is None:
-        raise Undecided(f"cannot bound the value of {z.op}: it may be undefined here. {advice()}")
-    tiny = magnitude(value) < -MAX_CONSTANT_BITS and not value.contains(0)
-    if tiny or magnitude(value.abs_lower()) > MAX_CONSTANT_BITS:
-        raise BadValue(_TOO_LARGE)
-    return z
-
-
-def _away_from_zero(z: Term, question: str) -> acb | None:
-    """A ball around z that leaves out zero, or None if z is exactly zero."""
-
-    def telling(value: acb) -> bool:
-        return bool(value.is_zero() or not value.contains(0))
-
-    value = _refine(z, telling, 4 * PROBE_BITS)
-    if value is None:
-        verdict = identities.is_zero(z)
-        if verdict:
-            return None
-        # A proved non-zero is worth any precision: it is sure to show.
-        value = _refine(z, telling, current_budget() + PROBE_BITS if verdict is None else 1 << 30)
-        if value is None:
-            raise Undecided(f"cannot decide whether {question}. {advice()}")
-    return None if value.is_zero() else value
-
-
-def _is_zero(z: Term) -> bool:
-    return _away_from_zero(z, "a value is zero") is None
+def _tells_real(value: acb) -> bool:
+    return bool(value.imag.is_zero() or not value.imag.contains(0))
 
 
 def as_real(z: Term) -> Term | None:
     """The same value, known to be real; None if it is not real."""
     if z.is_real:
         return z
-    value = _refine(z, lambda b: b.imag.is_zero() or not b.imag.contains(0), 4 * PROBE_BITS)
-    if value is None:
-        real = _away_from_zero(subtract(z, conjugate(z)), "a value is real") is None
-    else:
+    value = refine(z, _tells_real, QUICK_BITS)
+    if _tells_real(value):
         real = value.imag.is_zero()
+    else:
+        real = away_from_zero(subtract(z, conjugate(z)), "a value is real") is None
     return Term("real", z) if real else None
 
 
-def _real(z: Term, role: str) -> Term:
+def require_real(z: Term, role: str) -> Term:
     real = as_real(z)
     if real is None:
         raise BadValue(f"{role} is not real")
@@ -102,7 +62,9 @@ def _real(z: Term, role: str) -> Term:
 
 def sign(z: Term) -> int:
     """The sign of a real term."""
-    value = _away_from_zero(z, "a value is zero")
+    if z.op == "num":
+        return int(gmpy2.sign(z.data))
+    value = away_from_zero(z, "a value is zero")
     return 0 if value is None else 1 if value.real > 0 else -1
 
 
@@ -136,7 +98,7 @@ def multiply(a: Term, b: Term) -> Term:
         return _computed(a.data * b.data)
     if a is ZERO or b is ZERO:
         return ZERO
-    return b if a is ONE else a if b is ONE else _checked(Term("mul", a, b))
+    return b if a is ONE else a if b is ONE else checked(Term("mul", a, b))
 
 
 def negate(z: Term) -> Term:
@@ -148,7 +110,7 @@ def subtract(a: Term, b: Term) -> Term:
 
 
 def divide(a: Term, b: Term) -> Term:
-    if _away_from_zero(b, "a denominator is zero") is None:
+    if away_from_zero(b, "a denominator is zero") is None:
         raise Pole("division by zero")
     return multiply(a, number(1 / b.data) if b.op == "num" else Term("inv", b))
 
@@ -156,7 +118,7 @@ def divide(a: Term, b: Term) -> Term:
 def power(z: Term, w: Term) -> Term:
     """The principal value of z^w."""
     if w.op != "num" or w.data.denominator > MAX_EXPONENT:
-        if _is_zero(z) and (s := sign(_real(w, "a power of 0"))) >= 0:
+        if is_zero(z) and (s := sign(require_real(w, "a power of 0"))) >= 0:
             return ZERO if s else ONE
         return exp(multiply(w, log(z)))
     p, q = int(w.data.numerator), int(w.data.denominator)
@@ -175,9 +137,9 @@ def _integer_power(z: Term, k: int) -> Term:
             raise BadValue(
                 f"the exponent {brief(k)} is too large: the limit is {MAX_CONSTANT_BITS:,}"
             )
-        return _checked(Term("pow", z, data=k))
+        return checked(Term("pow", z, data=k))
     if (max(abs(z.data.numerator), z.data.denominator).bit_length() - 1) * k > MAX_CONSTANT_BITS:
-        raise BadValue(_TOO_LARGE)
+        raise too_large()
     return _computed(z.data**k)
 
 
@@ -187,16 +149,20 @@ def _off_the_cut(z: Term) -> tuple[Term, bool]:
     if real is None:
         return z, False
     s = sign(real)
-    return multiply(number(s), real), s < 0
+    return (real, False) if s > 0 else (multiply(number(s), real), s < 0)
+
+
+def _root_off_the_cut(z: Term, k: int) -> Term:
+    if z.op == "num":
+        p, is_exact = gmpy2.iroot(z.data.numerator, k)
+        if is_exact and (q := gmpy2.iroot(z.data.denominator, k))[1]:
+            return number(mpq(p, q[0]))
+    return Term("root", z, data=k)
 
 
 def _root(z: Term, k: int) -> Term:
     z, negative = _off_the_cut(z)
-    root = None
-    if z.op == "num":
-        (p, exact), (q, also) = (gmpy2.iroot(n, k) for n in (z.data.numerator, z.data.denominator))
-        root = number(mpq(p, q)) if exact and also else None
-    root = root or Term("root", z, data=k)
+    root = _root_off_the_cut(z, k)
     if negative:
         return multiply(root, I if k == 2 else exp(multiply(multiply(number(mpq(1, k)), I), PI)))
     return root
@@ -206,15 +172,21 @@ def real_root(z: Term, index: Term) -> Term:
     """The real root of a real number."""
     if index.op != "num" or index.data.denominator != 1 or index.data < 1:
         raise BadValue("the index of a root must be a positive integer")
-    z, negative = _off_the_cut(_real(z, "the number under a real root"))
+    z, negative = _off_the_cut(require_real(z, "the number under a real root"))
     if negative and index.data.numerator % 2 == 0:
         raise BadValue("an even root of a negative number is not real")
-    root = power(z, number(1 / index.data))
+    k = int(index.data)
+    root = _root_off_the_cut(z, k) if 1 < k <= MAX_EXPONENT else power(z, number(1 / index.data))
     return negate(root) if negative else root
 
 
 def exp(z: Term) -> Term:
-    return ONE if z is ZERO else _function("exp", z)
+    if z is ZERO:
+        return ONE
+    z = as_real(z) or z
+    if roughly(z).real.abs_lower() > MAX_CONSTANT_BITS:
+        raise too_large()
+    return checked(Term("exp", z))
 
 
 def log(z: Term, base: Term | None = None) -> Term:
@@ -225,71 +197,6 @@ def log(z: Term, base: Term | None = None) -> Term:
         raise Pole("the logarithm of zero is undefined")
     value = ZERO if z is ONE else Term("log", z)
     return add(value, multiply(I, PI)) if negative else value
-
-
-def _function(name: str, z: Term) -> Term:
-    z = as_real(z) or z
-    if name in INVERSE_FUNCTIONS:
-        z = _in_domain(name, _real(z, f"the argument of {name}"))
-    if name == "gamma" or name == "zeta":
-        z = _off_the_poles(name, z)
-    # These grow exponentially, along one axis or the other.
-    if name not in (*INVERSE_FUNCTIONS, "zeta", "erf"):
-        growing = z.probe.imag if name in ("sin", "cos") else z.probe.real
-        if growing.abs_lower() > MAX_CONSTANT_BITS:
-            raise BadValue(_TOO_LARGE)
-    return _checked(Term(name, z))
-
-
-def _in_domain(name: str, z: Term) -> Term:
-    """The argument of an inverse function, which must give a real value. At an end of the domain
-    it is made exact, because a ball around it would reach outside."""
-    if name in ("atan", "asinh"):
-        return z
-    above, below = sign(subtract(z, ONE)), sign(add(z, ONE))
-    if above < 0 if name == "acosh" else above > 0 or below < 0:
-        raise BadValue(f"{name} is not real at this argument")
-    if above and below:
-        return z
-    if name == "atanh":
-        raise Pole("atanh has a pole at this argument")
-    return MINUS_ONE if above else ONE
-
-
-def _off_the_poles(name: str, z: Term) -> Term:
-    if name == "zeta" and z.probe.abs_lower() > MAX_DEGREE and not (z.is_real and z.probe.real > 0):
-        raise BadValue(f"the argument of zeta is too large: the limit is {MAX_DEGREE:,}")
-    value = _refine(z, lambda b: accuracy(b.real) > 1, current_budget()) if z.is_real else None
-    n = None if value is None else value.real.unique_fmpz()
-    if n is None or sign(subtract(z, number(int(n)))):
-        return z
-    if n <= 0 if name == "gamma" else n == 1:
-        raise Pole(f"{name} has a pole at {brief(int(n))}")
-    return number(int(n))
-
-
-def _absolute(z: Term) -> Term:
-    real = as_real(z)
-    if real is None:
-        return _root(Term("real", multiply(z, conjugate(z))), 2)
-    return _off_the_cut(real)[0]
-
-
-def _real_part(z: Term) -> Term:
-    return z if z.is_real else Term("real", multiply(HALF, add(z, conjugate(z))))
-
-
-def _ratio(top: str | None, bottom: str, z: Term) -> Term:
-    return divide(_function(top, z) if top else ONE, _function(bottom, z))
-
-
-def _of_reciprocal(name: str, z: Term) -> Term:
-    return _function(name, divide(ONE, z))
-
-
-def _angle(y: Term, x: Term) -> Term:
-    z = add(_real(x, "an argument of atan2"), multiply(I, _real(y, "an argument of atan2")))
-    return _real_part(multiply(negate(I), log(z)))
 
 
 def real_roots(polynomial: fmpq_poly) -> list[Term]:
@@ -337,38 +244,5 @@ def named_constant(name: str) -> Term | None:
     return Term(name) if name in CONSTANTS else None
 
 
-# By sympy's names, which formula text shares.
-NAMED_FUNCTIONS: dict[str, Callable[..., Term]] = {
-    **{
-        name: partial(_function, name)
-        for name in ("sin", "cos", "sinh", "cosh", "gamma", "zeta", "erf", *INVERSE_FUNCTIONS)
-    },
-    "tan": partial(_ratio, "sin", "cos"),
-    "cot": partial(_ratio, "cos", "sin"),
-    "sec": partial(_ratio, None, "cos"),
-    "csc": partial(_ratio, None, "sin"),
-    "tanh": partial(_ratio, "sinh", "cosh"),
-    "coth": partial(_ratio, "cosh", "sinh"),
-    "sech": partial(_ratio, None, "cosh"),
-    "csch": partial(_ratio, None, "sinh"),
-    "acot": lambda z: multiply(HALF, PI) if _is_zero(z) else _of_reciprocal("atan", z),
-    "asec": partial(_of_reciprocal, "acos"),
-    "acsc": partial(_of_reciprocal, "asin"),
-    "acoth": partial(_of_reciprocal, "atanh"),
-    "asech": partial(_of_reciprocal, "acosh"),
-    "acsch": partial(_of_reciprocal, "asinh"),
-    "atan2": _angle,
-    "exp": exp,
-    "log": log,
-    "ln": log,
-    "sqrt": lambda z: _root(z, 2),
-    "cbrt": lambda z: real_root(z, number(3)),
-    "root": real_root,
-    "real_root": real_root,
-    "abs": _absolute,
-    "Abs": _absolute,
-    "sign": lambda z: number(sign(_real(z, "the argument of sign"))),
-    "re": _real_part,
-    "im": lambda z: _real_part(multiply(negate(I), z)),
-    "conjugate": conjugate,
-}
+# Filled by `table`, for `symbolic`.
+NAMED_FUNCTIONS: dict[str, Callable[..., Term]] = {}

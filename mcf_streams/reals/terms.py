@@ -10,60 +10,87 @@ no operand of `inv`, `root` or `log` is zero or lies on the branch cut.
 | `pow`, `root` | an integer k > 1 | k-th power, principal k-th root |
 | `real` | | the operand, which is proved to be real |
 | `rootof` | coefficients, index | a root of an irreducible polynomial |
-| any other name | | that entry of `CONSTANTS`, or that function of Arb |
+| `unknown` | an `Unknown` | the argument of a function of an MCF |
+| any other name | | that entry of `CONSTANTS`, or the function that sympy calls so |
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache, reduce
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from flint import acb, acb_poly, arb, ctx, fmpz_poly
 
 from ..graph import flatten, fold, postorder, unflatten
-from .balls import precision, rational_ball, to_fmpq
+from .balls import at_precision, precision, rational_ball, to_fmpq
 
 PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
 
-CONSTANTS: dict[str, Callable[[], Any]] = {
+CONSTANTS: dict[str, Callable[[], arb | acb]] = {
     "pi": arb.pi,
     "I": lambda: acb(0, 1),
     "EulerGamma": arb.const_euler,
     "Catalan": arb.const_catalan,
+    "Khinchin": arb.const_khinchin,
+    "Glaisher": arb.const_glaisher,
 }
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
-_interned: "WeakValueDictionary[tuple[Any, ...], Term]" = WeakValueDictionary()
+# Arb's time grows with the size of these arguments, whatever the precision.
+LARGEST_ORDER = 1_000  # of polylog, and of zeta unless it is a positive real
+LARGEST_BESSEL_ARGUMENT = 100_000
+
+_interned: "WeakValueDictionary[Hashable, Term]" = WeakValueDictionary()
+
+
+class Inquiry(NamedTuple):
+    """How to answer questions about terms that hold unknowns."""
+
+    bits: int  # more precision than this tells no more
+    is_zero: Callable[["Term"], bool | None]  # with proof, or None
+
+
+@dataclass(eq=False)
+class Unknown:
+    """A real number that is known only by a ball, and by what an inquiry can prove."""
+
+    ball: arb
+    inquiry: Inquiry
 
 
 class Term:
-    __slots__ = ("__weakref__", "data", "op", "operands", "probe")
+    __slots__ = ("__weakref__", "data", "inquiry", "op", "operands", "probe")
     op: str
-    data: Any
+    data: Any  # its type depends on `op`
     operands: tuple["Term", ...]
     probe: acb
+    inquiry: Inquiry | None  # that of the unknowns in it; None for a constant
 
-    def __new__(cls, op: str, *operands: "Term", data: Any = None) -> "Term":
+    def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
         key = (op, data, *map(id, operands))
-        with precision(PROBE_BITS):
-            term = _interned.get(key)
-            if term is None:
-                term = super().__new__(cls)
-                term.op, term.data, term.operands = op, data, operands
-                term.probe = _evaluate(term, [operand.probe for operand in operands])
-                _interned[key] = term
-        return term
+
+        def create() -> Term:
+            term = object.__new__(cls)
+            term.op, term.data, term.operands = op, data, operands
+            term.inquiry = data.inquiry if isinstance(data, Unknown) else None
+            for operand in operands:
+                term.inquiry = term.inquiry or operand.inquiry
+            term.probe = evaluate(term, [operand.probe for operand in operands])
+            return _interned.setdefault(key, term)
+
+        return _interned.get(key) or at_precision(PROBE_BITS, create)
 
     @property
     def is_real(self) -> bool:
         """Whether the value is known to be real. False proves nothing."""
         return bool(self.probe.imag.is_zero())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return unflatten, (flatten(self, lambda term: (term.op, term.data)), _rebuild)
 
 
-def _rebuild(label: tuple[str, Any], operands: list[Term]) -> Term:
+def _rebuild(label: tuple[str, Hashable], operands: list[Term]) -> Term:
     return Term(label[0], *operands, data=label[1])
 
 
@@ -74,7 +101,7 @@ def ball(term: Term, known: dict[Term, acb] | None = None) -> acb:
     def visit(node: Term, operands: list[acb]) -> acb:
         if node in shared:
             return shared[node]
-        value = _evaluate(node, operands)
+        value = evaluate(node, operands)
         if node.is_real:
             value = acb(value.real)
         if node.op not in ("num", "add", "mul"):
@@ -84,7 +111,8 @@ def ball(term: Term, known: dict[Term, acb] | None = None) -> acb:
     return fold(postorder(term), visit)
 
 
-def _evaluate(term: Term, z: list[acb]) -> acb:
+def evaluate(term: Term, z: Sequence[acb]) -> acb:
+    """The term's own operation, on balls around its operands."""
     match term.op:
         case "num":
             return acb(rational_ball(term.data))
@@ -104,10 +132,34 @@ def _evaluate(term: Term, z: list[acb]) -> acb:
             return _refine_root(*term.data)
         case "gamma" if term.operands[0].op == "num":  # far faster than the general method
             return acb(arb.gamma_fmpq(to_fmpq(term.operands[0].data)))
+        case "unknown":
+            return acb(term.data.ball)
         case name if name in CONSTANTS:
             return acb(CONSTANTS[name]())
         case name:
-            return getattr(z[0], name)()
+            return acb(arb.nan(), arb.nan()) if _is_too_wide(name, z) else _special(name, z)
+
+
+def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
+    """Whether a poor ball reaches far beyond the arguments that we accept, and would stall Arb."""
+    if name in ("besselj", "besseli"):
+        return not all(b.abs_upper() < 2 * LARGEST_BESSEL_ARGUMENT for b in z)
+    if name == "polylog" or (name == "zeta" and not (z[0].imag.is_zero() and z[0].real > 0)):
+        return not z[0].abs_upper() < 2 * LARGEST_ORDER
+    return False
+
+
+def _special(name: str, z: Sequence[acb]) -> acb:
+    match name:
+        case "LambertW":  # a second operand is the branch -1
+            return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
+        case "besselj":
+            return acb(z[1].real.bessel_j(z[0].real))
+        case "besseli":
+            return acb(z[1].real.bessel_i(z[0].real))
+        case "polylog":
+            return acb(z[1].polylog(z[0]).real)
+    return getattr(z[0], name)()
 
 
 @lru_cache(maxsize=64)
