@@ -1,6 +1,5 @@
 """One line of a table, and one cell, as people and spreadsheets write them."""
 
-import csv
 import re
 from dataclasses import dataclass, fields
 
@@ -9,10 +8,11 @@ from gmpy2 import mpz
 from ..errors import BadValue, describe
 from ..reals.formula import DECIMAL, decimal_value
 
-_DELIMITERS = "\t;|,"  # in order of precedence: a comma may be a decimal mark
-_EXACT_IN_A_DOUBLE = 1 << 53
+DELIMITERS = "\t;|,"  # in order of precedence: a comma may be a decimal mark
+EXACT_IN_A_DOUBLE = 1 << 53
 _MISSING = re.compile(r"nan|n/?a|#n/a|null|none|inf|#[a-z/0]+[!?]|#{3,}|[-?]", re.I)
-NUMBER = re.compile(r"'?[+-]?\s?\.?[0-9][0-9.,'’\s]*(?:[eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"(?!.*\n)'?[+-]?\s?\.?[0-9][0-9.,'’\s]*(?:[eE][+-]?[0-9]+)?")
+QUOTED = r'"[^"]*(?:""[^"]*)*"'  # a cell in quotes; one inside it is doubled
 
 
 @dataclass(frozen=True)
@@ -32,31 +32,24 @@ class Options:
 OPTION_NAMES = [field.name for field in fields(Options)]
 
 
-def is_comment(line: str) -> bool:
-    """A spreadsheet's #N/A or #### is a lost number, and no comment."""
-    text = line.lstrip(" \t\"'")
-    first = re.split(r'[,;\t"]', text)[0].strip()
-    is_rule = first == line.strip() and first.strip("#") == "" and len(first) > 20
-    return text.startswith(("#", "%", "//")) and (is_rule or not _MISSING.fullmatch(first))
-
-
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
 def delimiter_of(lines: list[str]) -> str:
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
-    return next((d for d in _DELIMITERS if any(d in line.strip(" ") for line in bare)), " ")
+    return next((d for d in DELIMITERS if any(d in line.strip(" ") for line in bare)), " ")
 
 
-def split(line: str, delimiter: str) -> list[str]:
+def split(record: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return [cell.strip('"') for cell in re.split(r"[ \t]+", line.strip())]
-    if '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        cells = re.findall(rf"{QUOTED}[^ \t]*|[^ \t]+", record.strip()) or [""]
+    elif '"' in record:
+        mark = re.escape(delimiter)
+        cells = re.findall(rf"{mark} *((?:{QUOTED})?[^{mark}]*)", delimiter + record)
     else:
-        cells = line.split(delimiter)
-    return [cell.strip().strip('"') for cell in cells]
+        cells = record.split(delimiter)
+    return [cell.strip().strip('"').strip() for cell in cells]
 
 
 def integer(cell: str, options: Options) -> int:
@@ -74,7 +67,7 @@ def integer(cell: str, options: Options) -> int:
     value, unit = decimal_value(text)
     if value.denominator != 1:
         raise BadValue(f"{describe(cell)} is not an integer")
-    if not text.isdigit() and (unit > 1 or value >= _EXACT_IN_A_DOUBLE) and not options.scientific:
+    if not text.isdigit() and (unit > 1 or value >= EXACT_IN_A_DOUBLE) and not options.scientific:
         raise BadValue(
             f"{describe(cell)} may have lost digits. Export it in full, or pass scientific=True "
             "to take it at face value"

@@ -6,16 +6,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from gmpy2 import mpz
-
 from ..errors import BadValue, describe, digits
 from ..kernel.matrices import Quotient
-from . import tables
-from .cells import Options
+from . import bulk, layout, tables
+from .bulk import Numbers, any_integer
+from .cells import EXACT_IN_A_DOUBLE, Options
 from .listing import Listing, Status
 
 VERSION = 1
-_EXACT_IN_A_DOUBLE = 1 << 53  # many JSON readers round a larger number, so it goes in a string
+
+_OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')  # of JSON as we write it
+_BETWEEN_ROWS = "],\n["
+_STRING_OF_DIGITS = re.compile(r'"(?<=[\[ ]")(-?[0-9]+)"(?=[,\]])')
 
 
 class Format(NamedTuple):
@@ -40,7 +42,8 @@ def _summary(listing: Listing) -> dict[str, Any]:
 
 
 def _json_row(a: Quotient, index: int, dim: int) -> str:
-    entries = [str(n) if abs(n) < _EXACT_IN_A_DOUBLE else f'"{digits(n)}"' for n in a]
+    """Many JSON readers round a large number, so it goes in a string."""
+    entries = [str(n) if abs(n) < EXACT_IN_A_DOUBLE else f'"{digits(n)}"' for n in a]
     separator = ",\n" if index else "\n"
     return f"{separator}[{', '.join(entries)}]"
 
@@ -73,8 +76,14 @@ FORMATS = {
 
 
 def read_json(text: str) -> Listing:
+    fields = _json_in_bulk(text) or _json_fields(text)
+    return _listing(fields, fields["quotients"])
+
+
+def _json_fields(text: str) -> dict[str, Any]:
+    """Its "quotients" are tuples of integers, to which no rule of an algorithm has been applied."""
     try:
-        fields = json.loads(text, parse_int=lambda n: int(mpz(n)))
+        fields: dict[str, Any] = json.loads(text, parse_int=any_integer)
     except (ValueError, RecursionError) as error:
         raise BadValue(f"this is not valid JSON: {error}") from None
     if fields.get("format") != "mcf_streams":
@@ -83,15 +92,36 @@ def read_json(text: str) -> Listing:
     rows = fields.get("quotients")
     if not (isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
         raise BadValue('"quotients" must be a list of lists')
-    return _listing(
-        fields, [tuple([_json_integer(n, i) for n in row]) for i, row in enumerate(rows)]
-    )
+    tuples = [tuple([_json_integer(n, i) for n in row]) for i, row in enumerate(rows)]
+    return {**fields, "quotients": tuples}
 
 
-def _json_integer(n: Any, index: int) -> int:
+def _json_in_bulk(text: str) -> dict[str, Any] | None:
+    """The same, if the text is sound and has one row a line, as we write it."""
+    body, _, closing = text.rpartition("\n]")
+    if not (opening := _OPENING.match(body)) or "quotients" in closing or "\\" in closing:
+        return None
+    try:
+        fields = _json_fields(f"{opening[0]}]{closing}")
+    except BadValue:
+        return None
+    rows = _json_rows(body[opening.end() + 1 :])
+    return {**fields, "quotients": rows} if rows else None
+
+
+def _json_rows(text: str) -> list[Numbers] | None:
+    count = text.count(_BETWEEN_ROWS) + 1
+    if not text.endswith("]") or text.count("\n") != count - 1 or ",]" in text:
+        return None
+    lines = _STRING_OF_DIGITS.sub(r"\1", text)[1:-1].replace(_BETWEEN_ROWS, "\n")
+    rows = bulk.rows(lines, ",")
+    return rows if rows and len(rows) == count else None
+
+
+def _json_integer(n: object, index: int) -> int:
     if isinstance(n, str) and re.fullmatch("-?[0-9]+", n):
-        return int(mpz(n, 10))
-    if isinstance(n, float) and n.is_integer() and abs(n) < _EXACT_IN_A_DOUBLE:
+        return any_integer(n)
+    if isinstance(n, float) and n.is_integer() and abs(n) < EXACT_IN_A_DOUBLE:
         return int(n)
     if type(n) is not int:
         raise BadValue(f"tuple {index} holds {describe(n)}, which is not an exact integer")
@@ -100,9 +130,10 @@ def _json_integer(n: Any, index: int) -> int:
 
 def read_table(text: str, options: Options, name: str) -> Listing:
     """A table is a truncated input, unless our own comment lines say otherwise."""
-    lines = re.findall(r"(?i)# ?mcf_streams((?:\s+\w+=\w+)+)", text)
+    comments = layout.without_notes(text, options)
+    lines = re.findall(r"(?i)# ?mcf_streams((?:\s+\w+=\w+)+)", comments)
     pairs = [pair.split("=") for line in lines for pair in line.lower().split()]
-    fields = {k: int(mpz(v, 10)) if re.fullmatch("[0-9]+", v) else v for k, v in pairs}
+    fields = {k: any_integer(v) if re.fullmatch("[0-9]+", v) else v for k, v in pairs}
     if lengths := re.match(r"(?s)# preperiod ([0-9]{1,9})\s.*# period ([0-9]{1,9})\s", text):
         return _read_cycle(text, *map(int, lengths.groups()))
     if not fields:

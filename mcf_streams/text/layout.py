@@ -1,18 +1,25 @@
 """Finds a table's header and rows among titles, comments and empty lines."""
 
 import re
+from collections.abc import Iterator
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 from ..errors import BadValue, describe
 from ..reals.formula import MINUS_SIGNS
-from .cells import NUMBER, Options, delimiter_of, is_comment, is_missing, split
+from .cells import DELIMITERS, NUMBER, Options, delimiter_of, is_missing, split
+from .records import Record, Syntax, WithNotes, is_rule
 
 QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
 
 _INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?")
 _DATA = re.compile(r"[^a-df-zA-DF-Z]*[0-9][^a-df-zA-DF-Z]*")
 _PLAIN = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
-_SAMPLE = 50  # lines from which the delimiter is read
+_FILLER = ' \t,;|"-:=.…`\xa0\x1a'  # all that an empty row, a rule or a line of dots holds
+_NUMBERS_ALONE = Syntax()
+
+SAMPLE_ROWS = 50  # the delimiter is read from this many rows of numbers,
+SAMPLE_LINES = 500  # which are sought among this many lines
 
 
 class Row(NamedTuple):
@@ -22,8 +29,19 @@ class Row(NamedTuple):
     def error(self, message: object) -> BadValue:
         return BadValue(f"line {self.line}: {message}")
 
+    def is_wide(self) -> bool:
+        return sum(map(bool, self.cells)) > 1
+
     def columns(self, wanted: list[int]) -> "Row":
         return Row(self.line, [self.cells[i] for i in wanted if i < len(self.cells)])
+
+
+class Layout(NamedTuple):
+    header: list[str]  # in lower case; empty if there is none
+    rows: list[Row]  # of data
+    delimiter: str
+    is_in_place: bool  # each column of `rows` is where it stands in the text
+    empty: list[str]  # the names of empty columns to the right of the data
 
 
 def index_columns(header: list[str]) -> list[int]:
@@ -31,15 +49,17 @@ def index_columns(header: list[str]) -> list[int]:
     return [i for i, name in enumerate(header) if _INDEX_NAME.fullmatch(name) or not (name or i)]
 
 
-def find(text: str, options: Options) -> tuple[list[str], list[Row], str]:
-    """The header in lower case (empty if there is none), the rows of data, and the delimiter."""
+def find(text: str, options: Options) -> Layout:
     rows, delimiter = _rows(text, options)
-    start = next((i for i, row in enumerate(rows) if _is_data(row)), len(rows))
+    start = next((i for i, row in enumerate(rows) if _is_data(row.cells)), len(rows))
+    is_in_order = True
     for i in range(min(start, len(rows) - 1)):
-        if wanted := _named_columns(rows[i], rows[i + 1]):
+        wanted = _named_columns(rows[i].cells)
+        if wanted and len(rows[i + 1].cells) == len(rows[i].cells):
             _check_widths(rows[i], rows[i + 1 :])
+            is_in_order = wanted == list(range(len(rows[i].cells)))
             rows, start = [row.columns(wanted) for row in rows[i:]], 1
-            if not _is_data(rows[1]) and not re.search(r"\d", "".join(rows[1].cells)):
+            if not _is_data(rows[1].cells) and not re.search(r"\d", "".join(rows[1].cells)):
                 _check_title(rows.pop(1), len(wanted), True)  # a row of units
             break
     if start >= len(rows):
@@ -49,60 +69,138 @@ def find(text: str, options: Options) -> tuple[list[str], list[Row], str]:
         _check_title(row, width, i == start)
     header = rows[start - 1].cells if start and len(rows[start - 1].cells) == width else []
     used = sorted({i for row in rows[start:] for i, cell in enumerate(row.cells) if cell})
-    for i, name in enumerate(header):
-        if name and i not in used:
-            raise rows[start].error(f"the column {describe(name)} is empty")
+    end = max(used, default=-1) + 1
+    if gaps := [name for i, name in enumerate(header[:end]) if name and i not in used]:
+        raise empty_column(rows[start], gaps[0])
     names = [header[i].lower() for i in used if i < len(header)]
-    return names, [row.columns(used) for row in rows[start:]], delimiter
+    data, empty = [row.columns(used) for row in rows[start:]], list(filter(None, header[end:]))
+    return Layout(names, data, delimiter, is_in_order and len(used) == end, empty)
+
+
+def empty_column(first: Row, name: str) -> BadValue:
+    return first.error(f"the column {describe(name)} is empty")
 
 
 def _hint(text: str, rows: list[Row]) -> str:
     if "[" in text:
         return ". Bracket notation or JSON must stand alone, with no name before it"
-    has_numbers = len(rows) > 1 and any(map(NUMBER.fullmatch, rows[-1].cells))
-    return ". If some columns are notes, head the quotients a1, a2, …" * has_numbers
+    if len(rows) > 1 and any(map(NUMBER.fullmatch, rows[-1].cells)):
+        return ". If some columns are notes, head the quotients a1, a2, …"
+    return ""
+
+
+def find_notes(text: str, options: Options) -> WithNotes | None:
+    """The syntax below the header, if that names the quotients and other columns as well."""
+    for record in _NUMBERS_ALONE.records(text, _skipped(text, options)):
+        line = _NUMBERS_ALONE.bare(record.text)
+        if _NUMBERS_ALONE.is_comment(record.text) or not line.strip(_FILLER):
+            continue
+        if _is_data(split(line, options.delimiter or delimiter_of([line]))):
+            break
+        for delimiter in options.delimiter or f"{DELIMITERS} ":
+            names = split(line, delimiter)
+            if 0 < len(columns := _named_columns(names)) < len(names):
+                notes = WithNotes(record, delimiter, len(names), columns)
+                if _fits_the_first_row(text, notes):
+                    return notes
+    return None
+
+
+def _fits_the_first_row(text: str, notes: WithNotes) -> bool:
+    """If not, what looked like a header is a title, such as "Values of a1"."""
+    for record in notes.records(text, notes.header):
+        if record.text.strip(_FILLER) and not (
+            notes.is_comment(record.text) or is_rule(record.text)
+        ):
+            line = notes.bare(record.text)
+            has_other_delimiter = notes.delimiter == " " and delimiter_of([line]) != " "
+            return len(split(line, notes.delimiter)) == notes.width and not has_other_delimiter
+    return False
+
+
+def without_notes(text: str, options: Options) -> str:
+    """The text in which to look for a telling comment, since a note may look like one."""
+    if (notes := find_notes(text, options)) is None:
+        return text
+    below = [record.text for record in notes.records(text, notes.header)]
+    return text[: notes.header.end] + "\n".join(filter(notes.is_comment, below))
+
+
+def _skipped(text: str, options: Options) -> Record:
+    """The lines that `skip` passes over, as one record."""
+    if not options.skip:
+        return Record(0, "", 0)
+    count = min(options.skip, len(text))
+    lines = "\n".join(text.split("\n", count)[:count])
+    return Record(1, lines, len(lines) + 1)
+
+
+def _lines(text: str, options: Options, notes: WithNotes | None) -> Iterator[tuple[int, str]]:
+    """The number and the bare text of each record that is no comment."""
+
+    def bare(records: Iterator[Record], syntax: Syntax) -> Iterator[tuple[int, str]]:
+        return ((r.line, syntax.bare(r.text)) for r in records if not syntax.is_comment(r.text))
+
+    records = _NUMBERS_ALONE.records(text, _skipped(text, options))
+    if notes is None:
+        return bare(records, _NUMBERS_ALONE)
+    above = takewhile(lambda record: record.line <= notes.header.line, records)
+    return chain(bare(above, _NUMBERS_ALONE), bare(notes.records(text, notes.header), notes))
 
 
 def _rows(text: str, options: Options) -> tuple[list[Row], str]:
-    lines: list[tuple[int, str]] = []
-    gap = 0  # a line of dots below some data
     text = text.translate(_PLAIN)
-    if text.rstrip().endswith((" ...", ",...", " …", ",…")):
+    notes = find_notes(text, options)
+    if notes is None and text.rstrip().endswith((" ...", ",...", " …", ",…")):
         text = text.rstrip().rstrip(".…").rstrip(", ")
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
-        is_header = bool(re.match(r"#[,;\t]\w", line))
-        if number > (options.skip or 0) and (is_header or not is_comment(line)):
-            line = re.sub(r"\s#\s.*", "", line) if "#" in line else line
-            if printed := re.fullmatch(r"\s*\(([^(),]+,[^()]*)\),?\s*", line):
-                line = printed[1].rstrip(", ")
-            if line.strip(' \t,;|"-:=.…`\xa0\x1a') or line.strip() in ("-", '""'):
-                if gap:
-                    raise BadValue(f"line {gap}: the dots leave rows out: delete all from here on")
-                if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
-                    lines.pop()  # above a header, that was an empty row and no empty cell
-                lines.append((number, line))
-            elif lines and re.search(r"\.\.|…", line) and _DATA.fullmatch(lines[-1][1]):
-                gap = number
-    first = [line for _, line in lines[: 10 * _SAMPLE]]
-    sample = [line for line in first if _DATA.fullmatch(line)][:_SAMPLE] or first[-1:]
-    delimiter = options.delimiter or delimiter_of(sample)
-    return [Row(number, split(line, delimiter)) for number, line in lines], delimiter
+    lines: list[tuple[int, str]] = []
+    dots = None  # the number of a line of dots below some data
+    for number, line in _lines(text, options, notes):
+        if line.strip(_FILLER) or line.strip() in ("-", '""'):
+            if dots is not None:
+                raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
+            if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
+                lines.pop()  # above a header, that was an empty row and no empty cell
+            lines.append((number, line))
+        elif lines and re.search(r"\.\.|…", line):
+            is_below_a_noted_row = notes is not None and lines[-1][0] > notes.header.line
+            if is_below_a_noted_row or _DATA.fullmatch(lines[-1][1]):
+                dots = number
+    first = [line for _, line in lines[:SAMPLE_LINES] if not is_rule(line)]
+    sample = [line for line in first if _DATA.fullmatch(line)][:SAMPLE_ROWS] or first[-1:]
+    delimiter = notes.delimiter if notes else options.delimiter or delimiter_of(sample)
+    return _without_rules([Row(n, split(line, delimiter)) for n, line in lines]), delimiter
 
 
-def _is_data(row: Row) -> bool:
-    is_numbered_header = row.cells[1:] and row.cells == ["", *map(str, range(len(row.cells) - 1))]
-    return not is_numbered_header and all(NUMBER.fullmatch(cell) for cell in row.cells if cell)
+def _without_rules(rows: list[Row]) -> list[Row]:
+    """A lone ##### is a rule among wider rows. In one column it may be a number that a spreadsheet
+    had no room for. Rows never get longer, so the row below tells which."""
+    if not any(is_rule(row.cells[0]) for row in rows):
+        return rows
+    first = next((row for row in rows if _is_data(row.cells)), None)
+    is_above_a_wide_row = first is None or first.is_wide()
+    kept = []
+    for row in reversed(rows):
+        is_lone_rule = len(row.cells) == 1 and is_rule(row.cells[0])
+        if not (is_lone_rule and is_above_a_wide_row):
+            kept.append(row)
+        if _is_data(row.cells):
+            is_above_a_wide_row = row.is_wide()
+    return kept[::-1]
 
 
-def _named_columns(header: Row, below: Row) -> list[int]:
+def _is_data(cells: list[str]) -> bool:
+    is_numbered_header = cells[1:] and cells == ["", *map(str, range(len(cells) - 1))]
+    return not is_numbered_header and all(NUMBER.fullmatch(cell) for cell in cells if cell)
+
+
+def _named_columns(header: list[str]) -> list[int]:
     """If the header names a1, a2, …: its index and those columns, in order. The rest are notes."""
-    names = [cell.lower() for cell in header.cells]
+    names = [cell.lower() for cell in header]
     found = sorted((int(m[1]), i) for i, n in enumerate(names) if (m := QUOTIENT_NAME.fullmatch(n)))
     numbers = [k for k, _ in found]
     is_complete = numbers and numbers in (list(range(s, s + len(found))) for s in (0, 1))
-    if not is_complete or len(below.cells) != len(names):
-        return []
-    return index_columns(names)[:1] + [i for _, i in found]
+    return index_columns(names)[:1] + [i for _, i in found] if is_complete else []
 
 
 def _check_widths(header: Row, rows: list[Row]) -> None:
