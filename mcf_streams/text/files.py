@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 from ..errors import BadType, BadValue, MCFError, describe, whole
 from ..limits import MAX_FILE_BYTES
-from . import formats, notation
+from . import formats, layout, notation, oeis
 from .cells import OPTION_NAMES, Options
 from .listing import Listing
 from .replacing import replacing
@@ -34,14 +34,9 @@ def parse(text: str, options: Options, name: str = "") -> Listing:
         raise BadValue("the text is empty")
     if "\0" in text:
         raise BadValue("this is not text: export a spreadsheet as CSV, or pass its encoding=")
-    if text.lstrip().startswith("{"):
-        listing = formats.read_json(text)
-    elif notation.is_notation(text):
-        listing = notation.parse(text)
-        if name and re.fullmatch(r"[-0-9,\s\[\]]*", text):  # perhaps a dump of a list
-            listing = _dumped_list(listing, text)
-    else:
-        listing = formats.read_table(text, options, name)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    listing = _in_any_format(text, options, name)
     if options.dim not in (None, dim := len(listing.tuples[0])):
         raise BadValue(f"the text has dimension {dim}, not {options.dim}")
     if options.truncated is None or (listing.period and not options.truncated):
@@ -49,7 +44,25 @@ def parse(text: str, options: Options, name: str = "") -> Listing:
     return Listing(listing.tuples, "truncated" if options.truncated else "ended")
 
 
-def _dumped_list(listing: Listing, text: str) -> Listing:
+def _in_any_format(text: str, options: Options, name: str) -> Listing:
+    is_notation, is_entry = notation.is_notation(text), oeis.is_entry(text)
+    if text.lstrip().startswith("{") and not notation.is_braced_list(text):
+        return formats.read_json(text)
+    if not (is_notation or is_entry) or layout.find_notes(text, options):  # a note can be anything
+        return formats.read_table(text, options, name)
+    if is_entry:
+        return oeis.parse(text)
+    if name and re.fullmatch(r"[-0-9,\s\[\]{}]*", text):
+        return _dumped_list(text)
+    notation.warn_of_a_possible_period(text)
+    return notation.parse(text)
+
+
+def _dumped_list(text: str) -> Listing:
+    """A file that holds a bare list, as a program prints one, need not hold all of it."""
+    listing = notation.parse(text)
+    if listing.period and len(listing.tuples[0]) == 1:
+        return listing
     if text.count("[") > 1:
         raise BadValue(
             "the inner lists could be tuples or coordinates: pass tuples to MCF.from_quotients, "

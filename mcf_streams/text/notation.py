@@ -1,14 +1,14 @@
-"""Reads the paper's notation, plain or LaTeX, and Sage's."""
+"""Reads the paper's notation, plain or LaTeX, and that of Sage, sympy and Mathematica."""
 
 import re
 from math import lcm
-from typing import NamedTuple
-
-from gmpy2 import mpz
+from typing import NamedTuple, NoReturn
 
 from ..errors import BadValue, describe
 from ..limits import MAX_DIMENSION, MAX_PERIOD
 from ..reals.formula import MINUS_SIGNS
+from .bulk import any_integer
+from .cautions import caution
 from .listing import Listing
 
 # LaTeX down to the plain notation, in this order.
@@ -25,6 +25,7 @@ _REWRITES = [
 ]
 _TOKEN = re.compile(r"[+-]?[0-9]+|\)\s*\*|\.\.\.|\S")
 _CLOSING = {"[": "]", "(": ")"}
+_BRACES = str.maketrans("{}", "[]")
 
 
 class _Row(NamedTuple):
@@ -34,13 +35,35 @@ class _Row(NamedTuple):
 
 
 def is_notation(text: str) -> bool:
-    return bool(re.match(r"\s*(?:#.*\n\s*)*[\[$\\]", text)) or "\\overline" in text
+    is_bracketed = bool(re.match(r"\s*(?:#.*\n\s*)*[\[$\\]", text))
+    return is_bracketed or is_braced_list(text) or "\\overline" in text
+
+
+def is_braced_list(text: str) -> bool:
+    """As Mathematica prints one. An object in JSON has no number after its brace."""
+    return bool(re.match(r"\s*\{[\s{]*[-+−]?[0-9]", text))
+
+
+def warn_of_a_possible_period(text: str) -> None:
+    if re.fullmatch(r"\s*\[\s*\[\s*[1-9][0-9,\s]*\]\s*\]\s*", text):
+        caution(
+            f"{describe(text.strip())} is read as one row that ends, so as a rational number. "
+            "sympy writes a purely periodic number in this way: for that, call "
+            "MCF.periodic([], period). For the rational, leave out one pair of brackets"
+        )
 
 
 def parse(text: str) -> Listing:
     if re.search(r"digits\)", text):
         raise BadValue("a number in this text was shortened for display: use save() and load()")
     text = text.translate(MINUS_SIGNS)
+    if is_braced_list(text):
+        if re.match(r"\s*\{\s*\{", text):
+            raise BadValue(
+                "these inner braces could hold tuples or coordinates: pass tuples to "
+                "MCF.from_quotients, or write each coordinate in square brackets"
+            )
+        text = text.translate(_BRACES)
     for pattern, plain in _REWRITES:
         text = re.sub(pattern, plain, text)
     tokens = [")*" if t.startswith(")") and t != ")" else t for t in _TOKEN.findall(text)]
@@ -54,14 +77,15 @@ class _Reader:
         self.tokens, self.position = [*tokens, ""], 0
 
     def accept(self, *wanted: str) -> str:
-        token = self.tokens[self.position]
-        self.position += token in wanted
-        return token if token in wanted else ""
+        if (token := self.tokens[self.position]) not in wanted:
+            return ""
+        self.position += 1
+        return token
 
     def expect(self, *wanted: str) -> str:
         return self.accept(*wanted) or self.fail(" or ".join(map(repr, wanted)))
 
-    def fail(self, wanted: str) -> str:
+    def fail(self, wanted: str) -> NoReturn:
         before = "".join(self.tokens[max(self.position - 8, 0) : self.position])
         found = describe(self.tokens[self.position]) if self.tokens[self.position] else "the end"
         raise BadValue(f"expected {wanted} after {describe(before[-30:])}, found {found}")
@@ -90,18 +114,24 @@ class _Reader:
         closing = _CLOSING[self.expect("[", "(")]
         terms, period = self.numbers(), []
         if self.accept("("):
-            period = self.numbers() or [int(self.fail("an integer"))]
-            self.expect(")*")
+            period = self.period(")*", ")")
+        elif terms and self.accept("["):
+            period = self.period("]")
         goes_on = not period and bool(self.accept("..."))
         while self.accept(","):  # the empty cells of a LaTeX row
             pass
         self.expect(closing)
         return _Row(terms, period, goes_on)
 
+    def period(self, *closing: str) -> list[int]:
+        numbers = self.numbers() or self.fail("an integer")
+        self.expect(*closing)
+        return numbers
+
     def numbers(self) -> list[int]:
         found = []
         while (token := self.tokens[self.position])[-1:] in tuple("0123456789"):
-            found.append(int(mpz(token.lstrip("+"), 10)))
+            found.append(any_integer(token.lstrip("+")))
             self.position += 1
             if not (self.accept(",") or (len(found) == 1 and self.accept(";"))):
                 break
