@@ -125,6 +125,7 @@ class Field:
         self.atoms: dict[int, Atom] = {}
         self._bound: list[int] = []  # the atoms that are not free, latest first
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
+        self.logarithms: dict[Hashable, Element] = {}  # real u, by the key of exp(u)
         self._named: dict[Hashable, Element] = {}
 
     def number(self, num: int, den: int = 1) -> Element:

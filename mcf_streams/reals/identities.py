@@ -76,7 +76,12 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
             logs = [_logarithm(field, p) * e for p, e in _factors(rationals[0])]
             return sum(logs, field.number(0))
         case "exp":
-            return _exp(field, z[0])
+            e = _exp(field, z[0])
+            if term.operands[0].is_real:
+                field.logarithms[e.key()] = z[0]
+            return e
+        case "log" if z[0].key() in field.logarithms:
+            return field.logarithms[z[0].key()]
         case "cosh" | "sinh" | "cos" | "sin":
             turn = field.number(1) if term.op.endswith("h") else _unity(field, mpq(1, 2))
             e = _exp(field, z[0] * turn)

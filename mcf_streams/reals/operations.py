@@ -195,7 +195,10 @@ def log(z: Term, base: Term | None = None) -> Term:
     z, negative = _off_the_cut(z)
     if z is ZERO:
         raise Pole("the logarithm of zero is undefined")
-    value = ZERO if z is ONE else Term("log", z)
+    if z.op == "exp" and z.operands[0].is_real:
+        value = z.operands[0]
+    else:
+        value = ZERO if z is ONE else Term("log", z)
     return add(value, multiply(I, PI)) if negative else value
 
 
@@ -203,7 +206,7 @@ def real_roots(polynomial: fmpq_poly) -> list[Term]:
     """From the least, with multiplicity, as sympy's CRootOf counts them."""
     parts = factors(polynomial)
     roots = [root for factor, count in parts for root in roots_of(factor) * count if root.is_real]
-    if len(parts) > 1:
+    if len(parts) > 1 or parts[0][1] > 1:
         roots.sort(key=cmp_to_key(lambda a, b: 0 if a is b else sign(subtract(a, b))))
     return roots
 
