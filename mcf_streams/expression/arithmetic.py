@@ -1,12 +1,17 @@
-"""Sums, products, powers and components, as transforms."""
+"""Sums, products, powers, functions and components, as nodes."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 from gmpy2 import mpq, mpz
 
-from ..errors import BadValue, ZeroDenominator
+from ..errors import BadValue, ZeroDenominator, whole
+from ..limits import MAX_EXPONENT
+from ..reals.operations import number
 from .base import Expr, Rationals
+from .constants import Constant
+from .functions import Function
 from .transforms import Form, Transform, integral
 
 _ONE = mpz(1)
@@ -63,8 +68,30 @@ def stacked(parts: Sequence[Expr]) -> Expr:
     return Transform("stack", [((_ONE, j, k),) for j, k in terms], x, y)
 
 
-def power(x: Expr, k: int) -> Expr:
+def function(name: str, *operands: Expr | Rationals) -> Expr:
+    return Function(name, [_as_expr(operand) for operand in operands])
+
+
+def _as_expr(x: Expr | Rationals) -> Expr:
+    if not isinstance(x, tuple):
+        return x
+    shown = [int(q) if q.denominator == 1 else Fraction(*map(int, q.as_integer_ratio())) for q in x]
+    return Constant([number(q) for q in x], shown)
+
+
+def power(x: Expr | Rationals, y: Expr | Rationals) -> Expr:
+    """An integer power is made of products, which the paper's algorithm can do."""
+    exponents = y if isinstance(y, tuple) else y.rationals
+    if len(exponents) == 1 and exponents[0].denominator == 1:
+        k = whole("the exponent", exponents[0].numerator, -MAX_EXPONENT, MAX_EXPONENT)
+        return _integer_power(_as_expr(x), k)
+    return function("Pow", x, y)
+
+
+def _integer_power(x: Expr, k: int) -> Expr:
     """By squaring, so the tree has about log k nodes."""
+    if k == 1:
+        return arithmetic("*", x, (mpq(1),))
     if k == 0:
         return Transform("** 0", [((_ONE, -1),)] * (x.dim + 1), x)
     result = x

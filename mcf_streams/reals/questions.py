@@ -17,9 +17,9 @@ _ANY_PRECISION = 1 << 30
 class TooCoarse(Exception):
     """The balls around some unknowns leave a question open."""
 
-    def __init__(self, bits: int = -EXACT, is_zero: bool | None = None) -> None:
-        self.bits = bits  # the number in question is within 2^-bits of zero
-        self.is_zero = is_zero  # False if it is proved not to be
+    def __init__(self, term: Term | None = None, bits: int = -EXACT) -> None:
+        """If the question is whether a term is zero: that term, which is below 2^-bits."""
+        self.term, self.bits = term, bits
 
 
 def too_large() -> BadValue:
@@ -90,7 +90,7 @@ def away_from_zero(z: Term, question: str) -> acb | None:
         if verdict:
             return None
         if z.inquiry:
-            raise TooCoarse(-magnitude(value), verdict)
+            raise TooCoarse(z, -magnitude(value))
         # A proved non-zero is worth any precision: it is sure to show.
         bits = current_budget() + PROBE_BITS if verdict is None else _ANY_PRECISION
         value = _require(z, _tells_zero, bits, f"cannot decide whether {question}")

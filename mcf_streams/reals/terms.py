@@ -22,6 +22,7 @@ from weakref import WeakValueDictionary
 
 from flint import acb, acb_poly, arb, ctx, fmpz_poly
 
+from ..errors import brief
 from ..graph import flatten, fold, postorder, unflatten
 from .balls import at_precision, precision, rational_ball, to_fmpq
 
@@ -41,6 +42,8 @@ INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 LARGEST_ORDER = 1_000  # of polylog, and of zeta unless it is a positive real
 LARGEST_BESSEL_ARGUMENT = 100_000
 
+_LONGEST_SKETCH = 80  # characters that a one-line message can afford
+
 _interned: "WeakValueDictionary[Hashable, Term]" = WeakValueDictionary()
 
 
@@ -55,6 +58,7 @@ class Inquiry(NamedTuple):
 class Unknown:
     """A real number that is known only by a ball, and by what an inquiry can prove."""
 
+    letter: str
     ball: arb
     inquiry: Inquiry
 
@@ -92,6 +96,34 @@ class Term:
 
 def _rebuild(label: tuple[str, Hashable], operands: list[Term]) -> Term:
     return Term(label[0], *operands, data=label[1])
+
+
+def sketch(term: Term) -> str:
+    """A short text for a message."""
+
+    def visit(node: Term, z: list[str]) -> str:
+        text = _spelled(node, z)
+        return text if len(text) <= _LONGEST_SKETCH else text[:_LONGEST_SKETCH] + "…"
+
+    return fold(postorder(term), visit)
+
+
+def _spelled(term: Term, z: list[str]) -> str:
+    match term.op:
+        case "num":
+            p, q = brief(term.data.numerator), brief(term.data.denominator)
+            return p if q == "1" else f"{p}/{q}"
+        case "unknown":
+            return str(term.data.letter)
+        case "add":
+            return f"{z[0]} + {z[1]}".replace("+ -", "- ")
+        case "mul":
+            return "*".join(f"({factor})" if " " in factor else factor for factor in z)
+        case "inv":
+            return f"1/({z[0]})"
+        case "pow" | "root":
+            return f"{term.op}({z[0]}, {term.data})"
+    return f"{term.op}({', '.join(z)})" if z else term.op
 
 
 def ball(term: Term, known: dict[Term, acb] | None = None) -> acb:

@@ -1,0 +1,193 @@
+"""Functions of MCFs, coordinate by coordinate.
+
+The table defines a function on terms, and asks for signs to find its case: |u| is u or -u. A node
+runs that definition on unknowns, which carry its operands' balls. What comes out is a *recipe*:
+one term in the unknowns that holds at the true arguments. The recipe is then bounded at any
+precision, and taken apart by the exact test, as a constant is.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import NamedTuple, NoReturn, TypeVar
+
+from flint import acb, arb, ctx
+
+from ..errors import BadValue, MCFError
+from ..reals import operations, special, table
+from ..reals.balls import EXACT
+from ..reals.field import Element, Field
+from ..reals.identities import element
+from ..reals.questions import TooCoarse
+from ..reals.terms import Inquiry, Term, Unknown, ball, sketch
+from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
+
+T = TypeVar("T")
+
+_LETTERS = "uv"  # for the arguments, in a message
+
+
+class _Recipe(NamedTuple):
+    term: Term
+    arguments: Sequence[Term]  # one for each operand: an unknown, or its rational value
+
+    def ball(self, arguments: Sequence[arb]) -> arb:
+        known = {u: acb(b) for u, b in zip(self.arguments, arguments) if u.inquiry}
+        return ball(self.term, known).real
+
+    def element(self, field: Field, arguments: Sequence[Element]) -> Element:
+        return element(field, self.term, dict(zip(self.arguments, arguments)))
+
+
+class _Position(NamedTuple):
+    """Where the arguments of one coordinate were seen to lie."""
+
+    coordinate: int
+    balls: Sequence[arb]
+    bits: int
+
+
+class Function(Expr):
+    """The table's function `name`. An operand of dimension 1 is repeated."""
+
+    def __init__(self, name: str, operands: Sequence[Expr]) -> None:
+        table.lookup(name, len(operands))
+        dims = [operand.dim for operand in operands]
+        if set(dims) - {1, max(dims)}:
+            raise BadValue(
+                f"the operands of {name} have different dimensions, {dims[0]} and {dims[1]}"
+            )
+        super().__init__(max(dims))
+        self.label, self.operands = name, tuple(operands)
+        self._recipes: dict[int, _Recipe] = {}  # by coordinate; each is proved
+        self._bits_near_zero = 0  # the last precision that left an argument's sign open
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        found: dict[int, _Recipe] = {}
+        balls = []
+        for i in range(self.dim):
+            at = _Position(i, _column(operands, self.operands, i), ctx.prec)
+            try:
+                recipe = self._recipes.get(i) or found.setdefault(i, self._recipe(at, _unproved))
+                balls.append(recipe.ball(at.balls))
+            except TooCoarse as doubt:
+                balls.append(self._bound_in_doubt(at, doubt))
+            except MCFError as error:
+                raise self._once_confirmed(f"{i} is defined", partial(_fail, error)) from None
+        if found and not _may_be_a_trial(evaluation):
+            self._keep(found)
+        elif found and ctx.prec > self._bits_near_zero:  # or else it is a trial: let it go through
+            raise self._once_confirmed(f"{max(found)} is known", partial(self._keep, found))
+        return balls
+
+    def _recipe(self, at: _Position, is_zero: Callable[[_Recipe], bool | None]) -> _Recipe:
+        inquiry = Inquiry(at.bits, lambda term: is_zero(_Recipe(term, arguments)))
+        arguments = [
+            operations.number(operand.rationals[at.coordinate % operand.dim])
+            if operand.rationals
+            else Term("unknown", data=Unknown(letter, around, inquiry))
+            for letter, operand, around in zip(_LETTERS, self.operands, at.balls)
+        ]
+        return _Recipe(self._apply(at.coordinate, arguments), arguments)
+
+    def _apply(self, coordinate: int, arguments: Sequence[Term]) -> Term:
+        try:
+            if value := operations.as_real(table.call(self.label, arguments)):
+                return value
+            raise special.not_real(self.label)
+        except MCFError as error:
+            error.args = (f"{self.label}, in coordinate {coordinate}: {error}",)
+            raise
+
+    def _bound_in_doubt(self, at: _Position, doubt: TooCoarse) -> arb:
+        """An argument may be on an edge. Unless the function is continuous there, we must know."""
+        near_zero = table.FUNCTIONS[self.label].near_zero
+        if near_zero and (value := near_zero(*at.balls)).is_finite():
+            self._bits_near_zero = at.bits
+            return value
+        if doubt.term is None:
+            raise Unbounded(self)
+        call = f"{self.label}({', '.join(_LETTERS[: len(self.operands)])})"
+        question = f"whether {call} in coordinate {at.coordinate} has {sketch(doubt.term)} = 0"
+        raise Unbounded(self, Edge(question, partial(self._settle, at)), doubt.bits)
+
+    def _settle(self, at: _Position, vanishes: Vanishes) -> bool | None:
+        verdicts = []
+
+        def is_zero(recipe: _Recipe) -> bool | None:
+            verdicts.append(vanishes(_Question(self, at.coordinate, recipe), [1, 0]))
+            return verdicts[-1]
+
+        try:
+            return self._keep({at.coordinate: self._recipe(at, is_zero)})
+        except TooCoarse:
+            return False if verdicts == [False] else None
+
+    def _once_confirmed(self, finding: str, act: Callable[[], bool]) -> Unbounded:
+        """Puts off acting on what the balls showed until the driver settles this as an edge, which
+        it does at once, and only if they were true bounds."""
+        question = f"whether {self.label} in coordinate {finding}"
+        return Unbounded(self, Edge(question, lambda vanishes: act()), EXACT)
+
+    def _keep(self, recipes: dict[int, _Recipe]) -> bool:
+        self._recipes.update(recipes)
+        return True
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        values = []
+        for i in range(self.dim):
+            arguments = _column(operands, self.operands, i)
+            if recipe := self._recipes.get(i):
+                values.append(recipe.element(field, arguments))
+            elif table.FUNCTIONS[self.label].near_zero and field.is_zero(arguments[0]):
+                values.append(field.number(0))
+            else:
+                values.append(field.free((self, i)))
+        return [*values, field.number(1)]
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        return [self._apply(i, _column(operands, self.operands, i)) for i in range(self.dim)]
+
+    def caption(self) -> str:
+        return "**" if self.label == "Pow" else self.label
+
+    @property
+    def operation(self) -> Hashable:
+        return self.label
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_recipes": {}, "_bits_near_zero": 0}
+
+
+class _Question(Expr):
+    """A term in the arguments of one coordinate of a function, for the exact test alone."""
+
+    label = "question"
+
+    def __init__(self, function: Function, coordinate: int, recipe: _Recipe) -> None:
+        super().__init__(1)
+        self.operands, self._coordinate, self._recipe = function.operands, coordinate, recipe
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        return [self._recipe.ball(_column(operands, self.operands, self._coordinate))]
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        arguments = _column(operands, self.operands, self._coordinate)
+        return [self._recipe.element(field, arguments), field.number(1)]
+
+
+def _column(vectors: Sequence[Sequence[T]], operands: Sequence[Expr], coordinate: int) -> list[T]:
+    """The arguments of one coordinate."""
+    return [vector[coordinate % operand.dim] for vector, operand in zip(vectors, operands)]
+
+
+def _may_be_a_trial(evaluation: Evaluation) -> bool:
+    """Once a source has run out, the driver may try its midpoint, and that proves nothing."""
+    return any(supply.error(EXACT) for supply in evaluation.supplies.values())
+
+
+def _unproved(recipe: _Recipe) -> None:
+    return None
+
+
+def _fail(error: MCFError) -> NoReturn:
+    raise error
