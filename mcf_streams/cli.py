@@ -13,10 +13,9 @@ from .engine.expansion import expansion_of, require
 from .errors import BadValue, MCFError, describe, digits, whole
 from .front.periods import MAX_STEPS
 from .limits import DEFAULT_BUDGET, budget
-from .mcf import MCF, expr_of, stack, wrap
+from .mcf import MCF, expr_of, wrap
 from .progress import progress_bar
 from .queries.periods import find_cycle
-from .reals import formula
 from .text import display, files, formats, notation
 from .text.cells import OPTION_NAMES
 from .text.listing import Listing, first_tuples
@@ -129,17 +128,13 @@ def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> M
     if notation.is_notation(text):
         return MCF.parse(text)
     try:
-        values = formula.evaluate(text, names)
+        return MCF(text, **names)
     except BadValue:
         if os.path.isfile(text):
             raise BadValue(
                 f"{describe(text)} is no formula: to read that file, put @ before it"
             ) from None
         raise
-    if not any(isinstance(value, MCF) for value in values):
-        return MCF(*values)
-    parts = [value if isinstance(value, MCF) else MCF(value) for value in values]
-    return parts[0] if len(parts) == 1 else stack(*parts)
 
 
 def _expression(arguments: argparse.Namespace) -> MCF:

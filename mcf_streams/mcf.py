@@ -54,8 +54,8 @@ class MCF(Number, Approximations, Periods):
     _iterable = False
     __sympy__ = False  # or sympy would round us to a float
 
-    def __init__(self, *values: Any) -> None:
-        self._hold(expression_of(values))
+    def __init__(self, /, *values: object, **operands: object) -> None:
+        self._hold(expression_of(values, operands))
 
     # Sources
 

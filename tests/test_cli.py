@@ -75,7 +75,7 @@ def test_a_period_reads_back(value, mcf):
     [
         ("expand 1/0", "division by zero"),
         ("expand x+1", "unknown name 'x'"),
-        ("expand sqrt(x) x=2", "constants only"),
+        ("expand sqrt(x) x=-2", "sqrt, in coordinate 0"),
         ("expand 1 + 2", "NAME=VALUE"),
         ("expand x x=@missing.csv", "missing.csv"),
         (f"expand x x={shlex.quote(__file__)}", "put @ before it"),

@@ -1,16 +1,119 @@
-"""The arguments of `MCF(...)`, as an expression."""
+"""The arguments of `MCF(...)`, as an expression: values, or formulas over named operands."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-from ..errors import BadType
-from ..expression.base import Expr
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING
+
+from ..errors import BadType, BadValue, MCFError, describe
+from ..expression.arithmetic import arithmetic, function, power, stacked
+from ..expression.base import Expr, Rationals
 from ..expression.operands import constant
+from ..expression.streams import quotients
+from ..reals import formula, table
 from .tuples import Tuples
 
+if TYPE_CHECKING:
+    import sympy
 
-def expression_of(values: Sequence[object]) -> Expr:
+
+def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> Expr:
     if not values:
         raise BadType("MCF needs at least one value, as in MCF('sqrt(2)')")
     if any(isinstance(value, Tuples) for value in values):
         raise BadType("to join MCFs into one, call stack(x, y)")
-    return constant(values)
+    if not operands:
+        return constant(values)
+    if not any(isinstance(value, str) or _is_sympy(value) for value in values):
+        raise BadType(f"the keyword {next(iter(operands))} names an operand, but of no formula")
+    names = {name: _named(name, operand) for name, operand in operands.items()}
+    parts = [part for value in values for part in _parts(value, names)]
+    if any(isinstance(part, tuple) for part in parts):
+        raise BadValue("the formula has a tuple inside a tuple")
+    if not any(isinstance(part, Expr) for part in parts):
+        return constant(values)
+    return stacked([as_expression(part) for part in parts])
+
+
+def as_expression(value: object) -> Expr:
+    """An MCF, a generator of tuples, an exact number or formula, or a tuple of these."""
+    if isinstance(value, Tuples):
+        return value._expr
+    if isinstance(value, Expr):
+        return value
+    if isinstance(value, Iterator):
+        return quotients(value, truncated=False)
+    if not isinstance(value, tuple):
+        return constant([value])
+    if any(isinstance(part, Tuples | Expr) for part in value):
+        return stacked([as_expression(part) for part in value])
+    return constant(value)
+
+
+def _named(name: str, operand: object) -> Expr:
+    try:
+        return as_expression(operand)
+    except MCFError as error:
+        error.args = (f"operand {name}: {error}",)
+        raise
+
+
+def _is_sympy(value: object) -> bool:
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Expr)
+
+
+def _parts(value: object, names: Mapping[str, Expr]) -> list[object]:
+    """What one argument stands for: expressions, and constants in any form."""
+    if isinstance(value, str):
+        return formula.evaluate(value, names, _apply)
+    return [_substituted(value, names) if _is_sympy(value) else value]
+
+
+def _apply(name: str, arguments: Sequence[object]) -> Expr:
+    operands = [x if isinstance(x, Expr) else _coefficients(x) for x in arguments]
+    if name in ("+", "-", "*", "/"):
+        return arithmetic(name, *operands)
+    return power(*operands) if name == "^" else function(name, *operands)
+
+
+def _coefficients(value: object) -> Expr | Rationals:
+    """Rationals go into the forms of a node, which is then a Möbius map."""
+    x = as_expression(value)
+    return x.rationals or x
+
+
+def _substituted(root: sympy.Expr, names: Mapping[str, Expr]) -> object:
+    """The expression over the named operands. A part without symbols stays as it is."""
+    values: dict[int, object] = {}
+    stack = [root]
+    while stack:
+        node = stack[-1]
+        arguments = (
+            node.args if node.is_Add or node.is_Mul or node.is_Pow or node.is_Function else ()
+        )
+        if waiting := [argument for argument in arguments if id(argument) not in values]:
+            stack += waiting
+        else:
+            values[id(stack.pop())] = _node(node, [values[id(a)] for a in arguments], names)
+    return values[id(root)]
+
+
+def _node(node: sympy.Expr, arguments: list[object], names: Mapping[str, Expr]) -> object:
+    if node.is_Symbol:
+        if node.name not in names:
+            raise BadValue(f"{describe(node)} is a free symbol: give it a value, as {node.name}=…")
+        return names[node.name]
+    if not any(isinstance(argument, Expr) for argument in arguments):
+        return node
+    if node.is_Add or node.is_Mul:
+        # From an operand first, so that each step has one.
+        arguments.sort(key=lambda argument: not isinstance(argument, Expr))
+        return reduce(lambda a, b: _apply("+" if node.is_Add else "*", [a, b]), arguments)
+    if node.is_Pow:
+        return _apply("^", arguments)
+    name = type(node).__name__
+    if type(node) is not getattr(sys.modules["sympy"], name, None):
+        raise BadValue(f"unsupported function {name}: {table.UNSUPPORTED_ADVICE}")
+    return _apply(name, arguments)
