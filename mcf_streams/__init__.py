@@ -8,6 +8,7 @@ The names below are public, as are those of `mcf_streams.experiments` and `mcf_s
 Every other module is private.
 """
 
+from .algorithms import Algorithm
 from .bare_nodes import bilinear_node, mobius_node
 from .errors import InputExhausted, MCFError, Undecided
 from .limits import budget
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "MCF",
+    "Algorithm",
     "InputExhausted",
     "MCFError",
     "Undecided",

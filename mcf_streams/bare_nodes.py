@@ -19,34 +19,77 @@ with `next`. It returns when the expansion ends.
 """
 
 from collections.abc import Generator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
+from .algorithms import Algorithm, named, readable
+from .algorithms.tails import StreamTail
 from .engine.stepper import PATIENCE
-from .errors import BadType, BadValue, Undecided, whole
+from .errors import BadType, BadValue, Undecided, counted, whole
+from .expression.checking import as_quotient
 from .expression.coefficients import forms_of
-from .expression.streams import as_quotient
-from .expression.transforms import dense
-from .kernel.gears import Partial, State, single_gear
+from .expression.transforms import Form, dense
+from .kernel.gears import Partial, SingleGear, single_gear
 from .kernel.matrices import END, Quotient
-from .kernel.moves import Shape
+from .kernel.states import Shape, State
 
-Node: TypeAlias = Generator[int | Quotient, Any, None]
-
-
-def mobius_node(C: Any, *, partial: bool = False, max_inputs: int = PATIENCE) -> Node:
-    """Algorithms 1 and 3. It raises `Undecided` after `max_inputs` inputs with no output."""
-    return _node(*forms_of(C, 1), partial, whole("max_inputs", max_inputs, 1))
+Node: TypeAlias = Generator[int | Quotient, object, None]
+_Choice: TypeAlias = str | Algorithm
 
 
-def bilinear_node(Cs: Any, *, partial: bool = False, max_inputs: int = PATIENCE) -> Node:
-    """Algorithms 2 and 4. It raises `Undecided` after `max_inputs` inputs with no output."""
-    return _node(*forms_of(Cs, 2), partial, whole("max_inputs", max_inputs, 1))
+def mobius_node(
+    C: object,
+    *,
+    partial: bool = False,
+    max_inputs: int = PATIENCE,
+    algorithm: _Choice = "jacobi-perron",
+    inputs: _Choice | None = None,
+) -> Node:
+    """Algorithms 1 and 3. It raises `Undecided` after `max_inputs` inputs with no output.
+
+    It puts out digits of `algorithm`, and reads those of `inputs`, by default the same.
+    """
+    return _node(*forms_of(C, 1), partial, max_inputs, algorithm, inputs)
 
 
-def _node(forms: Any, dims: list[int], partial: bool, max_inputs: int) -> Node:
-    gear = single_gear(State(dense(forms, *dims), Shape.of(*dims)), partial)
+def bilinear_node(
+    Cs: object,
+    *,
+    partial: bool = False,
+    max_inputs: int = PATIENCE,
+    algorithm: _Choice = "jacobi-perron",
+    inputs: _Choice | tuple[_Choice, _Choice] | None = None,
+) -> Node:
+    """Algorithms 2 and 4. It raises `Undecided` after `max_inputs` inputs with no output.
+
+    It puts out digits of `algorithm`, and reads those of `inputs`, which may be a pair.
+    """
+    return _node(*forms_of(Cs, 2), partial, max_inputs, algorithm, inputs)
+
+
+def _node(
+    forms: list[Form],
+    dims: list[int],
+    partial: bool,
+    max_inputs: int,
+    algorithm: _Choice,
+    inputs: _Choice | tuple[_Choice, ...] | None,
+) -> Node:
+    rule = named(algorithm)
+    rule.check_dimension(len(forms) - 1)
+    choices = inputs if isinstance(inputs, tuple) else (inputs or rule,) * len(dims)
+    if len(choices) != len(dims):
+        raise BadValue(
+            f"inputs names {len(choices)} algorithms for {counted(len(dims), 'operand')}"
+        )
+    tails = [readable(choice, dim).tail(dim) for choice, dim in zip(choices, dims)]
+    gear = single_gear(rule, State(dense(forms, *dims), Shape.of(*tails)), partial)
+    return _guarded(gear, tails, whole("max_inputs", max_inputs, 1))
+
+
+def _guarded(gear: SingleGear, tails: list[StreamTail], max_inputs: int) -> Node:
+    """The gear, with what it is sent checked, and a bound on its stalls."""
     outputs: list[Quotient] = []
-    counts, lengths = [0] * len(dims), dims.copy()
+    counts = [0] * len(tails)
     waited, reply = 0, None
     while True:
         try:
@@ -60,8 +103,8 @@ def _node(forms: Any, dims: list[int], partial: bool, max_inputs: int) -> Node:
                 )
                 stall.quotients, stall.index = outputs, len(outputs)
                 raise stall
-            reply = _checked((yield event), counts[event], dims[event], lengths[event])
-            counts[event], lengths[event] = counts[event] + 1, len(reply)
+            reply = _checked((yield event), counts[event], tails[event])
+            counts[event], tails[event] = counts[event] + 1, tails[event].after(reply)
         elif not isinstance(event, Partial):
             outputs.append(event)
             waited = 0
@@ -69,12 +112,9 @@ def _node(forms: Any, dims: list[int], partial: bool, max_inputs: int) -> Node:
                 raise BadValue("the node had not asked for a tuple: after an output, call next")
 
 
-def _checked(item: Any, at: int, dim: int, longest: int) -> Quotient:
+def _checked(item: object, at: int, tail: StreamTail) -> Quotient:
     if item is None:
         raise BadType("the node asked for a tuple: send one, or () if the operand has ended")
     if at and isinstance(item, tuple) and not item:
         return END
-    a = as_quotient(item, at, dim, longest)
-    if at == 0 and len(a) != dim:
-        raise BadValue(f"the first tuple has {len(a)} entries, and the node's operand has {dim}")
-    return a
+    return as_quotient(item, at, tail)

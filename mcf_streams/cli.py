@@ -162,7 +162,8 @@ def _expand(x: MCF, n: int, form: str) -> None:
                 rows = [writer.row(a, i, x.dim) for i, a in enumerate(ready, done)]
                 print(writer.head(x.dim) * (done == 0) + "".join(rows), end="", flush=True)
                 done += len(ready)
-                bar.update(len(ready))
+                if bar:
+                    bar.reach(done)
         if done and form != "text":
             listing = first_tuples(expansion, n)
     except (MCFError, KeyboardInterrupt):

@@ -1,6 +1,7 @@
 """Walks over expression graphs: no recursion, and one visit to a shared node."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any, Protocol, TypeVar
 
 
@@ -13,12 +14,12 @@ N = TypeVar("N", bound=HasOperands)
 V = TypeVar("V")
 
 
-def postorder(*roots: N) -> list[N]:
+def postorder(*roots: N, children: Callable[[N], Sequence[N]] = attrgetter("operands")) -> list[N]:
     """Every node once, each after its operands."""
     done: dict[N, None] = {}
     stack = list(reversed(roots))
     while stack:
-        waiting = [operand for operand in stack[-1].operands if operand not in done]
+        waiting = [operand for operand in children(stack[-1]) if operand not in done]
         if waiting:
             stack += reversed(waiting)
         else:

@@ -21,13 +21,16 @@ import secrets
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from .algorithms import Algorithm, readable
 from .errors import BadIndex, BadType, describe, whole
 from .expression.approximate import Approximate
 from .expression.arithmetic import component, stacked
 from .expression.base import Expr
 from .expression.coefficients import transform
+from .expression.conversions import using_shared
+from .expression.iterables import quotients
 from .expression.periodic import Periodic
-from .expression.streams import Random, quotients
+from .expression.random_streams import Random
 from .front.approximations import Approximations
 from .front.formulas import expression_of
 from .front.number import Number
@@ -60,22 +63,36 @@ class MCF(Number, Approximations, Periods):
     # Sources
 
     @staticmethod
-    def from_quotients(iterable: Iterable[Any], truncated: bool = False) -> "MCF":
+    def from_quotients(
+        iterable: Iterable[object],
+        truncated: bool = False,
+        *,
+        algorithm: str | Algorithm = "jacobi-perron",
+        dim: int | None = None,
+    ) -> "MCF":
         """The MCF with these tuples. Their end means a rational value, unless `truncated`.
+
+        They are digits of `algorithm`. `dim` is needed only if the first does not show it.
 
         >>> MCF.from_quotients([3, 7, 16]).convergent(2)
         (Fraction(355, 113),)
         """
-        return wrap(quotients(iterable, bool(truncated)))
+        return wrap(quotients(iterable, bool(truncated), readable(algorithm), dim))
 
     @staticmethod
-    def periodic(preperiod: Sequence[Any], period: Sequence[Any]) -> "MCF":
+    def periodic(
+        preperiod: Sequence[object],
+        period: Sequence[object],
+        *,
+        algorithm: str | Algorithm = "jacobi-perron",
+        dim: int | None = None,
+    ) -> "MCF":
         """The tuples of `preperiod`, then those of `period` for ever.
 
         >>> MCF.periodic([1], [2])
         [1; (2)*]
         """
-        return wrap(Periodic(preperiod, period))
+        return wrap(Periodic(preperiod, period, readable(algorithm), dim))
 
     @staticmethod
     def random(dim: int, bound: int, seed: int | None = None) -> "MCF":
@@ -136,7 +153,7 @@ class MCF(Number, Approximations, Periods):
     # Display and copying
 
     def _preview(self) -> tuple[Any, int, str]:
-        cycle = self._find_cycle(1) if isinstance(self._expr, Periodic) else self._cycle
+        cycle = self._find_cycle(1) if self._expansion.stated_cycle else self._cycle
         listing, note = display.preview(self._expansion, cycle)
         return listing, self.dim, note
 
@@ -162,9 +179,13 @@ class MCF(Number, Approximations, Periods):
 
 
 def wrap(expr: Expr) -> MCF:
-    x = object.__new__(MCF)
-    x._hold(expr)
-    return x
+    return MCF._of(expr)
+
+
+def _result(expr: Expr, *operands: object) -> MCF:
+    """In the algorithm that the MCFs among the operands share."""
+    given = [x._expr for x in operands if isinstance(x, MCF)]
+    return wrap(using_shared(expr, given) if given else expr)
 
 
 def checked_mcf(x: Any) -> MCF:
@@ -189,17 +210,17 @@ def mobius(C: Any, x: MCF | Iterable[Any]) -> MCF:
     >>> mobius([[2, 0], [0, 1]], MCF("sqrt(2)")).take(5)
     [(2,), (1,), (4,), (1,), (4,)]
     """
-    return wrap(transform("mobius", C, expr_of(x)))
+    return _result(transform("mobius", C, expr_of(x)), x)
 
 
 def bilinear(Cs: Any, x: MCF | Iterable[Any], y: MCF | Iterable[Any]) -> MCF:
     """Cs[i][j][l] multiplies (x, 1)[j] * (y, 1)[l], and the last matrix is the denominator."""
-    return wrap(transform("bilinear", Cs, expr_of(x), expr_of(y)))
+    return _result(transform("bilinear", Cs, expr_of(x), expr_of(y)), x, y)
 
 
 def stack(*parts: MCF | Iterable[Any]) -> MCF:
     """The coordinates of several MCFs, joined into one."""
     if not parts:
         raise BadType("stack needs at least one MCF")
-    joined = wrap(stacked([expr_of(x) for x in parts]))
+    joined = _result(stacked([expr_of(x) for x in parts]), *parts)
     return joined if len(parts) > 1 else +joined

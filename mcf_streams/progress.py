@@ -1,15 +1,50 @@
 """The progress bar of long runs."""
 
 import sys
-from typing import Any
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from tqdm import tqdm
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
-_DELAY = 1.0  # seconds; a shorter run shows no bar
+_DELAY = 1.0  # seconds; a shorter run shows no bar, and does not pay for making one
 
 
-def progress_bar(total: int, unit: str, show: bool | None) -> Any:
-    """With `show` None, it appears on a terminal or in a notebook, and never in a log."""
+class Progress:
+    def __init__(self, total: int, unit: str) -> None:
+        self.total, self._unit = total, unit
+        self._start = time.monotonic()
+        self._bar: tqdm | None = None
+
+    def reach(self, done: int) -> None:
+        done = min(done, self.total)
+        if self._bar is not None:
+            self._bar.total = self.total
+            self._bar.update(max(done - self._bar.n, 0))
+        elif time.monotonic() - self._start >= _DELAY:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=self.total, initial=done, unit=self._unit, leave=False)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def is_shown(show: bool | None) -> bool:
+    """With `show` None, a bar appears on a terminal or in a notebook, and never in a log."""
     if show is None:
-        show = sys.stderr.isatty() or "ipykernel" in sys.modules
-    return tqdm(total=total, unit=unit, disable=not show, delay=_DELAY, leave=False)
+        return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return bool(show)
+
+
+@contextmanager
+def progress_bar(total: int, unit: str, show: bool | None) -> Iterator[Progress | None]:
+    progress = Progress(total, unit) if is_shown(show) else None
+    try:
+        yield progress
+    finally:
+        if progress:
+            progress.close()

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, overload
 
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .errors import BadIndex, brief, counted, whole
-from .expression.transforms import Transform
 from .kernel.matrices import Matrix, Quotient
-from .mcf import MCF, expr_of, wrap
+from .kernel.states import State
+from .mcf import MCF, checked_mcf, expr_of
 
 _SHOWN_STEPS = 30
 _SHOWN_ENTRIES = 100  # a larger state is shown by its size alone
@@ -30,7 +30,7 @@ class Steps(Sequence[Step]):
 
     def __init__(self, run: Run) -> None:
         self._transforms, self._log = run.transforms, run.log
-        self._cursor: tuple[int, Iterator[Any]] | None = None  # makes a loop over indices linear
+        self._cursor: tuple[int, Iterator[State]] | None = None  # makes a loop over indices linear
 
     def __len__(self) -> int:
         return len(self._log)
@@ -58,14 +58,14 @@ class Steps(Sequence[Step]):
         self._cursor = i + 1, states
         return _step(self._log[i], state)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**self.__dict__, "_cursor": None}
 
     def __repr__(self) -> str:
         return f"<{counted(len(self), 'step')}>"
 
 
-def _step(entry: tuple[int, int, Quotient], state: Any) -> Step:
+def _step(entry: tuple[int, int, Quotient], state: State) -> Step:
     node, move, a = entry
     rows: list[Any] = [[int(c) for c in row] for row in state.rows]
     if len(state.shape.widths) == 2:
@@ -179,10 +179,8 @@ def trace(
     4     output  (2)    [5 2; 4 2]
     4 steps, 1 output
     """
-    root = expr_of(expr)
-    if not isinstance(root, Transform):
-        root = expr_of(+wrap(root))
-    assert isinstance(root, Transform)
+    root = expr_of(expr).as_transform() or expr_of(+checked_mcf(expr)).as_transform()
+    assert root is not None
     run = Run(root, partial, adaptive)
     run.advance(
         whole("outputs", outputs), None if max_steps is None else whole("max_steps", max_steps)

@@ -4,6 +4,7 @@ A feed's `position` is how much it has given: tuples of each operand, or bits of
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import gmpy2
 from gmpy2 import mpz
@@ -11,20 +12,61 @@ from gmpy2 import mpz
 from ..expression.base import Expr, Rationals
 from ..expression.reading import first_read
 from ..expression.streams import Stream
-from ..kernel.gears import Box, State
-from ..kernel.matrices import Quotient, bit_size
+from ..kernel.gears import Box, Inputs
+from ..kernel.matrices import bit_size
+from ..kernel.states import State
 from ..limits import MAX_VALUE_BITS, reading_effort
 from ..reals.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
 from .enclosure import Enclosure
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
-_FIRST_BITS = 1024  # enough to measure the bits a tuple, and no dearer than fewer
+_FIRST_BITS = 4_200  # enough for a thousand tuples, and hardly dearer than fewer
 _LARGEST_LEAP = 32  # so that a value which ends early is not computed to the length asked for
 
+# A bilinear state has (m + 1)^3 entries, which grow with the output. Past this many bits in all, a
+# box is the cheaper thing to push through the forms.
+_LARGEST_STATE_BITS = 30_000
 
-def _estimate(position: int, count: int, missing: int) -> int:
-    """What `missing` more outputs will take at the rate so far, and 2% against chance."""
-    return missing * position * 102 // (100 * count)
+
+class Pace(NamedTuple):
+    """`position` has given `outputs` tuples, and `missing` more are wanted."""
+
+    position: int
+    outputs: int
+    missing: int
+
+    def estimate(self) -> int:
+        """What they will take at the rate so far, and 2% against chance."""
+        return self.missing * self.position * 102 // (100 * self.outputs)
+
+
+class Feed(Protocol):
+    def first_step(self, wanted: int) -> int:
+        """How far to go at the start, for that many outputs."""
+
+    def next_step(self, pace: Pace) -> int:
+        """How much further to go while outputs flow."""
+
+    def stalled_step(self, position: int) -> int:
+        """How much further to go after a move that gave no output."""
+
+    def more(self, position: int, step: int) -> tuple[Inputs, int]:
+        """The next inputs, and the position that they reach."""
+
+    def nothing_new(self) -> Inputs:
+        """Inputs that only let the node look again at what it has."""
+
+    def effort(self, position: int, state: State) -> int:
+        """The work so far, in the unit of the budget."""
+
+    def error(self, position: int) -> Exception | None:
+        """Why it has no more to give."""
+
+    def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
+        """Whether boxes should take over."""
+
+    def has_lost_by_boxes(self) -> bool:
+        """Whether an input has run out, of which a box could not use all."""
 
 
 class BlockFeed:
@@ -32,68 +74,101 @@ class BlockFeed:
     it asks for more only when the paper's algorithm would."""
 
     def __init__(self, streams: Sequence[Stream]) -> None:
-        self.streams = streams
-        self.nothing_new: list[list[Quotient]] = []
+        self._streams = streams
+        self._dim = max([stream.dim for stream in streams])
 
-    def more(self, position: int, count: int, missing: int) -> tuple[list[list[Quotient]], int]:
-        """`missing` is 0 when the last move gave no output."""
-        dim = max([stream.dim for stream in self.streams])
-        if position == 0:
-            step = first_read(missing, dim)
-        elif missing:
-            step = min(position + 16, _estimate(position, count, missing) + dim + 2)
-        else:
-            step = position // 2 + 4
-        return [stream.block(position, position + step) for stream in self.streams], position + step
+    def first_step(self, wanted: int) -> int:
+        return first_read(wanted, self._dim)
+
+    def next_step(self, pace: Pace) -> int:
+        """At most as much again, to keep the promise of laziness."""
+        return min(pace.position + 16, pace.estimate() + self._dim + 2)
+
+    def stalled_step(self, position: int) -> int:
+        return position // 2 + 4
+
+    def more(self, position: int, step: int) -> tuple[Inputs, int]:
+        return [
+            stream.block(position, position + step) for stream in self._streams
+        ], position + step
+
+    def nothing_new(self) -> Inputs:
+        return []
 
     def effort(self, position: int, state: State) -> int:
         return reading_effort(position, bit_size(state.rows))
 
     def error(self, position: int) -> Exception | None:
         """The paper reads the other operand once more before it finds that one has run out."""
-        blocked = [stream for stream in self.streams if stream.is_blocked(position - 1)]
+        blocked = [stream for stream in self._streams if stream.is_blocked(position - 1)]
         return min(blocked, key=lambda stream: len(stream.tuples)).error() if blocked else None
+
+    def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
+        return False
+
+    def has_lost_by_boxes(self) -> bool:
+        return False
+
+
+class BilinearFeed(BlockFeed):
+    """Gives way to boxes when the state has grown large, or when one operand has run out and more
+    of the other may still help."""
+
+    def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
+        rows, has_one_operand_left = state.rows, min(state.shape.widths) == 1
+        if has_one_operand_left:
+            return False
+        is_large = bit_size(rows) * len(rows) * len(rows[0]) > _LARGEST_STATE_BITS
+        return (is_large and not is_stalled) or self.error(position) is not None
 
 
 class BoxFeed:
     def __init__(self, root: Expr, head_start: int = 0) -> None:
-        self.enclosure = Enclosure(root, head_start)
-        self.nothing_new: Box | None = None
-        self._exact = _point(root.rationals) if root.rationals else None
+        self._enclosure = Enclosure(root, head_start)
+        self._point = _point(root.rationals) if root.rationals else None
+        self._box = self._point
 
-    def more(self, position: int, count: int, missing: int) -> tuple[Box, int]:
-        if self._exact:
-            return self._exact, position
-        wanted = position + _more_bits(position, count, missing)
-        balls = self.enclosure.refine(max(wanted, self.enclosure.bits))
-        bits = self.enclosure.bits
+    def first_step(self, wanted: int) -> int:
+        return min(_TYPICAL_BITS * wanted + GUARD_BITS, _FIRST_BITS)
+
+    def next_step(self, pace: Pace) -> int:
+        # One giant quotient must not pass for the rate of all that follow.
+        step = min(pace.estimate(), max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
+        if step > _LARGEST_LEAP * pace.position:  # stop well short, so that this round is cheap
+            step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
+        return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS
+
+    def stalled_step(self, position: int) -> int:
+        return position + GUARD_BITS
+
+    def more(self, position: int, step: int) -> tuple[Inputs, int]:
+        if self._point:
+            return self._point, position
+        balls = self._enclosure.refine(max(position + step, self._enclosure.bits))
+        bits = self._enclosure.bits
         known = [b for b in map(accuracy, balls) if b < EXACT]
         scale = min(max([bits, *known]), bits + MAX_VALUE_BITS) + 8
         bounds = [scaled_bounds(b, scale) for b in balls]
-        box = Box(
-            [*[low for low, _ in bounds], mpz(1) << scale], [high - low for low, high in bounds]
-        )
-        self.nothing_new = box
-        return box, max(bits, 1)
+        low, sides = [low for low, _ in bounds], [high - low for low, high in bounds]
+        self._box = Box([*low, mpz(1) << scale], sides)
+        return self._box, bits
+
+    def nothing_new(self) -> Inputs:
+        assert self._box is not None
+        return self._box
 
     def effort(self, position: int, state: State) -> int:
-        return self.enclosure.effort()
+        return self._enclosure.effort()
 
     def error(self, position: int) -> Exception | None:
         """None until the node has seen the last box, which Ctrl-C may have kept from it."""
-        return self.enclosure.error() if position == max(self.enclosure.bits, 1) else None
+        return self._enclosure.error() if position == self._enclosure.bits else None
 
+    def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
+        return False
 
-def _more_bits(position: int, count: int, missing: int) -> int:
-    if not missing:
-        return position + GUARD_BITS
-    if not position:
-        return min(_TYPICAL_BITS * missing + GUARD_BITS, _FIRST_BITS)
-    # One giant quotient must not pass for the rate of all that follow.
-    step = min(_estimate(position, count, missing), max(position, 2 * _TYPICAL_BITS * missing))
-    if step > _LARGEST_LEAP * position:  # stop well short, so that this round is cheap
-        step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * position)
-    return max(step, position // _LARGEST_LEAP) + GUARD_BITS
+    def has_lost_by_boxes(self) -> bool:
+        return self._enclosure.error() is not None
 
 
 def _point(values: Rationals) -> Box:

@@ -1,17 +1,17 @@
 """Runs a tree as it is written, one of the paper's moves at a time, and keeps a log."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from operator import add, sub
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from ..errors import Undecided, Unproved
-from ..expression.streams import Stream
+from ..expression.base import Expr
 from ..expression.transforms import Transform
 from ..graph import postorder
-from ..kernel.gears import Partial, State, single_gear
+from ..kernel.gears import Partial, SingleGear, single_gear
 from ..kernel.matrices import END, Quotient
-from ..kernel.moves import along, output, partial_output, read
-from .expansion import Expansion, expansion_of, require
+from ..kernel.states import Shape, State, along
+from .expansion import TupleSource, expansion_of, require
 
 # A log entry is (node, move, tuple). The move is an operand's number for an input, or one of:
 OUTPUT, PARTIAL = -1, -2
@@ -23,13 +23,24 @@ PATIENCE = 10_000  # moves without an output; the state grows with each, so this
 class _Node:
     """A transform in motion. A node that has two readers runs once, and keeps its outputs."""
 
-    def __init__(self, number: int, gear: Generator[Any, Any, None], operands: list[Any]) -> None:
+    def __init__(
+        self, number: int, gear: SingleGear, operands: "list[_Node | TupleSource]"
+    ) -> None:
         self.number, self.gear = number, gear
-        self.operands: list[_Node | Expansion | Stream] = operands
+        self.operands = operands
         self.positions = [0] * len(operands)
         self.event = next(gear)  # the move that it wants to make
         self.tuples: list[Quotient] = []
         self.ended = False
+
+
+def _traced_operands(x: Expr) -> tuple[Expr, ...]:
+    """Whatever is no transform counts as a source."""
+    return x.operands if x.as_transform() else ()
+
+
+def _first_state(x: Transform) -> State:
+    return State(x.rows(), Shape.of(*[o.algorithm.tail(o.dim) for o in x.operands]))
 
 
 class Run:
@@ -37,15 +48,14 @@ class Run:
         self.transforms: list[Transform] = []
         self.log: list[Entry] = []
         self.inputs: list[int] = []
-        running: dict[Any, Any] = {}
-        for x in postorder(root):
-            if isinstance(x, Transform):
-                gear = single_gear(x.state(), partial, adaptive)
-                running[x] = _Node(len(self.transforms), gear, [running[o] for o in x.operands])
-                self.transforms.append(x)
-            else:
-                running[x] = expansion_of(x)
-        self._root: _Node = running[root]
+        top: Expr = root
+        running: dict[Expr, _Node | TupleSource] = {}
+        for x in postorder(top, children=_traced_operands):
+            if transform := x.as_transform():
+                gear = single_gear(x.algorithm, _first_state(transform), partial, adaptive)
+                self._root = _Node(len(self.transforms), gear, [running[o] for o in x.operands])
+                self.transforms.append(transform)
+            running[x] = self._root if transform else expansion_of(x)
         self.quotients = self._root.tuples
 
     def advance(self, outputs: int, max_steps: int | None) -> None:
@@ -69,7 +79,7 @@ class Run:
         reads, stop = 0, PATIENCE if max_steps is None else max_steps
         while outputs and len(log) < stop:
             event, reply = node.event, None
-            if type(event) is int:
+            if isinstance(event, int):
                 operand, position = node.operands[event], node.positions[event]
                 if position == len(operand.tuples) and not operand.ended:
                     if isinstance(operand, _Node):
@@ -83,7 +93,7 @@ class Run:
                     reply, node.positions[event] = operand.tuples[position], position + 1
                     reads += type(operand) is not _Node
                 log.append((node.number, event, reply))
-            elif type(event) is Partial:
+            elif isinstance(event, Partial):
                 log.append((node.number, PARTIAL, event.part))
             else:
                 log.append((node.number, OUTPUT, event))
@@ -104,17 +114,23 @@ class Run:
 
 def replay(transforms: list[Transform], log: list[Entry]) -> Iterator[State]:
     """The moving node's state after each entry of the log. It holds one state a node."""
-    states = [x.state() for x in transforms]
+    states = [_first_state(x) for x in transforms]
     held: dict[int, Quotient] = {}
     for number, move, a in log:
-        rows, shape, count = states[number]
+        (rows, shape, count, _), algorithm = states[number], transforms[number].algorithm
         if move >= 0:
-            rows, shape = along(rows, shape, move, read, a), shape.narrowed(move, len(a) + 1)
+            tail = shape.tails[move]
+            rows, shape = (
+                along(rows, shape, move, tail.read, a),
+                shape.with_tail(move, tail.after(a)),
+            )
         else:
-            rows, before = rows[: len(a) + 1], held.pop(number, (0,) * len(a))
+            while len(rows) > algorithm.width_at(a, transforms[number].dim):
+                rows = algorithm.without_last(rows)
+            before = held.pop(number, (0,) * len(a))
             if move == PARTIAL:
-                rows, held[number] = partial_output(rows, a), tuple(map(add, before, a))
+                rows, held[number] = algorithm.partial_output(rows, a), tuple(map(add, before, a))
             else:
-                rows, count = output(rows, tuple(map(sub, a, before))), count + 1
+                rows, count = algorithm.output(rows, tuple(map(sub, a, before))), count + 1
         states[number] = State(rows, shape, count)
         yield states[number]

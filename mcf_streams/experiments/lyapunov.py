@@ -3,8 +3,9 @@
 import math
 from itertools import pairwise
 
+from ..algorithms.jacobi_perron_blocks import product
 from ..errors import BadValue, whole
-from ..kernel.matrices import product, to_flint
+from ..kernel.matrices import to_flint
 from ..mcf import MCF, checked_mcf
 
 

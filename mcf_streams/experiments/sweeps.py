@@ -115,7 +115,8 @@ def sweep(
     with progress_bar(len(items), "trial", progress) as bar:
         for i, outcome in _run(function, items, executor):
             outcomes[i] = outcome
-            bar.update()
+            if bar:
+                bar.reach(len(outcomes))
     table = Table([])
     for i, item in enumerate(items):
         result, error = outcomes[i]

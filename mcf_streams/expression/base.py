@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, SupportsIndex, TypeAlias
 from flint import acb, arb
 from gmpy2 import mpq, mpz
 
+from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import BadValue, Undecided
 from ..graph import flatten, unflatten
 from ..limits import MAX_DIMENSION
@@ -79,6 +80,7 @@ class Expr(ABC):
     operands: tuple[Expr, ...] = ()
     label: str
     rationals: Rationals = ()  # the coordinates, if it is a constant that is written as rationals
+    algorithm: Algorithm = JACOBI_PERRON  # whose digits its tuples are
     is_known = True  # False for a source of which we can only ever know a finite part
 
     def __init__(self, dim: int) -> None:

@@ -7,7 +7,7 @@ from ..errors import BadValue, MCFError
 from ..reals.convert import exact_terms, is_scalar, rational
 from .base import Expr, Rationals
 from .constants import Constant
-from .streams import quotients
+from .iterables import quotients
 
 
 def constant(values: Sequence[Any]) -> Constant:

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import cycle, islice
-from typing import Any
 
 from flint import fmpq_poly
 
+from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import BadType, BadValue, describe
-from ..kernel.matrices import Quotient, identity, product
+from ..kernel.matrices import Quotient
 from ..reals.terms import Term
 from . import periodic_limit
+from .checking import dimension, following
 from .constants import ClosedForm
-from .streams import Stream, checked
+from .streams import Stream
 
 
 class Periodic(ClosedForm, Stream):
@@ -20,18 +21,26 @@ class Periodic(ClosedForm, Stream):
 
     label = "periodic"
 
-    def __init__(self, preperiod: Sequence[Any], period: Sequence[Any]) -> None:
+    def __init__(
+        self,
+        preperiod: Sequence[object],
+        period: Sequence[object],
+        algorithm: Algorithm = JACOBI_PERRON,
+        dim: int | None = None,
+    ) -> None:
         for name, part in ("preperiod", preperiod), ("period", period):
             if isinstance(part, str) or not hasattr(part, "__len__"):
                 raise BadType(f"the {name} must be a list of tuples, not {describe(part)}")
         if not len(period):
             raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
-        tuples, error = checked([*preperiod, *period, period[0]], [])
+        items = [*preperiod, *period, *period]  # twice, to check what follows its last tuple
+        super().__init__(dimension(algorithm, items[0], dim), algorithm)
+        tuples, _, error = following(items, 0, self.tail())
         if error:
             raise error
-        super().__init__(len(tuples[0]))
         self.preperiod: list[Quotient] = tuples[: len(preperiod)]
-        self.period: list[Quotient] = tuples[len(preperiod) : -1]
+        self.period: list[Quotient] = tuples[-len(period) :]
+        self.stated_cycle = self.preperiod, self.period
         self.tuples = self.preperiod.copy()
 
     def fill(self, count: int) -> None:
@@ -43,8 +52,10 @@ class Periodic(ClosedForm, Stream):
     @cached_property
     def limit(self) -> tuple[Term, list[fmpq_poly]]:
         """A generator of the value's field, and each coordinate as a polynomial in it."""
-        lead = product(self.preperiod) if self.preperiod else identity(self.dim + 1)
-        return periodic_limit.limit(lead, product(self.period))
+        # One tuple into the period, any interruption at its start is behind us.
+        lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
+        matrix = self.algorithm.cycle_matrix(period, self.tail().past(lead).product(period))
+        return periodic_limit.limit(self.tail().product(lead), matrix)
 
     @cached_property
     def terms(self) -> list[Term]:  # type: ignore[override]
@@ -55,5 +66,5 @@ class Periodic(ClosedForm, Stream):
         generator, coordinates = self.limit
         return [periodic_limit.readable(p, generator) for p in coordinates]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Periodic, (self.preperiod, self.period)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Periodic, (self.preperiod, self.period, self.algorithm, self.dim)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import arb
 
+from ..algorithms.tails import StreamTail
 from ..errors import Pole
-from ..kernel.matrices import Matrix, bit_size, identity, multiply, product
-from ..kernel.moves import Shape, corners, is_bounded
+from ..kernel.matrices import Matrix, Vector, bit_size, identity, multiply
+from ..kernel.states import is_bounded
 from ..limits import reading_effort
 from ..reals.balls import GUARD_BITS, accuracy, precision
 
@@ -21,12 +22,18 @@ def first_read(outputs: int, dim: int) -> int:
     return min(outputs + outputs // 2 + 2 * dim + 2, 32)
 
 
+def infinite_value() -> Pole:
+    return Pole("the value of an input stream is infinite: its last denominator is 0")
+
+
 class _Cursor(NamedTuple):
     """How far we are into a stream. It is replaced in one assignment, and so survives Ctrl-C."""
 
     position: int
     matrix: Matrix
-    spread: list[arb]  # holds the value's distance from the last convergent; empty if unbounded
+    tail: StreamTail
+    corner: Vector  # one of those that enclose the value
+    spread: list[arb]  # holds the value's distance from that corner; empty if unbounded
     bits: int  # the accuracy that this gives
 
 
@@ -35,11 +42,11 @@ class Reading:
 
     def __init__(self, stream: "Stream", head_start: int) -> None:
         self._stream, self._head_start = stream, head_start
-        self._cursor = _Cursor(0, identity(stream.dim + 1), [], 0)
+        self._cursor = _Cursor(0, identity(stream.dim + 1), stream.tail(), [], [], 0)
 
     def advance(self, bits: int) -> int:
         """It reads at most half as much again, to keep the promise of laziness."""
-        stream, (position, matrix, _, reached) = self._stream, self._cursor
+        stream, (position, matrix, tail, _, _, reached) = self._stream, self._cursor
         if reached >= bits:
             return reached
         if position == 0:
@@ -47,18 +54,20 @@ class Reading:
         else:
             count = min(position // 2, (bits - reached) * position // max(reached, 1)) + 4
         if block := stream.block(position, position + count):
-            matrix = multiply(matrix, product(block))
+            matrix, tail = multiply(matrix, tail.product(block)), tail.past(block)
             if not any(matrix[-1]):
-                raise Pole("the value of an input stream is infinite: its last denominator is 0")
-            spread = _spread(corners(matrix, Shape.of(stream.dim).narrowed(0, len(matrix[0]))))
+                raise infinite_value()
+            cone = multiply(matrix, tail.edges) if tail.edges else matrix
+            corner, spread = [row[0] for row in cone], _spread(cone)
             reached = min(map(accuracy, spread), default=0)
-            self._cursor = _Cursor(position + len(block), matrix, spread, reached)
+            self._cursor = _Cursor(position + len(block), matrix, tail, corner, spread, reached)
         return reached
 
     def balls(self) -> list[arb]:
-        _, matrix, spread, _ = self._cursor
-        *point, denominator = [arb(int(row[0])) for row in matrix]
-        return [c / denominator + s for c, s in zip(point, spread)] or [arb.nan()]
+        if not self._cursor.spread:
+            return [arb.nan()]
+        *point, denominator = [arb(int(c)) for c in self._cursor.corner]
+        return [c / denominator + s for c, s in zip(point, self._cursor.spread)]
 
     def error(self, bits: int) -> Exception | None:
         if self._cursor.bits < bits and self._stream.is_blocked(self._cursor.position):

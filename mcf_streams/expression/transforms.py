@@ -10,9 +10,7 @@ from flint import arb
 from gmpy2 import mpz
 
 from ..errors import Pole, ZeroDenominator, brief
-from ..kernel.gears import State
 from ..kernel.matrices import Matrix
-from ..kernel.moves import Shape
 from ..reals import operations
 from ..reals.balls import magnitude
 from ..reals.field import Element, Field
@@ -89,9 +87,6 @@ class Transform(Expr):
     @property
     def operation(self) -> Hashable:
         return tuple(self.forms)
-
-    def state(self) -> State:
-        return State(self.rows(), Shape.of(*[operand.dim for operand in self.operands]))
 
     def rows(self) -> Matrix:
         return dense(self.forms, *[operand.dim for operand in self.operands])

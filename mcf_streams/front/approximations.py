@@ -15,10 +15,10 @@ class Approximations(Tuples):
     def convergent(self, n: int) -> tuple[Fraction, ...]:
         """The value of tuples 0 to n."""
         self[whole("an index", n, None)]
-        return convergents.last_convergent(self.take(n + 1))
+        return convergents.last_convergent(self.take(n + 1), self.dim, self.algorithm)
 
     def convergents(self) -> Generator[tuple[Fraction, ...], None, None]:
-        yield from convergents.convergents(self, self.dim)
+        yield from convergents.convergents(self, self.dim, self.algorithm)
 
     def interval(self, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
         """Bounds (low, high) for each coordinate, at most 10^-digits apart."""

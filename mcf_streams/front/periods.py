@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..errors import BadValue, whole
-from ..kernel.matrices import Matrix, Quotient, product
+from ..kernel.matrices import Matrix, Quotient
+from ..progress import progress_bar
 from ..queries.periods import MAX_STEPS as MAX_STEPS
 from ..queries.periods import Cycle, find_cycle
 from .tuples import Tuples, closed_forms
@@ -17,22 +18,30 @@ if TYPE_CHECKING:
 class Periods(Tuples):
     __slots__ = ()
 
-    def _find_cycle(self, max_steps: int | None) -> Cycle:
+    def _find_cycle(self, max_steps: int | None, progress: bool | None = None) -> Cycle:
         if max_steps is not None:
             max_steps = whole("max_steps", max_steps, 1)
-        self._cycle = self._cycle or find_cycle(self._expansion, max_steps)
+        if self._cycle is None:
+            with progress_bar(max_steps or MAX_STEPS, "tuple", progress) as bar:
+                self._cycle = find_cycle(self._expansion, max_steps, bar)
         return self._cycle
 
     def _period_matrix(self, max_steps: int | None) -> Matrix:
         if not (period := self._find_cycle(max_steps).period):
             raise BadValue("the value is rational: its expansion ends, and has no period")
-        return product(period)
+        algorithm = self._expr.algorithm
+        width = algorithm.width_at(period[0], self.dim)
+        return algorithm.product(period, width - 1, width)
 
-    def preperiod(self, max_steps: int | None = None) -> list[Quotient]:
+    def preperiod(
+        self, max_steps: int | None = None, *, progress: bool | None = None
+    ) -> list[Quotient]:
         """The tuples before the period; all of them, if the expansion ends."""
-        return self._find_cycle(max_steps).preperiod.copy()
+        return self._find_cycle(max_steps, progress).preperiod.copy()
 
-    def period(self, max_steps: int | None = None) -> list[Quotient]:
+    def period(
+        self, max_steps: int | None = None, *, progress: bool | None = None
+    ) -> list[Quotient]:
         """The shortest period, proved; empty if the expansion ends. Raises `Undecided` if none
         shows within `max_steps` tuples: by default 10,000,000 for a quadratic irrational, and
         2,000 for any other value.
@@ -41,7 +50,7 @@ class Periods(Tuples):
         >>> MCF("cbrt(2), cbrt(4)").period()
         [(1, 0), (2, 1)]
         """
-        return self._find_cycle(max_steps).period.copy()
+        return self._find_cycle(max_steps, progress).period.copy()
 
     def period_matrix(self, max_steps: int | None = None) -> sympy.Matrix:
         """The product of the period's matrices, as a sympy Matrix."""

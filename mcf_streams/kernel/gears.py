@@ -1,40 +1,32 @@
 """A transform node: a coroutine over a state matrix, in two gears.
 
 `single_gear` is the paper's algorithm, one tuple a move. `block_gear` makes the same moves on
-the same state, many at a time. Both give the same tuples.
+the same state, many at a time. Both give the same tuples, under any rule.
 """
 
 from collections.abc import Callable, Generator
 from functools import partial
 from itertools import repeat
-from operator import add, floordiv, mul
-from typing import Any, NamedTuple
+from operator import add
+from typing import NamedTuple, TypeAlias
 
-from gmpy2 import mpz
-
-from ..errors import Pole
-from .blocks import guess, prove
-from .matrices import Matrix, Quotient, Vector, multiply, product
-from .moves import (
+from ..errors import MCFError, Pole
+from .blocks import proved_run
+from .matrices import Matrix, Quotient, Vector, apply, multiply
+from .rules import Doubt, Rule
+from .states import (
     Shape,
-    agreed_floors,
+    State,
+    after_factors,
     along,
     corners,
     is_bounded,
-    least_floors,
-    output,
-    partial_output,
-    read,
+    on_walls,
+    simplex,
 )
 
 _SPREAD_BITS = 16  # of a coordinate's fraction: enough to tell which operand blurs it more
-_STEPS_BETWEEN_GUESSES = 32  # more than the single steps that usually follow a block
-
-
-class State(NamedTuple):
-    rows: Matrix
-    shape: Shape
-    outputs: int = 0  # so far
+_STEPS_BETWEEN_BLOCKS = 32  # more than the single steps that usually follow a block
 
 
 class Partial(NamedTuple):
@@ -43,42 +35,52 @@ class Partial(NamedTuple):
     part: Quotient
 
 
+SingleGear: TypeAlias = Generator[int | Quotient | Partial, Quotient | None, None]
+
+
 def single_gear(
-    state: State, partial: bool = False, adaptive: bool = False
-) -> Generator[int | Quotient | Partial, Any, None]:
+    rule: Rule, state: State, partial: bool = False, adaptive: bool = False
+) -> SingleGear:
     """Algorithms 1 to 4. Yields each output, or the number of the operand that it must be sent
     a tuple from. `END` ends an operand."""
-    rows, shape, count = state
+    rows, shape, count = state.forms(), state.shape, state.outputs
     operands = len(shape.widths)
     reads, side = 0, operands - 1
     held: Quotient | None = None  # the sum of the partial outputs since the last output
     while len(rows) > 1:
-        cone = corners(rows, shape) if shape.ordinary else rows
+        cone = corners(rows, shape) if shape.narrow else rows
         if reads >= operands:  # before that, the operands need not be positive
-            if (b := agreed_floors(cone)) is not None:
-                rows, count = output(rows, b), count + 1
+            if count == 0:
+                rows, cone = _oriented(rows, cone)
+            if (b := rule.agreed(cone, count == 0)) is not None:
+                rows, count = rule.output(rows, b), count + 1
                 yield tuple(map(add, held, b)) if held else b
                 held = None
                 continue
-            if not any(rows[-1]):
-                rows = _interrupt(rows, count)
+            if count and (fewer := rule.interrupted(rows, cone)):
+                rows = fewer
                 continue
-            if partial and is_bounded(cone) and any(part := least_floors(cone)):
-                rows, held = partial_output(rows, part), tuple(map(add, held or repeat(0), part))
+            if partial and (part := rule.part(cone)):
+                rows = rule.partial_output(rows, part)
+                held = tuple(map(add, held or repeat(0), part))
                 yield Partial(part)
         if operands == 2:
             side = _next_side(cone, shape, side, adaptive and reads >= operands)
         a = yield side
-        rows, reads = along(rows, shape, side, read, a), reads + 1
-        if len(a) + 1 != shape.widths[side]:
-            shape = shape.narrowed(side, len(a) + 1)
+        assert a is not None
+        tail = shape.tails[side]
+        rows, reads = along(rows, shape, side, tail.read, a), reads + 1
+        if (rest := tail.after(a)) is not tail:
+            shape = shape.with_tail(side, rest)
 
 
-def _interrupt(rows: Matrix, count: int) -> Matrix:
-    """Drop a denominator that is exactly zero."""
-    if count == 0:
+def _oriented(rows: Matrix, cone: Matrix) -> tuple[Matrix, Matrix]:
+    """Before the first output: the same value, with a denominator that is not negative."""
+    if not any(cone[-1]):
         raise Pole("division by zero: the denominator is exactly 0 at this value")
-    return rows[:-1]
+    if max(cone[-1]) < 0:
+        return [[-c for c in row] for row in rows], [[-c for c in row] for row in cone]
+    return rows, cone
 
 
 def _next_side(cone: Matrix, shape: Shape, previous: int, adaptive: bool) -> int:
@@ -105,120 +107,86 @@ class Box(NamedTuple):
     sides: Vector
 
 
-class Doubt(NamedTuple):
-    """What holds the next output back: a coordinate that may equal an integer, or (coordinate
-    None) a denominator that may be zero."""
-
-    coordinate: int | None
-    integer: int
-    bits: int  # how close it is known to be
+Inputs: TypeAlias = list[list[Quotient]] | Box  # the next tuples of each operand, or a box
 
 
 class Move(NamedTuple):
     """A message to the block gear."""
 
-    facts: list[Doubt]  # doubts that have proved to be exact equalities
-    inputs: list[list[Quotient]] | Box  # the next tuples of each operand, or an enclosure
+    inputs: Inputs
+    limit: int  # on the outputs; a few bits can hold a run of any length
+    ties: tuple[Doubt, ...] = ()  # doubts about the next output that have proved to be exact
 
 
 class Report(NamedTuple):
     tuples: list[Quotient]
     state: State
     doubts: list[Doubt]
+    is_drained: bool  # if not, it has stopped early, and the same inputs will give more
 
 
-def block_gear(state: State) -> Generator[Report, Move, None]:
-    """Answers each `Move` with every output that the single gear could prove from it.
+def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
+    """Answers each `Move` with the outputs that the single gear could prove from it.
 
     The state in a report is never changed, so a new coroutine can resume from it.
     """
-    report = Report([], state, [])
+    report = Report([], state, [], False)
     while True:
-        facts, inputs = yield report
-        rows, shape, count = report.state
-        for fact in facts:
-            rows = _impose(rows, fact)
+        inputs, limit, ties = yield report
+        rows, shape, count = report.state.forms(), report.state.shape, report.state.outputs
+        if ties:
+            rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
-            extended = [[*row, sum(map(mul, row, inputs.low))] for row in rows]
-            tuples, extended, cone = _drain(extended, partial(_simplex, inputs.sides), count)
-            rows = [row[:-1] for row in extended]
+            # The forms' values at the low corner ride along as one more column.
+            rows = [[*row, low] for row, low in zip(rows, apply(rows, inputs.low))]
+            around = partial(_around_a_box, inputs.sides)
+            report = _drain(rule, State(rows, shape, count), around, limit)
+            forms = [row[:-1] for row in report.state.rows]
+            report = report._replace(state=report.state._replace(rows=forms))
         else:
             for side, block in enumerate(inputs):
                 if block:
-                    rows = along(rows, shape, side, multiply, product(block))
-                    shape = shape.narrowed(side, len(block[-1]) + 1)
-            tuples, rows, cone = _drain(rows, partial(corners, shape=shape), count)
-        report = Report(tuples, State(rows, shape, count + len(tuples)), _doubts(cone))
+                    tail = shape.tails[side]
+                    rows = along(rows, shape, side, multiply, tail.product(block))
+                    shape = shape.with_tail(side, tail.past(block))
+            report = _drain(rule, State(rows, shape, count), partial(corners, shape=shape), limit)
 
 
-def _impose(rows: Matrix, fact: Doubt) -> Matrix:
-    """Replace a form by one that has the same value, and shows the fact at every corner."""
-    rows = rows.copy()
-    rows[-1 if fact.coordinate is None else fact.coordinate] = [c * fact.integer for c in rows[-1]]
-    return rows
+def _around_a_box(sides: Vector, rows: Matrix) -> Matrix:
+    return simplex([row[-1] for row in rows], [[c * s for c, s in zip(row, sides)] for row in rows])
 
 
-def _simplex(sides: Vector, extended: Matrix) -> Matrix:
-    """The corners of a simplex around a box: its low corner, and m times each side from there."""
-    reach = [len(sides) * side for side in sides]
-    return [[row[-1], *[row[-1] + c * r for c, r in zip(row, reach)]] for row in extended]
-
-
-def _drain(
-    rows: Matrix, cone_of: Callable[[Matrix], Matrix], count: int
-) -> tuple[list[Quotient], Matrix, Matrix]:
-    """Make outputs until the corners disagree. Returns them, the state and its corners."""
+def _drain(rule: Rule, state: State, cone_of: Callable[[Matrix], Matrix], limit: int) -> Report:
+    """Make outputs until the corners disagree, or the limit is reached."""
+    rows, shape, before, _ = state
     tuples: list[Quotient] = []
-    wait = 0 if count else 1  # the first tuple makes the state non-negative
-    while True:
-        cone = cone_of(rows)
-        if len(rows) == 1:
-            break
-        if not any(cone[-1]):
-            rows = _interrupt(rows, count + len(tuples))
-        elif (b := agreed_floors(cone)) is None:
-            break
-        elif wait:
-            rows, wait = output(rows, b), wait - 1
+
+    def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
+        return Report(tuples, State(rows, shape, before + len(tuples), pending), doubts, is_drained)
+
+    single_steps = 0 if before else 1  # still to come before the next block; a first tuple is one
+    while len(rows) > 1 and len(tuples) < limit:
+        cone, is_first = cone_of(rows), before + len(tuples) == 0
+        if is_first:
+            rows, cone = _oriented(rows, cone)
+        elif fewer := rule.interrupted(rows, cone):
+            rows = fewer
+            continue
+        try:
+            b = rule.agreed(cone, is_first)
+        except MCFError:  # a fault in a user's step, which waits until its tuple is needed
+            if tuples:
+                break
+            raise
+        if b is None:
+            return report(rule.doubts(cone, is_first), True)
+        if single_steps:
+            rows, single_steps = rule.output(rows, b), single_steps - 1
             tuples.append(b)
-        else:
-            if cone[-1][0] < 0:
-                rows = [[-c for c in row] for row in rows]
-            proved, rows = _output_block(rows, cone_of)
-            tuples += proved
-            wait = _STEPS_BETWEEN_GUESSES
-    return tuples, rows, cone
-
-
-def _output_block(
-    rows: Matrix, cone_of: Callable[[Matrix], Matrix]
-) -> tuple[list[Quotient], Matrix]:
-    block = guess(cone_of(rows))
-    if block is None:
-        return [], rows
-    rows = multiply(block.inverse, rows)
-    if wrong := prove(block, cone_of(rows)):
-        return block.tuples[:-wrong], multiply(product(block.tuples[-wrong:]), rows)
-    return block.tuples, rows
-
-
-def _doubts(cone: Matrix) -> list[Doubt]:
-    last = cone[-1]
-    if len(cone) == 1:
-        return []
-    if not is_bounded(cone):
-        return [Doubt(None, 0, _smallness(last, [max(map(abs, c)) for c in zip(*cone)]))]
-    doubts = []
-    for i, row in enumerate(cone[:-1]):
-        floors = list(map(floordiv, row, last))
-        if (k := max(floors)) - min(floors) == 1:
-            doubts.append(
-                Doubt(i, int(k), _smallness([c - k * d for c, d in zip(row, last)], last))
-            )
-    return doubts
-
-
-def _smallness(numerators: Vector, denominators: list[mpz]) -> int:
-    """A number of bits b such that every ratio is below 2^-b, or 0."""
-    gaps = [d.bit_length() - n.bit_length() - 1 for n, d in zip(numerators, denominators) if n]
-    return max(int(min(gaps)), 0)
+            continue
+        run = proved_run(rule, cone, limit - len(tuples))
+        tuples += run.tuples
+        if len(tuples) >= limit:
+            return report([], False, *run.factors)
+        rows, single_steps = after_factors(run.factors, rows), _STEPS_BETWEEN_BLOCKS
+    return report([], False)

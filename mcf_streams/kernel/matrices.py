@@ -1,7 +1,6 @@
-"""Integer matrices, and the matrix of a run of quotient tuples."""
+"""Integer vectors and matrices, as lists of `mpz`."""
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
 from operator import mul
 from typing import TypeAlias
 
@@ -9,20 +8,26 @@ import gmpy2
 from flint import fmpz_mat
 from gmpy2 import mpz
 
-from .loops import convergent_loop
-
 Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
 Matrix: TypeAlias = list[Vector]
 
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
-_PACKED_TUPLES = 400  # up to here, longer integers cost less than more matrix products
+_PACKED_DIGITS = 400  # up to here, longer integers cost less than more matrix products
 _ZERO, _ONE = mpz(0), mpz(1)
 
 
 def identity(n: int) -> Matrix:
     return [[_ONE if i == j else _ZERO for j in range(n)] for i in range(n)]
+
+
+def diagonal(entries: Vector) -> Matrix:
+    return [[c if i == j else _ZERO for j in range(len(entries))] for i, c in enumerate(entries)]
+
+
+def transposed(a: Sequence[Sequence[mpz]]) -> Matrix:
+    return [list(column) for column in zip(*a)]
 
 
 def apply(a: Matrix, v: Sequence[mpz]) -> Vector:
@@ -33,6 +38,14 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
     """The product. Rows missing from the end of `b` count as zero, as after an interruption."""
     columns = list(zip(*b))
     return [[sum(map(mul, row, column)) for column in columns] for row in a]
+
+
+def multiply_all(matrices: Sequence[Matrix]) -> Matrix:
+    """The product of one or more, by halves, so that the long factors are of equal size."""
+    if len(matrices) == 1:
+        return matrices[0]
+    middle = len(matrices) // 2
+    return multiply(multiply_all(matrices[:middle]), multiply_all(matrices[middle:]))
 
 
 def bit_size(a: Matrix) -> int:
@@ -50,37 +63,28 @@ def unpack(packed: Vector, width: int) -> Matrix:
     return [[c - half for c in gmpy2.unpack(row + bias, width)[:n]] for row in packed]
 
 
-def product(tuples: Sequence[Quotient]) -> Matrix:
-    """The matrix B with v = B v', where the tuples lead from v to v'.
+def chained(digits: Sequence[Quotient], matrices: Mapping[Quotient, Matrix], n: int) -> Matrix:
+    """The product of the digits' n × n matrices."""
+    columns = {digit: transposed(matrix) for digit, matrix in matrices.items()}
+    growth = {d: max([sum(map(abs, c)) for c in columns[d]]).bit_length() for d in columns}
 
-    Its columns are the last convergents, newest first. Only the first tuple may be negative.
+    def product(run: Sequence[Quotient]) -> Matrix:
+        width = sum(map(growth.__getitem__, run)) + 2
+        packed = [_ONE << (width * j) for j in range(n)]
+        for digit in run:
+            packed = [sum(map(mul, column, packed)) for column in columns[digit]]
+        return transposed(unpack(packed, width))
 
-    >>> [[int(c) for c in row] for row in product([(1,), (2,), (2,)])]
-    [[7, 3], [5, 2]]
-    """
-    m = len(tuples[0])
-    if len(tuples) > _PACKED_TUPLES or len(tuples[-1]) != m:
-        middle = len(tuples) // 2
-        return multiply(product(tuples[:middle]), product(tuples[middle:]))
-    if m == 0:
-        return identity(1)
-    # A tuple multiplies the largest entry by at most 1 + its sum, which is at most 2^bit_length.
-    width = sum(map(int.bit_length, map(sum, tuples))) + sum(map(abs, tuples[0])).bit_length() + 2
-    columns = convergent_loop(m)([_ONE << (width * j) for j in range(m + 1)], tuples)
-    return [list(row) for row in zip(*unpack(columns, width))]
-
-
-def inverse_product(tuples: Sequence[Quotient], m: int) -> Matrix:
-    """The forms that take a value of dimension m to what is left of it after `tuples`."""
-    forms = identity(m + 1)
-    for length, run in groupby(tuples, len):
-        # inv(integer=True) of python-flint 0.9 has the wrong sign when the determinant is -1.
-        inverse = [
-            [mpz(int(c.p)) for c in row] for row in to_flint(product(list(run))).inv().tolist()
-        ]
-        forms = multiply(inverse, forms[: length + 1])
-    return forms
+    starts = range(0, max(len(digits), 1), _PACKED_DIGITS)
+    return multiply_all([product(digits[i : i + _PACKED_DIGITS]) for i in starts])
 
 
 def to_flint(a: Matrix) -> fmpz_mat:
     return fmpz_mat([[int(c) for c in row] for row in a])
+
+
+def inverted(a: Matrix) -> Matrix:
+    """The least positive multiple of the inverse that has integer entries."""
+    # inv(integer=True) of python-flint 0.9 has the wrong sign when the determinant is -1.
+    numerators, _ = to_flint(a).inv().numer_denom()
+    return [[mpz(int(c)) for c in row] for row in numerators.tolist()]

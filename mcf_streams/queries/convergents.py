@@ -1,25 +1,47 @@
 """Convergents, as fractions."""
 
+import numbers
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
+from gmpy2 import gcd, mpz
+
+from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import Pole
-from ..kernel.matrices import Quotient, Vector, identity, product
-from ..kernel.moves import read
+from ..kernel.matrices import Quotient, Vector, identity
+
+
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` takes a Rational as it is. Given two ints it would run a quadratic-time gcd."""
+
+    numerator: int
+    denominator: int
+
+
+def _fraction(p: mpz, q: mpz) -> Fraction:
+    common = gcd(p, q) if q > 0 else -gcd(p, q)
+    return Fraction(_LowestTerms(int(p // common), int(q // common)))  # type: ignore[call-overload,no-any-return]
 
 
 def _ratios(point: Vector, index: int) -> tuple[Fraction, ...]:
     if not point[-1]:
         raise Pole(f"convergent {index} has the denominator 0")
-    return tuple(Fraction(int(c), int(point[-1])) for c in point[:-1])
+    return tuple([_fraction(c, point[-1]) for c in point[:-1]])
 
 
-def last_convergent(tuples: list[Quotient]) -> tuple[Fraction, ...]:
-    return _ratios([row[0] for row in product(tuples)], len(tuples) - 1)
+def last_convergent(
+    tuples: list[Quotient], dim: int | None = None, algorithm: Algorithm = JACOBI_PERRON
+) -> tuple[Fraction, ...]:
+    tail = algorithm.tail(dim or len(tuples[0]))
+    return _ratios(tail.past(tuples).convergent(tail.product(tuples)), len(tuples) - 1)
 
 
-def convergents(tuples: Iterable[Quotient], dim: int) -> Iterator[tuple[Fraction, ...]]:
-    matrix = identity(dim + 1)
+def convergents(
+    tuples: Iterable[Quotient], dim: int, algorithm: Algorithm = JACOBI_PERRON
+) -> Iterator[tuple[Fraction, ...]]:
+    matrix, tail = identity(dim + 1), algorithm.tail(dim)
     for index, a in enumerate(tuples):
-        matrix = read(matrix, a)
-        yield _ratios([row[0] for row in matrix], index)
+        matrix, tail = tail.read(matrix, a), tail.after(a)
+        yield _ratios(tail.convergent(matrix), index)

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from ..engine.expansion import Expansion, require
+from ..engine.expansion import TupleSource, require
 from ..errors import BadIndex, counted, whole
-from ..expression.streams import Stream
 from ..kernel.matrices import Quotient
 
 
-def tuples_at(expansion: Expansion | Stream, key: int | slice) -> Quotient | list[Quotient]:
+def tuples_at(expansion: TupleSource, key: int | slice) -> Quotient | list[Quotient]:
     if isinstance(key, slice):
         if key.stop is None:
             raise BadIndex("a slice needs a stop, since the expansion may never end")

@@ -5,18 +5,19 @@ from array import array
 from itertools import count
 from typing import NamedTuple
 
-from ..engine.expansion import Expansion, require
+from ..algorithms import JACOBI_PERRON
+from ..engine.expansion import TupleSource, require
 from ..errors import MCFError, Undecided
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
-from ..expression.periodic import Periodic
-from ..expression.streams import Stream
 from ..expression.transforms import linear
 from ..graph import postorder
-from ..kernel.matrices import Quotient, inverse_product
+from ..kernel.matrices import Quotient
 from ..limits import advice, current_budget
+from ..progress import Progress
 from . import quadratic
 from .bounds import is_zero
+from .tails import forms_after
 
 MAX_STEPS = 2_000  # the default reach where there may be no period: a few milliseconds
 
@@ -42,19 +43,22 @@ def shortest(preperiod: list[Quotient], period: list[Quotient]) -> Cycle:
     return Cycle(tuples[:start], tuples[start : start + p])
 
 
-def find_cycle(expansion: Expansion | Stream, max_steps: int | None) -> Cycle:
+def find_cycle(
+    expansion: TupleSource, max_steps: int | None, progress: Progress | None = None
+) -> Cycle:
     """The cycle, if the preperiod and the period together have at most `max_steps` tuples.
 
     None stands for `MAX_STEPS`, or for the far longer reach of a quadratic irrational.
     """
-    if isinstance(expansion, Periodic):
-        return shortest(expansion.preperiod, expansion.period)
+    if expansion.stated_cycle:
+        return shortest(*expansion.stated_cycle)
     reach = max_steps or MAX_STEPS
-    x = expansion.root if isinstance(expansion, Expansion) else expansion
-    may_be_quadratic = isinstance(expansion, Expansion) and x.dim == 1
+    x = expansion.root
+    is_ordinary = x.dim == 1 and expansion.algorithm is JACOBI_PERRON
+    may_be_quadratic = is_ordinary and not x.as_stream()
     if may_be_quadratic and (surd := quadratic.as_written(x)):
         return _quadratic_cycle(surd, max_steps)
-    if cycle := _search(expansion, reach):
+    if cycle := _search(expansion, reach, progress):
         return cycle
     if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
         return _quadratic_cycle(surd, max_steps)
@@ -77,7 +81,7 @@ def _quadratic_cycle(surd: quadratic.Surd, max_steps: int | None) -> Cycle:
     return Cycle(tuples[:start], tuples[start:])
 
 
-def _evidence(expansion: Expansion | Stream, x: Expr) -> list[Quotient]:
+def _evidence(expansion: TupleSource, x: Expr) -> list[Quotient]:
     """The tuples from which to guess an equation. No stream is read further for their sake."""
     if all(node.is_known for node in postorder(x)):
         with contextlib.suppress(MCFError):
@@ -85,15 +89,15 @@ def _evidence(expansion: Expansion | Stream, x: Expr) -> list[Quotient]:
     return expansion.tuples[:MAX_STEPS]
 
 
-def _search(expansion: Expansion | Stream, max_steps: int) -> Cycle | None:
+def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -> Cycle | None:
     """Looks for a repetition among ever more tuples."""
     steps, window = min(_FIRST_STEPS, max_steps), _WINDOW
     while True:
-        tuples = require(expansion, steps + window)
+        tuples = require(expansion, steps + window, progress)
         if expansion.ended:
             return Cycle(tuples.copy(), [])
-        start = _earlier(tuples, steps, window) if isinstance(expansion, Expansion) else None
-        if start is not None and _returns(expansion.root, tuples, start, steps):  # type: ignore[union-attr]
+        start = None if expansion.root.as_stream() else _earlier(tuples, steps, window)
+        if start is not None and _returns(expansion, start, steps):
             return shortest(tuples[:start], tuples[start:steps])
         if steps < max_steps:
             steps = min(_GROWTH * steps, max_steps)
@@ -124,15 +128,19 @@ def _earlier(tuples: list[Quotient], at: int, window: int) -> int | None:
     return at - found // size if found > 0 else None
 
 
-def _returns(root: Expr, tuples: list[Quotient], i: int, j: int) -> bool:
+def _returns(expansion: TupleSource, i: int, j: int) -> bool:
     """Whether complete quotients i and j are equal."""
-    x, y = (
-        linear("tail", inverse_product(tuples[:k], root.dim)[: len(tuples[k]) + 1], root)
-        for k in (i, j)
-    )
+
+    def point(n: int) -> Expr:
+        *forms, last = forms_after(expansion, n)
+        if not expansion.algorithm.divides_by_last:  # the last entry may be zero, and the sum not
+            last = [sum(column) for column in zip(*forms, last)]
+        return linear("tail", [*forms, last], expansion.root)
+
+    x, y = point(i), point(j)
     try:
         return is_zero(arithmetic("-", x, y))
     except Undecided as error:
         raise _undecided(
-            f"the tuples seem to repeat, but that is not proved: {error}", tuples
+            f"the tuples seem to repeat, but that is not proved: {error}", expansion.tuples
         ) from None

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from flint import fmpz_mat
 from gmpy2 import is_square, mpq, mpz
 
+from ..algorithms.jacobi_perron_blocks import product
 from ..errors import MCFError
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..graph import fold, postorder
-from ..kernel.matrices import Quotient, product
+from ..kernel.matrices import Quotient
 from ..limits import MAX_CONSTANT_BITS
 from ..reals.terms import Term
 from . import bounds

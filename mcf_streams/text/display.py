@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping
 from itertools import count
 
-from ..engine.expansion import Expansion, require
+from ..engine.expansion import TupleSource, require
 from ..errors import InputExhausted, Undecided, brief
 from ..expression.base import Expr
-from ..expression.streams import Stream
 from ..limits import QUICK_BUDGET, budget
 from ..queries.periods import Cycle
 from .listing import Listing
@@ -19,7 +18,7 @@ _TREE_DEPTH = 12
 _LATEX_TEXT = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
 
 
-def preview(expansion: Expansion | Stream, cycle: Cycle | None) -> tuple[Listing, str]:
+def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     """What can be shown at once, and a note on anything that stopped us. It never raises."""
     note = ""
     if cycle and cycle.period:

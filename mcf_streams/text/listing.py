@@ -3,10 +3,11 @@
 import contextlib
 from typing import Literal, NamedTuple
 
-from ..engine.expansion import Expansion, require
+from ..engine.expansion import TupleSource, require
 from ..errors import InputExhausted, Undecided
+from ..expression.iterables import Quotients
 from ..expression.periodic import Periodic
-from ..expression.streams import Quotients, Stream
+from ..expression.streams import Stream
 from ..graph import postorder
 from ..kernel.matrices import Quotient
 from ..limits import QUICK_BUDGET, budget
@@ -38,14 +39,14 @@ class Listing(NamedTuple):
         return stream
 
 
-def ends_after(expansion: Expansion | Stream, n: int) -> bool:
+def ends_after(expansion: TupleSource, n: int) -> bool:
     """Whether it is proved to have no more than n tuples."""
     with contextlib.suppress(Exception):  # a fault past the n-th tuple is not ours to raise
         require(expansion, n + 1)
     return expansion.ended and len(expansion.tuples) <= n
 
 
-def first_tuples(expansion: Expansion | Stream, n: int) -> Listing:
+def first_tuples(expansion: TupleSource, n: int) -> Listing:
     """The first n tuples, or all that a truncated input gives, and whether they end or repeat."""
     with contextlib.suppress(InputExhausted):
         require(expansion, n)
@@ -54,7 +55,7 @@ def first_tuples(expansion: Expansion | Stream, n: int) -> Listing:
         require(expansion, n)
     if ends_after(expansion, n):
         return Listing(tuples, "ended")
-    nodes = postorder(expansion.root if isinstance(expansion, Expansion) else expansion)
+    nodes = postorder(expansion.root)
     if all(node.is_known for node in nodes):
         with contextlib.suppress(Undecided), budget(QUICK_BUDGET * 8):
             preperiod, period = map(len, find_cycle(expansion, n))

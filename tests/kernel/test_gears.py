@@ -18,14 +18,20 @@ from mcf_streams import (
     stack,
     trace,
 )
-from mcf_streams.kernel import blocks
-from mcf_streams.kernel.matrices import apply, identity, inverse_product, multiply, product
-from mcf_streams.kernel.moves import read
+from mcf_streams.algorithms import JACOBI_PERRON
+from mcf_streams.algorithms import jacobi_perron_blocks as blocks
+from mcf_streams.algorithms.jacobi_perron import read
+from mcf_streams.algorithms.jacobi_perron_blocks import product
+from mcf_streams.kernel.matrices import apply, identity, multiply
 
 from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, orbit, repeating, take
 from ..streams import KINDS, matrix, stream
 
 DIMENSIONS = range(1, 7)
+
+
+def inverse_product(tuples, m):
+    return JACOBI_PERRON.inverse_product(tuples, m, len(tuples[-1]) + 1)
 
 
 def in_chunks(x, n, rng):
@@ -146,8 +152,8 @@ def test_a_block_is_cut_back_to_what_every_corner_shares(m):
     """The cone is far wider than the guess assumed, so the proof has real work to do."""
     rng, cuts = random.Random(m), 0
     for _ in range(150):
-        point = [mpz(rng.getrandbits(300)) + 1 for _ in range(m + 1)]
-        block = blocks.guess([[c] for c in point])
+        point = sorted([mpz(rng.getrandbits(300)) + 1 for _ in range(m + 1)], reverse=True)
+        block = blocks.guess(point, 10**6)
         blur = rng.randint(0, 250)
         cone = [[c + rng.getrandbits(blur) for _ in range(3)] for c in point]
         kept = len(block.tuples) - blocks.prove(block, multiply(block.inverse, cone))

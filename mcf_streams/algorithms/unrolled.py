@@ -1,14 +1,21 @@
-"""The two innermost loops, written once and unrolled for each dimension.
+"""The two innermost loops of Jacobi–Perron, written once and unrolled for each dimension.
 
 With the vector in local variables they run about three times as fast as a loop over a list.
-Only the dimension, an int, goes into the generated source. `moves.output` and `moves.read`
-are their naive twins.
+Only the dimension, an int, goes into the generated source. `output` and `read` in
+`jacobi_perron` are their naive twins.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from operator import index
-from typing import Any
+from typing import TypeAlias, cast
+
+from gmpy2 import mpz
+
+from ..kernel.matrices import Quotient, Vector
+
+_Orbit: TypeAlias = Callable[[Vector, mpz, int], tuple[list[Quotient], Vector]]
+_Convergents: TypeAlias = Callable[[Vector, Iterable[Quotient]], Vector]
 
 _ORBIT = """
 def loop(vector, floor, steps):
@@ -56,7 +63,7 @@ _ADDITION = """
 """
 
 
-def _unroll(template: str, m: int) -> Any:
+def _unroll(template: str, m: int) -> object:
     def each(part: str, separator: str = "", start: int = 0) -> str:
         return separator.join(part.format(i=i) for i in range(start, m))
 
@@ -66,19 +73,19 @@ def _unroll(template: str, m: int) -> Any:
         divisions=each(_DIVISION, start=1),
         additions=each(_ADDITION),
     )
-    namespace: dict[str, Any] = {"index": index}
+    namespace: dict[str, object] = {"index": index}
     exec(compile(source, f"<mcf_streams loop, m = {m}>", "exec"), namespace)
     return namespace["loop"]
 
 
 @cache
-def orbit_loop(m: int) -> Callable[..., Any]:
+def orbit_loop(m: int) -> _Orbit:
     """Jacobi–Perron on a non-negative vector whose first entry is its greatest, as it is after
     any step. It stops at a first quotient above 1 whose divisor is down to `floor`."""
-    return _unroll(_ORBIT, m)  # type: ignore[no-any-return]
+    return cast(_Orbit, _unroll(_ORBIT, m))
 
 
 @cache
-def convergent_loop(m: int) -> Callable[..., Any]:
+def convergent_loop(m: int) -> _Convergents:
     """The recurrence of the convergents, from the last m + 1 of them, newest first."""
-    return _unroll(_CONVERGENTS, m)  # type: ignore[no-any-return]
+    return cast(_Convergents, _unroll(_CONVERGENTS, m))

@@ -1,0 +1,35 @@
+"""What one step is: Jacobi–Perron, the other built-in algorithms, and a user's own."""
+
+from ..errors import BadType, BadValue, describe, whole
+from .algorithm import Algorithm as Algorithm
+from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
+
+_ALL = (JACOBI_PERRON,)
+BUILT_IN: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in _ALL}
+
+_SPELLINGS = str.maketrans("é–_ ", "e---")
+
+
+def named(algorithm: object) -> Algorithm:
+    """The algorithm that a user means by a name, or has given."""
+    if isinstance(algorithm, Algorithm):
+        return algorithm
+    if not isinstance(algorithm, str):
+        raise BadType(
+            f"expected the name of an algorithm or an Algorithm, not {describe(algorithm)}"
+        )
+    if found := BUILT_IN.get(algorithm.lower().translate(_SPELLINGS)):
+        return found
+    raise BadValue(f"unknown algorithm {describe(algorithm)}: there are {', '.join(BUILT_IN)}")
+
+
+def readable(algorithm: object, dim: int | None = None) -> Algorithm:
+    """The same, for digits that are to be read."""
+    found = named(algorithm)
+    if found.matrix is None:
+        raise BadValue(
+            f"digits of {found.name} cannot be read without its matrices: pass matrix= to Algorithm"
+        )
+    if dim is not None:
+        found.check_dimension(whole("dim", dim, 1))
+    return found

@@ -1,0 +1,42 @@
+"""What the built-in algorithms share: their step and their matrix are known to agree."""
+
+from collections.abc import Iterable
+
+from ..kernel.matrices import Quotient
+from .algorithm import Algorithm
+from .steps import MatrixOf, Step, Trusted
+from .tails import MatrixTail
+
+
+class BuiltIn(Algorithm):
+    digits = ""  # what its digits are, for a message
+
+    def __init__(self, name: str, step: Step, matrix: MatrixOf) -> None:
+        super().__init__(name, step, matrix)
+        self.steps = Trusted(step, matrix)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        from . import named
+
+        return named, (self.name,)
+
+    def is_digit(self, digit: Quotient, n: int) -> bool:
+        return True
+
+    def positions(self, digit: Quotient, n: int) -> Iterable[int]:
+        """Those that the digit shows not to be zero."""
+        return ()
+
+    def fault(self, digit: Quotient, tail: MatrixTail) -> str | None:
+        if not self.is_digit(digit, tail.width):
+            return f"is no digit of {self.name} for dimension {tail.width - 1}: {self.digits}"
+        if back := tail.dropped.intersection(self.positions(digit, tail.width)):
+            return f"uses position {min(back) + 1}, which has dropped out"
+        return None
+
+    def last_entry(self, digit: Quotient, n: int) -> int:
+        return self.newest(digit, n)
+
+
+def unit_matrix(n: int) -> list[list[int]]:
+    return [[int(i == j) for j in range(n)] for i in range(n)]

@@ -1,0 +1,187 @@
+"""The Jacobi–Perron algorithm: the paper's three moves, and its test for an output.
+
+One step takes the floors of (x1, …, xm), and goes on with (1, x1 - a1, …, xm - am), divided by
+its last entry. A last entry that is exactly zero is dropped, and later tuples are shorter.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import cache
+from itertools import groupby
+from operator import floordiv, sub
+
+from gmpy2 import mpz
+
+from ..errors import brief
+from ..kernel.matrices import Matrix, Quotient, Vector, identity, inverted, multiply
+from ..kernel.plain import plain_tuples
+from ..kernel.rules import Block, Doubt
+from ..kernel.states import doubt_of_denominator, is_bounded, smallness
+from . import jacobi_perron_blocks as blocks
+from .built_in import BuiltIn
+from .entries import E
+
+
+def step(v: list[E]) -> tuple[Quotient, list[E]]:
+    floors, rests = zip(*[divmod(c, v[-1]) for c in v[:-1]])
+    return floors, [v[-1], *rests]
+
+
+def matrix(a: Quotient, n: int) -> Matrix:
+    return read(identity(n), a)
+
+
+def read(rows: Matrix, a: Quotient) -> Matrix:
+    """Input: substitute the tuple `a` into linear forms. A shorter tuple drops columns."""
+    m, terms, moved = len(a), list(enumerate(a)), []
+    for row in rows:
+        first = row[m]
+        for j, k in terms:
+            if k:  # most quotients are 0 or 1, and need no product
+                first += row[j] if k == 1 else row[j] * k
+        moved.append([first, *row[:m]])
+    return moved
+
+
+def partial_output(rows: Matrix, b: Quotient) -> Matrix:
+    """Partial output: subtract `b` from the value."""
+    rows = rows.copy()
+    last = rows[-1]
+    for i, k in enumerate(b):
+        if k:
+            rows[i] = list(map(sub, rows[i], last if k == 1 else [c * k for c in last]))
+    return rows
+
+
+def output(rows: Matrix, b: Quotient) -> Matrix:
+    """Output: subtract `b`, and divide by the last coordinate."""
+    rows = partial_output(rows, b)
+    rows.insert(0, rows.pop())
+    return rows
+
+
+def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
+    """The next tuple, if every corner has the same one."""
+    last = cone[-1]
+    if not all(last):
+        return None
+    floors = []
+    for row in cone[:-1]:
+        each = map(floordiv, row, last)
+        b = next(each)
+        for other in each:
+            if other != b:
+                return None
+        floors.append(int(b))
+    return tuple(floors) if is_bounded(cone) else None
+
+
+class FloorsTail:
+    """The unread part of a stream of dimension `dim`. It is non-negative, and for an ordinary
+    continued fraction it is at least 1 (Algorithms 1 and 2)."""
+
+    read = staticmethod(read)
+
+    def __init__(self, dim: int, width: int, is_first: bool) -> None:
+        self.dim, self.width, self.is_first = dim, width, is_first
+        self.least = int(dim == 1)  # quotient
+        self.edges = [[mpz(1), mpz(1)], [mpz(0), mpz(1)]] if dim == 1 and width == 2 else None
+
+    def after(self, a: Quotient) -> FloorsTail:
+        if len(a) + 1 == self.width and not self.is_first:
+            return self
+        return type(self)(self.dim, len(a) + 1, False)
+
+    def past(self, block: Sequence[Quotient]) -> FloorsTail:
+        return self.after(block[-1]) if block else self
+
+    def product(self, block: Sequence[Quotient]) -> Matrix:
+        return blocks.product(block)
+
+    def convergent(self, matrix: Matrix) -> Vector:
+        return [row[0] for row in matrix]
+
+    def accepted(self, items: list[object]) -> list[Quotient] | None:
+        return plain_tuples(items, self.width - 1, self.least)
+
+    def fault(self, a: Quotient) -> str | None:
+        if self.is_first:
+            is_right = len(a) == self.dim
+            return None if is_right else f"has {len(a)} entries, and the dimension is {self.dim}"
+        if len(a) >= self.width:
+            return (
+                f"has {len(a)} entries after one with {self.width - 1}: "
+                "tuples may get shorter, never longer"
+            )
+        if min(a) < self.least:
+            what = f"negative quotient {brief(min(a))}" if min(a) < 0 else "quotient 0"
+            rule = "positive" if self.least else "non-negative"
+            return f"has the {what}: after the first tuple, quotients must be {rule}"
+        return None
+
+
+class JacobiPerron(BuiltIn):
+    """It makes the paper's moves directly, where other algorithms run their step on entries."""
+
+    agreed = staticmethod(agreed_floors)
+    output = staticmethod(output)
+    partial_output = staticmethod(partial_output)
+    divides_by_last = True
+
+    def part(self, cone: Matrix) -> Quotient | None:
+        """What every corner has reached."""
+        if not is_bounded(cone):
+            return None
+        least = tuple([int(min(map(floordiv, row, cone[-1]))) for row in cone[:-1]])
+        return least if any(least) else None
+
+    def doubts(self, cone: Matrix, is_first: bool) -> list[Doubt]:
+        if not is_bounded(cone):
+            return [doubt_of_denominator(cone)]
+        *rows, last = cone
+        doubts = []
+        for i, row in enumerate(rows):
+            floors = list(map(floordiv, row, last))
+            if (k := int(max(floors))) == min(floors) + 1:
+                wall = (*[int(j == i) for j in range(len(rows))], -k)
+                gaps = [c - k * d for c, d in zip(row, last)]
+                doubts.append(Doubt(wall, smallness(gaps, last), i, k))
+        return doubts
+
+    def interrupted(self, rows: Matrix, cone: Matrix) -> Matrix | None:
+        return None if any(cone[-1]) else self.without_last(rows)
+
+    def leaf_bits(self, n: int) -> int:
+        return blocks.leaf_bits(n)
+
+    def leaf(self, v: Vector, limit: int) -> Block:
+        return blocks.leaf(v, limit)
+
+    def width_at(self, digit: Quotient, m: int) -> int:
+        return len(digit) + 1
+
+    def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
+        whole = blocks.product(digits) if digits else identity(m + 1)
+        return [row[:width] for row in whole]
+
+    def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
+        forms = identity(m + 1)
+        for length, run in groupby(digits, len):
+            forms = multiply(inverted(blocks.product(list(run))), forms[: length + 1])
+        return forms[:width]
+
+    @cache  # noqa: B019
+    def tail(self, m: int) -> FloorsTail:
+        return FloorsTail(m, m + 1, True)
+
+    def dimension_of(self, first: Quotient) -> int:
+        return len(first)
+
+    def revealing(self, digits: Sequence[Quotient], m: int) -> int:
+        left = len(digits[-1])
+        return 0 if left == m else bisect_left(digits, -left, key=lambda a: -len(a)) + 1
+
+
+JACOBI_PERRON = JacobiPerron("jacobi-perron", step, matrix)

@@ -1,0 +1,107 @@
+"""Many Jacobi–Perron steps at once: the matrix of a run of tuples, and the leaf of `blocks`.
+
+The leaf expands one point, and rests on a lemma (docs/mathematics.md). Let some tuples lead the
+vector u to `end`, by the inverse matrix E. If E w is positive and its entries rank as those of
+`end` do, without ties, then the expansion of w begins with the same tuples.
+"""
+
+from collections.abc import Sequence
+from operator import lt
+
+from gmpy2 import mpz
+
+from ..kernel.matrices import (
+    Matrix,
+    Quotient,
+    Vector,
+    apply,
+    identity,
+    multiply,
+    transposed,
+    unpack,
+)
+from ..kernel.rules import BLUR, Block
+from ..kernel.states import blurred
+from .unrolled import convergent_loop, orbit_loop
+
+_PACKED_TUPLES = 400  # up to here, longer integers cost less than more matrix products
+_PACKED_BITS = 3900  # gmpy2 reuses the memory of integers up to 4,096 bits; longer cost 50% more
+_LEAST_LEAF_BITS = 600  # in high dimensions a smaller leaf loses more than that to matrix products
+_MARGIN_BITS = 14  # kept clear of the noise, so that about one guess in a hundred is cut back
+_ONE = mpz(1)
+
+
+def product(tuples: Sequence[Quotient]) -> Matrix:
+    """The matrix B with v = B v', where the tuples lead from v to v'.
+
+    Its columns are the last convergents, newest first. Only the first tuple may be negative.
+
+    >>> [[int(c) for c in row] for row in product([(1,), (2,), (2,)])]
+    [[7, 3], [5, 2]]
+    """
+    m = len(tuples[0])
+    if len(tuples) > _PACKED_TUPLES or len(tuples[-1]) != m:
+        middle = len(tuples) // 2
+        return multiply(product(tuples[:middle]), product(tuples[middle:]))
+    if m == 0:
+        return identity(1)
+    # A tuple multiplies the largest entry by at most 1 + its sum, which is at most 2^bit_length.
+    width = sum(map(int.bit_length, map(sum, tuples))) + sum(map(abs, tuples[0])).bit_length() + 2
+    columns = convergent_loop(m)([_ONE << (width * j) for j in range(m + 1)], tuples)
+    return transposed(unpack(columns, width))
+
+
+def leaf_bits(n: int) -> int:
+    return max(8 * _PACKED_BITS // (8 + 7 * n), _LEAST_LEAF_BITS)  # see `width` in `guess`
+
+
+def leaf(v: Vector, limit: int) -> Block:
+    block = guess(v, limit)
+    wrong = prove(block, blurred(block.end, block.inverse, BLUR))
+    return _cut_back(block, wrong) if wrong else block
+
+
+def guess(v: Vector, limit: int) -> Block:
+    """Use up half the bits of v, with the inverse matrix riding in the low bits of its entries.
+
+    The tuples are true for the packed vector. A step multiplies the largest entry of the inverse
+    by at most 1 + b1, which is at most 2 b1. The product of the b1 is at most the first entry over
+    the last divisor of a step with b1 > 1, so it is below 2^shrink. Hence `width` cannot overflow.
+    """
+    n, size = len(v), v[0].bit_length()
+    if v[0] <= max(v[1:]) or min(v) <= 0:
+        return Block([], identity(n), v)
+    shrink = max((size - _MARGIN_BITS) // 2, 1)
+    steps = min(3 * shrink // 4 + 1, limit)  # a typical step shrinks v by more than 4/3 bits
+    width = shrink + steps + 2
+    packed = [(c << (n * width)) + (_ONE << (i * width)) for i, c in enumerate(v)]
+    tuples, end = orbit_loop(n - 1)(packed, _ONE << (n * width + size - shrink), steps)
+    inverse = unpack(end, width)
+    return Block(tuples, inverse, apply(inverse, v))
+
+
+def prove(block: Block, cone: Matrix) -> int:
+    """How many of the block's last tuples must go for the lemma to hold at every corner.
+
+    `cone` has had the block's inverse applied.
+    """
+    kept, end, cut = len(block.tuples), block.end, 1
+    while kept and not _rank_alike(end, cone):
+        back = product(block.tuples[max(kept - cut, 0) : kept])
+        kept, end, cone, cut = max(kept - cut, 0), apply(back, end), multiply(back, cone), 2 * cut
+    return len(block.tuples) - kept
+
+
+def _rank_alike(v: Vector, cone: Matrix) -> bool:
+    """Whether v and every corner are positive, and have one ranking without ties."""
+    below = [mpz(0)] * (len(cone[0]) + 1)
+    for row in sorted([[c, *row] for c, row in zip(v, cone)]):
+        if not all(map(lt, below, row)):
+            return False
+        below = row
+    return True
+
+
+def _cut_back(block: Block, count: int) -> Block:
+    back = product(block.tuples[-count:])
+    return Block(block.tuples[:-count], multiply(back, block.inverse), apply(back, block.end))

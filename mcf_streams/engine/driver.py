@@ -1,0 +1,175 @@
+"""The loop that drives a root node: feed it, keep its tuples, and settle its doubts."""
+
+import threading
+from abc import ABC, abstractmethod
+from enum import Enum, auto
+from functools import partial
+from typing import NamedTuple
+
+from ..algorithms import Algorithm
+from ..errors import Undecided, brief, describe
+from ..expression.base import Expr
+from ..kernel.gears import Move, Report, block_gear
+from ..kernel.matrices import Matrix, Quotient, bit_size, multiply
+from ..kernel.rules import Doubt
+from ..kernel.states import Shape, State
+from ..limits import advice, current_budget
+from ..progress import Progress
+from ..reals.balls import GUARD_BITS
+from .enclosure import no_progress
+from .feeds import BoxFeed, Feed, Pace
+from .relations import ExactTests, form_vanishes
+from .reporting import reporting
+
+_LEAST_LIMIT = 64  # outputs that a move may make though they are not wanted yet: they cost little
+
+
+class Phase(Enum):
+    """How the node's last move went."""
+
+    UNFED = auto()  # there has been none
+    PAUSED = auto()  # it had enough outputs, and its inputs hold more
+    FLOWING = auto()  # it gave outputs, and used its inputs up
+    STALLED = auto()  # it gave none
+
+
+class Stage(NamedTuple):
+    """All that must change together. It is replaced in one assignment, and so survives Ctrl-C."""
+
+    feed: Feed
+    state: State
+    phase: Phase = Phase.UNFED
+    position: int = 0
+    doubts: tuple[Doubt, ...] = ()  # about the next output
+    ties: tuple[Doubt, ...] = ()  # earlier doubts about it, which have proved to be exact
+    effort: int = 0  # the feed's, at the last output
+
+
+class Driver(ABC):
+    """A `TupleSource` that computes. A subclass says how the root node is fed."""
+
+    stated_cycle: tuple[list[Quotient], list[Quotient]] | None = None
+
+    def __init__(self, root: Expr, algorithm: Algorithm) -> None:
+        self.root, self.algorithm = root, algorithm
+        self.tuples: list[Quotient] = []
+        self.ended = False
+        self._stage: Stage | None = None
+        self._lock = threading.RLock()
+
+    @abstractmethod
+    def _first_stage(self) -> Stage: ...
+
+    def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
+        with self._lock:
+            tests = ExactTests()
+            gear, gear_state = None, None
+            while len(self.tuples) < need and not self.ended:
+                stage = self._stage = self._with_best_feed(self._stage or self._first_stage())
+                if len(stage.state.rows) == 1:
+                    self.ended = True
+                    break
+                if gear is None or gear_state is not stage.state:
+                    rule = reporting(self.algorithm, progress, stage.state.outputs)
+                    next(gear := block_gear(rule, stage.state))
+                move, position = self._next_move(stage, tests, hope)
+                report = gear.send(move)
+                gear_state = report.state
+                self._record(stage.state.outputs, report.tuples)
+                self._stage = _after(stage, move, position, report)
+
+    def _record(self, start: int, tuples: list[Quotient]) -> None:
+        """After an interrupt some of these may be there already, and then they are the same."""
+        self.tuples[start : start + len(tuples)] = tuples
+
+    def _next_move(self, stage: Stage, tests: ExactTests, hope: int) -> tuple[Move, int]:
+        """What to send the node, and the position of the feed after it."""
+        feed, position, outputs = stage.feed, stage.position, stage.state.outputs
+        missing = max(hope - outputs, 1)
+        limit = max(missing, _LEAST_LIMIT)
+        if stage.phase is Phase.PAUSED:
+            return Move(feed.nothing_new(), limit), position
+        if stage.phase is Phase.UNFED:
+            step = feed.first_step(missing)
+        elif ties := self._new_ties(stage, tests):
+            return Move(feed.nothing_new(), limit, stage.ties + ties), position
+        elif stage.phase is Phase.STALLED:
+            step = feed.stalled_step(position)
+        else:
+            step = feed.next_step(Pace(position, outputs, missing))
+        inputs, position = feed.more(position, step)
+        return Move(inputs, limit, stage.ties), position
+
+    def _with_best_feed(self, stage: Stage) -> Stage:
+        """The same stage, or its equal on boxes if the feed is outgrown."""
+        feed, state, phase = stage.feed, stage.state, stage.phase
+        is_drained = phase in (Phase.FLOWING, Phase.STALLED)
+        if not (is_drained and feed.is_outgrown(stage.position, state, phase is Phase.STALLED)):
+            return stage
+        forms = [
+            form if any(row) else [0] * len(form)  # what is known to be zero stays so
+            for form, row in zip(self._forms(state), state.rows)
+        ]
+        return Stage(
+            BoxFeed(self.root, stage.position),
+            State(forms, Shape.of(), state.outputs),
+            Phase.FLOWING if state.outputs else Phase.STALLED,
+            position=2 * bit_size(forms) + GUARD_BITS,  # about what those outputs have used up
+        )
+
+    def _forms(self, state: State) -> Matrix:
+        """The node's vector, as forms in the root's value."""
+        outputs = self.tuples[: state.outputs]
+        return self.algorithm.inverse_product(outputs, self.root.dim, len(state.rows))
+
+    def _new_ties(self, stage: Stage, tests: ExactTests) -> tuple[Doubt, ...]:
+        """The doubts that are exact equalities. With none, raise if there is no use going on."""
+        feed, state, budget = stage.feed, stage.state, current_budget()
+        wasted = 0  # the effort since the last output
+        if stage.phase is Phase.STALLED:
+            wasted = feed.effort(stage.position, state) - stage.effort
+        error = feed.error(stage.position) or (no_progress() if wasted > budget else None)
+        ties, undecided = [], None
+        for doubt in stage.doubts:
+            is_too_close = doubt.bits > budget + GUARD_BITS
+            is_last_chance = is_too_close or error is not None
+            key, test = (state.outputs, doubt.wall), partial(self._is_on_wall, state, doubt)
+            verdict = tests.ask(key, max(doubt.bits, wasted), is_last_chance, test)
+            if verdict:
+                ties.append(doubt)
+            elif verdict is None and is_too_close:
+                undecided = _undecided(state.outputs, doubt)
+        if not ties and (error := undecided or error):
+            raise error
+        return tuple(ties)
+
+    def _is_on_wall(self, state: State, doubt: Doubt) -> bool | None:
+        (form,) = multiply([list(doubt.wall)], self._forms(state))
+        return form_vanishes(self.root, form)
+
+
+def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:
+    feed, state, doubts = stage.feed, report.state, tuple(report.doubts)
+    if not report.is_drained:
+        return Stage(feed, state, Phase.PAUSED, position, effort=stage.effort)
+    if report.tuples or stage.phase is Phase.PAUSED:
+        return Stage(feed, state, Phase.FLOWING, position, doubts, (), feed.effort(position, state))
+    is_interrupted = len(state.rows) < len(stage.state.rows)
+    ties = () if is_interrupted else move.ties
+    return Stage(feed, state, Phase.STALLED, position, doubts, ties, stage.effort)
+
+
+def _undecided(index: int, doubt: Doubt) -> Undecided:
+    if doubt.integer is None:
+        what = f"the form {describe(doubt.wall)} of its vector is within 2^-{doubt.bits} of 0"
+    elif doubt.coordinate is None:
+        what = f"its denominator is within 2^-{doubt.bits} of 0"
+    else:
+        what = f"coordinate {doubt.coordinate} is within 2^-{doubt.bits} of {brief(doubt.integer)}"
+    error = Undecided(
+        f"cannot decide tuple {index}: {what}, and the exact test cannot tell whether they are "
+        f"equal. {advice()}"
+    )
+    error.index, error.bits = index, doubt.bits
+    error.coordinate, error.integer = doubt.coordinate, doubt.integer
+    return error

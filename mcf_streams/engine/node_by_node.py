@@ -1,0 +1,79 @@
+"""The paper's way through a tree with truncated inputs: each node reads its operands' tuples.
+
+A box is wider than the thin simplex inside it, so this can prove a few more tuples.
+"""
+
+import contextlib
+
+from ..algorithms import JACOBI_PERRON, Algorithm
+from ..errors import MCFError
+from ..expression.base import Expr
+from ..expression.iterables import Quotients
+from ..expression.streams import Stream
+from ..expression.transforms import Transform
+from ..graph import fold, postorder
+from ..reals.balls import EXACT
+from .driver import Driver, Stage
+from .feeds import BlockFeed
+from .planning import Planned, state_of
+
+_ALL = 1 << 40  # more tuples than any finite input gives
+
+
+class _AsWritten(Driver):
+    """A transform of streams, which reads them come what may."""
+
+    def __init__(self, node: Transform, streams: list[Stream], algorithm: Algorithm) -> None:
+        super().__init__(Transform(node.label, node.forms, *streams), algorithm)
+        self._start = Stage(BlockFeed(streams), state_of(node, streams))
+
+    def _first_stage(self) -> Stage:
+        return self._start
+
+
+def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
+    """The root's expansion, if it is a transform and one of its operands runs out."""
+    drivers: list[Driver | None] = [None]
+
+    def visit(node: Expr, operands: list[Stream | None]) -> Stream | None:
+        """The node's tuples if they run out; None if they may go on."""
+        if not node.operands:
+            return _finite_source(node)
+        driver = _over_streams(node, operands, algorithm if node is root else JACOBI_PERRON)
+        drivers[0] = driver
+        return _provable(driver, _ALL) if driver and node is not root else None
+
+    try:
+        fold(postorder(root), visit)
+    except MCFError:  # some node has no tuple at all
+        return None
+    return drivers[0]
+
+
+def _finite_source(source: Expr) -> Stream | None:
+    if stream := source.as_stream():
+        stream.fill_if_listed()
+        return _provable(stream, 0) if stream.fault else None
+    supply = source.supply(0)
+    has_run_out = supply is not None and supply.error(EXACT) is not None
+    return _provable(Planned(source, JACOBI_PERRON), _ALL) if has_run_out else None
+
+
+def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm) -> Driver | None:
+    transform = node.as_transform()
+    if transform is None or not any(finite):
+        return None
+    count = 1 + max(len(stream.tuples) for stream in finite if stream)
+    streams = [
+        stream or _provable(x.as_stream() or Planned(x, JACOBI_PERRON), count)
+        for x, stream in zip(node.operands, finite)
+    ]
+    return _AsWritten(transform, streams, algorithm)
+
+
+def _provable(source: Driver | Stream, count: int) -> Stream:
+    with contextlib.suppress(MCFError):
+        source.extend(count, count)
+    stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
+    stream.fill_if_listed()
+    return stream

@@ -1,0 +1,51 @@
+"""Chooses the root node of an expansion, and its feed."""
+
+from collections.abc import Sequence
+
+from ..expression.base import Expr
+from ..expression.rewriting import merged
+from ..expression.streams import Stream
+from ..expression.transforms import Transform
+from ..kernel.matrices import identity
+from ..kernel.states import Shape, State
+from .driver import Driver, Stage
+from .enclosure import is_finite
+from .feeds import BilinearFeed, BlockFeed, BoxFeed
+
+_LARGEST_STATE = 1_000  # entries of a bilinear state; past this a box is cheaper from the start
+
+
+class Planned(Driver):
+    """A transform of opaque streams reads their tuples. Any other value is fed as boxes."""
+
+    def _first_stage(self) -> Stage:
+        root = _past_poles(merged(self.root))
+        node, streams = root.as_transform(), _opaque_operands(root)
+        if node and len(streams) == 1:
+            return Stage(BlockFeed(streams), state_of(node, streams))
+        if node and streams and _entries(node) <= _LARGEST_STATE:
+            return Stage(BilinearFeed(streams), state_of(node, streams))
+        return Stage(BoxFeed(root), State(identity(root.dim + 1), Shape.of()))
+
+
+def state_of(node: Transform, streams: Sequence[Stream]) -> State:
+    return State(node.rows(), Shape.of(*[stream.tail() for stream in streams]))
+
+
+def _entries(node: Expr) -> int:
+    x, y = node.operands
+    return (node.dim + 1) * (x.dim + 1) * (y.dim + 1)
+
+
+def _opaque_operands(node: Expr) -> list[Stream]:
+    """All of them, or none."""
+    streams = [stream for x in node.operands if (stream := x.as_stream()) and not x.is_known]
+    return streams if len(streams) == len(node.operands) else []
+
+
+def _past_poles(root: Expr) -> Expr:
+    """A chain of Möbius maps of a stream as one map, once bounds show that it hides no pole."""
+    is_chain = root.as_transform() and len(root.operands) == 1 and root.operands[0].operands
+    if is_chain and _opaque_operands(whole := merged(root, past_poles=True)):
+        return whole if is_finite(root.operands[0]) else root
+    return root

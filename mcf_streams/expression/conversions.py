@@ -1,0 +1,51 @@
+"""The same value, under another algorithm."""
+
+from collections.abc import Hashable, Iterable
+
+from flint import arb
+
+from ..algorithms import JACOBI_PERRON, Algorithm
+from ..kernel.matrices import identity
+from ..reals.field import Element, Field
+from ..reals.terms import Term
+from .base import Evaluation, Expr
+from .transforms import linear
+
+
+class Converted(Expr):
+    """A source that is not given as tuples. To `trace` it is still a source."""
+
+    label = "value"
+    operation: Hashable = "converted"
+
+    def __init__(self, source: Expr) -> None:
+        super().__init__(source.dim)
+        self.operands, self.rationals = (source,), source.rationals
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        return operands[0][:-1]
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        return operands[0]
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        return operands[0]
+
+
+def using(x: Expr, algorithm: Algorithm) -> Expr:
+    """A node takes the algorithm for its own output. A stream gets a node that converts it."""
+    if x.algorithm is algorithm:
+        return x
+    algorithm.check_dimension(x.dim)
+    if x.operands:
+        result = x.on(x.operands)
+    else:
+        result = linear("convert", identity(x.dim + 1), x) if x.as_stream() else Converted(x)
+    result.algorithm = algorithm
+    return result
+
+
+def using_shared(x: Expr, operands: Iterable[Expr]) -> Expr:
+    """In the algorithm that the operands share, if it has x's dimension; else Jacobi–Perron."""
+    first, *others = {operand.algorithm for operand in operands}
+    return using(x, first if not others and first.has_dimension(x.dim) else JACOBI_PERRON)

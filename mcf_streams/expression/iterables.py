@@ -1,0 +1,175 @@
+"""A user's iterable of tuples, as a stream."""
+
+import threading
+import warnings
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, filterfalse, islice, repeat
+from operator import mul
+from typing import NamedTuple
+from weakref import WeakValueDictionary
+
+from ..algorithms import JACOBI_PERRON, Algorithm
+from ..algorithms.tails import StreamTail
+from ..errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
+from .checking import as_integers, dimension, following, is_ordered
+from .streams import Opaque
+
+_LARGEST_BATCH = 4096  # small enough to stay in cache between reading and checking
+_STARTED, _COMPLETE = object(), object()
+
+
+class _Batch(NamedTuple):
+    start: int
+    tail: StreamTail  # before it
+    wanted: int
+    items: list[object]  # `_STARTED`, what has been read, and `_COMPLETE` if nothing has raised
+
+
+class Quotients(Opaque):
+    def __init__(
+        self,
+        iterable: Iterable[object],
+        truncated: bool,
+        algorithm: Algorithm = JACOBI_PERRON,
+        dim: int | None = None,
+    ) -> None:
+        self.truncated = truncated
+        self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
+        self.label = "stream" if self.listed is None else counted(len(self.listed), "tuple")
+        iterator = iter(iterable if self.listed is None else self.listed)
+        first = list(islice(iterator, 1))
+        if not first:
+            raise BadValue("there are no quotients: an MCF needs at least one tuple")
+        first = [as_integers(first[0], 0)]
+        super().__init__(dimension(algorithm, first[0], dim), algorithm)
+        self.tuples, self._tail, error = following(first, 0, self.tail())
+        if error:
+            raise error
+        self._batch: _Batch | None = None
+        self._lock = threading.RLock()
+        # Multiplying by 1 copies a list, which a generator may reuse, and passes the rest through.
+        self._latest: deque[object] = deque(maxlen=1)
+        self._items = map(mul, filterfalse(self._latest.append, iterator), repeat(1))
+
+    def fill_if_listed(self) -> None:
+        if self.listed is not None:
+            self.fill(len(self.listed) + 1)
+
+    def fill(self, count: int) -> None:
+        if len(self.tuples) >= count:
+            return
+        with self._lock:
+            if self._batch:  # we were interrupted
+                self._accept(self._batch, None)
+            while len(self.tuples) < count and not self.ended and self.fault is None:
+                start = len(self.tuples)
+                self._read(_Batch(start, self._tail, min(count - start, _LARGEST_BATCH), []))
+
+    def _read(self, batch: _Batch) -> None:
+        """One call into C both reads and records how far it came. So wherever Ctrl-C lands, no
+        item is lost, and we can tell whether it has killed the user's generator."""
+        self._batch = batch
+        error = None
+        try:
+            batch.items.extend(chain([_STARTED], islice(self._items, batch.wanted), [_COMPLETE]))
+        except Exception as raised:
+            if not batch.items or batch.items[-1] is _COMPLETE:
+                raise
+            error = self._fault_of_latest(batch.start + len(batch.items) - 1) or raised
+        self._accept(batch, error)
+
+    def _fault_of_latest(self, at: int) -> MCFError | None:
+        """An item that cannot be multiplied has raised before it reached the batch."""
+        try:
+            for item in self._latest:
+                mul(item, 1)
+        except Exception:
+            return BadType(
+                f"input tuple {at} must be a tuple or list of integers, not {describe(item)}"
+            )
+        return None
+
+    def _accept(self, batch: _Batch, raised: Exception | None) -> None:
+        """Safe to repeat."""
+        if batch.items and self.fault is None:
+            is_complete = batch.items[-1] is _COMPLETE
+            items = batch.items[1:-1] if is_complete else batch.items[1:]
+            good, self._tail, bad_item = following(items, batch.start, batch.tail)
+            self.tuples[batch.start :] = good
+            count, has_run_out = len(self.tuples), len(items) < batch.wanted
+            if bad_item:
+                self.fault = bad_item
+            elif not is_complete:
+                self.fault = raised or MCFError(
+                    f"the source was interrupted at input tuple {count}, and a generator "
+                    "cannot resume. Build the MCF again from a new one"
+                )
+            elif has_run_out and self.truncated:
+                self.fault = InputExhausted(
+                    f"a truncated input ran out after {counted(count, 'tuple')}: supply more of it"
+                )
+            else:
+                self.ended = has_run_out
+        self._batch = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        if self.listed is not None:
+            return Quotients, (self.listed, self.truncated, self.algorithm, self.dim)
+        if self.ended or isinstance(self.fault, InputExhausted):
+            return Quotients, (self.tuples, not self.ended, self.algorithm, self.dim)
+        raise BadType(
+            "an MCF over a live generator cannot be pickled or copied. Use its first tuples: "
+            "MCF.from_quotients(x.take(n), truncated=True)"
+        )
+
+
+_by_iterator: "WeakValueDictionary[int, Quotients]" = WeakValueDictionary()
+
+
+def quotients(
+    iterable: Iterable[object],
+    truncated: bool,
+    algorithm: Algorithm = JACOBI_PERRON,
+    dim: int | None = None,
+) -> Quotients:
+    """One stream for one iterator: two would each get a part of its tuples."""
+    if not isinstance(iterable, Iterator):
+        _check_collection(iterable, algorithm)
+        return Quotients(iterable, truncated, algorithm, dim)
+    key = id(iterable)  # the stream keeps the iterator, and so its id, alive
+    stream = _by_iterator.get(key) or _by_iterator.setdefault(
+        key, Quotients(iterable, truncated, algorithm, dim)
+    )
+    if stream.truncated != truncated:
+        raise BadValue("this generator already feeds an MCF, with another value of `truncated`")
+    if stream.algorithm is not algorithm or dim not in (None, stream.dim):
+        raise BadValue(
+            f"this generator already feeds an MCF, as digits of {stream.algorithm.name} for "
+            f"dimension {stream.dim}: use that MCF"
+        )
+    return stream
+
+
+def _check_collection(given: Iterable[object], algorithm: Algorithm) -> None:
+    if isinstance(given, str):
+        raise BadType(
+            f"expected an iterable of tuples, not {describe(given)}. For text, call MCF.parse."
+        )
+    if not is_ordered(given):
+        raise BadType(f"expected an iterable of tuples, not {describe(given)}.")
+    if hasattr(given, "columns"):
+        raise BadType("iterating a data frame does not give its rows: pass frame.to_numpy()")
+    if not (isinstance(given, list) and given and isinstance(given[-1], list)):
+        return
+    if not isinstance(given[0], Iterable):
+        raise BadValue(
+            "a list after bare integers may be a period, as sympy writes it: "
+            "call MCF.periodic(terms[:-1], terms[-1])"
+        )
+    if len(given) == 1 and algorithm is JACOBI_PERRON:
+        warnings.warn(
+            f"{describe(given)} is read as one tuple, which ends. If it is a period, as sympy "
+            "writes it, call MCF.periodic([], terms[0]). If not, write the tuple in round brackets",
+            stacklevel=4,
+        )

@@ -1,0 +1,83 @@
+"""What a node needs to know of an algorithm: a `Rule` for its output, and a `Tail` for each input.
+
+An algorithm cuts the cone of vectors into convex pieces, and applies one integer matrix on each.
+The label of a piece is a quotient tuple, or digit. `algorithms/` has the implementations.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from .matrices import Matrix, Quotient, Vector
+
+BLUR = 2  # how far each entry of a leaf's vector may be from the true one
+
+
+class Block(NamedTuple):
+    """The start of the true expansion of some vector u, with `inverse` u = `end`."""
+
+    tuples: list[Quotient]
+    inverse: Matrix
+    end: Vector
+
+
+class Doubt(NamedTuple):
+    """What holds the next output back: the vector may lie exactly on a wall of its piece."""
+
+    wall: tuple[int, ...]  # the linear form that is zero there
+    bits: int  # it is known to be within 2^-bits of the wall
+    coordinate: int | None = None  # where the wall is "this coordinate equals `integer`"
+    integer: int | None = None  # 0 with no coordinate, where the wall is the denominator
+
+
+class Rule(Protocol):
+    """The output side. `rows` are forms, one for each entry of the vector, and `cone` holds their
+    values at the corners. After the first output the vector is a positive combination of those."""
+
+    def agreed(self, cone: Matrix, is_first: bool) -> Quotient | None:
+        """The next tuple, if every corner has the same one."""
+
+    def doubts(self, cone: Matrix, is_first: bool) -> list[Doubt]:
+        """Why they do not agree."""
+
+    def output(self, rows: Matrix, b: Quotient) -> Matrix:
+        """The forms after the tuple b."""
+
+    def part(self, cone: Matrix) -> Quotient | None:
+        """A part of the next tuple that can be subtracted already, if there is one."""
+
+    def partial_output(self, rows: Matrix, b: Quotient) -> Matrix:
+        """The forms after that part."""
+
+    def interrupted(self, rows: Matrix, cone: Matrix) -> Matrix | None:
+        """The forms that remain, if exact zeros make some go. A single one is the end."""
+
+    def leaf_bits(self, n: int) -> int:
+        """The length of the entries on which `leaf` works best, for a vector of n."""
+
+    def leaf(self, v: Vector, limit: int) -> Block:
+        """Up to `limit` tuples that hold for every vector within `BLUR` of v, which is past its
+        first step. An entry 0 is exact, and `inverse` must have a zero column for it."""
+
+
+class Tail(Protocol):
+    """The input side: the unread part of an operand, a vector in a known cone. It is immutable."""
+
+    @property
+    def width(self) -> int:
+        """The length of the vector; 1 once the operand has ended."""
+
+    @property
+    def edges(self) -> Matrix | None:
+        """Columns that span the cone, unless it is the positive orthant."""
+
+    def read(self, rows: Matrix, a: Quotient) -> Matrix:
+        """Input: substitute the tuple a, or `END`, into linear forms."""
+
+    def after(self, a: Quotient) -> "Tail":
+        """What is unread then."""
+
+    def product(self, block: Sequence[Quotient]) -> Matrix:
+        """The matrix B with v = B v', where these tuples lead from this tail v to v'."""
+
+    def past(self, block: Sequence[Quotient]) -> "Tail":
+        """That v'."""

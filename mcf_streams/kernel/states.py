@@ -1,0 +1,123 @@
+"""A node's state, and its corners.
+
+A state has one row for each form, the denominator last. With one operand, entry j of a row
+multiplies x[j]. With two, entry j * widths[1] + l multiplies x[j] * y[l]. The operands are
+homogeneous vectors, and non-negative once a tuple of each has been read. So the value is a
+non-negative combination of the state's columns, the corners.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from operator import iadd
+from typing import NamedTuple, TypeVar
+
+from gmpy2 import mpz
+
+from .matrices import Matrix, Vector, identity, multiply
+from .rules import Doubt, Tail
+
+T = TypeVar("T")
+
+
+class Shape(NamedTuple):
+    """The layout of a state's columns. All but `tails` is derived, and kept here for speed."""
+
+    tails: tuple[Tail, ...]
+    widths: tuple[int, ...]
+    narrow: tuple[tuple[int, Matrix], ...]  # the operands whose tails have `edges`, with those
+
+    @classmethod
+    def of(cls, *tails: Tail) -> "Shape":
+        narrow = [(side, edges) for side, tail in enumerate(tails) if (edges := tail.edges)]
+        return cls(tails, tuple([tail.width for tail in tails]), tuple(narrow))
+
+    def with_tail(self, side: int, tail: Tail) -> "Shape":
+        if tail is self.tails[side]:
+            return self
+        return Shape.of(*self.tails[:side], tail, *self.tails[side + 1 :])
+
+
+class State(NamedTuple):
+    rows: Matrix
+    shape: Shape
+    outputs: int = 0  # so far
+    pending: tuple[Matrix, ...] = ()  # of the last outputs, in order; not yet applied to `rows`
+
+    def forms(self) -> Matrix:
+        """The rows after every output. These products are needed only if the node goes on."""
+        return after_factors(self.pending, self.rows)
+
+
+def after_factors(factors: Sequence[Matrix], rows: Matrix) -> Matrix:
+    """Apply each matrix in turn. Later ones are smaller, so they are multiplied together first."""
+    return multiply(reduce(multiply, reversed(factors)), rows) if factors else rows
+
+
+def along(
+    rows: Matrix, shape: Shape, side: int, move: Callable[[Matrix, T], Matrix], by: T
+) -> Matrix:
+    """Make a move on linear forms for one operand, holding the other one fixed."""
+    if len(shape.widths) == 1:
+        return move(rows, by)
+    p, q = shape.widths
+    if side == 0:
+        forms = move([row[k::q] for row in rows for k in range(q)], by)
+        return [reduce(iadd, zip(*forms[i : i + q]), []) for i in range(0, len(forms), q)]
+    forms = move([row[j : j + q] for row in rows for j in range(0, p * q, q)], by)
+    return [reduce(iadd, forms[i : i + p]) for i in range(0, len(forms), p)]
+
+
+def corners(rows: Matrix, shape: Shape) -> Matrix:
+    """The corners to test: the forms at the edges of the operands' tails."""
+    for side, edges in shape.narrow:
+        rows = along(rows, shape, side, multiply, edges)
+    return rows
+
+
+def simplex(low: Vector, sides: Sequence[Vector]) -> Matrix:
+    """The corners of a simplex around a box, or around its image under some forms.
+
+    Entry i is low[i] at the box's low corner, and grows by sides[i][j] along side j. With k sides,
+    the other corners lie k times as far along each.
+    """
+    return [[c, *[c + len(row) * side for side in row]] for c, row in zip(low, sides)]
+
+
+def blurred(v: Vector, inverse: Matrix, blur: mpz) -> Matrix:
+    """Corners around `inverse` w, for every w within `blur` of a vector whose image is v."""
+    low = [c - blur * sum(row) for c, row in zip(v, inverse)]
+    return simplex(low, [[2 * blur * c for c in row] for row in inverse])
+
+
+def is_bounded(cone: Matrix) -> bool:
+    """Whether the denominator keeps one sign over the corners. A zero means "not yet"."""
+    return bool(min(cone[-1]) > 0 or max(cone[-1]) < 0)
+
+
+def smallness(numerators: Iterable[mpz], denominators: Iterable[mpz]) -> int:
+    """A number of bits b such that every ratio is below 2^-b, or 0."""
+    gaps = [d.bit_length() - n.bit_length() - 1 for n, d in zip(numerators, denominators) if n]
+    return max(int(min(gaps)), 0)
+
+
+def doubt_of_denominator(cone: Matrix) -> Doubt:
+    """For a cone that is not bounded."""
+    sizes = [max(map(abs, corner)) for corner in zip(*cone)]
+    return Doubt((*[0] * (len(cone) - 1), 1), smallness(cone[-1], sizes), None, 0)
+
+
+def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
+    """Forms with the same value, if it lies on these walls, that lie on them at every corner.
+
+    Each wall is solved for one entry, which is then replaced by the others.
+    """
+    projection = identity(len(rows))
+    for wall in walls:
+        (form,) = multiply([list(wall)], projection)
+        if any(form):
+            _, i = min([(abs(c), i) for i, c in enumerate(form) if c])
+            solved = [[abs(form[i]) * c for c in row] for row in identity(len(rows))]
+            solved[i] = [-c if form[i] > 0 else c for c in form]
+            solved[i][i] = mpz(0)
+            projection = multiply(projection, solved)
+    return multiply(projection, rows)

@@ -1,0 +1,57 @@
+"""Complete quotients, and the matrices that lead back from them."""
+
+import contextlib
+
+from ..engine.expansion import TupleSource, require
+from ..errors import BadIndex, InputExhausted, Pole, counted
+from ..expression.base import Expr
+from ..expression.transforms import linear
+from ..kernel.matrices import Matrix, identity
+from .bounds import sign
+
+
+def forms_after(source: TupleSource, n: int) -> Matrix:
+    """The vector that gives tuple n, as forms in the value."""
+    tuples, m = require(source, n + 1), source.root.dim
+    if n >= len(tuples):
+        raise BadIndex(
+            f"the expansion ends after {counted(len(tuples), 'tuple')}, so nothing is left "
+            f"after {n}"
+        )
+    return source.algorithm.inverse_product(tuples[:n], m, source.algorithm.width_at(tuples[n], m))
+
+
+def _forms_of_tail(source: TupleSource, n: int) -> Matrix:
+    """Without the zeros at the end, which cannot be the denominator."""
+    forms = forms_after(source, n)
+    one = identity(source.root.dim + 1)[-1]
+    while not source.algorithm.divides_by_last and len(forms) > 1:
+        if sign(linear("tail", [forms[-1], one], source.root), 0):
+            break
+        forms.pop()
+    if len(forms) == 1:
+        raise Pole(f"only one entry is left after {counted(n, 'tuple')}: the tail is infinite")
+    return forms
+
+
+def tail(source: TupleSource, n: int) -> Expr:
+    return linear(f"tail {n}", _forms_of_tail(source, n), source.root) if n else source.root
+
+
+def matrix(source: TupleSource, n: int) -> Matrix:
+    """Of the first n tuples. It takes `tail` back to the value, if any is left."""
+    m, algorithm = source.root.dim, source.algorithm
+    if n == 0:
+        return identity(m + 1)
+    with contextlib.suppress(InputExhausted):  # the next tuple only shows an interruption
+        require(source, n + 1)
+    tuples = require(source, n)
+    if n > len(tuples):
+        raise BadIndex(f"the expansion ends after {counted(len(tuples), 'tuple')}")
+    if n == len(tuples):
+        width = algorithm.width_at(tuples[-1], m)
+    elif algorithm.divides_by_last:
+        width = algorithm.width_at(tuples[n], m)
+    else:
+        width = len(_forms_of_tail(source, n))
+    return algorithm.product(tuples[:n], m, width)
