@@ -2,9 +2,24 @@
 
 from ..errors import BadType, BadValue, describe, whole
 from .algorithm import Algorithm as Algorithm
+from .bernstein import BERNSTEIN
 from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
+from .planar import CASSAIGNE, REVERSE, TRIANGLE
+from .podsypanin import PODSYPANIN
+from .subtractive import ARP, BRUN, POINCARE, SELMER
 
-_ALL = (JACOBI_PERRON,)
+_ALL = (
+    JACOBI_PERRON,
+    BERNSTEIN,
+    PODSYPANIN,
+    BRUN,
+    SELMER,
+    POINCARE,
+    ARP,
+    REVERSE,
+    CASSAIGNE,
+    TRIANGLE,
+)
 BUILT_IN: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in _ALL}
 
 _SPELLINGS = str.maketrans("é–_ ", "e---")

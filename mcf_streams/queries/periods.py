@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from ..algorithms import JACOBI_PERRON
+from ..algorithms.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
 from ..errors import MCFError, Undecided
 from ..expression.arithmetic import arithmetic
@@ -54,7 +55,7 @@ def find_cycle(
         return shortest(*expansion.stated_cycle)
     reach = max_steps or MAX_STEPS
     x = expansion.root
-    is_ordinary = x.dim == 1 and expansion.algorithm is JACOBI_PERRON
+    is_ordinary = x.dim == 1 and expansion.algorithm in (JACOBI_PERRON, BERNSTEIN)
     may_be_quadratic = is_ordinary and not x.as_stream()
     if may_be_quadratic and (surd := quadratic.as_written(x)):
         return _quadratic_cycle(surd, max_steps)
