@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from ..errors import BadType, BadValue, MCFError, describe
 from ..expression.arithmetic import arithmetic, function, power, stacked
 from ..expression.base import Expr, Rationals
+from ..expression.iterables import quotients
 from ..expression.operands import constant
-from ..expression.streams import quotients
 from ..reals import formula, table
 from .tuples import Tuples
 
