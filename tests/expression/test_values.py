@@ -204,7 +204,7 @@ def test_an_approximation_holds_for_its_whole_interval():
         (lambda: MCF(t + 1), ValueError, "t is a free symbol"),
         (lambda: MCF(cbrt(-8)), ValueError, "not real.*real_root"),
         (lambda: MCF(1 + sympy.I / 10**500), ValueError, "not real"),
-        (lambda: MCF(sympy.besselj(0, 1)), ValueError, "unsupported function.*besselj"),
+        (lambda: MCF(sympy.bessely(0, 1)), ValueError, "unsupported function.*bessely"),
         (lambda: MCF(sympy.Function("sin")(1)), ValueError, "unsupported function"),
         (lambda: MCF(sympy.oo), ValueError, "not a finite"),
         (lambda: MCF(Decimal("NaN")), ValueError, "not a finite"),
