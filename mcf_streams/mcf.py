@@ -32,6 +32,7 @@ from .expression.iterables import quotients
 from .expression.periodic import Periodic
 from .expression.random_streams import Random
 from .front.approximations import Approximations
+from .front.coercion import Coercion
 from .front.formulas import expression_of
 from .front.number import Number
 from .front.periods import Periods
@@ -40,7 +41,7 @@ from .text import display, files
 from .text.listing import first_tuples
 
 
-class MCF(Number, Approximations, Periods):
+class MCF(Number, Approximations, Periods, Coercion):
     """m exact real numbers and their Jacobi–Perron expansion, computed lazily and proved.
 
     A value is an int, Fraction, Decimal, mpz, mpq, NumPy integer, real sympy expression or

@@ -1,27 +1,27 @@
 """A user's matrices, checked and turned into forms."""
 
-from typing import Any
+from gmpy2 import mpq
 
 from ..errors import BadType, BadValue, ZeroDenominator, describe
 from ..reals.convert import rational
+from ..reals.kinds import entries
 from .base import Expr
 from .transforms import Form, Transform, integral
 
 
-def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:
+def forms_of(array: object, operands: int) -> tuple[list[Form], list[int]]:
     """The forms in a matrix (one operand) or a list of matrices (two), and the operands'
     dimensions."""
     lengths: list[int] = []
     name = "C" if operands == 1 else "Cs"
 
-    def entries(item: Any, at: tuple[int, ...]) -> list[tuple[Any, ...]]:
+    def walk(item: object, at: tuple[int, ...]) -> list[tuple[mpq, ...]]:
         place = name + "".join(f"[{i}]" for i in at)
         if len(at) > operands:
             if (q := rational(item)) is None:
                 raise BadType(f"{place} is {describe(item)}: entries must be integers or rationals")
             return [(q, *at)]
-        items = item.tolist() if hasattr(item, "tolist") else item
-        if not isinstance(items, list | tuple):
+        if (items := entries(item)) is None:
             raise BadType(f"{place} must be a list, not {describe(item)}")
         if len(lengths) == len(at):
             lengths.append(len(items))
@@ -31,9 +31,9 @@ def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:
             )
         if len(items) < 2:
             raise BadValue(f"{place} has length {len(items)}: it needs the dimension plus one")
-        return [entry for i, part in enumerate(items) for entry in entries(part, (*at, i))]
+        return [entry for i, part in enumerate(items) for entry in walk(part, (*at, i))]
 
-    found = entries(array, ())
+    found = walk(array, ())
     size = len(found) // lengths[0]
     forms = integral(
         [tuple((c, *at) for c, _, *at in found[i : i + size]) for i in range(0, len(found), size)]
@@ -43,7 +43,7 @@ def forms_of(array: Any, operands: int) -> tuple[list[Form], list[int]]:
     return forms, [n - 1 for n in lengths[1:]]
 
 
-def transform(label: str, array: Any, *operands: Expr) -> Transform:
+def transform(label: str, array: object, *operands: Expr) -> Transform:
     forms, dims = forms_of(array, len(operands))
     for name, operand, dim in zip("xy", operands, dims):
         if operand.dim != dim:

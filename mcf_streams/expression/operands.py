@@ -1,16 +1,16 @@
 """What may stand beside an MCF in arithmetic."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from ..errors import BadValue, MCFError
-from ..reals.convert import exact_terms, is_scalar, rational
+from ..reals.convert import exact_terms
+from ..reals.kinds import is_scalar
 from .base import Expr, Rationals
 from .constants import Constant
 from .iterables import quotients
 
 
-def constant(values: Sequence[Any]) -> Constant:
+def constant(values: Sequence[object]) -> Constant:
     terms = []
     for i, value in enumerate(values):
         try:
@@ -22,11 +22,11 @@ def constant(values: Sequence[Any]) -> Constant:
     return Constant(terms, values)
 
 
-def operand(value: Any, dim: int) -> Expr | Rationals | None:
+def operand(value: object, dim: int) -> Expr | Rationals | None:
     """A value that meets an MCF of dimension `dim`; None if its type means nothing to us."""
     if isinstance(value, Iterator):
         return quotients(value, truncated=False)
-    if not (isinstance(value, tuple | list) or is_scalar(value) or rational(value) is not None):
+    if not (isinstance(value, tuple | list) or is_scalar(value)):
         return None
     x = constant(value if isinstance(value, tuple) else [value])
     if isinstance(value, tuple) and dim not in (1, x.dim):
