@@ -4,17 +4,20 @@ import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 from flint import arb
 
 from ..engine.enclosure import Enclosure, no_progress
 from ..engine.relations import ExactTests, form_vanishes
-from ..errors import InputExhausted, Undecided, whole
+from ..errors import InputExhausted, Undecided, Unproved, whole
 from ..expression.arithmetic import arithmetic, component
 from ..expression.base import Expr, Rationals
 from ..expression.rewriting import merged
 from ..limits import MAX_VALUE_BITS, advice, current_budget
 from ..reals.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+
+_SPARE_BITS = 8  # asked beyond the need, so that the first round usually does
 
 
 def checked_digits(digits: int, least: int) -> int:
@@ -22,90 +25,114 @@ def checked_digits(digits: int, least: int) -> int:
 
 
 def bits_of(digits: int) -> int:
+    """A number of bits b with 2^-b < 10^-digits."""
     return digits * 3322 // 1000 + 1
 
 
-def _refinements(x: Expr, bits: int) -> Iterator[list[arb]]:
-    """Ever tighter balls, until it raises. `bits` is the accuracy that is likely to do."""
+def refinements(x: Expr, bits: int) -> Iterator[list[arb]]:
+    """Ever tighter balls, until it raises. `bits` is the accuracy that is likely to do.
+
+    It raises when a source runs out, or when a whole budget of work has gained next to nothing.
+    """
     enclosure = Enclosure(merged(x))
-    ask, best, effort = bits + 8, None, 0
+    asked = bits + _SPARE_BITS
+    best, effort_at_best = None, 0
     while True:
-        balls = enclosure.refine(ask)
+        balls = enclosure.refine(asked)
         yield balls
-        now = min(map(accuracy, balls))
-        if best is None or now > best + GUARD_BITS:
-            best, effort = now, enclosure.effort()
+        reached = min(map(accuracy, balls))
+        if best is None or reached > best + GUARD_BITS:
+            best, effort_at_best = reached, enclosure.effort()
         if error := enclosure.error():
             raise error
-        if enclosure.effort() - effort > current_budget():
+        if enclosure.effort() - effort_at_best > current_budget():
             raise no_progress()
-        ask = (
-            enclosure.bits
-            + GUARD_BITS
-            + (min(bits - now, 2 * ask) if now < bits else enclosure.bits)
-        )
+        # Short of the aim, add what is missing, though a poor ball overstates it. Past it, double.
+        more = min(bits - reached, 2 * asked) if reached < bits else enclosure.bits
+        asked = enclosure.bits + GUARD_BITS + more
 
 
 def interval(x: Expr, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
-    bits = bits_of(digits) + GUARD_BITS
-    for balls in _refinements(x, bits_of(digits)):
-        if min(map(accuracy, balls)) >= bits_of(digits) - 2:
-            bounds = [scaled_bounds(b, bits) for b in balls]
-            if all((high - low) * 10**digits <= 1 << bits for low, high in bounds):
-                break
-    return tuple(
-        (Fraction(int(low), 1 << bits), Fraction(int(high), 1 << bits)) for low, high in bounds
-    )
+    """Bounds on each coordinate, at most 10^-digits apart."""
+    bits = bits_of(digits)
+    scale = bits + GUARD_BITS
+    may_do = (balls for balls in refinements(x, bits) if min(map(accuracy, balls)) >= bits - 2)
+    while True:
+        ends = [scaled_bounds(ball, scale) for ball in next(may_do)]
+        if all((high - low) * 10**digits <= 1 << scale for low, high in ends):
+            unit = Fraction(1, 1 << scale)
+            return tuple((int(low) * unit, int(high) * unit) for low, high in ends)
 
 
-def _settle(x: Expr, bits: int, enough: Callable[[arb], bool]) -> tuple[arb, Exception | None]:
-    """A ball around a one-dimensional value that is `enough` or exactly zero. Failing that, the
-    best ball and the reason."""
-    inquiry, ball = ExactTests(), None
-    is_zero = partial(form_vanishes, x, [1, 0])
-    try:
-        for (ball,) in _refinements(x, bits):
-            if ball.is_zero() or enough(ball):
-                return ball, None
-            close = -magnitude(ball) if ball.contains(0) else 0
-            too_close = close > current_budget() + GUARD_BITS + bits
-            if (verdict := inquiry.ask(0, close, too_close, is_zero)) or (
-                verdict is None and too_close
-            ):
-                break
-    except InputExhausted as error:
-        if ball is None:
-            raise
-        return (arb(0), None) if ball.contains(0) and is_zero() else (ball, error)
-    assert ball is not None
-    message = f"it is within 2^-{close} of 0, and the exact test cannot tell. {advice()}"
-    return (arb(0), None) if verdict else (ball, Undecided(message))
+class _Outcome(NamedTuple):
+    ball: arb
+    shortfall: Unproved | None = None  # why the ball is not as good as was asked
+
+
+def _settle(x: Expr, bits: int, is_enough: Callable[[arb], bool]) -> _Outcome:
+    """A ball around a one-dimensional value that is enough or exactly zero, or else the best."""
+    tests, ball = ExactTests(), None
+    vanishes = partial(form_vanishes, x, [1, 0])
+    rounds = refinements(x, bits)
+    while True:
+        try:
+            (ball,) = next(rounds)
+        except InputExhausted as error:
+            if ball is None:
+                raise
+            return _Outcome(arb(0)) if ball.contains(0) and vanishes() else _Outcome(ball, error)
+        if ball.is_zero() or is_enough(ball):
+            return _Outcome(ball)
+        if ball.contains(0):
+            closeness = -magnitude(ball)
+            is_last_chance = closeness > current_budget() + GUARD_BITS + bits
+            verdict = tests.ask("zero", closeness, is_last_chance, vanishes)
+            if verdict:
+                return _Outcome(arb(0))
+            if verdict is None and is_last_chance:
+                reason = f"it is within 2^-{closeness} of 0, and the exact test cannot tell"
+                return _Outcome(ball, Undecided(f"{reason}. {advice()}"))
+
+
+def apart_from_zero(x: Expr, i: int) -> arb:
+    """A ball around a coordinate, which holds 0 only if it is exactly 0."""
+    ball, shortfall = _settle(component(x, i), GUARD_BITS, lambda b: not b.contains(0))
+    if isinstance(shortfall, Undecided):
+        raise _no_sign(i, shortfall)
+    if shortfall:
+        raise shortfall
+    return ball
+
+
+def _no_sign(i: int, reason: Unproved) -> Undecided:
+    return Undecided(f"cannot find the sign of a difference in coordinate {i}: {reason}")
+
+
+def sign_within_input(x: Expr, i: int) -> int:
+    """The sign of a coordinate, proved. An input that is too short raises `InputExhausted`."""
+    ball = apart_from_zero(x, i)
+    return int(ball > 0) - int(ball < 0)
 
 
 def sign(x: Expr, i: int) -> int:
-    """The sign of a coordinate, proved."""
+    """The same for a comparison, which is `Undecided` whatever the reason."""
     try:
-        ball, reason = _settle(component(x, i), GUARD_BITS, lambda b: not b.contains(0))
+        return sign_within_input(x, i)
     except InputExhausted as error:
-        reason = error
-    if reason:
-        raise Undecided(
-            f"cannot find the sign of a difference in coordinate {i}: {reason}"
-        ) from None
-    return 0 if ball.is_zero() else 1 if ball > 0 else -1
+        raise _no_sign(i, error) from None
 
 
-def is_zero(x: Expr) -> bool:
+def is_zero(x: Expr, sign_of: Callable[[Expr, int], int] = sign) -> bool:
     """One coordinate that is not zero settles it, whatever the others do."""
-    undecided = None
+    unproved = None
     for i in range(x.dim):
         try:
-            if sign(x, i):
+            if sign_of(x, i):
                 return False
-        except Undecided as error:
-            undecided = error
-    if undecided:
-        raise undecided
+        except Unproved as error:
+            unproved = error
+    if unproved:
+        raise unproved
     return True
 
 
@@ -124,10 +151,10 @@ def significant(x: Expr, i: int, bits: int) -> tuple[int, int]:
 
     One that cannot be told from zero, and is within 2^-bits of it, is 0.
     """
-    ball, reason = _settle(component(x, i), bits, lambda b: b.rel_accuracy_bits() > bits)
+    ball, shortfall = _settle(component(x, i), bits, lambda b: b.rel_accuracy_bits() > bits)
     if ball.contains(0) and magnitude(ball) <= -bits:
         return 0, 0
-    if reason:
-        raise reason
+    if shortfall:
+        raise shortfall
     mantissa, exponent = ball.mid().man_exp()
     return int(mantissa), int(exponent)
