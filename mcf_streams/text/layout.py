@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from ..errors import BadValue, describe
 from ..reals.formula import MINUS_SIGNS
-from .cells import DELIMITERS, NUMBER, Options, delimiter_of, is_missing, split
+from .cells import DELIMITERS, NUMBER, Options, delimiter_of, integer, is_missing, split
 from .records import Record, Syntax, WithNotes, is_rule
 
 QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
 
 _INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?")
 _DATA = re.compile(r"[^a-df-zA-DF-Z]*[0-9][^a-df-zA-DF-Z]*")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.I)
 _PLAIN = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
 _FILLER = ' \t,;|"-:=.…`\xa0\x1a'  # all that an empty row, a rule or a line of dots holds
 _NUMBERS_ALONE = Syntax()
@@ -57,6 +58,7 @@ def find(text: str, options: Options) -> Layout:
         wanted = _named_columns(rows[i].cells)
         if wanted and len(rows[i + 1].cells) == len(rows[i].cells):
             _check_widths(rows[i], rows[i + 1 :])
+            _check_for_a_total(rows[i + 1 :], wanted[-1])
             is_in_order = wanted == list(range(len(rows[i].cells)))
             rows, start = [row.columns(wanted) for row in rows[i:]], 1
             if not _is_data(rows[1].cells) and not re.search(r"\d", "".join(rows[1].cells)):
@@ -210,6 +212,18 @@ def _check_widths(header: Row, rows: list[Row]) -> None:
                 "the row has more cells than the header. If one number is split, pass the "
                 "delimiter= that does not split it"
             )
+
+
+def _check_for_a_total(rows: list[Row], column: int) -> None:
+    """Where a column holds notes, a spreadsheet's row of sums would pass for a tuple."""
+    if len(rows) == 1 or not any(map(_TOTAL.fullmatch, rows[-1].cells)):
+        return
+    try:
+        *terms, last = [integer(row.cells[column], Options()) for row in rows]
+    except (BadValue, IndexError):  # a damaged cell gets its own message later
+        return
+    if sum(terms) == last:
+        raise rows[-1].error("this row holds the totals of the others: delete it, or its label")
 
 
 def _check_title(row: Row, width: int, is_last: bool) -> None:

@@ -37,6 +37,7 @@ def terms(text, **options):
         ('"A title in\n3\nlines"\n3\n7', [3, 7]),
         ('"first\nquotient"\n3\n7', [3, 7]),
         ('a1,note\n3,"' + "x,\n" * 100_000 + '"\n7,y', [3, 7]),
+        ("note,a1\nx,3\ntotal,7", [3, 7]),
         # Comments are still comments.
         ("a1,note\n3,x\n#5,out\n7,y", [3, 7]),
         ('note,a1\n# a "remark\nx,3\n# one, "two\n"# saved, again",\n#####\ny,7', [3, 7]),
@@ -44,7 +45,7 @@ def terms(text, **options):
         ('3 # he said, "this\n7 # and that"', [3, 7]),
         ('"A stray quote\n3\n7', [3, 7]),
     ],
-    ids=range(16),
+    ids=lambda value: repr(value)[:30],
 )
 def test_a_note_is_neither_a_row_nor_a_comment(text, expected):
     assert terms(text) == expected
@@ -60,6 +61,7 @@ def test_a_note_is_neither_a_row_nor_a_comment(text, expected):
         ("note,a1\nx,3\n# two,NaN\ny,15", "line 3.*not an integer"),
         ("note,a1\nx,3\n...\ny,15", "line 3: the dots"),
         ('3\n"7\n500"\n', "line 2.*not an integer"),
+        ("note,a1\nx,3\ny,7\nTotal,10", "line 4.*totals"),
         ("a1,a2\n3,\n7,", "line 2: the column 'a2' is empty"),
     ],
 )
