@@ -1,0 +1,164 @@
+"""Best simultaneous approximations, found as short vectors of a lattice.
+
+The error of (p1, …, pm, q) is max |q xi - pi|. After a record, the next is the vector with the
+least q > 0 and a smaller error. docs/approximations.md proves that the search skips none.
+"""
+
+from collections.abc import Generator
+from operator import mul, sub
+from typing import TypeAlias
+
+from flint import fmpz_mat
+from gmpy2 import mpz
+
+from ..errors import BadValue
+from ..expression.arithmetic import component
+from ..expression.base import Expr
+from ..expression.transforms import linear
+from . import bounds, lattices, nearest
+from .boxes import box_around
+
+Approximation: TypeAlias = tuple[int, ...]  # (p1, …, pm, q)
+LinearForm: TypeAlias = list[int]  # on (x, 1)
+
+_MOST_DIMENSIONS = 16  # a record then takes seconds, and each dimension more doubles that
+_MARGIN_BITS = 32  # of accuracy in an error, so that bounds settle all but true ties
+
+
+def best_approximations(x: Expr) -> Generator[Approximation, None, None]:
+    if x.dim > _MOST_DIMENSIONS:
+        raise BadValue(
+            f"best approximations need a dimension of at most {_MOST_DIMENSIONS}, not {x.dim}"
+        )
+    return _records(x)
+
+
+def _records(x: Expr) -> Generator[Approximation, None, None]:
+    record = (*[int(nearest.to_places(component(x, i), 0)) for i in range(x.dim)], 1)
+    yield record
+    errors = _Errors(x)
+    search = _Search(errors, x.dim)
+    while not errors.is_zero(record):
+        record = search.record_after(record)
+        yield record
+
+
+def _residues(approximation: Approximation) -> list[LinearForm]:
+    """The forms q xi - pi."""
+    *numerators, q = approximation
+    units = range(len(numerators))
+    return [[*[q if j == i else 0 for j in units], -p] for i, p in enumerate(numerators)]
+
+
+class _Errors:
+    """Compares errors by a box around x, and by the exact test where the box cannot tell."""
+
+    def __init__(self, x: Expr) -> None:
+        self._x = x
+        self.box = box_around(x, 2 * _MARGIN_BITS)
+
+    def sharpen(self, bits: int) -> None:
+        """As far as the sources allow. Each box starts afresh, so they grow by half or more."""
+        if bits > self.box.bits and not self.box.shortfall:
+            self.box = box_around(self._x, max(bits, self.box.bits * 3 // 2))
+
+    def range(self, approximation: Approximation) -> tuple[mpz, mpz]:
+        """Bounds on its error, in the scale of the box."""
+        ranges = list(map(self.box.range, _residues(approximation)))
+        return (
+            max(max(low, -high, 0) for low, high in ranges),
+            max(max(high, -low) for low, high in ranges),
+        )
+
+    def is_zero(self, approximation: Approximation) -> bool:
+        if self.range(approximation)[0] > 0:
+            return False
+        return bounds.is_zero(self._values(_residues(approximation)), bounds.sign_within_input)
+
+    def leading_zeros(self, approximation: Approximation) -> int:
+        """A number b such that its error, which must not be zero, is at least 2^-b."""
+        while (least := self.range(approximation)[0]) == 0:
+            if self.box.shortfall:
+                raise self.box.shortfall
+            self.sharpen(2 * self.box.bits)
+        return self.box.scale + 1 - int(least.bit_length())
+
+    def is_less(self, candidate: Approximation, record: Approximation) -> bool:
+        (low, high), (record_low, record_high) = self.range(candidate), self.range(record)
+        if high < record_low:
+            return True
+        if low >= record_high:
+            return False
+        return any(
+            all(self._exceeds(theirs, ours) for ours in self._greatest(candidate))
+            for theirs in self._greatest(record)
+        )
+
+    def _greatest(self, approximation: Approximation) -> list[LinearForm]:
+        """Those of the forms ±(q xi - pi) that may be its error."""
+        least = self.range(approximation)[0]
+        forms = [[s * c for c in form] for form in _residues(approximation) for s in (1, -1)]
+        return [form for form in forms if self.box.range(form)[1] >= least]
+
+    def _exceeds(self, form: LinearForm, other: LinearForm) -> bool:
+        return bounds.sign_within_input(self._values([list(map(sub, form, other))]), 0) > 0
+
+    def _values(self, forms: list[LinearForm]) -> Expr:
+        rows = [*forms, [0] * self._x.dim + [1]]
+        return linear("an error", [list(map(mpz, row)) for row in rows], self._x)
+
+
+class _Search:
+    """Keeps a basis of the integer vectors (p1, …, pm, q), so each reduction has little to do."""
+
+    def __init__(self, errors: _Errors, dim: int) -> None:
+        self._errors = errors
+        self._basis = fmpz_mat([[int(i == j) for j in range(dim + 1)] for i in range(dim + 1)])
+
+    def record_after(self, record: Approximation) -> Approximation:
+        """Looks among ever larger q. The leaps grow, so that a huge gap is soon crossed.
+
+        It ends because an error of 2^-b is beaten by some q <= 2^(mb) (Minkowski), and every pass
+        either doubles `cleared` or halves the leap.
+        """
+        errors, leading_zeros = self._errors, self._errors.leading_zeros(record)
+        cleared, leap = record[-1], 1  # no q up to `cleared` does better
+        while True:
+            limit = cleared << leap
+            errors.sharpen(limit.bit_length() + leading_zeros + _MARGIN_BITS)
+            # In the scale of the box: the error to beat, and how far off it is at the centre.
+            error, blur = int(errors.range(record)[1]), limit * int(max(errors.box.radii))
+            # With such a blur, no q above limit / 2 can be shown to beat the record.
+            shortfall = errors.box.shortfall if blur > 2 * error else None
+            if shortfall and leap == 1:
+                raise shortfall
+            lattice, half_side = self._reduced(error + blur, limit), (error + blur) * limit
+            is_crowded = 2 * max(map(abs, lattice.tolist()[0])) < half_side
+            if leap > 1 and (shortfall or is_crowded):
+                leap //= 2
+                continue
+            for candidate in self._in_cube(lattice, half_side):
+                if candidate[-1] > cleared and errors.is_less(candidate, record):
+                    return candidate
+            cleared, leap = limit, 2 * leap
+
+    def _reduced(self, error: int, limit: int) -> fmpz_mat:
+        """The image of the basis, once reduced, under a map that takes the vectors with q up to
+        `limit`, and at most that error at the centre of the box, to a cube."""
+        *centres, one = map(int, self._errors.box.centres)
+        units = range(len(centres))
+        of_numerators = [[*[-one * limit if j == i else 0 for j in units], 0] for i in units]
+        embedding = fmpz_mat([*of_numerators, [*[c * limit for c in centres], error]])
+        self._basis = lattices.reduction(self._basis * embedding) * self._basis
+        return self._basis * embedding
+
+    def _in_cube(self, lattice: fmpz_mat, half_side: int) -> list[Approximation]:
+        """The vectors with q >= 0 whose image is in the cube, in the order of q."""
+        image_columns = lattices.integer_rows(lattice.transpose())
+        columns = lattices.integer_rows(self._basis.transpose())
+        found = []
+        for coefficients in lattices.in_ball(lattice, len(columns) * half_side**2):
+            if all(abs(sum(map(mul, coefficients, c))) <= half_side for c in image_columns):
+                vector = [sum(map(mul, coefficients, c)) for c in columns]
+                found.append(tuple(vector if vector[-1] > 0 else [-c for c in vector]))
+        return sorted(found, key=lambda vector: vector[-1])

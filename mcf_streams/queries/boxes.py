@@ -1,0 +1,50 @@
+"""A value as a box of integers, for questions that ask about many linear forms."""
+
+from collections.abc import Sequence
+from operator import mul
+from typing import NamedTuple
+
+from gmpy2 import mpz
+
+from ..expression.base import Expr
+from ..reals.balls import accuracy, scaled_bounds
+from .bounds import refinements
+
+_ROUNDING_BITS = 8  # of scale beyond the accuracy, so that rounding adds little to the radii
+
+
+class Box(NamedTuple):
+    """Each entry of (x, 1) * 2^scale is within its radius of its centre."""
+
+    scale: int
+    centres: list[mpz]
+    radii: list[mpz]
+    bits: int  # that were asked for
+    shortfall: Exception | None  # why the box is wider than that, if it is
+
+    def range(self, form: Sequence[int]) -> tuple[mpz, mpz]:
+        """Bounds on a linear form at (x, 1) * 2^scale."""
+        centre = sum(map(mul, form, self.centres))
+        radius = sum(map(mul, map(abs, form), self.radii))
+        return centre - radius, centre + radius
+
+
+def box_around(x: Expr, bits: int) -> Box:
+    """One with radii of about 2^-bits, or else the best that the sources give.
+
+    A wider box may still answer the question. If it does not, raise its `shortfall`.
+    """
+    balls = shortfall = None
+    try:
+        for balls in refinements(x, bits):
+            if min(map(accuracy, balls)) >= bits:
+                break
+    except Exception as error:
+        if balls is None:
+            raise
+        shortfall = error
+    assert balls is not None
+    scale = bits + _ROUNDING_BITS
+    ends = [scaled_bounds(ball, scale - 1) for ball in balls]
+    centres = [*[low + high for low, high in ends], mpz(1) << scale]
+    return Box(scale, centres, [*[high - low for low, high in ends], mpz(0)], bits, shortfall)

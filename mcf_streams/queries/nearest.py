@@ -1,0 +1,82 @@
+"""The member of a set of rationals that is nearest to a one-dimensional value, proved."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from gmpy2 import mpq, mpz
+
+from ..errors import BadValue
+from ..expression.arithmetic import arithmetic
+from ..expression.base import Expr
+from ..limits import MAX_VALUE_BITS
+from ..reals.balls import magnitude
+from . import bounds
+from .boxes import box_around
+
+_MARGIN_BITS = 16  # of the box below the gaps of the set, so that it seldom holds a midpoint
+_TEN = mpq(10)
+
+
+def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
+    """What `rounded` would give at x. Near x, the members of its set are 2^-gap_bits apart or more.
+
+    Rounding is monotonic, so it is enough that both ends of a box agree. If they round to
+    neighbours, the midpoint of those decides, and `rounded` itself breaks an exact tie.
+    """
+    box = box_around(x, max(gap_bits, 0) + _MARGIN_BITS)
+    below, above = (rounded(mpq(end, mpz(1) << box.scale)) for end in box.range([1, 0]))
+    if below == above:
+        return below
+    midpoint = (below + above) / 2
+    at_a_tie = rounded(midpoint)
+    if box.shortfall and at_a_tie not in (below, above):
+        raise box.shortfall
+    if side := bounds.sign_within_input(arithmetic("-", x, (midpoint,)), 0):
+        return above if side > 0 else below
+    return at_a_tie
+
+
+def fraction(x: Expr, max_denominator: int) -> Fraction:
+    def rounded(point: mpq) -> mpq:
+        return mpq(_as_fraction(point).limit_denominator(max_denominator))
+
+    return _as_fraction(_nearest(x, rounded, 2 * max_denominator.bit_length()))
+
+
+def _as_fraction(q: mpq) -> Fraction:
+    return Fraction(int(q.numerator), int(q.denominator))
+
+
+def to_places(x: Expr, places: int) -> mpq:
+    """Rounded to that many decimal places, half to even."""
+    return _nearest(x, partial(_to_places, places=places), bounds.bits_of(places))
+
+
+def to_figures(x: Expr, figures: int) -> mpq:
+    """Rounded to that many significant figures, half to even."""
+    ball = bounds.apart_from_zero(x, 0)
+    if ball.is_zero():
+        return mpq(0)
+    leading_zeros = 1 - magnitude(ball.abs_lower())  # in binary, at most
+    if leading_zeros > MAX_VALUE_BITS:
+        raise BadValue(f"the value is too small to write: the limit is {MAX_VALUE_BITS:,} bits")
+
+    def rounded(point: mpq) -> mpq:
+        return _to_places(point, figures - 1 - decimal_exponent(point))
+
+    return _nearest(x, rounded, leading_zeros + bounds.bits_of(figures))
+
+
+def _to_places(q: mpq, places: int) -> mpq:
+    return round(q * _TEN**places) / _TEN**places
+
+
+def decimal_exponent(q: mpq) -> int:
+    """The e with 10^e <= |q| < 10^(e + 1). For 0 it is 0, as in 0.0e+00."""
+    if not q:
+        return 0
+    exponent: int = q.numerator.num_digits() - q.denominator.num_digits() + 1  # may be too high
+    while _TEN**exponent > abs(q):
+        exponent -= 1
+    return exponent

@@ -1,0 +1,63 @@
+"""The best fraction with a bounded denominator."""
+
+import random
+from fractions import Fraction
+from itertools import pairwise
+
+import pytest
+import sympy
+
+from mcf_streams import MCF, InputExhausted, Undecided, budget
+
+from ..oracles import repeating
+
+DISGUISE = MCF("sqrt(2)") ** 2 / 2
+
+
+def test_the_answer_need_not_be_a_convergent():
+    assert MCF("3.43").limit_denominator(51) == Fraction(175, 51)
+
+
+def test_rationals_in_disguise_agree_with_fraction():
+    rng = random.Random(1)
+    for _ in range(300):
+        value = Fraction(rng.randint(-(10**6), 10**6), rng.randint(1, 10 ** rng.randint(0, 6)))
+        limit = rng.randint(1, 10 ** rng.randint(0, 7))
+        found = (value * DISGUISE).limit_denominator(limit)
+        assert found == value.limit_denominator(limit) and type(found.numerator) is int
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3, 5])
+def test_at_a_tie_and_just_beside_it(limit):
+    farey = sorted({Fraction(p, q) for q in range(1, limit + 1) for p in range(-q, 2 * q + 1)})
+    for below, above in pairwise(farey):
+        for offset in 0, Fraction(1, 10**80), Fraction(-1, 10**80):
+            value = (below + above) / 2 + offset
+            assert (value * DISGUISE).limit_denominator(limit) == value.limit_denominator(limit)
+
+
+def test_irrationals_and_streams():
+    close = Fraction(str(sympy.pi.n(500)))
+    for x in MCF("pi"), MCF.from_quotients(iter(MCF("pi"))):
+        assert x.limit_denominator() == close.limit_denominator()
+        assert x.limit_denominator(max_denominator=10**200) == close.limit_denominator(10**200)
+
+
+def test_an_input_may_not_say_enough():
+    x = MCF.approximate("3.14159")
+    assert x.limit_denominator(100) == Fraction(311, 99)
+    with pytest.raises(InputExhausted):
+        x.limit_denominator(10**4)
+    two = MCF.from_quotients(repeating([1], [2])) * repeating([1], [2])
+    assert two.limit_denominator(10**9) == 2
+    with budget(500), pytest.raises(Undecided):
+        (two / 4).limit_denominator(1)
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="max_denominator must be at least 1"):
+        MCF("pi").limit_denominator(0)
+    with pytest.raises(TypeError, match="must be an integer"):
+        MCF("pi").limit_denominator(2.5)
+    with pytest.raises(TypeError, match="limit_denominator needs dimension 1"):
+        MCF("pi, e").limit_denominator(10)
