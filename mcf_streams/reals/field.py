@@ -7,7 +7,7 @@ an algebraic integer. docs/decisions.md has the argument.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from math import prod
+from math import comb, prod
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import acb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
@@ -23,8 +23,10 @@ Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 # Each is a multiple of the budget, chosen so that the default gives up in under a second.
 _WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
 _WORK_PER_INPUT_BIT = 64
+_WORK_PER_SQUARING = 64  # even of a monomial, whose exponents alone grow
 _PRECISION_PER_BIT = 32  # bits, in telling an algebraic number from zero
 _LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
+_LARGEST_COFACTOR = 1 << 17  # terms that cancelling could leave: some megabytes
 
 
 class TooHard(Exception):
@@ -41,6 +43,11 @@ class Atom(NamedTuple):
     relation: fmpz_mpoly = None
     rests_on: frozenset[int] = frozenset()  # the atoms under it, and itself
     house: int = 0  # if it is algebraic, no conjugate exceeds 2^house
+    drop: int = 1  # the least by which `relation` lowers a power of this atom
+
+    def passes(self, power: int) -> int:
+        """How often the relation must be applied to that power."""
+        return int(power - self.degree) // self.drop + 1
 
 
 class Element:
@@ -50,7 +57,9 @@ class Element:
 
     def __init__(self, field: "Field", num: fmpz_mpoly, den: fmpz_mpoly) -> None:
         if not den.is_one():
-            if max(num.total_degree(), den.total_degree()) <= _LARGEST_GCD_DEGREE:
+            if num == den:
+                num = den = field.one
+            elif _is_cheap_to_cancel(num, den):
                 field.charge(num, den)
                 common = num.gcd(den) * (1 if den.leading_coefficient() > 0 else -1)
                 num, den = num / common, den / common
@@ -98,9 +107,26 @@ class Element:
     def __pow__(self, k: int) -> "Element":
         result = self.field.number(1)
         base = self if k >= 0 else result / self
+        self.field.spend(_WORK_PER_SQUARING * k.bit_length())
         for bit in bin(abs(k))[2:]:
             result = result * result * base if bit == "1" else result * result
         return result
+
+
+def _is_cheap_to_cancel(num: fmpz_mpoly, den: fmpz_mpoly) -> bool:
+    """Cancelling can make a polynomial longer: (t^100 - 1) / (t - 1) has 100 terms, and each
+    variable that the two share multiplies the length in that way."""
+    if max(num.total_degree(), den.total_degree()) > _LARGEST_GCD_DEGREE:
+        return False
+    if min(len(num), len(den)) <= 1:
+        return True
+    degrees = list(zip(map(int, num.degrees()), map(int, den.degrees())))
+    shared = [max(pair) for pair in degrees if all(pair)]
+    dense = comb(int(max(num.total_degree(), den.total_degree())) + len(shared), len(shared))
+    copies = min(
+        max(len(num), len(den)), prod([max(pair) + 1 for pair in degrees if not all(pair)])
+    )
+    return min(prod(shared), dense) * copies <= _LARGEST_COFACTOR
 
 
 def attempt(question: "Callable[[Field], T]") -> T | None:
@@ -169,9 +195,11 @@ class Field:
         if house is None:  # Fujiwara's bound on the roots of a monic polynomial
             house = 1 + max(-(-self._house(c.terms()) // (degree - k)) for k, c in whole.items())
         relation = sum([c * t**k for k, c in whole.items()], t**degree)
-        self.atoms[i] = Atom(
-            lambda: ball() * self.evaluate(scale.num.terms()), degree, relation, under | {i}, house
-        )
+
+        def value() -> acb:
+            return ball() * self.evaluate(scale.num.terms())
+
+        self.atoms[i] = Atom(value, degree, relation, under | {i}, house, degree - max(whole))
         self._bound.insert(0, i)
         self._named[name] = Element(self, t, scale.num)
         return self._named[name]
@@ -187,13 +215,17 @@ class Field:
             raise _OutOfAtoms
         return self.size - 1 - len(self.atoms)
 
-    def charge(self, a: fmpz_mpoly, b: fmpz_mpoly) -> None:
-        """Pay in advance for an operation on two polynomials."""
-        words = max([c.bit_length() for c in a.coeffs() + b.coeffs()], default=0) // 64
-        self.work -= (len(a) * len(b) + 8) * (4 + self.size // 8) + 16 * words * len(a) * len(b)
-        self.work -= 32 * (len(a) + len(b))
+    def spend(self, work: int) -> None:
+        self.work -= work
         if self.work < 0:
             raise TooHard
+
+    def charge(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
+        """Pay in advance for an operation on two polynomials. With each pass over them, the
+        coefficients grow."""
+        words = passes * max([c.bit_length() for c in a.coeffs() + b.coeffs()], default=0) // 64
+        pairs = (len(a) + passes - 1) * len(b)
+        self.spend((pairs + 8) * (4 + self.size // 8) + 16 * words * pairs + 32 * (len(a) + len(b)))
 
     def times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         if a.is_one() or b.is_one():
@@ -206,7 +238,7 @@ class Field:
         degrees = p.degrees() if self._bound else ()
         for i in self._bound:
             if degrees[i] >= self.atoms[i].degree:
-                self.charge(p, self.atoms[i].relation)
+                self.charge(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))
                 p %= self.atoms[i].relation
                 degrees = p.degrees()
         return p
@@ -257,8 +289,8 @@ class Field:
         limit = _PRECISION_PER_BIT * current_budget()
         bits = 64 + house
         while True:
-            self.work -= len(terms) * bits // 4
-            if self.work < 0 or bits > 2 * limit + house:
+            self.spend(len(terms) * bits // 4)
+            if bits > 2 * limit + house:
                 raise TooHard
             with precision(bits):
                 value = self.evaluate(terms)

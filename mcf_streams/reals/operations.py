@@ -14,9 +14,10 @@ from gmpy2 import mpq, mpz
 from ..errors import BadValue, Pole, brief
 from ..graph import fold, postorder
 from ..limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
+from . import isolation
 from .balls import precision
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
-from .terms import CONSTANTS, PROBE_BITS, Term, ball, isolated_roots
+from .terms import CONSTANTS, PROBE_BITS, Term, ball
 
 
 def number(value: int | mpz | mpq) -> Term:
@@ -77,11 +78,7 @@ def conjugate(z: Term) -> Term:
         if term is I:
             return negate(I)
         if term.op == "rootof":
-            coefficients, k = term.data
-            roots = isolated_roots(coefficients)
-            mirror = roots[k].conjugate(exact=True)
-            (k,) = [j for j, root in enumerate(roots) if root.overlaps(mirror)]
-            return Term("rootof", data=(coefficients, k))
+            return Term("rootof", data=(term.data[0], isolation.conjugate_index(*term.data)))
         return Term(term.op, *operands, data=term.data)
 
     return fold(postorder(z), visit)
@@ -205,7 +202,7 @@ def log(z: Term, base: Term | None = None) -> Term:
 def real_roots(polynomial: fmpq_poly) -> list[Term]:
     """From the least, with multiplicity, as sympy's CRootOf counts them."""
     parts = factors(polynomial)
-    roots = [root for factor, count in parts for root in roots_of(factor) * count if root.is_real]
+    roots = [root for factor, count in parts for root in real_roots_of(factor) * count]
     if len(parts) > 1 or parts[0][1] > 1:
         roots.sort(key=cmp_to_key(lambda a, b: 0 if a is b else sign(subtract(a, b))))
     return roots
@@ -230,10 +227,19 @@ def factors(polynomial: fmpq_poly) -> list[tuple[tuple[int, ...], int]]:
     return [(tuple(map(int, f.coeffs())), k) for f, k in polynomial.numer().factor()[1]]
 
 
-def roots_of(irreducible: Sequence[int]) -> list[Term]:
+def real_roots_of(irreducible: Sequence[int]) -> list[Term]:
+    """From the least."""
     if len(irreducible) == 2:
         return [number(mpq(-irreducible[0], irreducible[1]))]
-    return [Term("rootof", data=(tuple(irreducible), k)) for k in range(len(irreducible) - 1)]
+    count = len(isolation.real_balls(tuple(irreducible)))
+    return [Term("rootof", data=(tuple(irreducible), k)) for k in range(count)]
+
+
+def roots_of(irreducible: Sequence[int]) -> list[Term]:
+    """The real roots, and then the others, which are far dearer to find."""
+    real = real_roots_of(irreducible)
+    others = range(len(real), len(irreducible) - 1)
+    return real + [Term("rootof", data=(tuple(irreducible), k)) for k in others]
 
 
 def named_constant(name: str) -> Term | None:
@@ -243,7 +249,7 @@ def named_constant(name: str) -> Term | None:
         case "GoldenRatio" | "phi":
             return multiply(HALF, add(ONE, _root(number(5), 2)))
         case "TribonacciConstant":
-            return roots_of([-1, -1, -1, 1])[0]
+            return real_roots_of([-1, -1, -1, 1])[0]
     return Term(name) if name in CONSTANTS else None
 
 

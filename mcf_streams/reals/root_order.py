@@ -36,7 +36,7 @@ def indexed_root(polynomial: fmpq_poly, index: int) -> Term:
     holders = [
         (factor, multiplicity)
         for factor, multiplicity in operations.factors(polynomial)
-        if len(operations.real_roots(fmpq_poly(list(factor)))) < len(factor) - 1
+        if len(operations.real_roots_of(factor)) < len(factor) - 1
     ]
     if len(holders) > 1:
         raise BadValue("for a complex root, give CRootOf the irreducible factor that it belongs to")

@@ -31,7 +31,13 @@ from .operations import (
     subtract,
 )
 from .questions import checked, nearest_integer, roughly, too_large
-from .terms import LARGEST_BESSEL_ARGUMENT, LARGEST_ORDER, Term
+from .terms import (
+    LARGEST_BESSEL_ARGUMENT,
+    LARGEST_BESSEL_ORDER,
+    LARGEST_POLYLOG_ORDER,
+    LARGEST_ZETA_ARGUMENT,
+    Term,
+)
 
 _LONGEST_PRODUCT = 200  # factors of a binomial coefficient; gamma is cheaper than more
 
@@ -50,7 +56,7 @@ def _pole(name: str) -> Pole:
 
 def _limit_size(name: str, z: Term, limit: int) -> None:
     if roughly(z).abs_lower() > limit:
-        raise BadValue(f"the argument of {name} is too large: the limit is {limit:,}")
+        raise BadValue(f"an argument of {name} is too large: the limit is {limit:,}")
 
 
 # Parts and signs
@@ -214,7 +220,7 @@ def _integer_binomial(n: int, k: int) -> Term:
 def zeta(z: Term) -> Term:
     z = as_real(z) or z
     if not (z.is_real and roughly(z).real > 0):
-        _limit_size("zeta", z, LARGEST_ORDER)
+        _limit_size("zeta", z, LARGEST_ZETA_ARGUMENT)
     if is_zero(subtract(z, ONE)):
         raise Pole("zeta has a pole at 1")
     return checked(Term("zeta", z))
@@ -242,8 +248,8 @@ def lambert_w(z: Term, branch: Term = ZERO) -> Term:
 def bessel(name: str, order: Term, z: Term) -> Term:
     """Of integer order it is entire. Otherwise it has a cut along the negative axis."""
     order, z = _argument(name, order), _argument(name, z)
-    for argument in order, z:
-        _limit_size(name, argument, LARGEST_BESSEL_ARGUMENT)
+    _limit_size(name, order, LARGEST_BESSEL_ORDER)
+    _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
     if not roughly(z).real > 0:
         if (n := _as_integer(order)) is not None:
             order = number(n)
@@ -258,7 +264,7 @@ def bessel(name: str, order: Term, z: Term) -> Term:
 
 def polylog(order: Term, z: Term) -> Term:
     order, z = _argument("polylog", order), _argument("polylog", z)
-    _limit_size("polylog", order, LARGEST_ORDER)
+    _limit_size("polylog", order, LARGEST_POLYLOG_ORDER)
     side = sign(subtract(z, ONE))
     if side == 0:
         if sign(subtract(order, ONE)) <= 0:

@@ -16,15 +16,15 @@ no operand of `inv`, `root` or `log` is zero or lies on the branch cut.
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from flint import acb, acb_poly, arb, ctx, fmpz_poly
+from flint import acb, arb, ctx
 
 from ..errors import brief
 from ..graph import flatten, fold, postorder, unflatten
-from .balls import at_precision, precision, rational_ball, to_fmpq
+from . import isolation
+from .balls import at_precision, rational_ball, to_fmpq
 
 PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
 
@@ -39,8 +39,10 @@ CONSTANTS: dict[str, Callable[[], arb | acb]] = {
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
 # Arb's time grows with the size of these arguments, whatever the precision.
-LARGEST_ORDER = 1_000  # of polylog, and of zeta unless it is a positive real
-LARGEST_BESSEL_ARGUMENT = 100_000
+LARGEST_ZETA_ARGUMENT = 1_000  # unless it is a positive real
+LARGEST_POLYLOG_ORDER = 100
+LARGEST_BESSEL_ARGUMENT = 10_000
+LARGEST_BESSEL_ORDER = 1_000
 
 _LONGEST_SKETCH = 80  # characters that a one-line message can afford
 
@@ -80,6 +82,8 @@ class Term:
             term.inquiry = data.inquiry if isinstance(data, Unknown) else None
             for operand in operands:
                 term.inquiry = term.inquiry or operand.inquiry
+            if op == "rootof":
+                term.probe = isolation.root_ball(*term.data)
             term.probe = evaluate(term, [operand.probe for operand in operands])
             return _interned.setdefault(key, term)
 
@@ -161,7 +165,7 @@ def evaluate(term: Term, z: Sequence[acb]) -> acb:
         case "real":
             return acb(z[0].real)
         case "rootof":
-            return _refine_root(*term.data)
+            return isolation.refined(term.data[0], term.probe)
         case "gamma" if term.operands[0].op == "num":  # far faster than the general method
             return acb(arb.gamma_fmpq(to_fmpq(term.operands[0].data)))
         case "unknown":
@@ -175,16 +179,20 @@ def evaluate(term: Term, z: Sequence[acb]) -> acb:
 def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
     """Whether a poor ball reaches far beyond the arguments that we accept, and would stall Arb."""
     if name in ("besselj", "besseli"):
-        return not all(b.abs_upper() < 2 * LARGEST_BESSEL_ARGUMENT for b in z)
-    if name == "polylog" or (name == "zeta" and not (z[0].imag.is_zero() and z[0].real > 0)):
-        return not z[0].abs_upper() < 2 * LARGEST_ORDER
-    return False
+        order, argument = (b.abs_upper() for b in z)
+        return not (order < 2 * LARGEST_BESSEL_ORDER and argument < 2 * LARGEST_BESSEL_ARGUMENT)
+    if name == "zeta" and not (z[0].imag.is_zero() and z[0].real > 0):
+        return not z[0].abs_upper() < 2 * LARGEST_ZETA_ARGUMENT
+    return name == "polylog" and not z[0].abs_upper() < 2 * LARGEST_POLYLOG_ORDER
 
 
 def _special(name: str, z: Sequence[acb]) -> acb:
     match name:
         case "LambertW":  # a second operand is the branch -1
             return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
+        case "zeta" if z[0].imag.is_zero() and z[0].real > ctx.prec:
+            # 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see
+            return acb(arb(1, arb(2) ** (1 - ctx.prec)))
         case "besselj":
             return acb(z[1].real.bessel_j(z[0].real))
         case "besseli":
@@ -192,27 +200,3 @@ def _special(name: str, z: Sequence[acb]) -> acb:
         case "polylog":
             return acb(z[1].polylog(z[0]).real)
     return getattr(z[0], name)()
-
-
-@lru_cache(maxsize=64)
-def isolated_roots(coefficients: tuple[int, ...]) -> list[acb]:
-    """Disjoint balls around the roots of an irreducible polynomial, constant term first.
-
-    The real roots come first, in increasing order, and their imaginary part is exactly zero.
-    """
-    with precision(PROBE_BITS):
-        return [root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
-
-
-def _refine_root(coefficients: tuple[int, ...], index: int) -> acb:
-    """Interval Newton steps from the isolating ball, each of which keeps the root."""
-    start = root = isolated_roots(coefficients)[index]
-    f, goal = acb_poly(list(coefficients)), ctx.prec
-    slope = f.derivative()
-    while (bits := root.rel_accuracy_bits()) < goal:
-        with precision(min(2 * max(bits, 0), goal) + 2 * PROBE_BITS):
-            root = root.mid() - f(root.mid()) / slope(root)
-        if root.rel_accuracy_bits() <= bits:  # the roots are too close for Newton's method
-            roots = [z for z, _ in fmpz_poly(list(coefficients)).complex_roots()]
-            return reduce(acb.union, [z for z in roots if z.overlaps(start)])
-    return root
