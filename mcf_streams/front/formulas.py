@@ -10,13 +10,26 @@ from typing import TYPE_CHECKING
 from ..errors import BadType, BadValue, MCFError, describe
 from ..expression.arithmetic import arithmetic, function, power, stacked
 from ..expression.base import Expr, Rationals
+from ..expression.conversions import using_shared
 from ..expression.iterables import quotients
 from ..expression.operands import constant
 from ..reals import formula, table
+from ..reals.kinds import is_kind
 from .tuples import Tuples
 
 if TYPE_CHECKING:
     import sympy
+
+
+class _Names(dict[str, Expr]):
+    """The operands, with a note of those that a formula has used."""
+
+    def __init__(self, operands: Mapping[str, object]) -> None:
+        super().__init__({name: _named(name, operand) for name, operand in operands.items()})
+        self.used: dict[str, Expr] = {}
+
+    def __getitem__(self, name: str) -> Expr:
+        return self.used.setdefault(name, super().__getitem__(name))
 
 
 def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> Expr:
@@ -28,13 +41,15 @@ def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> E
         return constant(values)
     if not any(isinstance(value, str) or _is_sympy(value) for value in values):
         raise BadType(f"the keyword {next(iter(operands))} names an operand, but of no formula")
-    names = {name: _named(name, operand) for name, operand in operands.items()}
+    names = _Names(operands)
     parts = [part for value in values for part in _parts(value, names)]
     if any(isinstance(part, tuple) for part in parts):
         raise BadValue("the formula has a tuple inside a tuple")
     if not any(isinstance(part, Expr) for part in parts):
         return constant(values)
-    return stacked([as_expression(part) for part in parts])
+    root = stacked([as_expression(part) for part in parts])
+    used = [x for name, x in names.used.items() if isinstance(operands[name], Tuples)]
+    return using_shared(root, used) if used else root
 
 
 def as_expression(value: object) -> Expr:
@@ -61,7 +76,7 @@ def _named(name: str, operand: object) -> Expr:
 
 
 def _is_sympy(value: object) -> bool:
-    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Expr)
+    return is_kind(value, "sympy", "Expr")
 
 
 def _parts(value: object, names: Mapping[str, Expr]) -> list[object]:

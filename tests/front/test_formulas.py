@@ -3,7 +3,7 @@
 import pytest
 import sympy
 
-from mcf_streams import MCF, MCFError
+from mcf_streams import MCF, MCFError, functions
 
 x, y = sympy.symbols("x y")
 A, B = MCF("cbrt(2), pi"), MCF("e")
@@ -46,3 +46,12 @@ def test_bad_input(call, kind, message):
     with pytest.raises(kind, match=message) as caught:
         call()
     assert isinstance(caught.value, MCFError)
+
+
+def test_a_result_keeps_the_algorithm_that_its_operands_share():
+    a, b = A.using("brun"), MCF("e, phi").using("brun")
+    expected = MCF("sqrt(cbrt(2)) + e, sqrt(pi) + phi").using("brun").take(30)
+    assert MCF("sqrt(x) + y", x=a, y=b, unused=A).take(30) == expected
+    assert (functions.sqrt(a) + b).take(30) == (a ** "1/2" + b).take(30) == expected
+    assert MCF("x + y", x=a, y=A).algorithm.name == "jacobi-perron"
+    assert int(MCF("10*pi").using("brun")) == MCF("10*pi").using("brun") // 1 == 31
