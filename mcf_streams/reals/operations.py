@@ -4,7 +4,7 @@ These functions fold rationals, refuse what is undefined or too large, and settl
 that a ball cannot (is this zero? is it real?), so that a term's balls always shrink to its value.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cmp_to_key
 
 import gmpy2
@@ -19,9 +19,12 @@ from .balls import precision
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
 from .terms import CONSTANTS, PROBE_BITS, Term, ball
 
+# Most numbers in a formula are small, and to make a term costs more than to parse it.
+_SMALL = {n: Term("num", data=mpq(n)) for n in range(-1, 128)}
+
 
 def number(value: int | mpz | mpq) -> Term:
-    return Term("num", data=mpq(value))
+    return _SMALL.get(value) or Term("num", data=mpq(value))
 
 
 ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(mpq(1, 2))
@@ -167,13 +170,12 @@ def _root(z: Term, k: int) -> Term:
 
 def real_root(z: Term, index: Term) -> Term:
     """The real root of a real number."""
-    if index.op != "num" or index.data.denominator != 1 or index.data < 1:
+    if index.op != "num" or index.data.denominator != 1 or (k := int(index.data)) < 1:
         raise BadValue("the index of a root must be a positive integer")
     z, negative = _off_the_cut(require_real(z, "the number under a real root"))
-    if negative and index.data.numerator % 2 == 0:
+    if negative and k % 2 == 0:
         raise BadValue("an even root of a negative number is not real")
-    k = int(index.data)
-    root = _root_off_the_cut(z, k) if 1 < k <= MAX_EXPONENT else power(z, number(1 / index.data))
+    root = _root_off_the_cut(z, k) if 1 < k <= MAX_EXPONENT else power(z, number(mpq(1, k)))
     return negate(root) if negative else root
 
 
@@ -251,7 +253,3 @@ def named_constant(name: str) -> Term | None:
         case "TribonacciConstant":
             return real_roots_of([-1, -1, -1, 1])[0]
     return Term(name) if name in CONSTANTS else None
-
-
-# Filled by `table`, for `symbolic`.
-NAMED_FUNCTIONS: dict[str, Callable[..., Term]] = {}

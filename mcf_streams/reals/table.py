@@ -91,7 +91,6 @@ FUNCTIONS: dict[str, Function] = {
     "conjugate": Function(operations.conjugate),
 }
 FUNCTIONS |= {"ln": FUNCTIONS["log"], "real_root": FUNCTIONS["root"], "abs": FUNCTIONS["Abs"]}
-operations.NAMED_FUNCTIONS.update({name: entry.define for name, entry in FUNCTIONS.items()})
 
 
 def lookup(name: str, arity: int) -> Function:

@@ -66,11 +66,12 @@ class Unknown:
 
 
 class Term:
-    __slots__ = ("__weakref__", "data", "inquiry", "op", "operands", "probe")
+    __slots__ = ("__weakref__", "data", "inquiry", "is_real", "op", "operands", "probe")
     op: str
     data: Any  # its type depends on `op`
     operands: tuple["Term", ...]
     probe: acb
+    is_real: bool  # whether it is known to be; False proves nothing
     inquiry: Inquiry | None  # that of the unknowns in it; None for a constant
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
@@ -85,14 +86,10 @@ class Term:
             if op == "rootof":
                 term.probe = isolation.root_ball(*term.data)
             term.probe = evaluate(term, [operand.probe for operand in operands])
+            term.is_real = term.probe.imag.is_zero()
             return _interned.setdefault(key, term)
 
         return _interned.get(key) or at_precision(PROBE_BITS, create)
-
-    @property
-    def is_real(self) -> bool:
-        """Whether the value is known to be real. False proves nothing."""
-        return bool(self.probe.imag.is_zero())
 
     def __reduce__(self) -> tuple[object, ...]:
         return unflatten, (flatten(self, lambda term: (term.op, term.data)), _rebuild)
