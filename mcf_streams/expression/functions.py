@@ -14,7 +14,7 @@ from flint import acb, arb, ctx
 
 from ..errors import BadValue, MCFError
 from ..reals import operations, special, table
-from ..reals.balls import EXACT
+from ..reals.balls import EXACT, accuracy
 from ..reals.field import Element, Field
 from ..reals.identities import element
 from ..reals.questions import TooCoarse
@@ -104,11 +104,13 @@ class Function(Expr):
         if near_zero and (value := near_zero(*at.balls)).is_finite():
             self._bits_near_zero = at.bits
             return value
-        if doubt.term is None:
-            raise Unbounded(self)
+        if doubt.term is None:  # no finite ball: with such close bounds, a singularity is near
+            claim, bits = "is singular", min(at.bits, *map(accuracy, at.balls))
+        else:
+            claim, bits = f"has {sketch(doubt.term)} = 0", doubt.bits
         call = f"{self.label}({', '.join(_LETTERS[: len(self.operands)])})"
-        question = f"whether {call} in coordinate {at.coordinate} has {sketch(doubt.term)} = 0"
-        raise Unbounded(self, Edge(question, partial(self._settle, at)), doubt.bits)
+        question = f"whether {call} in coordinate {at.coordinate} {claim}"
+        raise Unbounded(self, Edge(question, partial(self._settle, at)), bits)
 
     def _settle(self, at: _Position, vanishes: Vanishes) -> bool | None:
         verdicts = []

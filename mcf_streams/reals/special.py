@@ -250,7 +250,8 @@ def bessel(name: str, order: Term, z: Term) -> Term:
     order, z = _argument(name, order), _argument(name, z)
     _limit_size(name, order, LARGEST_BESSEL_ORDER)
     _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
-    if not roughly(z).real > 0:
+    is_regular = roughly(z).real > 0 and roughly(order).real > -1
+    if not is_regular:  # Arb needs a negative integer order to be exact
         if (n := _as_integer(order)) is not None:
             order = number(n)
         elif (side := sign(z)) < 0:

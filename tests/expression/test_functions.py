@@ -99,6 +99,7 @@ def test_identities_of_an_opaque_stream(text, value, truncated):
         ("log(x) / log(2)", "sqrt(2)^6", 3),
         ("sqrt(3 + 2*x) - x", "sqrt(2)", 1),
         ("2 * cos(x/3)", "pi", 1),
+        ("besselj(-x^2, 1) / besselj(-2, 1)", "sqrt(2)", 1),
         ("zeta(x) - zeta(pi)", "pi", 0),
         ("4^x", "sqrt(2)^-2", 2),
         ("floor(x^2 - 10^-30000)", "sqrt(2)", 1),
