@@ -1,15 +1,15 @@
-"""To and from sympy. Only the structure of an expression is used, never sympy's numerics."""
+"""From sympy. Only the structure of an expression is used, never sympy's numerics."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial, reduce
-from typing import Any, SupportsInt
+from typing import SupportsInt
 
 import sympy
 from gmpy2 import mpq
 
 from ..errors import BadType, BadValue, describe
-from ..graph import fold, postorder
 from . import foreign, operations, table
+from .sympy_numbers import Own
 from .terms import Term
 
 VARIABLE = sympy.Symbol("x")
@@ -29,7 +29,7 @@ def _is_function(node: sympy.Basic) -> bool:
 
 
 def _arguments(node: sympy.Basic) -> Sequence[sympy.Basic]:
-    is_operation = isinstance(node, sympy.Add | sympy.Mul | sympy.UnevaluatedExpr)
+    is_operation = isinstance(node, sympy.Add | sympy.Mul)
     return node.args if is_operation or _is_function(node) else ()
 
 
@@ -41,8 +41,8 @@ def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Te
         return reduce(operations.add if node.is_Add else operations.multiply, z)
     if _is_function(node):
         return table.call(name, z)
-    if isinstance(node, sympy.UnevaluatedExpr):
-        return z[0]
+    if isinstance(node, Own):
+        return node.term
     if isinstance(node, sympy.CRootOf):
         return _polynomial_root(node)
     if isinstance(node, sympy.AlgebraicNumber):
@@ -108,32 +108,3 @@ def _polynomial_root(node: sympy.CRootOf) -> Term:
 def polynomial(coefficients: Iterable[SupportsInt]) -> sympy.Poly:
     """A sympy Poly in x, from its coefficients with the constant term first."""
     return sympy.Poly([int(c) for c in coefficients][::-1], VARIABLE)
-
-
-def to_sympy(term: Term) -> Any:
-    return fold(postorder(term), _express)
-
-
-def _express(term: Term, z: list[Any]) -> Any:
-    match term.op:
-        case "num":
-            return sympy.Rational(int(term.data.numerator), int(term.data.denominator))
-        case "add":
-            return z[0] + z[1]
-        case "mul":
-            return z[0] * z[1]
-        case "inv":
-            return 1 / z[0]
-        case "pow":
-            return z[0] ** term.data
-        case "root":
-            return z[0] ** sympy.Rational(1, term.data)
-        case "real":
-            return z[0]
-        case "rootof":
-            f = polynomial(term.data[0])
-            if term.is_real:
-                return sympy.CRootOf(f, term.data[1])
-            return next(r for r in f.all_roots(radicals=False) if _polynomial_root(r) is term)
-    named = getattr(sympy, term.op)
-    return named(*z) if z else named

@@ -1,0 +1,100 @@
+"""What the shape of a sympy expression tells, with no help from sympy's numerics."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cmp_to_key
+from math import comb, prod
+from typing import Any, TypeAlias, TypeVar
+
+import sympy
+
+T = TypeVar("T")
+Head: TypeAlias = Any  # a sympy class, such as Add or sin; sympy has no type annotations for these
+
+
+def bottom_up(
+    root: sympy.Expr, known: dict[sympy.Expr, T], visit: Callable[[sympy.Expr, list[T]], T]
+) -> T:
+    """Like `graph.fold`, and it keeps every value in `known`."""
+    stack = [root]
+    while stack:
+        node = stack[-1]
+        arguments = () if isinstance(node, sympy.CRootOf) or node in known else node.args
+        if waiting := [a for a in arguments if a not in known]:
+            stack += waiting
+        elif stack.pop() not in known:
+            known[node] = visit(node, [known[a] for a in arguments])
+    return known[root]
+
+
+def parts(root: sympy.Expr) -> list[sympy.Expr]:
+    """Every node once. Unlike sympy's `atoms`, it leaves out the polynomial of a CRootOf."""
+    seen: dict[sympy.Expr, None] = {}
+    bottom_up(root, seen, lambda node, arguments: None)
+    return list(seen)
+
+
+def unevaluated(head: Head, arguments: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Sums and products are flat and in sympy's order, so that they equal its own."""
+    if head in (sympy.Add, sympy.Mul):
+        flat = [part for argument in arguments for part in head.make_args(argument)]
+        arguments = sorted(flat, key=cmp_to_key(sympy.Basic.compare))
+    return head(*arguments, evaluate=False)
+
+
+def is_regrouped(head: Head, z: Sequence[sympy.Expr], result: sympy.Expr) -> bool:
+    """Whether `result` is head(*z) with no more than like terms or like factors collected."""
+    if head is sympy.Add:
+        before = Counter(term for total in z for term in sympy.Add.make_args(total))
+        after = Counter(sympy.Add.make_args(result))
+        return _terms((before - after).elements()) == _terms((after - before).elements())
+    if head is sympy.Mul:
+        a, b = sorted(z, key=lambda factor: not factor.is_Rational)
+        is_multiple = a.is_Rational and _terms([b], a) == _terms([result])
+        return is_multiple or _factors(z) == _factors([result])
+    if head is sympy.Pow and z[1].is_Integer and _factors(z[:1], z[1]) == _factors([result]):
+        return True
+    return type(result) is head and result.args == tuple(z)
+
+
+def _terms(sums: Iterable[sympy.Expr], scale: int = 1) -> Counter[tuple[sympy.Expr, ...]]:
+    """The rational coefficient of each product."""
+    coefficients: Counter[tuple[sympy.Expr, ...]] = Counter()
+    for total in sums:
+        for term in sympy.Add.make_args(total):
+            coefficient, factors = term.as_coeff_mul()
+            coefficients[factors] += coefficient * scale
+    return coefficients
+
+
+def _factors(
+    products: Iterable[sympy.Expr], power: int = 1
+) -> tuple[sympy.Expr, Counter[sympy.Expr]]:
+    """The rational coefficient, and the rational exponent of each base."""
+    coefficient, exponents = sympy.S.One, Counter[sympy.Expr]()
+    for product in products:
+        for factor in sympy.Mul.make_args(product):
+            if factor.is_Rational:
+                coefficient *= factor**power
+            elif factor.is_Pow and factor.exp.is_Rational:
+                exponents[factor.base] += factor.exp * power
+            else:
+                exponents[factor] += power
+    return coefficient, exponents
+
+
+def expanded_terms(node: sympy.Expr, counts: list[int]) -> int:
+    """For `bottom_up`: at most how many terms `expand` makes."""
+    counts = [min(count, sys.maxsize) for count in counts]  # or nested powers would not fit memory
+    if node.is_Add:
+        return sum(counts)
+    if node.is_Pow and node.exp.is_Rational:
+        power = max(abs(int(node.exp)), 1)
+        return comb(counts[0] + power - 1, power)
+    return prod(counts)
+
+
+def evalf_work(node: sympy.Expr, works: list[int]) -> int:
+    """For `bottom_up`: about how many nodes `evalf` visits. It goes over each factor twice."""
+    return 1 + sum(works) * (2 if node.is_Mul else 1)
