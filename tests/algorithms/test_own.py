@@ -1,0 +1,180 @@
+"""A user's own algorithm, and bad input for any."""
+
+import random
+from fractions import Fraction
+
+import gmpy2
+import pytest
+
+from mcf_streams import MCF, Algorithm, MCFError, mobius_node, stack
+
+from . import plain
+
+X = MCF("1/cbrt(2), 1/pi")
+
+
+def reals():
+    return [1 / gmpy2.cbrt(2), 1 / gmpy2.const_pi()]
+
+
+def fully_subtractive(v):
+    least = min(v)
+    i = v.index(least)
+    return (i + 1,), [c if j == i else c - least for j, c in enumerate(v)]
+
+
+def floors(v):
+    *top, d = v
+    return tuple(c // d for c in top), [d, *[c % d for c in top]]
+
+
+def floors_matrix(digit, n):
+    return [[a, *[int(j == i) for j in range(n - 1)]] for i, a in enumerate((*digit, 1))]
+
+
+def nearest(v):
+    x, y = v
+    k = (2 * x + y) // (2 * y)
+    return (k,), [y, x - k * y]
+
+
+def test_an_algorithm_whose_entries_grow_apart():
+    expected = plain.of_reals(fully_subtractive, reals, 4000)
+    assert X.using(Algorithm("fully subtractive", fully_subtractive)).take(4000) == expected
+
+
+def test_floors_and_remainders():
+    own = Algorithm("floors", floors, floors_matrix)
+    assert X.using(own).take(3000) == X.take(3000)
+    digits = MCF.from_quotients(iter(X), algorithm=own, dim=2)
+    assert (digits * 3).take(500) == (X * 3).take(500)
+    euclid = list(MCF("355/113").using(own))
+    assert euclid == [(3,), (7,), (16,)]
+    assert MCF.from_quotients(euclid, algorithm=own, dim=1) == Fraction(355, 113)
+
+
+def test_entries_may_turn_negative():
+    expected = plain.of_reals(nearest, lambda: [gmpy2.const_pi()], 2000)
+    assert MCF("pi").using(Algorithm("nearest", nearest)).take(2000) == expected
+    assert min(expected) < (0,)
+
+
+def test_a_fault_comes_after_the_digits_before_it():
+    x = MCF("3, sqrt(2)").using(Algorithm("floors", floors))
+    assert x.take(2) == [(3, 1), (2, 0)]
+    with pytest.raises(ZeroDivisionError, match="what a zero does"):
+        x.take(3)
+
+
+def test_a_step_that_goes_wrong_late_gives_no_wrong_digit():
+    def sloppy(v):
+        digit, following = floors(v)
+        return ((1, 0) if digit[0] > 300 else digit), following
+
+    at = next(i for i, a in enumerate(X) if a[0] > 300)
+    x = X.using(Algorithm("sloppy", sloppy))
+    with pytest.raises(ValueError, match="two different things"):
+        x.take(at + 2000)
+    assert x.take(at) == X.take(at)
+
+
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        (lambda v: ((1,), [v[0] * v[1], v[1], v[2]]), "not linear.*multiplies"),
+        (lambda v: ((1,), [v[0] + 1, v[1], v[2]]), "not linear.*with 1"),
+        (lambda v: ((int(v[0] > 5),), v), "not linear.*with 5"),
+        (lambda v: ((1,), [c // 2 for c in v]), "not linear.*divides"),
+        (lambda v: ((1,), [c / v[-1] for c in v]), "not linear"),
+        (lambda v: ((int(v[0]),), v), "not linear"),
+        (lambda v: ((1,), [c * 0.5 for c in v]), "not linear"),
+        (lambda v: ((1,), [c >> 1 for c in v]), "not linear"),
+        (lambda v: ((1,), v[:2]), "list of 3 entries"),
+        (lambda v: ((1,), [1, 2, 3]), "list of 3 entries"),
+        (lambda v: ("a", v), "tuple of integers"),
+        (lambda v: None, "must return"),
+        (lambda v: ((1,), [v[0], v[0], v[2]]), "cannot be undone"),
+    ],
+)
+def test_a_bad_step(step, message):
+    with pytest.raises(MCFError, match=message):
+        X.using(Algorithm("bad", step)).take(5)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "message"),
+    [
+        (lambda d, n: [[1, 0, 0], [0, 1, 0], [0, 1, 1]], "does not match its matrix"),
+        (lambda d, n: list(zip(*floors_matrix(d, n))), "does not match its matrix"),
+        (lambda d, n: [[1, 0], [0, 1]], "3 rows"),
+        (lambda d, n: [[-1, 0, 0], [0, 1, 0], [0, 0, 1]], "non-negative"),
+    ],
+)
+def test_a_bad_matrix_is_refused_as_output_and_as_input(matrix, message):
+    with pytest.raises(ValueError, match=message):
+        X.using(Algorithm("bad", floors, matrix)).take(9)
+    with pytest.raises(ValueError, match=message):
+        MCF.from_quotients(X.take(9), algorithm=Algorithm("bad", floors, matrix), dim=2).take(9)
+
+
+def digits(name, *tuples, **options):
+    return MCF.from_quotients(tuples, algorithm=name, **options).take(9)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: X.using("brown"), "unknown algorithm 'brown'.*jacobi-perron.*brun.*triangle"),
+        (lambda: X.using(floors), "name of an algorithm or an Algorithm"),
+        (lambda: MCF("pi").using("cassaigne"), "dimension 2 only, not 1"),
+        (lambda: (-X).using("brun").take(1), "domain of brun: no coordinate is negative"),
+        (lambda: (X - X).using("selmer").take(1), "domain of selmer"),
+        (lambda: MCF("1/3, 1/2").using("triangle").take(1), "domain of triangle: 1 ≥ x ≥ y > 0"),
+        (lambda: (1 / (X - X)).using("brun").take(1), "division by zero"),
+        (lambda: digits("brun", (1, 2, 3), (1, 2, 3), (1, 1, 3)), r"tuple 2 is \(1, 1, 3\).*brun"),
+        (lambda: digits("brun", (1, 2, 3), (1, 2, 4)), "tuple 1"),
+        (lambda: digits("brun", (1, 2, 3), (1, 2), (3, 1)), "tuple 2.*position 3.*dropped out"),
+        (lambda: digits("arp", (2,), (1, 2, 3)), "pass dim="),
+        (lambda: digits("arp", (2,), (4,), dim=2), "tuple 1"),
+        (lambda: digits("cassaigne", 1, 2, 1, 3), "tuple 3"),
+        (lambda: digits("reverse", 4, 5), "tuple 1"),
+        (lambda: digits("reverse", 4, dim=3), "dimension 2 only"),
+        (lambda: digits("triangle", 0, -1), "tuple 1"),
+        (lambda: digits("triangle", (0,), (2, 0), (1,)), "tuple 2.*dropped out"),
+        (lambda: digits("podsypanin", (-1, 4, 2), (3, 1, 2)), "tuple 1.*after one that ends in 2"),
+        (lambda: digits("bernstein", (1, 1), (1, -1)), "tuple 1.*negative"),
+        (lambda: digits("jacobi-perron", (1, 1), dim=3), "tuple 0 has 2 entries"),
+        (lambda: digits(Algorithm("f", floors), (1, 1), dim=2), "pass matrix="),
+        (lambda: digits(Algorithm("f", floors, floors_matrix), (1, 1)), "pass dim="),
+        (lambda: digits(Algorithm("f", floors, floors_matrix), (1, 1), (1,), dim=2), "tuple 1"),
+        (lambda: MCF.periodic([], [(1, 2, 3), (1, 2)], algorithm="brun"), "dropped out"),
+        (lambda: mobius_node([[1, 0], [0, 1]], algorithm="triangle"), "dimension 2 only"),
+        (lambda: Algorithm(floors, floors), "name"),
+        (lambda: MCF("22/7").tail(2), "ends after 2"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(MCFError, match=message):
+        call()
+
+
+def test_arithmetic_keeps_the_algorithm_that_its_operands_share():
+    b, c = X.using("Brun"), X.using("cassaigne")
+    kept = [b + b, 2 * b, b / (1, 2), b**3, 1 / b, stack(b, b), b.tail(3), b + iter(X)]
+    assert {y.algorithm.name for y in kept} == {"brun"}
+    lost = [X, b + X, b * c, stack(c, c), b.component(0), [[1, 0, 0], [0, 0, 1]] @ c]
+    assert {y.algorithm.name for y in lost} == {"jacobi-perron"}
+    assert isinstance(X.algorithm, Algorithm) and b == c == X
+    assert X.using(b.algorithm).take(9) == b.take(9)
+
+
+def test_a_zero_coordinate_drops_out_at_once():
+    assert list(MCF("0, 2/3").using("brun")) == [(2, 3), (3, 2), (2, 3)]
+    assert MCF.from_quotients([(2, 3), (3, 2), (2, 3)], algorithm="brun") == (0, Fraction(2, 3))
+
+
+@pytest.mark.parametrize("name", ["brun", "selmer", "poincare", "arp", "podsypanin", "bernstein"])
+def test_a_stream_that_has_shown_a_zero_keeps_its_relation(name):
+    values = [Fraction(random.Random(1).getrandbits(11), 2**10), Fraction(3), Fraction(-0)]
+    x = MCF.from_quotients(iter(MCF(*values).using(name)), algorithm=name, dim=3)
+    assert list((x * x).component(1)) == [(9,)]
