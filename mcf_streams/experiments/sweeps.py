@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import BadType, brief, counted, describe, digits, missing_extra
+from ..kernel.threads import one_thread
 from ..limits import budget, current_budget
 from ..progress import progress_bar
 
@@ -148,7 +149,8 @@ def _distinct_attempt(
     function: Callable[[Any], Any], item: Any, bits: int, ticket: str
 ) -> tuple[Any, str | None]:
     """Dask runs calls with equal arguments only once. The ticket makes each trial differ."""
-    return _attempt(function, item, bits)
+    with one_thread():  # the other workers have the other cores
+        return _attempt(function, item, bits)
 
 
 def _run(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gmpy2 import f_mod_2exp, mpz
 
 from ..errors import MCFError
-from .matrices import Matrix, Quotient, Vector, apply, bit_size, diagonal, multiply_all
+from .matrices import Matrix, Quotient, Vector, apply, apply_long, bit_size, diagonal, multiply_all
 from .rules import BLUR, Block, Rule
 from .states import blurred
 
@@ -95,7 +95,7 @@ def _block(rule: Rule, v: Vector, noise: int, bits: int, limit: int) -> Block:
         return _one_step(rule, v, noise)
     if shift == 0:
         return block
-    low = apply(block.inverse, [f_mod_2exp(c, shift) for c in v])
+    low = apply_long(block.inverse, [f_mod_2exp(c, shift) for c in v])
     return block._replace(end=[(high << shift) + c for high, c in zip(block.end, low)])
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..errors import MCFError, Pole
 from .blocks import proved_run
-from .matrices import Matrix, Quotient, Vector, apply, multiply
+from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
 from .states import (
     Shape,
@@ -138,7 +138,7 @@ def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
             # The forms' values at the low corner ride along as one more column.
-            rows = [[*row, low] for row, low in zip(rows, apply(rows, inputs.low))]
+            rows = [[*row, low] for row, low in zip(rows, apply_long(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = _drain(rule, State(rows, shape, count), around, limit)
             forms = [row[:-1] for row in report.state.rows]

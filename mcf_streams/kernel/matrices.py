@@ -8,6 +8,8 @@ import gmpy2
 from flint import fmpz_mat
 from gmpy2 import mpz
 
+from .threads import shared_out
+
 Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
 Matrix: TypeAlias = list[Vector]
@@ -15,6 +17,7 @@ Matrix: TypeAlias = list[Vector]
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
 _PACKED_DIGITS = 400  # up to here, longer integers cost less than more matrix products
+_LONG_BITS = 30_000  # a shorter product is over before another thread has woken
 _ZERO, _ONE = mpz(0), mpz(1)
 
 
@@ -34,10 +37,31 @@ def apply(a: Matrix, v: Sequence[mpz]) -> Vector:
     return [sum(map(mul, row, v)) for row in a]
 
 
+def apply_long(a: Matrix, v: Vector) -> Vector:
+    """The same, for a vector that may be long enough for several cores."""
+    if not _is_long(a[0][0], v[0]):
+        return apply(a, v)
+    products = shared_out(mul, [pair for row in a for pair in zip(row, v)])
+    width = len(products) // len(a)
+    return [sum(products[i : i + width]) for i in range(0, len(products), width)]
+
+
 def multiply(a: Matrix, b: Matrix) -> Matrix:
     """The product. Rows missing from the end of `b` count as zero, as after an interruption."""
     columns = list(zip(*b))
-    return [[sum(map(mul, row, column)) for column in columns] for row in a]
+    if not _is_long(a[0][0], b[0][0]):
+        return [[sum(map(mul, row, column)) for column in columns] for row in a]
+    entries = shared_out(_dot, [(row, column) for row in a for column in columns])
+    return [entries[i : i + len(columns)] for i in range(0, len(entries), len(columns))]
+
+
+def _dot(row: Vector, column: Sequence[mpz]) -> mpz:
+    return sum(map(mul, row, column))
+
+
+def _is_long(a: mpz, b: mpz) -> bool:
+    """Whether products like this one are worth handing to another thread."""
+    return bool(a.bit_length() * b.bit_length() > _LONG_BITS**2)
 
 
 def multiply_all(matrices: Sequence[Matrix]) -> Matrix:

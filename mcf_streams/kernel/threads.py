@@ -1,0 +1,74 @@
+"""Long products on several cores. GMP multiplies without the GIL, so threads are enough."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from typing import TypeVar
+
+import gmpy2
+
+from ..errors import BadValue, describe
+
+A = TypeVar("A")
+B = TypeVar("B")
+R = TypeVar("R")
+
+SETTING = "MCF_STREAMS_THREADS"
+_MOST_BY_DEFAULT = 8  # a matrix product for m = 1 or 2 has no more parts than this to share out
+
+_is_alone = ContextVar("is_alone", default=False)
+
+
+def thread_count() -> int:
+    if _is_alone.get():
+        return 1
+    if setting := os.environ.get(SETTING, "").strip():
+        if not (setting.isdecimal() and int(setting) > 0):
+            raise BadValue(f"{SETTING} must be a positive integer, not {describe(setting)}")
+        return int(setting)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For a worker that shares the machine with others."""
+    token = _is_alone.set(True)
+    try:
+        yield
+    finally:
+        _is_alone.reset(token)
+
+
+@cache
+def _pool(size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, "mcf_streams")
+
+
+if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def shared_out(function: Callable[[A, B], R], pairs: Sequence[tuple[A, B]]) -> list[R]:
+    """The function of each pair. Every thread, ours too, takes the next pair that is left."""
+    results: dict[int, R] = {}
+    waiting = enumerate(pairs)
+
+    def work() -> None:
+        with gmpy2.context(allow_release_gil=True):
+            for i, (a, b) in waiting:
+                results[i] = function(a, b)
+
+    helpers: list[Future[None]] = []
+    count = thread_count()
+    with suppress(RuntimeError):  # the interpreter is shutting down, or can start no thread
+        for _ in range(min(count, len(pairs)) - 1):
+            helpers.append(_pool(count - 1).submit(work))
+    work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    return [results[i] for i in range(len(pairs))]
