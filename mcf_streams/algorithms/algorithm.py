@@ -127,9 +127,15 @@ class Algorithm:
         return rows[:-1]
 
     def leaf_bits(self, n: int) -> int:
-        return _LEAF_BITS
+        return self.python_leaf_bits(n)
 
     def leaf(self, v: Vector, limit: int) -> Block:
+        return self.python_leaf(v, limit)
+
+    def python_leaf_bits(self, n: int) -> int:
+        return _LEAF_BITS
+
+    def python_leaf(self, v: Vector, limit: int) -> Block:
         """The sizes of a form's coefficients add up to at most its error. So while the errors are
         below 2^(width - 1), the packed forms cannot have overflowed."""
         width = min([c.bit_length() for c in v if c])

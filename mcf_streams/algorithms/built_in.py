@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-from ..kernel.matrices import Quotient
+from ..kernel import compiled
+from ..kernel.matrices import Quotient, Vector
+from ..kernel.rules import Block
 from .algorithm import Algorithm
 from .steps import MatrixOf, Step, Trusted
 from .tails import MatrixTail
@@ -19,6 +21,15 @@ class BuiltIn(Algorithm):
         from . import named
 
         return named, (self.name,)
+
+    def leaf_bits(self, n: int) -> int:
+        return compiled.LEAF_BITS if compiled.IN_USE else self.python_leaf_bits(n)
+
+    def leaf(self, v: Vector, limit: int) -> Block:
+        """Python takes over where the entries differ too much in size for words, or one is 0."""
+        if compiled.IN_USE and (block := compiled.leaf(self.name, v, limit)).tuples:
+            return block
+        return self.python_leaf(v, limit)
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
         return True

@@ -153,10 +153,10 @@ class JacobiPerron(BuiltIn):
     def interrupted(self, rows: Matrix, cone: Matrix) -> Matrix | None:
         return None if any(cone[-1]) else self.without_last(rows)
 
-    def leaf_bits(self, n: int) -> int:
+    def python_leaf_bits(self, n: int) -> int:
         return blocks.leaf_bits(n)
 
-    def leaf(self, v: Vector, limit: int) -> Block:
+    def python_leaf(self, v: Vector, limit: int) -> Block:
         return blocks.leaf(v, limit)
 
     def width_at(self, digit: Quotient, m: int) -> int:

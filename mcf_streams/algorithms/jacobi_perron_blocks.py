@@ -10,6 +10,7 @@ from operator import lt
 
 from gmpy2 import mpz
 
+from ..kernel import compiled
 from ..kernel.matrices import (
     Matrix,
     Quotient,
@@ -39,10 +40,19 @@ def product(tuples: Sequence[Quotient]) -> Matrix:
     >>> [[int(c) for c in row] for row in product([(1,), (2,), (2,)])]
     [[7, 3], [5, 2]]
     """
+    if len(tuples[-1]) == len(tuples[0]):
+        is_for_c = compiled.IN_USE and len(tuples) <= compiled.PRODUCT_TUPLES
+        if is_for_c and (matrix := compiled.product(tuples)):
+            return matrix
+        if len(tuples) <= _PACKED_TUPLES:
+            return packed_product(tuples)
+    middle = len(tuples) // 2
+    return multiply(product(tuples[:middle]), product(tuples[middle:]))
+
+
+def packed_product(tuples: Sequence[Quotient]) -> Matrix:
+    """For tuples of one length. Each convergent is one integer, with a field for each entry."""
     m = len(tuples[0])
-    if len(tuples) > _PACKED_TUPLES or len(tuples[-1]) != m:
-        middle = len(tuples) // 2
-        return multiply(product(tuples[:middle]), product(tuples[middle:]))
     if m == 0:
         return identity(1)
     # A tuple multiplies the largest entry by at most 1 + its sum, which is at most 2^bit_length.

@@ -1,0 +1,236 @@
+/* The innermost loops, compiled. kernel/compiled.py calls them, and names their Python twins.
+ *
+ * They hold the GIL, and keep no state but the table of shared tuples. A long one looks for Ctrl-C
+ * after each round, and then only drops its own work.
+ */
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "limbs.h"
+#include "steps.h"
+#include "tuples.h"
+
+#define ROUND_STEPS 65536 /* a run of equal digits costs few bits, so bits alone do not end a round */
+#define BLUR_BITS 1       /* the leaf's vector is within 2 of the true one */
+
+/* Output */
+
+/* Sets v to the leading bits of the vector. Returns 0 if they are not clear of the noise.
+ *
+ * `columns` are those of the inverse matrix so far, and then the vector. Its error is at most the
+ * blur times a row of the inverse, and cutting it adds less than 1.
+ */
+static int start_round(Vector *v, const Column *columns, int n) {
+    Py_ssize_t noise = 0, log_n = word_bits((uint64_t)n - 1);
+    for (int j = 0; j < n; j++) noise = Py_MAX(noise, size_in_bits(&columns[j], n));
+    noise += log_n + BLUR_BITS;
+    Py_ssize_t shift = Py_MAX(size_in_bits(&columns[n], n) - (126 - log_n), 0);
+    if (noise - shift >= 61) return 0;
+    for (int i = 0; i < n; i++) {
+        v->value[i] = leading_bits(&columns[n], i, shift, n);
+        v->error[i] = ((int64_t)1 << Py_MAX(noise - shift, 0)) + 1;
+        for (int j = 0; j < n; j++) v->form[i * n + j] = i == j;
+    }
+    return is_positive(v, n);
+}
+
+/* Appends the digits that the leading bits prove, going to and fro between two vectors. Returns
+ * their number, so that the result is in pair[number % 2]. */
+INLINE Py_ssize_t steps_on_words(Algorithm algorithm, Vector *pair, int n, Py_ssize_t limit,
+                                 PyObject *digits) {
+    int64_t digit[MAX_N];
+    int order[MAX_N];
+    for (int i = 0; i < n; i++) order[i] = i;
+    Py_ssize_t count = 0;
+    for (; count < limit; count++) {
+        Step step = {&pair[count & 1], &pair[~count & 1], n, 1, 0, digit, order};
+        if (!take_step(algorithm, &step)) break;
+        PyObject *tuple = tuple_of(digit, step.length);
+        int failed = !tuple || PyList_Append(digits, tuple) < 0;
+        Py_XDECREF(tuple);
+        if (failed) return -1;
+    }
+    return count;
+}
+
+/* The same. The commonest cases get copies of the loop in which the compiler knows n. */
+static Py_ssize_t run_round(Algorithm algorithm, Vector *pair, int n, Py_ssize_t limit,
+                            PyObject *digits) {
+    if (algorithm == JACOBI_PERRON && n == 2)
+        return steps_on_words(JACOBI_PERRON, pair, 2, limit, digits);
+    if (algorithm == JACOBI_PERRON && n == 3)
+        return steps_on_words(JACOBI_PERRON, pair, 3, limit, digits);
+    if (n == 3) return steps_on_words(algorithm, pair, 3, limit, digits);
+    return steps_on_words(algorithm, pair, n, limit, digits);
+}
+
+/* Lehmer's method: rounds of steps on the leading bits, each applied to the long numbers at once. */
+static int expand(Algorithm algorithm, Column *columns, int n, Py_ssize_t limit, PyObject *digits) {
+    Vector pair[2];
+    int64_t *forms = PyMem_Malloc(2 * (size_t)(n * n) * sizeof *forms);
+    if (!forms) {
+        PyErr_NoMemory();
+        return -1;
+    }
+    pair[0].form = forms;
+    pair[1].form = forms + n * n;
+    Py_ssize_t count = 1; /* of the last round's digits; -1 after an error */
+    while (count > 0 && start_round(&pair[0], columns, n)) {
+        Py_ssize_t steps = Py_MIN(limit - PyList_GET_SIZE(digits), ROUND_STEPS);
+        count = run_round(algorithm, pair, n, steps, digits);
+        for (int j = 0; j <= n && count > 0; j++)
+            if (transform(&columns[j], pair[count & 1].form, n) < 0) count = -1;
+        if (count > 0 && PyErr_CheckSignals() < 0) count = -1;
+    }
+    PyMem_Free(forms);
+    return count < 0 ? -1 : 0;
+}
+
+static PyObject *leaf(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    const char *name;
+    PyObject *entries;
+    Py_ssize_t limit;
+    if (!PyArg_ParseTuple(arguments, "sO!n", &name, &PyList_Type, &entries, &limit)) return NULL;
+    Algorithm algorithm = 0;
+    while (algorithm < ALGORITHMS && strcmp(name, NAMES[algorithm])) algorithm++;
+    Py_ssize_t size = PyList_GET_SIZE(entries);
+    if (algorithm == ALGORITHMS || size < 2 || size > MAX_N || (algorithm >= REVERSE && size != 3))
+        return PyErr_Format(PyExc_ValueError, "there is no leaf of %s for %zd entries", name, size);
+
+    int n = (int)size;
+    PyObject *digits = NULL, *result = NULL;
+    Column *columns = new_columns(n + 1, n);
+    if (columns && read_column(&columns[n], entries, n) == 0 && (digits = PyList_New(0)) &&
+        expand(algorithm, columns, n, limit, digits) == 0)
+        result = Py_BuildValue("ON", digits, written_columns(columns, n + 1, n));
+    Py_XDECREF(digits);
+    free_columns(columns, n + 1);
+    return result;
+}
+
+/* Input */
+
+/* The last n convergents as forms in those before some tuples, newest first. The sizes of the
+ * coefficients of row i add up to at most weight[i]. */
+typedef struct {
+    int64_t weight[MAX_N];
+    int64_t *form;
+} Convergents;
+
+static void start_convergents(Convergents *c, int n) {
+    for (int i = 0; i < n; i++) {
+        c->weight[i] = 1;
+        for (int j = 0; j < n; j++) c->form[i * n + j] = i == j;
+    }
+}
+
+/* The recurrence. Returns 0, and changes nothing, if the forms would be no word matrix. */
+INLINE int next_convergent(Convergents *c, const int64_t *a, int n) {
+    int m = n - 1;
+    i128 weight = c->weight[m];
+    for (int i = 0; i < m; i++) {
+        weight += (i128)(a[i] < 0 ? -a[i] : a[i]) * c->weight[i]; /* each term is below 2^124 */
+        if (weight >= WORD_LIMIT) return 0;
+    }
+    for (int j = 0; j < n; j++) {
+        int64_t newest = c->form[m * n + j];
+        for (int i = m - 1; i >= 0; i--) {
+            newest += a[i] * c->form[i * n + j];
+            c->form[(i + 1) * n + j] = c->form[i * n + j];
+        }
+        c->form[j] = newest;
+    }
+    for (int i = m; i > 0; i--) c->weight[i] = c->weight[i - 1];
+    c->weight[0] = (int64_t)weight;
+    return 1;
+}
+
+static int flush_convergents(Convergents *c, Column *rows, int n) {
+    for (int i = 0; i < n; i++)
+        if (transform(&rows[i], c->form, n) < 0) return -1;
+    start_convergents(c, n);
+    return PyErr_CheckSignals();
+}
+
+/* Multiplies the rows by the tuples' matrices. Returns 1, or 0 at a tuple that is not for us. */
+INLINE int absorb(PyObject *tuples, Convergents *c, Column *rows, int n) {
+    int64_t a[MAX_N];
+    start_convergents(c, n);
+    for (Py_ssize_t at = 0; at < PyTuple_GET_SIZE(tuples); at++) {
+        PyObject *tuple = PyTuple_GET_ITEM(tuples, at);
+        if (!PyTuple_Check(tuple) || PyTuple_GET_SIZE(tuple) != n - 1) return 0;
+        for (int i = 0; i < n - 1; i++)
+            if (!read_word(PyTuple_GET_ITEM(tuple, i), &a[i])) return 0;
+        if (next_convergent(c, a, n)) continue;
+        if (flush_convergents(c, rows, n) < 0) return -1;
+        if (!next_convergent(c, a, n)) return 0;
+    }
+    return flush_convergents(c, rows, n) < 0 ? -1 : 1;
+}
+
+static PyObject *product(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *tuples; /* a tuple, so that no signal handler can change it */
+    int n;
+    if (!PyArg_ParseTuple(arguments, "O!i", &PyTuple_Type, &tuples, &n)) return NULL;
+    if (n < 2 || n > MAX_N) Py_RETURN_NONE;
+
+    PyObject *result = NULL;
+    Column *rows = new_columns(n, n);
+    Convergents c;
+    c.form = rows ? PyMem_Malloc((size_t)(n * n) * sizeof *c.form) : NULL;
+    if (c.form) {
+        int status = n == 2   ? absorb(tuples, &c, rows, 2)
+                     : n == 3 ? absorb(tuples, &c, rows, 3)
+                              : absorb(tuples, &c, rows, n);
+        if (status >= 0) result = status ? written_columns(rows, n, n) : Py_NewRef(Py_None);
+    } else if (rows) {
+        PyErr_NoMemory();
+    }
+    PyMem_Free(c.form);
+    free_columns(rows, n);
+    return result;
+}
+
+/* A new reference to the item as a tuple, or to None if it is not plain. A length of 0 is any. */
+static PyObject *plain_tuple(PyObject *item, Py_ssize_t length, int64_t least) {
+    int is_bare = !PyTuple_CheckExact(item) && !PyList_CheckExact(item);
+    Py_ssize_t size = is_bare ? 1 : PySequence_Fast_GET_SIZE(item);
+    PyObject **entries = is_bare ? &item : PySequence_Fast_ITEMS(item);
+    if (size == 0 || size > MAX_N || (length && size != length)) Py_RETURN_NONE;
+    int64_t words[MAX_N];
+    for (int i = 0; i < size; i++)
+        if (!read_word(entries[i], &words[i]) || words[i] < least) Py_RETURN_NONE;
+    return PyTuple_CheckExact(item) ? Py_NewRef(item) : tuple_of(words, (int)size);
+}
+
+static PyObject *plain_tuples(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *items;
+    Py_ssize_t length, least;
+    if (!PyArg_ParseTuple(arguments, "O!nn", &PyList_Type, &items, &length, &least)) return NULL;
+    PyObject *tuples = PyList_New(0);
+    /* Making a tuple may run a finalizer, so the list's size is read afresh each time. */
+    for (Py_ssize_t at = 0; tuples && at < PyList_GET_SIZE(items); at++) {
+        PyObject *tuple = plain_tuple(PyList_GET_ITEM(items, at), length, least);
+        if (!tuple || tuple == Py_None) {
+            Py_DECREF(tuples);
+            return tuple;
+        }
+        if (PyList_Append(tuples, tuple) < 0) Py_CLEAR(tuples);
+        Py_DECREF(tuple);
+    }
+    return tuples;
+}
+
+static PyMethodDef methods[] = {
+    {"leaf", leaf, METH_VARARGS, "The digits; and the inverse's columns, then the end, as bytes."},
+    {"product", product, METH_VARARGS, "The rows of the tuples' matrix as bytes, or None."},
+    {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT, .m_name = "mcf_streams.kernel._loops", .m_size = -1, .m_methods = methods,
+};
+
+PyMODINIT_FUNC PyInit__loops(void) { return PyModule_Create(&definition); }
