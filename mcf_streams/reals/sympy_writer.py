@@ -40,7 +40,7 @@ _LARGEST_RADICAL = 2_048  # the bits of a radicand, times the order of its root
 _LARGEST_DEGREE = 16  # of a polynomial whose roots it isolates
 _LARGEST_COEFFICIENT = 1 << 512  # of the same
 _LARGEST_CONTENT = 1 << 64  # a common factor of the coefficients, whose divisors it lists
-_QUICK_EVALF = 5_000  # nodes that it visits
+_QUICK_EVALF = 500  # nodes that it visits
 _MOST_EXPANDED_TERMS = 5_000
 _LARGEST_EXPANDED_POWER = 8
 
@@ -167,6 +167,8 @@ class _Writer:
     def _is_safe(self, term: Term, argument: sympy.Expr) -> bool:
         """Whether sympy is sure to be quick over the function of this argument."""
         if term.op in _NEVER_SIMPLIFIED or self._size(argument) > _LARGEST_ARGUMENT:
+            return False
+        if bottom_up(argument, {}, evalf_work) > _QUICK_EVALF:  # it finds each sign by evalf
             return False
         if term.op in ("gamma", "zeta") and argument.is_Rational:
             return bool(abs(argument) <= sameness.LARGEST_INDEX)

@@ -135,7 +135,7 @@ def test_deep_and_shared_trees():
 
 def test_a_value_that_sympy_could_not_print_is_refused():
     x = MCF(pi)
-    for _ in range(300):
-        x = root_of(x + MCF("Khinchin")) * 2
+    for _ in range(80):
+        x = root_of(x + 1) * 2
     with pytest.raises(Undecided, match="nested too deeply"):
         x.value()
