@@ -36,6 +36,11 @@ def roots(irreducible: Sequence[int]) -> list[Term]:
     return operations.roots_of(factor)
 
 
+def real_roots(irreducible: Sequence[int]) -> list[Term]:
+    """The first of `roots`. They can be far easier to tell apart than the others."""
+    return operations.real_roots(fmpq_poly(list(irreducible)))
+
+
 def root_near(candidates: Sequence[Term], locate: Callable[[int], tuple[mpq, mpq, mpq]]) -> Term:
     """The root that is meant. `locate(bits)` gives its real and imaginary parts, and a bound on
     their errors that shrinks with `bits`."""

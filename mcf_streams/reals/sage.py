@@ -111,7 +111,8 @@ def _root_of_minimal_polynomial(value: Element) -> Term:
     except ImportError as error:
         raise BadValue(f"Sage cannot find the equation of {describe(value)}: {error}") from error
     whole = minimal * minimal.denominator()
-    return _chosen(value, foreign.roots([int(c) for c in whole.list()]))
+    roots = foreign.real_roots if is_kind(value, "sage", "AlgebraicReal") else foreign.roots
+    return _chosen(value, roots([int(c) for c in whole.list()]))
 
 
 def _root(value: Element, n: int, radicand: Term) -> Term:

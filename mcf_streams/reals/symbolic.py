@@ -93,16 +93,16 @@ def _summed(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symbol, Term
 def _polynomial_root(node: sympy.CRootOf) -> Term:
     """sympy keeps an irreducible polynomial, and counts its real roots first, as FLINT does.
     The complex ones it orders differently; its bisection is exact."""
-    roots = foreign.roots([int(c) for c in reversed(node.poly.all_coeffs())])
-    if (root := roots[int(node.index)]).is_real:
-        return root
+    coefficients = [int(c) for c in reversed(node.poly.all_coeffs())]
+    if node.index < len(real_roots := foreign.real_roots(coefficients)):
+        return real_roots[int(node.index)]
 
     def locate(bits: int) -> tuple[mpq, mpq, mpq]:
         side = sympy.Rational(1, 2**bits)
         real, imaginary = node.eval_rational(side, side).as_real_imag()
         return as_mpq(real), as_mpq(imaginary), as_mpq(side)
 
-    return foreign.root_near(roots, locate)
+    return foreign.root_near(foreign.roots(coefficients), locate)
 
 
 def polynomial(coefficients: Iterable[SupportsInt]) -> sympy.Poly:
