@@ -5,7 +5,17 @@ from pathlib import Path
 
 import mcf_streams
 
-LAYERS = ["errors", "limits", "graph", "progress", "kernel", "algorithms", "reals", "expression"]
+LAYERS = [
+    "errors",
+    "limits",
+    "graph",
+    "progress",
+    "cautions",
+    "kernel",
+    "algorithms",
+    "reals",
+    "expression",
+]
 LAYERS += ["engine", "queries", "text", "front", "mcf", "functions", "bare_nodes", "tracing"]
 LAYERS += ["experiments", "plots", "figures", "cli"]
 PACKAGE = Path(mcf_streams.__file__).parent

@@ -1,7 +1,6 @@
 """A user's iterable of tuples, as a stream."""
 
 import threading
-import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, filterfalse, islice, repeat
@@ -11,6 +10,7 @@ from weakref import WeakValueDictionary
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..algorithms.tails import StreamTail
+from ..cautions import caution
 from ..errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
 from .checking import as_integers, dimension, following, is_ordered
 from .streams import Opaque
@@ -168,8 +168,7 @@ def _check_collection(given: Iterable[object], algorithm: Algorithm) -> None:
             "call MCF.periodic(terms[:-1], terms[-1])"
         )
     if len(given) == 1 and algorithm is JACOBI_PERRON:
-        warnings.warn(
+        caution(
             f"{describe(given)} is read as one tuple, which ends. If it is a period, as sympy "
             "writes it, call MCF.periodic([], terms[0]). If not, write the tuple in round brackets",
-            stacklevel=4,
         )

@@ -4,11 +4,11 @@ import re
 from math import lcm
 from typing import NamedTuple, NoReturn
 
+from ..cautions import caution
 from ..errors import BadValue, describe
 from ..limits import MAX_DIMENSION, MAX_PERIOD
 from ..reals.formula import MINUS_SIGNS
 from .bulk import any_integer
-from .cautions import caution
 from .listing import Listing
 
 # LaTeX down to the plain notation, in this order.

@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..cautions import caution
 from ..errors import BadValue, brief
 from ..expression.streams import checked
 from ..kernel.matrices import Quotient
 from . import bulk, layout
 from .bulk import Numbers
-from .cautions import caution
 from .cells import Options, integer
 from .layout import Layout, Row
 

@@ -1,4 +1,4 @@
-"""Warnings about text that we read in one way, and that its writer may have meant in another."""
+"""Warnings about input that we read in one way, and that its writer may have meant in another."""
 
 import inspect
 import warnings
