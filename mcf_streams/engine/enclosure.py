@@ -119,7 +119,7 @@ class Enclosure:
 
     def _evaluate(self, bits: int, as_exact: Collection[Expr] = ()) -> list[arb] | Unbounded:
         """The sources `as_exact` count as their midpoints, which gives no bound on the value."""
-        evaluation, one = Evaluation({}, self._supplies), arb(1)
+        evaluation, one = Evaluation({}, self._supplies, is_trial=bool(as_exact)), arb(1)
 
         def vector(node: Expr, operands: list[list[arb]]) -> list[arb]:
             balls = node.bound(operands, evaluation)

@@ -52,6 +52,7 @@ class Evaluation(NamedTuple):
 
     constants: dict[Term, acb]
     supplies: dict[Expr, Supply]
+    is_trial: bool  # the balls only show what sharper inputs would give: keep nothing from them
 
 
 class Edge(NamedTuple):

@@ -8,7 +8,7 @@ precision, and taken apart by the exact test, as a constant is.
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple, TypeVar
 
 from flint import acb, arb, ctx
 
@@ -59,7 +59,6 @@ class Function(Expr):
         super().__init__(max(dims))
         self.label, self.operands = name, tuple(operands)
         self._recipes: dict[int, _Recipe] = {}  # by coordinate; each is proved
-        self._bits_near_zero = 0  # the last precision that left an argument's sign open
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         found: dict[int, _Recipe] = {}
@@ -71,12 +70,12 @@ class Function(Expr):
                 balls.append(recipe.ball(at.balls))
             except TooCoarse as doubt:
                 balls.append(self._bound_in_doubt(at, doubt))
-            except MCFError as error:
-                raise self._once_confirmed(f"{i} is defined", partial(_fail, error)) from None
-        if found and not _may_be_a_trial(evaluation):
-            self._keep(found)
-        elif found and ctx.prec > self._bits_near_zero:  # or else it is a trial: let it go through
-            raise self._once_confirmed(f"{max(found)} is known", partial(self._keep, found))
+            except MCFError:
+                if evaluation.is_trial:  # the arguments are sharp enough to tell, which is all
+                    raise Unbounded(self, None, EXACT) from None
+                raise
+        if not evaluation.is_trial:
+            self._recipes.update(found)
         return balls
 
     def _recipe(self, at: _Position, is_zero: Callable[[_Recipe], bool | None]) -> _Recipe:
@@ -102,7 +101,6 @@ class Function(Expr):
         """An argument may be on an edge. Unless the function is continuous there, we must know."""
         near_zero = table.FUNCTIONS[self.label].near_zero
         if near_zero and (value := near_zero(*at.balls)).is_finite():
-            self._bits_near_zero = at.bits
             return value
         if doubt.term is None:  # no finite ball: with such close bounds, a singularity is near
             claim, bits = "is singular", min(at.bits, *map(accuracy, at.balls))
@@ -120,18 +118,9 @@ class Function(Expr):
             return verdicts[-1]
 
         try:
-            return self._keep({at.coordinate: self._recipe(at, is_zero)})
+            self._recipes[at.coordinate] = self._recipe(at, is_zero)
         except TooCoarse:
             return False if verdicts == [False] else None
-
-    def _once_confirmed(self, finding: str, act: Callable[[], bool]) -> Unbounded:
-        """Puts off acting on what the balls showed until the driver settles this as an edge, which
-        it does at once, and only if they were true bounds."""
-        question = f"whether {self.label} in coordinate {finding}"
-        return Unbounded(self, Edge(question, lambda vanishes: act()), EXACT)
-
-    def _keep(self, recipes: dict[int, _Recipe]) -> bool:
-        self._recipes.update(recipes)
         return True
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
@@ -157,7 +146,7 @@ class Function(Expr):
         return self.label
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_recipes": {}, "_bits_near_zero": 0}
+        return vars(self) | {"_recipes": {}}
 
 
 class _Question(Expr):
@@ -182,14 +171,5 @@ def _column(vectors: Sequence[Sequence[T]], operands: Sequence[Expr], coordinate
     return [vector[coordinate % operand.dim] for vector, operand in zip(vectors, operands)]
 
 
-def _may_be_a_trial(evaluation: Evaluation) -> bool:
-    """Once a source has run out, the driver may try its midpoint, and that proves nothing."""
-    return any(supply.error(EXACT) for supply in evaluation.supplies.values())
-
-
 def _unproved(recipe: _Recipe) -> None:
     return None
-
-
-def _fail(error: MCFError) -> NoReturn:
-    raise error
