@@ -18,8 +18,7 @@ and the stream ends exactly when the value is rational.
 
 import os
 import secrets
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 from .algorithms import Algorithm, readable
 from .errors import BadIndex, BadType, describe, whole
@@ -36,9 +35,10 @@ from .front.coercion import Coercion
 from .front.formulas import expression_of
 from .front.number import Number
 from .front.periods import Periods
+from .progress import progress_bar
 from .reals.convert import approximation
-from .text import display, files
-from .text.listing import first_tuples
+from .text import display, files, pictures
+from .text.listing import Listing, first_tuples
 
 
 class MCF(Number, Approximations, Periods, Coercion):
@@ -102,7 +102,7 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap(Random(whole("dim", dim, 1), whole("bound", bound, 1), seed))
 
     @staticmethod
-    def approximate(*values: Any) -> "MCF":
+    def approximate(*values: object) -> "MCF":
         """Floats, mpf, mpfr or digit strings, each good to one unit in its last place.
 
         >>> MCF.approximate("3.14159")
@@ -111,7 +111,7 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap(Approximate([approximation(value) for value in values]))
 
     @staticmethod
-    def parse(text: str, **options: Any) -> "MCF":
+    def parse(text: str, **options: object) -> "MCF":
         r"""Reads the paper's notation, plain or LaTeX, and whatever `load` reads.
 
         >>> MCF.parse(r"[[1, \overline{1, 2}], [\overline{1, 0}]]").take(3)
@@ -120,27 +120,30 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap(files.parse(text, files.checked_options(options)).source())
 
     @staticmethod
-    def load(path: str | os.PathLike[str], *, encoding: str | None = None, **options: Any) -> "MCF":
+    def load(
+        path: str | os.PathLike[str], *, encoding: str | None = None, **options: object
+    ) -> "MCF":
         """Reads a saved file, a table with one tuple a row, or an OEIS b-file.
 
         A table is a truncated input unless it says otherwise. Where a file is ambiguous, the
         error names the option that settles it: truncated, index, dim, skip, delimiter, decimal,
-        interruptions or scientific.
+        interruptions, scientific or algorithm.
         """
         with open(files.as_path(path), "rb") as file:
             return wrap(
                 files.read(file, str(path), encoding, files.checked_options(options)).source()
             )
 
-    def save(self, path: str | os.PathLike[str], n: int) -> None:
+    def save(self, path: str | os.PathLike[str], n: int, *, progress: bool | None = None) -> None:
         """Writes the first n tuples to a .json or .csv file, with whether they end or repeat."""
         target = files.as_path(path)
-        form = files.format_of(target)
-        files.write(target, form, first_tuples(self._expansion, whole("n", n, 1)))
+        form = files.format_of(target, self.algorithm)
+        with progress_bar(n := whole("n", n, 1), "tuple", progress) as bar:
+            files.write(target, form, first_tuples(self._expansion, n, bar))
 
     # Maps
 
-    def __rmatmul__(self, matrix: Any) -> "MCF":
+    def __rmatmul__(self, matrix: object) -> "MCF":
         return mobius(matrix, self)
 
     def component(self, i: int) -> "MCF":
@@ -153,7 +156,7 @@ class MCF(Number, Approximations, Periods, Coercion):
 
     # Display and copying
 
-    def _preview(self) -> tuple[Any, int, str]:
+    def _preview(self) -> tuple[Listing, int, str]:
         cycle = self._find_cycle(1) if self._expansion.stated_cycle else self._cycle
         listing, note = display.preview(self._expansion, cycle)
         return listing, self.dim, note
@@ -173,9 +176,9 @@ class MCF(Number, Approximations, Periods, Coercion):
         ├─ x = MCF('pi')
         └─ x
         """
-        return display.tree(self._expr, {expr_of(x): name for name, x in names.items()})
+        return pictures.tree(self._expr, {expr_of(x): name for name, x in names.items()})
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return wrap, (self._expr,)
 
 
@@ -189,15 +192,15 @@ def _result(expr: Expr, *operands: object) -> MCF:
     return wrap(using_shared(expr, given) if given else expr)
 
 
-def checked_mcf(x: Any) -> MCF:
+def checked_mcf(x: object) -> MCF:
     return x if isinstance(x, MCF) else wrap(expr_of(x))
 
 
-def expr_of(x: Any) -> Expr:
+def expr_of(x: object) -> Expr:
     """The tree of an MCF, or of a generator of tuples."""
     if isinstance(x, MCF):
         return x._expr
-    if not hasattr(x, "__next__"):
+    if not isinstance(x, Iterator):
         raise BadType(
             f"expected an MCF or a generator of tuples, not {describe(x)}: "
             "call MCF(...) for values, or MCF.from_quotients(...) for a list of tuples"
@@ -205,7 +208,7 @@ def expr_of(x: Any) -> Expr:
     return quotients(x, truncated=False)
 
 
-def mobius(C: Any, x: MCF | Iterable[Any]) -> MCF:
+def mobius(C: object, x: MCF | Iterable[object]) -> MCF:
     """Row i of C is a linear form on (x, 1), and the last row is the denominator.
 
     >>> mobius([[2, 0], [0, 1]], MCF("sqrt(2)")).take(5)
@@ -214,12 +217,12 @@ def mobius(C: Any, x: MCF | Iterable[Any]) -> MCF:
     return _result(transform("mobius", C, expr_of(x)), x)
 
 
-def bilinear(Cs: Any, x: MCF | Iterable[Any], y: MCF | Iterable[Any]) -> MCF:
+def bilinear(Cs: object, x: MCF | Iterable[object], y: MCF | Iterable[object]) -> MCF:
     """Cs[i][j][l] multiplies (x, 1)[j] * (y, 1)[l], and the last matrix is the denominator."""
     return _result(transform("bilinear", Cs, expr_of(x), expr_of(y)), x, y)
 
 
-def stack(*parts: MCF | Iterable[Any]) -> MCF:
+def stack(*parts: MCF | Iterable[object]) -> MCF:
     """The coordinates of several MCFs, joined into one."""
     if not parts:
         raise BadType("stack needs at least one MCF")

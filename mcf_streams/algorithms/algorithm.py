@@ -181,6 +181,10 @@ class Algorithm:
         """The dimension that a first digit shows, if it does."""
         return None
 
+    def digit_length(self, m: int) -> int:
+        """The columns of a table of its digits. A longer digit would only overhang."""
+        return m + 1
+
     def revealing(self, digits: Sequence[Quotient], m: int) -> int:
         """How many of these digits must be read to see each zero that they show."""
         zeros = {digit: len(self.zeros(digit, m + 1)) for digit in dict.fromkeys(digits)}

@@ -179,6 +179,9 @@ class JacobiPerron(BuiltIn):
     def dimension_of(self, first: Quotient) -> int:
         return len(first)
 
+    def digit_length(self, m: int) -> int:
+        return m
+
     def revealing(self, digits: Sequence[Quotient], m: int) -> int:
         left = len(digits[-1])
         return 0 if left == m else bisect_left(digits, -left, key=lambda a: -len(a)) + 1

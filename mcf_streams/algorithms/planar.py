@@ -15,6 +15,9 @@ class _Planar(BuiltIn):
     def dimension_of(self, first: Quotient) -> int:
         return 2
 
+    def digit_length(self, m: int) -> int:
+        return 1
+
 
 def reverse(v: list[E]) -> tuple[Quotient, list[E]]:
     """Without the halving, which changes no digit."""
@@ -93,6 +96,9 @@ class _Triangle(_Planar):
 
     def zeros(self, digit: Quotient, n: int) -> frozenset[int]:
         return frozenset(range(n)).difference(self.positions(digit, n))
+
+    def digit_length(self, m: int) -> int:
+        return 2
 
     def newest(self, digit: Quotient, n: int) -> int:
         return 2

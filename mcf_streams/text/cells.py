@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 
 from gmpy2 import mpz
 
+from ..algorithms import Algorithm
 from ..errors import BadValue, describe
 from ..reals.formula import DECIMAL, decimal_value
 
@@ -27,6 +28,7 @@ class Options:
     decimal: str | None = None
     interruptions: bool = False
     scientific: bool = False
+    algorithm: str | Algorithm | None = None
 
 
 OPTION_NAMES = [field.name for field in fields(Options)]

@@ -1,21 +1,17 @@
-"""The paper's layout, one row a coordinate, as text and as LaTeX; and the picture of a tree."""
+"""The paper's layout, one row a coordinate, as text and as LaTeX."""
 
-from collections.abc import Callable, Mapping
-from itertools import count
+from collections.abc import Callable
 
+from ..algorithms import JACOBI_PERRON
 from ..engine.expansion import TupleSource, require
 from ..errors import InputExhausted, Undecided, brief
-from ..expression.base import Expr
 from ..limits import QUICK_BUDGET, budget
 from ..queries.periods import Cycle
+from . import digit_lists
 from .listing import Listing
 
 _SHOWN = 10  # tuples; they fit a line
 _LONGEST_CYCLE = 40  # tuples shown with their bar
-_TREE_LINES = 60
-_TREE_DEPTH = 12
-
-_LATEX_TEXT = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
 
 
 def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
@@ -23,7 +19,7 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     note = ""
     if cycle and cycle.period:
         if len(cycle.preperiod) + len(cycle.period) <= _LONGEST_CYCLE:
-            return Listing.of(cycle), ""
+            return Listing.of(cycle).labelled(expansion), ""
         note = f"preperiod {len(cycle.preperiod)}, period {len(cycle.period)}"
     try:
         with budget(QUICK_BUDGET):
@@ -35,7 +31,8 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     except Exception as error:
         note = f"the next tuple raises {type(error).__name__}"
     ended = expansion.ended and len(expansion.tuples) <= _SHOWN
-    return Listing(expansion.tuples[:_SHOWN], "ended" if ended else "truncated"), note
+    listing = Listing(expansion.tuples[:_SHOWN], "ended" if ended else "truncated")
+    return listing.labelled(expansion), note
 
 
 def _cells(
@@ -54,6 +51,12 @@ def _widths(rows: list[list[str]]) -> list[int]:
 
 
 def as_text(listing: Listing, dim: int, note: str = "") -> str:
+    is_the_papers = listing.algorithm is JACOBI_PERRON
+    text = _text_rows(listing, dim) if is_the_papers else digit_lists.as_text(listing)
+    return f"{text}  # {note}" if note else text
+
+
+def _text_rows(listing: Listing, dim: int) -> str:
     rows, breaks = _cells(listing, dim, brief)
     widths = _widths(rows)
     lines = []
@@ -69,8 +72,7 @@ def as_text(listing: Listing, dim: int, note: str = "") -> str:
         first = "; " if dim == 1 and not cells[0].startswith("(") else ", "
         gaps = [" | " if k in breaks else first if k == 1 else ", " for k in range(1, len(cells))]
         lines.append("[" + "".join(map(str.__add__, ["", *gaps], cells)).rstrip() + "]")
-    text = lines[0] if dim == 1 else "[" + ",\n ".join(lines) + "]"
-    return f"{text}  # {note}" if note else text
+    return lines[0] if dim == 1 else "[" + ",\n ".join(lines) + "]"
 
 
 def latex_number(n: int) -> str:
@@ -85,6 +87,14 @@ def latex_number(n: int) -> str:
 def as_latex(
     listing: Listing, dim: int, note: str = "", number: Callable[[int], str] = latex_number
 ) -> str:
+    if listing.algorithm is JACOBI_PERRON:
+        latex = _latex_rows(listing, dim, number)
+    else:
+        latex = digit_lists.as_latex(listing, number)
+    return rf"{latex} \quad \text{{({digit_lists.latex_words(note)})}}" if note else latex
+
+
+def _latex_rows(listing: Listing, dim: int, number: Callable[[int], str]) -> str:
     rows, breaks = _cells(listing, dim, number)
     widths = _widths(rows)
     length = len(widths)
@@ -100,43 +110,7 @@ def as_latex(
             row.append(r"\ldots")
     if dim == 1:
         head, *tail = rows[0]
-        latex = "[" + head + r";\ " * bool(tail) + r",\ ".join(tail) + "]"
-    else:
-        columns = "".join("|r" if k in breaks else "r" for k in range(len(rows[0])))
-        body = r" \\ ".join(" & ".join(row) for row in rows)
-        latex = rf"\left[\begin{{array}}{{{columns}}} {body} \end{{array}}\right]"
-    return rf"{latex} \quad \text{{({note.translate(_LATEX_TEXT)})}}" if note else latex
-
-
-class Picture(str):
-    """Text that a prompt or a notebook shows as it is laid out."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-
-def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
-    """One node a line. A subtree that appears again is referred to by its number."""
-    lines: list[str] = []
-    seen: dict[Expr, int] = {}
-    numbers: dict[Expr, int] = {}
-    fresh = count(1)
-    stack = [(root, "", "")]
-    while stack and len(lines) < _TREE_LINES:
-        node, lead, indent = stack.pop()
-        if node in seen and node not in names:
-            if node not in numbers:
-                numbers[node] = next(fresh)
-                lines[seen[node]] += f"  #{numbers[node]}"
-            lines.append(f"{lead}#{numbers[node]}")
-            continue
-        name = repr(names[node])[1:-1] + " = " if node in names else ""
-        lines.append(lead + (name[:-3] if node in seen else name + node.caption()))
-        operands = () if node in seen else node.operands
-        seen.setdefault(node, len(lines) - 1)
-        if operands and len(indent) >= 3 * _TREE_DEPTH:
-            lines[-1] += " …"
-        elif operands:
-            stack.append((operands[-1], indent + "└─ ", indent + "   "))
-            stack += [(operand, indent + "├─ ", indent + "│  ") for operand in operands[:-1]]
-    return Picture("\n".join(lines + ["…"] * bool(stack)))
+        return rf"[{head};\ " + r",\ ".join(tail) + "]" if tail else f"[{head}]"
+    columns = "".join("|r" if k in breaks else "r" for k in range(len(rows[0])))
+    body = r" \\ ".join(" & ".join(row) for row in rows)
+    return rf"\left[\begin{{array}}{{{columns}}} {body} \end{{array}}\right]"

@@ -6,11 +6,12 @@ import re
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ..algorithms import JACOBI_PERRON, Algorithm, readable
 from ..errors import BadType, BadValue, MCFError, describe, whole
 from ..limits import MAX_FILE_BYTES
-from . import formats, layout, notation, oeis
+from . import digit_lists, formats, layout, notation, oeis, saved
 from .cells import OPTION_NAMES, Options
-from .listing import Listing
+from .listing import Listing, Status
 from .replacing import replacing
 
 _MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF-16
@@ -37,19 +38,28 @@ def parse(text: str, options: Options, name: str = "") -> Listing:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     listing = _in_any_format(text, options, name)
-    if options.dim not in (None, dim := len(listing.tuples[0])):
+    if options.algorithm is not None:  # bracket notation does not say
+        listing = listing._replace(algorithm=readable(options.algorithm))
+    dim = (
+        len(listing.tuples[0]) if listing.algorithm is JACOBI_PERRON else listing.dim or options.dim
+    )
+    listing = listing._replace(dim=dim)
+    if options.dim not in (None, dim):
         raise BadValue(f"the text has dimension {dim}, not {options.dim}")
     if options.truncated is None or (listing.period and not options.truncated):
         return listing
-    return Listing(listing.tuples, "truncated" if options.truncated else "ended")
+    status: Status = "truncated" if options.truncated else "ended"
+    return listing._replace(status=status, preperiod=0, period=0)
 
 
 def _in_any_format(text: str, options: Options, name: str) -> Listing:
+    if digit_lists.is_digit_list(text):
+        return digit_lists.parse(text, options)
     is_notation, is_entry = notation.is_notation(text), oeis.is_entry(text)
     if text.lstrip().startswith("{") and not notation.is_braced_list(text):
-        return formats.read_json(text)
+        return saved.read_json(text, options)
     if not (is_notation or is_entry) or layout.find_notes(text, options):  # a note can be anything
-        return formats.read_table(text, options, name)
+        return saved.read_table(text, options, name)
     if is_entry:
         return oeis.parse(text)
     if name and re.fullmatch(r"[-0-9,\s\[\]{}]*", text):
@@ -122,14 +132,14 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(name))
 
 
-def format_of(path: Path) -> formats.Format:
+def format_of(path: Path, algorithm: Algorithm = JACOBI_PERRON) -> formats.Format:
     if (suffix := path.suffix.lower()[1:]) not in formats.FORMATS:
         raise BadValue(f"cannot tell the format of {describe(path.name)}: end it in .json or .csv")
-    return formats.FORMATS[suffix]
+    return formats.formats_for(algorithm)[suffix]
 
 
 def write(path: Path, form: formats.Format, listing: Listing) -> None:
-    tuples, dim = listing.tuples, len(listing.tuples[0])
+    tuples, dim = listing.tuples, listing.dim or len(listing.tuples[0])
     with replacing(path) as file:
         file.write(form.head(dim))
         for start in range(0, len(tuples), _BATCH):

@@ -53,10 +53,16 @@ def warn_of_a_possible_period(text: str) -> None:
         )
 
 
-def parse(text: str) -> Listing:
+def without_latex(text: str) -> str:
     if re.search(r"digits\)", text):
         raise BadValue("a number in this text was shortened for display: use save() and load()")
     text = text.translate(MINUS_SIGNS)
+    for pattern, plain in _REWRITES:
+        text = re.sub(pattern, plain, text)
+    return text
+
+
+def parse(text: str) -> Listing:
     if is_braced_list(text):
         if re.match(r"\s*\{\s*\{", text):
             raise BadValue(
@@ -64,8 +70,7 @@ def parse(text: str) -> Listing:
                 "MCF.from_quotients, or write each coordinate in square brackets"
             )
         text = text.translate(_BRACES)
-    for pattern, plain in _REWRITES:
-        text = re.sub(pattern, plain, text)
+    text = without_latex(text)
     tokens = [")*" if t.startswith(")") and t != ")" else t for t in _TOKEN.findall(text)]
     if tokens[-1:] in (["."], [","]):
         tokens.pop()

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from mcf_streams import MCFError
-from mcf_streams.text import bulk, files, formats, layout, tables
+from mcf_streams.text import bulk, files, layout, tables
+from mcf_streams.text import saved as reader
 from mcf_streams.text.cells import Options
 from mcf_streams.text.listing import Listing
 
@@ -95,7 +96,7 @@ RAGGED = [*PAIRS, (10**5000,), *TERMS]
 def test_usual_files_are_not_read_cell_by_cell(text, tuples, monkeypatch):
     cells, integer = [], tables.integer
     monkeypatch.setattr(tables, "integer", lambda *given: cells.append(given) or integer(*given))
-    monkeypatch.setattr(formats, "_json_integer", None)
+    monkeypatch.setattr(reader, "_json_integer", None)
     assert files.parse(text, Options()).tuples == tuples
     assert len(cells) <= 3 * layout.SAMPLE_LINES
 
