@@ -8,17 +8,15 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import __version__
-from .engine.expansion import expansion_of, require
-from .errors import BadValue, MCFError, describe, digits, whole
-from .front.periods import MAX_STEPS
+from . import __version__, printing
+from .algorithms import BUILT_IN
+from .errors import BadValue, MCFError, describe, whole
+from .kernel import compiled
 from .limits import DEFAULT_BUDGET, budget
-from .mcf import MCF, expr_of, wrap
-from .progress import progress_bar
-from .queries.periods import find_cycle
-from .text import display, files, formats, notation
+from .mcf import MCF, wrap
+from .queries.periods import MAX_STEPS
+from .text import digit_lists, files, notation
 from .text.cells import OPTION_NAMES
-from .text.listing import Listing, first_tuples
 
 _EXAMPLES = """examples:
   mcf expand "cbrt(2), cbrt(4)" -n 10
@@ -26,25 +24,19 @@ _EXAMPLES = """examples:
   mcf expand "2*x" x="[1; (2)*]" --format latex
   mcf expand "x+1" x=@terms.csv
   mcf expand pi -n 50 | mcf expand "x/2" x=-
+  mcf expand "sqrt(x) + log(x)" x="e, pi" --algorithm brun
   mcf period "cbrt(3), cbrt(9)"
+  mcf approx "e, pi" --best --max-denominator 1000000
 """
 
-_WRITERS = {
-    "text": formats.Format(
-        lambda dim: "", lambda a, i, dim: " ".join(map(digits, a)) + "\n", lambda _: ""
-    ),
-    **formats.FORMATS,
-    "latex": formats.Format(
-        lambda dim: "",
-        lambda a, i, dim: "",
-        lambda listing: display.as_latex(listing, len(listing.tuples[0]), number=digits) + "\n",
-    ),
-}
+_APPROXIMATIONS = 10
+_FORMATS = "text", "json", "csv", "latex"
 
 # Messages name Python arguments. Here they are flags.
 _AS_FLAGS = [
     (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
     (r"\bmax_steps\b", "--max-steps"),
+    (r"\balgorithm=", "an argument of MCF.load, in Python"),
     (r"\bindex=False", "--no-index"),
     (r"\b(index|interruptions|scientific|truncated)=True", r"--\1"),
     (r"\b(dim|skip|delimiter|decimal|encoding)=", r"--\1 "),
@@ -62,17 +54,33 @@ def _parser() -> argparse.ArgumentParser:
         "formatter_class": argparse.RawDescriptionHelpFormatter,
         "allow_abbrev": False,
     }
-    parser = _Parser(prog="mcf", description="Proved Jacobi-Perron expansions.", **style)
-    parser.add_argument("--version", action="version", version=f"mcf {__version__}")
+    parser = _Parser(
+        prog="mcf", description="Proved multidimensional continued fractions.", **style
+    )
+    loops = "compiled" if compiled.IN_USE else "pure Python"
+    parser.add_argument("--version", action="version", version=f"mcf {__version__} ({loops} loops)")
     commands = parser.add_subparsers(dest="command", required=True)
     expand = commands.add_parser("expand", help="print the first tuples, one a line", **style)
     expand.add_argument("-n", type=int, default=20, help="how many tuples (default 20)")
     period = commands.add_parser("period", help="print the preperiod and the period", **style)
     period.add_argument(
-        "--max-steps", type=int, default=MAX_STEPS, help=f"how far to look (default {MAX_STEPS})"
+        "--max-steps",
+        type=int,
+        help=f"how far to look (default {MAX_STEPS}, and far more for a quadratic irrational)",
     )
-    switch: Any = argparse.BooleanOptionalAction
+    approx = commands.add_parser("approx", help="print fractions close to the value", **style)
+    add = approx.add_argument
+    add("-n", type=int, help=f"how many (default {_APPROXIMATIONS}, or all up to the denominator)")
+    add("--max-denominator", type=int, metavar="Q", help="stop at the first that needs a greater")
+    add = approx.add_mutually_exclusive_group().add_argument
+    add("--best", action="store_true", help="best approximations, as p1 ... pm q; else convergents")
+    add("--closest", type=int, metavar="Q", help="the closest fraction with a denominator up to Q")
     for command in expand, period:
+        command.add_argument(
+            "--format", choices=_FORMATS, default="text", help="of the output (default text)"
+        )
+    switch = argparse.BooleanOptionalAction
+    for command in expand, period, approx:
         add = command.add_argument
         add("expression", metavar="EXPR", help="a formula; commas separate coordinates")
         add(
@@ -82,7 +90,7 @@ def _parser() -> argparse.ArgumentParser:
             default=[],
             help="a formula, [the; notation], @FILE, or - for standard input",
         )
-        add("--format", choices=_WRITERS, default="text", help="of the output (default text)")
+        add("--algorithm", metavar="NAME", help=f"of the output: {', '.join(BUILT_IN)}")
         add(
             "--budget",
             type=int,
@@ -97,6 +105,7 @@ def _parser() -> argparse.ArgumentParser:
         add("--skip", type=int, metavar="LINES", help="lines to pass over at the top")
         add("--delimiter", type=lambda text: text.replace(r"\t", "\t"), help="between cells")
         add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+        add("--input-algorithm", metavar="NAME", help="whose digits a table holds")
         add("--encoding", help="of the file")
         add("--interruptions", action="store_true", help="short rows are shorter tuples")
         add("--scientific", action="store_true", help="take 1.2E+15 at face value")
@@ -118,14 +127,15 @@ def _arguments(argv: Sequence[str]) -> argparse.Namespace:
 
 def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> MCF:
     text = text.strip()
-    options = files.checked_options({name: getattr(arguments, name) for name in OPTION_NAMES})
+    given = vars(arguments) | {"algorithm": arguments.input_algorithm}
+    options = files.checked_options({name: given[name] for name in OPTION_NAMES})
     if text == "-":
         return wrap(
             files.read(sys.stdin.buffer, "standard input", arguments.encoding, options).source()
         )
     if text.startswith("@"):
         return MCF.load(text[1:], encoding=arguments.encoding, **vars(options))
-    if notation.is_notation(text):
+    if notation.is_notation(text) or digit_lists.is_digit_list(text):
         return MCF.parse(text)
     try:
         return MCF(text, **names)
@@ -149,50 +159,34 @@ def _expression(arguments: argparse.Namespace) -> MCF:
         if match[1] in names:
             raise BadValue(f"{match[1]} is given twice")
         names[match[1]] = _value(match[2], names, arguments)
-    return _value(arguments.expression, names, arguments)
+    x = _value(arguments.expression, names, arguments)
+    return x.using(arguments.algorithm) if arguments.algorithm else x
 
 
-def _expand(x: MCF, n: int, form: str) -> None:
-    """Prints tuples as they are proved, and closes the format even after an error."""
-    writer, expansion, done = _WRITERS[form], expansion_of(expr_of(x)), 0
-    listing = None
-    try:
-        with progress_bar(n, "tuple", None if not sys.stdout.isatty() else False) as bar:
-            while done < n and (ready := require(expansion, done + 1)[done:n]):
-                rows = [writer.row(a, i, x.dim) for i, a in enumerate(ready, done)]
-                print(writer.head(x.dim) * (done == 0) + "".join(rows), end="", flush=True)
-                done += len(ready)
-                if bar:
-                    bar.reach(done)
-        if done and form != "text":
-            listing = first_tuples(expansion, n)
-    except (MCFError, KeyboardInterrupt):
-        listing = Listing(expansion.tuples[:done], "truncated")
-        raise
-    finally:
-        if listing and done:
-            print(writer.foot(listing), end="", flush=True)
+def _run(arguments: argparse.Namespace) -> None:
+    def number(name: str, least: int) -> int | None:
+        value = getattr(arguments, name.lstrip("-").replace("-", "_"))
+        return None if value is None else whole(name, value, least)
 
-
-def _period(x: MCF, max_steps: int, form: str) -> None:
-    cycle = find_cycle(expansion_of(expr_of(x)), max_steps)
-    writer, listing = _WRITERS[form], Listing.of(cycle)
-    rows = [writer.row(a, i, x.dim) for i, a in enumerate(listing.tuples)]
-    if form == "text":
-        rows.insert(len(cycle.preperiod), f"# period {len(cycle.period)}\n")
-        rows.insert(0, f"# preperiod {len(cycle.preperiod)}\n")
-    print(writer.head(x.dim) + "".join(rows) + writer.foot(listing), end="", flush=True)
+    x = _expression(arguments)
+    if arguments.command == "expand":
+        printing.expansion(x, whole("-n", arguments.n), arguments.format)
+    elif arguments.command == "period":
+        printing.period(x, number("--max-steps", 1), arguments.format)
+    elif bound := number("--closest", 1):
+        printing.closest(x, bound)
+    else:
+        count, bound = number("-n", 0), number("--max-denominator", 1)
+        if count is None and bound is None:
+            count = _APPROXIMATIONS
+        (printing.best if arguments.best else printing.convergents)(x, count, bound)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _arguments(sys.argv[1:] if argv is None else argv)
     try:
         with budget(arguments.budget):
-            x = _expression(arguments)
-            if arguments.command == "expand":
-                _expand(x, whole("-n", arguments.n), arguments.format)
-            else:
-                _period(x, whole("--max-steps", arguments.max_steps, 1), arguments.format)
+            _run(arguments)
     except BrokenPipeError:  # the reader has had enough; keep Python from flushing again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:

@@ -11,6 +11,7 @@ import pytest
 
 from mcf_streams import MCF, __version__
 from mcf_streams.cli import main
+from mcf_streams.kernel.compiled import IN_USE
 
 from .text.test_text import outcome
 
@@ -48,7 +49,14 @@ def mcf(capsys):
         ("expand 10^5000", "1" + "0" * 5000 + "\n"),
         ("period sqrt(3)", "# preperiod 1\n1\n# period 2\n1\n2\n"),
         ("period sqrt(3) --format latex", "[1;\\ \\overline{1,\\ 2}]\n"),
-        ("--version", f"mcf {__version__}\n"),
+        ("--version", f"mcf {__version__} ({'compiled' if IN_USE else 'pure Python'} loops)\n"),
+        ("expand 1/2,1/2 --algorithm brun", "1 2 3\n1 2 3\n1 2\n"),
+        ("expand 'x' x='brun, m = 1: [(1, 2), (1, 2)]' --algorithm jacobi-perron", "0\n2\n"),
+        ("approx pi -n 3", "3/1\n22/7\n333/106\n"),
+        ("approx 1/2,1/3", "0/1 0/1\n1/3 1/3\n1/2 1/3\n"),
+        ("approx pi --max-denominator 113", "3/1\n22/7\n333/106\n355/113\n"),
+        ("approx pi,sqrt(3) --best --max-denominator 20", "3 2 1\n22 12 7\n47 26 15\n"),
+        ("approx 3.43 --closest 51", "175/51\n"),
     ],
     ids=lambda text: text[:25],
 )
@@ -83,6 +91,9 @@ def test_a_period_reads_back(value, mcf):
         ("expand pi -n many", "invalid int"),
         ("expand pi --fromat csv", "unknown option"),
         ("expand 4*atan(1/2)+4*atan(1/3)-pi --budget 200", "pass --budget 800"),
+        ("expand pi --algorithm brown", "there are jacobi-perron"),
+        ("approx pi,e --closest 9", "dimension 1"),
+        ("approx pi --closest 0", "at least 1"),
         ("period pi", "--max-steps"),
         ("", "required"),
     ],
@@ -117,7 +128,9 @@ def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
         *[p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]],
     ]
     lines = {line.strip() for text in texts for line in text.splitlines()}
-    examples = [line for line in lines if line.startswith(("mcf expand ", "mcf period "))]
+    examples = [
+        line for line in lines if line.startswith(("mcf expand ", "mcf period ", "mcf approx "))
+    ]
     assert len(examples) >= 6
     script = f'set -e; mcf() {{ {shlex.join(COMMAND)} "$@"; }}\n' + "\n".join(examples)
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
@@ -130,3 +143,22 @@ def test_the_readme_command_prints_what_its_example_shows(capsys):
     exec(re.search(r'python -c "(.*)"', readme)[1], {})
     printed = capsys.readouterr().out
     assert printed.startswith("[(4, 10), ") and printed in readme
+
+
+def test_digits_of_another_algorithm_read_back(mcf, tmp_path):
+    x = MCF("sqrt(2), sqrt(2)").using("arp")
+    for form in "text", "json", "csv", "latex":
+        back = MCF.parse(mcf(f"period sqrt(2),sqrt(2) --algorithm arp --format {form}")[1])
+        assert back.algorithm is x.algorithm and back == x
+    (tmp_path / "t").write_text(mcf("expand e,pi --algorithm brun -n 200")[1])
+    line = f"expand x x=@{tmp_path / 't'} --input-algorithm brun --algorithm jacobi-perron -n 9"
+    assert mcf(line) == mcf("expand e,pi -n 9")
+
+
+def test_the_period_of_a_quadratic_irrational_needs_no_option(mcf):
+    assert "# period 2174\n" in mcf("period sqrt(1000099)")[1]
+
+
+def test_the_version_says_when_the_compiled_loops_are_off():
+    environment = {**os.environ, "MCF_STREAMS_PURE": "1"}
+    assert b"pure Python" in subprocess.check_output([*COMMAND, "--version"], env=environment)

@@ -17,7 +17,7 @@ LAYERS = [
     "expression",
 ]
 LAYERS += ["engine", "queries", "text", "front", "mcf", "functions", "bare_nodes", "tracing"]
-LAYERS += ["experiments", "plots", "figures", "cli"]
+LAYERS += ["experiments", "plots", "figures", "printing", "cli"]
 PACKAGE = Path(mcf_streams.__file__).parent
 
 
