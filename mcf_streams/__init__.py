@@ -4,8 +4,8 @@
 >>> ((x + y) * z).take(4)
 [(4, 10), (1, 0), (1, 0), (2, 0)]
 
-The names below are public, as are those of `mcf_streams.experiments` and `mcf_streams.plots`.
-Every other module is private.
+The names below are public, as are those of `mcf_streams.functions`, `mcf_streams.experiments`
+and `mcf_streams.plots`. Every other module is private.
 """
 
 from .algorithms import Algorithm

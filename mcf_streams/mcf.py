@@ -21,18 +21,20 @@ import secrets
 from collections.abc import Iterable, Iterator, Sequence
 
 from .algorithms import Algorithm, readable
-from .errors import BadIndex, BadType, describe, whole
+from .errors import BadIndex, BadType, BadValue, describe, whole
 from .expression.approximate import Approximate
-from .expression.arithmetic import component, stacked
+from .expression.arithmetic import arithmetic, component, stacked
 from .expression.base import Expr
 from .expression.coefficients import transform
 from .expression.conversions import using_shared
+from .expression.generalized import Pairs
 from .expression.iterables import quotients
+from .expression.operands import ratios
 from .expression.periodic import Periodic
 from .expression.random_streams import Random
 from .front.approximations import Approximations
 from .front.coercion import Coercion
-from .front.formulas import expression_of
+from .front.formulas import as_expression, expression_of
 from .front.number import Number
 from .front.periods import Periods
 from .progress import progress_bar
@@ -94,6 +96,28 @@ class MCF(Number, Approximations, Periods, Coercion):
         [1; (2)*]
         """
         return wrap(Periodic(preperiod, period, readable(algorithm), dim))
+
+    @staticmethod
+    def generalized(b0: object, pairs: Iterable[object], truncated: bool = False) -> "MCF":
+        """b0 + a1/(b1 + a2/(b2 + …)), from pairs (a, b) of positive integers or rationals.
+
+        >>> from itertools import count
+        >>> MCF.generalized(1, ((k * k, 2 * k + 1) for k in count(1)))  # 4/π
+        [1; 3, 1, 1, 1, 15, 2, 72, 1, 9, ...]
+        """
+        start = as_expression(b0)
+        if start.dim != 1:
+            raise BadValue(f"b0 must be one number, not {start.dim}")
+        return wrap(arithmetic("+", start.rationals or start, Pairs(pairs, bool(truncated))))
+
+    @staticmethod
+    def from_vector(*entries: object) -> "MCF":
+        """Homogeneous coordinates: (v1, …, vn) is MCF(v1/vn, …).
+
+        >>> MCF.from_vector(10, 23, 15).value()
+        (2/3, 23/15)
+        """
+        return wrap(ratios(entries))
 
     @staticmethod
     def random(dim: int, bound: int, seed: int | None = None) -> "MCF":

@@ -4,7 +4,7 @@ import contextlib
 from typing import Protocol
 
 from ..algorithms import JACOBI_PERRON, Algorithm
-from ..errors import MCFError, Unproved
+from ..errors import Unproved
 from ..expression.base import Expr
 from ..kernel.matrices import Quotient
 from ..progress import Progress
@@ -51,7 +51,7 @@ class Expansion(Planned):
     def _add_node_by_node(self, need: int, hope: int) -> None:
         self._last_resort = self._last_resort or node_by_node(self.root, self.algorithm)
         if self._last_resort:
-            with contextlib.suppress(MCFError):
+            with contextlib.suppress(Exception):  # the fault that the boxes met is raised
                 self._last_resort.extend(need, hope)
             self._record(0, self._last_resort.tuples)
 

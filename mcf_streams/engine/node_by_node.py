@@ -53,7 +53,7 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
 def _finite_source(source: Expr) -> Stream | None:
     if stream := source.as_stream():
         stream.fill_if_listed()
-        return _provable(stream, 0) if stream.fault else None
+        return stream if stream.fault else None
     supply = source.supply(0)
     has_run_out = supply is not None and supply.error(EXACT) is not None
     return _provable(Planned(source, JACOBI_PERRON), _ALL) if has_run_out else None
@@ -65,14 +65,14 @@ def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm)
         return None
     count = 1 + max(len(stream.tuples) for stream in finite if stream)
     streams = [
-        stream or _provable(x.as_stream() or Planned(x, JACOBI_PERRON), count)
+        stream or x.as_stream() or _provable(Planned(x, JACOBI_PERRON), count)
         for x, stream in zip(node.operands, finite)
     ]
     return _AsWritten(transform, streams, algorithm)
 
 
-def _provable(source: Driver | Stream, count: int) -> Stream:
-    with contextlib.suppress(MCFError):
+def _provable(source: Driver, count: int) -> Stream:
+    with contextlib.suppress(Exception):  # the boxes have met the same fault, and will raise it
         source.extend(count, count)
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()

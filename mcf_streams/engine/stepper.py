@@ -40,7 +40,7 @@ def _traced_operands(x: Expr) -> tuple[Expr, ...]:
 
 
 def _first_state(x: Transform) -> State:
-    return State(x.rows(), Shape.of(*[o.algorithm.tail(o.dim) for o in x.operands]))
+    return State(x.rows(), Shape.of(*[o.tail() for o in x.operands]))
 
 
 class Run:

@@ -16,6 +16,7 @@ from gmpy2 import mpq, mpz
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import BadValue, Undecided
 from ..graph import flatten, unflatten
+from ..kernel.rules import Tail
 from ..limits import MAX_DIMENSION
 from ..reals.balls import EXACT
 from ..reals.field import Element, Field
@@ -136,6 +137,10 @@ class Expr(ABC):
     def as_transform(self) -> Transform | None:
         """Its forms, if it is a Möbius or bilinear map."""
         return None
+
+    def tail(self) -> Tail:
+        """How a node reads its tuples, before the first."""
+        return self.algorithm.tail(self.dim)
 
     # Structure
 

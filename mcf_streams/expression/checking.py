@@ -2,31 +2,38 @@
 
 from collections.abc import Iterable, Mapping, Sequence, Set
 from operator import index
-from typing import NamedTuple
+from typing import TypeAlias, TypeGuard, TypeVar
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..algorithms.tails import StreamTail
 from ..errors import BadType, BadValue, MCFError, describe, whole
 from ..kernel.matrices import Quotient
+from ..kernel.rules import Tail
 from ..limits import MAX_DIMENSION
+from ..reals.kinds import is_kind, is_scalar
 
 _ONE_BY_ONE = 2  # items at the start that differ from the rest: in sign, or by showing a zero
 
 
-class Checked(NamedTuple):
-    tuples: list[Quotient]  # the items up to the first bad one
-    tail: StreamTail  # after them
-    error: MCFError | None  # what is wrong with that one
+T = TypeVar("T", bound=Tail)
+
+# The items up to the first bad one, the tail after them, and what is wrong with that one.
+Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 
-def is_ordered(thing: object) -> bool:
-    return isinstance(thing, Iterable) and not isinstance(thing, str | bytes | Set | Mapping)
+def is_ordered(thing: object) -> TypeGuard[Iterable[object]]:
+    """Whether it holds entries in an order. Some libraries' numbers can be iterated too."""
+    if isinstance(thing, tuple | list):
+        return True
+    if is_scalar(thing) or isinstance(thing, bytes | Set | Mapping):
+        return False
+    return isinstance(thing, Iterable) or is_kind(thing, "sage", "Vector")
 
 
 def as_integers(item: object, at: int) -> Quotient:
     """Input tuple number `at`. A bare integer is a tuple of one."""
     try:
-        a = tuple([int(index(c)) for c in (item if is_ordered(item) else [item])])  # type: ignore[attr-defined]
+        a = tuple([int(index(c)) for c in (item if is_ordered(item) else [item])])  # type: ignore[arg-type]
     except TypeError:
         raise BadType(f"input tuple {at} must hold integers, not {describe(item)}") from None
     if not a:
@@ -41,18 +48,18 @@ def as_quotient(item: object, at: int, tail: StreamTail) -> Quotient:
     return a
 
 
-def following(items: Sequence[object], at: int, tail: StreamTail) -> Checked:
+def following(items: Sequence[object], at: int, tail: StreamTail) -> Checked[StreamTail]:
     """The items that validly follow `at` tuples, which have led to this tail."""
     good: list[Quotient] = []
     for i, item in enumerate(items):
         if at + i == max(at, _ONE_BY_ONE) and (rest := tail.accepted(list(items[i:]))):
-            return Checked(good + rest if good else rest, tail.past(rest), None)
+            return (good + rest if good else rest, tail.past(rest), None)
         try:
             good.append(as_quotient(item, at + i, tail))
         except MCFError as error:
-            return Checked(good, tail, error)
+            return (good, tail, error)
         tail = tail.after(good[-1])
-    return Checked(good, tail, None)
+    return (good, tail, None)
 
 
 def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:

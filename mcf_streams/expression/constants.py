@@ -30,6 +30,7 @@ class Constant(ClosedForm):
     """What a user typed. `given` is how they wrote it."""
 
     label = "constant"
+    call = "MCF"
 
     def __init__(self, terms: Sequence[Term], given: Sequence[object]) -> None:
         super().__init__(len(terms))
@@ -38,4 +39,10 @@ class Constant(ClosedForm):
             self.rationals = tuple([term.data for term in terms])
 
     def caption(self) -> str:
-        return "MCF(" + ", ".join(map(describe, self.given)) + ")"
+        return f"{self.call}({', '.join(map(describe, self.given))})"
+
+
+class Vector(Constant):
+    """The ratios of a homogeneous vector."""
+
+    call = "MCF.from_vector"

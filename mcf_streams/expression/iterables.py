@@ -1,56 +1,62 @@
 """A user's iterable of tuples, as a stream."""
 
 import threading
+from abc import abstractmethod
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain, filterfalse, islice, repeat
 from operator import mul
-from typing import NamedTuple
+from typing import Generic
 from weakref import WeakValueDictionary
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..algorithms.tails import StreamTail
 from ..cautions import caution
 from ..errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
-from .checking import as_integers, dimension, following, is_ordered
+from .checking import Checked, T, as_integers, dimension, following, is_ordered
 from .streams import Opaque
 
 _LARGEST_BATCH = 4096  # small enough to stay in cache between reading and checking
 _STARTED, _COMPLETE = object(), object()
 
 
-class _Batch(NamedTuple):
+@dataclass
+class _Batch(Generic[T]):
     start: int
-    tail: StreamTail  # before it
+    tail: T  # before it
     wanted: int
     items: list[object]  # `_STARTED`, what has been read, and `_COMPLETE` if nothing has raised
 
 
-class Quotients(Opaque):
-    def __init__(
-        self,
-        iterable: Iterable[object],
-        truncated: bool,
-        algorithm: Algorithm = JACOBI_PERRON,
-        dim: int | None = None,
-    ) -> None:
-        self.truncated = truncated
+class Iterated(Opaque, Generic[T]):
+    """Reads an iterable in batches. A subclass says what its items must be."""
+
+    def __init__(self, iterable: Iterable[object], truncated: bool, noun: str) -> None:
+        self.truncated, self._noun = truncated, noun
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
-        self.label = "stream" if self.listed is None else counted(len(self.listed), "tuple")
-        iterator = iter(iterable if self.listed is None else self.listed)
-        first = list(islice(iterator, 1))
-        if not first:
-            raise BadValue("there are no quotients: an MCF needs at least one tuple")
-        first = [as_integers(first[0], 0)]
-        super().__init__(dimension(algorithm, first[0], dim), algorithm)
-        self.tuples, self._tail, error = following(first, 0, self.tail())
-        if error:
-            raise error
-        self._batch: _Batch | None = None
-        self._lock = threading.RLock()
+        self.label = "stream" if self.listed is None else counted(len(self.listed), noun)
+        self._iterator = iter(iterable if self.listed is None else self.listed)
         # Multiplying by 1 copies a list, which a generator may reuse, and passes the rest through.
         self._latest: deque[object] = deque(maxlen=1)
-        self._items = map(mul, filterfalse(self._latest.append, iterator), repeat(1))
+        self._items = map(mul, filterfalse(self._latest.append, self._iterator), repeat(1))
+        self._batch: _Batch[T] | None = None
+        self._lock = threading.RLock()
+        self._tail: T  # after `tuples`
+
+    @abstractmethod
+    def _following(self, items: list[object], at: int, tail: T) -> Checked[T]: ...
+
+    def _as_given(self) -> tuple[Sequence[object], bool]:
+        """Items and `truncated`, from which to make a copy."""
+        if self.listed is not None:
+            return self.listed, self.truncated
+        if self.ended or isinstance(self.fault, InputExhausted):
+            return self.tuples, not self.ended
+        raise BadType(
+            "an MCF over a live generator cannot be pickled or copied. Use its first tuples: "
+            "MCF.from_quotients(x.take(n), truncated=True)"
+        )
 
     def fill_if_listed(self) -> None:
         if self.listed is not None:
@@ -66,7 +72,7 @@ class Quotients(Opaque):
                 start = len(self.tuples)
                 self._read(_Batch(start, self._tail, min(count - start, _LARGEST_BATCH), []))
 
-    def _read(self, batch: _Batch) -> None:
+    def _read(self, batch: _Batch[T]) -> None:
         """One call into C both reads and records how far it came. So wherever Ctrl-C lands, no
         item is lost, and we can tell whether it has killed the user's generator."""
         self._batch = batch
@@ -86,42 +92,59 @@ class Quotients(Opaque):
                 mul(item, 1)
         except Exception:
             return BadType(
-                f"input tuple {at} must be a tuple or list of integers, not {describe(item)}"
+                f"input {self._noun} {at} must be a tuple or list of integers, not {describe(item)}"
             )
         return None
 
-    def _accept(self, batch: _Batch, raised: Exception | None) -> None:
+    def _accept(self, batch: _Batch[T], raised: Exception | None) -> None:
         """Safe to repeat."""
         if batch.items and self.fault is None:
             is_complete = batch.items[-1] is _COMPLETE
             items = batch.items[1:-1] if is_complete else batch.items[1:]
-            good, self._tail, bad_item = following(items, batch.start, batch.tail)
+            good, self._tail, bad_item = self._following(items, batch.start, batch.tail)
             self.tuples[batch.start :] = good
             count, has_run_out = len(self.tuples), len(items) < batch.wanted
             if bad_item:
                 self.fault = bad_item
             elif not is_complete:
                 self.fault = raised or MCFError(
-                    f"the source was interrupted at input tuple {count}, and a generator "
+                    f"the source was interrupted at input {self._noun} {count}, and a generator "
                     "cannot resume. Build the MCF again from a new one"
                 )
             elif has_run_out and self.truncated:
                 self.fault = InputExhausted(
-                    f"a truncated input ran out after {counted(count, 'tuple')}: supply more of it"
+                    f"a truncated input ran out after {counted(count, self._noun)}: "
+                    "supply more of it"
                 )
             else:
                 self.ended = has_run_out
         self._batch = None
 
+
+class Quotients(Iterated[StreamTail]):
+    """Digits of an algorithm. The first is read at once, since it may show the dimension."""
+
+    def __init__(
+        self,
+        iterable: Iterable[object],
+        truncated: bool,
+        algorithm: Algorithm = JACOBI_PERRON,
+        dim: int | None = None,
+    ) -> None:
+        super().__init__(iterable, truncated, "tuple")
+        first = [as_integers(item, 0) for item in islice(self._iterator, 1)]
+        if not first:
+            raise BadValue("there are no quotients: an MCF needs at least one tuple")
+        Opaque.__init__(self, dimension(algorithm, first[0], dim), algorithm)
+        self.tuples, self._tail, error = following(first, 0, algorithm.tail(self.dim))
+        if error:
+            raise error
+
+    def _following(self, items: list[object], at: int, tail: StreamTail) -> Checked[StreamTail]:
+        return following(items, at, tail)
+
     def __reduce__(self) -> tuple[object, ...]:
-        if self.listed is not None:
-            return Quotients, (self.listed, self.truncated, self.algorithm, self.dim)
-        if self.ended or isinstance(self.fault, InputExhausted):
-            return Quotients, (self.tuples, not self.ended, self.algorithm, self.dim)
-        raise BadType(
-            "an MCF over a live generator cannot be pickled or copied. Use its first tuples: "
-            "MCF.from_quotients(x.take(n), truncated=True)"
-        )
+        return Quotients, (*self._as_given(), self.algorithm, self.dim)
 
 
 _by_iterator: "WeakValueDictionary[int, Quotients]" = WeakValueDictionary()

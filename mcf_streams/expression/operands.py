@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..errors import BadValue, MCFError
+from ..errors import BadValue, MCFError, ZeroDenominator
+from ..reals import operations
 from ..reals.convert import exact_terms
 from ..reals.kinds import is_scalar
 from .base import Expr, Rationals
-from .constants import Constant
+from .constants import Constant, Vector
 from .iterables import quotients
 
 
@@ -32,3 +33,13 @@ def operand(value: object, dim: int) -> Expr | Rationals | None:
     if isinstance(value, tuple) and dim not in (1, x.dim):
         raise BadValue(f"a tuple of {x.dim} constants does not fit an MCF of dimension {dim}")
     return x.rationals or x
+
+
+def ratios(entries: Sequence[object]) -> Constant:
+    """The constants of a homogeneous vector, divided by its last."""
+    *terms, last = constant(entries).terms if entries else [operations.ONE]
+    if not terms:
+        raise BadValue("a vector needs at least two entries: the last divides the others")
+    if operations.sign(last) == 0:
+        raise ZeroDenominator("the last entry of the vector is 0, and cannot divide the others")
+    return Vector([operations.divide(term, last) for term in terms], entries)

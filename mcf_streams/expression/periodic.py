@@ -35,7 +35,7 @@ class Periodic(ClosedForm, Stream):
             raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
         items = [*preperiod, *period, *period]  # twice, to check what follows its last tuple
         super().__init__(dimension(algorithm, items[0], dim), algorithm)
-        tuples, _, error = following(items, 0, self.tail())
+        tuples, _, error = following(items, 0, algorithm.tail(self.dim))
         if error:
             raise error
         self.preperiod: list[Quotient] = tuples[: len(preperiod)]

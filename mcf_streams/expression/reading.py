@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import arb
 
-from ..algorithms.tails import StreamTail
 from ..errors import Pole
 from ..kernel.matrices import Matrix, Vector, bit_size, identity, multiply
+from ..kernel.rules import Tail
 from ..kernel.states import is_bounded
 from ..limits import reading_effort
 from ..reals.balls import GUARD_BITS, accuracy, precision
@@ -31,7 +31,7 @@ class _Cursor(NamedTuple):
 
     position: int
     matrix: Matrix
-    tail: StreamTail
+    tail: Tail
     corner: Vector  # one of those that enclose the value
     spread: list[arb]  # holds the value's distance from that corner; empty if unbounded
     bits: int  # the accuracy that this gives

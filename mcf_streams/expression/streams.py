@@ -7,7 +7,6 @@ from flint import arb
 from gmpy2 import mpq
 
 from ..algorithms import Algorithm
-from ..algorithms.tails import StreamTail
 from ..errors import InputExhausted, Unproved
 from ..kernel.matrices import END, Quotient
 from ..limits import current_budget
@@ -16,7 +15,6 @@ from ..reals import operations
 from ..reals.field import Element, Field
 from ..reals.terms import Term
 from .base import Evaluation, Expr, Supply, unknowns
-from .checking import checked as checked
 from .reading import Reading, infinite_value
 
 _SHOWN_STEP = 4_096  # tuples between two updates of a progress bar
@@ -48,10 +46,6 @@ class Stream(Expr):
     @property
     def root(self) -> Expr:
         return self
-
-    def tail(self) -> StreamTail:
-        """Before any tuple is read."""
-        return self.algorithm.tail(self.dim)
 
     def block(self, start: int, stop: int) -> list[Quotient]:
         """The tuples in that range, where `END` follows the last tuple of an ended stream."""
@@ -91,13 +85,17 @@ class Opaque(Stream):
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         return evaluation.supplies[self].balls()
 
+    def revealing(self, tuples: list[Quotient]) -> int:
+        """How many of its tuples must be read to see each exact zero that they show."""
+        return self.algorithm.revealing(tuples, self.dim)
+
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
         """Unknowns stand for all that follows the last interruption seen so far."""
         self.fill_if_listed()
         if self.ended:
             return [field.number(c) for (c,) in self.tail().product([*self.tuples, END])]
         tuples = self.tuples.copy()
-        if not (known := tuples and self.algorithm.revealing(tuples, self.dim)):
+        if not (known := tuples and self.revealing(tuples)):
             return unknowns(field, self.operation, self.dim)
         matrix = self.tail().product(tuples[:known])
         # The stream may end there, with its tail at infinity. So the last entry is unknown too.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..cautions import caution
 from ..errors import BadValue, brief
-from ..expression.streams import checked
+from ..expression.checking import checked
 from ..kernel.matrices import Quotient
 from . import bulk, layout
 from .bulk import Numbers

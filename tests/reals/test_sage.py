@@ -99,6 +99,8 @@ def test_indices_counts_and_quotients():
         assert MCF.from_quotients([(kind(3),), (kind(7),)]) == QQ(22) / 7
     assert ROOT_TWO ** (QQ(2) / 3) == MCF("cbrt(2)")
     assert MCF.periodic([ZZ(1)], vector([2])) == sqrt(2)
+    assert MCF.from_quotients([pari(3), pari(7)]) == QQ(22) / 7
+    assert MCF.from_quotients([vector(ZZ, [1, 2])]) == (1, 2)
     assert MCF.from_quotients((QQ(3) / 7).continued_fraction()) == QQ(3) / 7
 
 
