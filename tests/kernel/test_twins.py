@@ -126,16 +126,23 @@ def test_small_tuples_are_shared():
 @needs_c
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs timers")
 def test_a_signal_stops_a_long_compiled_run():
+    """The digits are one shared tuple, so its reference count tells how far the run has got."""
+    v, limit, made = [mpz(1) << 100, mpz(3) << 150], 40_000_000, []
+    (digit,) = compiled.leaf("brun", v, 1).tuples
+
     def stop(*_):
+        made.append(sys.getrefcount(digit))
         raise KeyboardInterrupt
 
-    previous = signal.signal(signal.SIGVTALRM, stop)
+    previous = signal.signal(signal.SIGALRM, stop)
     try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.01)
         with pytest.raises(KeyboardInterrupt):
-            compiled.leaf("brun", [mpz(1) << 100, mpz(3) << 150], 2**40)
+            signal.setitimer(signal.ITIMER_REAL, 0.005)
+            compiled.leaf("brun", v, limit)
     finally:
-        signal.signal(signal.SIGVTALRM, previous)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert made[0] < limit
     assert compiled.leaf("brun", [mpz(2000), mpz(7001)], 3).tuples == [(1, 2)] * 3
 
 
