@@ -1,0 +1,13 @@
+"""Plots with matplotlib. Each takes the axes to draw on, or makes them, and returns them."""
+
+from ..errors import missing_extra
+
+try:
+    import matplotlib  # noqa: F401
+except ModuleNotFoundError:
+    raise missing_extra("matplotlib", "plot") from None
+
+from .costs import inputs, state_size
+from .values import convergent_error, quotient_sizes, triangles
+
+__all__ = ["convergent_error", "inputs", "quotient_sizes", "state_size", "triangles"]

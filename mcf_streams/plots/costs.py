@@ -1,0 +1,53 @@
+"""Plots of what a trace or an experiment has cost."""
+
+import statistics
+
+from matplotlib import colors
+from matplotlib.axes import Axes
+
+from ..errors import BadType, describe
+from ..experiments.costs import Measurement, measured
+from ..tracing import Trace
+from .axes import draw_line, labelled_axes
+
+_MOST_POINTS = 400  # on a trial's faint line; more would not show
+
+
+def _trials(run: Measurement | Trace, field: str, ax: Axes, label: str | None, each: bool) -> Axes:
+    if not isinstance(run, Measurement | Trace):
+        raise BadType(f"expected a trace or the result of an experiment, not {describe(run)}")
+    trials = [measured(0, run)] if isinstance(run, Trace) else run.trials
+    series = [getattr(trial, field) for trial in trials]
+    mean = [statistics.fmean(at) for at in zip(*series)]
+    colour = draw_line(ax, range(1, len(mean) + 1), mean, label, zorder=3).get_color()
+    pale = [(1 + channel) / 2 for channel in colors.to_rgb(colour)]
+    for y in series if each else []:
+        step = len(y) // _MOST_POINTS + 1
+        ax.plot(
+            range(1, len(y) + 1, step), y[::step], color=pale, lw=0.5, alpha=len(series) ** -0.25
+        )
+    return ax
+
+
+def inputs(
+    run: Measurement | Trace,
+    *,
+    ax: Axes | None = None,
+    label: str | None = None,
+    each: bool = False,
+) -> Axes:
+    """Inputs read against outputs: the mean, and with `each` every trial behind it."""
+    return _trials(run, "inputs", labelled_axes(ax, "outputs", "inputs read"), label, each)
+
+
+def state_size(
+    run: Measurement | Trace,
+    *,
+    ax: Axes | None = None,
+    label: str | None = None,
+    each: bool = False,
+) -> Axes:
+    """The mean length of the state's entries, just before each output."""
+    return _trials(
+        run, "state_bits", labelled_axes(ax, "outputs", "bits per entry of the state"), label, each
+    )
