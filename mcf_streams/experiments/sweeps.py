@@ -11,19 +11,27 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from ..errors import BadType, brief, counted, describe, digits, missing_extra
 from ..kernel.threads import one_thread
 from ..limits import budget, current_budget
 from ..progress import progress_bar
 
+if TYPE_CHECKING:
+    import pandas
+
+T = TypeVar("T")
+Row: TypeAlias = dict[str, Any]  # each column has a type of its own
+_Outcome: TypeAlias = tuple[object, str | None]  # a result, or why there is none
+
 _SHOWN_ROWS = 40
 _digit_limit_lock = threading.RLock()
 
 
 class Failure(NamedTuple):
-    item: Any
+    item: object
     error: str
 
 
@@ -35,10 +43,11 @@ def failed_note(failures: list[Failure]) -> str:
 class Table:
     """`rows` are dicts with the same keys. `failures` are the items that raised, and why."""
 
-    rows: list[dict[str, Any]]
+    rows: list[Row]
     failures: list[Failure] = field(default_factory=list)
+    decimals: int = 3  # that a float is shown with
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pandas.DataFrame":
         try:
             import pandas
         except ModuleNotFoundError:
@@ -54,7 +63,8 @@ class Table:
 
     def _cells(self) -> tuple[list[list[str]], str]:
         shown = self.rows[:_SHOWN_ROWS]
-        cells = [list(row) for row in shown[:1]] + [list(map(_cell, row.values())) for row in shown]
+        cells = [list(row) for row in shown[:1]]
+        cells += [[_cell(value, self.decimals) for value in row.values()] for row in shown]
         return cells, counted(len(self.rows), "row") + failed_note(self.failures)
 
     def __repr__(self) -> str:
@@ -86,17 +96,24 @@ def _no_digit_limit() -> Iterator[None]:
             sys.set_int_max_str_digits(limit)
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, decimals: int) -> str:
     if isinstance(value, float):
-        return f"{value:.3f}"
+        return f"{value:.{decimals}f}"
     if type(value) is int:
         return brief(value)
     return value if isinstance(value, str) and value.isprintable() else describe(value)
 
 
+def several(name: str, items: Iterable[T]) -> list[T]:
+    """The items of an argument that must not be a single one."""
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise BadType(f"{name} must be a list, not {describe(items)}")
+    return list(items)
+
+
 def sweep(
-    function: Callable[[Any], Any],
-    items: Iterable[Any],
+    function: Callable[[T], object],
+    items: Iterable[T],
     *,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -126,9 +143,9 @@ def sweep(
         else:
             table.rows.append({"item": item, "result": result})
     if table.failures:
-        item, error = table.failures[0]
+        first = table.failures[0]
         summary = f"{len(table.failures)} of {len(items)} trials failed; see .failures."
-        warnings.warn(f"{summary} The first is {describe(item)}: {error}", stacklevel=2)
+        warnings.warn(f"{summary} The first is {describe(first.item)}: {first.error}", stacklevel=2)
     return table
 
 
@@ -136,7 +153,7 @@ def _failed(error: BaseException) -> tuple[None, str]:
     return None, f"{type(error).__name__}: {error}"
 
 
-def _attempt(function: Callable[[Any], Any], item: Any, bits: int) -> tuple[Any, str | None]:
+def _attempt(function: Callable[[T], object], item: T, bits: int) -> _Outcome:
     """A worker does not inherit the caller's budget, so it is passed along."""
     try:
         with budget(bits):
@@ -145,26 +162,24 @@ def _attempt(function: Callable[[Any], Any], item: Any, bits: int) -> tuple[Any,
         return _failed(error)
 
 
-def _distinct_attempt(
-    function: Callable[[Any], Any], item: Any, bits: int, ticket: str
-) -> tuple[Any, str | None]:
+def _distinct_attempt(function: Callable[[T], object], item: T, bits: int, ticket: str) -> _Outcome:
     """Dask runs calls with equal arguments only once. The ticket makes each trial differ."""
     with one_thread():  # the other workers have the other cores
         return _attempt(function, item, bits)
 
 
 def _run(
-    function: Callable[[Any], Any], items: Sequence[Any], executor: Executor | None
-) -> Iterator[tuple[int, tuple[Any, str | None]]]:
-    futures: dict[Future[Any], int] = {}
+    function: Callable[[T], object], items: Sequence[T], executor: Executor | None
+) -> Iterator[tuple[int, _Outcome]]:
+    futures: dict[Future[_Outcome], int] = {}
     try:
         for i, item in enumerate(items):
             if executor is None:
                 yield i, _attempt(function, item, current_budget())
                 continue
             try:
-                arguments = function, item, current_budget(), uuid.uuid4().hex
-                futures[executor.submit(_distinct_attempt, *arguments)] = i
+                attempt = partial(_distinct_attempt, function, item, current_budget())
+                futures[executor.submit(attempt, uuid.uuid4().hex)] = i
             except (BrokenExecutor, TypeError) as error:  # Dask pickles at once
                 yield i, _failed(error)
         for future in as_completed(futures):
