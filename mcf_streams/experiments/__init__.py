@@ -7,8 +7,9 @@ Every run is seeded, and gives the same result on any `concurrent.futures` execu
 0.14
 """
 
-from .costs import C1, C2, C3, Estimate, Measurement, cube_roots, random_streams, typical
+from .costs import C1, C2, C3, Estimate, Measurement, cube_roots, random_streams
 from .lyapunov import lyapunov_exponents, predicted_slope
+from .samples import typical
 from .surveys import period_search, slope_table
 from .sweeps import Table, sweep
 

@@ -7,23 +7,21 @@ from array import array
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial as bind
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import gmpy2
-from flint import fmpz_mat
 
-from ..errors import BadValue, counted, whole
+from ..algorithms import JACOBI_PERRON, Algorithm, named, readable
+from ..errors import BadValue, Undecided, counted, whole
 from ..mcf import MCF, bilinear, mobius
 from ..tracing import Trace, trace
+from .samples import model_stream, random_array
 from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
 C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))  # as the paper's text means it; as printed it is singular
 C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
-
-_BITS_PER_TUPLE = 4  # a typical tuple uses at most 3.5
 
 
 class Estimate(NamedTuple):
@@ -76,10 +74,16 @@ class Measurement:
         return f"<{trials}: {self.slope} inputs per output>"
 
 
+def mean_of(values: Sequence[float]) -> Estimate:
+    has_spread = len(values) > 1 and all(map(math.isfinite, values))
+    error = statistics.stdev(values) / math.sqrt(len(values)) if has_spread else math.nan
+    return Estimate(statistics.fmean(values) if values else math.nan, error)
+
+
 def _fit(series: list[Sequence[float]]) -> Estimate:
-    slopes = [statistics.linear_regression(range(len(y)), y).slope for y in series if len(y) > 1]
-    error = statistics.stdev(slopes) / math.sqrt(len(slopes)) if len(slopes) > 1 else math.nan
-    return Estimate(statistics.fmean(slopes) if slopes else math.nan, error)
+    return mean_of(
+        [statistics.linear_regression(range(len(y)), y).slope for y in series if len(y) > 1]
+    )
 
 
 def measured(key: int, run: Trace) -> Trial:
@@ -96,28 +100,6 @@ def _measure(
     return Measurement([row["result"] for row in table.rows], table.failures)
 
 
-def typical(dim: int, length: int, seed: int = 0) -> MCF:
-    """The first `length` tuples of a uniformly random vector, as a truncated input."""
-    bits = _BITS_PER_TUPLE * whole("length", length, 1) + 500
-    rng = random.Random(whole("seed", seed, None))
-    point = MCF(*[Fraction(rng.getrandbits(bits), 1 << bits) for _ in range(whole("dim", dim, 1))])
-    return MCF.from_quotients(point.take(length), truncated=True)
-
-
-def model_stream(dim: int, bound: int | None, length: int, seed: int) -> MCF:
-    return typical(dim, length, seed) if bound is None else MCF.random(dim, bound, seed)
-
-
-def random_array(rng: random.Random, dim: int, operands: int, largest: int) -> Any:
-    """Coefficients in 0…largest, drawn again until the forms are independent."""
-    n = dim + 1
-    while True:
-        rows = [[rng.randint(0, largest) for _ in range(n**operands)] for _ in range(n)]
-        if fmpz_mat(rows).rank() == n:
-            break
-    return rows if operands == 1 else [[r[j : j + n] for j in range(0, n * n, n)] for r in rows]
-
-
 def random_streams(
     dim: int = 2,
     bound: int | tuple[int | None, int | None] | None = 2000,
@@ -126,9 +108,12 @@ def random_streams(
     outputs: int = 1000,
     trials: int = 12,
     coefficients: int = 2000,
-    matrix: Any = None,
+    matrix: object = None,
     partial: bool = False,
     adaptive: bool = False,
+    algorithm: str | Algorithm = "jacobi-perron",
+    inputs: str | Algorithm | None = None,
+    max_steps: int | None = None,
     seed: int = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -136,18 +121,32 @@ def random_streams(
     """Traces a Möbius map (one operand) or a bilinear map (two) of random streams.
 
     `bound` is that of `MCF.random`, or None for typical streams, or a pair for x and y. Each
-    trial draws coefficients in 0…`coefficients`, unless `matrix` fixes them.
+    trial draws coefficients in 0…`coefficients`, unless `matrix` fixes them. The outputs are
+    digits of `algorithm`, and the streams digits of `inputs`, by default the same. `max_steps` is
+    that of `trace`, and a trial that reaches it fails.
     """
     bounds = bound if isinstance(bound, tuple) else (bound,) * whole("operands", operands, 1, 2)
     if len(bounds) != operands:
         raise BadValue(f"there are {len(bounds)} bounds for operands={operands}")
+    dim = whole("dim", dim, 1)
+    algorithm = named(algorithm)
+    algorithm.check_dimension(dim)
+    inputs = readable(algorithm if inputs is None else inputs, dim)
+    if inputs is not JACOBI_PERRON and any(b is not None for b in bounds):
+        raise BadValue(
+            f"a bound is for quotients of jacobi-perron, and the inputs are digits of "
+            f'{inputs.name}: pass bound=None, or inputs="jacobi-perron"'
+        )
     setup = _Setup(
-        whole("dim", dim, 1),
+        dim,
         [b if b is None else whole("bound", b, 1) for b in bounds],
         whole("outputs", outputs, 1),
         whole("coefficients", coefficients, 1),
         matrix,
         {"partial": partial, "adaptive": adaptive},
+        algorithm,
+        inputs,
+        None if max_steps is None else whole("max_steps", max_steps, 1),
         whole("seed", seed, None),
     )
     if matrix is not None:  # a bad one is the caller's error, not that of each trial
@@ -160,25 +159,37 @@ class _Setup(NamedTuple):
     bounds: list[int | None]
     outputs: int
     coefficients: int
-    matrix: Any
+    matrix: object
     options: dict[str, bool]
+    algorithm: Algorithm
+    inputs: Algorithm
+    max_steps: int | None
     seed: int
 
     def expression(self, trial: int) -> MCF:
         rng = random.Random(f"{self.seed} {trial}")
         length = 2 * self.outputs + 50 * self.dim + 4 * self.coefficients.bit_length()
-        streams = [model_stream(self.dim, b, length, rng.getrandbits(64)) for b in self.bounds]
+        streams = [
+            model_stream(self.dim, b, length, rng.getrandbits(64), self.inputs) for b in self.bounds
+        ]
         array = self.matrix
         if array is None:
-            array = random_array(rng, self.dim, len(streams), self.coefficients)
-        return mobius(array, *streams) if len(streams) == 1 else bilinear(array, *streams)
+            array = random_array(rng, self.dim, len(streams), self.coefficients, self.algorithm)
+        node = mobius(array, *streams) if len(streams) == 1 else bilinear(array, *streams)
+        return node.using(self.algorithm)
 
     def run(self, trial: int) -> Trial:
-        return measured(trial, trace(self.expression(trial), self.outputs, None, **self.options))
+        run = trace(self.expression(trial), self.outputs, self.max_steps, **self.options)
+        if len(run.steps) == self.max_steps and len(run.quotients) < self.outputs:
+            raise Undecided(
+                f"{counted(len(run.steps), 'move')} gave {len(run.quotients)} of "
+                f"{counted(self.outputs, 'output')}: raise max_steps"
+            )
+        return measured(trial, run)
 
 
 def cube_roots(
-    matrix: Any,
+    matrix: object,
     ds: Iterable[int] = range(2, 101),
     *,
     outputs: int = 10,
@@ -193,5 +204,5 @@ def cube_roots(
     )
 
 
-def _cube_root_trial(matrix: Any, outputs: int, d: int) -> Trial:
+def _cube_root_trial(matrix: object, outputs: int, d: int) -> Trial:
     return measured(d, trace(mobius(matrix, MCF(f"cbrt({d})", f"cbrt({d})^2")), outputs))

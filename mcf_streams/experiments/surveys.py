@@ -10,8 +10,9 @@ from typing import Any
 from ..errors import BadType, Undecided, whole
 from ..front.periods import MAX_STEPS
 from ..mcf import MCF
-from .costs import model_stream, random_streams, typical
+from .costs import random_streams
 from .lyapunov import predicted_slope
+from .samples import model_stream, typical
 from .sweeps import Failure, Table, sweep
 
 _EXPONENT_TUPLES = 50_000  # the predictions are then good to about 0.5%
