@@ -8,7 +8,7 @@ Every run is seeded, and gives the same result on any `concurrent.futures` execu
 """
 
 from .costs import C1, C2, C3, Estimate, Measurement, cube_roots, random_streams
-from .lyapunov import lyapunov_exponents, predicted_slope
+from .lyapunov import lyapunov_exponents, lyapunov_table, predicted_slope
 from .samples import typical
 from .surveys import period_search, slope_table
 from .sweeps import Table, sweep
@@ -22,6 +22,7 @@ __all__ = [
     "Table",
     "cube_roots",
     "lyapunov_exponents",
+    "lyapunov_table",
     "period_search",
     "predicted_slope",
     "random_streams",

@@ -1,36 +1,72 @@
 """Lyapunov exponents, and the heuristic for the slope that the paper leaves open."""
 
 import math
-from itertools import pairwise
+import warnings
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import pairwise, product
 
-from ..algorithms.jacobi_perron_blocks import product
+from flint import fmpz_mat
+
+from ..algorithms import Algorithm, named
+from ..algorithms.subtractive import POINCARE
+from ..algorithms.tails import MatrixTail, StreamTail
 from ..errors import BadValue, whole
-from ..kernel.matrices import to_flint
+from ..kernel.matrices import Quotient, to_flint
 from ..mcf import MCF, checked_mcf
+from .costs import mean_of
+from .samples import typical_tuples
+from .sweeps import Row, Table, several, sweep
+
+_WARM_UP = 10  # a trial runs in for a tenth of its length; Selmer's transient is far shorter
+_DECIMALS = 5  # λ₂ changes its sign by steps of a few thousandths
 
 
 def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
-    """Estimates from the first n tuples, largest first, in nats per tuple. They sum to zero.
+    """Estimates from the first n tuples of x, largest first, in nats per tuple. They sum to zero
+    if the matrices of x's algorithm have determinant ±1, as all of ours do but Reverse's.
 
     They are the growth rates of the singular values of the convergent matrix B. The k-th
     coefficient of the characteristic polynomial of BᵀB is the squared product of the k largest,
-    up to a bounded factor; it is computed exactly, so no quotient is too large. After an
-    interruption, only the tuples that follow it count.
+    up to a bounded factor; it is computed exactly, so no quotient is too large. Once the tuples
+    show that an entry is zero, only the other entries and the later tuples count.
 
     >>> [round(rate, 3) for rate in lyapunov_exponents(MCF("phi"))]
     [0.481, -0.481]
     """
-    tuples = checked_mcf(x).take(whole("n", n, 2))
-    tuples = [a for a in tuples[1:] if len(a) == len(tuples[-1])]
-    if not tuples:
+    x = checked_mcf(x)
+    tuples = x.take(whole("n", n, 2))
+    if len(tuples) < 2:
         raise BadValue("an expansion of one tuple has no exponents")
-    matrix = to_flint(product(tuples))
+    tuples, positions = _after_the_last_zero(tuples, x.algorithm.tail(x.dim))
+    width = x.algorithm.width_at(tuples[0], x.dim)
+    rows = x.algorithm.product(tuples, width - 1, width)
+    matrix = to_flint([[rows[i][j] for j in positions] for i in positions])
     sizes = [math.log(abs(int(c))) for c in (matrix.transpose() * matrix).charpoly().coeffs()]
     return [(b - a) / (2 * len(tuples)) for a, b in pairwise(reversed(sizes))]
 
 
+def _after_the_last_zero(
+    tuples: list[Quotient], tail: StreamTail
+) -> tuple[list[Quotient], list[int]]:
+    """Those tuples, and the positions that are left. The first tuple is never among them."""
+    start, left = 0, _positions_left(tail)
+    for i, a in enumerate(tuples):
+        tail = tail.after(a)
+        if (now := _positions_left(tail)) != left:
+            start, left = i, now
+    return tuples[max(start, 1) :], left
+
+
+def _positions_left(tail: StreamTail) -> list[int]:
+    dropped = tail.dropped if isinstance(tail, MatrixTail) else frozenset()
+    return [i for i in range(tail.width) if i not in dropped]
+
+
 def predicted_slope(result: MCF, *operands: MCF, n: int = 10_000, adaptive: bool = False) -> float:
-    """A heuristic, not a theorem: the inputs per output of one node, from n tuples of each stream.
+    """A heuristic, not a theorem: the inputs per output of one node, from n tuples of each stream,
+    each in its own algorithm.
 
     An input's simplex shrinks along its longest axis at the rate λ₁ - λ₂. It must fit into an
     output cylinder, whose thinnest axis shrinks at λ₁ - λ_last. An operand costs the ratio of the
@@ -39,6 +75,88 @@ def predicted_slope(result: MCF, *operands: MCF, n: int = 10_000, adaptive: bool
     if not operands:
         raise BadValue("give the operands after the result")
     output = lyapunov_exponents(result, n)
-    gaps = [rates[0] - rates[1] for rates in (lyapunov_exponents(x, n) for x in operands)]
-    costs = [(output[0] - output[-1]) / gap if gap > 0 else math.inf for gap in gaps]
+    costs = [operand_cost(output, lyapunov_exponents(x, n)) for x in operands]
     return sum(costs) if adaptive else len(costs) * max(costs)
+
+
+def operand_cost(output: Sequence[float], operand: Sequence[float]) -> float:
+    """The heuristic, from the exponents of both."""
+    gap = operand[0] - operand[1]
+    return (output[0] - output[-1]) / gap if gap > 0 else math.inf
+
+
+def lyapunov_table(
+    algorithms: Iterable[str | Algorithm] = ("jacobi-perron", "brun", "selmer"),
+    dims: Iterable[int] = (2, 3, 4),
+    *,
+    n: int = 10_000,
+    trials: int = 12,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Table:
+    """λ₁, λ₂ and the approximation exponent 1 - λ₂/λ₁ of typical vectors, with standard errors.
+
+    There is a row for each algorithm, in each of these dimensions that it has.
+
+    >>> (row,) = lyapunov_table(["brun", "cassaigne"], [3], n=2000).rows
+    >>> row["algorithm"], round(row["lambda1"], 1), row["lambda2"] < 0
+    ('brun', 0.3, True)
+    """
+    chosen = list(dict.fromkeys(map(named, several("algorithms", algorithms))))
+    dims = list(dict.fromkeys(whole("dim", dim, 1) for dim in several("dims", dims)))
+    cases = [
+        (algorithm, dim) for algorithm in chosen for dim in dims if algorithm.has_dimension(dim)
+    ]
+    if not cases:
+        raise BadValue("none of these algorithms is defined in any of these dimensions")
+    seeds = [f"{whole('seed', seed, None)} {i}" for i in range(whole("trials", trials, 1))]
+    trial = partial(_two_largest, whole("n", n, _WARM_UP))
+    if POINCARE in chosen:
+        warnings.warn(
+            "poincare does not converge: its estimates fall towards 0 as n grows", stacklevel=2
+        )
+    done = sweep(trial, product(cases, seeds), executor=executor, progress=progress)
+    rates: dict[tuple[Algorithm, int], list[tuple[float, float]]] = {}
+    for row in done.rows:
+        rates.setdefault(row["item"][0], []).append(row["result"])
+    rows = [_summary(algorithm, dim, found) for (algorithm, dim), found in rates.items()]
+    return Table(rows, done.failures, _DECIMALS)
+
+
+def _two_largest(n: int, trial: tuple[tuple[Algorithm, int], str]) -> tuple[float, float]:
+    """The growth over n tuples, after a warm-up. Taking a difference removes the bounded factor,
+    which would bias the mean of many short trials."""
+    (algorithm, dim), seed = trial
+    start = n // _WARM_UP
+    tuples = typical_tuples(dim, start + n, seed, algorithm)
+    early = to_flint(algorithm.product(tuples[:start], dim, dim + 1))
+    late = early * to_flint(algorithm.product(tuples[start:], dim, dim + 1))
+    length, area = [(b - a) / n for a, b in zip(_log_sizes(early), _log_sizes(late))]
+    return length, area - length
+
+
+def _log_sizes(matrix: fmpz_mat) -> tuple[float, float]:
+    """Of the largest singular value, and of the product of the two largest. These two
+    coefficients of the characteristic polynomial need only traces, and so are cheap."""
+    gram = matrix.transpose() * matrix
+    first = sum(gram[i, i] for i in range(gram.nrows()))
+    second = (first * first - sum(c * c for c in gram.entries())) // 2
+    return math.log(int(first)) / 2, math.log(int(second)) / 2
+
+
+def _summary(algorithm: Algorithm, dim: int, rates: list[tuple[float, float]]) -> Row:
+    """The error of the ratio is that of its linear part, as λ₁ and λ₂ are not independent."""
+    first, second = map(mean_of, zip(*rates))
+    scale = 1 / first.value if first.value else math.nan
+    ratio = second.value * scale
+    return {
+        "algorithm": algorithm.name,
+        "dim": dim,
+        "lambda1": first.value,
+        "lambda1_error": first.error,
+        "lambda2": second.value,
+        "lambda2_error": second.error,
+        "approximation": 1 - ratio,
+        "approximation_error": mean_of([(b - ratio * a) * scale for a, b in rates]).error,
+    }
