@@ -10,7 +10,7 @@ Every run is seeded, and gives the same result on any `concurrent.futures` execu
 from .costs import C1, C2, C3, Estimate, Measurement, cube_roots, random_streams
 from .lyapunov import lyapunov_exponents, lyapunov_table, predicted_slope
 from .samples import typical
-from .surveys import period_search, slope_table
+from .surveys import conversion_table, period_search, slope_table
 from .sweeps import Table, sweep
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "Estimate",
     "Measurement",
     "Table",
+    "conversion_table",
     "cube_roots",
     "lyapunov_exponents",
     "lyapunov_table",

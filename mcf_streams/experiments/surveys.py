@@ -1,21 +1,24 @@
 """Sweeps that give one row a case: slopes beside their predictions, and periods of a family."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TypeVar, cast
 
+from ..algorithms import Algorithm, named, readable
 from ..errors import BadType, Undecided, whole
-from ..front.periods import MAX_STEPS
-from ..mcf import MCF
-from .costs import random_streams
-from .lyapunov import predicted_slope
-from .samples import model_stream, typical
-from .sweeps import Failure, Table, sweep
+from ..mcf import MCF, checked_mcf
+from .costs import Measurement, random_streams
+from .lyapunov import lyapunov_exponents, operand_cost, predicted_slope
+from .samples import model_stream, typical, typical_point
+from .sweeps import Failure, Row, Table, several, sweep
+
+Key = TypeVar("Key")
 
 _EXPONENT_TUPLES = 50_000  # the predictions are then good to about 0.5%
+_EXPONENT_DIGITS = 200_000  # to about 1%: the digits of an additive algorithm say less
 
 
 def slope_table(
@@ -34,9 +37,7 @@ def slope_table(
     return Table([row for found in table.rows for row in found["result"]], table.failures)
 
 
-def _slopes(
-    outputs: int, trials: int, seed: int, case: tuple[int, int | None]
-) -> list[dict[str, Any]]:
+def _slopes(outputs: int, trials: int, seed: int, case: tuple[int, int | None]) -> list[Row]:
     dim, bound = case
     n = _EXPONENT_TUPLES
     each = predicted_slope(typical(dim, n, seed), model_stream(dim, bound, n, seed), n=n)
@@ -45,29 +46,92 @@ def _slopes(
         run = random_streams(
             dim, bound, operands=operands, outputs=outputs, trials=trials, seed=seed, progress=False
         )
-        if run.failures:
-            raise Undecided(f"trial {run.failures[0].item} failed: {run.failures[0].error}")
         rows.append(
             {
                 "dim": dim,
                 "bound": bound or "typical",
                 "operands": operands,
-                "measured": run.slope.value,
-                "error": run.slope.error,
+                **_measured_slope(run),
                 "predicted": operands * each,
             }
         )
     return rows
 
 
-def period_search(
-    family: Mapping[Any, MCF],
-    max_steps: int = MAX_STEPS,
+def _measured_slope(run: Measurement) -> Row:
+    """The trials that fail are the dearest, so a mean of the others would mislead."""
+    if run.failures:
+        raise Undecided(f"trial {run.failures[0].item} failed: {run.failures[0].error}")
+    return {"measured": run.slope.value, "error": run.slope.error}
+
+
+def conversion_table(
+    inputs: Iterable[str | Algorithm] = ("jacobi-perron", "brun", "selmer"),
+    algorithms: Iterable[str | Algorithm] = ("jacobi-perron", "brun", "selmer"),
     *,
+    dim: int = 2,
+    operands: int = 1,
+    outputs: int = 2000,
+    trials: int = 12,
+    max_steps: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Table:
+    """Measured and predicted inputs per output, for typical streams that are read in each of
+    `inputs` and put out in each of `algorithms`."""
+    dim, operands = whole("dim", dim, 1), whole("operands", operands, 1, 2)
+    sources = [readable(algorithm, dim) for algorithm in several("inputs", inputs)]
+    targets = [named(algorithm) for algorithm in several("algorithms", algorithms)]
+    for algorithm in targets:
+        algorithm.check_dimension(dim)
+    measure = partial(
+        random_streams,
+        dim,
+        None,
+        operands=operands,
+        outputs=whole("outputs", outputs, 2),
+        trials=whole("trials", trials, 1),
+        max_steps=None if max_steps is None else whole("max_steps", max_steps, 1),
+        seed=whole("seed", seed, None),
+        progress=False,
+    )
+    run = partial(sweep, executor=executor, progress=progress)
+    exponents = run(partial(_typical_exponents, dim, seed), dict.fromkeys(sources + targets))
+    rates = {row["item"]: row["result"] for row in exponents.rows}
+    pairs = [(a, b) for a, b in product(sources, targets) if a in rates and b in rates]
+    slopes = run(partial(_slope_of_pair, measure), pairs)
+    rows = []
+    for row in slopes.rows:
+        source, target = row["item"]
+        predicted = operands * operand_cost(rates[target], rates[source])
+        rows.append(
+            {"input": source.name, "output": target.name, **row["result"], "predicted": predicted}
+        )
+    return Table(rows, exponents.failures + slopes.failures)
+
+
+def _typical_exponents(dim: int, seed: int, algorithm: Algorithm) -> list[float]:
+    n = _EXPONENT_DIGITS
+    return lyapunov_exponents(typical_point(dim, n, seed, algorithm), n)
+
+
+def _slope_of_pair(measure: Callable[..., Measurement], pair: tuple[Algorithm, Algorithm]) -> Row:
+    return _measured_slope(measure(inputs=pair[0], algorithm=pair[1]))
+
+
+def period_search(
+    family: Mapping[Key, MCF],
+    max_steps: int | None = None,
+    *,
+    algorithm: str | Algorithm | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Table:
     """The lengths of each member's preperiod and period; None where no period was proved.
+
+    A member is expanded by its own algorithm, unless `algorithm` names one for all. `max_steps`
+    is that of `MCF.period`.
 
     >>> period_search({d: MCF(f"sqrt({d})") for d in (4, 7)})
     key  preperiod  period
@@ -77,16 +141,23 @@ def period_search(
     """
     if not isinstance(family, Mapping):
         raise BadType("the family must be a dict from a key to an MCF")
-    search = partial(_lengths, whole("max_steps", max_steps, 1))
+    search = partial(
+        _lengths,
+        None if max_steps is None else whole("max_steps", max_steps, 1),
+        None if algorithm is None else named(algorithm),
+    )
     table = sweep(search, family.items(), executor=executor, progress=progress)
     return Table(
         [{"key": row["item"][0], **row["result"]} for row in table.rows],
-        [Failure(key, error) for (key, _), error in table.failures],
+        [Failure(cast(tuple[Key, MCF], item)[0], error) for item, error in table.failures],
     )
 
 
-def _lengths(max_steps: int, member: tuple[Any, MCF]) -> dict[str, int | None]:
-    x = copy.copy(member[1])  # so that its tuples are freed after the search
+def _lengths(
+    max_steps: int | None, algorithm: Algorithm | None, member: tuple[object, MCF]
+) -> dict[str, int | None]:
+    x = copy.copy(checked_mcf(member[1]))  # so that its tuples are freed after the search
+    x = x.using(algorithm or x.algorithm)
     try:
         return {"preperiod": len(x.preperiod(max_steps)), "period": len(x.period(max_steps))}
     except Undecided:
