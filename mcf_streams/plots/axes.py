@@ -1,31 +1,39 @@
 """What the plots share."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from matplotlib import pyplot
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 _FEW_POINTS = 40  # up to here each gets a marker
 
 
+def new_axes() -> Axes:
+    return pyplot.subplots(layout="constrained")[1]
+
+
 def labelled_axes(ax: Axes | None, x: str, y: str) -> Axes:
-    ax = ax or pyplot.subplots(layout="constrained")[1]
+    ax = ax or new_axes()
     ax.set(xlabel=x, ylabel=y)
     ax.grid(True, alpha=0.3)
     return ax
 
 
 def draw_line(
-    ax: Axes, x: Sequence[float], y: Sequence[float], label: str | None, **style: Any
-) -> Any:
-    """The label is shown as it is written: matplotlib would read $ as math and skip a leading _."""
-    shown = label and ("\u200b" * label.startswith("_") + label.replace("$", r"\$"))
-    (line,) = ax.plot(
-        x, y, **{"marker": "o" if len(y) <= _FEW_POINTS else "", "ms": 4, **style}, label=shown
-    )
+    ax: Axes, x: Sequence[float], y: Sequence[float], label: str | None, **style: object
+) -> Line2D:
+    marker = "o" if len(y) <= _FEW_POINTS else ""
+    (line,) = ax.plot(x, y, marker=marker, ms=4, label=label and _as_written(label))
+    line.update(style)
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if label:
         ax.legend()
     return line
+
+
+def _as_written(label: str) -> str:
+    """matplotlib would read $ as math, and skip a label that starts with _."""
+    escaped = label.replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + escaped if label.startswith("_") else escaped

@@ -3,34 +3,61 @@
 import contextlib
 import math
 import sys
+from collections.abc import Iterator
 from fractions import Fraction
-from itertools import islice
-from typing import Any
+from itertools import groupby, islice
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ..errors import BadValue, InputExhausted, whole
+from ..algorithms import Algorithm
+from ..algorithms.planar import CASSAIGNE, REVERSE, TRIANGLE
+from ..algorithms.podsypanin import PODSYPANIN
+from ..algorithms.subtractive import Ranked
+from ..errors import BadValue, InputExhausted, counted, whole
+from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf
 from .axes import draw_line, labelled_axes
 
+_MOST_UNBOUNDED = 10_000  # tuples to wait for a first triangle; with a zero, none may come
+
 
 def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
-    """The first n quotients of each coordinate, on a logarithmic scale."""
-    tuples = checked_mcf(x).take(whole("n", n, 1))
+    """The first n quotients of each coordinate, on a logarithmic scale.
+
+    An additive algorithm spreads a quotient over a run of equal digits, so it shows their lengths.
+    """
+    x = checked_mcf(x)
+    tuples = x.take(whole("n", n, 1))
     ax = labelled_axes(ax, "index", r"$\log_{10}(1 + |a|)$")
-    for i in range(len(tuples[0])):
-        sizes = [math.log10(1 + abs(a[i])) for a in tuples if i < len(a)]
-        draw_line(ax, range(len(sizes)), sizes, f"coordinate {i}", marker=".", linestyle="")
+    for label, quotients in _quotients(x.algorithm, tuples).items():
+        sizes = [math.log10(1 + abs(a)) for a in quotients.values()]
+        draw_line(ax, list(quotients), sizes, label, marker=".", linestyle="")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return ax
+
+
+def _quotients(algorithm: Algorithm, tuples: list[Quotient]) -> dict[str, dict[int, int]]:
+    """Named series, each from an index to a quotient."""
+    if isinstance(algorithm, Ranked) or algorithm in (CASSAIGNE, REVERSE):
+        runs = [list(run) for _, run in groupby(range(len(tuples)), tuples.__getitem__)]
+        return {"length of a run": {run[0]: len(run) for run in runs}}
+    if algorithm is TRIANGLE:
+        return {"k": {index: a[0] for index, a in enumerate(tuples)}}
+    if algorithm is PODSYPANIN:
+        tuples = [a[:-1] for a in tuples]
+    name = "coordinate" if algorithm.divides_by_last else "entry"
+    return {
+        f"{name} {i}": {index: a[i] for index, a in enumerate(tuples) if i < len(a)}
+        for i in range(max(map(len, tuples)))
+    }
 
 
 def convergent_error(x: MCF, n: int, *, ax: Axes | None = None, label: str | None = None) -> Axes:
     """The largest error among the coordinates of each of the first n convergents."""
     x = checked_mcf(x)
     convergents = list(islice(x.convergents(), whole("n", n, 1)))
-    digits = 2 * math.ceil(max(math.log10(c.denominator) for c in convergents[-1])) + 30
+    digits = 2 * math.ceil(max(math.log10(c.denominator) for p in convergents for c in p)) + 30
     bounds = _best_interval(x, digits)
     width = max(high - low for low, high in bounds)  # an error below this we cannot show
     errors = [max(max(low - c, c - high) for c, (low, high) in zip(p, bounds)) for p in convergents]
@@ -52,16 +79,33 @@ def _best_interval(x: MCF, digits: int) -> tuple[tuple[Fraction, Fraction], ...]
 
 
 def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
-    """For m = 2, the first n of the nested triangles that three successive convergents span."""
+    """For m = 2, the first n of the nested triangles that the columns of `x.matrix(k)` span.
+
+    For Jacobi–Perron those are three successive convergents. One with a corner at infinity is left
+    out.
+    """
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"triangles need dimension 2, not {x.dim}")
-    points = [list(map(float, point)) for point in islice(x.convergents(), whole("n", n, 1) + 2)]
+    found = list(islice(_bounded_triangles(x), whole("n", n, 1)))
     ax = labelled_axes(ax, "coordinate 0", "coordinate 1")
-    for k in range(len(points) - 2):
-        colour = colormaps["viridis"](0.9 * k / max(len(points) - 3, 1))
-        style: dict[str, Any] = {"facecolor": (*colour[:3], 0.25), "edgecolor": colour}
-        ax.fill(*zip(*points[k : k + 3]), label=f"convergents {k}–{k + 2}", **style)
+    for k, (count, corners) in enumerate(found):
+        colour = colormaps["viridis"](0.9 * k / max(len(found) - 1, 1))
+        label = f"after {counted(count, 'tuple')}"
+        ax.fill(*zip(*corners), label=label, facecolor=(*colour[:3], 0.25), edgecolor=colour)
     value = [[float((low + high) / 2)] for low, high in _best_interval(x, sys.float_info.dig)]
     ax.plot(*value, "r+", ms=10, label="the value")
     ax.legend(fontsize="small")
     return ax
+
+
+def _bounded_triangles(x: MCF) -> Iterator[tuple[int, list[tuple[float, float]]]]:
+    """The number of tuples read, and the corners."""
+    matrix, tail = identity(3), x.algorithm.tail(2)
+    for count, a in enumerate(x, 1):
+        if count > 1 and min(map(min, tail.product([a]))) < 0:
+            raise BadValue(f"{x.algorithm.name} has a negative matrix, so no nested triangles")
+        matrix, tail = tail.read(matrix, a), tail.after(a)
+        if all(matrix[-1]):
+            yield count, [(int(p) / int(r), int(q) / int(r)) for p, q, r in zip(*matrix)]
+        elif count > _MOST_UNBOUNDED:
+            raise BadValue(f"after {count:,} tuples the triangle still has a corner at infinity")
