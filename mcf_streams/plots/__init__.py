@@ -8,6 +8,15 @@ except ModuleNotFoundError:
     raise missing_extra("matplotlib", "plot") from None
 
 from .costs import inputs, state_size
+from .simplex import cylinders, orbit_density
 from .values import convergent_error, quotient_sizes, triangles
 
-__all__ = ["convergent_error", "inputs", "quotient_sizes", "state_size", "triangles"]
+__all__ = [
+    "convergent_error",
+    "cylinders",
+    "inputs",
+    "orbit_density",
+    "quotient_sizes",
+    "state_size",
+    "triangles",
+]

@@ -1,0 +1,158 @@
+"""Plots of an algorithm for m = 2, on the simplex of the directions of (x, y, 1).
+
+They only draw, so floats decide where a point goes.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import takewhile
+from typing import cast
+
+import numpy
+from gmpy2 import mpq, mpz
+from matplotlib import colormaps, colors
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from numpy.typing import NDArray
+
+from ..algorithms import Algorithm, named
+from ..algorithms.entries import AtCorners
+from ..errors import BadValue, InputExhausted, whole
+from ..kernel.matrices import Matrix, Quotient, Vector, apply, bit_size
+from ..mcf import MCF, checked_mcf
+from .axes import new_axes
+
+_HEIGHT = math.sqrt(3) / 2
+_MARGIN = 0.08  # room for the names of the corners
+_SCALE = 1 << 53  # a pixel becomes an integer vector of this size, as exact as its floats
+_NAMED_SHARE = 0.02  # a cylinder with this much of the simplex has room for its digit
+_RARE_CELLS = 0.02  # this share is below the colour scale, which one stray visit would stretch
+_GUARD_BITS = 64  # that an orbit keeps of its least entry
+
+
+def _simplex_axes(ax: Axes | None, title: str) -> Axes:
+    ax = ax or new_axes()
+    ax.plot([0, 1, 0.5, 0], [0, 0, _HEIGHT, 0], color="black", lw=0.8)
+    ax.text(0, -0.02, "(1, 0, 0)", ha="center", va="top", fontsize="small")
+    ax.text(1, -0.02, "(0, 1, 0)", ha="center", va="top", fontsize="small")
+    ax.text(0.5, _HEIGHT + 0.01, "(0, 0, 1)", ha="center", va="bottom", fontsize="small")
+    ax.set(xlim=(-_MARGIN, 1 + _MARGIN), ylim=(-_MARGIN, _HEIGHT + _MARGIN), aspect="equal")
+    ax.set_title(title, fontsize="medium", parse_math=False)
+    ax.set_axis_off()
+    return ax
+
+
+def cylinders(
+    algorithm: str | Algorithm, depth: int = 1, *, resolution: int = 400, ax: Axes | None = None
+) -> Axes:
+    """The sets of vectors that share their first `depth` digits, `resolution` pixels across."""
+    algorithm, depth = named(algorithm), whole("depth", depth, 1)
+    size = whole("resolution", resolution, 2)
+    MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)  # a bad step raises here, with its cause
+    numbers: dict[str, int] = {}
+    pieces = numpy.full((size, size), -1)
+    for row, column, v in _pixels(size):
+        if algorithm.is_in_domain(cast(list[AtCorners], v)):
+            pieces[row, column] = numbers.setdefault(_word(algorithm, v, depth), len(numbers))
+    ax = _simplex_axes(ax, f"{algorithm.name}, depth {depth}")
+    ax.imshow(
+        _coloured(pieces), origin="lower", extent=(0, 1, 0, _HEIGHT), interpolation="antialiased"
+    )
+    areas = numpy.bincount(pieces[pieces >= 0])
+    for word, number in numbers.items():
+        if depth == 1 and areas[number] > _NAMED_SHARE * size * size / 2:
+            rows, columns = numpy.nonzero(pieces == number)
+            centre = (columns.mean() + 0.5) / size, (rows.mean() + 0.5) / size * _HEIGHT
+            ax.text(*centre, word, ha="center", va="center", fontsize="xx-small")
+    return ax
+
+
+def _pixels(size: int) -> Iterator[tuple[int, int, list[int]]]:
+    """A vector for each pixel inside the simplex. It is off the centre, and so on no wall."""
+    for row in range(size):
+        z = (row + math.e / 5) / size
+        for column in range(size):
+            y = (column + math.pi / 6) / size - z / 2
+            if 0 < y < 1 - z:
+                yield row, column, [round(c * _SCALE) for c in (1 - y - z, y, z)]
+
+
+def _word(algorithm: Algorithm, v: list[int], depth: int) -> str:
+    """The first digits of an integer vector. Its precision is used up once an entry is zero."""
+    digits: list[str] = []
+    while len(digits) < depth and all(v):
+        digit, following = algorithm.step(v)
+        digits.append(",".join(map(str, digit)) if isinstance(digit, Sequence) else str(digit))
+        v = list(following)
+    return " ".join(digits)
+
+
+def _coloured(pieces: NDArray[numpy.int_]) -> NDArray[numpy.float64]:
+    """Two neighbours may get one colour, so the walls are drawn as well."""
+    palette = numpy.array([colormaps["Set3"](i) for i in range(colormaps["Set3"].N)])
+    image: NDArray[numpy.float64] = palette[pieces % len(palette)]
+    is_wall = (pieces != numpy.roll(pieces, 1, 0)) | (pieces != numpy.roll(pieces, 1, 1))
+    image[is_wall] = colors.to_rgba("dimgray")
+    image[pieces < 0] = colors.to_rgba("white", 0)
+    return image
+
+
+def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) -> Axes:
+    """How often the first n complete quotients visit each cell, against an even spread.
+
+    Each side of the simplex has `cells` cells. An interruption ends the orbit.
+    """
+    if (x := checked_mcf(x)).dim != 2:
+        raise BadValue(f"an orbit's density needs dimension 2, not {x.dim}")
+    cells = whole("cells", cells, 1)
+    tuples = list(takewhile(lambda a: x.algorithm.width_at(a, 2) == 3, x.take(whole("n", n, 1))))
+    visits = Counter(_cell(v, cells) for v in _orbit_backwards(x, tuples))
+    densities = [count * cells**2 / len(tuples) for count in visits.values()]
+    polygons = PolyCollection(
+        [[((j + k / 2) / cells, k * _HEIGHT / cells) for j, k in cell] for cell in visits],
+        array=densities,
+        norm=colors.LogNorm(vmin=float(numpy.quantile(densities, _RARE_CELLS))),
+        edgecolors="face",
+        linewidths=0.2,
+    )
+    ax = _simplex_axes(ax, f"{x.algorithm.name}, {len(tuples):,} steps")
+    ax.add_collection(polygons)
+    ax.figure.colorbar(polygons, ax=ax, shrink=0.7, label="density", extend="min")
+    return ax
+
+
+def _cell(v: Vector, cells: int) -> tuple[tuple[int, int], ...]:
+    """Its corners, on the lattice of the last two entries. Signs are ignored."""
+    sizes = [abs(c) for c in v]
+    total = sum(sizes) + 1  # so that a point on an edge is inside
+    (j, left), (k, below) = [map(int, divmod(c * cells, total)) for c in sizes[1:]]
+    third = (j, k) if left + below < total else (j + 1, k + 1)
+    return (j + 1, k), (j, k + 1), third
+
+
+def _orbit_backwards(x: MCF, tuples: list[Quotient]) -> Iterator[Vector]:
+    """Going forwards, a rounding error would grow. Going backwards it does not."""
+
+    @cache
+    def matrix(a: Quotient) -> Matrix:
+        return x.algorithm.product([a], 2, 3)
+
+    v = _vector_after(x, tuples)
+    for a in reversed(tuples):
+        v = apply(matrix(a), v)
+        spare = min([c.bit_length() for c in v if c]) - _GUARD_BITS
+        v = [c >> spare if spare > 0 else c << -spare for c in v]
+        yield v
+
+
+def _vector_after(x: MCF, tuples: list[Quotient]) -> Vector:
+    """If a truncated input does not say, any vector with these tuples serves."""
+    inverse = x.algorithm.inverse_product(tuples, 2, 3)
+    bits = bit_size(x.algorithm.product(tuples, 2, 3)) + bit_size(inverse) + _GUARD_BITS
+    try:
+        bounds = x.interval(math.ceil(bits * math.log10(2)))
+    except InputExhausted:
+        return [mpz(1)] * 3
+    return apply(inverse, [mpz(mpq(low) * (1 << bits)) for low, _ in bounds] + [mpz(1) << bits])

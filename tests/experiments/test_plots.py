@@ -1,0 +1,101 @@
+"""What the plots draw for each algorithm, against plain loops."""
+
+import math
+from collections import Counter
+from itertools import groupby
+
+import gmpy2
+import numpy
+import pytest
+from matplotlib.figure import Figure
+
+from mcf_streams import MCF, Algorithm, MCFError, plots
+
+from ..algorithms import plain
+
+X = MCF("1/cbrt(2), 1/pi")
+POINT = (2 ** (-1 / 3), 1 / math.pi)
+
+
+def reals():
+    return [1 / gmpy2.cbrt(2), 1 / gmpy2.const_pi()]
+
+
+def axes():
+    return Figure().subplots()
+
+
+def on_the_page(v):
+    _, y, z = (float(c / sum(v)) for c in v)
+    return y + z / 2, z * math.sqrt(3) / 2
+
+
+@pytest.mark.parametrize("name", plain.NAMES)
+def test_triangles_and_errors_close_in_on_the_value(name):
+    x, ax = X.using(name), axes()
+    patches = plots.triangles(x, 4, ax=ax).patches
+    assert len(patches) == 4 and all(p.get_path().contains_point(POINT) for p in patches)
+    errors = plots.convergent_error(x, 5, ax=ax).lines[-1].get_ydata()
+    for size, convergent in zip(errors, x.convergents()):
+        assert 10**size == pytest.approx(max(abs(c - v) for c, v in zip(convergent, POINT)))
+
+
+def test_the_sizes_of_digits_are_floors_or_runs():
+    def drawn(name):
+        lines = plots.quotient_sizes(X.using(name), 60, ax=axes()).lines
+        return [[round(10**y - 1) for y in line.get_ydata()] for line in lines]
+
+    runs = [len(list(run)) for _, run in groupby(plain.of_reals("brun", reals, 60))]
+    assert drawn("brun") == [runs]
+    for name, floors in ("podsypanin", 2), ("triangle", 1):
+        columns = list(map(list, zip(*plain.of_reals(name, reals, 60))))
+        assert drawn(name) == columns[:floors]
+
+
+@pytest.mark.parametrize("name", ["brun", "arp", "reverse", "cassaigne"])
+def test_each_cylinder_is_named_at_a_point_that_has_its_digit(name):
+    labels = plots.cylinders(name, resolution=60, ax=axes()).texts[3:]
+    assert len(labels) == {"brun": 6, "arp": 9, "reverse": 4, "cassaigne": 2}[name]
+    for label in labels:
+        across, up = label.get_position()
+        z = up * 2 / math.sqrt(3)
+        digit, _ = plain.STEPS[name]([1 - across - z / 2, across - z / 2, z])
+        assert label.get_text() == ",".join(map(str, digit))
+
+
+def test_cylinders_fill_the_domain_and_split_with_depth():
+    def pixels(algorithm, depth):
+        image = plots.cylinders(algorithm, depth, resolution=60, ax=axes()).images[0].get_array()
+        return [tuple(colour) for colour in image.reshape(-1, 4) if colour[3]]
+
+    assert len(pixels("triangle", 1)) == pytest.approx(60**2 / 2 / 6, rel=0.05)
+    own = Algorithm("own", lambda v: plain.cassaigne(v))
+    assert pixels(own, 3) == pixels("cassaigne", 3)
+    assert len(set(pixels(own, 3))) == 2**3 + 1  # and the colour of the walls
+
+
+@pytest.mark.parametrize("name", plain.STEPS)
+def test_a_density_counts_the_plain_orbit(name):
+    n, cells, orbit = 300, 7, []
+    with gmpy2.context(precision=5000):
+        v = [*reals(), gmpy2.mpfr(1)]
+        for _ in range(n):
+            orbit.append(on_the_page(v))
+            _, v = plain.STEPS[name](v)
+    (drawn,) = plots.orbit_density(X.using(name), n, cells=cells, ax=axes()).collections
+    centres = numpy.array([path.vertices[:3].mean(0) for path in drawn.get_paths()])
+    visits = Counter(numpy.linalg.norm(centres - point, axis=1).argmin() for point in orbit)
+    counts = drawn.get_array() * n / cells**2
+    assert counts.round().tolist() == [visits[i] for i in range(len(centres))]
+
+
+def test_an_orbit_stops_at_an_interruption():
+    ax = plots.orbit_density(MCF("3, sqrt(2)"), 100, ax=axes())
+    assert ax.get_title() == "jacobi-perron, 2 steps"
+
+
+def test_bad_input():
+    with pytest.raises(MCFError, match="dimension 2, not 1"):
+        plots.orbit_density(MCF("pi"), 10)
+    with pytest.raises(MCFError, match="not linear"):
+        plots.cylinders(Algorithm("bad", lambda v: ((1,), [c * c for c in v])))
