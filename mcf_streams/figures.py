@@ -7,14 +7,38 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
 from . import plots
+from .algorithms import BUILT_IN
 from .experiments import C1, C2, C3, Measurement, cube_roots, random_streams, slope_table
-from .experiments.costs import random_array
+from .experiments.samples import random_array, typical_point
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from typing_extensions import Unpack
 
 _QUICK_TRIALS, _QUICK_OUTPUTS = 8, 400
+_QUICK_RESOLUTION, _QUICK_ORBIT = 100, 5_000
 _ARITIES = {1: "Möbius", 2: "bilinear"}
+
+
+class _Size(TypedDict):
+    trials: int
+    outputs: int
+    executor: Executor
+
+
+class _Options(TypedDict, total=False):
+    """Those of `random_streams` that the figures vary."""
+
+    dim: int
+    bound: int | None
+    operands: int
+    coefficients: int
+    matrix: object
+    partial: bool
+    seed: int
 
 
 class _Bench:
@@ -22,7 +46,7 @@ class _Bench:
         self.folder, self.full, self.executor = folder, full, executor
 
     @contextmanager
-    def figure(self, name: str, rows: int = 1, columns: int = 1) -> Iterator[list[Any]]:
+    def figure(self, name: str, rows: int = 1, columns: int = 1) -> Iterator[list["Axes"]]:
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=(1 + 4.5 * columns, 3.6 * rows), layout="constrained")
@@ -30,15 +54,17 @@ class _Bench:
         figure.savefig(self.folder / f"{name}.png", dpi=90)
         print(self.folder / f"{name}.png", flush=True)
 
-    def size(self, trials: int, outputs: int) -> dict[str, Any]:
+    def size(self, trials: int, outputs: int) -> _Size:
         if not self.full:
             trials, outputs = min(trials, _QUICK_TRIALS), min(outputs, _QUICK_OUTPUTS)
         return {"trials": trials, "outputs": outputs, "executor": self.executor}
 
-    def run(self, trials: int, outputs: int, **options: Any) -> Measurement:
+    def run(self, trials: int, outputs: int, **options: "Unpack[_Options]") -> Measurement:
         return random_streams(**options, **self.size(trials, outputs))
 
-    def fan(self, ax: Any, title: str, trials: int, outputs: int, **options: Any) -> None:
+    def fan(
+        self, ax: "Axes", title: str, trials: int, outputs: int, **options: "Unpack[_Options]"
+    ) -> None:
         run = self.run(trials, outputs, **options)
         plots.inputs(run, ax=ax, each=True, label=f"mean of {len(run.trials)}: slope {run.slope}")
         ax.set_title(title, fontsize="medium")
@@ -55,8 +81,8 @@ def _of_the_paper(bench: _Bench) -> None:
         ax.set_title("C₁ applied to (∛d, ∛d²)", fontsize="medium")
     with bench.figure("figure3", 2, 2) as axes:
         for seed, ax in enumerate(axes):
-            matrix = random_array(random.Random(seed), 2, 1, 1000)
-            bench.fan(ax, str(matrix), 1000, 1000, bound=1000, matrix=matrix, seed=seed)
+            drawn = random_array(random.Random(seed), 2, 1, 1000)
+            bench.fan(ax, str(drawn), 1000, 1000, bound=1000, matrix=drawn, seed=seed)
     with bench.figure("figure4") as (ax,):
         bench.fan(ax, "m = 2, Möbius, bound 10,000", 1000, 10_000, bound=10**4, coefficients=10**4)
     with bench.figure("figure5", 1, 2) as axes:
@@ -74,21 +100,21 @@ def _of_the_paper(bench: _Bench) -> None:
 
 def _beyond_the_paper(bench: _Bench) -> None:
     def compare(
-        ax: Any, title: str, plot: Callable[..., Any], cases: dict[str, dict[str, Any]]
+        ax: "Axes", title: str, plot: Callable[..., "Axes"], cases: dict[str, _Options]
     ) -> None:
         for label, options in cases.items():
-            run = bench.run(**{"trials": 50, "outputs": 2000, **options})
+            run = bench.run(50, 2000, **options)
             slope = run.slope if plot is plots.inputs else run.state_slope
             plot(run, ax=ax, label=f"{label}: slope {slope.value:.2f}")
         ax.set_title(title, fontsize="medium")
 
     with bench.figure("inputs", 1, 2) as (left, right):
-        sizes = {f"coefficients ≤ 1e{k}": {"coefficients": 10**k} for k in (1, 30, 100)}
+        sizes = {f"coefficients ≤ 1e{k}": _Options(coefficients=10**k) for k in (1, 30, 100)}
         compare(left, "m = 2, Möbius, bound 2,000", plots.inputs, sizes)
-        dims = {f"m = {m}": {"dim": m, "bound": None} for m in (1, 2, 3, 5)}
+        dims = {f"m = {m}": _Options(dim=m, bound=None) for m in (1, 2, 3, 5)}
         compare(right, "Möbius, typical inputs", plots.inputs, dims)
     with bench.figure("state", 1, 2) as (left, right):
-        arities = {name: {"operands": k, "bound": None} for k, name in _ARITIES.items()}
+        arities = {name: _Options(operands=k, bound=None) for k, name in _ARITIES.items()}
         compare(left, "m = 2, typical inputs", plots.state_size, arities)
         for label, partial in ("plain", False), ("partial output", True):
             plots.state_size(bench.run(500, 20, bound=None, partial=partial), ax=right, label=label)
@@ -96,6 +122,18 @@ def _beyond_the_paper(bench: _Bench) -> None:
     table = slope_table(**bench.size(48, 2000))
     table.to_csv(bench.folder / "slopes.csv")
     print(table)
+
+
+def _of_the_algorithms(bench: _Bench) -> None:
+    resolution, steps = (400, 200_000) if bench.full else (_QUICK_RESOLUTION, _QUICK_ORBIT)
+    algorithms = [found for name, found in BUILT_IN.items() if name != "bernstein"]  # a mirror
+    with bench.figure("cylinders", 3, 3) as axes:
+        for ax, algorithm in zip(axes, algorithms, strict=True):
+            depth = 2 if algorithm.name in ("selmer", "poincare") else 1  # at 1 they are Brun's
+            plots.cylinders(algorithm, depth, resolution=resolution, ax=ax)
+    with bench.figure("densities", 3, 3) as axes:
+        for ax, algorithm in zip(axes, algorithms, strict=True):
+            plots.orbit_density(typical_point(2, steps, 0, algorithm), steps, ax=ax)
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -112,6 +150,7 @@ def main(argv: list[str] | None = None) -> None:
         bench = _Bench(arguments.folder, arguments.full, executor)
         _of_the_paper(bench)
         _beyond_the_paper(bench)
+        _of_the_algorithms(bench)
 
 
 if __name__ == "__main__":
