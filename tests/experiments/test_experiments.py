@@ -150,8 +150,11 @@ def test_plots_of_truncated_and_wrong_inputs():
             misuse()
 
 
-def test_one_command_draws_every_figure_of_the_docs(tmp_path):
-    figures.main([str(tmp_path)])
+def test_one_command_draws_every_figure_of_the_docs(tmp_path, monkeypatch):
+    monkeypatch.setattr(figures, "_QUICK_TRIALS", 2)
+    monkeypatch.setattr(figures, "_QUICK_OUTPUTS", 20)
+    monkeypatch.setattr(figures, "slope_table", partial(slope_table, [1], [10]))
+    figures.main([str(tmp_path), "--workers", "1"])
     assert {p.name for p in tmp_path.iterdir()} == {
         p.name for p in (ROOT / "docs/figures").iterdir()
     }
