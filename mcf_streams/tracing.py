@@ -1,18 +1,17 @@
 """`trace`: the paper's algorithm on a tree as it is written, with every move on record."""
 
-import html
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple, overload
+from typing import NamedTuple, cast, overload
 
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .errors import BadIndex, brief, counted, whole
 from .kernel.matrices import Matrix, Quotient
 from .kernel.states import State
 from .mcf import MCF, checked_mcf, expr_of
+from .text.moves import Matrices, MoveRow, MoveTable
 
 _SHOWN_STEPS = 30
-_SHOWN_ENTRIES = 100  # a larger state is shown by its size alone
 
 
 class Step(NamedTuple):
@@ -22,7 +21,7 @@ class Step(NamedTuple):
     move: str  # "input", "output" or "partial"
     operand: int | None  # of an input: 0 for x, 1 for y
     quotient: Quotient  # () is the end of an operand
-    state: list[Any]  # the matrix C, or the list of matrices Cs
+    state: list[list[int]] | Matrices  # the matrix C, or the list of matrices Cs
 
 
 class Steps(Sequence[Step]):
@@ -67,12 +66,13 @@ class Steps(Sequence[Step]):
 
 def _step(entry: tuple[int, int, Quotient], state: State) -> Step:
     node, move, a = entry
-    rows: list[Any] = [[int(c) for c in row] for row in state.rows]
-    if len(state.shape.widths) == 2:
-        q = state.shape.widths[1]
-        rows = [[row[j : j + q] for j in range(0, len(row), q)] for row in rows]
+    rows = [[int(c) for c in row] for row in state.rows]
     name = {OUTPUT: "output", PARTIAL: "partial"}.get(move, "input")
-    return Step(node, name, move if move >= 0 else None, a, rows)
+    step = Step(node, name, move if move >= 0 else None, a, rows)
+    if len(state.shape.widths) == 1:
+        return step
+    q = state.shape.widths[1]
+    return step._replace(state=[[row[j : j + q] for j in range(0, len(row), q)] for row in rows])
 
 
 class Trace:
@@ -94,67 +94,29 @@ class Trace:
                     yield sum(sizes) / len(sizes)
                 rows = state.rows
 
-    def _table(self) -> tuple[list[str], list[tuple[list[str], list[Any]]], str]:
-        """The headings; for each step its cells and its state's matrices; a closing line."""
+    def _table(self) -> MoveTable:
         is_tree = len(self._labels) > 1
+        headings = ["node", "move", "tuple", "state"] if is_tree else ["move", "tuple", "state"]
         rows = []
         for i, step in enumerate(islice(self.steps, _SHOWN_STEPS), 1):
             is_bilinear = isinstance(step.state[0][0], list)
-            move = step.move + (
-                f" {'xy'[step.operand]}" if is_bilinear and step.operand is not None else ""
-            )
-            entries = "(" + ", ".join(map(brief, step.quotient)) + ")" if step.quotient else "end"
-            node = [f"{step.node}: {self._labels[step.node]}"] * is_tree
-            matrices = step.state if is_bilinear else [step.state]
-            is_small = sum(len(row) for matrix in matrices for row in matrix) <= _SHOWN_ENTRIES
-            shown = (
-                [[list(map(brief, row)) for row in matrix] for matrix in matrices]
-                if is_small
-                else [[["…"]]]
-            )
-            rows.append(([str(i), *node, move, entries], shown))
+            cells = [str(i), f"{step.node}: {self._labels[step.node]}"] if is_tree else [str(i)]
+            if is_bilinear and step.operand is not None:
+                cells.append(f"{step.move} {'xy'[step.operand]}")
+            else:
+                cells.append(step.move)
+            cells.append(f"({', '.join(map(brief, step.quotient))})" if step.quotient else "end")
+            rows.append(MoveRow(cells, cast(Matrices, step.state if is_bilinear else [step.state])))
         closing = f"{counted(len(self.steps), 'step')}, {counted(len(self.quotients), 'output')}"
         if len(self.steps) > _SHOWN_STEPS:
             closing += f"; the first {_SHOWN_STEPS} are shown, and .steps has them all"
-        return ["step", *["node"] * is_tree, "move", "tuple", "state"], rows, closing
+        return MoveTable(["step", *headings], rows, closing)
 
     def __repr__(self) -> str:
-        headings, rows, closing = self._table()
-        table = [headings]
-        for cells, matrices in rows:
-            texts = ["[" + "; ".join(" ".join(row) for row in matrix) + "]" for matrix in matrices]
-            table.append([*cells, " ".join(texts)])
-        widths = [max(map(len, column)) for column in zip(*table)]
-        return "\n".join(
-            ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table] + [closing]
-        )
+        return self._table().as_text()
 
     def _repr_html_(self) -> str:
-        headings, rows, closing = self._table()
-        lines = [
-            "<tr>" + "".join(f'<th style="text-align:left">{h}</th>' for h in headings) + "</tr>"
-        ]
-        for cells, matrices in rows:
-            contents = [*map(html.escape, cells), "".join(map(_html_matrix, matrices))]
-            lines.append(
-                "<tr>"
-                + "".join(f'<td style="text-align:left">{c}</td>' for c in contents)
-                + "</tr>"
-            )
-        return f"<table>{''.join(lines)}</table><p>{closing}</p>"
-
-
-def _html_matrix(matrix: list[list[str]]) -> str:
-    style = (
-        f"display:inline-grid;grid-template-columns:repeat({len(matrix[0])},auto);gap:0 .8em;"
-        "text-align:right;vertical-align:middle;padding:0 .4em;margin-right:.6em;"
-        "border:solid;border-width:0 1px;border-radius:5px"
-    )
-    return (
-        f'<span style="{style}">'
-        + "".join(f"<span>{c}</span>" for row in matrix for c in row)
-        + "</span>"
-    )
+        return self._table().as_html()
 
 
 def trace(
