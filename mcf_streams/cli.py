@@ -6,7 +6,7 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from . import __version__, printing
 from .algorithms import BUILT_IN
@@ -44,31 +44,36 @@ _AS_FLAGS = [
 
 
 class _Parser(argparse.ArgumentParser):
+    """That of `mcf`, and of each of its commands."""
+
+    def __init__(self, prog: str, description: str | None = None, **_: object) -> None:
+        plain = argparse.RawDescriptionHelpFormatter
+        super().__init__(
+            prog,
+            description=description,
+            epilog=_EXAMPLES,
+            formatter_class=plain,
+            allow_abbrev=False,
+        )
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"mcf: {message} (see {self.prog} --help)\n")
 
 
 def _parser() -> argparse.ArgumentParser:
-    style: dict[str, Any] = {
-        "epilog": _EXAMPLES,
-        "formatter_class": argparse.RawDescriptionHelpFormatter,
-        "allow_abbrev": False,
-    }
-    parser = _Parser(
-        prog="mcf", description="Proved multidimensional continued fractions.", **style
-    )
+    parser = _Parser(prog="mcf", description="Proved multidimensional continued fractions.")
     loops = "compiled" if compiled.IN_USE else "pure Python"
     parser.add_argument("--version", action="version", version=f"mcf {__version__} ({loops} loops)")
     commands = parser.add_subparsers(dest="command", required=True)
-    expand = commands.add_parser("expand", help="print the first tuples, one a line", **style)
+    expand = commands.add_parser("expand", help="print the first tuples, one a line")
     expand.add_argument("-n", type=int, default=20, help="how many tuples (default 20)")
-    period = commands.add_parser("period", help="print the preperiod and the period", **style)
+    period = commands.add_parser("period", help="print the preperiod and the period")
     period.add_argument(
         "--max-steps",
         type=int,
         help=f"how far to look (default {MAX_STEPS}, and far more for a quadratic irrational)",
     )
-    approx = commands.add_parser("approx", help="print fractions close to the value", **style)
+    approx = commands.add_parser("approx", help="print fractions close to the value")
     add = approx.add_argument
     add("-n", type=int, help=f"how many (default {_APPROXIMATIONS}, or all up to the denominator)")
     add("--max-denominator", type=int, metavar="Q", help="stop at the first that needs a greater")

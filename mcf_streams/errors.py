@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from operator import index
-from typing import Any
+from typing import SupportsIndex, cast
 
 from gmpy2 import mpz
 
@@ -74,7 +74,7 @@ def brief(n: int) -> str:
 
 
 def counted(n: int, noun: str) -> str:
-    return f"{n} {noun}{'s' * (n != 1)}"
+    return f"1 {noun}" if n == 1 else f"{n} {noun}s"
 
 
 def describe(thing: object) -> str:
@@ -86,10 +86,10 @@ def describe(thing: object) -> str:
     return text if len(text) <= _LONGEST_REPR else text[:_LONGEST_REPR] + "…"
 
 
-def whole(name: str, value: Any, least: int | None = 0, most: int | None = None) -> int:
+def whole(name: str, value: object, least: int | None = 0, most: int | None = None) -> int:
     """The argument called `name` as an int within its bounds."""
     try:
-        n = index(value)
+        n = index(cast(SupportsIndex, value))
     except TypeError:
         raise BadType(f"{name} must be an integer, not {describe(value)}") from None
     if least is not None and n < least:

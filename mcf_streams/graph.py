@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 class HasOperands(Protocol):
     @property
-    def operands(self) -> Sequence[Any]: ...
+    def operands(self) -> Sequence["Self"]: ...
 
 
 N = TypeVar("N", bound=HasOperands)

@@ -1,7 +1,5 @@
 """x[i] and x[a:b] on an expansion that may never end."""
 
-from typing import Any
-
 from ..engine.expansion import TupleSource, require
 from ..errors import BadIndex, counted, whole
 from ..kernel.matrices import Quotient
@@ -20,7 +18,7 @@ def tuples_at(expansion: TupleSource, key: int | slice) -> Quotient | list[Quoti
     return tuples[key]
 
 
-def _position(i: Any) -> int:
+def _position(i: object) -> int:
     if (n := whole("an index", i, None)) < 0:
         raise BadIndex("a negative index counts from an end that may not exist: index x.take(n)")
     return n
