@@ -7,12 +7,16 @@ words, only the rows whose title has one of them are run.
 import platform
 import sys
 
-from . import peers, scaling
+from mcf_streams.kernel.compiled import IN_USE
 
-print(f"Python {platform.python_version()} on {platform.machine()}\n")
+from . import against_flint, algorithms, edges, numbers, peers, scaling
+
+PARTS = against_flint, peers, algorithms, numbers, edges, scaling
+
+print(f"Python {platform.python_version()} on {platform.machine()}; compiled loops: {IN_USE}\n")
 print("| Work | Against | Ours | Theirs | Result | Target | Met |")
 print("|---|---|---|---|---|---|---|")
-for title, measure in [*peers.rows(), *scaling.rows()]:
+for title, measure in [row for part in PARTS for row in part.rows()]:
     if not sys.argv[1:] or any(word in title for word in sys.argv[1:]):
         try:
             cells = measure()

@@ -86,7 +86,7 @@ def against_the_loop(n):
         x, y = (gmpy2.iroot(mpz(d) << (3 * bits), 3)[0] for d in (4, 16))
         return point_loop_2(x, y, mpz(1) << bits, n)
 
-    return faster("a plain gmpy2 loop", lambda: MCF("cbrt(4)", "cbrt(16)").take(n), theirs, 5)
+    return faster("a plain gmpy2 loop", lambda: MCF("cbrt(4)", "cbrt(16)").take(n), theirs, 15)
 
 
 def against_the_paper(arity, n, target, run=MCF.take, starts=(0,)):
@@ -111,12 +111,12 @@ def traced(x, n):
 def rows():
     yield "m = 1, ∛2 + ∛3, 10⁵ terms", partial(against_pari, 10**5, 10)
     yield "m = 1, ∛2 + ∛3, 10⁴ terms", partial(against_pari, 10**4, 1)
-    yield "m = 1, ∛2 + ∛3, 10³ terms", partial(against_pari, 10**3, None)
+    yield "m = 1, ∛2 + ∛3, 10³ terms", partial(against_pari, 10**3, 1)
     yield "m = 1, ∛2 + ∛3, 30 terms", partial(against_sympy, 30)
     yield "m = 1, √2 + √3 from generators, 10⁴ terms", partial(against_cfmath, 10**4)
     yield "m = 2, (∛4, ∛16), 10⁵ tuples", partial(against_the_loop, 10**5)
-    yield "m = 2, Möbius of a generator, 50,000 outputs", partial(against_the_paper, 1, 50_000, 7)
-    yield "m = 2, x + y of generators, 50,000 outputs", partial(against_the_paper, 2, 50_000, 40)
+    yield "m = 2, Möbius of a generator, 50,000 outputs", partial(against_the_paper, 1, 50_000, 25)
+    yield "m = 2, x + y of generators, 50,000 outputs", partial(against_the_paper, 2, 50_000, 100)
     yield (
         "m = 2, x + y of generators, first 10 outputs with set-up, 100 pairs",
         partial(against_the_paper, 2, 10, 1, starts=range(0, 10_000, 100)),

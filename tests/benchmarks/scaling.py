@@ -27,14 +27,19 @@ def starts_alike(long, short):
     return long[: len(short)] == short
 
 
-def million():
-    cells = at_most("our own 10⁵", partial(cubic, 10**6), partial(cubic, 10**5), 16, starts_alike)
+def peak_megabytes(n):
+    """Of a process that takes n tuples, on Linux."""
     code = (
-        "from mcf_streams import MCF; MCF('cbrt(4)', 'cbrt(16)').take(10**6);"
+        f"from mcf_streams import MCF; MCF('cbrt(4)', 'cbrt(16)').take({n});"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
+    return int(subprocess.check_output([sys.executable, "-c", code])) / 1000
+
+
+def million():
+    cells = at_most("our own 10⁵", partial(cubic, 10**6), partial(cubic, 10**5), 16, starts_alike)
     if sys.platform == "linux":
-        megabytes = int(subprocess.check_output([sys.executable, "-c", code])) / 1000
+        megabytes = peak_megabytes(10**6)
         cells[3:] = [
             f"{cells[3]}, {megabytes:.0f} MB",
             f"{cells[4]}, < 250 MB",

@@ -1,10 +1,19 @@
 """Timing, and the cells of a row."""
 
 import gc
+import operator
 import time
+from typing import NamedTuple
 
 ROUNDS = 9
 PATIENCE = 12.0  # seconds after which a slow side is not run again
+
+
+class Timed(NamedTuple):
+    """The result of a side that keeps its own clock."""
+
+    seconds: float
+    result: object
 
 
 def race(*sides):
@@ -17,7 +26,10 @@ def race(*sides):
                 gc.collect()
                 start = time.perf_counter()
                 results[i] = side()
-                times[i].append(time.perf_counter() - start)
+                seconds = time.perf_counter() - start
+                if isinstance(results[i], Timed):
+                    seconds, results[i] = results[i]
+                times[i].append(seconds)
     return [min(each) for each in times], results
 
 
@@ -29,11 +41,11 @@ def verdict(met):
     return "yes" if met else "NO"
 
 
-def faster(name, ours, theirs, target):
+def faster(name, ours, theirs, target, agree=operator.eq):
     """Both sides must give the same tuples."""
     (a, b), (mine, others) = race(ours, theirs)
-    assert mine == others, f"we disagree with {name}"
-    result = f"{b / a:.1f}× faster" if a <= b else f"{a / b:.1f}× slower"
+    assert agree(mine, others), f"we disagree with {name}"
+    result = f"{b / a:.3g}× faster" if a <= b else f"{a / b:.3g}× slower"
     goal = [f"{target}×", verdict(b / a >= target)] if target else ["", ""]
     return [name, shown(a), shown(b), result, *goal]
 

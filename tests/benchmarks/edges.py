@@ -1,0 +1,70 @@
+"""From file to file: loading, printing, convergents, and memory."""
+
+import contextlib
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+
+from mcf_streams import MCF
+from mcf_streams.cli import main
+
+from ..oracles import evaluate
+from .scaling import cubic, peak_megabytes
+from .timing import at_most, verdict
+
+MILLION = 10**6
+
+
+@cache
+def folder():
+    return tempfile.TemporaryDirectory()
+
+
+def plain_reading(path):
+    with open(path) as file:
+        return [tuple(map(int, line.split())) for line in file]
+
+
+def loading():
+    path = Path(folder().name, "table.txt")
+    path.write_text("".join(f"{a} {b}\n" for a, b in cubic(MILLION)))
+    ours, base = (lambda: MCF.load(path).take(MILLION)), partial(plain_reading, path)
+    return at_most("a list comprehension", ours, base, 2, list.__eq__)
+
+
+def printing():
+    path = Path(folder().name, "printed.txt")
+
+    def command():
+        with open(path, "w") as file, contextlib.redirect_stdout(file):
+            main(["expand", "cbrt(4), cbrt(16)", "-n", str(MILLION)])
+
+    def check(_, tuples):
+        return plain_reading(path) == tuples
+
+    return at_most("`take`", command, partial(cubic, MILLION), 2, check)
+
+
+def convergent():
+    x = MCF("cbrt(4), cbrt(16)")
+    x.take(MILLION + 1)
+
+    def check(long, short):
+        """Bounds on the value hold the first, and the second is that of the plain recurrence."""
+        is_close = all(low < c < high for c, (low, high) in zip(long, x.interval(500_000)))
+        return is_close and list(short) == evaluate(x.take(10**5 + 1))
+
+    ours, base = partial(x.convergent, MILLION), partial(x.convergent, 10**5)
+    return at_most("at 10⁵", ours, base, 25, check)
+
+
+def memory():
+    megabytes = peak_megabytes(10**7)
+    return ["", "", "", f"{megabytes:.0f} MB", "≤ 350 MB", verdict(megabytes <= 350)]
+
+
+def rows():
+    yield "loading a table of 10⁶ tuples", loading
+    yield "`mcf expand -n 1000000` to a file", printing
+    yield "`convergent` at 10⁶", convergent
+    yield "peak memory for 10⁷ tuples, m = 2", memory
