@@ -61,9 +61,15 @@ INLINE int is_less(Step *s, const Vector *a, int i, const Vector *b, int j) {
     return is_negative(s, a->value[i] - b->value[j], a->error[i] + b->error[j]);
 }
 
+/* a / b, for b below 2^126. The leading words nearly always give it, and their division is quick. */
+INLINE u128 quotient(u128 a, u128 b) {
+    uint64_t least = (uint64_t)(a >> 63) / ((uint64_t)(b >> 63) + 1); /* never too great */
+    return a - least * b < b ? least : a / b;
+}
+
 /* next[i] %= v[j]; returns the floor. That the remainder is positive is tested with the rest. */
 INLINE int64_t reduce(Step *s, int i, int j) {
-    u128 k = (u128)s->next->value[i] / (u128)s->v->value[j];
+    u128 k = quotient((u128)s->next->value[i], (u128)s->v->value[j]);
     require(s, s->next->value[i] > 0 && k < WORD_LIMIT);
     if (!s->is_sure) return 0;
     subtract(s, i, (int64_t)k, j);
