@@ -61,18 +61,26 @@ static Column *new_columns(int count, int n) {
     return columns;
 }
 
-/* Each sum is below 2^62 * 2^64 in size, and a carry below 2^63, so both fit in an i128. The
- * result is less than 2^62 times the input, so it fits in the one limb that has been added. */
-INLINE void transform_limbs(uint64_t *limbs, Py_ssize_t length, const int64_t *matrix, int n,
-                            i128 *restrict carry, uint64_t *restrict old) {
-    for (int i = 0; i < n; i++) carry[i] = 0;
+/* A product of two signed words is one instruction, so each limb is taken less 2^63, and a row's
+ * `bias` makes up for that. The products of a row together, and its bias, are each at most 2^125 in
+ * size, and a carry is below 2^63, so their sum fits in an i128. The result is less than 2^62 times
+ * the input, so it fits in the one limb that has been added. */
+INLINE void transform_limbs(uint64_t *limbs, Py_ssize_t length, const int64_t *matrix, int n) {
+    const uint64_t half = (uint64_t)1 << 63;
+    i128 bias[n];
+    int64_t carry[n], old[n];
+    for (int i = 0; i < n; i++) {
+        bias[i] = carry[i] = 0;
+        for (int j = 0; j < n; j++) bias[i] += (i128)matrix[i * n + j] * half;
+    }
     for (uint64_t *limb = limbs; limb < limbs + length * n; limb += n) {
-        for (int j = 0; j < n; j++) old[j] = limb[j];
+        for (int j = 0; j < n; j++) old[j] = (int64_t)(limb[j] - half);
         for (int i = 0; i < n; i++) {
-            i128 sum = carry[i];
+            i128 sum = bias[i];
             for (int j = 0; j < n; j++) sum += (i128)matrix[i * n + j] * old[j];
+            sum += carry[i];
             limb[i] = (uint64_t)sum;
-            carry[i] = sum >> 64;
+            carry[i] = (int64_t)(sum >> 64);
         }
     }
 }
@@ -86,15 +94,13 @@ static int transform(Column *column, const int64_t *matrix, int n) {
     /* With n a constant, the compiler keeps the matrix and the carries in registers. */
     if (n == 2) {
         const int64_t copy[4] = {matrix[0], matrix[1], matrix[2], matrix[3]};
-        transform_limbs(column->limbs, column->length, copy, 2, (i128[2]){0}, (uint64_t[2]){0});
+        transform_limbs(column->limbs, column->length, copy, 2);
     } else if (n == 3) {
         int64_t copy[9];
         memcpy(copy, matrix, sizeof copy);
-        transform_limbs(column->limbs, column->length, copy, 3, (i128[3]){0}, (uint64_t[3]){0});
+        transform_limbs(column->limbs, column->length, copy, 3);
     } else {
-        i128 carry[MAX_N];
-        uint64_t old[MAX_N];
-        transform_limbs(column->limbs, column->length, matrix, n, carry, old);
+        transform_limbs(column->limbs, column->length, matrix, n);
     }
 
     for (; column->length > 1; column->length--, top -= n)
