@@ -24,7 +24,7 @@ from flint import acb, arb, ctx
 from ..errors import brief
 from ..graph import flatten, fold, postorder, unflatten
 from . import isolation
-from .balls import at_precision, rational_ball, to_fmpq
+from .balls import at_precision, rational_ball, rational_root, to_fmpq
 
 PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
 
@@ -157,6 +157,8 @@ def evaluate(term: Term, z: Sequence[acb]) -> acb:
             return 1 / z[0]
         case "pow":
             return z[0] ** term.data
+        case "root" if term.operands[0].op == "num":
+            return acb(rational_root(term.operands[0].data, term.data))
         case "root":
             return z[0].root(term.data)
         case "real":
