@@ -4,6 +4,7 @@ A feed's `position` is how much it has given: tuples of each operand, or bits of
 """
 
 from collections.abc import Sequence
+from math import isqrt
 from typing import NamedTuple, Protocol
 
 import gmpy2
@@ -36,8 +37,12 @@ class Pace(NamedTuple):
     missing: int
 
     def estimate(self) -> int:
-        """What they will take at the rate so far, and 2% against chance."""
-        return self.missing * self.position * 102 // (100 * self.outputs)
+        """What they will take at the rate so far, and a margin: to fall short costs a round.
+
+        The rate of n outputs is good to about 1 / √n. We add thrice that, from 1% to 10%.
+        """
+        at_this_rate = self.missing * self.position // self.outputs
+        return at_this_rate + at_this_rate // min(max(isqrt(self.outputs) // 3, 10), 100)
 
 
 class Feed(Protocol):
