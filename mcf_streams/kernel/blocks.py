@@ -13,42 +13,51 @@ from gmpy2 import f_mod_2exp, mpz
 
 from ..errors import MCFError
 from .matrices import Matrix, Quotient, Vector, apply, apply_long, bit_size, diagonal, multiply_all
-from .rules import BLUR, Block, Rule
+from .rules import BLUR, Rule
 from .states import blurred
 
 _FIRST_NOISE = (BLUR - 1).bit_length()
-_LEAVES = 4  # up to this many in a row cost less than another level of recursion
+_LEAVES = 2  # up to this many in a row cost less than another level of recursion
+_PARTS = 3  # a run starts on a third of its bits: half would cost more in products of matrices
 _LEAST_BITS = 40  # a block from fewer bits costs more than the single steps that it saves
 _EXACT_BITS = 256  # an exact point is padded to this length, which leaves room for a long run
 
 
-class Run(NamedTuple):
-    """Tuples, and the matrices that lead past them when they are applied in turn."""
+class _Leap(NamedTuple):
+    """Past some tuples: `inverse` takes the vector before them to `end`."""
 
-    tuples: list[Quotient]
-    factors: list[Matrix]
+    inverse: Matrix
+    end: Vector
+
+    def growth(self) -> int:
+        """The bits by which it can magnify the noise."""
+        return bit_size(self.inverse) + (len(self.end) - 1).bit_length()
+
+    def least_size(self) -> int:
+        return _least_size(self.end, self.inverse)
 
 
-def proved_run(rule: Rule, cone: Matrix, limit: int) -> Run:
-    """Up to `limit` tuples that hold for the whole cone. There are none if it is wide."""
-    run = Run([], [])
+def proved_run(rule: Rule, cone: Matrix, tuples: list[Quotient], limit: int) -> list[Matrix]:
+    """Add tuples that hold for the whole cone, until there are `limit`; none if it is wide.
+
+    Returns the matrices that lead past them when they are applied in turn.
+    """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
     if size == 0:  # a 0 that is not exact
-        return run
-    noise, leaf = _noise(cone, size), rule.leaf_bits(len(v))
+        return []
+    search, factors = _Search(rule, rule.leaf_bits(len(v)), tuples, limit), []
+    noise = _noise(cone, size)
     good = size - noise
-    while good >= _LEAST_BITS and len(run.tuples) < limit:
+    while good >= _LEAST_BITS and search.room():
         v = _shifted(v, noise)  # nobody needs the end of the run, so its noise can go
-        bits = good // 2 if good > _LEAVES * leaf else min(good, leaf)
-        block = _block(rule, v, _FIRST_NOISE, bits, limit - len(run.tuples))
-        if not block.tuples:
+        leap = search.from_leading_bits(v, _FIRST_NOISE, search.next_bits(good, good // _PARTS))
+        if leap is None:
             break
-        run.tuples.extend(block.tuples)
-        run.factors.append(block.inverse)
-        v, noise = block.end, _FIRST_NOISE + _growth(block)
-        good = _least_size(v, block.inverse) - noise
-    return run
+        factors.append(leap.inverse)
+        v, noise = leap.end, _FIRST_NOISE + leap.growth()
+        good = leap.least_size() - noise
+    return factors
 
 
 def _noise(cone: Matrix, size: int) -> int:
@@ -74,60 +83,68 @@ def _shifted(v: Vector, shift: int) -> Vector:
     return [c >> shift for c in v] if shift >= 0 else [c << -shift for c in v]
 
 
-def _growth(block: Block) -> int:
-    """The bits by which a block's inverse can magnify the noise."""
-    return bit_size(block.inverse) + (len(block.end) - 1).bit_length()
-
-
 def _least_size(v: Vector, forms: Matrix) -> int:
     """The length of the shortest entry, apart from the exact zeros, whose forms are zero."""
     return int(min([c.bit_length() for c, row in zip(v, forms) if any(row)]))
 
 
-def _block(rule: Rule, v: Vector, noise: int, bits: int, limit: int) -> Block:
-    """A block for v, from that many leading bits of its shortest entry. They are clear of noise."""
-    shift = min([c.bit_length() for c in v if c]) - bits
-    is_short_already = shift <= noise == _FIRST_NOISE
-    shift = 0 if is_short_already else max(shift, noise)
-    top = _shifted(v, shift) if shift else v
-    block = rule.leaf(top, limit) if bits <= rule.leaf_bits(len(v)) else _expand(rule, top, limit)
-    if not block.tuples:  # a near tie, which the leading bits cannot see
-        return _one_step(rule, v, noise)
-    if shift == 0:
-        return block
-    low = apply_long(block.inverse, [f_mod_2exp(c, shift) for c in v])
-    return block._replace(end=[(high << shift) + c for high, c in zip(block.end, low)])
+class _Search:
+    """The recursion. Each method adds the tuples that it proves to `tuples`, and returns the leap
+    past them, or None if it has found none."""
 
+    def __init__(self, rule: Rule, leaf_bits: int, tuples: list[Quotient], limit: int) -> None:
+        self._rule, self._leaf_bits, self._tuples, self._limit = rule, leaf_bits, tuples, limit
 
-def _expand(rule: Rule, v: Vector, limit: int) -> Block:
-    """Use up most of the bits of v, which is within `BLUR` of the truth.
+    def room(self) -> int:
+        return self._limit - len(self._tuples)
 
-    Each pass adds a tuple and raises the noise; each recursive call has at most 3/4 of the bits.
-    """
-    noise, leaf = _FIRST_NOISE, rule.leaf_bits(len(v))
-    size = good = min([c.bit_length() for c in v if c]) - noise
-    run = Run([], [])
-    while good > size // 8 and len(run.tuples) < limit:
-        if size <= _LEAVES * leaf:
-            bits = min(good, leaf)
-        else:
-            bits = good if good <= 3 * size // 4 else size // 2
-        block = _block(rule, v, noise, bits, limit - len(run.tuples))
-        if not block.tuples:
-            break
-        run.tuples.extend(block.tuples)
-        run.factors.append(block.inverse)
-        v, noise = block.end, noise + _growth(block)
-        good = _least_size(v, block.inverse) - noise
-    return Block(run.tuples, multiply_all(run.factors[::-1]) if run.factors else [], v)
+    def next_bits(self, good: int, share: int) -> int:
+        """How many of the good bits to expand next: a leaf's worth if they are few."""
+        return min(good, self._leaf_bits if good <= _LEAVES * self._leaf_bits else share)
 
+    def from_leading_bits(self, v: Vector, noise: int, bits: int) -> _Leap | None:
+        """From that many leading bits of the shortest entry. They are clear of the noise."""
+        shift = min([c.bit_length() for c in v if c]) - bits
+        is_short_already = shift <= noise == _FIRST_NOISE
+        shift = 0 if is_short_already else max(shift, noise)
+        top = _shifted(v, shift) if shift else v
+        leap = self._leaf(top) if bits <= self._leaf_bits else self._expand(top)
+        if leap is None:  # a near tie, which the leading bits cannot see
+            return self._one_step(v, noise)
+        if shift == 0:
+            return leap
+        low = apply_long(leap.inverse, [f_mod_2exp(c, shift) for c in v])
+        return _Leap(leap.inverse, [(high << shift) + c for high, c in zip(leap.end, low)])
 
-def _one_step(rule: Rule, v: Vector, noise: int) -> Block:
-    inverse = diagonal([mpz(c != 0) for c in v])
-    b = None
-    with suppress(MCFError):  # the node will meet the fault, after the tuples before it
-        b = rule.agreed(blurred(v, inverse, mpz(1) << noise), False)
-    if b is None:
-        return Block([], inverse, v)
-    inverse = rule.output(inverse, b)
-    return Block([b], inverse, apply(inverse, v))
+    def _leaf(self, v: Vector) -> _Leap | None:
+        tuples, inverse, end = self._rule.leaf(v, self.room())
+        self._tuples += tuples
+        return _Leap(inverse, end) if tuples else None
+
+    def _expand(self, v: Vector) -> _Leap | None:
+        """Use up most of the bits of v, which is within `BLUR` of the truth.
+
+        Each pass adds a tuple and raises the noise; a recursive call has at most 3/4 of the bits.
+        """
+        noise, factors = _FIRST_NOISE, []
+        size = good = min([c.bit_length() for c in v if c]) - noise
+        while good > size // 8 and self.room():
+            share = good if good <= 3 * size // 4 else size // 2
+            leap = self.from_leading_bits(v, noise, self.next_bits(good, share))
+            if leap is None:
+                break
+            factors.append(leap.inverse)
+            v, noise = leap.end, noise + leap.growth()
+            good = leap.least_size() - noise
+        return _Leap(multiply_all(factors[::-1]), v) if factors else None
+
+    def _one_step(self, v: Vector, noise: int) -> _Leap | None:
+        inverse = diagonal([mpz(c != 0) for c in v])
+        b = None
+        with suppress(MCFError):  # the node will meet the fault, after the tuples before it
+            b = self._rule.agreed(blurred(v, inverse, mpz(1) << noise), False)
+        if b is None:
+            return None
+        self._tuples.append(b)
+        inverse = self._rule.output(inverse, b)
+        return _Leap(inverse, apply(inverse, v))

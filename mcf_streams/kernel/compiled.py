@@ -28,7 +28,7 @@ except ImportError:
 IN_USE = IS_BUILT and os.environ.get("MCF_STREAMS_PURE", "") in ("", "0")
 
 # Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
-LEAF_BITS = 7_000
+LEAF_BITS = 14_000
 PRODUCT_TUPLES = 1_500
 
 

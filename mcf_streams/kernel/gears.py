@@ -138,7 +138,7 @@ def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
             # The forms' values at the low corner ride along as one more column.
-            rows = [[*row, low] for row, low in zip(rows, apply_long(rows, inputs.low))]
+            rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = _drain(rule, State(rows, shape, count), around, limit)
             forms = [row[:-1] for row in report.state.rows]
@@ -150,6 +150,14 @@ def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
                     rows = along(rows, shape, side, multiply, tail.product(block))
                     shape = shape.with_tail(side, tail.past(block))
             report = _drain(rule, State(rows, shape, count), partial(corners, shape=shape), limit)
+
+
+def _at_a_point(rows: Matrix, point: Vector) -> Vector:
+    """The denominator is mostly a power of 2, for which a shift is enough."""
+    *numerators, denominator = point
+    twos = denominator.bit_scan1()
+    odd = denominator >> twos
+    return [c + (row[-1] * odd << twos) for row, c in zip(rows, apply_long(rows, numerators))]
 
 
 def _around_a_box(sides: Vector, rows: Matrix) -> Matrix:
@@ -184,9 +192,8 @@ def _drain(rule: Rule, state: State, cone_of: Callable[[Matrix], Matrix], limit:
             rows, single_steps = rule.output(rows, b), single_steps - 1
             tuples.append(b)
             continue
-        run = proved_run(rule, cone, limit - len(tuples))
-        tuples += run.tuples
+        factors = proved_run(rule, cone, tuples, limit)
         if len(tuples) >= limit:
-            return report([], False, *run.factors)
-        rows, single_steps = after_factors(run.factors, rows), _STEPS_BETWEEN_BLOCKS
+            return report([], False, *factors)
+        rows, single_steps = after_factors(factors, rows), _STEPS_BETWEEN_BLOCKS
     return report([], False)

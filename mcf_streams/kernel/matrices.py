@@ -17,7 +17,7 @@ Matrix: TypeAlias = list[Vector]
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
 _PACKED_DIGITS = 400  # up to here, longer integers cost less than more matrix products
-_LONG_BITS = 30_000  # a shorter product is over before another thread has woken
+_LONG_BITS = 60_000  # a shorter product is over before another thread has woken
 _ZERO, _ONE = mpz(0), mpz(1)
 
 

@@ -148,7 +148,7 @@ def test_a_signal_stops_a_long_compiled_run():
 
 def long_product(seed):
     rng = random.Random(seed)
-    a, b = ([[rng.getrandbits(40_000) for _ in range(3)] for _ in range(3)] for _ in range(2))
+    a, b = ([[rng.getrandbits(70_000) for _ in range(3)] for _ in range(3)] for _ in range(2))
     exact = [[sum(x * y for x, y in zip(row, column)) for column in zip(*b)] for row in a]
     a, b = ([[mpz(c) for c in row] for row in matrix] for matrix in (a, b))
     return multiply(a, b) == exact and apply_long(a, [r[0] for r in b]) == [r[0] for r in exact]
