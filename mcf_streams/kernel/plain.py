@@ -1,11 +1,14 @@
 """The quick check of input tuples."""
 
+from collections.abc import Callable
 from functools import reduce
-from operator import iadd
-from typing import cast
+from operator import countOf, iadd
+from typing import TypeVar, cast
 
 from . import compiled
 from .matrices import Quotient
+
+T = TypeVar("T")
 
 
 def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
@@ -18,16 +21,20 @@ def plain_tuples(items: list[object], length: int | None, least: int) -> list[Qu
 
 
 def checked_in_python(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
-    types = set(map(type, items))
-    if types == {int}:
-        tuples = list(zip(items))
-    elif types in ({tuple}, {list}):
-        tuples = list(map(tuple, items))  # type: ignore[arg-type]
-    else:
+    kind = type(items[0]) if items else None
+    if kind not in (int, tuple, list) or not _are_all(kind, type, items):
         return None
-    lengths = set(map(len, tuples))
-    if 0 in lengths or (length is not None and lengths != {length}):
+    if kind is int:
+        entries = cast(list[int], items)
+        return list(zip(entries)) if length in (None, 1) and min(entries) >= least else None
+    rows = cast(list[Quotient], items)
+    if not (all(rows) if length is None else length and _are_all(length, len, rows)):
         return None
-    entries: list[int] = reduce(iadd, tuples, [])
-    is_right = set(map(type, entries)) == {int} and min(entries) >= least
-    return cast(list[Quotient], tuples) if is_right else None
+    entries = reduce(iadd, rows, [])
+    if not _are_all(int, type, entries) or min(entries) < least:
+        return None
+    return rows if kind is tuple else list(map(tuple, rows))
+
+
+def _are_all(wanted: object, key: Callable[[T], object], items: list[T]) -> bool:
+    return countOf(map(key, items), wanted) == len(items)
