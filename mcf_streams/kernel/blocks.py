@@ -17,7 +17,7 @@ from .rules import BLUR, Rule
 from .states import blurred
 
 _FIRST_NOISE = (BLUR - 1).bit_length()
-_LEAVES = 2  # up to this many in a row cost less than another level of recursion
+_FLAT_BITS = 12_000  # up to here, leaves in a row cost less than another level of recursion
 _PARTS = 3  # a run starts on a third of its bits: half would cost more in products of matrices
 _LEAST_BITS = 40  # a block from fewer bits costs more than the single steps that it saves
 _EXACT_BITS = 256  # an exact point is padded to this length, which leaves room for a long run
@@ -100,7 +100,7 @@ class _Search:
 
     def next_bits(self, good: int, share: int) -> int:
         """How many of the good bits to expand next: a leaf's worth if they are few."""
-        return min(good, self._leaf_bits if good <= _LEAVES * self._leaf_bits else share)
+        return min(good, self._leaf_bits if good <= _FLAT_BITS + self._leaf_bits else share)
 
     def from_leading_bits(self, v: Vector, noise: int, bits: int) -> _Leap | None:
         """From that many leading bits of the shortest entry. They are clear of the noise."""
