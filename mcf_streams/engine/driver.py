@@ -21,7 +21,7 @@ from .feeds import BoxFeed, Feed, Pace
 from .relations import ExactTests, form_vanishes
 from .reporting import reporting
 
-_LEAST_LIMIT = 64  # outputs that a move may make though they are not wanted yet: they cost little
+_SPARE_OUTPUTS = 64  # that a move may make though they are not wanted yet: they cost little
 
 
 class Phase(Enum):
@@ -72,7 +72,7 @@ class Driver(ABC):
                 if gear is None or gear_state is not stage.state:
                     rule = reporting(self.algorithm, progress, stage.state.outputs)
                     next(gear := block_gear(rule, stage.state))
-                move, position = self._next_move(stage, tests, hope)
+                move, position = self._next_move(stage, tests, need, hope)
                 report = gear.send(move)
                 gear_state = report.state
                 self._record(stage.state.outputs, report.tuples)
@@ -82,11 +82,12 @@ class Driver(ABC):
         """After an interrupt some of these may be there already, and then they are the same."""
         self.tuples[start : start + len(tuples)] = tuples
 
-    def _next_move(self, stage: Stage, tests: ExactTests, hope: int) -> tuple[Move, int]:
+    def _next_move(self, stage: Stage, tests: ExactTests, need: int, hope: int) -> tuple[Move, int]:
         """What to send the node, and the position of the feed after it."""
         feed, position, outputs = stage.feed, stage.position, stage.state.outputs
         missing = max(hope - outputs, 1)
-        limit = max(missing, _LEAST_LIMIT)
+        # The first move makes only what is wanted. Later ones allow for a caller who comes back.
+        limit = missing + max(hope - need, _SPARE_OUTPUTS) if outputs else missing
         if stage.phase is Phase.PAUSED:
             return Move(feed.nothing_new(), limit), position
         if stage.phase is Phase.UNFED:
