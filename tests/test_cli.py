@@ -138,11 +138,12 @@ def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
     assert (done.returncode, done.stderr) == (0, b"")
 
 
-def test_the_readme_command_prints_what_its_example_shows(capsys):
+def test_the_readme_command_prints_what_its_example_shows(mcf):
     readme = (ROOT / "README.md").read_text("utf-8")
-    exec(re.search(r'python -c "(.*)"', readme)[1], {})
-    printed = capsys.readouterr().out
+    lines = mcf(re.search(r"^mcf (expand .*)", readme, re.M)[1])[1].splitlines()
+    printed = str([tuple(map(int, line.split())) for line in lines])
     assert printed.startswith("[(4, 10), ") and printed in readme
+    assert mcf(re.search(r"\.venv/bin/mcf (.*)", readme)[1]) == (0, "1 1\n" + "1 0\n2 1\n" * 2, "")
 
 
 def test_digits_of_another_algorithm_read_back(mcf, tmp_path):

@@ -6,7 +6,7 @@ vector u to `end`, by the inverse matrix E. If E w is positive and its entries r
 """
 
 from collections.abc import Sequence
-from operator import lt
+from operator import add, lt
 
 from gmpy2 import mpz
 
@@ -26,6 +26,7 @@ from ..kernel.states import blurred
 from .unrolled import convergent_loop, orbit_loop
 
 _PACKED_TUPLES = 400  # up to here, longer integers cost less than more matrix products
+_SAMPLE_STRIDE = 7  # a prime, so that a short period is seldom sampled at one place only
 _PACKED_BITS = 3900  # gmpy2 reuses the memory of integers up to 4,096 bits; longer cost 50% more
 _LEAST_LEAF_BITS = 600  # in high dimensions a smaller leaf loses more than that to matrix products
 _MARGIN_BITS = 14  # kept clear of the noise, so that about one guess in a hundred is cut back
@@ -51,14 +52,24 @@ def product(tuples: Sequence[Quotient]) -> Matrix:
 
 
 def packed_product(tuples: Sequence[Quotient]) -> Matrix:
-    """For tuples of one length. Each convergent is one integer, with a field for each entry."""
-    m = len(tuples[0])
-    if m == 0:
+    """For tuples of one length. Each convergent is one integer, with a field for each entry.
+
+    A last field, on top, adds up the sizes of the others. So it shows whether they have fitted.
+    """
+    first, *rest = tuples
+    if (n := len(first) + 1) == 1:
         return identity(1)
-    # A tuple multiplies the largest entry by at most 1 + its sum, which is at most 2^bit_length.
-    width = sum(map(int.bit_length, map(sum, tuples))) + sum(map(abs, tuples[0])).bit_length() + 2
-    columns = convergent_loop(m)([_ONE << (width * j) for j in range(m + 1)], tuples)
-    return transposed(unpack(columns, width))
+    # A tuple multiplies the entries by at most 1 + its sum. A sample suggests how far that goes.
+    width = _SAMPLE_STRIDE * sum(map(int.bit_length, map(sum, tuples[::_SAMPLE_STRIDE]))) + 64
+    loop = convergent_loop(n - 1)
+    while True:
+        fields = [_ONE << (width * j) for j in range(n)]
+        sizes = loop([_ONE << (width * n)] * n, [tuple(map(abs, first))])
+        columns = loop(list(map(add, loop(fields, [first]), sizes)), rest)
+        needed = max(columns).bit_length() - width * n + 2
+        if needed <= width:
+            return transposed(unpack(columns, width))
+        width = needed
 
 
 def leaf_bits(n: int) -> int:

@@ -15,7 +15,7 @@ from pathlib import Path
 
 RELEASE = "c3f7406"
 ROOT = Path(__file__).parents[2]
-TURNS = 3
+TURNS = 9
 
 # The package comes from the first folder on the path, and the benchmarks from this checkout.
 WORKER = """
@@ -56,7 +56,7 @@ def serve():
         is_count_of_bits = isinstance(result, int) and result > 65_536  # it may differ
         raise Measured(seconds, 0 if is_count_of_bits else zlib.crc32(repr(result).encode()))
 
-    race, timing.race, timing.PATIENCE = timing.race, first_side_only, 0.5
+    race, timing.race, timing.PATIENCE = timing.race, first_side_only, 0.1
     for line in sys.stdin:
         try:
             rows()[int(line)][1]()
