@@ -13,6 +13,7 @@ from . import plots
 from .algorithms import BUILT_IN
 from .experiments import C1, C2, C3, Measurement, cube_roots, random_streams, slope_table
 from .experiments.samples import random_array, typical_point
+from .mcf import MCF
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,6 +137,12 @@ def _of_the_algorithms(bench: _Bench) -> None:
             plots.orbit_density(typical_point(2, steps, 0, algorithm), steps, ax=ax)
 
 
+def _of_the_readme(bench: _Bench) -> None:
+    with bench.figure("triangles") as (ax,):
+        plots.triangles(MCF("cbrt(2), cbrt(4)"), 4, ax=ax)
+        ax.set_title("Each tuple of (∛2, ∛4) narrows a triangle", fontsize="medium")
+
+
 def main(argv: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m mcf_streams.figures", description=__doc__)
     parser.add_argument("folder", type=Path, help="where the figures go")
@@ -151,6 +158,7 @@ def main(argv: list[str] | None = None) -> None:
         _of_the_paper(bench)
         _beyond_the_paper(bench)
         _of_the_algorithms(bench)
+        _of_the_readme(bench)
 
 
 if __name__ == "__main__":
