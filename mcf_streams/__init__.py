@@ -15,7 +15,7 @@ from .limits import budget
 from .mcf import MCF, bilinear, mobius, stack
 from .tracing import trace
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "MCF",
