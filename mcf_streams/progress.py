@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tqdm import tqdm
 
+SHOWN_STEP = 4_096  # tuples between two updates, for a loop that has no blocks of its own
 _DELAY = 1.0  # seconds; a shorter run shows no bar, and does not pay for making one
 
 

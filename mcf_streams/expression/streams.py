@@ -10,14 +10,12 @@ from ..algorithms import Algorithm
 from ..errors import InputExhausted, Unproved
 from ..kernel.matrices import END, Quotient
 from ..limits import current_budget
-from ..progress import Progress
+from ..progress import SHOWN_STEP, Progress
 from ..reals import operations
 from ..reals.field import Element, Field
 from ..reals.terms import Term
 from .base import Evaluation, Expr, Supply, unknowns
 from .reading import Reading, infinite_value
-
-_SHOWN_STEP = 4_096  # tuples between two updates of a progress bar
 
 
 class Stream(Expr):
@@ -64,7 +62,7 @@ class Stream(Expr):
         return copy.copy(self.fault) if isinstance(self.fault, Unproved) else self.fault
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        while progress and (count := len(self.tuples) + _SHOWN_STEP) < hope:
+        while progress and (count := len(self.tuples) + SHOWN_STEP) < hope:
             self.fill(count)
             progress.reach(len(self.tuples))
             if len(self.tuples) < count:

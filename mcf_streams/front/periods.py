@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from ..errors import BadValue, whole
 from ..kernel.matrices import Matrix, Quotient
 from ..progress import progress_bar
-from ..queries.periods import MAX_STEPS as MAX_STEPS
-from ..queries.periods import Cycle, find_cycle
+from ..queries.periods import MAX_STEPS, Cycle, find_cycle
 from .tuples import Tuples, closed_forms
 
 if TYPE_CHECKING:

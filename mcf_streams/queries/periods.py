@@ -58,11 +58,11 @@ def find_cycle(
     is_ordinary = x.dim == 1 and expansion.algorithm in (JACOBI_PERRON, BERNSTEIN)
     may_be_quadratic = is_ordinary and not x.as_stream()
     if may_be_quadratic and (surd := quadratic.as_written(x)):
-        return _quadratic_cycle(surd, max_steps)
+        return _quadratic_cycle(surd, max_steps, progress)
     if cycle := _search(expansion, reach, progress):
         return cycle
     if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
-        return _quadratic_cycle(surd, max_steps)
+        return _quadratic_cycle(surd, max_steps, progress)
     raise _undecided(
         f"no period is proved within {reach} steps, which does not show that there is none. "
         "Raise max_steps to look further",
@@ -70,9 +70,13 @@ def find_cycle(
     )
 
 
-def _quadratic_cycle(surd: quadratic.Surd, max_steps: int | None) -> Cycle:
+def _quadratic_cycle(
+    surd: quadratic.Surd, max_steps: int | None, progress: Progress | None
+) -> Cycle:
     reach = max_steps or max(surd.reach(), MAX_STEPS)
-    tuples, start = quadratic.expand(surd, reach)
+    if progress:
+        progress.total = reach
+    tuples, start = quadratic.expand(surd, reach, progress)
     if start is None:
         raise _undecided(
             "the value is a quadratic irrational, so it has a period, but the first one does not "

@@ -14,6 +14,7 @@ from ..expression.base import Expr
 from ..graph import fold, postorder
 from ..kernel.matrices import Quotient
 from ..limits import MAX_CONSTANT_BITS
+from ..progress import SHOWN_STEP, Progress
 from ..reals.terms import Term
 from . import bounds
 
@@ -40,7 +41,9 @@ class Surd(NamedTuple):
         return _MOST_STEPS * _CHEAP_BITS // max(self.d.bit_length(), _CHEAP_BITS)
 
 
-def expand(x: Surd, max_steps: int) -> tuple[list[Quotient], int | None]:
+def expand(
+    x: Surd, max_steps: int, progress: Progress | None = None
+) -> tuple[list[Quotient], int | None]:
     """The tuples to the end of the first period, and the index at which it starts. If they are
     more than `max_steps`, that many and None.
 
@@ -55,6 +58,8 @@ def expand(x: Surd, max_steps: int) -> tuple[list[Quotient], int | None]:
     quotients: list[int] = []
     start = first_p = first_q = None
     for step in range(max_steps):
+        if progress and step % SHOWN_STEP == 0:
+            progress.reach(step)
         if start is None and p <= root and root - p < q <= root + p:
             start, first_p, first_q = step, p, q
         a = (p + root) // q if q > 0 else (p + root + 1) // q
