@@ -1,5 +1,7 @@
 """The progress bar moves during a long call, and changes no result."""
 
+import sys
+
 import pytest
 
 from mcf_streams import MCF, Undecided, progress
@@ -32,6 +34,7 @@ def taken(x, shown, _):
 )
 def test_a_long_call_shows_its_progress(call, build, monkeypatch, capsys, tmp_path):
     reached, reach = [], progress.Progress.reach
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # other tests load it
     monkeypatch.setattr(progress, "_DELAY", 0)
     monkeypatch.setattr(
         progress.Progress, "reach", lambda bar, done: (reached.append(done), reach(bar, done))
