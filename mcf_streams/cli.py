@@ -35,6 +35,7 @@ _FORMATS = "text", "json", "csv", "latex"
 # Messages name Python arguments. Here they are flags.
 _AS_FLAGS = [
     (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
+    (r"limit_denominator (needs .*): take a component\(i\)", r"--closest \1: try --best"),
     (r"\bmax_steps\b", "--max-steps"),
     (r"\balgorithm=", "an argument of MCF.load, in Python"),
     (r"\bindex=False", "--no-index"),

@@ -100,7 +100,10 @@ class Algorithm:
         """The digit of every corner, or None at the end. It may raise `Unsure`."""
         v = at_corners(cone)
         if is_first and not self.is_in_domain(v):
-            raise BadValue(f"the value is outside the domain of {self.name}: {self.domain}")
+            raise BadValue(
+                f"the value is outside the domain of {self.name}: {self.domain}. "
+                "The algorithm jacobi-perron takes any value"
+            )
         if not is_first and self.has_ended(v):
             return None
         digit, following = self.steps.run(v)

@@ -118,7 +118,7 @@ class Expr(ABC):
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
         """The coordinates as constants, from those of the operands, or raise `Undecided`."""
         raise Undecided(
-            f"the source '{self.label}' has no known end, and so no exact value: "
+            f"the source '{self.label}' has no known end or closed form, and so no exact value: "
             "use n() or interval()"
         )
 

@@ -55,7 +55,7 @@ class Iterated(Opaque, Generic[T]):
             return self.tuples, not self.ended
         raise BadType(
             "an MCF over a live generator cannot be pickled or copied. Use its first tuples: "
-            "MCF.from_quotients(x.take(n), truncated=True)"
+            "MCF.from_quotients(x.take(n), truncated=True, algorithm=x.algorithm, dim=x.dim)"
         )
 
     def fill_if_listed(self) -> None:

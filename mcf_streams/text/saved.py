@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, get_args
 from urllib.parse import unquote
 
 from ..algorithms import JACOBI_PERRON, Algorithm, readable
+from ..cautions import caution
 from ..errors import BadValue, describe
 from ..kernel.matrices import Quotient
 from . import bulk, layout, tables
@@ -19,6 +20,7 @@ Fields: TypeAlias = dict[str, Any]  # whatever the file says
 
 _OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')  # of JSON as we write it
 _HEADER = re.compile(r"(?m)^a1(?:,a[0-9]+)*$")
+_TELLING_ROWS = 20  # the first rows of a table, which show what kind of digits it holds
 _BETWEEN_ROWS = "],\n["
 _STRING_OF_DIGITS = re.compile(r'"(?<=[\[ ]")(-?[0-9]+)"(?=[,\]])')
 
@@ -93,9 +95,22 @@ def read_table(text: str, options: Options, name: str) -> Listing:
         tuples = tables.read(text, replace(options, interruptions=True, dim=known_dim), name)
     else:
         tuples = tables.read(text, options, name)
+        if options.algorithm is None:
+            _warn_of_rankings(tuples[:_TELLING_ROWS])
     if fields and not options.truncated:
         return _listing(fields, tuples, algorithm)
     return Listing(tuples, "truncated", algorithm=algorithm, dim=dim)
+
+
+def _warn_of_rankings(rows: list[Quotient]) -> None:
+    """A plain table does not name its algorithm. These rows would be odd for Jacobi–Perron."""
+    if len(rows) > 2 and len(rows[0]) > 1:
+        positions = list(range(1, len(rows[0]) + 1))
+        if all(sorted(a) == positions for a in rows) and any(a[0] < max(a) for a in rows[1:]):
+            caution(
+                "the rows look like rankings, and are read as Jacobi–Perron tuples. Say whose "
+                "digits they are with algorithm=, or --input-algorithm on the command line"
+            )
 
 
 def _comment_fields(text: str) -> Fields:

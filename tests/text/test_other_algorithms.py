@@ -1,5 +1,6 @@
 """Digits of the other algorithms: displayed, saved, and read back."""
 
+import pickle
 from pathlib import Path
 
 import pytest
@@ -91,3 +92,21 @@ def test_digits_longer_than_the_header(tmp_path):
     own = Algorithm("long", step, lambda digit, n: own_matrix(digit[:1], n))
     MCF("1/3, 2/7").using(own).save(tmp_path / "x.csv", 99)
     assert MCF.load(tmp_path / "x.csv", algorithm=own) == MCF("1/3, 2/7")
+
+
+def test_a_plain_table_of_rankings_warns_unless_its_algorithm_is_given(recwarn):
+    digits = MCF("e, pi").using("brun").take(30)
+    text = "".join(f"{a} {b} {c}\n" for a, b, c in digits)
+    assert MCF.parse(text, algorithm="brun").dim == 2
+    assert MCF.parse(text, algorithm="jacobi-perron").dim == 3
+    assert MCF.parse("2 1\n" * 9).dim == 2 and not recwarn
+    with pytest.warns(UserWarning, match="look like rankings"):
+        assert MCF.parse(text).take(30) == digits
+
+
+def test_the_advice_for_a_live_generator_keeps_the_value():
+    x = MCF.from_quotients(iter(MCF("e, pi").using("bernstein")), algorithm="bernstein")
+    with pytest.raises(TypeError, match="live generator") as caught:
+        pickle.dumps(x)
+    advised = eval(str(caught.value).split("tuples: ")[1], {"MCF": MCF, "x": x, "n": 50})
+    assert advised.n(9) == MCF("e, pi").n(9)
