@@ -12,6 +12,7 @@ from .tails import MatrixTail
 
 class BuiltIn(Algorithm):
     digits = ""  # what its digits are, for a message
+    has_compiled_leaf = True  # in kernel/c/steps.h, under its name
 
     def __init__(self, name: str, step: Step, matrix: MatrixOf) -> None:
         super().__init__(name, step, matrix)
@@ -23,11 +24,13 @@ class BuiltIn(Algorithm):
         return named, (self.name,)
 
     def leaf_bits(self, n: int) -> int:
-        return compiled.LEAF_BITS if compiled.IN_USE else self.python_leaf_bits(n)
+        is_compiled = compiled.IN_USE and self.has_compiled_leaf
+        return compiled.LEAF_BITS if is_compiled else self.python_leaf_bits(n)
 
     def leaf(self, v: Vector, limit: int) -> Block:
         """Python takes over where the entries differ too much in size for words, or one is 0."""
-        if compiled.IN_USE and (block := compiled.leaf(self.name, v, limit)).tuples:
+        is_compiled = compiled.IN_USE and self.has_compiled_leaf
+        if is_compiled and (block := compiled.leaf(self.name, v, limit)).tuples:
             return block
         return self.python_leaf(v, limit)
 

@@ -48,7 +48,7 @@ def awkward_vector(rng, n):
 
 
 @needs_c
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if BUILT_IN[name].has_compiled_leaf])
 def test_leaves(name):
     """Each may stop where it likes. What both give must be true of the whole blurred box."""
     rng, algorithm, total = random.Random(name), BUILT_IN[name], 0
