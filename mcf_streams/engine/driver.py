@@ -61,6 +61,7 @@ class Driver(ABC):
     def _first_stage(self) -> Stage: ...
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
+        """Go on until there are `need` tuples, in steps that are sized for `hope` of them."""
         with self._lock:
             tests = ExactTests()
             gear, gear_state = None, None
@@ -87,7 +88,8 @@ class Driver(ABC):
         feed, position, outputs = stage.feed, stage.position, stage.state.outputs
         missing = max(hope - outputs, 1)
         # The first move makes only what is wanted. Later ones allow for a caller who comes back.
-        limit = missing + max(hope - need, _SPARE_OUTPUTS) if outputs else missing
+        spare = max(hope - need, _SPARE_OUTPUTS) if outputs else 0
+        limit = missing + spare
         if stage.phase is Phase.PAUSED:
             return Move(feed.nothing_new(), limit), position
         if stage.phase is Phase.UNFED:
@@ -154,10 +156,11 @@ def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:
     if not report.is_drained:
         return Stage(feed, state, Phase.PAUSED, position, effort=stage.effort)
     if report.tuples or stage.phase is Phase.PAUSED:
-        return Stage(feed, state, Phase.FLOWING, position, doubts, (), feed.effort(position, state))
+        effort = feed.effort(position, state)
+        return Stage(feed, state, Phase.FLOWING, position, doubts, effort=effort)
     is_interrupted = len(state.rows) < len(stage.state.rows)
     ties = () if is_interrupted else move.ties
-    return Stage(feed, state, Phase.STALLED, position, doubts, ties, stage.effort)
+    return Stage(feed, state, Phase.STALLED, position, doubts, ties=ties, effort=stage.effort)
 
 
 def _undecided(index: int, doubt: Doubt) -> Undecided:

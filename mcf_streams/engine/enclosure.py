@@ -84,8 +84,9 @@ class Enclosure:
     def _round(self, wanted: int) -> list[arb] | Unbounded:
         """One pass over the tree, at the precision of the worst source that can still improve."""
         reached = {x: supply.advance(wanted) for x, supply in self._supplies.items()}
-        run_out = {x: reached.pop(x) for x, s in self._supplies.items() if s.error(wanted)}
-        bits = max(min([wanted, *reached.values()]), 0)
+        run_out = {x: reached[x] for x, supply in self._supplies.items() if supply.error(wanted)}
+        improving = [reached[x] for x in reached if x not in run_out]
+        bits = max(min([wanted, *improving]), 0)
         outcome = self._evaluate(bits)
         self._unbounded = outcome if isinstance(outcome, Unbounded) else None
         self.bits = bits

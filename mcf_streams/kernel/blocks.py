@@ -68,7 +68,8 @@ def _noise(cone: Matrix, size: int) -> int:
     pivot = max(cone, key=min)
     if size - noise >= 2 * _LEAST_BITS or min(pivot) <= 0:  # a box's corners are close as they are
         return noise
-    # Scale each corner so that its entry in the pivot row is that of the first.
+    # Scale each corner so that its entry in the pivot row is that of the first. A gap then bounds
+    # log2 |row[j] * pivot[0] / scale - row[0]|.
     others = [row for row in cone if row is not pivot]
     gaps = [
         (row[j] * pivot[0] - row[0] * scale).bit_length() - scale.bit_length() + 1
@@ -105,8 +106,8 @@ class _Search:
     def from_leading_bits(self, v: Vector, noise: int, bits: int) -> _Leap | None:
         """From that many leading bits of the shortest entry. They are clear of the noise."""
         shift = min([c.bit_length() for c in v if c]) - bits
-        is_short_already = shift <= noise == _FIRST_NOISE
-        shift = 0 if is_short_already else max(shift, noise)
+        is_ready = noise == _FIRST_NOISE and shift <= noise  # short enough, and within `BLUR`
+        shift = 0 if is_ready else max(shift, noise)
         top = _shifted(v, shift) if shift else v
         leap = self._leaf(top) if bits <= self._leaf_bits else self._expand(top)
         if leap is None:  # a near tie, which the leading bits cannot see
