@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -188,10 +189,16 @@ def _run(arguments: argparse.Namespace) -> None:
         (printing.best if arguments.best else printing.convergents)(x, count, bound)
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Without Python's file and line, which mean nothing here."""
+    print(f"mcf: warning: {message}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _arguments(sys.argv[1:] if argv is None else argv)
     try:
-        with budget(arguments.budget):
+        with budget(arguments.budget), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
             _run(arguments)
     except BrokenPipeError:  # the reader has had enough; keep Python from flushing again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -163,3 +163,9 @@ def test_the_period_of_a_quadratic_irrational_needs_no_option(mcf):
 def test_the_version_says_when_the_compiled_loops_are_off():
     environment = {**os.environ, "MCF_STREAMS_PURE": "1"}
     assert b"pure Python" in subprocess.check_output([*COMMAND, "--version"], env=environment)
+
+
+def test_a_warning_is_one_line(mcf):
+    status, printed, said = mcf("expand x x=[[2]]")
+    assert (status, printed) == (0, "2\n")
+    assert said.startswith("mcf: warning: ") and said.count("\n") == 1
