@@ -27,7 +27,7 @@ class Algorithm:
     `step(v)` takes a list and returns `(digit, next_vector)`. It may use +, -, integer multiples,
     comparisons, // and % on the entries. A digit is a tuple of integers, and must determine what
     the step does. `matrix(digit, n)` gives the non-negative n × n matrix M with v = M v′, and is
-    needed only to read digits.
+    needed only to read digits. With it, the step must never make an entry negative.
 
     >>> from mcf_streams import MCF
     >>> def farey(v):
@@ -90,7 +90,7 @@ class Algorithm:
             self._digit(cone, is_first)
         except Unsure as unsure:
             # Entries may differ hugely in size, so closeness is measured against the least.
-            clear = [row for row in cone if min(row) > 0]
+            clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
             if unsure.wall is not None:
                 bits = smallness(unsure.wall.values, min(clear)) if clear else 0
                 return [Doubt(tuple(unsure.wall.form), bits)]

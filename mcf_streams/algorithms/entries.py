@@ -7,6 +7,7 @@ the whole set, and otherwise raises `Unsure`. So a step that returns has proved 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from contextvars import ContextVar
 from operator import add, floordiv, index, sub
 from typing import TYPE_CHECKING, NoReturn, SupportsIndex, TypeVar
 
@@ -24,6 +25,11 @@ class Unsure(BaseException):
 
     def __init__(self, wall: AtCorners | None = None) -> None:
         self.wall = wall  # if the true vector may lie exactly on it
+        latest_unsure.set([wall])
+
+
+# A new list at each `Unsure`, with its wall. It shows one that a bare `except` has swallowed.
+latest_unsure: ContextVar[list[AtCorners | None] | None] = ContextVar("unsure", default=None)
 
 
 class NotLinear(BadValue):

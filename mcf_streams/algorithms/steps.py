@@ -13,7 +13,7 @@ from gmpy2 import mpz
 
 from ..errors import BadValue, Pole, describe
 from ..kernel.matrices import Matrix, Quotient, Vector, apply, diagonal, inverted
-from .entries import AtCorners, Blurred, E, NotLinear, at_corners
+from .entries import AtCorners, Blurred, E, NotLinear, Unsure, at_corners, latest_unsure
 
 # A step takes integers, or entries that act like them.
 Step: TypeAlias = Callable[[list[Any]], tuple[Sequence[int] | int, Sequence[Any]]]
@@ -75,8 +75,11 @@ class Watched:
         return BadValue(f"the step of {self._name} {what}")
 
     def run(self, v: list[E]) -> tuple[Quotient, list[E]]:
+        earlier = latest_unsure.get()
         try:
             result = self._step(v.copy())
+        except StopIteration:
+            raise self._fault("raised StopIteration: it must always return a digit") from None
         except ZeroDivisionError:
             raise Pole(
                 f"the step of {self._name} divides by an entry that is exactly 0: "
@@ -87,6 +90,8 @@ class Watched:
                 f"is not linear: {error}. It may use +, -, integer multiples, comparisons, // and "
                 "% on the entries"
             ) from error
+        if (latest := latest_unsure.get()) and latest is not earlier:
+            raise Unsure(*latest)
         with suppress(TypeError, ValueError):
             label, vector = result
             digit = (*map(index, label),) if isinstance(label, tuple | list) else (index(label),)  # type: ignore[arg-type]
@@ -106,6 +111,11 @@ class Watched:
             raise self._fault(
                 f"does two different things for the digit {describe(digit)}: "
                 "a digit must determine the step"
+            )
+        if self._matrix and any(max(c.values) < 0 for c in following):
+            raise self._fault(
+                f"makes an entry negative at the digit {describe(digit)}. Such digits cannot be "
+                "read back: leave out matrix="
             )
 
     def _checked_forward(self, digit: Quotient, inverse: Matrix) -> Matrix:
@@ -139,6 +149,8 @@ class Watched:
 
     def is_as_noted(self, digit: Quotient, v: list[Blurred], following: list[Blurred]) -> bool:
         if (inverse := self._inverses.get((digit, len(v)))) is None:
+            return False
+        if self._matrix and any(c.value < 0 for c in following):
             return False
         forms = [c.form for c in v]
         return [sum(map(mul, row, forms)) for row in inverse] == [c.form for c in following]

@@ -178,3 +178,51 @@ def test_a_stream_that_has_shown_a_zero_keeps_its_relation(name):
     values = [Fraction(random.Random(1).getrandbits(11), 2**10), Fraction(3), Fraction(-0)]
     x = MCF.from_quotients(iter(MCF(*values).using(name)), algorithm=name, dim=3)
     assert list((x * x).component(1)) == [(9,)]
+
+
+def nearest_integer(v):
+    x, y = v
+    k = (2 * x + y) // (2 * y)
+    return (k,), [y, x - k * y]
+
+
+def test_a_step_with_a_matrix_may_not_make_an_entry_negative():
+    """Its digits would be read back as another value."""
+    digits = MCF("pi").using(Algorithm("nearest", nearest_integer)).take(5)
+    assert digits == [(3,), (7,), (16,), (-294,), (3,)]
+    own = Algorithm("nearest", nearest_integer, lambda digit, n: [[digit[0], 1], [1, 0]])
+    with pytest.raises(ValueError, match=r"makes an entry negative at the digit \(16,\)"):
+        MCF("pi").using(own).take(5)
+    late = MCF.from_quotients([0, *[3] * 2000, 2, 1, 5, 7]).using(own)  # inside a leaf
+    assert late.take(2001) == [(0,), *[(3,)] * 2000]
+    with pytest.raises(ValueError, match="makes an entry negative"):
+        late.take(2002)
+
+
+def test_a_step_that_catches_everything_still_gives_proved_digits():
+    def careless(v):
+        try:
+            is_greater = v[0] >= v[1]
+        except BaseException:
+            is_greater = False
+        return ((1,), [v[0] - v[1], v[1]]) if is_greater else ((0,), [v[0], v[1] - v[0]])
+
+    runs = [[(1 - i % 2,)] * a for i, (a,) in enumerate(MCF("pi").take(900))]
+    expected = [digit for run in runs for digit in run][:5000]
+    assert MCF("pi").using(Algorithm("careless", careless)).take(5000) == expected
+
+
+def test_a_step_cannot_end_the_stream_by_raising():
+    with pytest.raises(ValueError, match="raised StopIteration"):
+        MCF("pi").using(Algorithm("stops", lambda v: next(iter([])))).take(1)
+
+
+def test_ties_among_negative_entries_are_decided_early():
+    def flipping(v):
+        digit, following = plain.brun([abs(c) for c in v])
+        return (*digit, 0, *[int(c < 0) for c in v]), [-c for c in following]
+
+    root, point = MCF("sqrt(2)"), MCF("1/3, 1/5, 1/7, 1/11, 1/13")
+    x = (point + root - root).using(Algorithm("flipping", flipping))
+    assert [a[: a.index(0)] for a in x] == list(point.using("brun"))
+    assert x._expansion._stage.position < 10_000  # bits
