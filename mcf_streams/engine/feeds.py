@@ -21,6 +21,7 @@ from ..reals.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
 from .enclosure import Enclosure
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
+_TELLING_BITS = 6  # tell as much of the rate as a tuple does, even where digits come in runs
 _FIRST_BITS = 4_200  # enough for a thousand tuples, and hardly dearer than fewer
 _LARGEST_LEAP = 32  # so that a value which ends early is not computed to the length asked for
 
@@ -36,13 +37,14 @@ class Pace(NamedTuple):
     outputs: int
     missing: int
 
-    def estimate(self) -> int:
+    def estimate(self, sample: int) -> int:
         """What they will take at the rate so far, and a margin: to fall short costs a round.
 
-        The rate of n outputs is good to about 1 / √n. We add thrice that, from 1% to 10%.
+        The rate of a sample of n tuples is good to about 1 / √n. We add thrice that, from 1% to
+        10%.
         """
         at_this_rate = self.missing * self.position // self.outputs
-        return at_this_rate + at_this_rate // min(max(isqrt(self.outputs) // 3, 10), 100)
+        return at_this_rate + at_this_rate // min(max(isqrt(sample) // 3, 10), 100)
 
 
 class Feed(Protocol):
@@ -87,7 +89,7 @@ class BlockFeed:
 
     def next_step(self, pace: Pace) -> int:
         """At most as much again, to keep the promise of laziness."""
-        return min(pace.position + 16, pace.estimate() + self._dim + 2)
+        return min(pace.position + 16, pace.estimate(pace.outputs) + self._dim + 2)
 
     def stalled_step(self, position: int) -> int:
         return position // 2 + 4
@@ -137,8 +139,9 @@ class BoxFeed:
         return min(_TYPICAL_BITS * wanted + GUARD_BITS, _FIRST_BITS)
 
     def next_step(self, pace: Pace) -> int:
+        estimate = pace.estimate(sample=pace.position // _TELLING_BITS)
         # One giant quotient must not pass for the rate of all that follow.
-        step = min(pace.estimate(), max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
+        step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
         if step > _LARGEST_LEAP * pace.position:  # stop well short, so that this round is cheap
             step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
         return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS
