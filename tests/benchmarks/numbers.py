@@ -40,11 +40,13 @@ def against_cfmath(name, n):
 
     def theirs():
         x = cfmath.CF(terms()[:1], _source=opaque(terms()[1:]))
-        function = {"exp": cfmath.Exp, "log": cfmath.Ln}.get(name)
+        # Its default mode for a power fails on this input, and "mp" is the best of the others.
+        root = partial(cfmath.Pow, r=Fraction(1, 2), mode="mp")
+        function = {"sqrt": root, "exp": cfmath.Exp, "log": cfmath.Ln}[name]
         previous = signal.signal(signal.SIGALRM, stop)
         signal.alarm(GIVING_UP)
         try:
-            return take(function(x) if function else cfmath.Pow(x, Fraction(1, 2)), n)
+            return take(function(x), n)
         except TooSlow:
             return None
         finally:

@@ -1,6 +1,7 @@
 """Against other libraries, a plain loop, and the paper's algorithms taken literally."""
 
 import random
+from collections import deque
 from functools import cache, partial
 
 import gmpy2
@@ -49,13 +50,19 @@ def same_terms(name, ours, theirs, target):
     return faster(name, ours, Terms, target)
 
 
-def against_pari(n, target):
+def against_pari(n, target, repeats=1):
     from cypari import pari
 
     pari.allocatemem(1 << 28, silent=True)
     # Just enough bits: a term takes 3.42 on average. Two more terms, as PARI folds away a last 1.
     code = f"localbitprec({int(3.46 * n) + 300}); contfrac(sqrtn(2, 3) + sqrtn(3, 3), , {n + 2})"
-    return same_terms("PARI `contfrac`", partial(cube_roots, n), lambda: pari(code), target)
+
+    def repeated(side):
+        """All but the first find the processor's caches warm."""
+        return lambda: deque((side() for _ in range(repeats)), maxlen=1).pop()
+
+    ours, theirs = repeated(partial(cube_roots, n)), repeated(partial(pari, code))
+    return same_terms("PARI `contfrac`", ours, theirs, target)
 
 
 def against_sympy(n):
@@ -112,6 +119,8 @@ def rows():
     yield "m = 1, ∛2 + ∛3, 10⁵ terms", partial(against_pari, 10**5, 10)
     yield "m = 1, ∛2 + ∛3, 10⁴ terms", partial(against_pari, 10**4, 1)
     yield "m = 1, ∛2 + ∛3, 10³ terms", partial(against_pari, 10**3, 1)
+    yield "m = 1, ∛2 + ∛3, 10³ terms, 100 times over", partial(against_pari, 10**3, None, 100)
+    yield "m = 1, ∛2 + ∛3, 3,000 terms", partial(against_pari, 3000, None)
     yield "m = 1, ∛2 + ∛3, 30 terms", partial(against_sympy, 30)
     yield "m = 1, √2 + √3 from generators, 10⁴ terms", partial(against_cfmath, 10**4)
     yield "m = 2, (∛4, ∛16), 10⁵ tuples", partial(against_the_loop, 10**5)
