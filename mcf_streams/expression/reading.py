@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flint import arb
 
 from ..errors import Pole
-from ..kernel.matrices import Matrix, Vector, bit_size, identity, multiply
+from ..kernel.matrices import Matrix, Vector, apply_long, bit_size, identity, multiply
 from ..kernel.rules import Tail
 from ..kernel.states import is_bounded
 from ..limits import reading_effort
@@ -83,7 +83,12 @@ def _spread(cone: Matrix) -> list[arb]:
     if not is_bounded(cone):
         return []
     *rows, (first, *others) = cone
+    gaps = [  # corner j less the first, times both denominators
+        apply_long([[row[j], -row[0]] for row in rows], [first, d]) for j, d in enumerate(others, 1)
+    ]
     with precision(GUARD_BITS):
         scales = [arb(int(first)) * int(d) for d in others]
-        gaps = [[int(c * first - row[0] * d) for c, d in zip(row[1:], others)] for row in rows]
-        return [reduce(arb.union, map(truediv, gap, scales), arb(0)) for gap in gaps]
+        return [
+            reduce(arb.union, map(truediv, [int(gap[i]) for gap in gaps], scales), arb(0))
+            for i in range(len(rows))
+        ]
