@@ -25,7 +25,7 @@ class BuiltIn(Algorithm):
 
     def leaf_bits(self, n: int) -> int:
         is_compiled = compiled.IN_USE and self.has_compiled_leaf
-        return compiled.LEAF_BITS if is_compiled else self.python_leaf_bits(n)
+        return compiled.leaf_bits(n) if is_compiled else self.python_leaf_bits(n)
 
     def leaf(self, v: Vector, limit: int) -> Block:
         """Python takes over where the entries differ too much in size for words, or one is 0."""

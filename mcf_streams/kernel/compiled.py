@@ -28,12 +28,17 @@ except ImportError:
 IN_USE = IS_BUILT and os.environ.get("MCF_STREAMS_PURE", "") in ("", "0")
 
 # Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
-LEAF_BITS = 14_000
+_LEAF_BITS = 28_000  # of all entries together
+_LEAST_LEAF_BITS = 2_000  # of one entry, in a high dimension
 PRODUCT_TUPLES = 1_500
 
 
 def _numbers(written: list[bytes]) -> Vector:
     return [mpz.from_bytes(c, "little", signed=True) for c in written]
+
+
+def leaf_bits(n: int) -> int:
+    return max(_LEAF_BITS // n, _LEAST_LEAF_BITS)
 
 
 def leaf(name: str, v: Vector, limit: int) -> Block:
