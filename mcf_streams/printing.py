@@ -14,8 +14,8 @@ from .queries.periods import MAX_STEPS, find_cycle
 from .text import display, formats
 from .text.listing import Listing, first_tuples
 
-_FIRST_BATCH = 1_000  # tuples; they come at once
-_GROWTH = 4  # of what has been printed, at each batch; a smaller one repeats more of the work
+_FIRST_BATCH = 500  # tuples, at least; they come at once
+_GROWTH = 16  # of what has been printed, at each batch; a smaller one repeats more of the work
 _WRITTEN_AT_ONCE = 1 << 16
 
 
@@ -53,7 +53,9 @@ def _counts(source: TupleSource, n: int) -> Iterator[int]:
     done = 0
     with progress_bar(n, "tuple", False if sys.stdout.isatty() else None) as bar:
         while done < n:
-            hope = min(max(_GROWTH * done, _FIRST_BATCH), n)
+            hope = n
+            while hope // _GROWTH > max(done, _FIRST_BATCH):  # so that the last batch is a full one
+                hope //= _GROWTH
             source.extend(done + 1, hope, bar)
             if (proved := min(len(source.tuples), n)) == done:
                 return
