@@ -1,7 +1,8 @@
 """Against release 0.1.0: python -m tests.benchmarks.release [WORD ...]
 
 It times our side of every row that the release can run, in three processes that take turns: the
-release, and this checkout without and with the compiled loops. It needs the repository's history.
+release, and this checkout without and with the compiled loops. It gives the median of the turns'
+ratios, which a change in the machine's load disturbs least. It needs the repository's history.
 """
 
 import io
@@ -12,10 +13,11 @@ import tarfile
 import tempfile
 import zlib
 from pathlib import Path
+from statistics import median
 
 RELEASE = "c3f7406"
 ROOT = Path(__file__).parents[2]
-TURNS = 9
+TURNS = 11
 
 # The package comes from the first folder on the path, and the benchmarks from this checkout.
 WORKER = """
@@ -94,8 +96,9 @@ def main(words):
                     continue
                 turns = [[measure(process, i) for process in (a, b, c)] for _ in range(TURNS)]
                 assert len({digest for turn in turns for _, digest in turn}) == 1, title
-                before, *after = [min(each)[0] for each in zip(*turns)]
-                cells = [title, shown(before), *[f"{before / now:.2f}×" for now in after]]
+                ratios = [median(turn[0][0] / turn[k][0] for turn in turns) for k in (1, 2)]
+                before = min(turn[0][0] for turn in turns)
+                cells = [title, shown(before), *[f"{ratio:.2f}×" for ratio in ratios]]
                 print("| " + " | ".join(cells) + " |", flush=True)
 
 
