@@ -129,7 +129,8 @@ class _Search:
         """
         noise, factors = _FIRST_NOISE, []
         size = good = min([c.bit_length() for c in v if c]) - noise
-        while good > size // 8 and self.room():
+        left_over = max(size // 8, self._leaf_bits // 2)  # the caller can use these bits better
+        while good > left_over and self.room():
             share = good if good <= 3 * size // 4 else size // 2
             leap = self.from_leading_bits(v, noise, self.next_bits(good, share))
             if leap is None:
