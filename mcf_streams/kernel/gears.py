@@ -69,7 +69,8 @@ def single_gear(
         a = yield side
         assert a is not None
         tail = shape.tails[side]
-        rows, reads = along(rows, shape, side, tail.read, a), reads + 1
+        rows = tail.read(rows, a) if operands == 1 else along(rows, shape, side, tail.read, a)
+        reads += 1
         if (rest := tail.after(a)) is not tail:
             shape = shape.with_tail(side, rest)
 
