@@ -17,7 +17,8 @@ Matrix: TypeAlias = list[Vector]
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
 _PACKED_DIGITS = 400  # up to here, longer integers cost less than more matrix products
-_LONG_BITS = 60_000  # a shorter product is over before another thread has woken
+_LONG_BITS = 60_000  # four shorter products are over before another thread has woken
+_MANY = 36  # more do not make up for being short, since the threads then queue for the GIL
 _ZERO, _ONE = mpz(0), mpz(1)
 
 
@@ -39,7 +40,7 @@ def apply(a: Matrix, v: Sequence[mpz]) -> Vector:
 
 def apply_long(a: Matrix, v: Vector) -> Vector:
     """The same, for a vector that may be long enough for several cores."""
-    if not _is_long(a[0][0], v[0]):
+    if not _is_long(a[0][0], v[0], len(a) * len(v)):
         return apply(a, v)
     products = shared_out(mul, [pair for row in a for pair in zip(row, v)])
     width = len(products) // len(a)
@@ -49,7 +50,7 @@ def apply_long(a: Matrix, v: Vector) -> Vector:
 def multiply(a: Matrix, b: Matrix) -> Matrix:
     """The product. Rows missing from the end of `b` count as zero, as after an interruption."""
     columns = list(zip(*b))
-    if not _is_long(a[0][0], b[0][0]):
+    if not _is_long(a[0][0], b[0][0], len(a) * len(b) * len(columns)):
         return [[sum(map(mul, row, column)) for column in columns] for row in a]
     entries = shared_out(_dot, [(row, column) for row in a for column in columns])
     return [entries[i : i + len(columns)] for i in range(0, len(entries), len(columns))]
@@ -59,9 +60,9 @@ def _dot(row: Vector, column: Sequence[mpz]) -> mpz:
     return sum(map(mul, row, column))
 
 
-def _is_long(a: mpz, b: mpz) -> bool:
-    """Whether products like this one are worth handing to another thread."""
-    return bool(a.bit_length() * b.bit_length() > _LONG_BITS**2)
+def _is_long(a: mpz, b: mpz, count: int) -> bool:
+    """Whether so many products like this one are worth sharing with another thread."""
+    return bool(min(count, _MANY) * a.bit_length() * b.bit_length() > 4 * _LONG_BITS**2)
 
 
 def multiply_all(matrices: Sequence[Matrix]) -> Matrix:
