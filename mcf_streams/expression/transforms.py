@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import reduce
+from itertools import starmap
 from operator import add, mul
 from typing import TypeAlias, TypeVar
 
@@ -49,9 +50,7 @@ class Transform(Expr):
             value = x[j] if k is None else times(x[j], y[k])
             return value if c == 1 else times(value, number(int(c)))
 
-        return [
-            reduce(plus, [term(*t) for t in form]) if form else number(0) for form in self.forms
-        ]
+        return [reduce(plus, starmap(term, form)) if form else number(0) for form in self.forms]
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         *balls, denominator = self._at(operands, arb)
