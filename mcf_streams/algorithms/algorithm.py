@@ -219,7 +219,7 @@ class Algorithm:
 
     def newest(self, digit: Quotient, n: int) -> int:
         """The column that this digit moves furthest: the next convergent."""
-        weights = [sum(column) for column in zip(*self.steps.forward(digit, n))]
+        weights = [sum(map(abs, column)) for column in zip(*self.steps.forward(digit, n))]
         return weights.index(max(weights))
 
     def last_entry(self, digit: Quotient, n: int) -> int:

@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import islice
 from operator import index, mul
 from typing import Any, Protocol, SupportsIndex, TypeAlias
 
@@ -22,6 +23,8 @@ MatrixOf: TypeAlias = Callable[[Quotient, int], Iterable[Iterable[SupportsIndex]
 CACHED_DIGITS = 4_096  # the common ones; an algorithm with floors has no end of others
 _TRIALS = 2_000  # vectors tried for a user's digit; its piece may be a small part of its matrix's
 _TRIAL_BITS = 12  # their entries differ in size by up to so many bits
+_FACE_TRIALS = 4  # more points of each face; a face of two entries is only one direction
+_FACE_BITS = 256  # a point is beyond a face by 2^-256 of its length
 
 
 class Steps(Protocol):
@@ -70,6 +73,7 @@ class Watched:
         self._name, self._step, self._matrix = name, step, matrix
         self._inverses: dict[tuple[Quotient, int], Matrix] = {}
         self._forwards: dict[tuple[Quotient, int], Matrix] = {}
+        self._faults: dict[tuple[Quotient, int], str | None] = {}
 
     def _fault(self, what: str) -> BadValue:
         return BadValue(f"the step of {self._name} {what}")
@@ -162,21 +166,33 @@ class Watched:
         return self._forwards[digit, n]
 
     def fault_of(self, digit: Quotient, n: int) -> str | None:
-        """Why a digit cannot be read. The step must give it for some vector M v′ that we try."""
-        if (digit, n) not in self._inverses and self._matrix:
-            try:
-                stated = self._stated(self._matrix, digit, n)
-            except Exception as error:
-                return f"has no matrix in {self._name} ({type(error).__name__}: {error})"
-            rng = random.Random(0)
-            for _ in range(_TRIALS):
-                v = [1 + rng.getrandbits(_TRIAL_BITS + rng.randrange(_TRIAL_BITS)) for _ in stated]
-                if self.step_of(apply(stated, v), digit) is not None:
-                    break
-        if (digit, n) not in self._inverses:
+        """Why a digit cannot be read."""
+        if (digit, n) not in self._faults:
+            self._faults[digit, n] = self._tried(digit, n)
+        return self._faults[digit, n]
+
+    def _tried(self, digit: Quotient, n: int) -> str | None:
+        """Reading takes the vectors with this digit to be among the M v′ with v′ ≥ 0. The step
+        must give it for one of those that we try, and for none just beyond a face of their cone.
+        """
+        assert self._matrix
+        try:
+            stated = self._stated(self._matrix, digit, n)
+        except Exception as error:
+            return f"has no matrix in {self._name} ({type(error).__name__}: {error})"
+        rng = random.Random(0)
+        trials = (
+            [mpz(1 + rng.getrandbits(_TRIAL_BITS + rng.randrange(_TRIAL_BITS))) for _ in stated]
+            for _ in range(_TRIALS)
+        )
+        inside = next((v for v in trials if self.step_of(apply(stated, v), digit)), None)
+        if inside is None and (digit, n) not in self._inverses:
             return f"is no digit of {self._name}, or its step does not match its matrix"
-        if min(map(min, self.forward(digit, n))) < 0:
-            return f"cannot be read: its matrix in {self._name} has a negative entry"
+        for v in filter(None, [inside, *islice(trials, _FACE_TRIALS)]):
+            for i in range(n):
+                beyond = [-1 if j == i else c << _FACE_BITS for j, c in enumerate(v)]
+                if min(point := apply(stated, beyond)) >= 0:
+                    self.step_of(point, digit)  # it refuses a negative entry
         return None
 
     def step_of(self, point: Vector, digit: Quotient) -> Vector | None:

@@ -38,7 +38,12 @@ def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[fmpq_poly]]:
 
 
 def largest_eigenvalue(matrix: Matrix) -> Term:
-    """Of a non-negative matrix, in the form that `readable` gives."""
+    """The real one of greatest size, positive in a tie, in the form that `readable` gives."""
+    if min(map(min, matrix)) < 0:
+        roots = operations.real_roots(fmpq_poly(to_flint(matrix).charpoly()))
+        if operations.sign(operations.add(roots[0], roots[-1])) < 0:
+            generator, eigenvalue, _ = _eigenpair([[-c for c in row] for row in matrix])
+            return readable(-eigenvalue, generator)
     generator, eigenvalue, _ = _eigenpair(matrix)
     return readable(eigenvalue, generator)
 

@@ -60,7 +60,7 @@ class Periods(Tuples):
         return closed_forms().period_polynomial(self._period_matrix(max_steps))
 
     def unit(self, max_steps: int | None = None) -> sympy.Expr:
-        """The largest eigenvalue of `period_matrix`, a unit of its number field.
+        """The eigenvalue of `period_matrix` of greatest size, a unit of its number field.
 
         >>> from mcf_streams import MCF
         >>> MCF("sqrt(2)").unit()

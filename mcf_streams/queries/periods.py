@@ -18,7 +18,7 @@ from ..limits import advice, current_budget
 from ..progress import Progress
 from . import quadratic
 from .bounds import is_zero
-from .tails import forms_after
+from .tails import forms_after, sign_of_form
 
 MAX_STEPS = 2_000  # the default reach where there may be no period: a few milliseconds
 
@@ -134,18 +134,28 @@ def _earlier(tuples: list[Quotient], at: int, window: int) -> int | None:
 
 
 def _returns(expansion: TupleSource, i: int, j: int) -> bool:
-    """Whether complete quotients i and j are equal."""
+    """Whether the vector at j is a positive multiple of the one at i.
 
-    def point(n: int) -> Expr:
-        *forms, last = forms_after(expansion, n)
-        if not expansion.algorithm.divides_by_last:  # the last entry may be zero, and the sum not
-            last = [sum(column) for column in zip(*forms, last)]
-        return linear("tail", [*forms, last], expansion.root)
-
-    x, y = point(i), point(j)
+    If it is a negative multiple, a step may tell the two apart. But if the same tuples then come
+    once more, the multiple is squared.
+    """
+    x, earlier, later = expansion.root, forms_after(expansion, i), forms_after(expansion, j)
     try:
-        return is_zero(arithmetic("-", x, y))
+        k = len(earlier) - 1
+        sign_before = sign_after = 1
+        if not expansion.algorithm.divides_by_last:  # an entry may be zero, or negative
+            while not (sign_before := sign_of_form(x, earlier[k])):
+                k -= 1
+            if not (sign_after := sign_of_form(x, later[k])):
+                return False
+        points = [
+            linear("tail", [*forms[:k], *forms[k + 1 :], forms[k]], x) for forms in (earlier, later)
+        ]
+        if not is_zero(arithmetic("-", *points)):
+            return False
     except Undecided as error:
         raise _undecided(
             f"the tuples seem to repeat, but that is not proved: {error}", expansion.tuples
         ) from None
+    end = 2 * j - i
+    return sign_before == sign_after or require(expansion, end)[j:end] == expansion.tuples[i:j]

@@ -6,8 +6,8 @@ from ..engine.expansion import TupleSource, require
 from ..errors import BadIndex, InputExhausted, Pole, counted
 from ..expression.base import Expr
 from ..expression.transforms import linear
-from ..kernel.matrices import Matrix, identity
-from .bounds import sign
+from ..kernel.matrices import Matrix, Vector, identity
+from .bounds import sign_within_input
 
 
 def forms_after(source: TupleSource, n: int) -> Matrix:
@@ -21,12 +21,16 @@ def forms_after(source: TupleSource, n: int) -> Matrix:
     return source.algorithm.inverse_product(tuples[:n], m, source.algorithm.width_at(tuples[n], m))
 
 
+def sign_of_form(x: Expr, form: Vector) -> int:
+    """At the vector (x, 1)."""
+    return sign_within_input(linear("tail", [form, identity(x.dim + 1)[-1]], x), 0)
+
+
 def _forms_of_tail(source: TupleSource, n: int) -> Matrix:
     """Without the zeros at the end, which cannot be the denominator."""
     forms = forms_after(source, n)
-    one = identity(source.root.dim + 1)[-1]
     while not source.algorithm.divides_by_last and len(forms) > 1:
-        if sign(linear("tail", [forms[-1], one], source.root), 0):
+        if sign_of_form(source.root, forms[-1]):
             break
         forms.pop()
     if len(forms) == 1:

@@ -226,3 +226,38 @@ def test_ties_among_negative_entries_are_decided_early():
     x = (point + root - root).using(Algorithm("flipping", flipping))
     assert [a[: a.index(0)] for a in x] == list(point.using("brun"))
     assert x._expansion._stage.position < 10_000  # bits
+
+
+def test_convergents_and_units_of_a_step_with_negative_entries():
+    own = Algorithm("nearest", nearest)
+    convergents = [c for (c,) in MCF("4/7").using(own).convergents()]
+    assert convergents == [1, Fraction(1, 2), Fraction(4, 7)]
+    assert MCF("pi").using(own).convergent(3) == (Fraction(104348, 33215),)
+    for d, unit in (7, "8 + 3*sqrt(7)"), (3, "7 + 4*sqrt(3)"), (2, "1 + sqrt(2)"):
+        assert abs(MCF(MCF(f"sqrt({d})").using(own).unit())).equals(unit)
+
+
+@pytest.mark.parametrize("share", [2, 10**9])
+def test_digits_whose_step_can_turn_negative_are_not_read(share):
+    def step(v):
+        x, y = v
+        k = (share * x + y) // (share * y)
+        return (k,), [y, x - k * y]
+
+    own = Algorithm("rounding", step, lambda digit, n: [[digit[0], 1], [1, 0]])
+    with pytest.raises(ValueError, match="makes an entry negative"):
+        MCF.from_quotients([3, 7, 16], truncated=True, algorithm=own, dim=1).interval(3)
+
+
+def test_a_vector_that_returns_with_the_other_sign_is_no_period():
+    def step(v):
+        """Euclid's, which turns the vector round at the quotient 4, and then tells its sign."""
+        x, y = v
+        k, rest = divmod(x, y)
+        sign = -1 if k == 4 else 1
+        return (k, int(k == 4 and y < 0)), [sign * y, sign * rest]
+
+    x = MCF.periodic([], [*[1] * 150, 4]).using(Algorithm("turning", step))
+    assert x.period(200 + 110) == x.take(302) and x[150] != x[301]
+    with pytest.raises(MCFError, match="no period"):
+        MCF.periodic([], [*[1] * 150, 4]).using(x.algorithm).period(200)
