@@ -1,9 +1,12 @@
 """The progress bar of long runs."""
 
+import os
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -11,6 +14,18 @@ if TYPE_CHECKING:
 
 SHOWN_STEP = 4_096  # tuples between two updates, for a loop that has no blocks of its own
 _DELAY = 1.0  # seconds; a shorter run shows no bar, and does not pay for making one
+
+
+@cache
+def _bars_of_process(_: int) -> "type[tqdm]":
+    """A forked child could find tqdm's own lock taken for ever."""
+    from tqdm import tqdm
+
+    class Bar(tqdm):  # type: ignore[misc]
+        pass
+
+    Bar.set_lock(threading.RLock())
+    return Bar
 
 
 class Progress:
@@ -25,9 +40,9 @@ class Progress:
             self._bar.total = self.total
             self._bar.update(max(done - self._bar.n, 0))
         elif time.monotonic() - self._start >= _DELAY:
-            from tqdm import tqdm
-
-            self._bar = tqdm(total=self.total, initial=done, unit=self._unit, leave=False)
+            self._bar = _bars_of_process(os.getpid())(
+                total=self.total, initial=done, unit=self._unit, leave=False
+            )
 
     def close(self) -> None:
         if self._bar is not None:

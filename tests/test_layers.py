@@ -9,6 +9,7 @@ LAYERS = [
     "errors",
     "limits",
     "graph",
+    "locks",
     "progress",
     "cautions",
     "kernel",

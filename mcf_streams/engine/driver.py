@@ -1,6 +1,5 @@
 """The loop that drives a root node: feed it, keep its tuples, and settle its doubts."""
 
-import threading
 from abc import ABC, abstractmethod
 from enum import Enum, auto
 from functools import partial
@@ -14,6 +13,7 @@ from ..kernel.matrices import Matrix, Quotient, bit_size, multiply
 from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
 from ..limits import advice, current_budget
+from ..locks import Lock
 from ..progress import Progress
 from ..reals.balls import GUARD_BITS
 from .enclosure import no_progress
@@ -55,14 +55,14 @@ class Driver(ABC):
         self.tuples: list[Quotient] = []
         self.ended = False
         self._stage: Stage | None = None
-        self._lock = threading.RLock()
+        self._lock = Lock()
 
     @abstractmethod
     def _first_stage(self) -> Stage: ...
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         """Go on until there are `need` tuples, in steps that are sized for `hope` of them."""
-        with self._lock:
+        with self._lock():
             tests = ExactTests()
             gear, gear_state = None, None
             while len(self.tuples) < need and not self.ended:

@@ -10,7 +10,8 @@ from ..errors import BadValue, Undecided
 from ..expression.base import Evaluation, Expr, Unbounded
 from ..graph import fold, postorder
 from ..limits import MAX_VALUE_BITS, advice, current_budget, precision_effort
-from ..reals.balls import EXACT, GUARD_BITS, accuracy, magnitude, precision
+from ..locks import precision
+from ..reals.balls import EXACT, GUARD_BITS, accuracy, magnitude
 from .relations import ExactTests, form_vanishes
 
 _TELLING_BITS = 32  # a rise in precision that must show in the result, unless a source has run out

@@ -38,7 +38,7 @@ class Expansion(Planned):
         self._last_resort: Driver | None = None
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        with self._lock:
+        with self._lock():
             try:
                 super().extend(need, hope, progress)
             except Exception:

@@ -4,7 +4,6 @@ import csv
 import html
 import os
 import sys
-import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -17,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 from ..errors import BadType, brief, counted, describe, digits, missing_extra
 from ..kernel.threads import one_thread
 from ..limits import budget, current_budget
+from ..locks import Lock
 from ..progress import progress_bar
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ Row: TypeAlias = dict[str, Any]  # each column has a type of its own
 _Outcome: TypeAlias = tuple[object, str | None]  # a result, or why there is none
 
 _SHOWN_ROWS = 40
-_digit_limit_lock = threading.RLock()
+_digit_limit_lock = Lock()
 
 
 class Failure(NamedTuple):
@@ -87,7 +87,7 @@ def _no_digit_limit() -> Iterator[None]:
     if not hasattr(sys, "get_int_max_str_digits"):  # there is no limit before Python 3.10.7
         yield
         return
-    with _digit_limit_lock:
+    with _digit_limit_lock():
         limit = sys.get_int_max_str_digits()
         try:
             sys.set_int_max_str_digits(0)

@@ -1,6 +1,5 @@
 """A user's iterable of tuples, as a stream."""
 
-import threading
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +13,7 @@ from ..algorithms import JACOBI_PERRON, Algorithm
 from ..algorithms.tails import StreamTail
 from ..cautions import caution
 from ..errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
+from ..locks import Lock
 from .checking import Checked, T, as_integers, dimension, following, is_ordered
 from .streams import Opaque
 
@@ -41,7 +41,7 @@ class Iterated(Opaque, Generic[T]):
         self._latest: deque[object] = deque(maxlen=1)
         self._items = map(mul, filterfalse(self._latest.append, self._iterator), repeat(1))
         self._batch: _Batch[T] | None = None
-        self._lock = threading.RLock()
+        self._lock = Lock()
         self._tail: T  # after `tuples`
 
     @abstractmethod
@@ -65,7 +65,7 @@ class Iterated(Opaque, Generic[T]):
     def fill(self, count: int) -> None:
         if len(self.tuples) >= count:
             return
-        with self._lock:
+        with self._lock():
             if self._batch:  # we were interrupted
                 self._accept(self._batch, None)
             while len(self.tuples) < count and not self.ended and self.fault is None:

@@ -1,7 +1,6 @@
 """Sources that repeat for ever."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import cycle, islice
 
 from flint import fmpq_poly
@@ -20,6 +19,7 @@ class Periodic(ClosedForm, Stream):
     """Iterates as its tuples. In arithmetic it stands for its algebraic value."""
 
     label = "periodic"
+    _found: tuple[Term, list[fmpq_poly], list[Term]] | None = None
 
     def __init__(
         self,
@@ -49,21 +49,23 @@ class Periodic(ClosedForm, Stream):
             more = islice(cycle(self.period), phase, phase + count - start)
             self.tuples[start:count] = list(more)
 
-    @cached_property
-    def limit(self) -> tuple[Term, list[fmpq_poly]]:
-        """A generator of the value's field, and each coordinate as a polynomial in it."""
-        # One tuple into the period, any interruption at its start is behind us.
-        lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
-        matrix = self.algorithm.cycle_matrix(period, self.tail().past(lead).product(period))
-        return periodic_limit.limit(self.tail().product(lead), matrix)
-
-    @cached_property
+    @property
     def terms(self) -> list[Term]:  # type: ignore[override]
-        generator, coordinates = self.limit
-        return [periodic_limit.at(p, generator) for p in coordinates]
+        return self._limit()[2]
+
+    def _limit(self) -> tuple[Term, list[fmpq_poly], list[Term]]:
+        """A generator of the value's field, and each coordinate as a polynomial in it."""
+        if self._found is None:
+            # One tuple into the period, any interruption at its start is behind us.
+            lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
+            matrix = self.algorithm.cycle_matrix(period, self.tail().past(lead).product(period))
+            generator, coordinates = periodic_limit.limit(self.tail().product(lead), matrix)
+            terms = [periodic_limit.at(p, generator) for p in coordinates]
+            self._found = generator, coordinates, terms
+        return self._found
 
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
-        generator, coordinates = self.limit
+        generator, coordinates, _ = self._limit()
         return [periodic_limit.readable(p, generator) for p in coordinates]
 
     def __reduce__(self) -> tuple[object, ...]:

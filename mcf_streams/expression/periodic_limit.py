@@ -11,8 +11,8 @@ from gmpy2 import mpq, mpz
 
 from ..errors import Pole, Undecided
 from ..kernel.matrices import Matrix, apply, to_flint
+from ..locks import precision
 from ..reals import operations
-from ..reals.balls import precision
 from ..reals.radicals import in_radicals
 from ..reals.terms import PROBE_BITS, Term, ball
 

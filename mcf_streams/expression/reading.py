@@ -11,7 +11,8 @@ from ..kernel.matrices import Matrix, Vector, apply_long, bit_size, identity, mu
 from ..kernel.rules import Tail
 from ..kernel.states import is_bounded
 from ..limits import reading_effort
-from ..reals.balls import GUARD_BITS, accuracy, precision
+from ..locks import precision
+from ..reals.balls import GUARD_BITS, accuracy
 
 if TYPE_CHECKING:
     from .streams import Stream

@@ -1,47 +1,14 @@
-"""Arb's working precision, and exact passage between balls and gmpy2 numbers."""
-
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TypeVar
+"""Exact passage between Arb's balls and gmpy2's numbers."""
 
 from flint import acb, arb, ctx, fmpq
 from gmpy2 import mpq, mpz
+
+from ..locks import at_precision, precision
 
 EXACT = 1 << 62  # stands for an infinite number of bits
 GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
 
 _SERIES_BITS = 20_000  # from here our series for a root beats Arb's own method, by about a third
-
-T = TypeVar("T")
-
-_lock = threading.RLock()
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Set FLINT's precision, which is global to the process, for one thread at a time.
-
-    Nothing inside may wait for a stream: its generator could be waiting for this lock.
-    """
-    with _lock:
-        saved = ctx.prec
-        try:
-            ctx.prec = bits
-            yield
-        finally:
-            ctx.prec = saved
-
-
-def at_precision(bits: int, compute: Callable[[], T]) -> T:
-    """As `precision`, for a computation so short that a context manager would double its cost."""
-    with _lock:
-        saved = ctx.prec
-        try:
-            ctx.prec = bits
-            return compute()
-        finally:
-            ctx.prec = saved
 
 
 def to_fmpq(q: mpq) -> fmpq:

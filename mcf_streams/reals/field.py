@@ -14,7 +14,8 @@ from flint import acb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
 from ..limits import current_budget
-from .balls import magnitude, precision
+from ..locks import precision
+from .balls import magnitude
 
 T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]

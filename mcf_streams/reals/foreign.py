@@ -6,8 +6,9 @@ from typing import TypeVar
 from flint import acb, arb, fmpq_poly
 from gmpy2 import mpq
 
+from ..locks import precision
 from . import operations
-from .balls import precision, rational_ball
+from .balls import rational_ball
 from .terms import PROBE_BITS, Term, ball
 
 T = TypeVar("T")

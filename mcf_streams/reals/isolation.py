@@ -18,7 +18,8 @@ from gmpy2 import mpz
 
 from ..errors import Undecided
 from ..limits import advice, current_budget
-from .balls import GUARD_BITS, precision
+from ..locks import precision
+from .balls import GUARD_BITS
 
 _STEADY_BITS = 8  # known of the derivative on a ball; a Newton step then gains nearly as many
 _FIRST_LEAP_BITS = 4  # a shorter leap does no more than an ordinary step

@@ -14,8 +14,8 @@ from gmpy2 import mpq, mpz
 from ..errors import BadValue, Pole, brief
 from ..graph import fold, postorder
 from ..limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
+from ..locks import precision
 from . import isolation
-from .balls import precision
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
 from .terms import CONSTANTS, PROBE_BITS, Term, ball
 

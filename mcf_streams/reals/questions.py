@@ -6,8 +6,9 @@ from flint import acb
 
 from ..errors import BadValue, Undecided
 from ..limits import MAX_CONSTANT_BITS, advice, current_budget
+from ..locks import precision
 from . import identities
-from .balls import EXACT, accuracy, magnitude, precision
+from .balls import EXACT, accuracy, magnitude
 from .terms import PROBE_BITS, Term, ball
 
 QUICK_BITS = 4 * PROBE_BITS  # cheaper to try than the exact test

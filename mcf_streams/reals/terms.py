@@ -23,8 +23,9 @@ from flint import acb, arb, ctx
 
 from ..errors import brief
 from ..graph import flatten, fold, postorder, unflatten
+from ..locks import at_precision
 from . import isolation
-from .balls import at_precision, rational_ball, rational_root, to_fmpq
+from .balls import rational_ball, rational_root, to_fmpq
 
 PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
 

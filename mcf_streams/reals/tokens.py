@@ -1,7 +1,6 @@
 """Formula text as a sequence of tokens. A token is known by its position in that sequence."""
 
 import re
-from functools import cached_property
 
 from ..errors import BadValue, describe
 
@@ -32,6 +31,7 @@ class Tokens:
         self.tokens.append(END)
         self.position, self.next = 0, self.tokens[0]
         self.blamed = 0  # the token that an error is about
+        self._found_spans: list[tuple[int, int]] = []
 
     def take(self) -> str:
         token, self.blamed = self.next, self.position
@@ -46,10 +46,13 @@ class Tokens:
             hint = "; write * for a product" if is_factor else ""
             raise BadValue(f"expected {shown(wanted)}, found {shown(token)}{hint}")
 
-    @cached_property
+    @property
     def _spans(self) -> list[tuple[int, int]]:
         """Most formulas are read without them."""
-        return [*[match.span() for match in _TOKEN.finditer(self.text)], (len(self.text),) * 2]
+        if not self._found_spans:
+            spans = [match.span() for match in _TOKEN.finditer(self.text)]
+            self._found_spans = [*spans, (len(self.text), len(self.text))]
+        return self._found_spans
 
     def column(self) -> int:
         return self._spans[self.blamed][0] + 1

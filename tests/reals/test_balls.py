@@ -5,7 +5,8 @@ import random
 import pytest
 from gmpy2 import mpq
 
-from mcf_streams.reals.balls import precision, rational_root, scaled_bounds
+from mcf_streams.locks import precision
+from mcf_streams.reals.balls import rational_root, scaled_bounds
 
 
 @pytest.mark.parametrize("bits", [64, 19_999, 20_000, 61_000])
