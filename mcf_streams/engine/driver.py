@@ -1,6 +1,7 @@
 """The loop that drives a root node: feed it, keep its tuples, and settle its doubts."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from ..algorithms import Algorithm
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
 from ..kernel.gears import Move, Report, block_gear
-from ..kernel.matrices import Matrix, Quotient, bit_size, multiply
+from ..kernel.matrices import Matrix, Quotient, bit_size, combination
 from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
 from ..limits import advice, current_budget
@@ -18,7 +19,7 @@ from ..progress import Progress
 from ..reals.balls import GUARD_BITS
 from .enclosure import no_progress
 from .feeds import BoxFeed, Feed, Pace
-from .relations import ExactTests, form_vanishes
+from .relations import ExactTests, FormTest
 from .reporting import reporting
 
 _SPARE_OUTPUTS = 64  # that a move may make though they are not wanted yet: they cost little
@@ -132,11 +133,11 @@ class Driver(ABC):
         if stage.phase is Phase.STALLED:
             wasted = feed.effort(stage.position, state) - stage.effort
         error = feed.error(stage.position) or (no_progress() if wasted > budget else None)
-        ties, undecided = [], None
+        ties, undecided, is_on_wall = [], None, self._wall_test(state)
         for doubt in stage.doubts:
             is_too_close = doubt.bits > budget + GUARD_BITS
             is_last_chance = is_too_close or error is not None
-            key, test = (state.outputs, doubt.wall), partial(self._is_on_wall, state, doubt)
+            key, test = (state.outputs, doubt.wall), partial(is_on_wall, doubt)
             verdict = tests.ask(key, max(doubt.bits, wasted), is_last_chance, test)
             if verdict:
                 ties.append(doubt)
@@ -146,9 +147,17 @@ class Driver(ABC):
             raise error
         return tuple(ties)
 
-    def _is_on_wall(self, state: State, doubt: Doubt) -> bool | None:
-        (form,) = multiply([list(doubt.wall)], self._forms(state))
-        return form_vanishes(self.root, form)
+    def _wall_test(self, state: State) -> Callable[[Doubt], bool | None]:
+        """The doubts about one output share the forms, which are made when the first is asked."""
+        made: list[tuple[Matrix, FormTest]] = []
+
+        def is_on_wall(doubt: Doubt) -> bool | None:
+            if not made:
+                made.append((self._forms(state), FormTest(self.root)))
+            forms, test = made[0]
+            return test.vanishes(combination(doubt.wall, forms))
+
+        return is_on_wall
 
 
 def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:

@@ -1,6 +1,7 @@
 """The exact test: is a relation among the coordinates of an expression true?"""
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import partial
 
 from gmpy2 import mpz
@@ -9,7 +10,7 @@ from ..expression.base import Expr, unknowns
 from ..expression.rewriting import with_equal_parts_shared
 from ..graph import fold, postorder
 from ..limits import budget, current_budget
-from ..reals.field import Element, Field, attempt
+from ..reals.field import Element, Field, TooHard, attempt
 
 _CLOSE_BITS = 48  # chance seldom comes this close, so typical runs never pay for the exact test
 _DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short
@@ -21,13 +22,23 @@ def form_vanishes(expr: Expr, form: Sequence[mpz]) -> bool | None:
     The caller has proved that no denominator inside the expression is zero, except perhaps the
     root's own: the vector is the root's forms, undivided.
     """
+    return FormTest(expr).vanishes(form)
 
-    def question(field: Field) -> bool | None:
-        vector = fold(postorder(expr), partial(_vector, field, expr))
-        return field.is_zero(field.combination(form, vector))
 
-    verdict = attempt(question)
-    return _vanishes_near_the_root(expr, form) if verdict is None else verdict
+class FormTest:
+    """The same test for many forms, which share the work of writing the vector."""
+
+    def __init__(self, expr: Expr) -> None:
+        self._expr = expr
+        self._vector = attempt(lambda field: fold(postorder(expr), partial(_vector, field, expr)))
+
+    def vanishes(self, form: Sequence[mpz]) -> bool | None:
+        verdict = None
+        if vector := self._vector:
+            field = vector[0].field
+            with suppress(TooHard), field.trial(field.work):
+                verdict = field.is_zero(field.combination(form, vector))
+        return _vanishes_near_the_root(self._expr, form) if verdict is None else verdict
 
 
 def _vanishes_near_the_root(expr: Expr, form: Sequence[mpz]) -> bool | None:

@@ -38,6 +38,15 @@ def apply(a: Matrix, v: Sequence[mpz]) -> Vector:
     return [sum(map(mul, row, v)) for row in a]
 
 
+def combination(weights: Sequence[int], rows: Matrix) -> Vector:
+    """Of the rows. It is quick if most weights are zero."""
+    total = [_ZERO] * len(rows[0])
+    for weight, row in zip(weights, rows):
+        if weight:
+            total = [c + weight * d for c, d in zip(total, row)]
+    return total
+
+
 def apply_long(a: Matrix, v: Vector) -> Vector:
     """The same, for a vector that may be long enough for several cores."""
     if not _is_long(a[0][0], v[0], len(a) * len(v)):

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpz
 
-from .matrices import Matrix, Vector, identity, multiply
+from .matrices import Matrix, Vector, combination, multiply
 from .rules import Doubt, Tail
 
 T = TypeVar("T")
@@ -111,13 +111,27 @@ def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
 
     Each wall is solved for one entry, which is then replaced by the others.
     """
-    projection = identity(len(rows))
+    projection = [{i: 1} for i in range(len(rows))]  # sparse, since most walls have two entries
     for wall in walls:
-        (form,) = multiply([list(wall)], projection)
-        if any(form):
-            _, i = min([(abs(c), i) for i, c in enumerate(form) if c])
-            solved = [[abs(form[i]) * c for c in row] for row in identity(len(rows))]
-            solved[i] = [-c if form[i] > 0 else c for c in form]
-            solved[i][i] = mpz(0)
-            projection = multiply(projection, solved)
-    return multiply(projection, rows)
+        form = _sparse_sum([(c, row) for c, row in zip(wall, projection) if c])
+        if form:
+            size, i = min([(abs(c), i) for i, c in form.items()])
+            sign = 1 if form[i] > 0 else -1
+            projection = [
+                _sparse_sum([(size, row), (-sign * row.get(i, 0), form)])
+                if i in row or size > 1
+                else row
+                for row in projection
+            ]
+    zero = [mpz(0)] * len(rows[0])
+    return [
+        combination([*row.values()], [rows[j] for j in row]) if row else zero for row in projection
+    ]
+
+
+def _sparse_sum(terms: Iterable[tuple[int, dict[int, int]]]) -> dict[int, int]:
+    total: dict[int, int] = {}
+    for weight, row in terms:
+        for j, c in row.items():
+            total[j] = total.get(j, 0) + weight * c
+    return {j: c for j, c in total.items() if c}

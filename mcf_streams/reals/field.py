@@ -6,7 +6,8 @@ an algebraic integer. docs/decisions.md has the argument.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from math import comb, prod
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -163,6 +164,12 @@ class Field:
     def combination(self, form: Iterable[int], vector: Iterable[Element]) -> Element:
         return sum([v * c for c, v in zip(form, vector) if c], self.number(0))
 
+    def named(self, name: Hashable, make: Callable[[], Element]) -> Element:
+        """The element of that name, which is made only once."""
+        if name not in self._named:
+            self._named[name] = make()
+        return self._named[name]
+
     def free(self, name: Hashable, ball: Callable[[], acb] | None = None) -> Element:
         """The atom of that name, of which nothing is assumed."""
         if name not in self._named:
@@ -220,6 +227,15 @@ class Field:
         self.work -= work
         if self.work < 0:
             raise TooHard
+
+    @contextmanager
+    def trial(self, work: int) -> Iterator[None]:
+        """Inside, there is that much work to spend. What was left before is left afterwards."""
+        left, self.work = self.work, work
+        try:
+            yield
+        finally:
+            self.work = left
 
     def charge(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
         """Pay in advance for an operation on two polynomials. With each pass over them, the

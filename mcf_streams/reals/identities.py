@@ -26,11 +26,13 @@ def is_zero(term: Term) -> bool | None:
     return attempt(lambda field: field.is_zero(element(field, term)))
 
 
-def element(field: Field, term: Term, unknowns: Mapping[Term, Element] | None = None) -> Element:
+def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> Element:
     """`unknowns` gives the element that each unknown in the term stands for."""
 
     def visit(node: Term, operands: list[Element]) -> Element:
-        return unknowns[node] if unknowns and node in unknowns else _convert(field, node, operands)
+        if node.inquiry:
+            return unknowns[node] if node in unknowns else _convert(field, node, operands)
+        return field.named(("term", node), lambda: _convert(field, node, operands))
 
     return fold(postorder(term), visit)
 

@@ -140,6 +140,10 @@ def degree_27():
     return list((x + y) * z - x * z - y * z)
 
 
+def equal_coordinates():
+    return MCF(*["sqrt(2)"] * 128).take(3)
+
+
 def period_length(x, max_steps):
     try:
         return len(x.period(max_steps))
@@ -177,6 +181,10 @@ def rows():
     yield "`z = z + x` 10,000 times", partial(tree_size, lambda z, x: z + x, 10_000, 10_001)
     yield "`y = (y + y) / 2` 2,000 times", partial(tree_size, lambda y, _: (y + y) / 2, 2_000, 1)
     yield "(x+y)z − xz − yz, degree 27", partial(within, degree_27, 2, lambda r: r == [(0, 0)])
+    yield (
+        "128 equal coordinates, 3 tuples",
+        partial(within, equal_coordinates, 5, [(1,) * 128, (2, *[1] * 127), (2,)].__eq__),
+    )
     yield "giving up on opaque √2 · √2", partial(within, stall, 1, lambda bits: bits > 65_536)
     yield (  # Knaack found the same number
         "the 99 periods of (∛d², ∛d), d < 1000",

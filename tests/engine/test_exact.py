@@ -357,3 +357,8 @@ def test_the_unread_tail_of_a_stream_may_be_at_infinity(seed):
     x = MCF.from_quotients(iter(list(of_rationals(values))))
     product = MCF.from_quotients(iter([(2, 3, 2)])) * x.component(0)
     assert list(product) == list(of_rationals([k * values[0] for k in (2, 3, 2)]))
+
+
+@pytest.mark.parametrize("m", [3, 40])
+def test_many_equal_coordinates(m):
+    assert MCF(*["sqrt(2)"] * m).take(4) == [(1,) * m, (2, *[1] * (m - 1)), (2,), (2,)]
