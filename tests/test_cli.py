@@ -90,7 +90,7 @@ def test_a_period_reads_back(value, mcf):
         ("expand pi -n -1", "at least 0"),
         ("expand pi -n many", "invalid int"),
         ("expand pi --fromat csv", "unknown option"),
-        ("expand 4*atan(1/2)+4*atan(1/3)-pi --budget 200", "pass --budget 800"),
+        ("expand LambertW(e) --budget 200", "pass --budget 800"),
         ("expand pi --algorithm brown", "there are jacobi-perron"),
         ("approx pi,e --closest 9", "dimension 1"),
         ("approx pi --closest 0", "at least 1"),

@@ -31,12 +31,14 @@ class FormTest:
     def __init__(self, expr: Expr) -> None:
         self._expr = expr
         self._vector = attempt(lambda field: fold(postorder(expr), partial(_vector, field, expr)))
+        self._work = self._vector[0].field.work if self._vector else 0  # for each form
 
     def vanishes(self, form: Sequence[mpz]) -> bool | None:
         verdict = None
         if vector := self._vector:
             field = vector[0].field
-            with suppress(TooHard), field.trial(field.work):
+            field.work = self._work
+            with suppress(TooHard):
                 verdict = field.is_zero(field.combination(form, vector))
         return _vanishes_near_the_root(self._expr, form) if verdict is None else verdict
 

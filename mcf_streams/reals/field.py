@@ -7,11 +7,11 @@ an algebraic integer. docs/decisions.md has the argument.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from math import comb, prod
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from flint import acb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
 from ..limits import current_budget
@@ -27,6 +27,7 @@ _WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
 _WORK_PER_INPUT_BIT = 64
 _WORK_PER_SQUARING = 64  # even of a monomial, whose exponents alone grow
 _PRECISION_PER_BIT = 32  # bits, in telling an algebraic number from zero
+_GLANCES = 128, 1_024, 8_192  # precisions at which we look whether a value is clear of zero
 _LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
 _LARGEST_COFACTOR = 1 << 17  # terms that cancelling could leave: some megabytes
 
@@ -39,8 +40,12 @@ class _OutOfAtoms(Exception):
     """FLINT fixes the number of variables in advance; `attempt` starts again with more."""
 
 
+def _anywhere() -> acb:
+    return acb(arb.nan(), arb.nan())
+
+
 class Atom(NamedTuple):
-    ball: Callable[[], acb] | None  # at the working precision; None for an opaque stream
+    ball: Callable[[], acb]  # at the working precision
     degree: int = 0  # of `relation` in this atom; 0 if the atom is free
     relation: fmpz_mpoly = None
     rests_on: frozenset[int] = frozenset()  # the atoms under it, and itself
@@ -82,7 +87,7 @@ class Element:
         return tuple(self.num.terms()), tuple(self.den.terms())
 
     def ball(self) -> acb:
-        """At the working precision. No opaque stream may appear in it."""
+        """At the working precision. It is not finite if an opaque stream appears in it."""
         return self.field.evaluate(self.num.terms()) / self.field.evaluate(self.den.terms())
 
     def __add__(self, other: "Element") -> "Element":
@@ -113,6 +118,11 @@ class Element:
         for bit in bin(abs(k))[2:]:
             result = result * result * base if bit == "1" else result * result
         return result
+
+
+class Logarithm(NamedTuple):
+    log: Element
+    exp: Element
 
 
 def _is_cheap_to_cancel(num: fmpz_mpoly, den: fmpz_mpoly) -> bool:
@@ -153,7 +163,8 @@ class Field:
         self.atoms: dict[int, Atom] = {}
         self._bound: list[int] = []  # the atoms that are not free, latest first
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
-        self.logarithms: dict[Hashable, Element] = {}  # real u, by the key of exp(u)
+        self.exponents: dict[Hashable, Element] = {}  # real u, by the key of exp(u)
+        self.logarithms: list[Logarithm] = []  # among which no relation has been found
         self._named: dict[Hashable, Element] = {}
 
     def number(self, num: int, den: int = 1) -> Element:
@@ -170,7 +181,7 @@ class Field:
             self._named[name] = make()
         return self._named[name]
 
-    def free(self, name: Hashable, ball: Callable[[], acb] | None = None) -> Element:
+    def free(self, name: Hashable, ball: Callable[[], acb] = _anywhere) -> Element:
         """The atom of that name, of which nothing is assumed."""
         if name not in self._named:
             i = self._next_variable()
@@ -230,12 +241,12 @@ class Field:
 
     @contextmanager
     def trial(self, work: int) -> Iterator[None]:
-        """Inside, there is that much work to spend. What was left before is left afterwards."""
-        left, self.work = self.work, work
+        """Inside, only that much of the work is to be spent."""
+        kept, self.work = self.work - work, work
         try:
             yield
         finally:
-            self.work = left
+            self.work = kept + max(self.work, 0)
 
     def charge(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
         """Pay in advance for an operation on two polynomials. With each pass over them, the
@@ -272,17 +283,66 @@ class Field:
             for i, e in enumerate(monomial):
                 if e:
                     if i not in balls:
-                        balls[i] = self.atoms[i].ball()  # type: ignore[misc]
+                        balls[i] = self.atoms[i].ball()
                     c *= balls[i] ** e
             total += c
         return total
 
     def is_zero(self, element: Element) -> bool | None:
         """True or False with proof. None if it is no identity, and involves a free atom."""
+        p = element.num
+        # Division keeps two terms two, so for those it is quick whatever the degrees.
+        if len(p) == 2 and self._by_division(p, set(self.atoms)):
+            return True
         free = {i for i, atom in self.atoms.items() if not atom.degree}
-        wild = {i for i, atom in self.atoms.items() if atom.rests_on & free}
+        return self._by_division(p, {i for i, atom in self.atoms.items() if atom.rests_on & free})
+
+    def _by_division(self, p: fmpz_mpoly, wild: set[int]) -> bool | None:
+        """The test of p, which gets rid of the roots among the wild atoms if it must."""
+        verdict = self._by_coefficients(p, wild)
+        with suppress(TooHard), self.trial(self.work // 4):
+            while verdict is None and (
+                roots := [i for i in self._bound if i in wild and p.degrees()[i]]
+            ):
+                # The latest root has a relation f, and a multiple of f is q p + r. So where q is
+                # not 0, p vanishes just if r does. That is how √(π²) is π, and not −π.
+                if self._is_clear_of_zero(p) is not False:
+                    break
+                q, p = self._divided(self.atoms[min(roots)].relation, p, min(roots))
+                if not self._is_clear_of_zero(q):
+                    break
+                verdict = self._by_coefficients(p, wild)
+        return verdict
+
+    def _is_clear_of_zero(self, p: fmpz_mpoly) -> bool | None:
+        """True with proof. None if it has no finite ball."""
+        for bits in _GLANCES:
+            self.spend(len(p) * bits)
+            with precision(bits):
+                value = self.evaluate(p.terms())
+            if not value.contains(0):
+                return True
+        return False if value.is_finite() else None
+
+    def _divided(self, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+        """q and r with c f = q p + r, where r has a lower degree than p in atom i."""
+
+        def leading(g: fmpz_mpoly) -> fmpz_mpoly:
+            """Its terms of the highest degree in that atom, over the highest power in p."""
+            degree = g.degrees()[i]
+            return self.context.from_dict({m: c for m, c in g.terms() if m[i] == degree}) / power
+
+        power = self.context.gen(i) ** p.degrees()[i]
+        lead, q, r = leading(p), self.context.constant(0), f
+        while r.degrees()[i] >= p.degrees()[i]:
+            term = leading(r)
+            q, r = self.times(q, lead) + term, self.times(r, lead) - self.times(term, p)
+        return q, self.reduce(r)
+
+    def _by_coefficients(self, p: fmpz_mpoly, wild: set[int]) -> bool | None:
+        """The test of p as a polynomial in the wild atoms: at least all that rest on a free one."""
         coefficients: dict[Monomial, list[tuple[Monomial, int | fmpz]]] = defaultdict(list)
-        for monomial, c in element.num.terms():
+        for monomial, c in p.terms():
             algebraic = tuple([0 if i in wild else e for i, e in enumerate(monomial)])
             coefficients[tuple([monomial[i] for i in wild])].append((algebraic, c))
         constant = coefficients.pop((0,) * len(wild), [])

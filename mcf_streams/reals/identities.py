@@ -1,7 +1,9 @@
-"""Terms as elements of a field: which atoms they need, and what is known of each."""
+"""Terms as elements of a field: which atoms they need, and every identity that is known of each."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from functools import partial, reduce
+from math import prod
 from operator import mul
 
 import gmpy2
@@ -10,8 +12,9 @@ from gmpy2 import mpq
 
 from ..graph import fold, postorder
 from .balls import rational_ball
-from .field import Element, Field, attempt
-from .terms import Term, ball, evaluate
+from .field import Element, Field, Logarithm, TooHard, attempt
+from .logarithms import in_known_logarithms
+from .terms import INVERSE_FUNCTIONS, Term, ball, evaluate
 
 _LARGEST_ORDER = 20_000  # of a root that is tied to those of other orders; past it there is no hope
 _LARGEST_SPLIT = 10  # up to this degree conjugates are tied together, at 2^degree terms
@@ -19,6 +22,9 @@ _SMOOTH_BITS = 15  # prime factors up to this size are split off, which is insta
 _LARGEST_FACTORED_BITS = 10_000
 _LARGEST_MULTIPLE = 1 << 64  # exp(n x) is a power of exp(x) up to this n, and past it an atom
 _LARGEST_INDEX = 10_000  # of a factorial or a Bernoulli number that is worked out
+_LARGEST_REFLECTED = 120  # denominator of an argument of Γ; its sine brings a root of unity
+
+_PI = Term("pi")
 
 
 def is_zero(term: Term) -> bool | None:
@@ -40,7 +46,7 @@ def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> 
 def _convert(field: Field, term: Term, z: list[Element]) -> Element:
     match term.op:
         case "num":
-            return field.number(term.data.numerator, term.data.denominator)
+            return _number(field, term.data)
         case "add":
             return z[0] + z[1]
         case "mul":
@@ -67,7 +73,7 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
 
     rationals = [operand.rational() for operand in z]
     if z and None not in rationals and (q := _rational_value(term, rationals)) is not None:
-        return field.number(q.numerator, q.denominator)
+        return _number(field, q)
     match term.op:
         case "root" if rationals[0]:
             parts = [_radical(field, p, mpq(e, term.data)) for p, e in _factors(rationals[0])]
@@ -75,23 +81,58 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
         case "root":
             return field.root(name, term.data, {0: z[0] * -1}, value)
         case "log" if rationals[0]:
-            logs = [_logarithm(field, p) * e for p, e in _factors(rationals[0])]
+            logs = [
+                _inverse_function("log", field.number(p), acb(p).log) * e
+                for p, e in _factors(rationals[0])
+            ]
             return sum(logs, field.number(0))
         case "exp":
             e = _exp(field, z[0])
             if term.operands[0].is_real:
-                field.logarithms[e.key()] = z[0]
+                field.exponents[e.key()] = z[0]
             return e
-        case "log" if z[0].key() in field.logarithms:
-            return field.logarithms[z[0].key()]
+        case "log" if z[0].key() in field.exponents:
+            return field.exponents[z[0].key()]
         case "cosh" | "sinh" | "cos" | "sin":
             turn = field.number(1) if term.op.endswith("h") else _unity(field, mpq(1, 2))
             e = _exp(field, z[0] * turn)
             twice = e + e**-1 if term.op.startswith("cos") else (e - e**-1) / turn
             return twice * field.number(1, 2)
-        case "log" | "acos" | "asin" | "atan":
-            return _inverse_function(term.op, field.free(name, value), z[0])
+        case "tanh":
+            return field.number(1) - field.number(2) / (_exp(field, z[0] * 2) + field.number(1))
+        case op if op == "log" or op in INVERSE_FUNCTIONS:
+            return _inverse_function(op, z[0], value)
+        case "erf" if z[0].num.leading_coefficient() < 0:
+            return field.free((*name[:2], (z[0] * -1).key()), lambda: -value()) * -1
+        case "gamma" if (q := rationals[0]) and abs(q) <= _LARGEST_INDEX:
+            return _gamma(field, q)
+        case "zeta" if (q := rationals[0]) and q % 2 == 0 and q <= _LARGEST_INDEX and q > 0:
+            ratio = abs(_bernoulli(int(q))) * 2 ** (int(q) - 1) / gmpy2.fac(int(q))
+            return element(field, _PI) ** int(q) * _number(field, ratio)
     return field.free(name, value)
+
+
+def _number(field: Field, q: mpq) -> Element:
+    return field.number(q.numerator, q.denominator)
+
+
+def _bernoulli(n: int) -> mpq:
+    bernoulli = fmpq.bernoulli(n)
+    return mpq(int(bernoulli.p), int(bernoulli.q))
+
+
+def _gamma(field: Field, q: mpq) -> Element:
+    """For a q that is no integer. The recurrence takes it into (0, 1), and reflection to 1/2."""
+    n, r = divmod(q, 1)
+    ratio = prod([r + k for k in range(n)], start=mpq(1)) / prod([r + k for k in range(n, 0)])
+    if r == mpq(1, 2):
+        base = element(field, Term("root", _PI, data=2))
+    elif r > mpq(1, 2) and r.denominator <= _LARGEST_REFLECTED:
+        sine = element(field, Term("sin", Term("mul", Term("num", data=r), _PI)))
+        base = element(field, _PI) / (sine * _gamma(field, 1 - r))
+    else:
+        base = field.free(("gamma", r), partial(ball, Term("gamma", Term("num", data=r))))
+    return base * _number(field, ratio)
 
 
 def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
@@ -101,8 +142,7 @@ def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
         if term.op == "gamma":
             return mpq(gmpy2.fac(n - 1))
         if term.op == "zeta" and n <= 0:
-            bernoulli = fmpq.bernoulli(1 - n)
-            return mpq(int(bernoulli.p), int(bernoulli.q)) * (-1) ** -n / (1 - n)
+            return _bernoulli(1 - n) * (-1) ** -n / (1 - n)
     probe = Term(term.op, *[Term("num", data=q) for q in arguments], data=term.data).probe
     integer = probe.unique_fmpz() if probe.is_exact() else None
     return None if integer is None else mpq(int(integer))
@@ -181,33 +221,54 @@ def _polynomial_root(field: Field, term: Term) -> Element:
     return conjugates[term] * field.number(1, lead)
 
 
-def _logarithm(field: Field, n: int) -> Element:
-    w = field.free(("log", n), lambda: acb(n).log())
-    _state_exponential(field, w, {0: field.number(-n)})
-    return w
+def _inverse_function(op: str, u: Element, value: Callable[[], acb]) -> Element:
+    """w = op(u). Either w or i w is the logarithm of a number that is algebraic over u.
+
+    So it may be a combination of other logarithms. If not it is a new atom, and we note its
+    exponential: then cos(acos(u) / 3), the trigonometric root of a cubic, is algebraic.
+    """
+    field = u.field
+    if op == "asin":
+        right_angle = element(field, _PI) * field.number(1, 2)
+        return right_angle - _inverse_function("acos", u, lambda: acb.pi() / 2 - value())
+    turn = _unity(field, mpq(1, 2)) if op in ("acos", "atan") else field.number(1)
+
+    def logarithm() -> acb:
+        return value() * turn.ball()
+
+    def make() -> Element:
+        exponential = None
+        with suppress(TooHard):
+            exponential = _exponential(op, u, turn, lambda: logarithm().exp())
+        if exponential and (
+            known := in_known_logarithms(logarithm, exponential, _half_turn(field))
+        ):
+            return known * turn**3
+        w = field.free(("atom", op, u.key()), value)
+        if exponential:
+            field.logarithms.append(Logarithm(log := w * turn, exponential))
+            field.named(
+                _exp_name(log.num.monoms()[0], field.number(1), mpq(1)), lambda: exponential
+            )
+        return w
+
+    return field.named((op, u.key()), make)
 
 
-def _inverse_function(name: str, w: Element, u: Element) -> Element:
-    """The free atom w = name(u). Its exponential, exp(w) or exp(i w), is algebraic over u, and we
-    say so: then cos(acos(u) / 3), the trigonometric root of a cubic, is algebraic too."""
-    field, one = w.field, w.field.number(1)
-    if name == "log":
-        argument, lower = w, {0: u * -1}
+def _exponential(op: str, u: Element, turn: Element, value: Callable[[], acb]) -> Element:
+    """exp(turn * op(u)), from its equation."""
+    one = u.field.number(1)
+    if op == "log":
+        return u
+    if op in ("atan", "atanh"):
+        lower = {0: (turn * u + one) / (turn * u - one), 1: one * 0}
     else:
-        i = _unity(field, mpq(1, 2))
-        argument = w * i
-        if name == "atan":
-            lower = {0: (one + i * u) / (i * u - one), 1: field.number(0)}
-        else:
-            lower = {0: one, 1: u * -2} if name == "acos" else {0: one * -1, 1: i * u * -2}
-    _state_exponential(field, argument, lower)
-    return w
+        lower = {0: one * -1 if op == "asinh" else one, 1: u * -2}
+    return u.field.root(("exp", op, u.key()), 2, lower, value)
 
 
-def _state_exponential(field: Field, z: Element, lower: dict[int, Element]) -> None:
-    """Record that exp(z), for a monomial z, is a root of the monic polynomial with these terms."""
-    name = _exp_name(z.num.monoms()[0], field.number(1), mpq(1))
-    field.root(name, len(lower), lower, lambda: field.evaluate(z.num.terms()).exp())
+def _half_turn(field: Field) -> Element:
+    return element(field, _PI) * _unity(field, mpq(1, 2))
 
 
 def _exp_name(monomial: tuple[int, ...], denominator: Element, factor: mpq) -> Hashable:
@@ -226,8 +287,7 @@ def _exp(field: Field, z: Element) -> Element:
 
 def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) -> Element:
     """exp(r * monomial / den)."""
-    half_turn = element(field, Term("pi")) * _unity(field, mpq(1, 2))
-    if den.num.is_one() and monomial == half_turn.num.monoms()[0]:
+    if den.num.is_one() and monomial == _half_turn(field).num.monoms()[0]:
         return _unity(field, r)
 
     unit = abs(r) if abs(r) > _LARGEST_MULTIPLE else mpq(1)
@@ -235,5 +295,11 @@ def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) 
     def exponential(k: int) -> acb:
         return (field.evaluate([(monomial, 1)]) * rational_ball(unit / k) / den.ball()).exp()
 
+    def make() -> Element:
+        atom = field.free(("atom", name), partial(exponential, 1))
+        log = Element(field, field.context.from_dict({monomial: 1}), den.num) * _number(field, unit)
+        field.logarithms.append(Logarithm(log, atom))
+        return atom
+
     name = _exp_name(monomial, den, unit)
-    return _radical_power(name, field.free(name, partial(exponential, 1)), r / unit, exponential)
+    return _radical_power(name, field.named(name, make), r / unit, exponential)

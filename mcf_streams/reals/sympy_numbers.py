@@ -108,3 +108,15 @@ def is_misjudged(term: Term, written: sympy.Expr) -> bool:
         admits_it = theirs.is_Float and theirs._prec < _DOUBLE_BITS
         return not (admits_it or abs(theirs - ours) < _TOLERANCE * abs(ours))
     return True
+
+
+def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
+    """sympy finds a sign from two bits, and would then simplify on false grounds."""
+    if not (term.is_real and isinstance(written, sympy.Function)):
+        return False
+    with contextlib.suppress(Exception):  # sympy's failures have no common type
+        ours = digits(term, _DOUBLE_BITS)
+        claims = written.is_zero, written.is_positive, written.is_negative
+        truths = ours is None, ours is not None and ours > 0, ours is not None and ours < 0
+        return any(claim not in (None, bool(truth)) for claim, truth in zip(claims, truths))
+    return True

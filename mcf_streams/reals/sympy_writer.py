@@ -18,11 +18,11 @@ from gmpy2 import mpq
 from ..errors import MCFError, Undecided
 from ..graph import fold, postorder
 from ..limits import budget, current_budget
-from . import operations, sameness
+from . import identities, operations
 from .questions import QUICK_BITS, refine
 from .radicals import split_root
 from .symbolic import from_sympy, polynomial
-from .sympy_numbers import Own, is_misjudged
+from .sympy_numbers import Own, has_the_wrong_sign, is_misjudged
 from .sympy_shapes import (
     Head,
     bottom_up,
@@ -40,6 +40,7 @@ _LARGEST_RADICAL = 2_048  # the bits of a radicand, times the order of its root
 _LARGEST_DEGREE = 16  # of a polynomial whose roots it isolates
 _LARGEST_COEFFICIENT = 1 << 512  # of the same
 _LARGEST_CONTENT = 1 << 64  # a common factor of the coefficients, whose divisors it lists
+_LARGEST_INDEX = 1_000  # of a special value of Γ or ζ
 _QUICK_EVALF = 500  # nodes that it visits
 _MOST_EXPANDED_TERMS = 5_000
 _LARGEST_EXPANDED_POWER = 8
@@ -48,7 +49,14 @@ _LONGEST_VALUE = 1_000_000  # nodes; a tree that shares its parts can stand for 
 _FRAMES_PER_LEVEL = 5  # of sympy's printers, which recurse
 _TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
 _PROOF_BUDGET = 8_192  # a prettier form is not worth the whole budget
-_NEVER_SIMPLIFIED = ("LambertW", "besselj", "besseli", "polylog")  # we could not check a proposal
+_APART_BITS = 4_096  # far more than it takes to tell two branches apart, even after a cancellation
+_NEVER_SIMPLIFIED = (
+    "binomial",
+    "LambertW",
+    "besselj",
+    "besseli",
+    "polylog",
+)  # we could not check a proposal
 
 
 def to_sympy(term: Term, tidy: bool = False) -> sympy.Expr:
@@ -64,9 +72,6 @@ def to_sympy(term: Term, tidy: bool = False) -> sympy.Expr:
 
 def _evaluable(term: Term, value: sympy.Expr) -> sympy.Expr:
     """Where sympy's own digits would be wrong or never come, the value brings ours."""
-    depth: int = bottom_up(value, {}, lambda node, depths: 1 + max(depths, default=0))
-    if depth * _FRAMES_PER_LEVEL > sys.getrecursionlimit():
-        raise Undecided(_TOO_DEEP)
     work = bottom_up(value, {}, evalf_work)
     is_quick = work <= _QUICK_EVALF and not any(isinstance(p, sympy.CRootOf) for p in parts(value))
     if work > _LONGEST_VALUE or (is_quick and is_misjudged(term, value)):
@@ -80,6 +85,7 @@ class _Writer:
         self._values: dict[sympy.Dummy, Term] = {}
         self._revealed: dict[sympy.Expr, sympy.Expr] = {}
         self._sizes: dict[sympy.Expr, int] = {}
+        self._depths: dict[sympy.Expr, int] = {}
 
     def write(self, term: Term, z: list[sympy.Expr]) -> sympy.Expr:
         match term.op:
@@ -93,7 +99,7 @@ class _Writer:
             case "add":
                 return self._propose(term, sympy.Add, z)
             case "mul" if 2 * _radicand_bits(z) > _LARGEST_RADICAL:
-                return self._as_written(term, sympy.Mul, z)
+                return self._unfactored(term, sympy.Mul, z)
             case "mul":
                 return self._propose(term, sympy.Mul, z)
             case "inv" | "pow":
@@ -141,27 +147,36 @@ class _Writer:
         verdict = False if proposal is None else self._verdict(written, proposal)
         if verdict:
             return proposal
-        written = self.revealed(written)
-        return self._hide(written if verdict is None else Own(term, written), term)
+        return self._as_written(term, head, z)
 
     def _verdict(self, written: sympy.Expr, proposal: sympy.Expr) -> bool | None:
         """Whether they are the same number; None if nothing is proved."""
         try:
-            original, rewritten = (from_sympy(x, self._values) for x in (written, proposal))
-            if sameness.are_apart(original, rewritten):
-                return False
+            gap = operations.subtract(*[from_sympy(x, self._values) for x in (written, proposal)])
         except Undecided:
             return None
         except MCFError:  # the proposal is not a finite number
             return False
-        return sameness.is_same(original, rewritten) or None
+        if refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0):
+            return identities.is_zero(gap)
+        return False
 
     def _function(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
         if self._is_safe(term, z[0]):
-            return self._propose(term, head, z)
+            value = self._propose(term, head, z)
+            if not has_the_wrong_sign(term, value):
+                return value
         return self._as_written(term, head, z)
 
     def _as_written(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
+        """As an atom: sympy would evaluate anything else again, even to copy it."""
+        written = self.revealed(unevaluated(head, z))
+        atom = Own(term, written)
+        self._sizes[atom], self._depths[atom] = self._size(written), self._depth(written) + 1
+        return self._hide(self._checked(atom), term)
+
+    def _unfactored(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
+        """Roots of large rationals. sympy would be slow over them, but not wrong."""
         return self._hide(self.revealed(unevaluated(head, z)), term)
 
     def _is_safe(self, term: Term, argument: sympy.Expr) -> bool:
@@ -171,7 +186,7 @@ class _Writer:
         if bottom_up(argument, {}, evalf_work) > _QUICK_EVALF:  # it finds each sign by evalf
             return False
         if term.op in ("gamma", "zeta") and argument.is_Rational:
-            return bool(abs(argument) <= sameness.LARGEST_INDEX)
+            return bool(abs(argument) <= _LARGEST_INDEX)
         # It takes a root of each factor, and makes a root of exp(log(q) / n).
         if term.op in ("root", "exp"):
             numbers = [part for part in parts(argument) if part.is_Rational]
@@ -188,14 +203,19 @@ class _Writer:
         if _is_small_radical(radicand, n):
             root = self._propose(term, sympy.Pow, [radicand, exponent])
         else:
-            root = self._as_written(term, sympy.Pow, [radicand, exponent])
+            root = self._unfactored(term, sympy.Pow, [radicand, exponent])
         whole = operations.multiply(operations.number(mpq(b, c)), term)
         return self._propose(whole, sympy.Mul, [_rational(mpq(b, c)), root])
 
     def _size(self, value: sympy.Expr) -> int:
         return bottom_up(value, self._sizes, lambda node, sizes: 1 + sum(sizes))
 
+    def _depth(self, value: sympy.Expr) -> int:
+        return bottom_up(value, self._depths, lambda node, depths: 1 + max(depths, default=0))
+
     def _checked(self, value: sympy.Expr) -> sympy.Expr:
+        if self._depth(value) * _FRAMES_PER_LEVEL > sys.getrecursionlimit():
+            raise Undecided(_TOO_DEEP)
         if self._size(value) > _LONGEST_VALUE:
             raise Undecided("the value is too long to write out: use n() or interval()")
         return value

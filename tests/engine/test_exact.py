@@ -216,14 +216,19 @@ def test_integers_in_disguise(value, integer):
     assert MCF(f"{value} + sqrt(2)/10^300").take(1) == [(integer,)]
 
 
+def is_zero(text):
+    """Of a formula whose value may be complex."""
+    return elements.is_zero(*formula._Parser(text, {}, None, {}).formula())
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_fractional_powers_multiply_as_their_exponents_add(seed):
     rng = random.Random(seed)
     r, s = (Fraction(rng.randint(-40, 40), rng.randint(1, 40)) for _ in range(2))
     for base in "(45/8)^({})", "exp({})", "exp(I*pi*({}))":
         product, wrong = f"{base.format(r)} * {base.format(s)}", r + s + Fraction(1, 36)
-        assert elements.is_zero(*formula.evaluate(f"{product} - {base.format(r + s)}"))
-        assert not elements.is_zero(*formula.evaluate(f"{product} - {base.format(wrong)}"))
+        assert is_zero(f"{product} - {base.format(r + s)}")
+        assert not is_zero(f"{product} - {base.format(wrong)}")
 
 
 def test_an_identity_in_subtrees_too_large_to_expand():
@@ -255,7 +260,7 @@ def test_multiplying_maps_together_hides_no_pole(inner):
 
 def test_what_is_true_but_beyond_us_is_undecided():
     with budget(2_000):
-        for text in "atan(1/2) + atan(1/3) - pi/4", "gamma(1/2)^2 - pi":
+        for text in "LambertW(e) - 1", "polylog(2, 1/2) - pi^2/12 + log(2)^2/2":
             with pytest.raises(Undecided):
                 MCF(text).take(1)
         with pytest.raises(Undecided, match="denominator"):

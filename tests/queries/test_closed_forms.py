@@ -1,5 +1,6 @@
 """What `value` returns is the same number, whatever sympy would make of it."""
 
+import copy
 import pickle
 import random
 import re
@@ -13,7 +14,7 @@ from sympy import Rational, S, acosh, atanh, erf, log, pi, sin, sqrt
 from mcf_streams import MCF, Undecided
 from mcf_streams.functions import sqrt as root_of
 from mcf_streams.reals.convert import exact_terms
-from mcf_streams.reals.sameness import is_same
+from mcf_streams.reals.identities import is_zero
 
 DIGITS = 600  # for mpmath: far more than any formula here loses
 
@@ -106,7 +107,7 @@ def test_values_that_are_left_alone_equal_sympys_own():
     ],
 )
 def test_another_branch_is_not_the_same_number(original, other):
-    assert not is_same(*exact_terms(original), *exact_terms(other))
+    assert not is_zero(*exact_terms(f"{original} - ({other})"))
 
 
 def test_nothing_large_is_factored():
@@ -139,3 +140,21 @@ def test_a_value_that_sympy_could_not_print_is_refused():
         x = root_of(x + 1) * 2
     with pytest.raises(Undecided, match="nested too deeply"):
         x.value()
+
+
+SPOILING = [*OUTER, "10^20*(exp(sin({u}))-1)", "besselj(1, {u})", "gamma({u})", "erf({u}) + pi"]
+
+
+@pytest.mark.parametrize("seed", range(45))
+def test_a_value_survives_copying_and_simplifying(seed):
+    rng = random.Random(seed)
+    text = rng.choice(DELICATE[:5] + DELICATE[7:11]).format(t=f"10^(-{rng.choice([8, 20, 40])})")
+    if "zeta" not in text:
+        text = rng.choice(SPOILING).format(u=text)
+    known = ["10^20*(exp(sin(log(1+10^-20)))-1)", "sqrt(gamma(acos(1 - 10^-8))^2)"]
+    x = MCF(known[seed] if seed < len(known) else text)
+    (value,), ((low, high),) = x.value(), x.interval(200)
+    pickled = pickle.loads(pickle.dumps(value))
+    for same in copy.deepcopy(value), pickled, value.doit(), sympy.simplify(value), value.expand():
+        ((below, above),) = MCF(same).interval(200)
+        assert below <= high and low <= above
