@@ -46,7 +46,7 @@ class Number(Tuples):
         x = self._scalar("int")
         size = function("Abs", x)
         is_below_one = _floor(arithmetic("+", size, (mpq(1),)), factor=mpq(1, 2)) == 0
-        return 0 if is_below_one else _floor(size) * bounds.sign(x, 0)
+        return 0 if is_below_one else _floor(size) * bounds.sign_within_input(x, 0)
 
     __int__ = __trunc__
 
@@ -195,7 +195,8 @@ def _floor(x: Expr, factor: int | mpq = 1) -> int:
 
 def _nearest(x: Expr) -> int:
     n = _floor(arithmetic("+", x, (mpq(1, 2),)))
-    is_tie_below_odd = n % 2 == 1 and bounds.are_equal(x, (n - mpq(1, 2),))
+    above_the_tie = arithmetic("-", x, (n - mpq(1, 2),))
+    is_tie_below_odd = n % 2 == 1 and bounds.sign_within_input(above_the_tie, 0) == 0
     return n - 1 if is_tie_below_odd else n
 
 

@@ -40,6 +40,7 @@ from .terms import (
 )
 
 _LONGEST_PRODUCT = 200  # factors of a binomial coefficient; gamma is cheaper than more
+_LARGEST_FACTORIAL = 100_000  # in a binomial coefficient, which may be small though they are huge
 
 
 def _argument(name: str, z: Term) -> Term:
@@ -138,6 +139,16 @@ def ratio(top: str | None, bottom: str, z: Term) -> Term:
     return divide(entire(top, z) if top else ONE, entire(bottom, z))
 
 
+def tanh(z: Term) -> Term:
+    """Of a real number it is below 1, however large sinh and cosh are."""
+    real = as_real(z)
+    return checked(Term("tanh", real)) if real else ratio("sinh", "cosh", z)
+
+
+def coth(z: Term) -> Term:
+    return divide(ONE, tanh(real)) if (real := as_real(z)) else ratio("cosh", "sinh", z)
+
+
 def inverse(name: str, z: Term) -> Term:
     """An inverse function, which must give a real value."""
     z = _argument(name, z)
@@ -202,6 +213,10 @@ def binomial(n: Term, k: Term) -> Term:
     rest = subtract(n, k)
     if _gamma_pole(add(rest, ONE)) is not None:
         return ZERO
+    if _gamma_pole(add(n, ONE)) is None and any(
+        roughly(z).abs_lower() > _LARGEST_FACTORIAL for z in (n, k, rest)
+    ):
+        return checked(Term("binomial", n, k))
     return divide(factorial(n), multiply(factorial(k), factorial(rest)))
 
 
@@ -212,7 +227,7 @@ def _integer_binomial(n: int, k: int) -> Term:
     k = min(k, n - k)
     if k < 0:
         return ZERO
-    if min(n, k * n.bit_length()) > MAX_CONSTANT_BITS:
+    if min(n, k * (n // max(k, 1)).bit_length()) > MAX_CONSTANT_BITS:
         raise too_large()
     return number(gmpy2.comb(n, k))
 

@@ -40,8 +40,6 @@ _RATIOS = {
     "cot": ("cos", "sin"),
     "sec": (None, "cos"),
     "csc": (None, "sin"),
-    "tanh": ("sinh", "cosh"),
-    "coth": ("cosh", "sinh"),
     "sech": (None, "cosh"),
     "csch": (None, "sinh"),
 }
@@ -71,6 +69,8 @@ FUNCTIONS: dict[str, Function] = {
         name: Function(partial(special.inverse_of_reciprocal, inverse))
         for name, inverse in _OF_RECIPROCALS.items()
     },
+    "tanh": Function(special.tanh),
+    "coth": Function(special.coth),
     "atan2": Function(special.angle, (2,)),
     "gamma": Function(special.gamma),
     "factorial": Function(special.factorial),

@@ -123,8 +123,14 @@ def _spelled(term: Term, z: list[str]) -> str:
             return "*".join(f"({factor})" if " " in factor else factor for factor in z)
         case "inv":
             return f"1/({z[0]})"
-        case "pow" | "root":
-            return f"{term.op}({z[0]}, {term.data})"
+        case "pow":
+            return f"({z[0]})^{term.data}"
+        case "root":
+            return f"root({z[0]}, {term.data})"
+        case "real":
+            return z[0]
+        case "rootof":
+            return "CRootOf(…)"
     return f"{term.op}({', '.join(z)})" if z else term.op
 
 
@@ -193,6 +199,11 @@ def _special(name: str, z: Sequence[acb]) -> acb:
         case "zeta" if z[0].imag.is_zero() and z[0].real > ctx.prec:
             # 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see
             return acb(arb(1, arb(2) ** (1 - ctx.prec)))
+        case "tanh":
+            return acb(_tanh(z[0].real))
+        case "binomial":
+            n, k = (part.real for part in z)
+            return acb((n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma())
         case "besselj":
             return acb(z[1].real.bessel_j(z[0].real))
         case "besseli":
@@ -200,3 +211,13 @@ def _special(name: str, z: Sequence[acb]) -> acb:
         case "polylog":
             return acb(z[1].polylog(z[0]).real)
     return getattr(z[0], name)()
+
+
+def _tanh(x: arb) -> arb:
+    """Far from 0 it is ±(1 - 2t / (1 + t)), in which t = exp(-2|x|) needs few bits."""
+    if not abs(x) > PROBE_BITS:
+        return x.tanh()
+    bits = ctx.prec - int(min(2.88 * float(abs(x).lower()), ctx.prec))  # 2.88 < 2 / log 2
+    power = at_precision(bits + PROBE_BITS, lambda: (-2 * abs(x)).exp())
+    gap = at_precision(bits + PROBE_BITS, lambda: 2 * power / (1 + power))
+    return 1 - gap if x > 0 else gap - 1

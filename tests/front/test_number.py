@@ -10,7 +10,7 @@ import gmpy2
 import numpy
 import pytest
 
-from mcf_streams import MCF, MCFError
+from mcf_streams import MCF, InputExhausted, MCFError
 
 from ..oracles import of_reals, repeating
 
@@ -83,3 +83,9 @@ def test_an_unknown_number_is_not_silently_unequal(other):
 @pytest.mark.parametrize("other", [None, "2", [2], {2}, object(), int])
 def test_what_is_no_number_is_unequal(other):
     assert MCF(2) != other
+
+
+@pytest.mark.parametrize("convert", [round, lambda x: round(x / 10, 1)])
+def test_a_truncated_input_that_reaches_a_tie_is_exhausted(convert):
+    with pytest.raises(InputExhausted):
+        convert(MCF.from_quotients([2, 1], truncated=True))

@@ -1,5 +1,6 @@
 """The table of functions on constants, against mpmath and Fraction."""
 
+import re
 from fractions import Fraction
 from math import comb
 
@@ -92,7 +93,7 @@ def test_rational_values(text, value):
         ("floor(I)", ValueError, "not real"),
         ("atan2(0, 0)", ZeroDivisionError, "origin"),
         ("besselj(1)", ValueError, "does not take 1 argument"),
-        ("floor(gamma(1/2)^2 / pi)", Undecided, "cannot decide"),
+        ("floor(LambertW(e))", Undecided, "cannot decide"),
     ],
 )
 def test_refusals(text, kind, message):
@@ -103,3 +104,28 @@ def test_refusals(text, kind, message):
 
 def test_a_ratio_of_bessel_functions_counts():
     assert MCF("besseli(0, 2) / besseli(1, 2)").take(300) == [(n,) for n in range(1, 301)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "tanh(10^7)",
+        "coth(-10^7)",
+        "tanh(10^400)",
+        "tanh(70) - 1",
+        "binomial(10^7, 1/2)",
+        "binomial(10^7 + 1/2, 10^7)",
+        "binomial(-1/2, 10^9)",
+        "binomial(10^40, 1/3)",
+    ],
+)
+def test_a_moderate_value_may_have_huge_parts(text):
+    with mpmath.workdps(120):
+        python = re.sub(r"\d+", r"mpf(\g<0>)", text.replace("^", "**"))
+        expected = eval(python, vars(mpmath))
+        assert abs(mpmath.mpf(MCF(text).n(30)[0]) / expected - 1) < 1e-28
+    assert float(MCF(text).value()[0]) == pytest.approx(float(expected))
+
+
+def test_a_value_that_is_very_nearly_one():
+    assert MCF("tanh(10^7)").take(2) == [(0,), (1,)]
