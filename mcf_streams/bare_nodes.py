@@ -19,7 +19,8 @@ with `next`. It returns when the expansion ends.
 """
 
 from collections.abc import Generator
-from typing import TypeAlias
+from types import GeneratorType
+from typing import Any, TypeAlias
 
 from .algorithms import Algorithm, named, readable
 from .algorithms.tails import StreamTail
@@ -83,13 +84,12 @@ def _node(
         )
     tails = [readable(choice, dim).tail(dim) for choice, dim in zip(choices, dims)]
     gear = single_gear(rule, State(dense(forms, *dims), Shape.of(*tails)), partial)
-    return _guarded(gear, tails, whole("max_inputs", max_inputs, 1))
+    return _Guarded(_patient(gear, whole("max_inputs", max_inputs, 1)), tails)
 
 
-def _guarded(gear: SingleGear, tails: list[StreamTail], max_inputs: int) -> Node:
-    """The gear, with what it is sent checked, and a bound on its stalls."""
+def _patient(gear: SingleGear, max_inputs: int) -> Generator[int | Quotient, Quotient | None, None]:
+    """The gear, with a bound on its stalls."""
     outputs: list[Quotient] = []
-    counts = [0] * len(tails)
     waited, reply = 0, None
     while True:
         try:
@@ -99,17 +99,53 @@ def _guarded(gear: SingleGear, tails: list[StreamTail], max_inputs: int) -> Node
         if isinstance(event, int):
             if (waited := waited + 1) > max_inputs:
                 stall = Undecided(
-                    f"no output after {max_inputs:,} inputs: raise max_inputs, or use MCF"
+                    f"no output after {max_inputs:,} inputs: make a new node with a greater "
+                    "max_inputs, or use MCF"
                 )
                 stall.quotients, stall.index = outputs, len(outputs)
                 raise stall
-            reply = _checked((yield event), counts[event], tails[event])
-            counts[event], tails[event] = counts[event] + 1, tails[event].after(reply)
+            reply = yield event
         elif not isinstance(event, Partial):
             outputs.append(event)
             waited = 0
-            if (yield event) is not None:
-                raise BadValue("the node had not asked for a tuple: after an output, call next")
+            yield event
+
+
+class _Guarded(Node):
+    """A generator dies of any error that it raises. So what a node is sent is checked here, outside
+    it, and after a refusal it goes on. In all else this passes for the generator itself."""
+
+    def __init__(
+        self, node: Generator[int | Quotient, Quotient | None, None], tails: list[StreamTail]
+    ) -> None:
+        self._node, self._tails, self._counts = node, tails, [0] * len(tails)
+        self._asked: int | None = None  # the operand whose tuple it is waiting for
+
+    def send(self, item: object) -> int | Quotient:
+        side, a = self._asked, None
+        if side is not None:
+            a = _checked(item, self._counts[side], self._tails[side])
+            self._counts[side] += 1
+            self._tails[side] = self._tails[side].after(a)
+        elif item is not None:
+            raise BadValue(
+                "the node has not asked for a tuple: call next, and keep the tuple until it does"
+            )
+        self._asked = None
+        event = self._node.send(a)
+        self._asked = event if isinstance(event, int) else None
+        return event
+
+    def throw(self, *error: Any) -> int | Quotient:
+        self._asked = None
+        return self._node.throw(*error)
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._node, name)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return GeneratorType
 
 
 def _checked(item: object, at: int, tail: StreamTail) -> Quotient:

@@ -53,8 +53,9 @@ class Function(Expr):
         table.lookup(name, len(operands))
         dims = [operand.dim for operand in operands]
         if set(dims) - {1, max(dims)}:
+            shown = name.replace("Pow", "**")
             raise BadValue(
-                f"the operands of {name} have different dimensions, {dims[0]} and {dims[1]}"
+                f"the operands of {shown} have different dimensions, {dims[0]} and {dims[1]}"
             )
         super().__init__(max(dims))
         self.label, self.operands = name, tuple(operands)
@@ -92,9 +93,9 @@ class Function(Expr):
         try:
             if value := operations.as_real(table.call(self.label, arguments)):
                 return value
-            raise special.not_real(self.label)
+            raise special.not_real("the power" if self.label == "Pow" else self.label)
         except MCFError as error:
-            error.args = (f"{self.label}, in coordinate {coordinate}: {error}",)
+            error.args = (f"{self.caption()}, in coordinate {coordinate}: {error}",)
             raise
 
     def _bound_in_doubt(self, at: _Position, doubt: TooCoarse) -> arb:
@@ -106,7 +107,8 @@ class Function(Expr):
             claim, bits = "is singular", min(at.bits, *map(accuracy, at.balls))
         else:
             claim, bits = f"has {sketch(doubt.term)} = 0", doubt.bits
-        call = f"{self.label}({', '.join(_LETTERS[: len(self.operands)])})"
+        letters = ", ".join(_LETTERS[: len(self.operands)])
+        call = "u ** v" if self.label == "Pow" else f"{self.label}({letters})"
         question = f"whether {call} in coordinate {at.coordinate} {claim}"
         raise Unbounded(self, Edge(question, partial(self._settle, at)), bits)
 

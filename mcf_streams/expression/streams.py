@@ -38,6 +38,11 @@ class Stream(Expr):
     def fill_if_listed(self) -> None:
         """Read to the end, if the tuples were given as a list."""
 
+    def is_finite(self) -> bool:
+        """Whether it is known to end."""
+        self.fill_if_listed()
+        return self.ended
+
     def as_stream(self) -> "Stream":
         return self
 

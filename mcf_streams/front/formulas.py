@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..errors import BadType, BadValue, MCFError, describe
 from ..expression.arithmetic import arithmetic, function, power, stacked
 from ..expression.base import Expr, Rationals
+from ..expression.constants import Constant
 from ..expression.conversions import using_shared
 from ..expression.iterables import quotients
 from ..expression.operands import constant
@@ -46,7 +47,7 @@ def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> E
     if any(isinstance(part, tuple) for part in parts):
         raise BadValue("the formula has a tuple inside a tuple")
     if not any(isinstance(part, Expr) for part in parts):
-        return constant(values)
+        return Constant(constant(parts).terms, values)
     root = stacked([as_expression(part) for part in parts])
     used = [x for name, x in names.used.items() if isinstance(operands[name], Tuples)]
     return using_shared(root, used) if used else root
@@ -79,10 +80,11 @@ def _is_sympy(value: object) -> bool:
     return is_kind(value, "sympy", "Expr")
 
 
-def _parts(value: object, names: Mapping[str, Expr]) -> list[object]:
+def _parts(value: object, names: _Names) -> list[object]:
     """What one argument stands for: expressions, and constants in any form."""
     if isinstance(value, str):
-        return formula.evaluate(value, names, _apply)
+        rationals = {name: x.rationals[0] for name, x in names.items() if len(x.rationals) == 1}
+        return formula.evaluate(value, names, _apply, rationals)
     return [_substituted(value, names) if _is_sympy(value) else value]
 
 

@@ -65,8 +65,18 @@ def find_cycle(
         return _quadratic_cycle(surd, max_steps, progress)
     raise _undecided(
         f"no period is proved within {reach} steps, which does not show that there is none. "
-        "Raise max_steps to look further",
+        + (_why_hopeless(x) or "Raise max_steps to look further"),
         expansion.tuples,
+    )
+
+
+def _why_hopeless(x: Expr) -> str:
+    streams = [node.as_stream() for node in postorder(x) if not node.is_known]
+    if all(stream and stream.is_finite() for stream in streams):
+        return ""
+    return (
+        "We know only a finite part of a generator or other such input, and no generator can "
+        "prove a period. If you know that it repeats, build it with MCF.periodic(preperiod, period)"
     )
 
 
@@ -155,7 +165,8 @@ def _returns(expansion: TupleSource, i: int, j: int) -> bool:
             return False
     except Undecided as error:
         raise _undecided(
-            f"the tuples seem to repeat, but that is not proved: {error}", expansion.tuples
+            f"the tuples seem to repeat, but that is not proved. {_why_hopeless(x) or error}",
+            expansion.tuples,
         ) from None
     end = 2 * j - i
     return sign_before == sign_after or require(expansion, end)[j:end] == expansion.tuples[i:j]

@@ -61,10 +61,4 @@ def _term(value: object) -> Term:
 def _real(term: object, value: object) -> Term:
     if not isinstance(term, Term):
         raise BadValue(f"{describe(value)} has a tuple inside a tuple")
-    real = operations.as_real(term)
-    if real is None:
-        name = "a constant" if isinstance(value, Term) else describe(value)
-        raise BadValue(
-            f"{name} is not real. For the real root of a negative number, write real_root(a, n)"
-        )
-    return real
+    return operations.real_value(term, "a constant" if isinstance(value, Term) else describe(value))

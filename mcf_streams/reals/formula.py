@@ -3,11 +3,13 @@ so nothing in the text can run as code."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate, takewhile
 from typing import NoReturn, TypeAlias
 
 from flint import fmpq_poly
 from gmpy2 import mpq, mpz
 
+from ..cautions import caution_of_thousands
 from ..errors import BadValue, MCFError, describe
 from ..limits import MAX_CONSTANT_BITS, MAX_FORMULA_CHARS, MAX_FORMULA_TOKENS, MAX_NESTING
 from . import operations, polynomial_text, spellings, table
@@ -31,6 +33,7 @@ __all__ = ["DECIMAL", "MINUS_SIGNS", "decimal_value", "evaluate"]
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 
 _CLOSING = {"(": ")", "[": "]"}
+_DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
 _NOTATION = ("[", "{", "$", "\\")  # how a continued fraction may begin
 _OPERATORS = {
     "+": operations.add,
@@ -57,24 +60,39 @@ def _is_constant(value: object) -> bool:
 
 
 def evaluate(
-    text: str, names: Mapping[str, object] | None = None, apply: Apply = polynomial_text.apply
+    text: str,
+    names: Mapping[str, object] | None = None,
+    apply: Apply = polynomial_text.apply,
+    rationals: Mapping[str, mpq] | None = None,
 ) -> list[object]:
-    """The comma-separated values of a formula: terms, or what `apply` makes of the `names`."""
+    """The comma-separated values of a formula: real terms, or what `apply` makes of the `names`.
+
+    `rationals` are the values of those names that may stand in a polynomial.
+    """
     if len(text) > MAX_FORMULA_CHARS:
         raise BadValue(f"the formula is too long: the limit is {MAX_FORMULA_CHARS:,} characters")
-    parser = _Parser(text, names or {}, apply)
+    parser = _Parser(text, names or {}, apply, rationals or {})
     try:
         values = parser.formula()
     except MCFError as error:
         error.args = (f"in {describe(text)}, column {parser.column()}: {error}",)
         raise
-    return values
+    caution_of_thousands(text)
+    return [
+        operations.real_value(value, describe(text), parser.why_complex)
+        if isinstance(value, Term)
+        else value
+        for value in values
+    ]
 
 
 class _Parser(Tokens):
-    def __init__(self, text: str, names: Mapping[str, object], apply: Apply) -> None:
+    def __init__(
+        self, text: str, names: Mapping[str, object], apply: Apply, rationals: Mapping[str, mpq]
+    ) -> None:
         super().__init__(text)
-        self.names, self.apply = names, apply
+        self.names, self.apply, self.rationals = names, apply, rationals
+        self.why_complex = ""  # what to say if a value is not real
         self.depth = 0
         self.bare: int | None = None  # starts an exponent or radicand that ends the last factor
 
@@ -219,12 +237,31 @@ class _Parser(Tokens):
         return self.several(_CLOSING[opening])
 
     def polynomial_root(self) -> Term:
-        rest = self.tokens[self.position :]
-        variable = next((token for token in rest if re.fullmatch("[a-z]", token)), "x")
         outer = self.names, self.apply
-        self.names, self.apply = {variable: polynomial_text.VARIABLE}, polynomial_text.apply
+        self.names, self.apply = self.names_in_a_polynomial(), polynomial_text.apply
         arguments = self.arguments()
         self.names, self.apply = outer
-        if len(arguments) != 2 or not isinstance(arguments[0], fmpq_poly):
+        if len(arguments) != 2 or not isinstance(polynomial := arguments[0], fmpq_poly):
             raise BadValue("CRootOf takes a polynomial in one letter and the index of a root")
-        return indexed_root(arguments[0], polynomial_text.integer(arguments[1], "an index"))
+        root = indexed_root(polynomial, polynomial_text.integer(arguments[1], "an index"))
+        if not root.is_real:
+            self.why_complex = operations.real_roots_come_first(
+                len(operations.real_roots(polynomial))
+            )
+        return root
+
+    def names_in_a_polynomial(self) -> dict[str, object]:
+        """Its variable is its first letter that is no operand; failing that, x or the first."""
+        depths = accumulate(_DEPTHS.get(token, 0) for token in self.tokens[self.position :])
+        inside = self.tokens[self.position :][: len(list(takewhile(bool, depths)))]
+        letters = [token for token in inside if re.fullmatch("[a-z]", token)] or ["x"]
+        variable = min(letters, key=lambda c: (c in self.names, c in self.names and c != "x"))
+        names: dict[str, object] = {variable: polynomial_text.VARIABLE}
+        for name in inside:
+            if name in self.names and name != variable:
+                if name not in self.rationals:
+                    raise BadValue(
+                        f"the operand {name} is in a polynomial, so it must be one rational number"
+                    )
+                names[name] = operations.number(self.rationals[name])
+        return names

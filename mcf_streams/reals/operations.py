@@ -11,7 +11,7 @@ import gmpy2
 from flint import acb, fmpq_poly
 from gmpy2 import mpq, mpz
 
-from ..errors import BadValue, Pole, brief
+from ..errors import BadValue, Pole, brief, counted
 from ..graph import fold, postorder
 from ..limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
 from ..locks import precision
@@ -62,6 +62,25 @@ def require_real(z: Term, role: str) -> Term:
     if real is None:
         raise BadValue(f"{role} is not real")
     return real
+
+
+def real_value(z: Term, name: str, why_not: str = "") -> Term:
+    """What a user has given as a value, which must be real."""
+    if real := as_real(z):
+        return real
+    for part in [] if why_not else postorder(z):
+        if part.op == "rootof" and not part.is_real:
+            why_not = real_roots_come_first(len(real_roots_of(part.data[0])))
+        elif part.op == "exp" and not part.is_real:  # as in (-8)^(1/3)
+            why_not = "For the real odd root of a negative number, write real_root(a, n)"
+    raise BadValue(f"{name} is not real" + (why_not and f". {why_not}"))
+
+
+def real_roots_come_first(count: int) -> str:
+    if not count:
+        return "The polynomial has no real root"
+    indices = "the index 0" if count == 1 else f"the indices 0 to {count - 1}"
+    return f"The polynomial has {counted(count, 'real root')}, at {indices}"
 
 
 def sign(z: Term) -> int:

@@ -9,7 +9,7 @@ from ..limits import MAX_CONSTANT_BITS, advice, current_budget
 from ..locks import precision
 from . import identities
 from .balls import EXACT, accuracy, magnitude
-from .terms import PROBE_BITS, Term, ball
+from .terms import PROBE_BITS, Term, ball, sketch
 
 QUICK_BITS = 4 * PROBE_BITS  # cheaper to try than the exact test
 _ANY_PRECISION = 1 << 30
@@ -47,8 +47,10 @@ def _require(z: Term, enough: Callable[[acb], bool], bits: int, failure: str) ->
 
 def checked(z: Term) -> Term:
     """The term, once it is known to be finite and of a size that we can work with."""
-    failure = f"cannot bound the value of {z.op}: it may be undefined here"
-    value = _require(z, acb.is_finite, current_budget(), failure)
+    value = z.probe
+    if not value.is_finite():
+        failure = f"cannot bound {sketch(z)}: it may be undefined"
+        value = _require(z, acb.is_finite, current_budget(), failure)
     tiny = magnitude(value) < -MAX_CONSTANT_BITS and not value.contains(0)
     if tiny or magnitude(value.abs_lower()) > MAX_CONSTANT_BITS:
         raise too_large()

@@ -49,4 +49,9 @@ def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
         return BadValue(
             f"unsupported function {describe(token)}{guess}: {table.UNSUPPORTED_ADVICE}"
         )
+    if len(token) == 1 and token.islower() and not guess:
+        guess = (
+            f". Give it a value, as {token}=…, or ask for a root of a polynomial, as in "
+            f"CRootOf({token}^3 - {token} - 1, 0)"
+        )
     return BadValue(f"unknown name {describe(token)}{guess}")

@@ -4,7 +4,7 @@ import re
 from math import lcm
 from typing import NamedTuple, NoReturn
 
-from ..cautions import caution
+from ..cautions import caution, caution_of_thousands
 from ..errors import BadValue, describe
 from ..limits import MAX_DIMENSION, MAX_PERIOD
 from ..reals.formula import MINUS_SIGNS
@@ -56,6 +56,7 @@ def warn_of_a_possible_period(text: str) -> None:
 def without_latex(text: str) -> str:
     if re.search(r"digits\)", text):
         raise BadValue("a number in this text was shortened for display: use save() and load()")
+    caution_of_thousands(re.sub(r"#.*", "", text))
     text = text.translate(MINUS_SIGNS)
     for pattern, plain in _REWRITES:
         text = re.sub(pattern, plain, text)
