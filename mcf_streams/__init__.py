@@ -11,8 +11,8 @@ and `mcf_streams.plots`. Every other module is private.
 from .algorithms import Algorithm
 from .bare_nodes import bilinear_node, mobius_node
 from .errors import InputExhausted, MCFError, Undecided
-from .limits import budget
 from .mcf import MCF, bilinear, mobius, stack
+from .support.limits import budget
 from .tracing import trace
 
 __version__ = "0.2.0"

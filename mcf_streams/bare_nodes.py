@@ -23,11 +23,11 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 
 from .algorithms import Algorithm, named, readable
-from .algorithms.tails import StreamTail
+from .algorithms.reader import StreamTail
 from .engine.stepper import PATIENCE
 from .errors import BadType, BadValue, Undecided, counted, whole
-from .expression.checking import as_quotient
 from .expression.coefficients import forms_of
+from .expression.sources.checking import as_quotient
 from .expression.transforms import Form, dense
 from .kernel.gears import Partial, SingleGear, single_gear
 from .kernel.matrices import END, Quotient

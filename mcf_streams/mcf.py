@@ -22,25 +22,26 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .algorithms import Algorithm, readable
 from .errors import BadIndex, BadType, BadValue, describe, whole
-from .expression.approximate import Approximate
 from .expression.arithmetic import arithmetic, component, stacked
 from .expression.base import Expr
 from .expression.coefficients import transform
 from .expression.conversions import using_shared
-from .expression.generalized import Pairs
-from .expression.iterables import quotients
 from .expression.operands import ratios
-from .expression.periodic import Periodic
-from .expression.random_streams import Random
+from .expression.sources.approximate import Approximate
+from .expression.sources.generalized import Pairs
+from .expression.sources.iterables import quotients
+from .expression.sources.periodic import Periodic
+from .expression.sources.random_streams import Random
 from .front.approximations import Approximations
 from .front.coercion import Coercion
 from .front.formulas import as_expression, expression_of
 from .front.number import Number
 from .front.periods import Periods
-from .progress import progress_bar
-from .reals.convert import approximation
-from .text import display, files, pictures
+from .reals.foreign.convert import approximation
+from .support.progress import progress_bar
+from .text import files
 from .text.listing import Listing, first_tuples
+from .text.showing import display, trees
 
 
 class MCF(Number, Approximations, Periods, Coercion):
@@ -200,7 +201,7 @@ class MCF(Number, Approximations, Periods, Coercion):
         ├─ x = MCF('pi')
         └─ x
         """
-        return pictures.tree(self._expr, {expr_of(x): name for name, x in names.items()})
+        return trees.tree(self._expr, {expr_of(x): name for name, x in names.items()})
 
     def __reduce__(self) -> tuple[object, ...]:
         return wrap, (self._expr,)

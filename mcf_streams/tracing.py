@@ -9,7 +9,7 @@ from .errors import BadIndex, brief, counted, whole
 from .kernel.matrices import Matrix, Quotient
 from .kernel.states import State
 from .mcf import MCF, checked_mcf, expr_of
-from .text.moves import Matrices, MoveRow, MoveTable
+from .text.showing.moves import Matrices, MoveRow, MoveTable
 
 _SHOWN_STEPS = 30
 

@@ -2,11 +2,11 @@
 
 from ..errors import BadType, BadValue, describe, whole
 from .algorithm import Algorithm as Algorithm
-from .bernstein import BERNSTEIN
 from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
-from .planar import CASSAIGNE, REVERSE, TRIANGLE
-from .podsypanin import PODSYPANIN
-from .subtractive import ARP, BRUN, POINCARE, SELMER
+from .others.bernstein import BERNSTEIN
+from .others.planar import CASSAIGNE, REVERSE, TRIANGLE
+from .others.podsypanin import PODSYPANIN
+from .others.subtractive import ARP, BRUN, POINCARE, SELMER
 
 _ALL = (
     JACOBI_PERRON,

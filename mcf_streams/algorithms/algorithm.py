@@ -15,8 +15,8 @@ from ..kernel.matrices import Matrix, Quotient, Vector, chained, multiply, trans
 from ..kernel.rules import BLUR, Block, Doubt
 from ..kernel.states import doubt_of_denominator, is_bounded, smallness
 from .entries import AtCorners, Blurred, E, Unsure, at_corners
+from .reader import MatrixTail, StreamTail, matrix_tail
 from .steps import MatrixOf, Step, Steps, Watched
-from .tails import MatrixTail, StreamTail, matrix_tail
 
 _LEAF_BITS = 1_200  # Python's overhead dwarfs the arithmetic up to here
 

@@ -6,8 +6,8 @@ from ..kernel import compiled
 from ..kernel.matrices import Quotient, Vector
 from ..kernel.rules import Block
 from .algorithm import Algorithm
+from .reader import MatrixTail
 from .steps import MatrixOf, Step, Trusted
-from .tails import MatrixTail
 
 
 class BuiltIn(Algorithm):

@@ -16,9 +16,9 @@ from gmpy2 import mpz
 
 from ..errors import brief
 from ..kernel.matrices import Matrix, Quotient, Vector, identity, inverted, multiply
-from ..kernel.plain import plain_tuples
 from ..kernel.rules import Block, Doubt
 from ..kernel.states import doubt_of_denominator, is_bounded, smallness
+from ..kernel.tuple_check import plain_tuples
 from . import jacobi_perron_blocks as blocks
 from .built_in import BuiltIn
 from .entries import E

@@ -1,1 +1,1 @@
-"""Getting tuples and bounds out of an expression."""
+"""Getting tuples and bounds out of an expression. Start at `driver.py`."""

@@ -13,10 +13,10 @@ from ..kernel.gears import Move, Report, block_gear
 from ..kernel.matrices import Matrix, Quotient, bit_size, combination
 from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
-from ..limits import advice, current_budget
-from ..locks import Lock
-from ..progress import Progress
-from ..reals.balls import GUARD_BITS
+from ..reals.constants.balls import GUARD_BITS
+from ..support.limits import advice, current_budget
+from ..support.locks import Lock
+from ..support.progress import Progress
 from .enclosure import no_progress
 from .feeds import BoxFeed, Feed, Pace
 from .relations import ExactTests, FormTest

@@ -8,10 +8,10 @@ from flint import arb
 
 from ..errors import BadValue, Undecided
 from ..expression.base import Evaluation, Expr, Unbounded
-from ..graph import fold, postorder
-from ..limits import MAX_VALUE_BITS, advice, current_budget, precision_effort
-from ..locks import precision
-from ..reals.balls import EXACT, GUARD_BITS, accuracy, magnitude
+from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, magnitude
+from ..support.graph import fold, postorder
+from ..support.limits import MAX_VALUE_BITS, advice, current_budget, precision_effort
+from ..support.locks import precision
 from .relations import ExactTests, form_vanishes
 
 _TELLING_BITS = 32  # a rise in precision that must show in the result, unless a source has run out

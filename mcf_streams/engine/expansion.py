@@ -7,7 +7,7 @@ from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import Unproved
 from ..expression.base import Expr
 from ..kernel.matrices import Quotient
-from ..progress import Progress
+from ..support.progress import Progress
 from .driver import Driver
 from .node_by_node import node_by_node
 from .planning import Planned

@@ -11,13 +11,13 @@ import gmpy2
 from gmpy2 import mpz
 
 from ..expression.base import Expr, Rationals
-from ..expression.reading import first_read
-from ..expression.streams import Stream
+from ..expression.sources.opaque import first_read
+from ..expression.sources.streams import Stream
 from ..kernel.gears import Box, Inputs
 from ..kernel.matrices import bit_size
 from ..kernel.states import State
-from ..limits import MAX_VALUE_BITS, reading_effort
-from ..reals.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
+from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
+from ..support.limits import MAX_VALUE_BITS, reading_effort
 from .enclosure import Enclosure
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above

@@ -8,11 +8,11 @@ import contextlib
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import MCFError
 from ..expression.base import Expr
-from ..expression.iterables import Quotients
-from ..expression.streams import Stream
+from ..expression.sources.iterables import Quotients
+from ..expression.sources.streams import Stream
 from ..expression.transforms import Transform
-from ..graph import fold, postorder
-from ..reals.balls import EXACT
+from ..reals.constants.balls import EXACT
+from ..support.graph import fold, postorder
 from .driver import Driver, Stage
 from .feeds import BlockFeed
 from .planning import Planned, state_of

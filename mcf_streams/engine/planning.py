@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..expression.base import Expr
 from ..expression.rewriting import merged
-from ..expression.streams import Stream
+from ..expression.sources.streams import Stream
 from ..expression.transforms import Transform
 from ..kernel.matrices import identity
 from ..kernel.states import Shape, State

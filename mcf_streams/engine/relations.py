@@ -8,9 +8,9 @@ from gmpy2 import mpz
 
 from ..expression.base import Expr, unknowns
 from ..expression.rewriting import with_equal_parts_shared
-from ..graph import fold, postorder
-from ..limits import budget, current_budget
-from ..reals.field import Element, Field, TooHard, attempt
+from ..reals.exact.field import Element, Field, TooHard, attempt
+from ..support.graph import fold, postorder
+from ..support.limits import budget, current_budget
 
 _CLOSE_BITS = 48  # chance seldom comes this close, so typical runs never pay for the exact test
 _DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short

@@ -4,7 +4,7 @@ from typing import cast
 
 from ..kernel.matrices import Vector
 from ..kernel.rules import Block, Rule
-from ..progress import Progress
+from ..support.progress import Progress
 
 
 class _Reporting:

@@ -7,10 +7,10 @@ from typing import TypeAlias
 from ..errors import Undecided, Unproved
 from ..expression.base import Expr
 from ..expression.transforms import Transform
-from ..graph import postorder
 from ..kernel.gears import Partial, SingleGear, single_gear
 from ..kernel.matrices import END, Quotient
 from ..kernel.states import Shape, State, along
+from ..support.graph import postorder
 from .expansion import TupleSource, expansion_of, require
 
 # A log entry is (node, move, tuple). The move is an operand's number for an input, or one of:

@@ -10,8 +10,8 @@ from itertools import pairwise, product
 from flint import fmpz_mat
 
 from ..algorithms import Algorithm, named
-from ..algorithms.subtractive import POINCARE
-from ..algorithms.tails import MatrixTail, StreamTail
+from ..algorithms.others.subtractive import POINCARE
+from ..algorithms.reader import MatrixTail, StreamTail
 from ..errors import BadValue, whole
 from ..kernel.matrices import Quotient, to_flint
 from ..mcf import MCF, checked_mcf

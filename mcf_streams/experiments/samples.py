@@ -9,7 +9,7 @@ from flint import fmpz_mat
 from gmpy2 import mpq
 
 from ..algorithms import JACOBI_PERRON, Algorithm, readable
-from ..algorithms.planar import TRIANGLE
+from ..algorithms.others.planar import TRIANGLE
 from ..errors import BadValue, whole
 from ..kernel.matrices import Quotient
 from ..mcf import MCF

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from ..errors import BadType, brief, counted, describe, digits, missing_extra
 from ..kernel.threads import one_thread
-from ..limits import budget, current_budget
-from ..locks import Lock
-from ..progress import progress_bar
+from ..support.limits import budget, current_budget
+from ..support.locks import Lock
+from ..support.progress import progress_bar
 
 if TYPE_CHECKING:
     import pandas

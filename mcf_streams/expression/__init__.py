@@ -1,1 +1,4 @@
-"""What a value is: sources, and the transforms and functions of them."""
+"""What a value is: a tree, whose nodes are here and whose leaves are in `sources`.
+
+Start at `base.py`. The paper's two nodes are in `transforms.py`.
+"""

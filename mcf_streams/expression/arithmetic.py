@@ -7,11 +7,11 @@ from functools import lru_cache
 from gmpy2 import mpq, mpz
 
 from ..errors import BadValue, ZeroDenominator, whole
-from ..limits import MAX_EXPONENT
-from ..reals.operations import number
+from ..reals.functions.operations import number
+from ..support.limits import MAX_EXPONENT
 from .base import Expr, Rationals
-from .constants import Constant
 from .functions import Function
+from .sources.constants import Constant
 from .transforms import Form, Transform, integral
 
 _ONE = mpz(1)

@@ -15,15 +15,15 @@ from gmpy2 import mpq, mpz
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import BadValue, Undecided
-from ..graph import flatten, unflatten
 from ..kernel.rules import Tail
-from ..limits import MAX_DIMENSION
-from ..reals.balls import EXACT
-from ..reals.field import Element, Field
-from ..reals.terms import Term
+from ..reals.constants.balls import EXACT
+from ..reals.constants.terms import Term
+from ..reals.exact.field import Element, Field
+from ..support.graph import flatten, unflatten
+from ..support.limits import MAX_DIMENSION
 
 if TYPE_CHECKING:
-    from .streams import Stream
+    from .sources.streams import Stream
     from .transforms import Transform
 
 Rationals: TypeAlias = tuple[mpq, ...]

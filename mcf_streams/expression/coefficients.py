@@ -3,8 +3,8 @@
 from gmpy2 import mpq
 
 from ..errors import BadType, BadValue, ZeroDenominator, describe
-from ..reals.convert import rational
-from ..reals.kinds import entries
+from ..reals.foreign.convert import rational
+from ..reals.foreign.recognition import entries
 from .base import Expr
 from .transforms import Form, Transform, integral
 

@@ -6,8 +6,8 @@ from flint import arb
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..kernel.matrices import identity
-from ..reals.field import Element, Field
-from ..reals.terms import Term
+from ..reals.constants.terms import Term
+from ..reals.exact.field import Element, Field
 from .base import Evaluation, Expr
 from .transforms import linear
 

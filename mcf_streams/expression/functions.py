@@ -13,12 +13,12 @@ from typing import NamedTuple, TypeVar
 from flint import acb, arb, ctx
 
 from ..errors import BadValue, MCFError
-from ..reals import operations, special, table
-from ..reals.balls import EXACT, accuracy
-from ..reals.field import Element, Field
-from ..reals.identities import element
-from ..reals.questions import TooCoarse
-from ..reals.terms import Inquiry, Term, Unknown, ball, sketch
+from ..reals.constants.balls import EXACT, accuracy
+from ..reals.constants.terms import Inquiry, Term, Unknown, ball, sketch
+from ..reals.exact.field import Element, Field
+from ..reals.exact.identities import element
+from ..reals.functions import operations, special, table
+from ..reals.functions.questions import TooCoarse
 from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
 
 T = TypeVar("T")

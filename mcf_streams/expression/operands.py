@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from ..errors import BadValue, MCFError, ZeroDenominator
-from ..reals import operations
-from ..reals.convert import exact_terms
-from ..reals.kinds import is_scalar
+from ..reals.foreign.convert import exact_terms
+from ..reals.foreign.recognition import is_scalar
+from ..reals.functions import operations
 from .base import Expr, Rationals
-from .constants import Constant, Vector
-from .iterables import quotients
+from .sources.constants import Constant, Vector
+from .sources.iterables import quotients
 
 
 def constant(values: Sequence[object]) -> Constant:

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 
 import gmpy2
 
-from ..graph import fold, postorder
 from ..kernel.matrices import multiply
+from ..support.graph import fold, postorder
 from .arithmetic import bind
 from .base import Expr
 from .transforms import Transform, linear

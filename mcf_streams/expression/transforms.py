@@ -12,10 +12,10 @@ from gmpy2 import mpz
 
 from ..errors import Pole, ZeroDenominator, brief
 from ..kernel.matrices import Matrix
-from ..reals import operations
-from ..reals.balls import magnitude
-from ..reals.field import Element, Field
-from ..reals.terms import Term
+from ..reals.constants.balls import magnitude
+from ..reals.constants.terms import Term
+from ..reals.exact.field import Element, Field
+from ..reals.functions import operations
 from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
 
 # A form is a sum of terms (c, j) for c * x[j], or (c, j, l) for c * x[j] * y[l]. Index -1 is the

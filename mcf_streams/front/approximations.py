@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..errors import whole
 from ..queries import bounds, convergents, nearest
 from ..queries.best_approximations import best_approximations
-from ..text import decimals
+from ..text.showing import decimals
 from .tuples import Tuples, closed_forms
 
 if TYPE_CHECKING:

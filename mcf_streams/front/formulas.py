@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 from ..errors import BadType, BadValue, MCFError, describe
 from ..expression.arithmetic import arithmetic, function, power, stacked
 from ..expression.base import Expr, Rationals
-from ..expression.constants import Constant
 from ..expression.conversions import using_shared
-from ..expression.iterables import quotients
 from ..expression.operands import constant
-from ..reals import formula, table
-from ..reals.kinds import is_kind
+from ..expression.sources.constants import Constant
+from ..expression.sources.iterables import quotients
+from ..reals.foreign.recognition import is_kind
+from ..reals.formula import parser
+from ..reals.functions import table
 from .tuples import Tuples
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def _parts(value: object, names: _Names) -> list[object]:
     """What one argument stands for: expressions, and constants in any form."""
     if isinstance(value, str):
         rationals = {name: x.rationals[0] for name, x in names.items() if len(x.rationals) == 1}
-        return formula.evaluate(value, names, _apply, rationals)
+        return parser.evaluate(value, names, _apply, rationals)
     return [_substituted(value, names) if _is_sympy(value) else value]
 
 

@@ -17,8 +17,8 @@ from ..errors import BadType, describe, whole
 from ..expression.arithmetic import arithmetic, function, power
 from ..expression.base import Expr, Rationals
 from ..expression.operands import operand
-from ..limits import MAX_VALUE_BITS
 from ..queries import bounds
+from ..support.limits import MAX_VALUE_BITS
 from .tuples import Tuples
 
 if TYPE_CHECKING:

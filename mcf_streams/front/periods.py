@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from ..errors import BadValue, whole
 from ..kernel.matrices import Matrix, Quotient
-from ..progress import progress_bar
 from ..queries.periods import MAX_STEPS, Cycle, find_cycle
+from ..support.progress import progress_bar
 from .tuples import Tuples, closed_forms
 
 if TYPE_CHECKING:

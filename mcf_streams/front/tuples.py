@@ -12,10 +12,10 @@ from ..errors import BadType, whole
 from ..expression.base import Expr
 from ..expression.conversions import using, using_shared
 from ..kernel.matrices import Quotient
-from ..progress import is_shown, progress_bar
-from ..queries import tails
+from ..queries import complete_quotients
 from ..queries.indexing import tuples_at
 from ..queries.periods import Cycle
+from ..support.progress import is_shown, progress_bar
 
 if TYPE_CHECKING:
     import sympy
@@ -108,8 +108,10 @@ class Tuples:
         >>> MCF("pi").tail(3)
         [1; 292, 1, 1, 1, 2, 1, 3, 1, 14, ...]
         """
-        return self._derived(tails.tail(self._expansion, whole("n", n)))
+        return self._derived(complete_quotients.tail(self._expansion, whole("n", n)))
 
     def matrix(self, n: int) -> sympy.Matrix:
         """The matrix of the first n tuples, so that `x.matrix(n) @ x.tail(n)` equals x."""
-        return closed_forms().period_matrix(tails.matrix(self._expansion, whole("n", n)))
+        return closed_forms().period_matrix(
+            complete_quotients.matrix(self._expansion, whole("n", n))
+        )

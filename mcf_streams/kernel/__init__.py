@@ -1,1 +1,4 @@
-"""Integer kernels: matrices, the moves of the paper, blocks, and the node coroutines."""
+"""The paper's node, on integers: its state, its two gears, and the products under them.
+
+Start at `single_gear` in `gears.py`, which is the paper's Algorithms 1 to 4.
+"""

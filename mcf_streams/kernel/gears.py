@@ -14,16 +14,7 @@ from ..errors import MCFError, Pole
 from .blocks import proved_run
 from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
-from .states import (
-    Shape,
-    State,
-    after_factors,
-    along,
-    corners,
-    is_bounded,
-    on_walls,
-    simplex,
-)
+from .states import Shape, State, after_factors, along, corners, is_bounded, on_walls, simplex
 
 _SPREAD_BITS = 16  # of a coordinate's fraction: enough to tell which operand blurs it more
 _STEPS_BETWEEN_BLOCKS = 32  # more than the single steps that usually follow a block

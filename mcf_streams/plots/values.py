@@ -11,9 +11,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from ..algorithms import Algorithm
-from ..algorithms.planar import CASSAIGNE, REVERSE, TRIANGLE
-from ..algorithms.podsypanin import PODSYPANIN
-from ..algorithms.subtractive import Ranked
+from ..algorithms.others.planar import CASSAIGNE, REVERSE, TRIANGLE
+from ..algorithms.others.podsypanin import PODSYPANIN
+from ..algorithms.others.subtractive import Ranked
 from ..errors import BadValue, InputExhausted, counted, whole
 from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf

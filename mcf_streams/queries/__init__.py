@@ -1,1 +1,4 @@
-"""What a user asks of a value: tuples, convergents, periods, order, digits, closed forms."""
+"""What a user asks of a value, beyond its tuples: one file a question.
+
+Start at `bounds.py`, on which most of the others rest.
+"""

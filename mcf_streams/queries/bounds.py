@@ -14,8 +14,8 @@ from ..errors import InputExhausted, Undecided, Unproved, whole
 from ..expression.arithmetic import arithmetic, component
 from ..expression.base import Expr, Rationals
 from ..expression.rewriting import merged
-from ..limits import MAX_VALUE_BITS, advice, current_budget
-from ..reals.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ..support.limits import MAX_VALUE_BITS, advice, current_budget
 
 _SPARE_BITS = 8  # asked beyond the need, so that the first round usually does
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpz
 
 from ..expression.base import Expr
-from ..reals.balls import accuracy, scaled_bounds
+from ..reals.constants.balls import accuracy, scaled_bounds
 from .bounds import refinements
 
 _ROUNDING_BITS = 8  # of scale beyond the accuracy, so that rounding adds little to the radii

@@ -6,16 +6,16 @@ import sympy
 
 from ..engine.expansion import Expansion, require
 from ..errors import MCFError
-from ..expression import periodic_limit
 from ..expression.arithmetic import component
 from ..expression.base import Expr
-from ..expression.streams import Stream
-from ..graph import fold, postorder
+from ..expression.sources.streams import Stream
 from ..kernel.matrices import Matrix, Quotient, to_flint
-from ..limits import QUICK_BUDGET, budget, current_budget
-from ..reals import symbolic
-from ..reals.sympy_writer import to_sympy
-from ..reals.terms import Term
+from ..reals.constants.terms import Term
+from ..reals.foreign import sympy_input
+from ..reals.foreign.sympy_output import to_sympy
+from ..reals.number_fields import eigenvectors
+from ..support.graph import fold, postorder
+from ..support.limits import QUICK_BUDGET, budget, current_budget
 from . import bounds
 from .convergents import last_convergent
 
@@ -56,11 +56,11 @@ def period_matrix(matrix: Matrix) -> sympy.Matrix:
 
 
 def period_polynomial(matrix: Matrix) -> sympy.Poly:
-    return symbolic.polynomial(to_flint(matrix).charpoly().coeffs())
+    return sympy_input.polynomial(to_flint(matrix).charpoly().coeffs())
 
 
 def unit(matrix: Matrix) -> sympy.Expr:
-    return to_sympy(periodic_limit.largest_eigenvalue(matrix))
+    return to_sympy(eigenvectors.largest_eigenvalue(matrix))
 
 
 def floats(x: Expr, digits: int) -> tuple[sympy.Float, ...]:

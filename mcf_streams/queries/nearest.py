@@ -9,8 +9,8 @@ from gmpy2 import mpq, mpz
 from ..errors import BadValue
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
-from ..limits import MAX_VALUE_BITS
-from ..reals.balls import magnitude
+from ..reals.constants.balls import magnitude
+from ..support.limits import MAX_VALUE_BITS
 from . import bounds
 from .boxes import box_around
 

@@ -6,19 +6,19 @@ from itertools import count
 from typing import NamedTuple
 
 from ..algorithms import JACOBI_PERRON
-from ..algorithms.bernstein import BERNSTEIN
+from ..algorithms.others.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
 from ..errors import MCFError, Undecided
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..expression.transforms import linear
-from ..graph import postorder
 from ..kernel.matrices import Quotient
-from ..limits import advice, current_budget
-from ..progress import Progress
+from ..support.graph import postorder
+from ..support.limits import advice, current_budget
+from ..support.progress import Progress
 from . import quadratic
 from .bounds import is_zero
-from .tails import forms_after, sign_of_form
+from .complete_quotients import forms_after, sign_of_form
 
 MAX_STEPS = 2_000  # the default reach where there may be no period: a few milliseconds
 

@@ -11,11 +11,11 @@ from ..algorithms.jacobi_perron_blocks import product
 from ..errors import MCFError
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
-from ..graph import fold, postorder
 from ..kernel.matrices import Quotient
-from ..limits import MAX_CONSTANT_BITS
-from ..progress import SHOWN_STEP, Progress
-from ..reals.terms import Term
+from ..reals.constants.terms import Term
+from ..support.graph import fold, postorder
+from ..support.limits import MAX_CONSTANT_BITS
+from ..support.progress import SHOWN_STEP, Progress
 from . import bounds
 
 _MOST_STEPS = 10**7  # a few seconds, and 200 MB

@@ -8,11 +8,13 @@ from typing import Any, BinaryIO
 
 from ..algorithms import JACOBI_PERRON, Algorithm, readable
 from ..errors import BadType, BadValue, MCFError, describe, whole
-from ..limits import MAX_FILE_BYTES
-from . import digit_lists, formats, layout, notation, oeis, saved
-from .cells import OPTION_NAMES, Options
+from ..support.limits import MAX_FILE_BYTES
 from .listing import Listing, Status
-from .replacing import replacing
+from .notation import brackets, digit_lists
+from .saved import reading, writing
+from .saved.replacing import replacing
+from .tables import layout, oeis
+from .tables.cells import OPTION_NAMES, Options
 
 _MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -55,22 +57,22 @@ def parse(text: str, options: Options, name: str = "") -> Listing:
 def _in_any_format(text: str, options: Options, name: str) -> Listing:
     if digit_lists.is_digit_list(text):
         return digit_lists.parse(text, options)
-    is_notation, is_entry = notation.is_notation(text), oeis.is_entry(text)
-    if text.lstrip().startswith("{") and not notation.is_braced_list(text):
-        return saved.read_json(text, options)
+    is_notation, is_entry = brackets.is_notation(text), oeis.is_entry(text)
+    if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
+        return reading.read_json(text, options)
     if not (is_notation or is_entry) or layout.find_notes(text, options):  # a note can be anything
-        return saved.read_table(text, options, name)
+        return reading.read_table(text, options, name)
     if is_entry:
         return oeis.parse(text)
     if name and re.fullmatch(r"[-0-9,\s\[\]{}]*", text):
         return _dumped_list(text)
-    notation.warn_of_a_possible_period(text)
-    return notation.parse(text)
+    brackets.warn_of_a_possible_period(text)
+    return brackets.parse(text)
 
 
 def _dumped_list(text: str) -> Listing:
     """A file that holds a bare list, as a program prints one, need not hold all of it."""
-    listing = notation.parse(text)
+    listing = brackets.parse(text)
     if listing.period and len(listing.tuples[0]) == 1:
         return listing
     if text.count("[") > 1:
@@ -132,13 +134,13 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(name))
 
 
-def format_of(path: Path, algorithm: Algorithm = JACOBI_PERRON) -> formats.Format:
-    if (suffix := path.suffix.lower()[1:]) not in formats.FORMATS:
+def format_of(path: Path, algorithm: Algorithm = JACOBI_PERRON) -> writing.Format:
+    if (suffix := path.suffix.lower()[1:]) not in writing.FORMATS:
         raise BadValue(f"cannot tell the format of {describe(path.name)}: end it in .json or .csv")
-    return formats.formats_for(algorithm)[suffix]
+    return writing.formats_for(algorithm)[suffix]
 
 
-def write(path: Path, form: formats.Format, listing: Listing) -> None:
+def write(path: Path, form: writing.Format, listing: Listing) -> None:
     tuples, dim = listing.tuples, listing.dim or len(listing.tuples[0])
     with replacing(path) as file:
         file.write(form.head(dim))

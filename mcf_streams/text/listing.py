@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..engine.expansion import TupleSource, require
 from ..errors import InputExhausted, Undecided
-from ..expression.iterables import Quotients
-from ..expression.periodic import Periodic
-from ..expression.streams import Stream
-from ..graph import postorder
+from ..expression.sources.iterables import Quotients
+from ..expression.sources.periodic import Periodic
+from ..expression.sources.streams import Stream
 from ..kernel.matrices import Quotient
-from ..limits import QUICK_BUDGET, budget
-from ..progress import Progress
 from ..queries.periods import Cycle, find_cycle
+from ..support.graph import postorder
+from ..support.limits import QUICK_BUDGET, budget
+from ..support.progress import Progress
 
 Status = Literal["ended", "periodic", "truncated"]
 

@@ -12,7 +12,7 @@ from mcf_streams import mobius
 from mcf_streams.algorithms import jacobi_perron_blocks
 from mcf_streams.algorithms.built_in import BuiltIn
 from mcf_streams.engine.enclosure import Enclosure
-from mcf_streams.expression.iterables import Iterated
+from mcf_streams.expression.sources.iterables import Iterated
 from mcf_streams.kernel import compiled, matrices, threads
 
 from ..oracles import C3, opaque

@@ -11,8 +11,8 @@ import sympy
 from sympy import CRootOf, Rational, cbrt, cos, pi, sqrt
 
 from mcf_streams import MCF, InputExhausted, Undecided, bilinear, budget, mobius, stack
-from mcf_streams.reals import formula
-from mcf_streams.reals import identities as elements
+from mcf_streams.reals.exact import identities as elements
+from mcf_streams.reals.formula import parser
 
 from ..oracles import evaluate, of_rationals, of_reals, opaque, repeating, take
 
@@ -218,7 +218,7 @@ def test_integers_in_disguise(value, integer):
 
 def is_zero(text):
     """Of a formula whose value may be complex."""
-    return elements.is_zero(*formula._Parser(text, {}, None, {}).formula())
+    return elements.is_zero(*parser._Parser(text, {}, None, {}).formula())
 
 
 @pytest.mark.parametrize("seed", range(20))

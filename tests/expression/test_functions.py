@@ -10,7 +10,7 @@ import sympy
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, functions, stack
 from mcf_streams.functions import Abs, cbrt, exp, floor, log, sin, sqrt
-from mcf_streams.reals.table import FUNCTIONS
+from mcf_streams.reals.functions.table import FUNCTIONS
 
 from ..oracles import Counted, of_reals, repeating
 

@@ -20,8 +20,8 @@ from mcf_streams.algorithms.jacobi_perron_blocks import packed_product
 from mcf_streams.experiments import sweep
 from mcf_streams.kernel import compiled, threads
 from mcf_streams.kernel.matrices import apply, apply_long, multiply
-from mcf_streams.kernel.plain import checked_in_python
 from mcf_streams.kernel.rules import BLUR
+from mcf_streams.kernel.tuple_check import checked_in_python
 
 from ..algorithms import plain
 

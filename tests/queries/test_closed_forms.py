@@ -13,8 +13,8 @@ from sympy import Rational, S, acosh, atanh, erf, log, pi, sin, sqrt
 
 from mcf_streams import MCF, Undecided
 from mcf_streams.functions import sqrt as root_of
-from mcf_streams.reals.convert import exact_terms
-from mcf_streams.reals.identities import is_zero
+from mcf_streams.reals.exact.identities import is_zero
+from mcf_streams.reals.foreign.convert import exact_terms
 
 DIGITS = 600  # for mpmath: far more than any formula here loses
 

@@ -9,7 +9,7 @@ import pytest
 from mcf_streams import MCF, MCFError, Undecided
 
 from ..oracles import repeating
-from .test_text import outcome
+from .notation.test_text import outcome
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 HUGE = 10**30_000 + 7

@@ -1,0 +1,83 @@
+"""Jacobi–Perron in Bernstein's order, which divides by the first coordinate.
+
+It is the paper's algorithm seen in a mirror, which reverses the coordinates and each tuple.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from operator import itemgetter
+from typing import TypeVar
+
+from gmpy2 import mpz
+
+from ...kernel.matrices import Matrix, Quotient, Vector, identity
+from ...kernel.rules import Block
+from .. import jacobi_perron
+from ..entries import E
+from ..jacobi_perron import FloorsTail, JacobiPerron
+
+T = TypeVar("T")
+
+
+def _mirrored(v: Sequence[T]) -> list[T]:
+    """A vector, or a list of forms. The final 1 stays last."""
+    return [*v[-2::-1], v[-1]]
+
+
+def _both_mirrored(matrix: Matrix) -> Matrix:
+    return _mirrored([_mirrored(row) for row in matrix])
+
+
+def _reversed(tuples: Sequence[Quotient]) -> list[Quotient]:
+    return list(map(itemgetter(slice(None, None, -1)), tuples))
+
+
+def step(v: list[E]) -> tuple[Quotient, list[E]]:
+    floors, following = jacobi_perron.step(_mirrored(v))
+    return floors[::-1], _mirrored(following)
+
+
+def matrix(a: Quotient, n: int) -> Matrix:
+    return _read(identity(n), a)
+
+
+def _read(rows: Matrix, a: Quotient) -> Matrix:
+    return list(map(_mirrored, jacobi_perron.read(list(map(_mirrored, rows)), a[::-1])))
+
+
+class _Tail(FloorsTail):
+    read = staticmethod(_read)
+
+    def product(self, block: Sequence[Quotient]) -> Matrix:
+        product = super().product(_reversed(block))
+        dropped = [[mpz(0)] * len(product[0])] * (self.width - len(product))
+        return _both_mirrored(product + dropped)
+
+    def convergent(self, matrix: Matrix) -> Vector:
+        return [row[-2] for row in matrix]
+
+
+class _Bernstein(JacobiPerron):
+    @staticmethod
+    def output(rows: Matrix, b: Quotient) -> Matrix:
+        return _mirrored(jacobi_perron.output(_mirrored(rows), b[::-1]))
+
+    def without_last(self, rows: Matrix) -> Matrix:
+        return _mirrored(_mirrored(rows)[:-1])
+
+    def python_leaf(self, v: Vector, limit: int) -> Block:
+        tuples, inverse, end = super().python_leaf(_mirrored(v), limit)
+        return Block(_reversed(tuples), _both_mirrored(inverse), _mirrored(end))
+
+    def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
+        return _both_mirrored(super().product(_reversed(digits), m, width))
+
+    def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
+        return _both_mirrored(super().inverse_product(_reversed(digits), m, width))
+
+    @cache  # noqa: B019
+    def tail(self, m: int) -> FloorsTail:
+        return _Tail(m, m + 1, True)
+
+
+BERNSTEIN = _Bernstein("bernstein", step, matrix)

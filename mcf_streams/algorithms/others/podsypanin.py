@@ -1,0 +1,93 @@
+"""Podsypanin's algorithm: take floors, and let the greatest remainder divide the others.
+
+A digit is the floors, and then the position of that remainder. An entry that is zero keeps its
+place, has the floor 0, and is never chosen again.
+"""
+
+from collections.abc import Sequence
+
+from gmpy2 import mpz
+
+from ...kernel.matrices import Matrix, Quotient, transposed
+from ..built_in import BuiltIn, unit_matrix
+from ..entries import AtCorners, E
+from ..reader import MatrixTail
+
+
+def podsypanin(v: list[E]) -> tuple[Quotient, list[E]]:
+    *top, d = v
+    floors, rests = zip(*[divmod(c, d) for c in top])
+    left = [j for j, c in enumerate(top) if c] or range(len(top))
+    i = max(reversed(left), key=rests.__getitem__)  # in a tie, the higher position
+    return (*floors, i + 1), [*rests[:i], d, *rests[i + 1 :], rests[i]]
+
+
+def podsypanin_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    *floors, position = digit
+    matrix = unit_matrix(n)
+    matrix[position - 1], matrix[-1] = matrix[-1], matrix[position - 1]
+    for row, floor in zip(matrix, floors):
+        row[position - 1] = floor
+    return matrix
+
+
+class _Podsypanin(BuiltIn):
+    """An entry that is never chosen would leave a corner that never moves. So we use what a true
+    expansion tells of its tail, and accept only digits that keep to that."""
+
+    digits = "a digit is m floors, and then a position from 1 to m"
+    divides_by_last = True
+
+    def is_in_domain(self, v: list[AtCorners]) -> bool:
+        return True
+
+    def dimension_of(self, first: Quotient) -> int | None:
+        return len(first) - 1 if len(first) > 1 else None
+
+    def is_digit(self, digit: Quotient, n: int) -> bool:
+        return len(digit) == n and 1 <= digit[-1] < n
+
+    def positions(self, digit: Quotient, n: int) -> list[int]:
+        return [j for j, floor in enumerate(digit[:-1]) if floor]
+
+    def newest(self, digit: Quotient, n: int) -> int:
+        return digit[-1] - 1
+
+    def dropped(self, digit: Quotient, tail: MatrixTail) -> frozenset[int]:
+        """The floor 1 away from the last position means a tie, and so a remainder of zero."""
+        if not tail.last:
+            return tail.dropped
+        return tail.dropped.union(self.positions(digit, tail.width)) - {tail.last[-1] - 1}
+
+    def fault(self, digit: Quotient, tail: MatrixTail) -> str | None:
+        if (fault := super().fault(digit, tail)) or not tail.last:
+            return fault
+        *others, chosen = digit
+        floor = others.pop(tail.last[-1] - 1)
+        if floor < 1 or not {0, 1}.issuperset(others):
+            return (
+                f"is no digit of {self.name} after one that ends in {tail.last[-1]}: the floor at "
+                "that position must be positive, and the others 0, or 1 in a tie"
+            )
+        if chosen - 1 in self.dropped(digit, tail):
+            return f"uses position {chosen}, which has dropped out"
+        return None
+
+    def edges(self, digit: Quotient, n: int) -> Matrix:
+        """Entry i is at least the last, which is at least each of the n - 2 others."""
+        i = self.newest(digit, n)
+        columns = [[mpz(k == i) for k in range(n)] for _ in range(n)]
+        for j, column in enumerate(columns):
+            if j != i:
+                column[j] = mpz(n - 2)
+                column[-1] = mpz(1)
+        return transposed(columns)
+
+    def cycle_matrix(self, period: Sequence[Quotient], matrix: Matrix) -> Matrix:
+        """A position that the period never chooses is zero."""
+        n = len(matrix)
+        moving, newest = {n - 1, *[digit[-1] - 1 for digit in period]}, period[-1][-1] - 1
+        return [[row[j if j in moving else newest] for j in range(n)] for row in matrix]
+
+
+PODSYPANIN = _Podsypanin("podsypanin", podsypanin, podsypanin_matrix)

@@ -1,0 +1,115 @@
+"""Brun, Selmer, Poincaré and Arnoux–Rauzy–Poincaré: subtract entries by their ranking.
+
+A ranking lists the positions from the least entry to the greatest, counting from 1. In a tie the
+lower position is the lesser. An entry that is zero has dropped out, and is not listed.
+"""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from ...kernel.matrices import Quotient
+from ..built_in import BuiltIn, unit_matrix
+from ..entries import E
+
+
+def _order(v: list[E]) -> list[int]:
+    return sorted([i for i, c in enumerate(v) if c], key=v.__getitem__)
+
+
+def _ranking(order: list[int]) -> Quotient:
+    return tuple([i + 1 for i in order])
+
+
+def _less(v: list[E], i: int, amount: E) -> list[E]:
+    return [*v[:i], v[i] - amount, *v[i + 1 :]]
+
+
+def brun(v: list[E]) -> tuple[Quotient, list[E]]:
+    order = _order(v)
+    return _ranking(order), _less(v, order[-1], v[order[-2]])
+
+
+def brun_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return _adding([(digit[-1], digit[-2])], n)
+
+
+def selmer(v: list[E]) -> tuple[Quotient, list[E]]:
+    order = _order(v)
+    return _ranking(order), _less(v, order[-1], v[order[0]])
+
+
+def selmer_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return _adding([(digit[-1], digit[0])], n)
+
+
+def poincare(v: list[E]) -> tuple[Quotient, list[E]]:
+    order, following = _order(v), list(v)
+    for below, i in pairwise(order):
+        following[i] = v[i] - v[below]
+    return _ranking(order), following
+
+
+def poincare_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return _adding([(i, j) for rank, i in enumerate(digit) for j in digit[:rank]], n)
+
+
+def arnoux_rauzy(v: list[E]) -> tuple[Quotient, list[E]] | None:
+    """If an entry exceeds the sum of the rest, subtract that sum."""
+    for k, c in enumerate(v):
+        first, *others = v[:k] + v[k + 1 :]
+        if (rest := sum(others, first)) < c:
+            return (k + 1,), _less(v, k, rest)
+    return None
+
+
+def arnoux_rauzy_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return _adding([(digit[0], j) for j in range(1, n + 1)], n)
+
+
+def arp(v: list[E]) -> tuple[Quotient, list[E]]:
+    return arnoux_rauzy(v) or poincare(v)
+
+
+def arp_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return arnoux_rauzy_matrix(digit, n) if len(digit) == 1 else poincare_matrix(digit, n)
+
+
+def _adding(pairs: Iterable[tuple[int, int]], n: int) -> list[list[int]]:
+    """The matrix that adds entry j to entry i, for each pair of positions (i, j)."""
+    matrix = unit_matrix(n)
+    for i, j in pairs:
+        matrix[i - 1][j - 1] = 1
+    return matrix
+
+
+class Ranked(BuiltIn):
+    digits = "a digit lists two or more different positions, counted from 1"
+
+    def is_digit(self, digit: Quotient, n: int) -> bool:
+        return len(set(digit)) == len(digit) >= 2 and min(digit) >= 1 and max(digit) <= n
+
+    def positions(self, digit: Quotient, n: int) -> Iterable[int]:
+        return [i - 1 for i in digit]
+
+    def zeros(self, digit: Quotient, n: int) -> frozenset[int]:
+        is_ranking = len(digit) > 1
+        return (
+            frozenset(range(n)).difference(self.positions(digit, n)) if is_ranking else frozenset()
+        )
+
+    def dimension_of(self, first: Quotient) -> int | None:
+        """The last entry starts as 1, so the first ranking has it."""
+        return max(first) - 1 if len(first) > 1 and max(first) > 1 else None
+
+
+class _Arp(Ranked):
+    digits = "a digit is a position, or lists different positions, counted from 1"
+
+    def is_digit(self, digit: Quotient, n: int) -> bool:
+        return 1 <= digit[0] <= n if len(digit) == 1 else super().is_digit(digit, n)
+
+
+BRUN = Ranked("brun", brun, brun_matrix)
+SELMER = Ranked("selmer", selmer, selmer_matrix)
+POINCARE = Ranked("poincare", poincare, poincare_matrix)
+ARP = _Arp("arp", arp, arp_matrix)

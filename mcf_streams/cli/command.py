@@ -1,0 +1,215 @@
+"""The `mcf` command."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..algorithms import BUILT_IN
+from ..errors import BadValue, MCFError, describe, whole
+from ..kernel import compiled
+from ..mcf import MCF, wrap
+from ..queries.periods import MAX_STEPS
+from ..support.limits import DEFAULT_BUDGET, budget
+from ..text import files
+from ..text.notation import brackets, digit_lists
+from ..text.tables.cells import OPTION_NAMES
+from . import printing
+
+_EXAMPLES = """examples:
+  mcf expand "cbrt(2), cbrt(4)" -n 10
+  mcf expand "(x+y)*z" x="cbrt(2),cbrt(4)" y="cbrt(3),cbrt(9)" z="cbrt(5),cbrt(25)" -n 8
+  mcf expand "2*x" x="[1; (2)*]" --format latex
+  mcf expand "x+1" x=@terms.csv
+  mcf expand pi -n 50 | mcf expand "x/2" x=-
+  mcf expand "sqrt(x) + log(x)" x="e, pi" --algorithm brun
+  mcf period "cbrt(3), cbrt(9)"
+  mcf approx "e, pi" --best --max-denominator 1000000
+"""
+
+_APPROXIMATIONS = 10
+_FORMATS = "text", "json", "csv", "latex"
+
+# Messages name Python arguments. Here they are flags.
+_AS_FLAGS = [
+    (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
+    (r"limit_denominator (needs .*): take a component\(i\)", r"--closest \1: try --best"),
+    (r"\bmax_steps\b", "--max-steps"),
+    (r"\balgorithm=", "an argument of MCF.load, in Python"),
+    (r"\bindex=False", "--no-index"),
+    (r"\b(index|interruptions|scientific|truncated)=True", r"--\1"),
+    (r"\b(dim|skip|delimiter|decimal|encoding)=", r"--\1 "),
+]
+
+
+class _Parser(argparse.ArgumentParser):
+    """That of `mcf`, and of each of its commands."""
+
+    def __init__(self, prog: str, description: str | None = None, **_: object) -> None:
+        plain = argparse.RawDescriptionHelpFormatter
+        super().__init__(
+            prog,
+            description=description,
+            epilog=_EXAMPLES,
+            formatter_class=plain,
+            allow_abbrev=False,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"mcf: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="mcf", description="Proved multidimensional continued fractions.")
+    loops = "compiled" if compiled.IN_USE else "pure Python"
+    parser.add_argument("--version", action="version", version=f"mcf {__version__} ({loops} loops)")
+    commands = parser.add_subparsers(dest="command", required=True)
+    expand = commands.add_parser("expand", help="print the first tuples, one a line")
+    expand.add_argument("-n", type=int, default=20, help="how many tuples (default 20)")
+    period = commands.add_parser("period", help="print the preperiod and the period")
+    period.add_argument(
+        "--max-steps",
+        type=int,
+        help=f"how far to look (default {MAX_STEPS}, and far more for a quadratic irrational)",
+    )
+    approx = commands.add_parser("approx", help="print fractions close to the value")
+    add = approx.add_argument
+    add("-n", type=int, help=f"how many (default {_APPROXIMATIONS}, or all up to the denominator)")
+    add("--max-denominator", type=int, metavar="Q", help="stop at the first that needs a greater")
+    add = approx.add_mutually_exclusive_group().add_argument
+    add("--best", action="store_true", help="best approximations, as p1 ... pm q; else convergents")
+    add("--closest", type=int, metavar="Q", help="the closest fraction with a denominator up to Q")
+    for command in expand, period:
+        command.add_argument(
+            "--format", choices=_FORMATS, default="text", help="of the output (default text)"
+        )
+    switch = argparse.BooleanOptionalAction
+    for command in expand, period, approx:
+        add = command.add_argument
+        add("expression", metavar="EXPR", help="a formula; commas separate coordinates")
+        add(
+            "operands",
+            metavar="NAME=VALUE",
+            nargs="*",
+            default=[],
+            help="a formula, [the; notation], @FILE, or - for standard input",
+        )
+        add("--algorithm", metavar="NAME", help=f"of the output: {', '.join(BUILT_IN)}")
+        add(
+            "--budget",
+            type=int,
+            default=DEFAULT_BUDGET,
+            metavar="BITS",
+            help="how close to an integer to look before giving up",
+        )
+        add = command.add_argument_group("for files that leave something open").add_argument
+        add("--truncated", action=switch, help="whether the expansion goes on past the file's end")
+        add("--index", action=switch, help="whether the first column is an index")
+        add("--dim", type=int, help="the dimension; with 1, terms may run along the lines")
+        add("--skip", type=int, metavar="LINES", help="lines to pass over at the top")
+        add("--delimiter", type=lambda text: text.replace(r"\t", "\t"), help="between cells")
+        add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+        add("--input-algorithm", metavar="NAME", help="whose digits a table holds")
+        add("--encoding", help="of the file")
+        add("--interruptions", action="store_true", help="short rows are shorter tuples")
+        add("--scientific", action="store_true", help="take 1.2E+15 at face value")
+    return parser
+
+
+def _arguments(argv: Sequence[str]) -> argparse.Namespace:
+    # A leading space keeps argparse from taking -sqrt(2) for an option.
+    is_option = re.compile(r"--[a-z][-a-z]*(=.*)?|--|-h|-n=?[0-9]*|-[0-9]+").fullmatch
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(
+        [f" {a}" if a.startswith("-") and not is_option(a) else a for a in argv]
+    )
+    if unknown := [a for a in rest if a.startswith("-")]:
+        parser.error(f"unknown option {unknown[0]}")
+    arguments.operands = [*arguments.operands, *rest]
+    return arguments
+
+
+def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> MCF:
+    text = text.strip()
+    given = vars(arguments) | {"algorithm": arguments.input_algorithm}
+    options = files.checked_options({name: given[name] for name in OPTION_NAMES})
+    if text == "-":
+        return wrap(
+            files.read(sys.stdin.buffer, "standard input", arguments.encoding, options).source()
+        )
+    if text.startswith("@"):
+        return MCF.load(text[1:], encoding=arguments.encoding, **vars(options))
+    if brackets.is_notation(text) or digit_lists.is_digit_list(text):
+        return MCF.parse(text)
+    try:
+        return MCF(text, **names)
+    except BadValue:
+        if os.path.isfile(text):
+            raise BadValue(
+                f"{describe(text)} is no formula: to read that file, put @ before it"
+            ) from None
+        raise
+
+
+def _expression(arguments: argparse.Namespace) -> MCF:
+    names: dict[str, MCF] = {}
+    for binding in arguments.operands:
+        match = re.fullmatch(r"\s*([A-Za-z_][A-Za-z_0-9]*)\s*=(.*)", binding, re.S)
+        if not match:
+            raise BadValue(
+                f"expected NAME=VALUE, not {describe(binding)}: put the whole formula in one pair "
+                "of quotes, with commas between coordinates"
+            )
+        if match[1] in names:
+            raise BadValue(f"{match[1]} is given twice")
+        names[match[1]] = _value(match[2], names, arguments)
+    x = _value(arguments.expression, names, arguments)
+    return x.using(arguments.algorithm) if arguments.algorithm else x
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    def number(name: str, least: int) -> int | None:
+        value = getattr(arguments, name.lstrip("-").replace("-", "_"))
+        return None if value is None else whole(name, value, least)
+
+    x = _expression(arguments)
+    if arguments.command == "expand":
+        printing.expansion(x, whole("-n", arguments.n), arguments.format)
+    elif arguments.command == "period":
+        printing.period(x, number("--max-steps", 1), arguments.format)
+    elif bound := number("--closest", 1):
+        printing.closest(x, bound)
+    else:
+        count, bound = number("-n", 0), number("--max-denominator", 1)
+        if count is None and bound is None:
+            count = _APPROXIMATIONS
+        (printing.best if arguments.best else printing.convergents)(x, count, bound)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Without Python's file and line, which mean nothing here."""
+    print(f"mcf: warning: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _arguments(sys.argv[1:] if argv is None else argv)
+    try:
+        with budget(arguments.budget), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            _run(arguments)
+    except BrokenPipeError:  # the reader has had enough; keep Python from flushing again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except (MCFError, OSError) as error:
+        message = " ".join(str(error).split())
+        for pattern, flag in _AS_FLAGS:
+            message = re.sub(pattern, flag, message)
+        print(f"mcf: {message}", file=sys.stderr)
+        return 1
+    return 0

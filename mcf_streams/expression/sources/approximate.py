@@ -1,0 +1,42 @@
+"""Sources that are inexact numbers."""
+
+from collections.abc import Sequence
+
+from flint import arb
+from gmpy2 import mpq
+
+from ...errors import InputExhausted
+from ...reals.constants.balls import magnitude, rational_ball
+from ..base import Evaluation, Expr, Supply
+
+
+class Approximate(Expr):
+    """Coordinate i is within intervals[i][1] of intervals[i][0], and no more is known.
+
+    It is its own supply, and one that has run out from the start.
+    """
+
+    label = "approximate"
+    is_known = False
+
+    def __init__(self, intervals: Sequence[tuple[mpq, mpq]]) -> None:
+        super().__init__(len(intervals))
+        self.intervals = intervals
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        return self.balls()
+
+    def supply(self, head_start: int) -> Supply:
+        return self
+
+    def advance(self, bits: int) -> int:
+        return -magnitude(rational_ball(max(unit for _, unit in self.intervals)))
+
+    def balls(self) -> list[arb]:
+        return [rational_ball(c) + arb(0, rational_ball(unit)) for c, unit in self.intervals]
+
+    def error(self, bits: int) -> Exception:
+        return InputExhausted("an approximate input has too few digits to go on: supply more")
+
+    def effort(self) -> int:
+        return 0

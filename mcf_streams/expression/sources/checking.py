@@ -1,0 +1,91 @@
+"""What a user gives as tuples, checked against the algorithm whose digits they are."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from operator import index
+from typing import TypeAlias, TypeGuard, TypeVar
+
+from ...algorithms import JACOBI_PERRON, Algorithm
+from ...algorithms.reader import StreamTail
+from ...errors import BadType, BadValue, MCFError, describe, whole
+from ...kernel.matrices import Quotient
+from ...kernel.rules import Tail
+from ...reals.foreign.recognition import is_kind, is_scalar
+from ...support.limits import MAX_DIMENSION
+
+_ONE_BY_ONE = 2  # items at the start that differ from the rest: in sign, or by showing a zero
+
+
+T = TypeVar("T", bound=Tail)
+
+# The items up to the first bad one, the tail after them, and what is wrong with that one.
+Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
+
+
+def is_ordered(thing: object) -> TypeGuard[Iterable[object]]:
+    """Whether it holds entries in an order. Some libraries' numbers can be iterated too."""
+    if isinstance(thing, tuple | list):
+        return True
+    if is_scalar(thing) or isinstance(thing, bytes | Set | Mapping):
+        return False
+    return isinstance(thing, Iterable) or is_kind(thing, "sage", "Vector")
+
+
+def as_integers(item: object, at: int) -> Quotient:
+    """Input tuple number `at`. A bare integer is a tuple of one."""
+    try:
+        a = tuple([int(index(c)) for c in (item if is_ordered(item) else [item])])  # type: ignore[arg-type]
+    except TypeError:
+        raise BadType(f"input tuple {at} must hold integers, not {describe(item)}") from None
+    if not a:
+        raise BadValue(f"input tuple {at} is empty")
+    return a
+
+
+def as_quotient(item: object, at: int, tail: StreamTail) -> Quotient:
+    a = as_integers(item, at)
+    if fault := tail.fault(a):
+        raise BadValue(f"input tuple {at} {fault}")
+    return a
+
+
+def following(items: Sequence[object], at: int, tail: StreamTail) -> Checked[StreamTail]:
+    """The items that validly follow `at` tuples, which have led to this tail."""
+    good: list[Quotient] = []
+    for i, item in enumerate(items):
+        if at + i == max(at, _ONE_BY_ONE) and (rest := tail.accepted(list(items[i:]))):
+            return (good + rest if good else rest, tail.past(rest), None)
+        try:
+            good.append(as_quotient(item, at + i, tail))
+        except MCFError as error:
+            return (good, tail, error)
+        tail = tail.after(good[-1])
+    return (good, tail, None)
+
+
+def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:
+    """Of a stream with this first item."""
+    digit = as_integers(first, 0)
+    dim = algorithm.dimension_of(digit) if given is None else whole("dim", given, 1)
+    if dim is None:
+        raise BadValue(
+            f"input tuple 0, {describe(digit)}, does not show the dimension in {algorithm.name}: "
+            "pass dim="
+        )
+    if dim > MAX_DIMENSION:
+        raise BadValue(f"the dimension must be between 1 and {MAX_DIMENSION}, not {dim}")
+    algorithm.check_dimension(dim)
+    return dim
+
+
+def checked(
+    items: Sequence[object], before: Sequence[Quotient]
+) -> tuple[list[Quotient], MCFError | None]:
+    """The items that validly follow these Jacobi–Perron tuples, and what is wrong with the next."""
+    if not items:
+        return [], None
+    try:
+        dim = dimension(JACOBI_PERRON, (before or items)[0], None)
+    except MCFError as error:
+        return [], error
+    good, _, fault = following(items, len(before), JACOBI_PERRON.tail(dim).past(before))
+    return good, fault

@@ -1,0 +1,72 @@
+"""Sources that repeat for ever."""
+
+from collections.abc import Sequence
+from itertools import cycle, islice
+
+from flint import fmpq_poly
+
+from ...algorithms import JACOBI_PERRON, Algorithm
+from ...errors import BadType, BadValue, describe
+from ...kernel.matrices import Quotient
+from ...reals.constants.terms import Term
+from ...reals.number_fields import eigenvectors
+from .checking import dimension, following
+from .constants import ClosedForm
+from .streams import Stream
+
+
+class Periodic(ClosedForm, Stream):
+    """Iterates as its tuples. In arithmetic it stands for its algebraic value."""
+
+    label = "periodic"
+    _found: tuple[Term, list[fmpq_poly], list[Term]] | None = None
+
+    def __init__(
+        self,
+        preperiod: Sequence[object],
+        period: Sequence[object],
+        algorithm: Algorithm = JACOBI_PERRON,
+        dim: int | None = None,
+    ) -> None:
+        for name, part in ("preperiod", preperiod), ("period", period):
+            if isinstance(part, str) or not hasattr(part, "__len__"):
+                raise BadType(f"the {name} must be a list of tuples, not {describe(part)}")
+        if not len(period):
+            raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
+        items = [*preperiod, *period, *period]  # twice, to check what follows its last tuple
+        super().__init__(dimension(algorithm, items[0], dim), algorithm)
+        tuples, _, error = following(items, 0, algorithm.tail(self.dim))
+        if error:
+            raise error
+        self.preperiod: list[Quotient] = tuples[: len(preperiod)]
+        self.period: list[Quotient] = tuples[-len(period) :]
+        self.stated_cycle = self.preperiod, self.period
+        self.tuples = self.preperiod.copy()
+
+    def fill(self, count: int) -> None:
+        if (start := len(self.tuples)) < count:
+            phase = (start - len(self.preperiod)) % len(self.period)
+            more = islice(cycle(self.period), phase, phase + count - start)
+            self.tuples[start:count] = list(more)
+
+    @property
+    def terms(self) -> list[Term]:  # type: ignore[override]
+        return self._limit()[2]
+
+    def _limit(self) -> tuple[Term, list[fmpq_poly], list[Term]]:
+        """A generator of the value's field, and each coordinate as a polynomial in it."""
+        if self._found is None:
+            # One tuple into the period, any interruption at its start is behind us.
+            lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
+            matrix = self.algorithm.cycle_matrix(period, self.tail().past(lead).product(period))
+            generator, coordinates = eigenvectors.limit(self.tail().product(lead), matrix)
+            terms = [eigenvectors.at(p, generator) for p in coordinates]
+            self._found = generator, coordinates, terms
+        return self._found
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        generator, coordinates, _ = self._limit()
+        return [eigenvectors.readable(p, generator) for p in coordinates]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Periodic, (self.preperiod, self.period, self.algorithm, self.dim)

@@ -1,0 +1,33 @@
+"""The paper's model of a random stream."""
+
+import random
+from collections.abc import Hashable
+
+from ...algorithms import JACOBI_PERRON
+from ...errors import brief
+from .streams import Opaque
+
+_BATCH = 64  # tuples from one seeding; changing it changes every random stream
+
+
+class Random(Opaque):
+    """A batch depends only on the seed and its position, so it can be redone."""
+
+    def __init__(self, dim: int, largest: int, seed: int) -> None:
+        super().__init__(dim, JACOBI_PERRON)
+        self.largest, self.seed = largest, seed
+        self.label = f"random(dim={dim}, bound={brief(largest)}, seed={brief(seed)})"
+
+    @property
+    def operation(self) -> Hashable:
+        return self.dim, self.largest, self.seed
+
+    def fill(self, count: int) -> None:
+        while (start := len(self.tuples)) < count:
+            below = random.Random(f"{self.seed:x} {start}").randrange
+            firsts = [1 + below(self.largest) for _ in range(_BATCH)]
+            others = [[below(a + 1) for a in firsts] for _ in range(self.dim - 1)]
+            self.tuples[start : start + _BATCH] = list(zip(firsts, *others))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Random, (self.dim, self.largest, self.seed)

@@ -1,0 +1,257 @@
+"""Balls around the roots of an irreducible polynomial, in bounded work.
+
+Coefficients run from the constant term. On each ball the derivative is nearly constant, so the
+ball holds one root, and Newton's method narrows it.
+
+The real roots are found by Vincent's method, in integers, and so without Arb's lock: expand them
+as continued fractions together, until Descartes' rule of signs sees each one alone.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from math import isqrt
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb, ctx, fmpz_poly
+from gmpy2 import mpz
+
+from ...errors import Undecided
+from ...support.limits import advice, current_budget
+from ...support.locks import precision
+from .balls import GUARD_BITS
+
+_STEADY_BITS = 8  # known of the derivative on a ball; a Newton step then gains nearly as many
+_FIRST_LEAP_BITS = 4  # a shorter leap does no more than an ordinary step
+
+# Each is chosen so that the default budget gives up in a second or two.
+_WORK_PER_BIT = 32_768  # additions of machine words
+_WORK_PER_INPUT_BIT = 256
+_WORK_PER_COEFFICIENT = 2_000  # the interpreter's share of a step
+_COMPLEX_WORK_PER_BIT = 256  # the degree squared, times the precision
+
+
+def _too_close() -> Undecided:
+    return Undecided(f"the roots of this polynomial are too hard to tell apart. {advice()}")
+
+
+class _Allowance:
+    def __init__(self, f: fmpz_poly) -> None:
+        input_bits = sum(c.bit_length() for c in f.coeffs())
+        self._work = _WORK_PER_BIT * current_budget() + _WORK_PER_INPUT_BIT * input_bits
+
+    def pay(self, degree: int, operations: int, bits: int) -> None:
+        """In advance, for so many operations on each coefficient of that size."""
+        self._work -= (degree + 1) * (_WORK_PER_COEFFICIENT + operations * (bits // 64 + 1))
+        if self._work < 0:
+            raise _too_close()
+
+    def pay_for_shift(self, p: fmpz_poly, bits: int) -> None:
+        """For a few shifts of the variable by a number of that size."""
+        n = p.degree()
+        self.pay(n, n + 16 * isqrt(bits // 64 + 1), p.height_bits() + bits * n)
+
+
+class _Piece(NamedTuple):
+    """The positive roots y of p stand for the roots (a y + b) / (c y + d)."""
+
+    p: fmpz_poly
+    a: int
+    b: int
+    c: int
+    d: int
+
+    def sign_changes(self) -> int:
+        """At least the number of positive roots, and equal to it if it is 0 or 1."""
+        return sum(s != t for s, t in pairwise([t > 0 for t in self.p.coeffs() if t]))
+
+    def shifted(self, t: int = 1) -> "_Piece":
+        """y + t for y: the roots above t."""
+        p, a, b, c, d = self
+        return _Piece(p(fmpz_poly([t, 1])), a, a * t + b, c, c * t + d)
+
+    def inverted(self) -> "_Piece":
+        """1 / y for y."""
+        p, a, b, c, d = self
+        return _Piece(fmpz_poly(p.coeffs()[::-1]), b, a, d, c)
+
+    def scaled(self, k: int) -> "_Piece":
+        """2^k y for y."""
+        if k < 0:
+            return self.inverted().scaled(-k).inverted()
+        p, a, b, c, d = self
+        return _Piece(
+            fmpz_poly([t << k * i for i, t in enumerate(p.coeffs())]), a << k, b, c << k, d
+        )
+
+    def ball(self, m: int, s: int) -> arb:
+        """Around the image of m / 2^s ≤ y ≤ (m + 1) / 2^s."""
+        _, a, b, c, d = self
+        low, high = (arb(a * y + (b << s)) / (c * y + (d << s)) for y in (m, m + 1))
+        return low.union(high)
+
+
+@lru_cache(maxsize=64)
+def real_balls(coefficients: tuple[int, ...]) -> list[acb]:
+    """In increasing order. Their imaginary part is exactly zero."""
+    f = fmpz_poly(list(coefficients))
+    allowance = _Allowance(f)
+    negative = _Piece(f(fmpz_poly([0, -1])), -1, 0, 0, 1)
+    pieces = [*_isolated(negative, allowance), *_isolated(_Piece(f, 1, 0, 0, 1), allowance)]
+    return [acb(_steady_ball(f, _in_one_octave(piece, allowance), allowance)) for piece in pieces]
+
+
+def _isolated(whole: _Piece, allowance: _Allowance) -> Iterator[_Piece]:
+    """A piece for each root, from the least. No root is rational, so none lies on a cut."""
+    waiting = [whole]
+    while waiting:
+        piece = waiting.pop()
+        if (changes := piece.sign_changes()) == 1:
+            yield piece
+        elif changes > 1:
+            piece = _nearer_to_a_cluster(piece, allowance)
+            k = max(-_log2_above_roots(piece.inverted().p), 0)
+            allowance.pay_for_shift(piece.p, k + 1)
+            piece = piece.scaled(k).shifted() if k else piece
+            below, above = piece.inverted().shifted(), piece.shifted()
+            is_increasing = piece.a * piece.d > piece.b * piece.c
+            waiting += [above, below] if is_increasing else [below, above]
+
+
+def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
+    """Roots that agree in n bits would take n steps to part. So leap to just short of where
+    Newton's method puts them. By Budan's theorem no root is passed if no change of sign is lost."""
+    changes, bits = piece.sign_changes(), _FIRST_LEAP_BITS
+    while True:
+        value, slope = int(piece.p[0]) * changes, -int(piece.p[1])
+        if (value > 0) != (slope > 0) or not slope:
+            return piece
+        k = value.bit_length() - slope.bit_length() - bits - 2  # the leap is in units of 2^k
+        leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
+        allowance.pay_for_shift(piece.p, abs(k) + bits)
+        nearer = piece.scaled(k).shifted(leap - (leap >> bits))
+        if nearer.sign_changes() != changes:
+            return piece
+        piece, bits = nearer, 2 * bits
+
+
+def _log2_above_roots(p: fmpz_poly) -> int:
+    """Kioustelidis' bound on the positive roots, for a polynomial with a change of sign."""
+    lead, *lower = p.coeffs()[::-1]
+    exponents: list[int] = [
+        -((lead.bit_length() - 1 - t.bit_length()) // gap)
+        for gap, t in enumerate(lower, 1)
+        if t and (t > 0) != (lead > 0)
+    ]
+    return 1 + max(exponents)
+
+
+def _in_one_octave(piece: _Piece, allowance: _Allowance) -> _Piece:
+    """Scaled so that its one root is between 1 and 2."""
+    n, is_positive_below = piece.p.degree(), piece.p[0] > 0
+    low, high = -_log2_above_roots(piece.inverted().p), _log2_above_roots(piece.p)
+    while high - low > 1:
+        k = (low + high) // 2
+        allowance.pay(n, 4, piece.p.height_bits() + abs(k) * n)
+        low, high = (k, high) if (piece.scaled(k).p(1) > 0) == is_positive_below else (low, k)
+    return piece.scaled(low)
+
+
+def _steady_ball(f: fmpz_poly, piece: _Piece, allowance: _Allowance) -> arb:
+    """Abbott's quadratic refinement: a secant proposes the next bits, and signs accept them."""
+    n, coefficients = f.degree(), [mpz(int(t)) for t in piece.p.coeffs()]
+    slope = _unrounded(f.derivative())
+    matrix_bits = sum(entry.bit_length() for entry in piece[1:])
+    m, s, step = 1, 0, 1  # the root is between m / 2^s and (m + 1) / 2^s
+    left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
+    while True:
+        allowance.pay(n, 8 * isqrt((s + step) // 64 + 1), piece.p.height_bits() + (s + step) * n)
+        guess = (m << step) + int((left << step) // (left - right))
+        ends = [_value(coefficients, y, s + step) for y in (guess, guess + 1)]
+        if (ends[0] > 0) != (ends[1] > 0):
+            m, s, step, (left, right) = guess, s + step, 2 * step, ends
+        elif step > 1:
+            step //= 2
+        else:
+            m, s = guess ^ 1, s + 1  # the other half
+            left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
+        if s > GUARD_BITS:
+            allowance.pay(n, 8 * isqrt((s + matrix_bits) // 64), s + matrix_bits)
+            with precision(s + matrix_bits + GUARD_BITS):
+                if _is_steady(slope, acb(around := piece.ball(m, s))):
+                    return around
+
+
+def _value(coefficients: Sequence[mpz], m: int, s: int) -> mpz:
+    """At m / 2^s, times 2^(s * degree)."""
+    total = mpz(0)
+    for i, c in enumerate(reversed(coefficients)):
+        total = total * m + (c << s * i)
+    return total
+
+
+def _unrounded(f: fmpz_poly) -> acb_poly:
+    return acb_poly([acb(c) for c in f.coeffs()])
+
+
+def _is_steady(slope: acb_poly, ball: acb) -> bool:
+    return bool(slope(ball).rel_accuracy_bits() >= _STEADY_BITS)
+
+
+@lru_cache(maxsize=64)
+def complex_balls(coefficients: tuple[int, ...]) -> list[acb]:
+    """Around the roots that are not real. Each is followed or preceded by its conjugate."""
+    f = fmpz_poly(list(coefficients))
+    pairs = (f.degree() - len(real_balls(coefficients))) // 2
+    limit = _complex_precision(f.degree())
+    bits = GUARD_BITS // 2
+    while pairs and bits + GUARD_BITS <= limit:
+        with precision(bits + GUARD_BITS):
+            try:
+                roots = _unrounded(f).roots(arb(2) ** -bits, limit)
+            except ValueError:
+                break
+            upper = [root for root in roots if root.imag > 0]
+            slope = _unrounded(f.derivative())
+            if len(upper) == pairs and all(_is_steady(slope, root) for root in upper):
+                return [z for root in upper for z in (root, root.conjugate(exact=True))]
+        bits *= 2
+    if pairs:
+        raise _too_close()
+    return []
+
+
+def _complex_precision(degree: int) -> int:
+    """Arb makes about as many passes over all pairs of roots as it has bits, under its lock."""
+    passes = _COMPLEX_WORK_PER_BIT * current_budget() // degree**2
+    return min(passes, isqrt(passes * 128))  # past two words, a pass is dearer in proportion
+
+
+def root_ball(coefficients: tuple[int, ...], index: int) -> acb:
+    """The real roots count first."""
+    real = real_balls(coefficients)
+    return real[index] if index < len(real) else complex_balls(coefficients)[index - len(real)]
+
+
+def conjugate_index(coefficients: tuple[int, ...], index: int) -> int:
+    """Of a root that is not real."""
+    real = len(real_balls(coefficients))
+    return real + ((index - real) ^ 1)
+
+
+def refined(coefficients: tuple[int, ...], root: acb) -> acb:
+    """To the working precision, by interval Newton steps, each of which keeps the root.
+
+    The derivative is steady on the ball, so a step that gains nothing has lost to rounding.
+    """
+    whole = fmpz_poly(list(coefficients))
+    f, slope = _unrounded(whole), _unrounded(whole.derivative())
+    goal, guard = ctx.prec, 2 * GUARD_BITS
+    while (bits := root.rel_accuracy_bits()) < goal:
+        with precision(min(2 * max(bits, 0), goal) + guard):
+            better = root.mid() - f(root.mid()) / slope(root)
+        if better.rel_accuracy_bits() > bits:
+            root = better
+        else:
+            guard *= 2
+    return root

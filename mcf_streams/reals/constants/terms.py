@@ -1,0 +1,223 @@
+"""A closed-form constant as a graph of operations, and its rigorous evaluation.
+
+Terms are interned, so equal terms are one object. `operations` builds them, and guarantees that
+no operand of `inv`, `root` or `log` is zero or lies on the branch cut.
+
+| op | data | value |
+|---|---|---|
+| `num` | an mpq | that number |
+| `add`, `mul`, `inv` | | sum, product, reciprocal |
+| `pow`, `root` | an integer k > 1 | k-th power, principal k-th root |
+| `real` | | the operand, which is proved to be real |
+| `rootof` | coefficients, index | a root of an irreducible polynomial |
+| `unknown` | an `Unknown` | the argument of a function of an MCF |
+| any other name | | that entry of `CONSTANTS`, or the function that sympy calls so |
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from flint import acb, arb, ctx
+
+from ...errors import brief
+from ...support.graph import flatten, fold, postorder, unflatten
+from ...support.locks import at_precision
+from . import isolation
+from .balls import rational_ball, rational_root, to_fmpq
+
+PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
+
+CONSTANTS: dict[str, Callable[[], arb | acb]] = {
+    "pi": arb.pi,
+    "I": lambda: acb(0, 1),
+    "EulerGamma": arb.const_euler,
+    "Catalan": arb.const_catalan,
+    "Khinchin": arb.const_khinchin,
+    "Glaisher": arb.const_glaisher,
+}
+INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
+
+# Arb's time grows with the size of these arguments, whatever the precision.
+LARGEST_ZETA_ARGUMENT = 1_000  # unless it is a positive real
+LARGEST_POLYLOG_ORDER = 100
+LARGEST_BESSEL_ARGUMENT = 10_000
+LARGEST_BESSEL_ORDER = 1_000
+
+_LONGEST_SKETCH = 80  # characters that a one-line message can afford
+
+_interned: "WeakValueDictionary[Hashable, Term]" = WeakValueDictionary()
+
+
+class Inquiry(NamedTuple):
+    """How to answer questions about terms that hold unknowns."""
+
+    bits: int  # more precision than this tells no more
+    is_zero: Callable[["Term"], bool | None]  # with proof, or None
+
+
+@dataclass(eq=False)
+class Unknown:
+    """A real number that is known only by a ball, and by what an inquiry can prove."""
+
+    letter: str
+    ball: arb
+    inquiry: Inquiry
+
+
+class Term:
+    __slots__ = ("__weakref__", "data", "inquiry", "is_real", "op", "operands", "probe")
+    op: str
+    data: Any  # its type depends on `op`
+    operands: tuple["Term", ...]
+    probe: acb
+    is_real: bool  # whether it is known to be; False proves nothing
+    inquiry: Inquiry | None  # that of the unknowns in it; None for a constant
+
+    def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
+        key = (op, data, *map(id, operands))
+
+        def create() -> Term:
+            term = object.__new__(cls)
+            term.op, term.data, term.operands = op, data, operands
+            term.inquiry = data.inquiry if isinstance(data, Unknown) else None
+            for operand in operands:
+                term.inquiry = term.inquiry or operand.inquiry
+            if op == "rootof":
+                term.probe = isolation.root_ball(*term.data)
+            term.probe = evaluate(term, [operand.probe for operand in operands])
+            term.is_real = term.probe.imag.is_zero()
+            return _interned.setdefault(key, term)
+
+        return _interned.get(key) or at_precision(PROBE_BITS, create)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return unflatten, (flatten(self, lambda term: (term.op, term.data)), _rebuild)
+
+
+def _rebuild(label: tuple[str, Hashable], operands: list[Term]) -> Term:
+    return Term(label[0], *operands, data=label[1])
+
+
+def sketch(term: Term) -> str:
+    """A short text for a message."""
+
+    def visit(node: Term, z: list[str]) -> str:
+        text = _spelled(node, z)
+        return text if len(text) <= _LONGEST_SKETCH else text[:_LONGEST_SKETCH] + "…"
+
+    return fold(postorder(term), visit)
+
+
+def _spelled(term: Term, z: list[str]) -> str:
+    match term.op:
+        case "num":
+            p, q = brief(term.data.numerator), brief(term.data.denominator)
+            return p if q == "1" else f"{p}/{q}"
+        case "unknown":
+            return str(term.data.letter)
+        case "add":
+            return f"{z[0]} + {z[1]}".replace("+ -", "- ")
+        case "mul":
+            return "*".join(f"({factor})" if " " in factor else factor for factor in z)
+        case "inv":
+            return f"1/({z[0]})"
+        case "pow":
+            return f"({z[0]})^{term.data}"
+        case "root":
+            return f"root({z[0]}, {term.data})"
+        case "real":
+            return z[0]
+        case "rootof":
+            return "CRootOf(…)"
+    return f"{term.op}({', '.join(z)})" if z else term.op
+
+
+def ball(term: Term, known: dict[Term, acb] | None = None) -> acb:
+    """The value at the working precision. `known` shares the slow parts between calls."""
+    shared = {} if known is None else known
+
+    def visit(node: Term, operands: list[acb]) -> acb:
+        if node in shared:
+            return shared[node]
+        value = evaluate(node, operands)
+        if node.is_real:
+            value = acb(value.real)
+        if node.op not in ("num", "add", "mul"):
+            shared[node] = value
+        return value
+
+    return fold(postorder(term), visit)
+
+
+def evaluate(term: Term, z: Sequence[acb]) -> acb:
+    """The term's own operation, on balls around its operands."""
+    match term.op:
+        case "num":
+            return acb(rational_ball(term.data))
+        case "add":
+            return z[0] + z[1]
+        case "mul":
+            return z[0] * z[1]
+        case "inv":
+            return 1 / z[0]
+        case "pow":
+            return z[0] ** term.data
+        case "root" if term.operands[0].op == "num":
+            return acb(rational_root(term.operands[0].data, term.data))
+        case "root":
+            return z[0].root(term.data)
+        case "real":
+            return acb(z[0].real)
+        case "rootof":
+            return isolation.refined(term.data[0], term.probe)
+        case "gamma" if term.operands[0].op == "num":  # far faster than the general method
+            return acb(arb.gamma_fmpq(to_fmpq(term.operands[0].data)))
+        case "unknown":
+            return acb(term.data.ball)
+        case name if name in CONSTANTS:
+            return acb(CONSTANTS[name]())
+        case name:
+            return acb(arb.nan(), arb.nan()) if _is_too_wide(name, z) else _special(name, z)
+
+
+def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
+    """Whether a poor ball reaches far beyond the arguments that we accept, and would stall Arb."""
+    if name in ("besselj", "besseli"):
+        order, argument = (b.abs_upper() for b in z)
+        return not (order < 2 * LARGEST_BESSEL_ORDER and argument < 2 * LARGEST_BESSEL_ARGUMENT)
+    if name == "zeta" and not (z[0].imag.is_zero() and z[0].real > 0):
+        return not z[0].abs_upper() < 2 * LARGEST_ZETA_ARGUMENT
+    return name == "polylog" and not z[0].abs_upper() < 2 * LARGEST_POLYLOG_ORDER
+
+
+def _special(name: str, z: Sequence[acb]) -> acb:
+    match name:
+        case "LambertW":  # a second operand is the branch -1
+            return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
+        case "zeta" if z[0].imag.is_zero() and z[0].real > ctx.prec:
+            # 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see
+            return acb(arb(1, arb(2) ** (1 - ctx.prec)))
+        case "tanh":
+            return acb(_tanh(z[0].real))
+        case "binomial":
+            n, k = (part.real for part in z)
+            return acb((n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma())
+        case "besselj":
+            return acb(z[1].real.bessel_j(z[0].real))
+        case "besseli":
+            return acb(z[1].real.bessel_i(z[0].real))
+        case "polylog":
+            return acb(z[1].polylog(z[0]).real)
+    return getattr(z[0], name)()
+
+
+def _tanh(x: arb) -> arb:
+    """Far from 0 it is ±(1 - 2t / (1 + t)), in which t = exp(-2|x|) needs few bits."""
+    if not abs(x) > PROBE_BITS:
+        return x.tanh()
+    bits = ctx.prec - int(min(2.88 * float(abs(x).lower()), ctx.prec))  # 2.88 < 2 / log 2
+    power = at_precision(bits + PROBE_BITS, lambda: (-2 * abs(x)).exp())
+    gap = at_precision(bits + PROBE_BITS, lambda: 2 * power / (1 + power))
+    return 1 - gap if x > 0 else gap - 1

@@ -1,0 +1,378 @@
+"""Rational functions in atoms, and a proof that one of them is zero or is not.
+
+An atom is a number that we do not take apart. It is either free (pi, a coordinate of an opaque
+stream), or a root of a monic polynomial over earlier atoms. An atom that rests on no free atom is
+an algebraic integer. docs/decisions.md has the argument.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from math import comb, prod
+from typing import NamedTuple, TypeAlias, TypeVar
+
+from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from gmpy2 import mpq
+
+from ...support.limits import current_budget
+from ...support.locks import precision
+from ..constants.balls import magnitude
+
+T = TypeVar("T")
+Monomial: TypeAlias = tuple[int, ...]
+Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
+
+# Each is a multiple of the budget, chosen so that the default gives up in under a second.
+_WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
+_WORK_PER_INPUT_BIT = 64
+_WORK_PER_SQUARING = 64  # even of a monomial, whose exponents alone grow
+_PRECISION_PER_BIT = 32  # bits, in telling an algebraic number from zero
+_GLANCES = 128, 1_024, 8_192  # precisions at which we look whether a value is clear of zero
+_LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
+_LARGEST_COFACTOR = 1 << 17  # terms that cancelling could leave: some megabytes
+
+
+class TooHard(Exception):
+    """The test would pass its bound."""
+
+
+class _OutOfAtoms(Exception):
+    """FLINT fixes the number of variables in advance; `attempt` starts again with more."""
+
+
+def _anywhere() -> acb:
+    return acb(arb.nan(), arb.nan())
+
+
+class Atom(NamedTuple):
+    ball: Callable[[], acb]  # at the working precision
+    degree: int = 0  # of `relation` in this atom; 0 if the atom is free
+    relation: fmpz_mpoly = None
+    rests_on: frozenset[int] = frozenset()  # the atoms under it, and itself
+    house: int = 0  # if it is algebraic, no conjugate exceeds 2^house
+    drop: int = 1  # the least by which `relation` lowers a power of this atom
+
+    def passes(self, power: int) -> int:
+        """How often the relation must be applied to that power."""
+        return int(power - self.degree) // self.drop + 1
+
+
+class Element:
+    """A quotient of polynomials whose denominator is not zero at the atoms' true values."""
+
+    __slots__ = ("den", "field", "num")
+
+    def __init__(self, field: "Field", num: fmpz_mpoly, den: fmpz_mpoly) -> None:
+        if not den.is_one():
+            if num == den:
+                num = den = field.one
+            elif _is_cheap_to_cancel(num, den):
+                field.charge(num, den)
+                common = num.gcd(den) * (1 if den.leading_coefficient() > 0 else -1)
+                num, den = num / common, den / common
+            den = field.reduce(den)
+        self.field, self.num, self.den = field, field.reduce(num), den
+
+    def is_one(self) -> bool:
+        return bool(self.num == self.den)
+
+    def rational(self) -> mpq | None:
+        """The value, if no atom appears in it."""
+        if not (self.num.is_constant() and self.den.is_constant()):
+            return None
+        return mpq(int(sum(self.num.coeffs())), int(sum(self.den.coeffs())))
+
+    def key(self) -> Hashable:
+        """Elements with equal keys are equal."""
+        return tuple(self.num.terms()), tuple(self.den.terms())
+
+    def ball(self) -> acb:
+        """At the working precision. It is not finite if an opaque stream appears in it."""
+        return self.field.evaluate(self.num.terms()) / self.field.evaluate(self.den.terms())
+
+    def __add__(self, other: "Element") -> "Element":
+        if self.den == other.den:
+            return Element(self.field, self.num + other.num, self.den)
+        times = self.field.times
+        num = times(self.num, other.den) + times(other.num, self.den)
+        return Element(self.field, num, times(self.den, other.den))
+
+    def __mul__(self, other: "Element | int") -> "Element":
+        if not isinstance(other, Element):
+            other = self.field.number(other)
+        times = self.field.times
+        return Element(self.field, times(self.num, other.num), times(self.den, other.den))
+
+    def __sub__(self, other: "Element") -> "Element":
+        return self + other * -1
+
+    def __truediv__(self, other: "Element") -> "Element":
+        """The caller has proved that `other` is not zero."""
+        times = self.field.times
+        return Element(self.field, times(self.num, other.den), times(self.den, other.num))
+
+    def __pow__(self, k: int) -> "Element":
+        result = self.field.number(1)
+        base = self if k >= 0 else result / self
+        self.field.spend(_WORK_PER_SQUARING * k.bit_length())
+        for bit in bin(abs(k))[2:]:
+            result = result * result * base if bit == "1" else result * result
+        return result
+
+
+class Logarithm(NamedTuple):
+    log: Element
+    exp: Element
+
+
+def _is_cheap_to_cancel(num: fmpz_mpoly, den: fmpz_mpoly) -> bool:
+    """Cancelling can make a polynomial longer: (t^100 - 1) / (t - 1) has 100 terms, and each
+    variable that the two share multiplies the length in that way."""
+    if max(num.total_degree(), den.total_degree()) > _LARGEST_GCD_DEGREE:
+        return False
+    if min(len(num), len(den)) <= 1:
+        return True
+    degrees = list(zip(map(int, num.degrees()), map(int, den.degrees())))
+    shared = [max(pair) for pair in degrees if all(pair)]
+    dense = comb(int(max(num.total_degree(), den.total_degree())) + len(shared), len(shared))
+    copies = min(
+        max(len(num), len(den)), prod([max(pair) + 1 for pair in degrees if not all(pair)])
+    )
+    return min(prod(shared), dense) * copies <= _LARGEST_COFACTOR
+
+
+def attempt(question: "Callable[[Field], T]") -> T | None:
+    """The answer to a question asked of a fresh field, or None if it is too hard."""
+    size, work = 8, _WORK_PER_BIT * current_budget()
+    while True:
+        field = Field(size, work)
+        try:
+            return question(field)
+        except _OutOfAtoms:
+            size, work = 2 * size, field.work
+        except TooHard:
+            return None
+
+
+class Field:
+    def __init__(self, size: int, work: int) -> None:
+        self.size, self.work = size, work
+        self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
+        self.one = self.context.constant(1)
+        # By variable. A later atom has a lower number, so it leads in the lexicographic order.
+        self.atoms: dict[int, Atom] = {}
+        self._bound: list[int] = []  # the atoms that are not free, latest first
+        self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
+        self.exponents: dict[Hashable, Element] = {}  # real u, by the key of exp(u)
+        self.logarithms: list[Logarithm] = []  # among which no relation has been found
+        self._named: dict[Hashable, Element] = {}
+
+    def number(self, num: int, den: int = 1) -> Element:
+        """A long number brings the allowance for working with it: only growth is bounded."""
+        self.work += _WORK_PER_INPUT_BIT * max(num.bit_length() + den.bit_length() - 64, 0)
+        return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
+
+    def combination(self, form: Iterable[int], vector: Iterable[Element]) -> Element:
+        return sum([v * c for c, v in zip(form, vector) if c], self.number(0))
+
+    def named(self, name: Hashable, make: Callable[[], Element]) -> Element:
+        """The element of that name, which is made only once."""
+        if name not in self._named:
+            self._named[name] = make()
+        return self._named[name]
+
+    def free(self, name: Hashable, ball: Callable[[], acb] = _anywhere) -> Element:
+        """The atom of that name, of which nothing is assumed."""
+        if name not in self._named:
+            i = self._next_variable()
+            self.atoms[i] = Atom(ball, rests_on=frozenset([i]))
+            self._named[name] = Element(self, self.context.gen(i), self.one)
+        return self._named[name]
+
+    def root(
+        self,
+        name: Hashable,
+        degree: int,
+        lower: dict[int, Element],
+        ball: Callable[[], acb],
+        house: int | None = None,
+    ) -> Element:
+        """The number t in `ball` with t^degree + the sum of lower[k] t^k equal to zero.
+
+        The atom is t times a common denominator, which makes its relation monic.
+        """
+        if name in self._named:
+            return self._named[name]
+        scale = self.number(1)
+        for c in lower.values():
+            if not (c * scale).den.is_one():
+                scale *= Element(self, c.den, self.one)
+        whole = {k: self._cleared(c, scale, degree - k) for k, c in lower.items()}
+        i = self._next_variable()
+        t = self.context.gen(i)
+        under = self.support([m for c in [*whole.values(), scale.num] for m in c.terms()])
+        if house is None:  # Fujiwara's bound on the roots of a monic polynomial
+            house = 1 + max(-(-self._house(c.terms()) // (degree - k)) for k, c in whole.items())
+        relation = sum([c * t**k for k, c in whole.items()], t**degree)
+
+        def value() -> acb:
+            return ball() * self.evaluate(scale.num.terms())
+
+        self.atoms[i] = Atom(value, degree, relation, under | {i}, house, degree - max(whole))
+        self._bound.insert(0, i)
+        self._named[name] = Element(self, t, scale.num)
+        return self._named[name]
+
+    def _cleared(self, c: Element, scale: Element, power: int) -> fmpz_mpoly:
+        scaled = c * scale
+        if not scaled.den.is_one():  # reduction has hidden the common factor
+            raise TooHard
+        return (scaled * scale ** (power - 1)).num
+
+    def _next_variable(self) -> int:
+        if len(self.atoms) == self.size:
+            raise _OutOfAtoms
+        return self.size - 1 - len(self.atoms)
+
+    def spend(self, work: int) -> None:
+        self.work -= work
+        if self.work < 0:
+            raise TooHard
+
+    @contextmanager
+    def trial(self, work: int) -> Iterator[None]:
+        """Inside, only that much of the work is to be spent."""
+        kept, self.work = self.work - work, work
+        try:
+            yield
+        finally:
+            self.work = kept + max(self.work, 0)
+
+    def charge(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
+        """Pay in advance for an operation on two polynomials. With each pass over them, the
+        coefficients grow."""
+        words = passes * max([c.bit_length() for c in a.coeffs() + b.coeffs()], default=0) // 64
+        pairs = (len(a) + passes - 1) * len(b)
+        self.spend((pairs + 8) * (4 + self.size // 8) + 16 * words * pairs + 32 * (len(a) + len(b)))
+
+    def times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
+        if a.is_one() or b.is_one():
+            return b if a.is_one() else a
+        self.charge(a, b)
+        return a * b
+
+    def reduce(self, p: fmpz_mpoly) -> fmpz_mpoly:
+        """The same value, with each atom's degree below that of its relation."""
+        degrees = p.degrees() if self._bound else ()
+        for i in self._bound:
+            if degrees[i] >= self.atoms[i].degree:
+                self.charge(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))
+                p %= self.atoms[i].relation
+                degrees = p.degrees()
+        return p
+
+    def support(self, terms: Terms) -> frozenset[int]:
+        """The atoms in these terms, and those under them."""
+        used = {i for monomial, _ in terms for i, e in enumerate(monomial) if e}
+        return frozenset().union(*[self.atoms[i].rests_on for i in used])
+
+    def evaluate(self, terms: Terms, balls: dict[int, acb] | None = None) -> acb:
+        balls = {} if balls is None else balls
+        total = acb(0)
+        for monomial, c in terms:
+            for i, e in enumerate(monomial):
+                if e:
+                    if i not in balls:
+                        balls[i] = self.atoms[i].ball()
+                    c *= balls[i] ** e
+            total += c
+        return total
+
+    def is_zero(self, element: Element) -> bool | None:
+        """True or False with proof. None if it is no identity, and involves a free atom."""
+        p = element.num
+        # Division keeps two terms two, so for those it is quick whatever the degrees.
+        if len(p) == 2 and self._by_division(p, set(self.atoms)):
+            return True
+        free = {i for i, atom in self.atoms.items() if not atom.degree}
+        return self._by_division(p, {i for i, atom in self.atoms.items() if atom.rests_on & free})
+
+    def _by_division(self, p: fmpz_mpoly, wild: set[int]) -> bool | None:
+        """The test of p, which gets rid of the roots among the wild atoms if it must."""
+        verdict = self._by_coefficients(p, wild)
+        with suppress(TooHard), self.trial(self.work // 4):
+            while verdict is None and (
+                roots := [i for i in self._bound if i in wild and p.degrees()[i]]
+            ):
+                # The latest root has a relation f, and a multiple of f is q p + r. So where q is
+                # not 0, p vanishes just if r does. That is how √(π²) is π, and not −π.
+                if self._is_clear_of_zero(p) is not False:
+                    break
+                q, p = self._divided(self.atoms[min(roots)].relation, p, min(roots))
+                if not self._is_clear_of_zero(q):
+                    break
+                verdict = self._by_coefficients(p, wild)
+        return verdict
+
+    def _is_clear_of_zero(self, p: fmpz_mpoly) -> bool | None:
+        """True with proof. None if it has no finite ball."""
+        for bits in _GLANCES:
+            self.spend(len(p) * bits)
+            with precision(bits):
+                value = self.evaluate(p.terms())
+            if not value.contains(0):
+                return True
+        return False if value.is_finite() else None
+
+    def _divided(self, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+        """q and r with c f = q p + r, where r has a lower degree than p in atom i."""
+
+        def leading(g: fmpz_mpoly) -> fmpz_mpoly:
+            """Its terms of the highest degree in that atom, over the highest power in p."""
+            degree = g.degrees()[i]
+            return self.context.from_dict({m: c for m, c in g.terms() if m[i] == degree}) / power
+
+        power = self.context.gen(i) ** p.degrees()[i]
+        lead, q, r = leading(p), self.context.constant(0), f
+        while r.degrees()[i] >= p.degrees()[i]:
+            term = leading(r)
+            q, r = self.times(q, lead) + term, self.times(r, lead) - self.times(term, p)
+        return q, self.reduce(r)
+
+    def _by_coefficients(self, p: fmpz_mpoly, wild: set[int]) -> bool | None:
+        """The test of p as a polynomial in the wild atoms: at least all that rest on a free one."""
+        coefficients: dict[Monomial, list[tuple[Monomial, int | fmpz]]] = defaultdict(list)
+        for monomial, c in p.terms():
+            algebraic = tuple([0 if i in wild else e for i, e in enumerate(monomial)])
+            coefficients[tuple([monomial[i] for i in wild])].append((algebraic, c))
+        constant = coefficients.pop((0,) * len(wild), [])
+        if not all(map(self._vanishes, coefficients.values())):
+            return None
+        return self._vanishes(constant)
+
+    def _house(self, terms: Terms) -> int:
+        sizes = [
+            c.bit_length() + sum([e * self.atoms[i].house for i, e in enumerate(monomial) if e])
+            for monomial, c in terms
+        ]
+        return int(max(sizes, default=0) + len(sizes).bit_length())
+
+    def _vanishes(self, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
+        """Whether an algebraic integer is zero. If it is not, its norm is at least 1, and so it
+        is at least 2^-gap: the other conjugates, fewer than `degree`, are at most 2^house."""
+        degree = prod([self.atoms[i].degree for i in self.support(terms)])
+        house = self._house(terms)
+        gap = (degree - 1) * house
+        limit = _PRECISION_PER_BIT * current_budget()
+        bits = 64 + house
+        while True:
+            self.spend(len(terms) * bits // 4)
+            if bits > 2 * limit + house:
+                raise TooHard
+            with precision(bits):
+                value = self.evaluate(terms)
+                if not value.contains(0):
+                    return False
+                if magnitude(value) <= -gap:
+                    return True
+            bits *= 2

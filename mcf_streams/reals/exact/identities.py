@@ -1,0 +1,305 @@
+"""Terms as elements of a field: which atoms they need, and every identity that is known of each."""
+
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from functools import partial, reduce
+from math import prod
+from operator import mul
+
+import gmpy2
+from flint import acb, fmpq, fmpz
+from gmpy2 import mpq
+
+from ...support.graph import fold, postorder
+from ..constants.balls import rational_ball
+from ..constants.terms import INVERSE_FUNCTIONS, Term, ball, evaluate
+from .field import Element, Field, Logarithm, TooHard, attempt
+from .logarithms import in_known_logarithms
+
+_LARGEST_ORDER = 20_000  # of a root that is tied to those of other orders; past it there is no hope
+_LARGEST_SPLIT = 10  # up to this degree conjugates are tied together, at 2^degree terms
+_SMOOTH_BITS = 15  # prime factors up to this size are split off, which is instant
+_LARGEST_FACTORED_BITS = 10_000
+_LARGEST_MULTIPLE = 1 << 64  # exp(n x) is a power of exp(x) up to this n, and past it an atom
+_LARGEST_INDEX = 10_000  # of a factorial or a Bernoulli number that is worked out
+_LARGEST_REFLECTED = 120  # denominator of an argument of Γ; its sine brings a root of unity
+
+_PI = Term("pi")
+
+
+def is_zero(term: Term) -> bool | None:
+    """True or False with proof, or None."""
+    return attempt(lambda field: field.is_zero(element(field, term)))
+
+
+def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> Element:
+    """`unknowns` gives the element that each unknown in the term stands for."""
+
+    def visit(node: Term, operands: list[Element]) -> Element:
+        if node.inquiry:
+            return unknowns[node] if node in unknowns else _convert(field, node, operands)
+        return field.named(("term", node), lambda: _convert(field, node, operands))
+
+    return fold(postorder(term), visit)
+
+
+def _convert(field: Field, term: Term, z: list[Element]) -> Element:
+    match term.op:
+        case "num":
+            return _number(field, term.data)
+        case "add":
+            return z[0] + z[1]
+        case "mul":
+            return z[0] * z[1]
+        case "inv":
+            return z[0] ** -1
+        case "pow":
+            return z[0] ** int(term.data)
+        case "real":
+            return z[0]
+        case "I":
+            return _unity(field, mpq(1, 2))
+        case "rootof":
+            return _polynomial_root(field, term)
+    return _function(field, term, z)
+
+
+def _function(field: Field, term: Term, z: list[Element]) -> Element:
+    """An atom is named by the elements that it is a function of, however they were written."""
+    name = term.op, term.data, *[operand.key() for operand in z]
+
+    def value() -> acb:
+        return evaluate(term, [operand.ball() for operand in z]) if term.inquiry else ball(term)
+
+    rationals = [operand.rational() for operand in z]
+    if z and None not in rationals and (q := _rational_value(term, rationals)) is not None:
+        return _number(field, q)
+    match term.op:
+        case "root" if rationals[0]:
+            parts = [_radical(field, p, mpq(e, term.data)) for p, e in _factors(rationals[0])]
+            return reduce(mul, parts, field.number(1))
+        case "root":
+            return field.root(name, term.data, {0: z[0] * -1}, value)
+        case "log" if rationals[0]:
+            logs = [
+                _inverse_function("log", field.number(p), acb(p).log) * e
+                for p, e in _factors(rationals[0])
+            ]
+            return sum(logs, field.number(0))
+        case "exp":
+            e = _exp(field, z[0])
+            if term.operands[0].is_real:
+                field.exponents[e.key()] = z[0]
+            return e
+        case "log" if z[0].key() in field.exponents:
+            return field.exponents[z[0].key()]
+        case "cosh" | "sinh" | "cos" | "sin":
+            turn = field.number(1) if term.op.endswith("h") else _unity(field, mpq(1, 2))
+            e = _exp(field, z[0] * turn)
+            twice = e + e**-1 if term.op.startswith("cos") else (e - e**-1) / turn
+            return twice * field.number(1, 2)
+        case "tanh":
+            return field.number(1) - field.number(2) / (_exp(field, z[0] * 2) + field.number(1))
+        case op if op == "log" or op in INVERSE_FUNCTIONS:
+            return _inverse_function(op, z[0], value)
+        case "erf" if z[0].num.leading_coefficient() < 0:
+            return field.free((*name[:2], (z[0] * -1).key()), lambda: -value()) * -1
+        case "gamma" if (q := rationals[0]) and abs(q) <= _LARGEST_INDEX:
+            return _gamma(field, q)
+        case "zeta" if (q := rationals[0]) and q % 2 == 0 and q <= _LARGEST_INDEX and q > 0:
+            ratio = abs(_bernoulli(int(q))) * 2 ** (int(q) - 1) / gmpy2.fac(int(q))
+            return element(field, _PI) ** int(q) * _number(field, ratio)
+    return field.free(name, value)
+
+
+def _number(field: Field, q: mpq) -> Element:
+    return field.number(q.numerator, q.denominator)
+
+
+def _bernoulli(n: int) -> mpq:
+    bernoulli = fmpq.bernoulli(n)
+    return mpq(int(bernoulli.p), int(bernoulli.q))
+
+
+def _gamma(field: Field, q: mpq) -> Element:
+    """For a q that is no integer. The recurrence takes it into (0, 1), and reflection to 1/2."""
+    n, r = divmod(q, 1)
+    ratio = prod([r + k for k in range(n)], start=mpq(1)) / prod([r + k for k in range(n, 0)])
+    if r == mpq(1, 2):
+        base = element(field, Term("root", _PI, data=2))
+    elif r > mpq(1, 2) and r.denominator <= _LARGEST_REFLECTED:
+        sine = element(field, Term("sin", Term("mul", Term("num", data=r), _PI)))
+        base = element(field, _PI) / (sine * _gamma(field, 1 - r))
+    else:
+        base = field.free(("gamma", r), partial(ball, Term("gamma", Term("num", data=r))))
+    return base * _number(field, ratio)
+
+
+def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
+    """The term's function at these arguments, where it is known to be rational."""
+    n = int(arguments[0])
+    if n == arguments[0] and abs(n) <= _LARGEST_INDEX:
+        if term.op == "gamma":
+            return mpq(gmpy2.fac(n - 1))
+        if term.op == "zeta" and n <= 0:
+            return _bernoulli(1 - n) * (-1) ** -n / (1 - n)
+    probe = Term(term.op, *[Term("num", data=q) for q in arguments], data=term.data).probe
+    integer = probe.unique_fmpz() if probe.is_exact() else None
+    return None if integer is None else mpq(int(integer))
+
+
+def _factors(q: mpq) -> list[tuple[int, int]]:
+    """A positive rational as a product of powers, mostly of primes: then √6 is √2 √3."""
+    factors = []
+    for n, sign in (int(q.numerator), 1), (int(q.denominator), -1):
+        small = n.bit_length() <= _LARGEST_FACTORED_BITS
+        parts = fmpz(n).factor_smooth(_SMOOTH_BITS, 0) if small else [(n, 1)]
+        factors += [(int(p), sign * int(e)) for p, e in parts]
+    return factors
+
+
+def _power(r: mpq, base: Element, root: Callable[[int, int, Element], Element]) -> Element:
+    """base^r, where `root(k, p, below)` is the k-th root of the base, and a p-th root of `below`.
+
+    By partial fractions it is a product of roots of prime-power order, each a root of the one
+    before. So 2^(1/4) and 2^(1/6) share √2, and the degree is that of the field they span.
+    """
+    order, result = int(r.denominator), base**0
+    for p, e in _factors(mpq(order)) if order <= _LARGEST_ORDER else [(order, 1)]:
+        atom, k = base, 1
+        for _ in range(e):
+            k *= p
+            atom = root(k, p, atom)
+        share = int(r * order) * pow(order // k, -1, k) % k
+        result, r = result * atom**share, r - mpq(share, k)
+    return result * base ** int(r)
+
+
+def _radical_power(name: Hashable, base: Element, r: mpq, value: Callable[[int], acb]) -> Element:
+    """base^r, where `value(k)` bounds the k-th root of the base."""
+
+    def root(k: int, p: int, below: Element) -> Element:
+        return base.field.root((name, k), p, {0: below * -1}, partial(value, k))
+
+    return _power(r, base, root)
+
+
+def _radical(field: Field, n: int, r: mpq) -> Element:
+    return _radical_power(("root", n), field.number(n), r, lambda k: acb(n).root(k))
+
+
+def _unity(field: Field, r: mpq) -> Element:
+    """exp(r pi i)."""
+
+    def root(k: int, p: int, below: Element) -> Element:
+        def value() -> acb:
+            return acb(rational_ball(mpq(2, k))).exp_pi_i()
+
+        if p > _LARGEST_ORDER:
+            return field.free(("unity", k), value)
+        if k == p:  # 1 + t + … + t^(p-1) = 0
+            return field.root(("unity", k), p - 1, dict.fromkeys(range(p - 1), below), value, 0)
+        return field.root(("unity", k), p, {0: below * -1}, value, house=0)
+
+    return _power(r % 2 / 2, field.number(1), root)
+
+
+def _polynomial_root(field: Field, term: Term) -> Element:
+    """The atom is the root times the leading coefficient. Its relation has the conjugates that
+    came before it divided out, so their symmetric functions reduce to rationals."""
+    *lower, lead = term.data[0]
+    n = len(lower)
+    conjugates = field.conjugates[term.data[0] if n <= _LARGEST_SPLIT else term]
+    if term not in conjugates:
+        monic = [field.number(c) * field.number(lead) ** (n - 1 - k) for k, c in enumerate(lower)]
+        for other in conjugates.values():
+            carry = field.number(1)
+            monic = [carry := c + carry * other for c in monic[:0:-1]][::-1]
+        conjugates[term] = field.root(
+            term, len(monic), dict(enumerate(monic)), lambda: ball(term) * lead
+        )
+    return conjugates[term] * field.number(1, lead)
+
+
+def _inverse_function(op: str, u: Element, value: Callable[[], acb]) -> Element:
+    """w = op(u). Either w or i w is the logarithm of a number that is algebraic over u.
+
+    So it may be a combination of other logarithms. If not it is a new atom, and we note its
+    exponential: then cos(acos(u) / 3), the trigonometric root of a cubic, is algebraic.
+    """
+    field = u.field
+    if op == "asin":
+        right_angle = element(field, _PI) * field.number(1, 2)
+        return right_angle - _inverse_function("acos", u, lambda: acb.pi() / 2 - value())
+    turn = _unity(field, mpq(1, 2)) if op in ("acos", "atan") else field.number(1)
+
+    def logarithm() -> acb:
+        return value() * turn.ball()
+
+    def make() -> Element:
+        exponential = None
+        with suppress(TooHard):
+            exponential = _exponential(op, u, turn, lambda: logarithm().exp())
+        if exponential and (
+            known := in_known_logarithms(logarithm, exponential, _half_turn(field))
+        ):
+            return known * turn**3
+        w = field.free(("atom", op, u.key()), value)
+        if exponential:
+            field.logarithms.append(Logarithm(log := w * turn, exponential))
+            field.named(
+                _exp_name(log.num.monoms()[0], field.number(1), mpq(1)), lambda: exponential
+            )
+        return w
+
+    return field.named((op, u.key()), make)
+
+
+def _exponential(op: str, u: Element, turn: Element, value: Callable[[], acb]) -> Element:
+    """exp(turn * op(u)), from its equation."""
+    one = u.field.number(1)
+    if op == "log":
+        return u
+    if op in ("atan", "atanh"):
+        lower = {0: (turn * u + one) / (turn * u - one), 1: one * 0}
+    else:
+        lower = {0: one * -1 if op == "asinh" else one, 1: u * -2}
+    return u.field.root(("exp", op, u.key()), 2, lower, value)
+
+
+def _half_turn(field: Field) -> Element:
+    return element(field, _PI) * _unity(field, mpq(1, 2))
+
+
+def _exp_name(monomial: tuple[int, ...], denominator: Element, factor: mpq) -> Hashable:
+    return "exp", monomial, denominator.key(), factor
+
+
+def _exp(field: Field, z: Element) -> Element:
+    """A product over the terms of z, so that exp(a + b) is exp(a) exp(b)."""
+    content = z.den.content()
+    den = Element(field, z.den / content, field.one)
+    result = field.number(1)
+    for monomial, c in z.num.terms():
+        result *= _exp_of_term(field, mpq(int(c), int(content)), monomial, den)
+    return result
+
+
+def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) -> Element:
+    """exp(r * monomial / den)."""
+    if den.num.is_one() and monomial == _half_turn(field).num.monoms()[0]:
+        return _unity(field, r)
+
+    unit = abs(r) if abs(r) > _LARGEST_MULTIPLE else mpq(1)
+
+    def exponential(k: int) -> acb:
+        return (field.evaluate([(monomial, 1)]) * rational_ball(unit / k) / den.ball()).exp()
+
+    def make() -> Element:
+        atom = field.free(("atom", name), partial(exponential, 1))
+        log = Element(field, field.context.from_dict({monomial: 1}), den.num) * _number(field, unit)
+        field.logarithms.append(Logarithm(log, atom))
+        return atom
+
+    name = _exp_name(monomial, den, unit)
+    return _radical_power(name, field.named(name, make), r / unit, exponential)

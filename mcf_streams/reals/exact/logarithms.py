@@ -1,0 +1,99 @@
+"""Linear relations among logarithms, found as FLINT's Calcium finds them.
+
+LLL proposes integers n with n0 L0 + n1 L1 + … + k πi = 0. If the exact test proves that the product
+of the exp(Lj)^(2 nj) is 1, then that sum is a multiple of πi. A ball shows that the multiple is 0.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from flint import acb, fmpz_mat
+
+from ...support.locks import precision
+from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from .field import Element, Field, Logarithm, TooHard
+
+_COEFFICIENT_BITS = 24  # of a relation that LLL is sure to find at the first attempt
+_ATTEMPTS = 4  # each at four times the precision of the one before
+_SHARE = 4  # a search may use a quarter of the work that is left
+
+
+def in_known_logarithms(
+    value: Callable[[], acb], exponential: Element, half_turn: Element
+) -> Element | None:
+    """The logarithm of `exponential` that `value` bounds, as a rational combination of πi and the
+    field's logarithms. None if no such relation is proved."""
+    field = exponential.field
+    if _is_a_new_factor(exponential):
+        return None
+    with suppress(TooHard), field.trial(field.work // _SHARE):
+        return _search(
+            value, exponential, [Logarithm(half_turn, field.number(-1)), *field.logarithms]
+        )
+    return None
+
+
+def _is_a_new_factor(exponential: Element) -> bool:
+    """Logarithms of coprime integers are independent, and a formula may hold very many."""
+    n, *others = numbers = [exponential, *[pair.exp for pair in exponential.field.logarithms]]
+    is_integer = [e.num.is_constant() and e.den.is_one() for e in numbers]
+    return all(is_integer) and all(n.num.gcd(other.num).is_one() for other in others)
+
+
+def _search(
+    value: Callable[[], acb], exponential: Element, known: list[Logarithm]
+) -> Element | None:
+    """A relation that is only nearly true may hide one that is true, so each such brings more
+    precision."""
+    field, bits = exponential.field, _COEFFICIENT_BITS * (len(known) + 1) + GUARD_BITS
+    for _ in range(_ATTEMPTS):
+        field.spend(bits * (len(known) + 4) ** 3 // 8)
+        if (ours := _sharp(value, bits)) is None:
+            return None
+        bounded = [
+            (ball, pair) for pair in known if (ball := _sharp(pair.log.ball, bits)) is not None
+        ]
+        known = [pair for _, pair in bounded]
+        if not (relation := _proposal([ours, *[ball for ball, _ in bounded]], bits)):
+            return None
+        if _is_one(field, [exponential, *[pair.exp for pair in known]], relation):
+            n, *others = relation
+            return field.combination(others, [pair.log for pair in known]) / field.number(-n)
+        bits *= 4
+    return None
+
+
+def _sharp(value: Callable[[], acb], bits: int) -> acb | None:
+    """A ball that is well within 2^-bits, unless the value rests on an opaque stream."""
+    for attempt in range(_ATTEMPTS):
+        with precision((bits + 2 * GUARD_BITS) << 2 * attempt):
+            ball = value()
+        if min(accuracy(ball.real), accuracy(ball.imag)) > bits + GUARD_BITS:
+            return ball
+    return None
+
+
+def _proposal(balls: Sequence[acb], bits: int) -> list[int] | None:
+    """Integers, the first not 0, whose combination of the balls holds 0 and is below 1 in size."""
+    n = len(balls)
+    rows = [
+        [int(i == j) for j in range(n)] + [int(scaled_bounds(x, bits)[0]) for x in (z.real, z.imag)]
+        for i, z in enumerate(balls)
+    ]
+    with precision(2 * (bits + GUARD_BITS) + max(0, *map(magnitude, balls))):
+        for row in fmpz_mat(rows).lll().tolist():
+            total = sum(c * z for c, z in zip(row, balls))
+            if row[0] and total.contains(0) and total.abs_upper() < 1:
+                return list(map(int, row[:n]))
+    return None
+
+
+def _is_one(field: Field, bases: Sequence[Element], exponents: Sequence[int]) -> bool | None:
+    """Whether the product of the powers has the square 1."""
+    above = below = field.number(1)
+    for base, n in zip(bases, exponents):
+        if n > 0:
+            above *= (base * base) ** n
+        elif n < 0:
+            below *= (base * base) ** -n
+    return field.is_zero(above - below)

@@ -1,0 +1,66 @@
+"""What users pass as an exact number, as a rational or a term."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from numbers import Real
+
+from gmpy2 import mpfr, mpq
+
+from ...errors import BadType, BadValue, describe
+from ..constants.terms import Term
+from ..formula import parser
+from ..functions import operations
+from . import sage_input
+from .inexact import approximation, is_ball, signed_decimal
+from .recognition import entries, fraction, is_kind, is_scalar, unwrapped
+
+__all__ = ["approximation", "exact_terms", "is_scalar", "rational"]
+
+
+def rational(value: object) -> mpq | None:
+    """The value of an exact rational number of any type; None for anything else."""
+    return signed_decimal(value)[0] if isinstance(value, Decimal) else fraction(value)
+
+
+def exact_terms(value: object) -> list[Term]:
+    """A real constant as a term. Formula text may hold several, separated by commas."""
+    if isinstance(value, str):
+        return [_real(term, value) for term in parser.evaluate(value)]
+    if (q := rational(value)) is not None:
+        return [operations.number(q)]
+    return [_real(_term(unwrapped(value)), value)]
+
+
+def _term(value: object) -> Term:
+    if isinstance(value, Term):
+        return value
+    if sage_input.is_exact(value):
+        return sage_input.from_sage(value)
+    has_dimensions = bool(getattr(value, "shape", None))
+    if isinstance(value, Iterator) or has_dimensions or entries(value) is not None:
+        raise BadType(
+            f"a {type(value).__name__} could hold values or quotients: "
+            "write MCF(*values) or MCF.from_quotients(quotients)"
+        )
+    if is_kind(value, "sympy", "Expr"):
+        from .sympy_input import from_sympy
+
+        return from_sympy(value)
+    if is_ball(value):
+        raise BadType(f"the ball {describe(value)} is not exact: call MCF.approximate")
+    if isinstance(value, Real | mpfr):
+        # Its digits in quotes would keep the rounding, so the advice does not repeat them.
+        raise BadType(
+            f"the float {describe(value)} is not exact, and may have been rounded already: put "
+            "the whole formula in quotes, as in MCF('1 + 1/3') or MCF('0.1'), "
+            "or call MCF.approximate"
+        )
+    raise BadType(
+        f"expected an exact real number, not {describe(value)} of type {type(value).__name__}"
+    )
+
+
+def _real(term: object, value: object) -> Term:
+    if not isinstance(term, Term):
+        raise BadValue(f"{describe(value)} has a tuple inside a tuple")
+    return operations.real_value(term, "a constant" if isinstance(value, Term) else describe(value))

@@ -1,0 +1,118 @@
+"""What users pass as an inexact number, as a centre and a radius."""
+
+import math
+import re
+import sys
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+from flint import arb
+from gmpy2 import mpfr, mpq, mpz
+
+from ...errors import BadType, BadValue, describe
+from ...support.limits import MAX_CONSTANT_BITS
+from ..formula import parser
+from ..functions.questions import too_large
+from .recognition import is_kind, unwrapped
+
+Interval: TypeAlias = tuple[mpq, mpq]  # a centre and a radius
+
+
+def approximation(value: object) -> Interval:
+    """A ball has its own radius. For any other number, it is one unit in the last place."""
+    value = unwrapped(value)
+    if isinstance(value, str | Decimal):
+        return signed_decimal(value)
+    if is_ball(value):
+        if interval := _ball(value):
+            return interval
+        raise BadValue(f"{describe(value)} is not a finite interval")
+    if interval := _floating(value):
+        return interval
+    raise BadValue(f"{describe(value)} has no last place: give it as a string of digits")
+
+
+def is_ball(value: object) -> bool:
+    return isinstance(value, arb) or is_kind(value, "sage", "RealBall", "RealIntervalFieldElement")
+
+
+def signed_decimal(value: str | Decimal) -> Interval:
+    text = value if isinstance(value, str) else str(Decimal(value))
+    clean = "".join(text.translate(parser.MINUS_SIGNS).split())
+    match = re.fullmatch(rf"([+-]?)({parser.DECIMAL})(?:\.\.\.|…)?", clean)
+    if not match:
+        raise BadValue(f"{describe(text)} is not a finite decimal number")
+    size, unit = parser.decimal_value(match[2])
+    return -size if match[1] == "-" else size, unit
+
+
+def _ball(value: Any) -> Interval | None:
+    """None if it is not finite."""
+    if isinstance(value, arb):
+        if not value.is_finite():
+            return None
+        return _dyadic(*value.mid().man_exp()), _dyadic(*value.rad().man_exp())
+    if not all(map(_is_finite_in_sage, value.endpoints())):
+        return None
+    if is_kind(value, "sage", "RealBall"):
+        return _dyadic(*_sage_bits(value.mid())), _dyadic(*_sage_bits(value.rad()))
+    low, high = (_dyadic(*_sage_bits(end)) for end in value.endpoints())
+    return (low + high) / 2, (high - low) / 2
+
+
+def _floating(value: Any) -> Interval | None:
+    """None if it has no last place."""
+    if isinstance(value, float) or is_kind(value, "sage", "RealDoubleElement"):
+        value = float(value)
+        return (mpq(value), mpq(math.ulp(value))) if math.isfinite(value) else None
+    if isinstance(value, mpfr):
+        if not value.is_regular():
+            return None
+        mantissa, exponent = value.as_mantissa_exp()
+        return _binary(mantissa, exponent, value.precision)
+    if is_kind(value, "sage", "RealNumber"):
+        return _binary(*_sage_bits(value), value.precision()) if _is_finite_in_sage(value) else None
+    if is_kind(value, "numpy", "floating"):
+        return _numpy_float(value)
+    if hasattr(value, "_mpf_") and not hasattr(value, "_mpi_"):  # mpmath's mpf and sympy's Float
+        negative, mantissa, exponent, bits = value._mpf_
+        # An mpf does not record its precision, and today's setting may not be the one it was made
+        # with. So we trust only the bits that it shows.
+        return _binary(-mantissa if negative else mantissa, exponent, getattr(value, "_prec", bits))
+    raise BadType(
+        f"expected a float, mpf, mpfr, real ball or digit string, not {describe(value)}. "
+        "Exact values go to MCF(...)"
+    )
+
+
+def _numpy_float(value: Any) -> Interval | None:
+    """numpy.spacing would overflow at the largest number of a type."""
+    numpy = sys.modules["numpy"]
+    if not numpy.isfinite(value):
+        return None
+    info = numpy.finfo(value.dtype)
+    _, top = numpy.frexp(max(abs(value), info.tiny))
+    return mpq(*value.as_integer_ratio()), mpq(2) ** (int(top) - 1 - int(info.nmant))
+
+
+def _is_finite_in_sage(value: Any) -> bool:
+    return not (value.is_NaN() or value.is_infinity())
+
+
+def _sage_bits(value: Any) -> tuple[int, int]:
+    sign, mantissa, exponent = value.sign_mantissa_exponent()
+    return int(sign * mantissa), int(exponent)
+
+
+def _dyadic(mantissa: int, exponent: int) -> mpq:
+    whole, exponent = mpz(int(mantissa)), int(exponent)
+    if whole and abs(exponent + whole.bit_length()) > MAX_CONSTANT_BITS:
+        raise too_large()
+    return whole * mpq(2) ** exponent if whole else mpq(0)
+
+
+def _binary(mantissa: int, exponent: int, bits: int) -> Interval | None:
+    """A number with that many significant bits. Zero has no last place."""
+    if not mantissa:
+        return None
+    return _dyadic(mantissa, exponent), mpq(2) ** int(exponent + mantissa.bit_length() - bits)

@@ -1,0 +1,78 @@
+"""The numbers and arrays of other libraries, known by their types. None of them is imported."""
+
+from collections.abc import Iterable, Sized
+from decimal import Decimal
+from numbers import Integral, Number, Rational
+from operator import index
+from typing import Any
+
+from flint import fmpq, fmpz
+from gmpy2 import mpq, mpz, xmpz
+
+from ..constants.terms import Term
+
+_PARI_ARRAYS = ("t_VEC", "t_COL", "t_VECSMALL", "t_LIST", "t_MAT")
+
+
+def is_kind(value: object, package: str, *classes: str) -> bool:
+    """Whether the value is an instance of a class with one of these names, from that package."""
+    return any(
+        kind.__name__ in classes and str(kind.__module__).partition(".")[0] == package
+        for kind in type(value).__mro__
+    )
+
+
+def _pari_type(value: Any) -> str | None:
+    is_pari = is_kind(value, "cypari2", "Gen") or is_kind(value, "cypari", "Gen")
+    return value.type() if is_pari else None
+
+
+def unwrapped(value: Any) -> Any:
+    """The number inside a NumPy array without dimensions, or inside a Sage expression."""
+    if is_kind(value, "numpy", "ndarray") and not value.shape:
+        return value[()]
+    if is_kind(value, "sage", "Expression") and value.is_numeric():
+        return value.pyobject()
+    return value
+
+
+def fraction(value: Any) -> mpq | None:
+    """The value of a number whose type holds only integers or fractions; else None.
+
+    gmpy2 is given only plain integers: it trusts the insides of a Fraction, and may crash.
+    """
+    if isinstance(value, int | mpz | mpq):
+        return mpq(value)
+    value = unwrapped(value)
+    if isinstance(value, Integral | fmpz | xmpz) and hasattr(value, "__index__"):
+        return mpq(index(value))
+    if isinstance(value, Rational | fmpq) or _pari_type(value) in ("t_INT", "t_FRAC"):
+        parts = [getattr(value, name, None) for name in ("numerator", "denominator")]
+        parts = [part() if callable(part) else part for part in parts]
+        if all(hasattr(part, "__index__") for part in parts):
+            return mpq(*map(index, parts))  # type: ignore[arg-type]
+    return None
+
+
+def is_scalar(value: object) -> bool:
+    """Whether this is meant as one number, be it exact or not, and even if we cannot take it."""
+    value = unwrapped(value)
+    if isinstance(value, str | Term | Number | Decimal | xmpz):
+        return True
+    if pari_type := _pari_type(value):
+        return pari_type not in (*_PARI_ARRAYS, "t_STR")
+    if is_kind(value, "sage", "RingElement") or is_kind(value, "flint", "flint_scalar"):
+        return True
+    converts = any(hasattr(type(value), name) for name in ("__float__", "__complex__", "__index__"))
+    is_array = isinstance(value, Iterable | Sized) or getattr(value, "is_Matrix", False)
+    return converts and not is_array
+
+
+def entries(value: Any) -> list[object] | None:
+    """The entries of a list or vector, or the rows of a matrix; None for anything else."""
+    if _pari_type(value) == "t_MAT":
+        return list(value.mattranspose().Vec())
+    if is_kind(value, "sage", "Matrix", "Vector") or _pari_type(value) in _PARI_ARRAYS:
+        return list(value)
+    items = value.tolist() if hasattr(value, "tolist") else value
+    return list(items) if isinstance(items, list | tuple) else None

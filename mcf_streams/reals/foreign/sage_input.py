@@ -1,0 +1,173 @@
+"""Sage's exact numbers as terms. We only call the methods of the objects that we are given."""
+
+import operator
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from ...errors import BadType, BadValue, describe
+from ..constants.terms import Term
+from ..functions import operations, table
+from . import translation
+from .inexact import approximation
+from .recognition import fraction, is_kind
+
+Element: TypeAlias = Any  # Sage need not be installed, so its types have no names here
+
+_CONSTANTS = {
+    "pi": "pi",
+    "golden_ratio": "GoldenRatio",
+    "euler_gamma": "EulerGamma",
+    "catalan": "Catalan",
+    "khinchin": "Khinchin",
+    "glaisher": "Glaisher",
+}
+_RENAMED = {
+    "bessel_J": "besselj",
+    "bessel_I": "besseli",
+    "ceil": "ceiling",
+    "sgn": "sign",
+    "real_part": "re",
+    "imag_part": "im",
+    "real_nth_root": "real_root",
+}
+_ALGEBRAIC_OPERATIONS: dict[object, Callable[..., Term]] = {
+    operator.add: operations.add,
+    operator.sub: operations.subtract,
+    operator.mul: operations.multiply,
+    operator.truediv: operations.divide,
+    "-": operations.negate,
+    "~": partial(operations.divide, operations.ONE),
+    "real": table.FUNCTIONS["re"].define,
+    "imag": table.FUNCTIONS["im"].define,
+    "abs": table.FUNCTIONS["Abs"].define,
+    "conjugate": operations.conjugate,
+}
+
+
+def is_exact(value: object) -> bool:
+    return is_kind(value, "sage", "Expression", "AlgebraicNumber_base", "NumberFieldElement")
+
+
+def from_sage(value: Element) -> Term:
+    if is_kind(value, "sage", "Expression"):
+        return translation.translate(value, lambda node: node.operands(), _convert)
+    if (q := fraction(value)) is not None:
+        return operations.number(q)
+    if is_kind(value, "sage", "NumberFieldElement"):
+        return _root_of_minimal_polynomial(_embedded(value))
+    if is_kind(value, "sage", "AlgebraicNumber_base"):
+        return _algebraic(value)
+    if is_kind(value, "sage", "InfinityElement"):
+        raise BadValue(f"{describe(value)} is not a finite number")
+    raise BadType(
+        f"{describe(value)}, in a Sage expression, is not an exact number: "
+        "write a fraction, or call MCF.approximate"
+    )
+
+
+def _embedded(value: Element) -> Element:
+    try:
+        return value.parent().fraction_field().algebraic_closure()(value)
+    except (TypeError, ValueError):
+        raise BadValue(
+            f"{describe(value)} is in a number field with no real embedding, so it could be any of "
+            "its conjugates: build the field with embedding=…"
+        ) from None
+
+
+class _Algebraic:
+    """An element of AA or QQbar, by the last step that built it. We follow these steps if we can:
+    Sage's minimal polynomials are slow for sums of radicals, and need more of it installed."""
+
+    def __init__(self, value: Element) -> None:
+        self.arguments: list[Element] = []
+        self.build: Callable[..., Term] = partial(_root_of_minimal_polynomial, value)
+        step: Element = getattr(value, "_descr", None)
+        if getattr(step, "_op", None) in _ALGEBRAIC_OPERATIONS:
+            self.arguments = [step._arg] if hasattr(step, "_arg") else [step._left, step._right]
+            self.build = _ALGEBRAIC_OPERATIONS[step._op]
+        elif is_kind(step, "sage", "ANRoot"):
+            constant, *middle, leading = step._poly.poly().list()
+            if not any(middle) and leading == 1:
+                self.arguments = [value.parent().algebraic_closure()(-constant)]
+                self.build = partial(_root, value, len(middle) + 1)
+
+
+def _algebraic(value: Element) -> Term:
+    steps: dict[int, _Algebraic] = {}  # each is read once, since Sage may rewrite a number
+
+    def arguments(node: Element) -> list[Element]:
+        steps[id(node)] = _Algebraic(node)
+        return steps[id(node)].arguments
+
+    return translation.translate(value, arguments, lambda node, z: steps[id(node)].build(*z))
+
+
+def _root_of_minimal_polynomial(value: Element) -> Term:
+    try:
+        minimal = value.minpoly()
+    except ImportError as error:
+        raise BadValue(f"Sage cannot find the equation of {describe(value)}: {error}") from error
+    whole = minimal * minimal.denominator()
+    roots = translation.real_roots if is_kind(value, "sage", "AlgebraicReal") else translation.roots
+    return _chosen(value, roots([int(c) for c in whole.list()]))
+
+
+def _root(value: Element, n: int, radicand: Term) -> Term:
+    """The value, which is one of the n-th roots. Of a real radicand, the real ones come as such."""
+    if real := operations.as_real(radicand):
+        radicand = table.call("Abs", [real])
+    first = operations.power(radicand, operations.number(mpq(1, n)))
+    turns = [operations.power(operations.MINUS_ONE, operations.number(mpq(k, n))) for k in range(n)]
+    half = [operations.multiply(first, turn) for turn in turns]
+    return _chosen(value, list({*half, *map(operations.negate, half)}))
+
+
+def _chosen(value: Element, candidates: list[Term]) -> Term:
+    """The candidate that lies in Sage's own rigorous interval around the value."""
+    one = value.interval_diameter(1).diameter().parent().one()  # as a real number of Sage
+
+    def locate(bits: int) -> tuple[mpq, mpq, mpq]:
+        box = value.interval_diameter(one >> bits)
+        (x, x_error), (y, y_error) = approximation(box.real()), approximation(box.imag())
+        return x, y, max(x_error, y_error)
+
+    return translation.root_near(candidates, locate)
+
+
+def _convert(node: Element, z: list[Term]) -> Term:
+    if node.is_numeric():
+        return from_sage(node.pyobject())
+    if node.is_symbol():
+        raise BadValue(f"{describe(node)} is a free symbol: substitute a number for it")
+    if node.operator() is not None:
+        return _function(node.operator(), z)
+    name = str(node)
+    if name == "log2":
+        return operations.log(operations.number(2))
+    if name in _CONSTANTS and (constant := operations.named_constant(_CONSTANTS[name])):
+        return constant
+    if node.is_infinity() or name == "NaN":
+        raise BadValue(f"{name} is not a finite number")
+    raise BadValue(f"unsupported constant {describe(node)}: {table.UNSUPPORTED_ADVICE}")
+
+
+def _function(function: Callable[..., object], z: list[Term]) -> Term:
+    if function is operator.pow:
+        return operations.power(*z)
+    name = getattr(function, "__name__", str(function))
+    if name in ("add_vararg", "mul_vararg"):
+        return reduce(operations.add if name == "add_vararg" else operations.multiply, z)
+    if not is_kind(function, "sage", "BuiltinFunction"):
+        raise BadValue(f"unsupported function {name}: {table.UNSUPPORTED_ADVICE}")
+    if name == "lambert_w":
+        branch, argument = z
+        return table.call("LambertW", [argument, branch])
+    if name == "dilog":
+        return table.call("polylog", [operations.number(2), *z])
+    if name.startswith("arc"):
+        name = "a" + name.removeprefix("arc")
+    return table.call(_RENAMED.get(name, name), z)

@@ -1,0 +1,122 @@
+"""Numbers that sympy lacks, or would get wrong. Their digits come from our own balls."""
+
+import contextlib
+import copy
+from typing import SupportsIndex
+
+import sympy
+from flint import arb
+from sympy.printing.precedence import precedence
+from sympy.printing.printer import Printer
+
+from ...support.limits import current_budget
+from ..constants.balls import GUARD_BITS
+from ..constants.terms import Term
+from ..functions.questions import refine
+from .sympy_shapes import Head, bottom_up, unevaluated
+
+_DOUBLE_BITS = 53  # sympy's default precision
+_TOLERANCE = 1e-6  # a relative error past which its digits mislead, and are not merely few
+
+
+class Own(sympy.AtomicExpr):  # type: ignore[misc]
+    """A number that sympy cannot look into, and so cannot spoil. It prints as `written`."""
+
+    __slots__ = ("term", "written")
+    is_number = is_commutative = True
+    term: Term
+    written: sympy.Expr
+
+    def __new__(cls, term: Term, written: sympy.Expr) -> "Own":
+        number: Own = super().__new__(cls)
+        number.term, number.written = term, written
+        return number
+
+    def _hashable_content(self) -> tuple[sympy.Expr]:
+        return (self.written,)
+
+    def __eq__(self, other: object) -> bool:
+        """It equals what it prints as. With that on the left, sympy compares only the types."""
+        return bool(self.written == (other.written if isinstance(other, Own) else other))
+
+    def __hash__(self) -> int:
+        return hash(self.written)
+
+    def _eval_evalf(self, bits: int) -> sympy.Expr | None:
+        return digits(self.term, bits)
+
+    def _eval_is_real(self) -> bool | None:
+        return self.term.is_real or None
+
+    @property
+    def precedence(self) -> int:
+        return int(precedence(self.written))
+
+    # To put terms in order, a printer would evaluate them.
+
+    def _sympystr(self, printer: Printer) -> str:
+        unordered = copy.copy(printer)
+        unordered._settings = {**printer._settings, "order": "none"}
+        return str(unordered._print(self.written))
+
+    _sympyrepr = _latex = _sympystr
+
+    def _pretty(self, printer: Printer) -> object:
+        return printer._print(self.written)
+
+    _pythoncode = _mpmathcode = _pretty
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[object, ...]:
+        """sympy's own pickles would simplify `written` as they load."""
+        plan: object = bottom_up(self.written, {}, lambda node, z: (node.func, z) if z else node)
+        return _loaded, (self.term, plan)
+
+
+def _loaded(term: Term, plan: object) -> Own:
+    def build(part: tuple[Head, list[object]] | sympy.Expr) -> sympy.Expr:
+        return unevaluated(part[0], list(map(build, part[1]))) if isinstance(part, tuple) else part
+
+    return Own(term, build(plan))
+
+
+def digits(term: Term, bits: int) -> sympy.Expr | None:
+    """The value to that many bits, as `evalf` asks for it; None if it may be zero."""
+    most = 2 * bits + GUARD_BITS + current_budget()
+    value = refine(term, lambda ball: ball.rel_accuracy_bits() > bits, most)
+    if value.rel_accuracy_bits() <= bits:
+        return None
+    return _float(value.real, bits) + _float(value.imag, bits) * sympy.I
+
+
+def _float(ball: arb, bits: int) -> sympy.Expr:
+    if ball.contains(0):
+        return sympy.S.Zero
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return sympy.Float((int(mantissa < 0), abs(mantissa), exponent), precision=bits)
+
+
+def is_misjudged(term: Term, written: sympy.Expr) -> bool:
+    """Whether sympy's `evalf` of an ill-conditioned value fails, or claims digits that are wrong.
+
+    Where terms cancel, it admits that it has no digits, and can be asked for more.
+    """
+    is_well_conditioned = term.probe.rel_accuracy_bits() > _DOUBLE_BITS // 2
+    if is_well_conditioned or (ours := digits(term, _DOUBLE_BITS)) is None:
+        return False
+    with contextlib.suppress(Exception):  # sympy's failures have no common type
+        theirs = written.evalf()
+        admits_it = theirs.is_Float and theirs._prec < _DOUBLE_BITS
+        return not (admits_it or abs(theirs - ours) < _TOLERANCE * abs(ours))
+    return True
+
+
+def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
+    """sympy finds a sign from two bits, and would then simplify on false grounds."""
+    if not (term.is_real and isinstance(written, sympy.Function)):
+        return False
+    with contextlib.suppress(Exception):  # sympy's failures have no common type
+        ours = digits(term, _DOUBLE_BITS)
+        claims = written.is_zero, written.is_positive, written.is_negative
+        truths = ours is None, ours is not None and ours > 0, ours is not None and ours < 0
+        return any(claim not in (None, bool(truth)) for claim, truth in zip(claims, truths))
+    return True

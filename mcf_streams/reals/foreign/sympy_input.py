@@ -1,0 +1,111 @@
+"""From sympy. Only the structure of an expression is used, never sympy's numerics."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial, reduce
+from typing import SupportsInt
+
+import sympy
+from gmpy2 import mpq
+
+from ...errors import BadType, BadValue, describe
+from ..constants.terms import Term
+from ..functions import operations, table
+from . import translation
+from .sympy_atoms import Own
+
+VARIABLE = sympy.Symbol("x")
+
+_LONGEST_RANGE = 10_000  # sympy may add up a range term by term; past this it gets a symbol
+
+
+def from_sympy(expression: sympy.Expr, symbols: Mapping[sympy.Symbol, Term] | None = None) -> Term:
+    """`symbols` gives values to free symbols."""
+    return translation.translate(expression, _arguments, partial(_convert, symbols or {}))
+
+
+def _is_function(node: sympy.Basic) -> bool:
+    """Whether it is one of sympy's own functions that is in our table."""
+    name = type(node).__name__
+    return name in table.FUNCTIONS and type(node) is getattr(sympy, name, None)
+
+
+def _arguments(node: sympy.Basic) -> Sequence[sympy.Basic]:
+    is_operation = isinstance(node, sympy.Add | sympy.Mul)
+    return node.args if is_operation or _is_function(node) else ()
+
+
+def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Term]) -> Term:
+    name = type(node).__name__
+    if isinstance(node, sympy.Rational):
+        return operations.number(as_mpq(node))
+    if isinstance(node, sympy.Add | sympy.Mul):
+        return reduce(operations.add if node.is_Add else operations.multiply, z)
+    if _is_function(node):
+        return table.call(name, z)
+    if isinstance(node, Own):
+        return node.term
+    if isinstance(node, sympy.CRootOf):
+        return _polynomial_root(node)
+    if isinstance(node, sympy.AlgebraicNumber):
+        return from_sympy(node.as_expr())
+    if isinstance(node, sympy.Sum | sympy.Product):
+        return _summed(node, symbols)
+    if isinstance(node, sympy.Float):
+        raise BadType(
+            f"the sympy Float {describe(node)} is not exact: use Rational, or MCF.approximate"
+        )
+    if isinstance(node, sympy.Symbol):
+        if node in symbols:
+            return symbols[node]
+        raise BadValue(f"{describe(node)} is a free symbol: substitute a number for it")
+    if node in (sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
+        raise BadValue(f"{node} is not a finite number")
+    if not node.args and (constant := operations.named_constant(str(node))):
+        return constant
+    raise BadValue(
+        f"unsupported function or object {name} in {describe(node)}: {table.UNSUPPORTED_ADVICE}"
+    )
+
+
+def as_mpq(q: sympy.Rational) -> mpq:
+    return mpq(int(q.p), int(q.q))
+
+
+def _summed(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symbol, Term]) -> Term:
+    """The closed form that sympy gives it. Like the rest of a user's expression, we take it on
+    trust."""
+    ends: dict[sympy.Symbol, Term] = {}
+    limits = []
+    for index, first, last in node.limits:
+        if last.is_Integer and first.is_Integer and last - max(first, 0) > _LONGEST_RANGE:
+            end = sympy.Dummy("n", integer=True, positive=True)
+            ends[end], last = from_sympy(last), end
+        limits.append((index, first, last))
+    refusal = f"sympy finds no closed form for {describe(node)}: {table.UNSUPPORTED_ADVICE}"
+    try:
+        closed = node.func(node.function, *limits).doit()
+    except Exception as error:  # sympy's failures have no common type
+        raise BadValue(refusal) from error
+    if closed.has(sympy.Sum, sympy.Product):
+        raise BadValue(refusal)
+    return from_sympy(closed, {**symbols, **ends})
+
+
+def _polynomial_root(node: sympy.CRootOf) -> Term:
+    """sympy keeps an irreducible polynomial, and counts its real roots first, as FLINT does.
+    The complex ones it orders differently; its bisection is exact."""
+    coefficients = [int(c) for c in reversed(node.poly.all_coeffs())]
+    if node.index < len(real_roots := translation.real_roots(coefficients)):
+        return real_roots[int(node.index)]
+
+    def locate(bits: int) -> tuple[mpq, mpq, mpq]:
+        side = sympy.Rational(1, 2**bits)
+        real, imaginary = node.eval_rational(side, side).as_real_imag()
+        return as_mpq(real), as_mpq(imaginary), as_mpq(side)
+
+    return translation.root_near(translation.roots(coefficients), locate)
+
+
+def polynomial(coefficients: Iterable[SupportsInt]) -> sympy.Poly:
+    """A sympy Poly in x, from its coefficients with the constant term first."""
+    return sympy.Poly([int(c) for c in coefficients][::-1], VARIABLE)

@@ -1,0 +1,291 @@
+"""Terms as sympy expressions that are proved to be the same numbers.
+
+sympy simplifies as it builds, by digits of low precision, and by factoring. So we build one
+operation at a time, and what sympy makes of it is only a proposal. If that is not proved, or if
+sympy might hang over it, the operation stays as it is written. A symbol then stands in for it, so
+that sympy cannot touch it again.
+"""
+
+import contextlib
+import sys
+from collections.abc import Callable, Sequence
+from math import gcd
+
+import gmpy2
+import sympy
+from gmpy2 import mpq
+
+from ...errors import MCFError, Undecided
+from ...support.graph import fold, postorder
+from ...support.limits import budget, current_budget
+from ..constants.terms import Term
+from ..exact import identities
+from ..functions import operations
+from ..functions.questions import QUICK_BITS, refine
+from ..number_fields.radicals import split_root
+from .sympy_atoms import Own, has_the_wrong_sign, is_misjudged
+from .sympy_input import from_sympy, polynomial
+from .sympy_shapes import (
+    Head,
+    bottom_up,
+    evalf_work,
+    expanded_terms,
+    is_regrouped,
+    parts,
+    unevaluated,
+)
+
+# Up to these sizes sympy answers at once.
+_LARGEST_ARGUMENT = 150  # nodes in the argument of a function, or in a value that is expanded
+_LARGEST_RADICAL = 2_048  # the bits of a radicand, times the order of its root
+_LARGEST_DEGREE = 16  # of a polynomial whose roots it isolates
+_LARGEST_COEFFICIENT = 1 << 512  # of the same
+_LARGEST_CONTENT = 1 << 64  # a common factor of the coefficients, whose divisors it lists
+_LARGEST_INDEX = 1_000  # of a special value of Γ or ζ
+_QUICK_EVALF = 500  # nodes that it visits
+_MOST_EXPANDED_TERMS = 5_000
+_LARGEST_EXPANDED_POWER = 8
+
+_LONGEST_VALUE = 1_000_000  # nodes; a tree that shares its parts can stand for far more
+_FRAMES_PER_LEVEL = 5  # of sympy's printers, which recurse
+_TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
+_PROOF_BUDGET = 8_192  # a prettier form is not worth the whole budget
+_APART_BITS = 4_096  # far more than it takes to tell two branches apart, even after a cancellation
+_NEVER_SIMPLIFIED = (
+    "binomial",
+    "LambertW",
+    "besselj",
+    "besseli",
+    "polylog",
+)  # we could not check a proposal
+
+
+def to_sympy(term: Term, tidy: bool = False) -> sympy.Expr:
+    """With `tidy`, it is multiplied out if that makes it shorter."""
+    writer = _Writer()
+    try:
+        with budget(min(current_budget(), _PROOF_BUDGET)):
+            value = fold(postorder(term), writer.write)
+            return _evaluable(term, writer.revealed(writer.tidied(value) if tidy else value))
+    except RecursionError:
+        raise Undecided(_TOO_DEEP) from None
+
+
+def _evaluable(term: Term, value: sympy.Expr) -> sympy.Expr:
+    """Where sympy's own digits would be wrong or never come, the value brings ours."""
+    work = bottom_up(value, {}, evalf_work)
+    is_quick = work <= _QUICK_EVALF and not any(isinstance(p, sympy.CRootOf) for p in parts(value))
+    if work > _LONGEST_VALUE or (is_quick and is_misjudged(term, value)):
+        return Own(term, value)
+    return value
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self._stand_ins: dict[sympy.Expr, sympy.Dummy] = {}
+        self._values: dict[sympy.Dummy, Term] = {}
+        self._revealed: dict[sympy.Expr, sympy.Expr] = {}
+        self._sizes: dict[sympy.Expr, int] = {}
+        self._depths: dict[sympy.Expr, int] = {}
+
+    def write(self, term: Term, z: list[sympy.Expr]) -> sympy.Expr:
+        match term.op:
+            case "num":
+                return _rational(term.data)
+            case "real":
+                return z[0]
+            case "rootof":
+                root = _polynomial_root(term)
+                return root if _is_easily_isolated(term.data[0]) else self._hide(root, term)
+            case "add":
+                return self._propose(term, sympy.Add, z)
+            case "mul" if 2 * _radicand_bits(z) > _LARGEST_RADICAL:
+                return self._unfactored(term, sympy.Mul, z)
+            case "mul":
+                return self._propose(term, sympy.Mul, z)
+            case "inv" | "pow":
+                return self._function(term, sympy.Pow, [z[0], sympy.Integer(term.data or -1)])
+            case "root" if z[0].is_Rational and not _is_small_radical(z[0], term.data):
+                return self._large_radical(z[0], term.data)
+            case "root":
+                return self._function(term, sympy.Pow, [z[0], sympy.Rational(1, term.data)])
+            case name if z:
+                return self._function(term, getattr(sympy, name), z)
+        return getattr(sympy, term.op, None) or Own(term, sympy.Symbol(term.op))
+
+    def tidied(self, value: sympy.Expr) -> sympy.Expr:
+        is_small = (
+            self._size(value) <= _LARGEST_ARGUMENT
+            and all(abs(p.exp) <= _LARGEST_EXPANDED_POWER for p in _rational_powers(value))
+            and bottom_up(value, {}, expanded_terms) <= _MOST_EXPANDED_TERMS
+        )
+        expanded = _attempt(value.expand) if is_small else None
+        if expanded is None or sympy.count_ops(expanded) >= sympy.count_ops(value):
+            return value
+        return expanded if self._verdict(value, expanded) else value
+
+    def revealed(self, value: sympy.Expr) -> sympy.Expr:
+        """With each stand-in replaced by what it stands for."""
+
+        def visit(node: sympy.Expr, arguments: list[sympy.Expr]) -> sympy.Expr:
+            is_unchanged = all(new == old for new, old in zip(arguments, node.args))
+            return node if is_unchanged else unevaluated(node.func, arguments)
+
+        return self._checked(bottom_up(value, self._revealed, visit))
+
+    def _hide(self, written: sympy.Expr, term: Term) -> sympy.Dummy:
+        if written not in self._stand_ins:
+            symbol = self._stand_ins[written] = sympy.Dummy()
+            self._values[symbol], self._revealed[symbol] = term, written
+        return self._stand_ins[written]
+
+    def _propose(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
+        """What sympy makes of head(*z) if that is proved, and else a stand-in."""
+        proposal = _attempt(lambda: head(*z))
+        if proposal is not None and is_regrouped(head, z, proposal):
+            return self._checked(proposal)
+        written = unevaluated(head, z)
+        verdict = False if proposal is None else self._verdict(written, proposal)
+        if verdict:
+            return proposal
+        return self._as_written(term, head, z)
+
+    def _verdict(self, written: sympy.Expr, proposal: sympy.Expr) -> bool | None:
+        """Whether they are the same number; None if nothing is proved."""
+        try:
+            gap = operations.subtract(*[from_sympy(x, self._values) for x in (written, proposal)])
+        except Undecided:
+            return None
+        except MCFError:  # the proposal is not a finite number
+            return False
+        if refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0):
+            return identities.is_zero(gap)
+        return False
+
+    def _function(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
+        if self._is_safe(term, z[0]):
+            value = self._propose(term, head, z)
+            if not has_the_wrong_sign(term, value):
+                return value
+        return self._as_written(term, head, z)
+
+    def _as_written(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
+        """As an atom: sympy would evaluate anything else again, even to copy it."""
+        written = self.revealed(unevaluated(head, z))
+        atom = Own(term, written)
+        self._sizes[atom], self._depths[atom] = self._size(written), self._depth(written) + 1
+        return self._hide(self._checked(atom), term)
+
+    def _unfactored(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
+        """Roots of large rationals. sympy would be slow over them, but not wrong."""
+        return self._hide(self.revealed(unevaluated(head, z)), term)
+
+    def _is_safe(self, term: Term, argument: sympy.Expr) -> bool:
+        """Whether sympy is sure to be quick over the function of this argument."""
+        if term.op in _NEVER_SIMPLIFIED or self._size(argument) > _LARGEST_ARGUMENT:
+            return False
+        if bottom_up(argument, {}, evalf_work) > _QUICK_EVALF:  # it finds each sign by evalf
+            return False
+        if term.op in ("gamma", "zeta") and argument.is_Rational:
+            return bool(abs(argument) <= _LARGEST_INDEX)
+        # It takes a root of each factor, and makes a root of exp(log(q) / n).
+        if term.op in ("root", "exp"):
+            numbers = [part for part in parts(argument) if part.is_Rational]
+            order = term.data or max([int(q.q) for q in numbers], default=1)
+            may_factor = term.op == "root" or argument.has(sympy.log)
+            if may_factor and not all(_is_small_radical(q, order) for q in numbers):
+                return False
+        return not any(_cancels(part) for part in parts(argument) if part.is_Add)
+
+    def _large_radical(self, q: sympy.Rational, n: int) -> sympy.Expr:
+        (b, d), (c, e) = (split_root(gmpy2.mpz(k), n) for k in (q.p, q.q))
+        radicand, exponent = _rational(mpq(d, e)), sympy.Rational(1, n)
+        term = operations.power(operations.number(mpq(d, e)), operations.number(mpq(1, n)))
+        if _is_small_radical(radicand, n):
+            root = self._propose(term, sympy.Pow, [radicand, exponent])
+        else:
+            root = self._unfactored(term, sympy.Pow, [radicand, exponent])
+        whole = operations.multiply(operations.number(mpq(b, c)), term)
+        return self._propose(whole, sympy.Mul, [_rational(mpq(b, c)), root])
+
+    def _size(self, value: sympy.Expr) -> int:
+        return bottom_up(value, self._sizes, lambda node, sizes: 1 + sum(sizes))
+
+    def _depth(self, value: sympy.Expr) -> int:
+        return bottom_up(value, self._depths, lambda node, depths: 1 + max(depths, default=0))
+
+    def _checked(self, value: sympy.Expr) -> sympy.Expr:
+        if self._depth(value) * _FRAMES_PER_LEVEL > sys.getrecursionlimit():
+            raise Undecided(_TOO_DEEP)
+        if self._size(value) > _LONGEST_VALUE:
+            raise Undecided("the value is too long to write out: use n() or interval()")
+        return value
+
+
+def _attempt(simplify: Callable[[], sympy.Expr]) -> sympy.Expr | None:
+    with contextlib.suppress(Exception):  # sympy's failures have no common type
+        return simplify()
+    return None
+
+
+def _rational(q: mpq) -> sympy.Rational:
+    return sympy.Rational(int(q.numerator), int(q.denominator))
+
+
+def _rational_powers(value: sympy.Expr) -> list[sympy.Pow]:
+    return [power for power in parts(value) if power.is_Pow and power.exp.is_Rational]
+
+
+def _radicand_bits(products: list[sympy.Expr]) -> int:
+    """sympy joins the radicals of a product, and then looks for factors of their radicand."""
+    factors = [factor for product in products for factor in sympy.Mul.make_args(product)]
+    return sum(f.base.p.bit_length() for f in factors if f.is_Pow and f.base.is_Rational)
+
+
+def _is_small_radical(q: sympy.Rational, order: int) -> bool:
+    """sympy writes a power of a root over a radicand as long as q^order, unless q is a prime."""
+    whole = abs(q.p * q.q)
+    bits = whole.bit_length()
+    is_prime = bits <= _LARGEST_RADICAL // 2 and gmpy2.is_prime(whole)
+    return bool(whole == 1 or is_prime or bits * order <= _LARGEST_RADICAL)
+
+
+def _cancels(total: sympy.Expr) -> bool:
+    """Whether it is an algebraic sum so near 0 or ±1 that sympy would look for its minimal
+    polynomial to find a sign."""
+    if total.has(sympy.Function, sympy.NumberSymbol, sympy.Dummy):
+        return False
+    with contextlib.suppress(MCFError):
+        term = from_sympy(total)
+        gaps = [operations.add(term, operations.number(k)) for k in (-1, 0, 1)]
+        return any(refine(g, lambda b: not b.contains(0), QUICK_BITS).contains(0) for g in gaps)
+    return True
+
+
+def _is_easily_isolated(coefficients: Sequence[int]) -> bool:
+    degree = len(coefficients) - 1
+    return degree <= _LARGEST_DEGREE and max(map(abs, coefficients)) <= _LARGEST_COEFFICIENT
+
+
+def _polynomial_root(term: Term) -> sympy.Expr:
+    coefficients, index = term.data
+    if term.is_real:
+        return _indexed_root(coefficients, index)
+    if not _is_easily_isolated(coefficients):
+        raise Undecided(
+            "sympy is too slow to number the complex roots of this polynomial: "
+            "use n() or interval()"
+        )
+    roots = operations.roots_of(coefficients)
+    candidates = (_indexed_root(coefficients, i) for i, z in enumerate(roots) if not z.is_real)
+    return next(
+        root for root in candidates if roots[operations.which(from_sympy(root), roots)] is term
+    )
+
+
+def _indexed_root(irreducible: Sequence[int], index: int) -> sympy.Expr:
+    """sympy's constructor factors the polynomial, and the common factor of its lower coefficients,
+    by which it scales the root. Where there is none, or it is large, we go round it."""
+    if 1 < gcd(*irreducible[:-1]) <= _LARGEST_CONTENT and _is_easily_isolated(irreducible):
+        return sympy.CRootOf(polynomial(irreducible), index)
+    return sympy.CRootOf._new(polynomial(irreducible), index)

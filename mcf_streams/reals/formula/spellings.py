@@ -1,0 +1,57 @@
+"""How other systems spell the names of formula text, and what a misspelt name may have meant."""
+
+from collections.abc import Iterable
+
+from ...errors import BadValue, describe
+from ..constants.terms import CONSTANTS, Term
+from ..functions import operations, table
+
+POLYNOMIAL_ROOT = ("CRootOf", "RootOf", "ComplexRootOf", "rootof")
+
+_CONSTANT_SYNONYMS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma"}
+_CONSTANTS = [*CONSTANTS, "e", "E", "phi", "GoldenRatio", "TribonacciConstant"]
+
+_FUNCTIONS = {name.lower(): name for name in table.FUNCTIONS}
+_FUNCTIONS |= {"arc" + name[1:]: name for name in table.FUNCTIONS if name[1:] in table.FUNCTIONS}
+_FUNCTIONS |= {"arctan2": "atan2", "ceil": "ceiling", "cuberoot": "cbrt", "productlog": "LambertW"}
+
+# With two arguments, Mathematica takes these in the order opposite to ours.
+_REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
+
+_LEAST_LIKENESS = 0.75  # "sqr" is like "sqrt", and "x" is not like "exp"
+
+
+def constant(token: str) -> Term | None:
+    return operations.named_constant(_CONSTANT_SYNONYMS.get(token, token))
+
+
+def function(token: str) -> str | None:
+    """The table's name for it."""
+    return token if token in table.FUNCTIONS else _FUNCTIONS.get(token.lower())
+
+
+def check_order(token: str, arity: int) -> None:
+    if arity == 2 and token in _REVERSED_ELSEWHERE:
+        raise BadValue(
+            f"systems differ on the order of the arguments of {token}: "
+            f"write {_REVERSED_ELSEWHERE[token]}"
+        )
+
+
+def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
+    from difflib import get_close_matches  # slow to load, and needed only here
+
+    known = [*table.FUNCTIONS, "CRootOf"] if is_called else [*_CONSTANTS, *operands]
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = get_close_matches(token.lower(), by_lower_case, 1, _LEAST_LIKENESS)
+    guess = f" (did you mean {by_lower_case[nearest[0]]}?)" if nearest else ""
+    if is_called:
+        return BadValue(
+            f"unsupported function {describe(token)}{guess}: {table.UNSUPPORTED_ADVICE}"
+        )
+    if len(token) == 1 and token.islower() and not guess:
+        guess = (
+            f". Give it a value, as {token}=…, or ask for a root of a polynomial, as in "
+            f"CRootOf({token}^3 - {token} - 1, 0)"
+        )
+    return BadValue(f"unknown name {describe(token)}{guess}")

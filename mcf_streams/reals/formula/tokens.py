@@ -1,0 +1,66 @@
+"""Formula text as a sequence of tokens. A token is known by its position in that sequence."""
+
+import re
+
+from ...errors import BadValue, describe
+
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+MINUS_SIGNS = str.maketrans("−–﹣－", "----")
+RADICALS = {"√": 2, "∛": 3, "∜": 4}
+END = ""
+
+_SUPERSCRIPT = "⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+_TOKEN = re.compile(rf"{DECIMAL}|[A-Za-z_][A-Za-z_0-9]*|\*\*|{_SUPERSCRIPT}|\S")
+_SYNONYMS = {"**": "^", "×": "*", "·": "*", "÷": "/", "π": "pi", "φ": "phi"}
+
+is_decimal = re.compile(DECIMAL).fullmatch
+is_superscript = re.compile(_SUPERSCRIPT).fullmatch
+LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+
+
+def shown(token: str) -> str:
+    return describe(token) if token else "the end"
+
+
+class Tokens:
+    def __init__(self, text: str) -> None:
+        self.text = text if text.isascii() else text.translate(MINUS_SIGNS)
+        self.tokens: list[str] = [
+            _SYNONYMS.get(token, token) for token in _TOKEN.findall(self.text)
+        ]
+        self.tokens.append(END)
+        self.position, self.next = 0, self.tokens[0]
+        self.blamed = 0  # the token that an error is about
+        self._found_spans: list[tuple[int, int]] = []
+
+    def take(self) -> str:
+        token, self.blamed = self.next, self.position
+        if token != END:
+            self.position += 1
+            self.next = self.tokens[self.position]
+        return token
+
+    def expect(self, wanted: str) -> None:
+        if (token := self.take()) != wanted:
+            is_factor = token[:1].isalnum() or token == "(" or token in RADICALS
+            hint = "; write * for a product" if is_factor else ""
+            raise BadValue(f"expected {shown(wanted)}, found {shown(token)}{hint}")
+
+    @property
+    def _spans(self) -> list[tuple[int, int]]:
+        """Most formulas are read without them."""
+        if not self._found_spans:
+            spans = [match.span() for match in _TOKEN.finditer(self.text)]
+            self._found_spans = [*spans, (len(self.text), len(self.text))]
+        return self._found_spans
+
+    def column(self) -> int:
+        return self._spans[self.blamed][0] + 1
+
+    def source(self, start: int, stop: int) -> str:
+        """Those tokens, as they were written."""
+        return self.text[self._spans[start][0] : self._spans[stop - 1][1]]
+
+    def is_next_attached(self) -> bool:
+        """Whether no space comes before the next token."""
+        return self._spans[self.position - 1][1] == self._spans[self.position][0]

@@ -1,0 +1,307 @@
+"""Functions of terms beyond arithmetic: where each is defined, and what it is at the edges."""
+
+from functools import reduce
+
+import gmpy2
+from flint import fmpz_poly
+from gmpy2 import mpq
+
+from ...errors import BadValue, Pole, brief
+from ...support.limits import MAX_CONSTANT_BITS
+from ..constants.terms import (
+    LARGEST_BESSEL_ARGUMENT,
+    LARGEST_BESSEL_ORDER,
+    LARGEST_POLYLOG_ORDER,
+    LARGEST_ZETA_ARGUMENT,
+    Term,
+)
+from .operations import (
+    HALF,
+    MINUS_ONE,
+    ONE,
+    PI,
+    ZERO,
+    I,
+    add,
+    as_real,
+    conjugate,
+    divide,
+    exp,
+    is_zero,
+    log,
+    multiply,
+    negate,
+    number,
+    power,
+    require_real,
+    sign,
+    subtract,
+)
+from .questions import checked, nearest_integer, roughly, too_large
+
+_LONGEST_PRODUCT = 200  # factors of a binomial coefficient; gamma is cheaper than more
+_LARGEST_FACTORIAL = 100_000  # in a binomial coefficient, which may be small though they are huge
+
+
+def _argument(name: str, z: Term) -> Term:
+    return require_real(z, f"the argument of {name}")
+
+
+def not_real(name: str) -> BadValue:
+    return BadValue(f"{name} is not real at this argument")
+
+
+def _pole(name: str) -> Pole:
+    return Pole(f"{name} has a pole at this argument")
+
+
+def _limit_size(name: str, z: Term, limit: int) -> None:
+    if roughly(z).abs_lower() > limit:
+        raise BadValue(f"an argument of {name} is too large: the limit is {limit:,}")
+
+
+# Parts and signs
+
+
+def real_part(z: Term) -> Term:
+    return z if z.is_real else Term("real", multiply(HALF, add(z, conjugate(z))))
+
+
+def imaginary_part(z: Term) -> Term:
+    return real_part(multiply(negate(I), z))
+
+
+def signum(z: Term) -> Term:
+    return number(sign(_argument("sign", z)))
+
+
+def absolute(z: Term) -> Term:
+    real = as_real(z)
+    if real is None:
+        return power(Term("real", multiply(z, conjugate(z))), HALF)
+    return multiply(signum(real), real)
+
+
+def angle(y: Term, x: Term) -> Term:
+    y, x = (require_real(part, "an argument of atan2") for part in (y, x))
+    if roughly(x).real > 0:  # then the sign of y, which may be hard to find, does not matter
+        return inverse("atan", divide(y, x))
+    if is_zero(y) and is_zero(x):
+        raise Pole("atan2 is undefined at the origin")
+    return imaginary_part(log(add(x, multiply(I, y))))
+
+
+# Integer parts
+
+
+def floor(z: Term) -> Term:
+    if z.op == "num":
+        return number(z.data.numerator // z.data.denominator)
+    z = require_real(z, "a number whose integer part is taken")
+    n = nearest_integer(z)
+    return number(n - 1 if sign(subtract(z, number(n))) < 0 else n)
+
+
+def ceiling(z: Term) -> Term:
+    return negate(floor(negate(z)))
+
+
+def modulo(a: Term, b: Term) -> Term:
+    """With the sign of b, as in Python."""
+    return subtract(a, multiply(b, floor(divide(a, b))))
+
+
+def _as_integer(z: Term) -> int | None:
+    """The value, if it is an integer."""
+    if z.op == "num":
+        return int(z.data) if z.data.denominator == 1 else None
+    if not (z.is_real and z.probe.contains_integer()):
+        return None
+    n = nearest_integer(z)
+    return None if sign(subtract(z, number(n))) else n
+
+
+# Trigonometric and hyperbolic functions
+
+
+def entire(name: str, z: Term) -> Term:
+    """sin, cos, sinh, cosh or erf. All but erf are refused where they grow out of bounds."""
+    z = as_real(z) or z
+    is_circular = name in ("sin", "cos")
+    if name != "erf" and not (is_circular and z.is_real):
+        size = roughly(z)
+        if (size.imag if is_circular else size.real).abs_lower() > MAX_CONSTANT_BITS:
+            raise too_large()
+    return checked(Term(name, z))
+
+
+def ratio(top: str | None, bottom: str, z: Term) -> Term:
+    return divide(entire(top, z) if top else ONE, entire(bottom, z))
+
+
+def tanh(z: Term) -> Term:
+    """Of a real number it is below 1, however large sinh and cosh are."""
+    real = as_real(z)
+    return checked(Term("tanh", real)) if real else ratio("sinh", "cosh", z)
+
+
+def coth(z: Term) -> Term:
+    return divide(ONE, tanh(real)) if (real := as_real(z)) else ratio("cosh", "sinh", z)
+
+
+def inverse(name: str, z: Term) -> Term:
+    """An inverse function, which must give a real value."""
+    z = _argument(name, z)
+    return checked(Term(name, z if name in ("atan", "asinh") else _in_domain(name, z)))
+
+
+def _in_domain(name: str, z: Term) -> Term:
+    """At an end of the domain it is made exact, because a ball around it would reach outside."""
+    above, below = sign(subtract(z, ONE)), sign(add(z, ONE))
+    if above < 0 if name == "acosh" else above > 0 or below < 0:
+        raise not_real(name)
+    if above and below:
+        return z
+    if name == "atanh":
+        raise _pole(name)
+    return MINUS_ONE if above else ONE
+
+
+def inverse_of_reciprocal(name: str, z: Term) -> Term:
+    if name == "atan" and is_zero(z):
+        return multiply(HALF, PI)
+    return inverse(name, divide(ONE, z))
+
+
+# Gamma and zeta
+
+
+def _gamma_pole(z: Term) -> int | None:
+    """The value, if it is an integer that is not positive."""
+    n = None if roughly(z).real > 0 else _as_integer(z)
+    return n if n is not None and n <= 0 else None
+
+
+def gamma(z: Term) -> Term:
+    z = as_real(z) or z
+    if (n := _gamma_pole(z)) is not None:
+        raise Pole(f"gamma has a pole at {brief(n)}")
+    if roughly(z).real.abs_lower() > MAX_CONSTANT_BITS:
+        raise too_large()
+    value = checked(Term("gamma", z))
+    is_integer = z.op == "num" and z.data.denominator == 1
+    return number(gmpy2.fac(int(z.data) - 1)) if is_integer else value
+
+
+def factorial(z: Term) -> Term:
+    if (n := _gamma_pole(add(z, ONE))) is not None:
+        raise Pole(f"factorial has a pole at {brief(n - 1)}")
+    return gamma(add(z, ONE))
+
+
+def binomial(n: Term, k: Term) -> Term:
+    """As sympy defines it: zero if k is a negative integer."""
+    n, k = _argument("binomial", n), _argument("binomial", k)
+    if (count := _as_integer(k)) is not None:
+        if count < 0:
+            return ZERO
+        if count <= _LONGEST_PRODUCT:
+            factors = [multiply(add(n, number(-j)), number(mpq(1, j + 1))) for j in range(count)]
+            return reduce(multiply, factors, ONE)
+        if (top := _as_integer(n)) is not None:
+            return _integer_binomial(top, count)
+    rest = subtract(n, k)
+    if _gamma_pole(add(rest, ONE)) is not None:
+        return ZERO
+    if _gamma_pole(add(n, ONE)) is None and any(
+        roughly(z).abs_lower() > _LARGEST_FACTORIAL for z in (n, k, rest)
+    ):
+        return checked(Term("binomial", n, k))
+    return divide(factorial(n), multiply(factorial(k), factorial(rest)))
+
+
+def _integer_binomial(n: int, k: int) -> Term:
+    if n < 0:
+        value = _integer_binomial(k - n - 1, k)
+        return negate(value) if k % 2 else value
+    k = min(k, n - k)
+    if k < 0:
+        return ZERO
+    if min(n, k * (n // max(k, 1)).bit_length()) > MAX_CONSTANT_BITS:
+        raise too_large()
+    return number(gmpy2.comb(n, k))
+
+
+def zeta(z: Term) -> Term:
+    z = as_real(z) or z
+    if not (z.is_real and roughly(z).real > 0):
+        _limit_size("zeta", z, LARGEST_ZETA_ARGUMENT)
+    if is_zero(subtract(z, ONE)):
+        raise Pole("zeta has a pole at 1")
+    return checked(Term("zeta", z))
+
+
+# Lambert, Bessel, polylogarithm
+
+
+def lambert_w(z: Term, branch: Term = ZERO) -> Term:
+    z = _argument("LambertW", z)
+    if branch not in (ZERO, MINUS_ONE):
+        raise BadValue("the branch of LambertW must be 0 or -1: the others are not real")
+    side = sign(add(z, exp(MINUS_ONE)))
+    if side < 0 or (branch is MINUS_ONE and sign(z) > 0):
+        raise not_real("LambertW")
+    if side == 0:
+        return MINUS_ONE
+    if branch is ZERO:
+        return checked(Term("LambertW", z))
+    if is_zero(z):
+        raise _pole("LambertW")
+    return checked(Term("LambertW", z, branch))
+
+
+def bessel(name: str, order: Term, z: Term) -> Term:
+    """Of integer order it is entire. Otherwise it has a cut along the negative axis."""
+    order, z = _argument(name, order), _argument(name, z)
+    _limit_size(name, order, LARGEST_BESSEL_ORDER)
+    _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
+    is_regular = roughly(z).real > 0 and roughly(order).real > -1
+    if not is_regular:  # Arb needs a negative integer order to be exact
+        if (n := _as_integer(order)) is not None:
+            order = number(n)
+        elif (side := sign(z)) < 0:
+            raise not_real(name)
+        elif side == 0:
+            if sign(order) < 0:
+                raise _pole(name)
+            return ZERO
+    return checked(Term(name, order, z))
+
+
+def polylog(order: Term, z: Term) -> Term:
+    order, z = _argument("polylog", order), _argument("polylog", z)
+    _limit_size("polylog", order, LARGEST_POLYLOG_ORDER)
+    side = sign(subtract(z, ONE))
+    if side == 0:
+        if sign(subtract(order, ONE)) <= 0:
+            raise _pole("polylog")
+        return zeta(order)
+    n = _as_integer(order)  # Arb needs an integer order to be exact
+    if n is not None and n <= 0:
+        return _rational_polylog(n, z)
+    if side > 0:
+        raise not_real("polylog")
+    if n == 1:
+        return negate(log(subtract(ONE, z)))
+    return checked(Term("polylog", order if n is None else number(n), z))
+
+
+def _rational_polylog(order: int, z: Term) -> Term:
+    """A polynomial in w = z / (1 - z). Each lower order applies z d/dz, which is w (1 + w) d/dw."""
+    polynomial = fmpz_poly([0, 1])
+    for _ in range(-order):
+        polynomial = polynomial.derivative() * fmpz_poly([0, 1, 1])
+    w, value = divide(z, subtract(ONE, z)), ZERO
+    for c in reversed(polynomial.coeffs()):
+        value = add(multiply(value, w), number(int(c)))
+    return value

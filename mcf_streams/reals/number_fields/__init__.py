@@ -1,0 +1,1 @@
+"""Algebraic numbers as polynomials in one generator. Start at `eigenvectors.py`."""

@@ -1,0 +1,87 @@
+"""Algebraic numbers in radicals, over small radicands. No large number is ever factored."""
+
+import gmpy2
+from flint import fmpq_poly, fmpz
+from gmpy2 import mpq, mpz
+
+from ..constants.terms import Term
+from ..functions import operations
+
+_FACTORED_BITS = 100  # FLINT factors any number of this size in a few hundredths of a second
+_TRIAL_PRIMES = gmpy2.primorial(1 << 15)  # the primes that sympy, too, takes out of a radicand
+
+
+def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
+    """A real z, if it is a shifted n-th root or lies in a pure cubic field; else None.
+
+    `minimal` is its monic minimal polynomial. Every prime that ramifies in its field divides
+    `ramified`, and no other prime can remain under a root.
+    """
+    n = minimal.degree()
+    shift = -minimal[n - 1] / n
+    centre, *c = (
+        mpq(int(q.p), int(q.q)) for q in [shift, *minimal(fmpq_poly([shift, 1])).coeffs()]
+    )
+    if n == 1:
+        return operations.number(centre)
+    if not any(c[1:-1]):
+        side = operations.sign(Term("add", z, operations.number(-centre)))
+        radicands = [side * abs(c[0])]
+    elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:  # Cardano
+        radicands = [gap - c[0] / 2, -gap - c[0] / 2]
+    else:
+        return None
+    total = operations.number(centre)
+    for radicand in radicands:
+        total = operations.add(total, _signed_root(radicand, n, ramified))
+    return total
+
+
+def _square_root(q: mpq) -> mpq | None:
+    if gmpy2.is_square(q.numerator) and gmpy2.is_square(q.denominator):
+        return mpq(gmpy2.isqrt(q.numerator), gmpy2.isqrt(q.denominator))
+    return None
+
+
+def _signed_root(q: mpq, n: int, ramified: mpz) -> Term:
+    """The n-th root of |q|, with the sign of q. A unit may pass the limit on a formula's size."""
+    (b, d), (c, e) = (split_root(abs(k), n, ramified) for k in (q.numerator, q.denominator))
+    root = operations.real_root(operations.number(mpq(d, e)), operations.number(n))
+    return Term("mul", operations.number(mpq(gmpy2.sign(q) * b, c)), root)
+
+
+def split_root(whole: mpz, n: int, suspects: mpz = _TRIAL_PRIMES) -> tuple[mpz, mpz]:
+    """Integers with whole = b^n d. The primes of d are looked for among those of `suspects`.
+
+    >>> print(*split_root(mpz(63 * (2**127 - 1) ** 2), 2))
+    510423550381407695195061911147652317181 7
+    """
+    outside = inside = mpz(1)
+    suspect, rest = _separated(whole, suspects)
+    for base, exponent in [*_cheap_factors(suspect), _as_power(rest, n)]:
+        outside, inside = outside * base ** (exponent // n), inside * base ** (exponent % n)
+    return outside, inside
+
+
+def _separated(whole: mpz, primes: mpz) -> tuple[mpz, mpz]:
+    """The part of a number that is made of the primes of `primes`, and the rest."""
+    rest, common = whole, gmpy2.gcd(whole, primes)
+    while common > 1:
+        rest = gmpy2.remove(rest, common)[0]
+        common = gmpy2.gcd(rest, common)
+    return whole // rest, rest
+
+
+def _as_power(whole: mpz, n: int) -> tuple[mpz, int]:
+    root, is_exact = gmpy2.iroot(whole, n)
+    return (root, n) if is_exact else (whole, 1)
+
+
+def _cheap_factors(whole: mpz) -> list[tuple[mpz, int]]:
+    """Bases and exponents. A large part with no small prime is not split."""
+    smooth, rest = _separated(whole, _TRIAL_PRIMES)
+    small_primes = fmpz(int(gmpy2.gcd(smooth, _TRIAL_PRIMES))).factor()
+    factors = [(mpz(int(p)), gmpy2.remove(smooth, int(p))[1]) for p, _ in small_primes]
+    if rest.bit_length() <= _FACTORED_BITS:
+        return factors + [(mpz(int(p)), e) for p, e in fmpz(int(rest)).factor()]
+    return [*factors, max(_as_power(rest, 2), _as_power(rest, 3), key=lambda power: power[1])]

@@ -1,0 +1,30 @@
+"""Warnings about input that we read in one way, and that its writer may have meant in another."""
+
+import inspect
+import re
+import warnings
+
+from ..errors import describe
+
+_PACKAGE = __name__.partition(".")[0]
+_GROUPS = re.compile(r"[0-9]{0,3}(?:,[0-9]{3}(?![0-9]))+")
+
+
+def caution(message: str) -> None:
+    """The warning points to the caller's own line, however deep in the package we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == _PACKAGE:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def caution_of_thousands(text: str) -> None:
+    """Nobody pads a number with zeros after a comma, so that comma may have been meant to group."""
+    for found in _GROUPS.findall(text) if ",0" in text else ():
+        if ",0" not in found:
+            continue
+        parts = [part.lstrip("0") or "0" for part in found.strip(",").split(",")]
+        return caution(
+            f"{describe(found)} is read as {describe(', '.join(parts))}, since a comma parts "
+            "values. If it is one number, leave the commas out"
+        )

@@ -1,0 +1,65 @@
+"""The budget that ends a stall, and the fixed limits on size."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from ..errors import whole
+
+# Each limit is far above real use, and low enough that a refusal comes at once.
+MAX_DIMENSION = 256
+MAX_EXPONENT = 1_000_000  # of x ** k
+MAX_FORMULA_CHARS = 1_000_000
+MAX_FORMULA_TOKENS = 20_000
+MAX_NESTING = 100
+MAX_DEGREE = 1_000  # of the polynomial in a CRootOf
+MAX_CONSTANT_BITS = 1 << 22  # a number that a formula computes: 1.2 million digits
+MAX_VALUE_BITS = 1 << 26  # the integer part of an expression's value
+MAX_FILE_BYTES = 1 << 28
+MAX_PERIOD = 1_000_000  # the common period of parsed rows
+
+DEFAULT_BUDGET = 65_536
+QUICK_BUDGET = 512  # for a display or a side question, which must not keep anyone waiting
+
+# What counts as one bit of the budget. Each lets a stall reach the whole budget first, even on
+# all-ones streams, and ends a hopeless run in about a second.
+_TUPLES_PER_BIT = 8
+_MATRIX_BITS_PER_BIT = 64
+_PRECISION_PER_BIT = 1024
+
+_budget = ContextVar("budget", default=DEFAULT_BUDGET)
+
+
+@contextmanager
+def budget(bits: int) -> Iterator[None]:
+    """Within the block, pursue a value until it is within 2^-bits of an integer.
+
+    The limits on reading and on the exact test grow in proportion. The setting belongs to the
+    current thread. An MCF that raised `Undecided` continues from where it stopped.
+    """
+    token = _budget.set(whole("the budget", bits, 1))
+    try:
+        yield
+    finally:
+        _budget.reset(token)
+
+
+def current_budget() -> int:
+    return _budget.get()
+
+
+def reading_effort(tuples: int, matrix_bits: int) -> int:
+    """The work of reading a stream, in the unit of the budget."""
+    return max(tuples // _TUPLES_PER_BIT, matrix_bits // _MATRIX_BITS_PER_BIT)
+
+
+def precision_effort(bits: int) -> int:
+    """The work of evaluating a tree, in the unit of the budget."""
+    return bits // _PRECISION_PER_BIT
+
+
+def advice() -> str:
+    """The last sentence of an `Undecided` message."""
+    return (
+        f"To try harder, repeat the call inside `with mcf_streams.budget({4 * current_budget()}):`"
+    )

@@ -1,0 +1,1 @@
+"""Expansions in brackets, as the paper and other programs write them. Start at `brackets.py`."""

@@ -1,0 +1,177 @@
+"""Reads the paper's notation, plain or LaTeX, and that of Sage, sympy and Mathematica."""
+
+import re
+from math import lcm
+from typing import NamedTuple, NoReturn
+
+from ...errors import BadValue, describe
+from ...reals.formula.parser import MINUS_SIGNS
+from ...support.cautions import caution, caution_of_thousands
+from ...support.limits import MAX_DIMENSION, MAX_PERIOD
+from ..listing import Listing
+from ..tables.bulk import any_integer
+
+# LaTeX down to the plain notation, in this order.
+_REWRITES = [
+    (r"#.*|\\phantom\{0\}|\\quad \\text\{[^{}]*\}", " "),
+    (r"\\(?:begin|end)\{(?:equation|align|gather|displaymath)\*?\}", " "),
+    (r"(?:\\left\s*\[\s*)?\\begin\{array\}\{[^{}]*\}|\\begin\{[bp]matrix\}", "[["),
+    (r"(?:\\\\\s*)?\\end\{(?:array\}(?:\s*\\right\s*\])?|[bp]matrix\})", "]]"),
+    (r"\\\\", "],["),
+    (r"\\(?:overline|bar)\s*(?:\{([^{}]*)\}|([0-9]))", r"(\1\2)*"),
+    (r"\\[lc]?dots[bc]?|…|⋯", "..."),
+    (r"\\(?:left|right|displaystyle|[bB]igg?[lr]?|q?quad|[,;:! ()\[\]])|[$~]", " "),
+    (r"&|\||\\mid", ","),
+]
+_TOKEN = re.compile(r"[+-]?[0-9]+|\)\s*\*|\.\.\.|\S")
+_CLOSING = {"[": "]", "(": ")"}
+_BRACES = str.maketrans("{}", "[]")
+
+
+class _Row(NamedTuple):
+    terms: list[int]
+    period: list[int]
+    goes_on: bool  # it ends in dots
+
+
+def is_notation(text: str) -> bool:
+    is_bracketed = bool(re.match(r"\s*(?:#.*\n\s*)*[\[$\\]", text))
+    return is_bracketed or is_braced_list(text) or "\\overline" in text
+
+
+def is_braced_list(text: str) -> bool:
+    """As Mathematica prints one. An object in JSON has no number after its brace."""
+    return bool(re.match(r"\s*\{[\s{]*[-+−]?[0-9]", text))
+
+
+def warn_of_a_possible_period(text: str) -> None:
+    if re.fullmatch(r"\s*\[\s*\[\s*[1-9][0-9,\s]*\]\s*\]\s*", text):
+        caution(
+            f"{describe(text.strip())} is read as one row that ends, so as a rational number. "
+            "sympy writes a purely periodic number in this way: for that, call "
+            "MCF.periodic([], period). For the rational, leave out one pair of brackets"
+        )
+
+
+def without_latex(text: str) -> str:
+    if re.search(r"digits\)", text):
+        raise BadValue("a number in this text was shortened for display: use save() and load()")
+    caution_of_thousands(re.sub(r"#.*", "", text))
+    text = text.translate(MINUS_SIGNS)
+    for pattern, plain in _REWRITES:
+        text = re.sub(pattern, plain, text)
+    return text
+
+
+def parse(text: str) -> Listing:
+    if is_braced_list(text):
+        if re.match(r"\s*\{\s*\{", text):
+            raise BadValue(
+                "these inner braces could hold tuples or coordinates: pass tuples to "
+                "MCF.from_quotients, or write each coordinate in square brackets"
+            )
+        text = text.translate(_BRACES)
+    text = without_latex(text)
+    tokens = [")*" if t.startswith(")") and t != ")" else t for t in _TOKEN.findall(text)]
+    if tokens[-1:] in (["."], [","]):
+        tokens.pop()
+    return _combine(_Reader(tokens).rows())
+
+
+class _Reader:
+    def __init__(self, tokens: list[str]) -> None:
+        self.tokens, self.position = [*tokens, ""], 0
+
+    def accept(self, *wanted: str) -> str:
+        if (token := self.tokens[self.position]) not in wanted:
+            return ""
+        self.position += 1
+        return token
+
+    def expect(self, *wanted: str) -> str:
+        return self.accept(*wanted) or self.fail(" or ".join(map(repr, wanted)))
+
+    def fail(self, wanted: str) -> NoReturn:
+        before = "".join(self.tokens[max(self.position - 8, 0) : self.position])
+        found = describe(self.tokens[self.position]) if self.tokens[self.position] else "the end"
+        raise BadValue(f"expected {wanted} after {describe(before[-30:])}, found {found}")
+
+    def rows(self) -> list[_Row]:
+        opening, inner = (*self.tokens, "")[:2]
+        closer = next((t for t in self.tokens[2:] if t in ("(", ")", ")*")), "")
+        if opening == "[" and (inner == "[" or (inner == "(" and closer != ")*")):
+            self.position = 1
+            rows = [self.row()]
+            while self.accept(",") or self.tokens[self.position] in _CLOSING:
+                rows.append(self.row())
+            self.expect("]")
+            if inner == "(" and not any(row.period or row.goes_on for row in rows):
+                raise BadValue(
+                    "these round brackets could hold tuples or coordinates: pass tuples to "
+                    "MCF.from_quotients, or write each coordinate in square brackets"
+                )
+        else:
+            rows = [self.row()]
+        if self.tokens[self.position]:
+            self.fail("the end")
+        return rows
+
+    def row(self) -> _Row:
+        closing = _CLOSING[self.expect("[", "(")]
+        terms, period = self.numbers(), []
+        if self.accept("("):
+            period = self.period(")*", ")")
+        elif terms and self.accept("["):
+            period = self.period("]")
+        goes_on = not period and bool(self.accept("..."))
+        while self.accept(","):  # the empty cells of a LaTeX row
+            pass
+        self.expect(closing)
+        return _Row(terms, period, goes_on)
+
+    def period(self, *closing: str) -> list[int]:
+        numbers = self.numbers() or self.fail("an integer")
+        self.expect(*closing)
+        return numbers
+
+    def numbers(self) -> list[int]:
+        found = []
+        while (token := self.tokens[self.position])[-1:] in tuple("0123456789"):
+            found.append(any_integer(token.lstrip("+")))
+            self.position += 1
+            if not (self.accept(",") or (len(found) == 1 and self.accept(";"))):
+                break
+        return found
+
+
+def _combine(rows: list[_Row]) -> Listing:
+    """A row that stops before those above it is an interruption."""
+    if len(rows) > MAX_DIMENSION:
+        raise BadValue(f"there are {len(rows)} rows: the limit on the dimension is {MAX_DIMENSION}")
+    periodic = [row for row in rows if row.period]
+    dotted = {len(row.terms) for row in rows if row.goes_on}
+    if len(dotted) > 1:
+        raise BadValue("rows that end in dots must have the same length")
+    preperiod = max(len(row.terms) for row in rows)
+    period = lcm(*[len(row.period) for row in periodic]) if periodic and not dotted else 0
+    if period * len(rows) > MAX_PERIOD + sum(len(row.period) for row in rows):
+        raise BadValue(f"the rows' common period is too long: the limit is {MAX_PERIOD:,} entries")
+    length = min(dotted) if dotted else preperiod + period
+    columns: list[list[int]] = []
+    for i, (terms, cycle, goes_on) in enumerate(rows):
+        column = (terms + cycle * (length // len(cycle) + 1))[:length] if cycle else terms
+        if not column:
+            raise BadValue(f"row {i + 1} has no quotient")
+        if len(column) > length or (dotted and not (goes_on or cycle) and len(column) == length):
+            raise BadValue(
+                f"row {i + 1} ends where others have dots: give it dots, or them a term more"
+            )
+        if columns and len(column) > len(columns[-1]):
+            raise BadValue(
+                f"row {i + 1} is longer than the row above: only the last rows can stop early"
+            )
+        columns.append(column)
+    tuples = [tuple([c[k] for c in columns if k < len(c)]) for k in range(length)]
+    if period:
+        return Listing(tuples, "periodic", preperiod, period)
+    return Listing(tuples, "truncated" if dotted else "ended")

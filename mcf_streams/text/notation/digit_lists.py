@@ -1,0 +1,70 @@
+"""Digits of an algorithm other than Jacobi–Perron, shown as a list and read back.
+
+brun, m = 2: [(3, 1, 2), ((2, 3, 1), (1, 2, 3))*]
+cassaigne, m = 2: [1, 2, 2, ...]
+"""
+
+import re
+from collections.abc import Callable
+
+from ...errors import BadValue, brief, describe
+from ...kernel.matrices import Quotient
+from ..labels import algorithm_of, label_of
+from ..listing import Listing
+from ..tables.bulk import any_integer
+from ..tables.cells import Options
+from .brackets import without_latex
+
+_OPENING = re.compile(
+    r"\s*\$?\s*(?:\\displaystyle )?(?:\\text\{)?([^\n{}]+?),[ }\\]*m = ([0-9]{1,3}):(?=\W*\[)"
+)
+_DIGIT = r"(?:-?[0-9]+|\((?:-?[0-9]+,)*-?[0-9]+,?\))"
+_DIGITS = rf"{_DIGIT}(?:,{_DIGIT})*"
+_LIST = re.compile(rf"\[(?:({_DIGITS}),?)??(?:\(({_DIGITS})\)\*|(\.\.\.))?\]")
+_UNSAFE_IN_LATEX = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
+
+
+def _cells(listing: Listing, number: Callable[[int], str], bar: str, dots: str) -> list[str]:
+    def digit(a: Quotient) -> str:
+        return number(a[0]) if len(a) == 1 else "(" + ", ".join(map(number, a)) + ")"
+
+    cells = list(map(digit, listing.tuples))
+    if listing.period:
+        period = cells[listing.preperiod :][: listing.period]
+        return [*cells[: listing.preperiod], bar % ", ".join(period)]
+    return [*cells, dots] if listing.status == "truncated" else cells
+
+
+def as_text(listing: Listing) -> str:
+    cells = _cells(listing, brief, "(%s)*", "...")
+    return f"{label_of(listing.algorithm)}, m = {listing.dim}: [{', '.join(cells)}]"
+
+
+def as_latex(listing: Listing, number: Callable[[int], str]) -> str:
+    body = r",\ ".join(_cells(listing, number, r"\overline{%s}", r"\ldots"))
+    return rf"\text{{{latex_words(label_of(listing.algorithm))},}}\ m = {listing.dim}:\ [{body}]"
+
+
+def latex_words(text: str) -> str:
+    return text.translate(_UNSAFE_IN_LATEX)
+
+
+def is_digit_list(text: str) -> bool:
+    return bool(_OPENING.match(text))
+
+
+def parse(text: str, options: Options) -> Listing:
+    opening = _OPENING.match(text)
+    assert opening
+    algorithm, dim = algorithm_of(opening[1], options.algorithm), int(opening[2])
+    body = "".join(without_latex(text[opening.end() :]).split())
+    if not (parts := _LIST.fullmatch(body)):
+        raise BadValue(f"expected a list of digits, such as [(1, 2, 3), ...], not {describe(body)}")
+    preperiod, period = (_digits(part or "") for part in parts.groups()[:2])
+    if period:
+        return Listing(preperiod + period, "periodic", len(preperiod), len(period), algorithm, dim)
+    return Listing(preperiod, "truncated" if parts[3] else "ended", algorithm=algorithm, dim=dim)
+
+
+def _digits(text: str) -> list[Quotient]:
+    return [(*map(any_integer, re.findall("-?[0-9]+", a)),) for a in re.findall(_DIGIT, text)]

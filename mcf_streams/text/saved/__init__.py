@@ -1,0 +1,1 @@
+"""Our own JSON and CSV files, in every version. Start at `writing.py`."""

@@ -1,0 +1,94 @@
+"""Writes our JSON and CSV. Both put the status last, so they can be written as the tuples come."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+from urllib.parse import quote
+
+from ...algorithms import JACOBI_PERRON, Algorithm
+from ...errors import digits
+from ...kernel.matrices import Quotient
+from ..labels import label_of
+from ..listing import Listing
+from ..tables.cells import EXACT_IN_A_DOUBLE
+
+
+class Format(NamedTuple):
+    head: Callable[[int], str]  # of the dimension
+    row: Callable[[Quotient, int, int], str]  # of a tuple, its index and the dimension
+    foot: Callable[[Listing], str]
+
+    def rows(self, tuples: Sequence[Quotient], start: int, dim: int) -> str:
+        """The text of a batch of tuples, the first of which has the index `start`.
+
+        Only row 0 may differ from other rows of its tuple, so each distinct one is made once.
+        """
+        if not tuples:
+            return ""
+        texts = {a: self.row(a, start + 1, dim) for a in set(tuples)}
+        return self.row(tuples[0], start, dim) + "".join(map(texts.__getitem__, tuples[1:]))
+
+
+def _summary(listing: Listing) -> dict[str, int | str]:
+    lengths = {"preperiod": listing.preperiod, "period": listing.period} if listing.period else {}
+    return {"count": len(listing.tuples), "status": listing.status, **lengths}
+
+
+def _json_row(a: Quotient, index: int, dim: int) -> str:
+    """Many JSON readers round a large number, so it goes in a string."""
+    entries = [str(n) if abs(n) < EXACT_IN_A_DOUBLE else f'"{digits(n)}"' for n in a]
+    separator = ",\n" if index else "\n"
+    return f"{separator}[{', '.join(entries)}]"
+
+
+# What the command line prints by default. It has no status, so `save` does not offer it.
+PLAIN = Format(
+    lambda dim: "", lambda a, index, dim: " ".join(map(digits, a)) + "\n", lambda listing: ""
+)
+
+
+def _heading(algorithm: Algorithm, dim: int) -> dict[str, int | str]:
+    """Version 1 is for Jacobi–Perron, so that any release can read those files."""
+    if algorithm is JACOBI_PERRON:
+        return {"version": 1, "dim": dim}
+    return {"version": 2, "algorithm": label_of(algorithm), "dim": dim}
+
+
+def _comment(fields: Mapping[str, int | str]) -> str:
+    pairs = [f"{key}={quote(str(value), safe=':')}" for key, value in fields.items()]
+    return f"# mcf_streams {' '.join(pairs)}\n"
+
+
+def _json(algorithm: Algorithm) -> Format:
+    def head(dim: int) -> str:
+        fields = {"format": "mcf_streams", **_heading(algorithm, dim)}
+        return json.dumps(fields)[:-1] + ', "quotients": ['
+
+    return Format(head, _json_row, lambda listing: f"\n], {json.dumps(_summary(listing))[1:]}\n")
+
+
+def _csv(algorithm: Algorithm) -> Format:
+    def head(dim: int) -> str:
+        names = [f"a{i + 1}" for i in range(algorithm.digit_length(dim))]
+        return _comment(_heading(algorithm, dim)) + ",".join(names) + "\n"
+
+    def row(a: Quotient, index: int, dim: int) -> str:
+        return ",".join(map(digits, a)) + "," * (algorithm.digit_length(dim) - len(a)) + "\n"
+
+    return Format(head, row, lambda listing: _comment(_summary(listing)))
+
+
+def formats_for(algorithm: Algorithm) -> dict[str, Format]:
+    return {"json": _json(algorithm), "csv": _csv(algorithm)}
+
+
+FORMATS = formats_for(JACOBI_PERRON)
+
+
+def cycle_as_text(listing: Listing, dim: int) -> str:
+    """What `mcf period` prints."""
+    start = len(listing.tuples) - listing.period
+    text = f"# preperiod {start}\n{PLAIN.rows(listing.tuples[:start], 0, dim)}"
+    text += f"# period {listing.period}\n{PLAIN.rows(listing.tuples[start:], start, dim)}"
+    is_the_papers = listing.algorithm is JACOBI_PERRON
+    return text if is_the_papers else text + _comment(_heading(listing.algorithm, dim))

@@ -1,0 +1,1 @@
+"""What a prompt or a notebook shows. Start at `display.py`."""

@@ -1,0 +1,86 @@
+"""Python's format specifications for floats, as `Fraction` follows them since Python 3.12."""
+
+import re
+
+from gmpy2 import mpq
+
+from ...errors import BadValue, describe, digits, whole
+from ...expression.base import Expr
+from ...queries import bounds, nearest
+from ...support.limits import MAX_VALUE_BITS
+from ..tables.bulk import any_integer
+
+_SPEC = re.compile(
+    r"""(?: (?P<fill>.)? (?P<align>[<>=^]) )?
+    (?P<sign>[-+ ])? (?P<unsigned_zero>z)? (?P<alternate>\#)?
+    (?P<zeros>0(?=[0-9]))? (?P<width>0|[1-9][0-9]*)? (?P<separator>[,_])?
+    (?: \. (?P<precision>0|[1-9][0-9]*) )? (?P<type>[eEfFgG%])""",
+    re.DOTALL | re.VERBOSE,
+)
+_DEFAULT_PRECISION = "6"
+_LEAST_PLAIN_EXPONENT = -4  # the type g writes 0.0001, and then 1e-05
+
+
+def formatted(x: Expr, text: str) -> str:
+    spec = _SPEC.fullmatch(text)
+    if not spec or (spec["align"] and spec["zeros"]):
+        raise BadValue(
+            f"cannot format an MCF with {describe(text)}: write a format of floats that ends in "
+            "e, f, g or %, such as '.30f', with an alignment or a leading 0 but not both"
+        )
+    width = whole("the width", any_integer(spec["width"] or "0"), 0, MAX_VALUE_BITS)
+    precision = bounds.checked_digits(any_integer(spec["precision"] or _DEFAULT_PRECISION), 0)
+    value, places, suffix = _rounded(x, spec["type"], precision)
+    figures = digits(int(abs(value) * mpq(10) ** places)).zfill(places + 1)
+    integer, decimals = figures[: len(figures) - places], figures[len(figures) - places :]
+    if spec["type"] in "gG" and not spec["alternate"]:
+        decimals = decimals.rstrip("0")
+    tail = f".{decimals}{suffix}" if decimals or spec["alternate"] else suffix
+    sign = _sign(x, value, spec)
+    room = width - len(sign) - len(tail)
+    integer = _grouped(integer, spec["separator"], room if spec["zeros"] else 0)
+    fill = spec["fill"] or " "
+    if spec["align"] == "=":
+        return sign + integer.rjust(room, fill) + tail
+    return _aligned(sign + integer + tail, spec["align"], fill, width)
+
+
+def _rounded(x: Expr, kind: str, precision: int) -> tuple[mpq, int, str]:
+    """The number to write, its decimal places, and what follows it."""
+    if kind in "fF":
+        return nearest.to_places(x, precision), precision, ""
+    if kind == "%":
+        return 100 * nearest.to_places(x, precision + 2), precision, "%"
+    figures = max(precision, 1) if kind in "gG" else precision + 1
+    value = nearest.to_figures(x, figures)
+    exponent = nearest.decimal_exponent(value)
+    if kind in "gG" and _LEAST_PLAIN_EXPONENT <= exponent < figures:
+        return value, figures - 1 - exponent, ""
+    letter = "E" if kind.isupper() else "e"
+    return value / mpq(10) ** exponent, figures - 1, f"{letter}{exponent:+03d}"
+
+
+def _sign(x: Expr, rounded: mpq, spec: re.Match[str]) -> str:
+    """The minus of -0.00 is proved too."""
+    if rounded or spec["unsigned_zero"]:
+        is_negative = rounded < 0
+    else:
+        is_negative = bounds.sign_within_input(x, 0) < 0
+    if is_negative:
+        return "-"
+    return spec["sign"] if spec["sign"] in ("+", " ") else ""
+
+
+def _grouped(integer: str, separator: str | None, width: int) -> str:
+    """In threes, if there is a separator, after zeros that fill the width."""
+    if separator is None:
+        return integer.zfill(width)
+    integer = integer.zfill(width - (width - 1) // 4)  # every fourth place is a separator
+    groups = [integer[max(end - 3, 0) : end] for end in range(len(integer), 0, -3)]
+    return separator.join(reversed(groups))
+
+
+def _aligned(text: str, align: str | None, fill: str, width: int) -> str:
+    spare = max(width - len(text), 0)
+    before = {"<": 0, "^": spare // 2}.get(align or ">", spare)
+    return (fill * before + text).ljust(width, fill)

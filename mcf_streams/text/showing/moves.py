@@ -1,0 +1,61 @@
+"""The moves of a trace as a table, in plain text and in HTML."""
+
+import html
+from typing import NamedTuple, TypeAlias
+
+from ...errors import brief
+
+Matrices: TypeAlias = list[list[list[int]]]
+
+_SHOWN_ENTRIES = 100  # a larger state is left out
+
+
+class MoveRow(NamedTuple):
+    cells: list[str]
+    state: Matrices
+
+
+class MoveTable(NamedTuple):
+    headings: list[str]
+    rows: list[MoveRow]
+    closing: str
+
+    def as_text(self) -> str:
+        table = [self.headings]
+        for cells, state in self.rows:
+            table.append([*cells, " ".join(map(_text_matrix, _written(state)))])
+        widths = [max(map(len, column)) for column in zip(*table)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+        return "\n".join([*lines, self.closing])
+
+    def as_html(self) -> str:
+        lines = [_html_row("th", self.headings)]
+        for cells, state in self.rows:
+            matrices = "".join(map(_html_matrix, _written(state)))
+            lines.append(_html_row("td", [*map(html.escape, cells), matrices]))
+        return f"<table>{''.join(lines)}</table><p>{self.closing}</p>"
+
+
+def _written(state: Matrices) -> list[list[list[str]]]:
+    if sum(len(row) for matrix in state for row in matrix) > _SHOWN_ENTRIES:
+        return [[["…"]]]
+    return [[list(map(brief, row)) for row in matrix] for matrix in state]
+
+
+def _text_matrix(matrix: list[list[str]]) -> str:
+    return "[" + "; ".join(" ".join(row) for row in matrix) + "]"
+
+
+def _html_row(tag: str, contents: list[str]) -> str:
+    cells = "".join(f'<{tag} style="text-align:left">{c}</{tag}>' for c in contents)
+    return f"<tr>{cells}</tr>"
+
+
+def _html_matrix(matrix: list[list[str]]) -> str:
+    style = (
+        f"display:inline-grid;grid-template-columns:repeat({len(matrix[0])},auto);gap:0 .8em;"
+        "text-align:right;vertical-align:middle;padding:0 .4em;margin-right:.6em;"
+        "border:solid;border-width:0 1px;border-radius:5px"
+    )
+    entries = "".join(f"<span>{c}</span>" for row in matrix for c in row)
+    return f'<span style="{style}">{entries}</span>'

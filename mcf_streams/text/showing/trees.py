@@ -1,0 +1,50 @@
+"""The picture of a tree."""
+
+from collections.abc import Mapping
+from itertools import count
+
+from ...algorithms import JACOBI_PERRON
+from ...expression.base import Expr
+
+_TREE_LINES = 60  # a screenful
+_TREE_DEPTH = 12
+
+
+class Picture(str):
+    """Text that a prompt or a notebook shows as it is laid out."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
+    """One node a line. A subtree that appears again is referred to by its number."""
+    lines: list[str] = []
+    seen: dict[Expr, int] = {}
+    numbers: dict[Expr, int] = {}
+    fresh = count(1)
+    stack = [(root, "", "")]
+    while stack and len(lines) < _TREE_LINES:
+        node, lead, indent = stack.pop()
+        if node in seen and node not in names:
+            if node not in numbers:
+                numbers[node] = next(fresh)
+                lines[seen[node]] += f"  #{numbers[node]}"
+            lines.append(f"{lead}#{numbers[node]}")
+            continue
+        name = repr(names[node])[1:-1] + " = " if node in names else ""
+        lines.append(lead + (name[:-3] if node in seen else name + _caption(node)))
+        operands = () if node in seen else node.operands
+        seen.setdefault(node, len(lines) - 1)
+        if operands and len(indent) >= 3 * _TREE_DEPTH:
+            lines[-1] += " …"
+        elif operands:
+            stack.append((operands[-1], indent + "└─ ", indent + "   "))
+            stack += [(operand, indent + "├─ ", indent + "│  ") for operand in operands[:-1]]
+    return Picture("\n".join(lines + ["…"] * bool(stack)))
+
+
+def _caption(node: Expr) -> str:
+    if node.algorithm is JACOBI_PERRON:
+        return node.caption()
+    return f"{node.caption()} in {node.algorithm.name}"

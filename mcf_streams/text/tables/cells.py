@@ -1,0 +1,90 @@
+"""One line of a table, and one cell, as people and spreadsheets write them."""
+
+import re
+from dataclasses import dataclass, fields
+
+from gmpy2 import mpz
+
+from ...algorithms import Algorithm
+from ...errors import BadValue, describe
+from ...reals.formula.parser import DECIMAL, decimal_value
+
+DELIMITERS = "\t;|,"  # in order of precedence: a comma may be a decimal mark
+EXACT_IN_A_DOUBLE = 1 << 53
+_MISSING = re.compile(r"nan|n/?a|#n/a|null|none|inf|#[a-z/0]+[!?]|#{3,}|[-?]", re.I)
+NUMBER = re.compile(r"(?!.*\n)'?[+-]?\s?\.?[0-9][0-9.,'’\s]*(?:[eE][+-]?[0-9]+)?")
+QUOTED = r'"[^"]*(?:""[^"]*)*"'  # a cell in quotes; one inside it is doubled
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments that settle what a file leaves open. docs/formats.md explains each."""
+
+    truncated: bool | None = None
+    index: bool | None = None
+    dim: int | None = None
+    skip: int | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    interruptions: bool = False
+    scientific: bool = False
+    algorithm: str | Algorithm | None = None
+
+
+OPTION_NAMES = [field.name for field in fields(Options)]
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def delimiter_of(lines: list[str]) -> str:
+    bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    return next((d for d in DELIMITERS if any(d in line.strip(" ") for line in bare)), " ")
+
+
+def split(record: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        cells = re.findall(rf"{QUOTED}[^ \t]*|[^ \t]+", record.strip()) or [""]
+    elif '"' in record:
+        mark = re.escape(delimiter)
+        cells = re.findall(rf"{mark} *((?:{QUOTED})?[^{mark}]*)", delimiter + record)
+    else:
+        cells = record.split(delimiter)
+    return [cell.strip().strip('"').strip() for cell in cells]
+
+
+def integer(cell: str, options: Options) -> int:
+    if cell.isascii() and cell.isdigit():
+        return int(mpz(cell, 10))
+    if not cell:
+        raise BadValue("a cell is empty: fill it in, or delete the rows from here on")
+    if not NUMBER.fullmatch(cell):
+        raise BadValue(
+            f"{describe(cell)} is not an integer: mend it, or delete the rows from here on"
+        )
+    text = _ungrouped(cell.lstrip("'+-").strip(), options.decimal)
+    if not re.fullmatch(DECIMAL, text):
+        raise BadValue(f"{describe(cell)} is not a number")
+    value, unit = decimal_value(text)
+    if value.denominator != 1:
+        raise BadValue(f"{describe(cell)} is not an integer")
+    if not text.isdigit() and (unit > 1 or value >= EXACT_IN_A_DOUBLE) and not options.scientific:
+        raise BadValue(
+            f"{describe(cell)} may have lost digits. Export it in full, or pass scientific=True "
+            "to take it at face value"
+        )
+    return -int(value) if "-" in cell[:2] else int(value)
+
+
+def _ungrouped(text: str, decimal: str | None) -> str:
+    """Without thousands separators, and with a point for its decimal mark."""
+    if decimal is None and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", text):
+        raise BadValue(
+            f"the mark in {describe(text)} could be decimal or group thousands: "
+            "pass decimal='.' or decimal=','"
+        )
+    grouped = re.match(r"[1-9][0-9]{0,2}([.,'’\s])[0-9]{3}(?:\1[0-9]{3})*(?![0-9eE])", text)
+    if grouped and grouped[1] != decimal:
+        text = grouped[0].replace(grouped[1], "") + text[grouped.end() :]
+    return text.replace(",", ".")

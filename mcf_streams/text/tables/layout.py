@@ -1,0 +1,242 @@
+"""Finds a table's header and rows among titles, comments and empty lines."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, takewhile
+from typing import NamedTuple
+
+from ...errors import BadValue, describe
+from ...reals.formula.parser import MINUS_SIGNS
+from .cells import DELIMITERS, NUMBER, Options, delimiter_of, integer, is_missing, split
+from .records import Record, Syntax, WithNotes, is_rule
+
+QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
+
+_INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?")
+_DATA = re.compile(r"[^a-df-zA-DF-Z]*[0-9][^a-df-zA-DF-Z]*")
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.I)
+_PLAIN = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
+_FILLER = ' \t,;|"-:=.…`\xa0\x1a'  # all that an empty row, a rule or a line of dots holds
+_NUMBERS_ALONE = Syntax()
+
+SAMPLE_ROWS = 50  # the delimiter is read from this many rows of numbers,
+SAMPLE_LINES = 500  # which are sought among this many lines
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def error(self, message: object) -> BadValue:
+        return BadValue(f"line {self.line}: {message}")
+
+    def is_wide(self) -> bool:
+        return sum(map(bool, self.cells)) > 1
+
+    def columns(self, wanted: list[int]) -> "Row":
+        return Row(self.line, [self.cells[i] for i in wanted if i < len(self.cells)])
+
+
+class Layout(NamedTuple):
+    header: list[str]  # in lower case; empty if there is none
+    rows: list[Row]  # of data
+    delimiter: str
+    is_in_place: bool  # each column of `rows` is where it stands in the text
+    empty: list[str]  # the names of empty columns to the right of the data
+
+
+def index_columns(header: list[str]) -> list[int]:
+    """pandas leaves the index, its first column, unnamed."""
+    return [i for i, name in enumerate(header) if _INDEX_NAME.fullmatch(name) or not (name or i)]
+
+
+def find(text: str, options: Options) -> Layout:
+    rows, delimiter = _rows(text, options)
+    start = next((i for i, row in enumerate(rows) if _is_data(row.cells)), len(rows))
+    is_in_order = True
+    for i in range(min(start, len(rows) - 1)):
+        wanted = _named_columns(rows[i].cells)
+        if wanted and len(rows[i + 1].cells) == len(rows[i].cells):
+            _check_widths(rows[i], rows[i + 1 :])
+            _check_for_a_total(rows[i + 1 :], wanted[-1])
+            is_in_order = wanted == list(range(len(rows[i].cells)))
+            rows, start = [row.columns(wanted) for row in rows[i:]], 1
+            if not _is_data(rows[1].cells) and not re.search(r"\d", "".join(rows[1].cells)):
+                _check_title(rows.pop(1), len(wanted), True)  # a row of units
+            break
+    if start >= len(rows):
+        raise BadValue(f"there is no row of integers{_hint(text, rows)}")
+    width = len(rows[start].cells)
+    for i, row in enumerate(rows[:start], 1):
+        _check_title(row, width, i == start)
+    header = rows[start - 1].cells if start and len(rows[start - 1].cells) == width else []
+    used = sorted({i for row in rows[start:] for i, cell in enumerate(row.cells) if cell})
+    end = max(used, default=-1) + 1
+    if gaps := [name for i, name in enumerate(header[:end]) if name and i not in used]:
+        raise empty_column(rows[start], gaps[0])
+    names = [header[i].lower() for i in used if i < len(header)]
+    data, empty = [row.columns(used) for row in rows[start:]], list(filter(None, header[end:]))
+    return Layout(names, data, delimiter, is_in_order and len(used) == end, empty)
+
+
+def empty_column(first: Row, name: str) -> BadValue:
+    return first.error(f"the column {describe(name)} is empty")
+
+
+def _hint(text: str, rows: list[Row]) -> str:
+    if "[" in text:
+        return ". Bracket notation or JSON must stand alone, with no name before it"
+    if len(rows) > 1 and any(map(NUMBER.fullmatch, rows[-1].cells)):
+        return ". If some columns are notes, head the quotients a1, a2, …"
+    return ""
+
+
+def find_notes(text: str, options: Options) -> WithNotes | None:
+    """The syntax below the header, if that names the quotients and other columns as well."""
+    for record in _NUMBERS_ALONE.records(text, _skipped(text, options)):
+        line = _NUMBERS_ALONE.bare(record.text)
+        if _NUMBERS_ALONE.is_comment(record.text) or not line.strip(_FILLER):
+            continue
+        if _is_data(split(line, options.delimiter or delimiter_of([line]))):
+            break
+        for delimiter in options.delimiter or f"{DELIMITERS} ":
+            names = split(line, delimiter)
+            if 0 < len(columns := _named_columns(names)) < len(names):
+                notes = WithNotes(record, delimiter, len(names), columns)
+                if _fits_the_first_row(text, notes):
+                    return notes
+    return None
+
+
+def _fits_the_first_row(text: str, notes: WithNotes) -> bool:
+    """If not, what looked like a header is a title, such as "Values of a1"."""
+    for record in notes.records(text, notes.header):
+        if record.text.strip(_FILLER) and not (
+            notes.is_comment(record.text) or is_rule(record.text)
+        ):
+            line = notes.bare(record.text)
+            has_other_delimiter = notes.delimiter == " " and delimiter_of([line]) != " "
+            return len(split(line, notes.delimiter)) == notes.width and not has_other_delimiter
+    return False
+
+
+def without_notes(text: str, options: Options) -> str:
+    """The text in which to look for a telling comment, since a note may look like one."""
+    if (notes := find_notes(text, options)) is None:
+        return text
+    below = [record.text for record in notes.records(text, notes.header)]
+    return text[: notes.header.end] + "\n".join(filter(notes.is_comment, below))
+
+
+def _skipped(text: str, options: Options) -> Record:
+    """The lines that `skip` passes over, as one record."""
+    if not options.skip:
+        return Record(0, "", 0)
+    count = min(options.skip, len(text))
+    lines = "\n".join(text.split("\n", count)[:count])
+    return Record(1, lines, len(lines) + 1)
+
+
+def _lines(text: str, options: Options, notes: WithNotes | None) -> Iterator[tuple[int, str]]:
+    """The number and the bare text of each record that is no comment."""
+
+    def bare(records: Iterator[Record], syntax: Syntax) -> Iterator[tuple[int, str]]:
+        return ((r.line, syntax.bare(r.text)) for r in records if not syntax.is_comment(r.text))
+
+    records = _NUMBERS_ALONE.records(text, _skipped(text, options))
+    if notes is None:
+        return bare(records, _NUMBERS_ALONE)
+    above = takewhile(lambda record: record.line <= notes.header.line, records)
+    return chain(bare(above, _NUMBERS_ALONE), bare(notes.records(text, notes.header), notes))
+
+
+def _rows(text: str, options: Options) -> tuple[list[Row], str]:
+    text = text.translate(_PLAIN)
+    notes = find_notes(text, options)
+    if notes is None and text.rstrip().endswith((" ...", ",...", " …", ",…")):
+        text = text.rstrip().rstrip(".…").rstrip(", ")
+    lines: list[tuple[int, str]] = []
+    dots = None  # the number of a line of dots below some data
+    for number, line in _lines(text, options, notes):
+        if line.strip(_FILLER) or line.strip() in ("-", '""'):
+            if dots is not None:
+                raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
+            if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
+                lines.pop()  # above a header, that was an empty row and no empty cell
+            lines.append((number, line))
+        elif lines and re.search(r"\.\.|…", line):
+            is_below_a_noted_row = notes is not None and lines[-1][0] > notes.header.line
+            if is_below_a_noted_row or _DATA.fullmatch(lines[-1][1]):
+                dots = number
+    first = [line for _, line in lines[:SAMPLE_LINES] if not is_rule(line)]
+    sample = [line for line in first if _DATA.fullmatch(line)][:SAMPLE_ROWS] or first[-1:]
+    delimiter = notes.delimiter if notes else options.delimiter or delimiter_of(sample)
+    return _without_rules([Row(n, split(line, delimiter)) for n, line in lines]), delimiter
+
+
+def _without_rules(rows: list[Row]) -> list[Row]:
+    """A lone ##### is a rule among wider rows. In one column it may be a number that a spreadsheet
+    had no room for. Rows never get longer, so the row below tells which."""
+    if not any(is_rule(row.cells[0]) for row in rows):
+        return rows
+    first = next((row for row in rows if _is_data(row.cells)), None)
+    is_above_a_wide_row = first is None or first.is_wide()
+    kept = []
+    for row in reversed(rows):
+        is_lone_rule = len(row.cells) == 1 and is_rule(row.cells[0])
+        if not (is_lone_rule and is_above_a_wide_row):
+            kept.append(row)
+        if _is_data(row.cells):
+            is_above_a_wide_row = row.is_wide()
+    return kept[::-1]
+
+
+def _is_data(cells: list[str]) -> bool:
+    is_numbered_header = cells[1:] and cells == ["", *map(str, range(len(cells) - 1))]
+    return not is_numbered_header and all(NUMBER.fullmatch(cell) for cell in cells if cell)
+
+
+def _named_columns(header: list[str]) -> list[int]:
+    """If the header names a1, a2, …: its index and those columns, in order. The rest are notes."""
+    names = [cell.lower() for cell in header]
+    found = sorted((int(m[1]), i) for i, n in enumerate(names) if (m := QUOTIENT_NAME.fullmatch(n)))
+    numbers = [k for k, _ in found]
+    is_complete = numbers and numbers in (list(range(s, s + len(found))) for s in (0, 1))
+    return index_columns(names)[:1] + [i for _, i in found] if is_complete else []
+
+
+def _check_widths(header: Row, rows: list[Row]) -> None:
+    for row in rows:
+        if any(row.cells[len(header.cells) :]):
+            raise row.error(
+                "the row has more cells than the header. If one number is split, pass the "
+                "delimiter= that does not split it"
+            )
+
+
+def _check_for_a_total(rows: list[Row], column: int) -> None:
+    """Where a column holds notes, a spreadsheet's row of sums would pass for a tuple."""
+    if len(rows) == 1 or not any(map(_TOTAL.fullmatch, rows[-1].cells)):
+        return
+    try:
+        *terms, last = [integer(row.cells[column], Options()) for row in rows]
+    except (BadValue, IndexError):  # a damaged cell gets its own message later
+        return
+    if sum(terms) == last:
+        raise rows[-1].error("this row holds the totals of the others: delete it, or its label")
+
+
+def _check_title(row: Row, width: int, is_last: bool) -> None:
+    """A line above the data must be plainly words: a damaged first row must not pass for one."""
+    parts = " ".join(row.cells).split()
+    words = [w for part in parts if not is_missing(part) for w in re.findall(r"[^\W\d_]{2,}", part)]
+    numeric = [is_missing(p) or bool(re.match(r"(?![A-Za-zα-ωΑ-Ω]).{0,2}\d", p)) for p in parts]
+    if not any(numeric) or (not row.cells[0] and all(map(str.isdigit, parts))):
+        return
+    is_prose = len(words) >= 2 and not all(map(NUMBER.fullmatch, row.cells[:width]))
+    is_caption = words and not numeric[0] and not (is_last and sum(numeric) == width)
+    if not (is_prose or is_caption):
+        raise row.error(
+            f"{describe(' '.join(parts))} could be a title or a damaged row: mend it, or pass "
+            f"skip={row.line}"
+        )

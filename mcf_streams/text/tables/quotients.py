@@ -1,0 +1,221 @@
+"""Tables with one tuple a row. What a table leaves open is an error that names the argument."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...errors import BadValue, brief
+from ...expression.sources.checking import checked
+from ...kernel.matrices import Quotient
+from ...support.cautions import caution
+from . import bulk, layout
+from .bulk import Numbers
+from .cells import Options, integer
+from .layout import Layout, Row
+
+_WIDEST_UNASKED = 8  # columns; a table wider than this, and than it is long, may lie on its side
+_CLEAR_B_FILE = 8  # rows that count up, and that no expansion has, leave no doubt
+_LETTER = re.compile(r"([a-z])(?:[_(\[{]{0,2}[nik][)\]}]?)?")  # as in b, b_n and b(n)
+
+
+class _Table(NamedTuple):
+    """Integers that nobody has checked yet."""
+
+    layout: Layout
+    numbers: list[Numbers]  # of each row, without the index
+    index_column: int | None
+    last_index: int | None
+
+
+def read(text: str, options: Options, name: str = "") -> list[Quotient]:
+    """The tuples of a Jacobi–Perron expansion. `name` is that of the file."""
+    table, tuples = _read_in_bulk(text, options, name) or _read_by_line(text, options, name)
+    _warn_of_the_order(table)
+    return tuples
+
+
+def integer_rows(text: str, options: Options) -> list[Numbers]:
+    """Rows of any lengths and signs. No column is an index, and no rule of an algorithm applies."""
+    options = replace(options, index=False, interruptions=True)
+    if parts := _parts(text):
+        with suppress(BadValue):
+            table = _table(parts.sample, options, "")
+            if (body := _body(parts, table, options)) is not None:
+                return table.numbers + body
+    return _table(text, options, "").numbers
+
+
+def _read_by_line(text: str, options: Options, name: str) -> tuple[_Table, list[Quotient]]:
+    """This defines what a table means, and gives every message."""
+    table = _table(text, options, name)
+    if table.layout.empty:
+        raise layout.empty_column(table.layout.rows[0], table.layout.empty[0])
+    return table, _tuples(table, options)
+
+
+def _table(text: str, options: Options, name: str) -> _Table:
+    found = layout.find(text, options)
+    numbers = [_numbers(row, options, found.delimiter) for row in found.rows]
+    is_b_file = bool(
+        re.fullmatch(r"b[0-9]{6}\.txt", name)
+        or re.search(r"(?m)^#.*\bA[0-9]{6}\b", layout.without_notes(text, options))
+    )
+    column = _index_column(found, numbers, options, is_b_file)
+    if column is None:
+        return _Table(found, numbers, None, None)
+    _check_index(found.rows, numbers, column, may_start_late=options.index or is_b_file)
+    others = [row[:column] + row[column + 1 :] for row in numbers]
+    return _Table(found, others, column, numbers[-1][column])
+
+
+def _numbers(row: Row, options: Options, delimiter: str) -> Numbers:
+    cells = row.cells.copy() or [""]
+    while cells[1:] and not cells[-1]:
+        if not options.interruptions:
+            raise row.error(
+                "a cell is empty. If the tuples do get shorter here, pass interruptions=True"
+            )
+        cells.pop()
+    is_padded = [bool(re.fullmatch("0[0-9]+", cell)) for cell in cells]
+    if delimiter == "," and not options.delimiter and any(is_padded) and not is_padded[0]:
+        raise row.error("the comma may be part of a number: pass delimiter=',' or delimiter=';'")
+    try:
+        return tuple([integer(cell, options) for cell in cells])
+    except BadValue as error:
+        raise row.error(error) from None
+
+
+def _index_column(
+    found: Layout, numbers: list[Numbers], options: Options, is_b_file: bool
+) -> int | None:
+    width, first, length = len(numbers[0]), numbers[0][0], len(numbers)
+    if options.index is False or (options.index is None and (width == 1 or options.dim == width)):
+        return None
+    if named := layout.index_columns(found.header):
+        return named[0]
+    if options.index or (is_b_file and width == 2):
+        return 0
+    counts = [row[0] for row in numbers] == list(range(first, first + length))
+    if not counts or length < (2 if first in (0, 1) else 4):
+        return None
+    if found.header and layout.QUOTIENT_NAME.fullmatch(found.header[0]):
+        return None
+    is_impossible = width == 2 and any(row[0] < row[-1] for row in numbers[1:])
+    is_clear = found.delimiter == " " and is_impossible and length >= _CLEAR_B_FILE
+    if is_clear or options.dim == width - 1:
+        return 0
+    raise found.rows[0].error(
+        "the first column counts up, so it may be an index: pass index=True or index=False"
+    )
+
+
+def _check_index(
+    rows: list[Row], numbers: list[Numbers], column: int, may_start_late: bool
+) -> None:
+    for row, values in zip(rows, numbers):
+        if len(values) < max(column + 1, 2):
+            raise row.error("there is an index and no quotient")
+    if numbers[0][column] not in (0, 1) and not may_start_late:
+        raise rows[0].error(
+            "the index starts late: if no row is missing, pass index=True or index=False"
+        )
+    for row, (before, after) in zip(rows[1:], pairwise(values[column] for values in numbers)):
+        if after != before + 1:
+            raise row.error(
+                f"index {brief(after)} follows {brief(before)}: a row is missing or out of order. "
+                "If this column holds quotients, pass index=False"
+            )
+
+
+def _tuples(table: _Table, options: Options) -> list[Quotient]:
+    rows, numbers = table.layout.rows, table.numbers
+    width, is_indexed = len(numbers[0]), table.index_column is not None
+    may_be_indexed = width == 2 and len(rows) > 1 and options.index is None
+    is_explained = options.dim or table.layout.header or is_indexed
+    is_wide = width > (max(len(rows), _WIDEST_UNASKED) if rows[1:] else 1)
+    if options.dim == 1 and not (is_indexed or may_be_indexed):  # terms may run along the lines
+        rows = [row for row, values in zip(rows, numbers) for _ in values]
+        numbers = [(n,) for values in numbers for n in values]
+    elif options.dim not in (None, width):
+        raise rows[0].error(f"the row has {width} quotients, and the dimension is {options.dim}")
+    elif is_wide and not is_explained:
+        raise rows[0].error(
+            f"this could be one tuple, or a run of terms: pass dim={width} or dim=1"
+        )
+    tuples, error = checked(numbers[:1], [])
+    more, error = checked(numbers[1:], tuples)
+    tuples += more
+    if error:
+        raise rows[len(tuples)].error(error)
+    if _looks_cut(tuples, options):
+        raise rows[-1].error(
+            "the last row is short, as in a cut file. If it is whole, pass interruptions=True"
+        )
+    return tuples
+
+
+def _looks_cut(tuples: list[Quotient], options: Options) -> bool:
+    return len(tuples) > 1 and len(tuples[-1]) < len(tuples[-2]) and not options.interruptions
+
+
+def _warn_of_the_order(table: _Table) -> None:
+    """A header such as b,a may mean that the columns are not in the order of the coordinates."""
+    names = [name for i, name in enumerate(table.layout.header) if i != table.index_column]
+    letters = "".join(match[1] for name in names if (match := _LETTER.fullmatch(name)))
+    in_order = "".join(sorted(letters))
+    if len(letters) == len(names) and letters != in_order and in_order in "abcdefgh xyz":
+        numbered = ",".join(f"a{in_order.index(letter) + 1}" for letter in letters)
+        caution(
+            f"the columns are read in the order in which they stand, {', '.join(names)}. To read "
+            f"them in the order {', '.join(in_order)}, head them {numbered}"
+        )
+
+
+# The fast path. The first lines are read as above, which settles the header, the delimiter and the
+# index. The rest must be plain rows of the same shape, or else the whole is read by line.
+
+
+class _Parts(NamedTuple):
+    sample: str  # the first lines, and the comments at the end
+    last_line: int  # the number of the last of those first lines
+    body: str
+
+
+def _parts(text: str) -> _Parts | None:
+    *first, rest = text.split("\n", layout.SAMPLE_LINES)
+    head, stop = "\n".join(first).rstrip("\n"), len(rest)
+    while (start := rest.rfind("\n", 0, stop)) >= 0 and rest[start + 1 : stop][:1] in ("", "#"):
+        stop = start
+    if len(first) < layout.SAMPLE_LINES or '"' in rest[stop:]:
+        return None
+    return _Parts(head + rest[stop:], head.count("\n") + 1, rest[:stop])
+
+
+def _body(parts: _Parts, table: _Table, options: Options) -> list[Numbers] | None:
+    """Its rows, if the sample's table goes on in them."""
+    rows, delimiter = table.layout.rows, table.layout.delimiter
+    is_settled = len(rows) >= layout.SAMPLE_ROWS and rows[-1].line == parts.last_line
+    if not (is_settled and table.layout.is_in_place and table.index_column in (None, 0)):
+        return None
+    may_end_in_empty_cells = options.interruptions or delimiter == " "
+    if not may_end_in_empty_cells and f"{delimiter}\n" in f"{parts.body}\n":
+        return None
+    first_index = None if table.last_index is None else table.last_index + 1
+    body = bulk.rows(parts.body, delimiter, first_index)
+    return body if body and max(map(len, body)) <= max(map(len, table.numbers)) else None
+
+
+def _read_in_bulk(text: str, options: Options, name: str) -> tuple[_Table, list[Quotient]] | None:
+    if (parts := _parts(text)) is None:
+        return None
+    try:
+        table, tuples = _read_by_line(parts.sample, options, name)
+    except BadValue:
+        return None
+    if tuples != table.numbers or (body := _body(parts, table, options)) is None:
+        return None
+    more, error = checked(body, tuples)
+    tuples += more
+    return None if error or _looks_cut(tuples, options) else (table, tuples)

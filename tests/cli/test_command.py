@@ -1,0 +1,171 @@
+"""The mcf command."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mcf_streams import MCF, __version__
+from mcf_streams.cli.command import main
+from mcf_streams.kernel.compiled import IN_USE
+
+from ..text.notation.test_text import outcome
+
+ROOT = Path(__file__).parents[2]
+COMMAND = [sys.executable, "-m", "mcf_streams"]
+
+
+@pytest.fixture
+def mcf(capsys):
+    def mcf(line):
+        try:
+            status = main(shlex.split(line))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return mcf
+
+
+@pytest.mark.parametrize(
+    ("line", "output"),
+    [
+        ('expand "cbrt(2), cbrt(4)" -n 3', "1 1\n1 0\n2 1\n"),
+        (
+            'expand "(x+y)*z" x="cbrt(2),cbrt(4)" y="cbrt(3),cbrt(9)" -n2 z="cbrt(5),cbrt(25)"',
+            "4 10\n1 0\n",
+        ),
+        ("expand -9/4", "-3\n1\n3\n"),
+        ("expand -2", "-2\n"),
+        ("expand -n 2 -sqrt(2)", "-2\n1\n"),
+        ("expand -x^2 x=-sqrt(2)", "-2\n"),
+        ("expand 'x + (1, 2), 5' x=1,1", "2 3 5\n"),
+        ("expand y x='[1; (2)*]' y=x*x", "2\n"),
+        ("expand pi -n 0", ""),
+        ("expand 10^5000", "1" + "0" * 5000 + "\n"),
+        ("period sqrt(3)", "# preperiod 1\n1\n# period 2\n1\n2\n"),
+        ("period sqrt(3) --format latex", "[1;\\ \\overline{1,\\ 2}]\n"),
+        ("--version", f"mcf {__version__} ({'compiled' if IN_USE else 'pure Python'} loops)\n"),
+        ("expand 1/2,1/2 --algorithm brun", "1 2 3\n1 2 3\n1 2\n"),
+        ("expand 'x' x='brun, m = 1: [(1, 2), (1, 2)]' --algorithm jacobi-perron", "0\n2\n"),
+        ("approx pi -n 3", "3/1\n22/7\n333/106\n"),
+        ("approx 1/2,1/3", "0/1 0/1\n1/3 1/3\n1/2 1/3\n"),
+        ("approx pi --max-denominator 113", "3/1\n22/7\n333/106\n355/113\n"),
+        ("approx pi,sqrt(3) --best --max-denominator 20", "3 2 1\n22 12 7\n47 26 15\n"),
+        ("approx 3.43 --closest 51", "175/51\n"),
+    ],
+    ids=lambda text: text[:25],
+)
+def test_output(line, output, mcf):
+    assert mcf(line) == (0, output, "")
+
+
+@pytest.mark.parametrize("form", ["json", "csv", "latex"])
+@pytest.mark.parametrize("value", ["1/2,1/3", "3,sqrt(2)", "pi,e"])
+def test_every_format_reads_back(value, form, mcf):
+    tuples, status = outcome(MCF.parse(mcf(f"expand {value} -n 7 --format {form}")[1]), 30)
+    assert (tuples, status) == (
+        (MCF(value).take(7), "truncated") if "pi" in value else outcome(MCF(value), 30)
+    )
+
+
+@pytest.mark.parametrize("value", ["sqrt(7)", "phi", "3,sqrt(2)", "1/2,1/3", "2,3"])
+def test_a_period_reads_back(value, mcf):
+    assert MCF.parse(mcf(f"period {value}")[1]) == MCF(value)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("expand 1/0", "division by zero"),
+        ("expand x+1", "unknown name 'x'"),
+        ("expand sqrt(x) x=-2", "sqrt, in coordinate 0"),
+        ("expand 1 + 2", "NAME=VALUE"),
+        ("expand x x=@missing.csv", "missing.csv"),
+        (f"expand x x={shlex.quote(__file__)}", "put @ before it"),
+        ("expand pi -n -1", "at least 0"),
+        ("expand pi -n many", "invalid int"),
+        ("expand pi --fromat csv", "unknown option"),
+        ("expand LambertW(e) --budget 200", "pass --budget 800"),
+        ("expand pi --algorithm brown", "there are jacobi-perron"),
+        ("approx pi,e --closest 9", "dimension 1"),
+        ("approx pi --closest 0", "at least 1"),
+        ("period pi", "--max-steps"),
+        ("", "required"),
+    ],
+)
+def test_an_error_is_one_line(line, message, mcf):
+    status, output, errors = mcf(line)
+    assert status and not output and message in errors and errors.count("\n") == 1
+
+
+def test_tuples_before_an_error_are_printed(mcf, tmp_path):
+    path = tmp_path / "terms.csv"
+    path.write_text("0,3\n1,7\n2,15\n3,1\n4,292\n")
+    assert "--index or --no-index" in mcf(f"expand x x=@{path}")[2]
+    status, output, errors = mcf(f"expand x+1 x=@{path} --index --format json")
+    assert status == 1 and "ran out" in errors
+    assert outcome(MCF.parse(output)) == ([(4,), (7,), (15,), (1,)], "truncated")
+
+
+def test_a_closed_pipe_ends_it_quietly():
+    command = [*COMMAND, "expand", "cbrt(2)", "-n", "1000000000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline().strip() == b"1"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
+def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
+    (tmp_path / "terms.csv").write_text("\n".join(str(a) for (a,) in MCF("pi").take(50)))
+    texts = [
+        mcf("--help")[1],
+        *[p.read_text("utf-8") for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")]],
+    ]
+    lines = {line.strip() for text in texts for line in text.splitlines()}
+    examples = [
+        line for line in lines if line.startswith(("mcf expand ", "mcf period ", "mcf approx "))
+    ]
+    assert len(examples) >= 6
+    script = f'set -e; mcf() {{ {shlex.join(COMMAND)} "$@"; }}\n' + "\n".join(examples)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    done = subprocess.run(["sh", "-c", script], cwd=tmp_path, env=environment, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_the_readme_command_prints_what_its_example_shows(mcf):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    lines = mcf(re.search(r"^mcf (expand .*)", readme, re.M)[1])[1].splitlines()
+    printed = str([tuple(map(int, line.split())) for line in lines])
+    assert printed.startswith("[(4, 10), ") and printed in readme
+    assert mcf(re.search(r"\.venv/bin/mcf (.*)", readme)[1]) == (0, "1 1\n" + "1 0\n2 1\n" * 2, "")
+
+
+def test_digits_of_another_algorithm_read_back(mcf, tmp_path):
+    x = MCF("sqrt(2), sqrt(2)").using("arp")
+    for form in "text", "json", "csv", "latex":
+        back = MCF.parse(mcf(f"period sqrt(2),sqrt(2) --algorithm arp --format {form}")[1])
+        assert back.algorithm is x.algorithm and back == x
+    (tmp_path / "t").write_text(mcf("expand e,pi --algorithm brun -n 200")[1])
+    line = f"expand x x=@{tmp_path / 't'} --input-algorithm brun --algorithm jacobi-perron -n 9"
+    assert mcf(line) == mcf("expand e,pi -n 9")
+
+
+def test_the_period_of_a_quadratic_irrational_needs_no_option(mcf):
+    assert "# period 2174\n" in mcf("period sqrt(1000099)")[1]
+
+
+def test_the_version_says_when_the_compiled_loops_are_off():
+    environment = {**os.environ, "MCF_STREAMS_PURE": "1"}
+    assert b"pure Python" in subprocess.check_output([*COMMAND, "--version"], env=environment)
+
+
+def test_a_warning_is_one_line(mcf):
+    status, printed, said = mcf("expand x x=[[2]]")
+    assert (status, printed) == (0, "2\n")
+    assert said.startswith("mcf: warning: ") and said.count("\n") == 1
