@@ -23,7 +23,7 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 
 from .algorithms import Algorithm, named, readable
-from .algorithms.reader import StreamTail
+from .algorithms.reader import UnreadStream
 from .engine.stepper import PATIENCE
 from .errors import BadType, BadValue, Undecided, counted, whole
 from .expression.coefficients import forms_of
@@ -82,9 +82,9 @@ def _node(
         raise BadValue(
             f"inputs names {len(choices)} algorithms for {counted(len(dims), 'operand')}"
         )
-    tails = [readable(choice, dim).tail(dim) for choice, dim in zip(choices, dims)]
-    gear = single_gear(rule, State(dense(forms, *dims), Shape.of(*tails)), partial)
-    return _Guarded(_patient(gear, whole("max_inputs", max_inputs, 1)), tails)
+    unread_parts = [readable(choice, dim).unread(dim) for choice, dim in zip(choices, dims)]
+    gear = single_gear(rule, State(dense(forms, *dims), Shape.of(*unread_parts)), partial)
+    return _Guarded(_patient(gear, whole("max_inputs", max_inputs, 1)), unread_parts)
 
 
 def _patient(gear: SingleGear, max_inputs: int) -> Generator[int | Quotient, Quotient | None, None]:
@@ -116,17 +116,19 @@ class _Guarded(Node):
     it, and after a refusal it goes on. In all else this passes for the generator itself."""
 
     def __init__(
-        self, node: Generator[int | Quotient, Quotient | None, None], tails: list[StreamTail]
+        self,
+        node: Generator[int | Quotient, Quotient | None, None],
+        unread_parts: list[UnreadStream],
     ) -> None:
-        self._node, self._tails, self._counts = node, tails, [0] * len(tails)
+        self._node, self._unread_parts, self._counts = node, unread_parts, [0] * len(unread_parts)
         self._asked: int | None = None  # the operand whose tuple it is waiting for
 
     def send(self, item: object) -> int | Quotient:
         side, a = self._asked, None
         if side is not None:
-            a = _checked(item, self._counts[side], self._tails[side])
+            a = _checked(item, self._counts[side], self._unread_parts[side])
             self._counts[side] += 1
-            self._tails[side] = self._tails[side].after(a)
+            self._unread_parts[side] = self._unread_parts[side].after(a)
         elif item is not None:
             raise BadValue(
                 "the node has not asked for a tuple: call next, and keep the tuple until it does"
@@ -148,9 +150,9 @@ class _Guarded(Node):
         return GeneratorType
 
 
-def _checked(item: object, at: int, tail: StreamTail) -> Quotient:
+def _checked(item: object, at: int, unread: UnreadStream) -> Quotient:
     if item is None:
         raise BadType("the node asked for a tuple: send one, or () if the operand has ended")
     if at and isinstance(item, tuple) and not item:
         return END
-    return as_quotient(item, at, tail)
+    return as_quotient(item, at, unread)

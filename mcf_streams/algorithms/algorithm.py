@@ -15,7 +15,7 @@ from ..kernel.matrices import Matrix, Quotient, Vector, chained, multiply, trans
 from ..kernel.rules import BLUR, Block, Doubt
 from ..kernel.states import doubt_of_denominator, is_bounded, smallness
 from .entries import AtCorners, Blurred, E, Unsure, at_corners
-from .reader import MatrixTail, StreamTail, matrix_tail
+from .reader import UnreadDigits, UnreadStream, _shared
 from .steps import MatrixOf, Step, Steps, Watched
 
 _LEAF_BITS = 1_200  # Python's overhead dwarfs the arithmetic up to here
@@ -113,7 +113,7 @@ class Algorithm:
     def output(self, rows: Matrix, b: Quotient) -> Matrix:
         return multiply(self.steps.inverse(b, len(rows)), rows)
 
-    def part(self, cone: Matrix) -> Quotient | None:
+    def common_part(self, cone: Matrix) -> Quotient | None:
         """Only the paper's algorithms have a partial output."""
         return None
 
@@ -178,7 +178,7 @@ class Algorithm:
         matrices = {digit: transposed(self.steps.inverse(digit, m + 1)) for digit in set(digits)}
         return transposed(chained(digits, matrices, m + 1))[:width]
 
-    # Input. The methods after `tail` are what a `MatrixTail` asks.
+    # Input. The methods after `unread` are what a `UnreadDigits` asks.
 
     def dimension_of(self, first: Quotient) -> int | None:
         """The dimension that a first digit shows, if it does."""
@@ -188,30 +188,30 @@ class Algorithm:
         """The columns of a table of its digits. A longer digit would only overhang."""
         return m + 1
 
-    def revealing(self, digits: Sequence[Quotient], m: int) -> int:
+    def count_to_last_zero(self, digits: Sequence[Quotient], m: int) -> int:
         """How many of these digits must be read to see each zero that they show."""
         zeros = {digit: len(self.zeros(digit, m + 1)) for digit in dict.fromkeys(digits)}
         first = max(zeros, key=zeros.__getitem__)
         return digits.index(first) + 1 if zeros[first] else 0
 
     def cycle_matrix(self, period: Sequence[Quotient], matrix: Matrix) -> Matrix:
-        """The matrix whose powers lead to the value of a period, from its tail's `product`."""
+        """The matrix whose powers lead to the value of a period, from its unread part's `product`."""
         return matrix
 
-    def tail(self, m: int) -> StreamTail:
+    def unread(self, m: int) -> UnreadStream:
         """An operand of dimension m, before its first digit."""
-        return matrix_tail(self, m + 1, None, frozenset())
+        return _shared(self, m + 1, None, frozenset())
 
-    def fault(self, digit: Quotient, tail: MatrixTail) -> str | None:
-        return self._watched.fault_of(digit, tail.width)
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        return self._watched.fault_of(digit, unread.width)
 
     def zeros(self, digit: Quotient, n: int) -> frozenset[int]:
         """The positions that this digit shows to be zero."""
         return frozenset()
 
-    def dropped(self, digit: Quotient, tail: MatrixTail) -> frozenset[int]:
-        """The positions that are known to be zero, once this digit has followed that tail."""
-        return tail.dropped | self.zeros(digit, tail.width)
+    def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
+        """The positions that are known to be zero, once this digit has followed that unread part."""
+        return unread.dropped | self.zeros(digit, unread.width)
 
     def edges(self, digit: Quotient, n: int) -> Matrix | None:
         """Of the cone in which the vector lies after this digit, unless it is the orthant."""

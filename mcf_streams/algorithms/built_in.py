@@ -6,7 +6,7 @@ from ..kernel import compiled
 from ..kernel.matrices import Quotient, Vector
 from ..kernel.rules import Block
 from .algorithm import Algorithm
-from .reader import MatrixTail
+from .reader import UnreadDigits
 from .steps import MatrixOf, Step, Trusted
 
 
@@ -41,10 +41,10 @@ class BuiltIn(Algorithm):
         """Those that the digit shows not to be zero."""
         return ()
 
-    def fault(self, digit: Quotient, tail: MatrixTail) -> str | None:
-        if not self.is_digit(digit, tail.width):
-            return f"is no digit of {self.name} for dimension {tail.width - 1}: {self.digits}"
-        if back := tail.dropped.intersection(self.positions(digit, tail.width)):
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if not self.is_digit(digit, unread.width):
+            return f"is no digit of {self.name} for dimension {unread.width - 1}: {self.digits}"
+        if back := unread.dropped.intersection(self.positions(digit, unread.width)):
             return f"uses position {min(back) + 1}, which has dropped out"
         return None
 

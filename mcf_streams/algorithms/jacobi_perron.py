@@ -78,7 +78,7 @@ def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
     return tuple(floors) if is_bounded(cone) else None
 
 
-class FloorsTail:
+class UnreadFloors:
     """The unread part of a stream of dimension `dim`. It is non-negative, and for an ordinary
     continued fraction it is at least 1 (Algorithms 1 and 2)."""
 
@@ -89,12 +89,12 @@ class FloorsTail:
         self.least = int(dim == 1)  # quotient
         self.edges = [[mpz(1), mpz(1)], [mpz(0), mpz(1)]] if dim == 1 and width == 2 else None
 
-    def after(self, a: Quotient) -> FloorsTail:
+    def after(self, a: Quotient) -> UnreadFloors:
         if len(a) + 1 == self.width and not self.is_first:
             return self
         return type(self)(self.dim, len(a) + 1, False)
 
-    def past(self, block: Sequence[Quotient]) -> FloorsTail:
+    def past(self, block: Sequence[Quotient]) -> UnreadFloors:
         return self.after(block[-1]) if block else self
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
@@ -130,7 +130,7 @@ class JacobiPerron(BuiltIn):
     partial_output = staticmethod(partial_output)
     divides_by_last = True
 
-    def part(self, cone: Matrix) -> Quotient | None:
+    def common_part(self, cone: Matrix) -> Quotient | None:
         """What every corner has reached."""
         if not is_bounded(cone):
             return None
@@ -173,8 +173,8 @@ class JacobiPerron(BuiltIn):
         return forms[:width]
 
     @cache  # noqa: B019
-    def tail(self, m: int) -> FloorsTail:
-        return FloorsTail(m, m + 1, True)
+    def unread(self, m: int) -> UnreadFloors:
+        return UnreadFloors(m, m + 1, True)
 
     def dimension_of(self, first: Quotient) -> int:
         return len(first)
@@ -182,7 +182,7 @@ class JacobiPerron(BuiltIn):
     def digit_length(self, m: int) -> int:
         return m
 
-    def revealing(self, digits: Sequence[Quotient], m: int) -> int:
+    def count_to_last_zero(self, digits: Sequence[Quotient], m: int) -> int:
         left = len(digits[-1])
         return 0 if left == m else bisect_left(digits, -left, key=lambda a: -len(a)) + 1
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from ..errors import describe
 from ..kernel.matrices import END, Matrix, Quotient, Vector, chained, multiply
-from ..kernel.rules import Tail
+from ..kernel.rules import Unread
 from ..kernel.tuple_check import plain_tuples
 from .steps import CACHED_DIGITS
 
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from .algorithm import Algorithm
 
 
-class StreamTail(Tail, Protocol):
-    """A `Tail` that also knows what may come next, and what the tuples so far are worth."""
+class UnreadStream(Unread, Protocol):
+    """An `Unread` that also knows what may come next, and what the tuples so far are worth."""
 
-    def after(self, a: Quotient) -> StreamTail: ...
+    def after(self, a: Quotient) -> UnreadStream: ...
 
-    def past(self, block: Sequence[Quotient]) -> StreamTail: ...
+    def past(self, block: Sequence[Quotient]) -> UnreadStream: ...
 
     def fault(self, a: Quotient) -> str | None:
         """What is wrong with a as the next tuple, to follow the words "input tuple 7"."""
@@ -36,8 +36,8 @@ class StreamTail(Tail, Protocol):
         """The value so far, from the matrix of the tuples that led here."""
 
 
-class MatrixTail:
-    """The tail after the digit `last`. `dropped` are the positions that are known to be zero.
+class UnreadDigits:
+    """What follows the digit `last`. `dropped` are the positions that are known to be zero.
 
     A zero keeps its place. Its column would be a corner that never moves, so where a digit shows
     the zero, that column becomes a copy of one that does.
@@ -69,10 +69,10 @@ class MatrixTail:
             return self.past(block[:-1]).read(self.product(block[:-1]), END)
         return chained(block, {a: self._matrix(a) for a in set(block)}, self.width)
 
-    def after(self, a: Quotient) -> MatrixTail:
+    def after(self, a: Quotient) -> UnreadDigits:
         return _after(self, a)
 
-    def past(self, block: Sequence[Quotient]) -> MatrixTail:
+    def past(self, block: Sequence[Quotient]) -> UnreadDigits:
         return reduce(_after, block, self)
 
     def fault(self, a: Quotient) -> str | None:
@@ -81,11 +81,11 @@ class MatrixTail:
 
     def accepted(self, items: list[object]) -> list[Quotient] | None:
         tuples = plain_tuples(items, None, 0)
-        tail = self
+        unread = self
         for a in tuples or ():
-            if (following := _if_valid(tail, a)) is None:
+            if (following := _if_valid(unread, a)) is None:
                 return None
-            tail = following
+            unread = following
         return tuples
 
     def convergent(self, matrix: Matrix) -> Vector:
@@ -95,17 +95,17 @@ class MatrixTail:
         return [row[j] if matrix[-1][j] else sum(row) for row in matrix]
 
 
-# Equal tails are one object, so that a stream of digits walks through a small cached graph.
-matrix_tail = lru_cache(CACHED_DIGITS)(MatrixTail)
+# Equal unread parts are one object, so that a stream of digits walks through a small cached graph.
+_shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 
 
 @lru_cache(4 * CACHED_DIGITS)
-def _after(tail: MatrixTail, a: Quotient) -> MatrixTail:
+def _after(unread: UnreadDigits, a: Quotient) -> UnreadDigits:
     if a == END:
-        return matrix_tail(tail.algorithm, 1, END, frozenset())
-    return matrix_tail(tail.algorithm, tail.width, a, tail.algorithm.dropped(a, tail))
+        return _shared(unread.algorithm, 1, END, frozenset())
+    return _shared(unread.algorithm, unread.width, a, unread.algorithm.dropped(a, unread))
 
 
 @lru_cache(4 * CACHED_DIGITS)
-def _if_valid(tail: MatrixTail, a: Quotient) -> MatrixTail | None:
-    return None if tail.fault(a) else _after(tail, a)
+def _if_valid(unread: UnreadDigits, a: Quotient) -> UnreadDigits | None:
+    return None if unread.fault(a) else _after(unread, a)

@@ -29,7 +29,7 @@ class Planned(Driver):
 
 
 def state_of(node: Transform, streams: Sequence[Stream]) -> State:
-    return State(node.rows(), Shape.of(*[stream.tail() for stream in streams]))
+    return State(node.rows(), Shape.of(*[stream.unread() for stream in streams]))
 
 
 def _entries(node: Expr) -> int:

@@ -40,7 +40,7 @@ def _traced_operands(x: Expr) -> tuple[Expr, ...]:
 
 
 def _first_state(x: Transform) -> State:
-    return State(x.rows(), Shape.of(*[o.tail() for o in x.operands]))
+    return State(x.rows(), Shape.of(*[o.unread() for o in x.operands]))
 
 
 class Run:
@@ -119,10 +119,10 @@ def replay(transforms: list[Transform], log: list[Entry]) -> Iterator[State]:
     for number, move, a in log:
         (rows, shape, count, _), algorithm = states[number], transforms[number].algorithm
         if move >= 0:
-            tail = shape.tails[move]
+            unread = shape.unread_parts[move]
             rows, shape = (
-                along(rows, shape, move, tail.read, a),
-                shape.with_tail(move, tail.after(a)),
+                along(rows, shape, move, unread.read, a),
+                shape.with_unread(move, unread.after(a)),
             )
         else:
             while len(rows) > algorithm.width_at(a, transforms[number].dim):

@@ -11,7 +11,7 @@ from flint import fmpz_mat
 
 from ..algorithms import Algorithm, named
 from ..algorithms.others.subtractive import POINCARE
-from ..algorithms.reader import MatrixTail, StreamTail
+from ..algorithms.reader import UnreadDigits, UnreadStream
 from ..errors import BadValue, whole
 from ..kernel.matrices import Quotient, to_flint
 from ..mcf import MCF, checked_mcf
@@ -39,7 +39,7 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
     tuples = x.take(whole("n", n, 2))
     if len(tuples) < 2:
         raise BadValue("an expansion of one tuple has no exponents")
-    tuples, positions = _after_the_last_zero(tuples, x.algorithm.tail(x.dim))
+    tuples, positions = _after_the_last_zero(tuples, x.algorithm.unread(x.dim))
     width = x.algorithm.width_at(tuples[0], x.dim)
     rows = x.algorithm.product(tuples, width - 1, width)
     matrix = to_flint([[rows[i][j] for j in positions] for i in positions])
@@ -48,20 +48,20 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
 
 
 def _after_the_last_zero(
-    tuples: list[Quotient], tail: StreamTail
+    tuples: list[Quotient], unread: UnreadStream
 ) -> tuple[list[Quotient], list[int]]:
     """Those tuples, and the positions that are left. The first tuple is never among them."""
-    start, left = 0, _positions_left(tail)
+    start, left = 0, _positions_left(unread)
     for i, a in enumerate(tuples):
-        tail = tail.after(a)
-        if (now := _positions_left(tail)) != left:
+        unread = unread.after(a)
+        if (now := _positions_left(unread)) != left:
             start, left = i, now
     return tuples[max(start, 1) :], left
 
 
-def _positions_left(tail: StreamTail) -> list[int]:
-    dropped = tail.dropped if isinstance(tail, MatrixTail) else frozenset()
-    return [i for i in range(tail.width) if i not in dropped]
+def _positions_left(unread: UnreadStream) -> list[int]:
+    dropped = unread.dropped if isinstance(unread, UnreadDigits) else frozenset()
+    return [i for i in range(unread.width) if i not in dropped]
 
 
 def predicted_slope(result: MCF, *operands: MCF, n: int = 10_000, adaptive: bool = False) -> float:

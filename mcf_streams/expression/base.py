@@ -15,7 +15,7 @@ from gmpy2 import mpq, mpz
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import BadValue, Undecided
-from ..kernel.rules import Tail
+from ..kernel.rules import Unread
 from ..reals.constants.balls import EXACT
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
@@ -138,9 +138,9 @@ class Expr(ABC):
         """Its forms, if it is a Möbius or bilinear map."""
         return None
 
-    def tail(self) -> Tail:
+    def unread(self) -> Unread:
         """How a node reads its tuples, before the first."""
-        return self.algorithm.tail(self.dim)
+        return self.algorithm.unread(self.dim)
 
     # Structure
 

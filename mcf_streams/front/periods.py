@@ -53,7 +53,7 @@ class Periods(Tuples):
 
     def period_matrix(self, max_steps: int | None = None) -> sympy.Matrix:
         """The product of the period's matrices, as a sympy Matrix."""
-        return closed_forms().period_matrix(self._period_matrix(max_steps))
+        return closed_forms().as_matrix(self._period_matrix(max_steps))
 
     def period_polynomial(self, max_steps: int | None = None) -> sympy.Poly:
         """The characteristic polynomial of `period_matrix`, as a sympy Poly."""

@@ -112,6 +112,4 @@ class Tuples:
 
     def matrix(self, n: int) -> sympy.Matrix:
         """The matrix of the first n tuples, so that `x.matrix(n) @ x.tail(n)` equals x."""
-        return closed_forms().period_matrix(
-            complete_quotients.matrix(self._expansion, whole("n", n))
-        )
+        return closed_forms().as_matrix(complete_quotients.matrix(self._expansion, whole("n", n)))

@@ -51,7 +51,7 @@ def single_gear(
             if count and (fewer := rule.interrupted(rows, cone)):
                 rows = fewer
                 continue
-            if partial and (part := rule.part(cone)):
+            if partial and (part := rule.common_part(cone)):
                 rows = rule.partial_output(rows, part)
                 held = tuple(map(add, held or repeat(0), part))
                 yield Partial(part)
@@ -59,11 +59,11 @@ def single_gear(
             side = _next_side(cone, shape, side, adaptive and reads >= operands)
         a = yield side
         assert a is not None
-        tail = shape.tails[side]
-        rows = tail.read(rows, a) if operands == 1 else along(rows, shape, side, tail.read, a)
+        unread = shape.unread_parts[side]
+        rows = unread.read(rows, a) if operands == 1 else along(rows, shape, side, unread.read, a)
         reads += 1
-        if (rest := tail.after(a)) is not tail:
-            shape = shape.with_tail(side, rest)
+        if (rest := unread.after(a)) is not unread:
+            shape = shape.with_unread(side, rest)
 
 
 def _oriented(rows: Matrix, cone: Matrix) -> tuple[Matrix, Matrix]:
@@ -138,9 +138,9 @@ def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
         else:
             for side, block in enumerate(inputs):
                 if block:
-                    tail = shape.tails[side]
-                    rows = along(rows, shape, side, multiply, tail.product(block))
-                    shape = shape.with_tail(side, tail.past(block))
+                    unread = shape.unread_parts[side]
+                    rows = along(rows, shape, side, multiply, unread.product(block))
+                    shape = shape.with_unread(side, unread.past(block))
             report = _drain(rule, State(rows, shape, count), partial(corners, shape=shape), limit)
 
 

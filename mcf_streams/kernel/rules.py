@@ -1,4 +1,4 @@
-"""What a node needs to know of an algorithm: a `Rule` for its output, and a `Tail` for each input.
+"""What a node needs of an algorithm: a `Rule` for its output, and an `Unread` for each input.
 
 An algorithm cuts the cone of vectors into convex pieces, and applies one integer matrix on each.
 The label of a piece is a quotient tuple, or digit. `algorithms/` has the implementations.
@@ -42,7 +42,7 @@ class Rule(Protocol):
     def output(self, rows: Matrix, b: Quotient) -> Matrix:
         """The forms after the tuple b."""
 
-    def part(self, cone: Matrix) -> Quotient | None:
+    def common_part(self, cone: Matrix) -> Quotient | None:
         """A part of the next tuple that can be subtracted already, if there is one."""
 
     def partial_output(self, rows: Matrix, b: Quotient) -> Matrix:
@@ -59,7 +59,7 @@ class Rule(Protocol):
         first step. An entry 0 is exact, and `inverse` must have a zero column for it."""
 
 
-class Tail(Protocol):
+class Unread(Protocol):
     """The input side: the unread part of an operand, a vector in a known cone. It is immutable."""
 
     @property
@@ -73,11 +73,11 @@ class Tail(Protocol):
     def read(self, rows: Matrix, a: Quotient) -> Matrix:
         """Input: substitute the tuple a, or `END`, into linear forms."""
 
-    def after(self, a: Quotient) -> "Tail":
+    def after(self, a: Quotient) -> "Unread":
         """What is unread then."""
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
-        """The matrix B with v = B v', where these tuples lead from this tail v to v'."""
+        """The matrix B with v = B v', where these tuples lead from this unread part v to v'."""
 
-    def past(self, block: Sequence[Quotient]) -> "Tail":
+    def past(self, block: Sequence[Quotient]) -> "Unread":
         """That v'."""

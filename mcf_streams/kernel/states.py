@@ -14,27 +14,31 @@ from typing import NamedTuple, TypeVar
 from gmpy2 import mpz
 
 from .matrices import Matrix, Vector, combination, multiply
-from .rules import Doubt, Tail
+from .rules import Doubt, Unread
 
 T = TypeVar("T")
 
 
 class Shape(NamedTuple):
-    """The layout of a state's columns. All but `tails` is derived, and kept here for speed."""
+    """The layout of a state's columns. All but `unread_parts` is derived, and kept here for speed."""
 
-    tails: tuple[Tail, ...]
+    unread_parts: tuple[Unread, ...]
     widths: tuple[int, ...]
-    narrow: tuple[tuple[int, Matrix], ...]  # the operands whose tails have `edges`, with those
+    narrow: tuple[
+        tuple[int, Matrix], ...
+    ]  # the operands that have `edges`, with those
 
     @classmethod
-    def of(cls, *tails: Tail) -> "Shape":
-        narrow = [(side, edges) for side, tail in enumerate(tails) if (edges := tail.edges)]
-        return cls(tails, tuple([tail.width for tail in tails]), tuple(narrow))
+    def of(cls, *unread_parts: Unread) -> "Shape":
+        narrow = [
+            (side, edges) for side, unread in enumerate(unread_parts) if (edges := unread.edges)
+        ]
+        return cls(unread_parts, tuple([unread.width for unread in unread_parts]), tuple(narrow))
 
-    def with_tail(self, side: int, tail: Tail) -> "Shape":
-        if tail is self.tails[side]:
+    def with_unread(self, side: int, unread: Unread) -> "Shape":
+        if unread is self.unread_parts[side]:
             return self
-        return Shape.of(*self.tails[:side], tail, *self.tails[side + 1 :])
+        return Shape.of(*self.unread_parts[:side], unread, *self.unread_parts[side + 1 :])
 
 
 class State(NamedTuple):
@@ -68,7 +72,7 @@ def along(
 
 
 def corners(rows: Matrix, shape: Shape) -> Matrix:
-    """The corners to test: the forms at the edges of the operands' tails."""
+    """The corners to test: the forms at the edges of the operands' unread parts."""
     for side, edges in shape.narrow:
         rows = along(rows, shape, side, multiply, edges)
     return rows

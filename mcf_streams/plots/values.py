@@ -100,11 +100,11 @@ def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
 
 def _bounded_triangles(x: MCF) -> Iterator[tuple[int, list[tuple[float, float]]]]:
     """The number of tuples read, and the corners."""
-    matrix, tail = identity(3), x.algorithm.tail(2)
+    matrix, unread = identity(3), x.algorithm.unread(2)
     for count, a in enumerate(x, 1):
-        if count > 1 and min(map(min, tail.product([a]))) < 0:
+        if count > 1 and min(map(min, unread.product([a]))) < 0:
             raise BadValue(f"{x.algorithm.name} has a negative matrix, so no nested triangles")
-        matrix, tail = tail.read(matrix, a), tail.after(a)
+        matrix, unread = unread.read(matrix, a), unread.after(a)
         if all(matrix[-1]):
             yield count, [(int(p) / int(r), int(q) / int(r)) for p, q, r in zip(*matrix)]
         elif count > _MOST_UNBOUNDED:

@@ -51,7 +51,7 @@ def _terms(node: Expr, operands: list[list[Term]]) -> list[Term]:
     return node.closed_form(operands)
 
 
-def period_matrix(matrix: Matrix) -> sympy.Matrix:
+def as_matrix(matrix: Matrix) -> sympy.Matrix:
     return sympy.Matrix([[int(c) for c in row] for row in matrix])
 
 

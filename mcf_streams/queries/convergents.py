@@ -34,14 +34,14 @@ def _ratios(point: Vector, index: int) -> tuple[Fraction, ...]:
 def last_convergent(
     tuples: list[Quotient], dim: int | None = None, algorithm: Algorithm = JACOBI_PERRON
 ) -> tuple[Fraction, ...]:
-    tail = algorithm.tail(dim or len(tuples[0]))
-    return _ratios(tail.past(tuples).convergent(tail.product(tuples)), len(tuples) - 1)
+    unread = algorithm.unread(dim or len(tuples[0]))
+    return _ratios(unread.past(tuples).convergent(unread.product(tuples)), len(tuples) - 1)
 
 
 def convergents(
     tuples: Iterable[Quotient], dim: int, algorithm: Algorithm = JACOBI_PERRON
 ) -> Iterator[tuple[Fraction, ...]]:
-    matrix, tail = identity(dim + 1), algorithm.tail(dim)
+    matrix, unread = identity(dim + 1), algorithm.unread(dim)
     for index, a in enumerate(tuples):
-        matrix, tail = tail.read(matrix, a), tail.after(a)
-        yield _ratios(tail.convergent(matrix), index)
+        matrix, unread = unread.read(matrix, a), unread.after(a)
+        yield _ratios(unread.convergent(matrix), index)

@@ -14,7 +14,7 @@ from ...kernel.matrices import Matrix, Quotient, Vector, identity
 from ...kernel.rules import Block
 from .. import jacobi_perron
 from ..entries import E
-from ..jacobi_perron import FloorsTail, JacobiPerron
+from ..jacobi_perron import JacobiPerron, UnreadFloors
 
 T = TypeVar("T")
 
@@ -45,7 +45,7 @@ def _read(rows: Matrix, a: Quotient) -> Matrix:
     return list(map(_mirrored, jacobi_perron.read(list(map(_mirrored, rows)), a[::-1])))
 
 
-class _Tail(FloorsTail):
+class _UnreadMirrored(UnreadFloors):
     read = staticmethod(_read)
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
@@ -76,8 +76,8 @@ class _Bernstein(JacobiPerron):
         return _both_mirrored(super().inverse_product(_reversed(digits), m, width))
 
     @cache  # noqa: B019
-    def tail(self, m: int) -> FloorsTail:
-        return _Tail(m, m + 1, True)
+    def unread(self, m: int) -> UnreadFloors:
+        return _UnreadMirrored(m, m + 1, True)
 
 
 BERNSTEIN = _Bernstein("bernstein", step, matrix)

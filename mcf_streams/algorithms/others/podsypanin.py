@@ -11,7 +11,7 @@ from gmpy2 import mpz
 from ...kernel.matrices import Matrix, Quotient, transposed
 from ..built_in import BuiltIn, unit_matrix
 from ..entries import AtCorners, E
-from ..reader import MatrixTail
+from ..reader import UnreadDigits
 
 
 def podsypanin(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -33,7 +33,7 @@ def podsypanin_matrix(digit: Quotient, n: int) -> list[list[int]]:
 
 class _Podsypanin(BuiltIn):
     """An entry that is never chosen would leave a corner that never moves. So we use what a true
-    expansion tells of its tail, and accept only digits that keep to that."""
+    expansion tells of its unread part, and accept only digits that keep to it."""
 
     digits = "a digit is m floors, and then a position from 1 to m"
     divides_by_last = True
@@ -53,23 +53,23 @@ class _Podsypanin(BuiltIn):
     def newest(self, digit: Quotient, n: int) -> int:
         return digit[-1] - 1
 
-    def dropped(self, digit: Quotient, tail: MatrixTail) -> frozenset[int]:
+    def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
         """The floor 1 away from the last position means a tie, and so a remainder of zero."""
-        if not tail.last:
-            return tail.dropped
-        return tail.dropped.union(self.positions(digit, tail.width)) - {tail.last[-1] - 1}
+        if not unread.last:
+            return unread.dropped
+        return unread.dropped.union(self.positions(digit, unread.width)) - {unread.last[-1] - 1}
 
-    def fault(self, digit: Quotient, tail: MatrixTail) -> str | None:
-        if (fault := super().fault(digit, tail)) or not tail.last:
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if (fault := super().fault(digit, unread)) or not unread.last:
             return fault
         *others, chosen = digit
-        floor = others.pop(tail.last[-1] - 1)
+        floor = others.pop(unread.last[-1] - 1)
         if floor < 1 or not {0, 1}.issuperset(others):
             return (
-                f"is no digit of {self.name} after one that ends in {tail.last[-1]}: the floor at "
+                f"is no digit of {self.name} after one that ends in {unread.last[-1]}: the floor at "
                 "that position must be positive, and the others 0, or 1 in a tie"
             )
-        if chosen - 1 in self.dropped(digit, tail):
+        if chosen - 1 in self.dropped(digit, unread):
             return f"uses position {chosen}, which has dropped out"
         return None
 

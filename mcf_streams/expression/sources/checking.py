@@ -5,19 +5,19 @@ from operator import index
 from typing import TypeAlias, TypeGuard, TypeVar
 
 from ...algorithms import JACOBI_PERRON, Algorithm
-from ...algorithms.reader import StreamTail
+from ...algorithms.reader import UnreadStream
 from ...errors import BadType, BadValue, MCFError, describe, whole
 from ...kernel.matrices import Quotient
-from ...kernel.rules import Tail
+from ...kernel.rules import Unread
 from ...reals.foreign.recognition import is_kind, is_scalar
 from ...support.limits import MAX_DIMENSION
 
 _ONE_BY_ONE = 2  # items at the start that differ from the rest: in sign, or by showing a zero
 
 
-T = TypeVar("T", bound=Tail)
+T = TypeVar("T", bound=Unread)
 
-# The items up to the first bad one, the tail after them, and what is wrong with that one.
+# The items up to the first bad one, the unread part after them, and what is wrong with that one.
 Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 
@@ -41,25 +41,25 @@ def as_integers(item: object, at: int) -> Quotient:
     return a
 
 
-def as_quotient(item: object, at: int, tail: StreamTail) -> Quotient:
+def as_quotient(item: object, at: int, unread: UnreadStream) -> Quotient:
     a = as_integers(item, at)
-    if fault := tail.fault(a):
+    if fault := unread.fault(a):
         raise BadValue(f"input tuple {at} {fault}")
     return a
 
 
-def following(items: Sequence[object], at: int, tail: StreamTail) -> Checked[StreamTail]:
-    """The items that validly follow `at` tuples, which have led to this tail."""
+def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked[UnreadStream]:
+    """The items that validly follow `at` tuples, which have led to this unread part."""
     good: list[Quotient] = []
     for i, item in enumerate(items):
-        if at + i == max(at, _ONE_BY_ONE) and (rest := tail.accepted(list(items[i:]))):
-            return (good + rest if good else rest, tail.past(rest), None)
+        if at + i == max(at, _ONE_BY_ONE) and (rest := unread.accepted(list(items[i:]))):
+            return (good + rest if good else rest, unread.past(rest), None)
         try:
-            good.append(as_quotient(item, at + i, tail))
+            good.append(as_quotient(item, at + i, unread))
         except MCFError as error:
-            return (good, tail, error)
-        tail = tail.after(good[-1])
-    return (good, tail, None)
+            return (good, unread, error)
+        unread = unread.after(good[-1])
+    return (good, unread, None)
 
 
 def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:
@@ -87,5 +87,5 @@ def checked(
         dim = dimension(JACOBI_PERRON, (before or items)[0], None)
     except MCFError as error:
         return [], error
-    good, _, fault = following(items, len(before), JACOBI_PERRON.tail(dim).past(before))
+    good, _, fault = following(items, len(before), JACOBI_PERRON.unread(dim).past(before))
     return good, fault

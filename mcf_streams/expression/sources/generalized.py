@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from ...algorithms import JACOBI_PERRON
 from ...errors import BadType, BadValue, MCFError, describe
 from ...kernel.matrices import END, Matrix, Quotient, identity, multiply
-from ...kernel.rules import Tail
+from ...kernel.rules import Unread
 from ...kernel.tuple_check import plain_tuples
 from ...reals.foreign.convert import rational
 from .checking import Checked, is_ordered
@@ -24,7 +24,7 @@ from .streams import Opaque
 _ONE_BY_ONE = 32  # pairs; a longer run is multiplied by halves
 
 
-class _PairsTail:
+class _UnreadPairs:
     """A pair is kept as (a, b), or as (a, b, c) for the rationals a/c and b/c."""
 
     edges = None
@@ -44,35 +44,35 @@ class _PairsTail:
             return multiply(self.product(block[:middle]), self.product(block[middle:]))
         return reduce(self.read, block, identity(2))
 
-    def after(self, a: Quotient) -> _PairsTail:
-        return _PairsTail(1) if a == END else self
+    def after(self, a: Quotient) -> _UnreadPairs:
+        return _UnreadPairs(1) if a == END else self
 
-    def past(self, block: Sequence[Quotient]) -> _PairsTail:
+    def past(self, block: Sequence[Quotient]) -> _UnreadPairs:
         return self.after(block[-1]) if block else self
 
 
-class Pairs(Iterated[Tail]):
+class Pairs(Iterated[Unread]):
     def __init__(self, pairs: Iterable[object], truncated: bool) -> None:
         if not is_ordered(pairs):
             raise BadType(f"expected an iterable of pairs (a, b), not {describe(pairs)}")
         super().__init__(pairs, truncated, "pair")
         Opaque.__init__(self, 1, JACOBI_PERRON)
-        self._tail = self.tail()
+        self._unread = self.unread()
 
-    def tail(self) -> Tail:
-        return _PairsTail(2)
+    def unread(self) -> Unread:
+        return _UnreadPairs(2)
 
-    def revealing(self, tuples: list[Quotient]) -> int:
+    def count_to_last_zero(self, tuples: list[Quotient]) -> int:
         return 0
 
-    def _following(self, items: list[object], at: int, tail: Tail) -> Checked[Tail]:
+    def _following(self, items: list[object], at: int, unread: Unread) -> Checked[Unread]:
         good = plain_tuples(items, 2, 1) or []
         for index, item in enumerate(items[len(good) :], at):
             try:
                 good.append(_pair(item, index))
             except MCFError as error:
-                return (good, tail, error)
-        return (good, tail, None)
+                return (good, unread, error)
+        return (good, unread, None)
 
     def __reduce__(self) -> tuple[object, ...]:
         items, truncated = self._as_given()

@@ -10,7 +10,7 @@ from typing import Generic
 from weakref import WeakValueDictionary
 
 from ...algorithms import JACOBI_PERRON, Algorithm
-from ...algorithms.reader import StreamTail
+from ...algorithms.reader import UnreadStream
 from ...errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
 from ...support.cautions import caution
 from ...support.locks import Lock
@@ -24,7 +24,7 @@ _STARTED, _COMPLETE = object(), object()
 @dataclass
 class _Batch(Generic[T]):
     start: int
-    tail: T  # before it
+    unread: T  # before it
     wanted: int
     items: list[object]  # `_STARTED`, what has been read, and `_COMPLETE` if nothing has raised
 
@@ -42,10 +42,10 @@ class Iterated(Opaque, Generic[T]):
         self._items = map(mul, filterfalse(self._latest.append, self._iterator), repeat(1))
         self._batch: _Batch[T] | None = None
         self._lock = Lock()
-        self._tail: T  # after `tuples`
+        self._unread: T  # after `tuples`
 
     @abstractmethod
-    def _following(self, items: list[object], at: int, tail: T) -> Checked[T]: ...
+    def _following(self, items: list[object], at: int, unread: T) -> Checked[T]: ...
 
     def _as_given(self) -> tuple[Sequence[object], bool]:
         """Items and `truncated`, from which to make a copy."""
@@ -70,7 +70,7 @@ class Iterated(Opaque, Generic[T]):
                 self._accept(self._batch, None)
             while len(self.tuples) < count and not self.ended and self.fault is None:
                 start = len(self.tuples)
-                self._read(_Batch(start, self._tail, min(count - start, _LARGEST_BATCH), []))
+                self._read(_Batch(start, self._unread, min(count - start, _LARGEST_BATCH), []))
 
     def _read(self, batch: _Batch[T]) -> None:
         """One call into C both reads and records how far it came. So wherever Ctrl-C lands, no
@@ -101,7 +101,7 @@ class Iterated(Opaque, Generic[T]):
         if batch.items and self.fault is None:
             is_complete = batch.items[-1] is _COMPLETE
             items = batch.items[1:-1] if is_complete else batch.items[1:]
-            good, self._tail, bad_item = self._following(items, batch.start, batch.tail)
+            good, self._unread, bad_item = self._following(items, batch.start, batch.unread)
             self.tuples[batch.start :] = good
             count, has_run_out = len(self.tuples), len(items) < batch.wanted
             if bad_item:
@@ -121,7 +121,7 @@ class Iterated(Opaque, Generic[T]):
         self._batch = None
 
 
-class Quotients(Iterated[StreamTail]):
+class Quotients(Iterated[UnreadStream]):
     """Digits of an algorithm. The first is read at once, since it may show the dimension."""
 
     def __init__(
@@ -136,12 +136,14 @@ class Quotients(Iterated[StreamTail]):
         if not first:
             raise BadValue("there are no quotients: an MCF needs at least one tuple")
         Opaque.__init__(self, dimension(algorithm, first[0], dim), algorithm)
-        self.tuples, self._tail, error = following(first, 0, algorithm.tail(self.dim))
+        self.tuples, self._unread, error = following(first, 0, algorithm.unread(self.dim))
         if error:
             raise error
 
-    def _following(self, items: list[object], at: int, tail: StreamTail) -> Checked[StreamTail]:
-        return following(items, at, tail)
+    def _following(
+        self, items: list[object], at: int, unread: UnreadStream
+    ) -> Checked[UnreadStream]:
+        return following(items, at, unread)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Quotients, (*self._as_given(), self.algorithm, self.dim)

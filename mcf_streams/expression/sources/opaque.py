@@ -8,7 +8,7 @@ from flint import arb
 
 from ...errors import Pole
 from ...kernel.matrices import Matrix, Vector, apply_long, bit_size, identity, multiply
-from ...kernel.rules import Tail
+from ...kernel.rules import Unread
 from ...kernel.states import is_bounded
 from ...reals.constants.balls import GUARD_BITS, accuracy
 from ...support.limits import reading_effort
@@ -32,7 +32,7 @@ class _Cursor(NamedTuple):
 
     position: int
     matrix: Matrix
-    tail: Tail
+    unread: Unread
     corner: Vector  # one of those that enclose the value
     spread: list[arb]  # holds the value's distance from that corner; empty if unbounded
     bits: int  # the accuracy that this gives
@@ -43,11 +43,11 @@ class Reading:
 
     def __init__(self, stream: "Stream", head_start: int) -> None:
         self._stream, self._head_start = stream, head_start
-        self._cursor = _Cursor(0, identity(stream.dim + 1), stream.tail(), [], [], 0)
+        self._cursor = _Cursor(0, identity(stream.dim + 1), stream.unread(), [], [], 0)
 
     def advance(self, bits: int) -> int:
         """It reads at most half as much again, to keep the promise of laziness."""
-        stream, (position, matrix, tail, _, _, reached) = self._stream, self._cursor
+        stream, (position, matrix, unread, _, _, reached) = self._stream, self._cursor
         if reached >= bits:
             return reached
         if position == 0:
@@ -55,13 +55,13 @@ class Reading:
         else:
             count = min(position // 2, (bits - reached) * position // max(reached, 1)) + 4
         if block := stream.block(position, position + count):
-            matrix, tail = multiply(matrix, tail.product(block)), tail.past(block)
+            matrix, unread = multiply(matrix, unread.product(block)), unread.past(block)
             if not any(matrix[-1]):
                 raise infinite_value()
-            cone = multiply(matrix, tail.edges) if tail.edges else matrix
+            cone = multiply(matrix, unread.edges) if unread.edges else matrix
             corner, spread = [row[0] for row in cone], _spread(cone)
             reached = min(map(accuracy, spread), default=0)
-            self._cursor = _Cursor(position + len(block), matrix, tail, corner, spread, reached)
+            self._cursor = _Cursor(position + len(block), matrix, unread, corner, spread, reached)
         return reached
 
     def balls(self) -> list[arb]:

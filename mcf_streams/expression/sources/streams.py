@@ -88,28 +88,28 @@ class Opaque(Stream):
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         return evaluation.supplies[self].balls()
 
-    def revealing(self, tuples: list[Quotient]) -> int:
+    def count_to_last_zero(self, tuples: list[Quotient]) -> int:
         """How many of its tuples must be read to see each exact zero that they show."""
-        return self.algorithm.revealing(tuples, self.dim)
+        return self.algorithm.count_to_last_zero(tuples, self.dim)
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
         """Unknowns stand for all that follows the last interruption seen so far."""
         self.fill_if_listed()
         if self.ended:
-            return [field.number(c) for (c,) in self.tail().product([*self.tuples, END])]
+            return [field.number(c) for (c,) in self.unread().product([*self.tuples, END])]
         tuples = self.tuples.copy()
-        if not (known := tuples and self.revealing(tuples)):
+        if not (known := tuples and self.count_to_last_zero(tuples)):
             return unknowns(field, self.operation, self.dim)
-        matrix = self.tail().product(tuples[:known])
-        # The stream may end there, with its tail at infinity. So the last entry is unknown too.
-        tail = unknowns(field, self.operation, len(matrix[0]))[:-1]
-        return [field.combination(row, tail) for row in matrix]
+        matrix = self.unread().product(tuples[:known])
+        # The stream may end there, with the rest at infinity. So the last entry is unknown too.
+        unread = unknowns(field, self.operation, len(matrix[0]))[:-1]
+        return [field.combination(row, unread) for row in matrix]
 
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
         self.fill_if_listed()
         self.fill(current_budget())
         if self.ended:
-            *point, (denominator,) = self.tail().product([*self.tuples, END])
+            *point, (denominator,) = self.unread().product([*self.tuples, END])
             if not denominator:
                 raise infinite_value()
             return [operations.number(mpq(c, denominator)) for (c,) in point]
