@@ -22,7 +22,7 @@ from collections.abc import Generator
 from types import GeneratorType
 from typing import Any, TypeAlias
 
-from .algorithms import Algorithm, named, readable
+from .algorithms import Algorithm, named, readable, reader_of, rule_of
 from .algorithms.reader import UnreadStream
 from .engine.stepper import PATIENCE
 from .errors import BadType, BadValue, Undecided, counted, whole
@@ -75,15 +75,19 @@ def _node(
     algorithm: _Choice,
     inputs: _Choice | tuple[_Choice, ...] | None,
 ) -> Node:
-    rule = named(algorithm)
-    rule.check_dimension(len(forms) - 1)
-    choices = inputs if isinstance(inputs, tuple) else (inputs or rule,) * len(dims)
+    output = named(algorithm)
+    rule_of(output).check_dimension(len(forms) - 1)
+    choices = inputs if isinstance(inputs, tuple) else (inputs or output,) * len(dims)
     if len(choices) != len(dims):
         raise BadValue(
             f"inputs names {len(choices)} algorithms for {counted(len(dims), 'operand')}"
         )
-    unread_parts = [readable(choice, dim).unread(dim) for choice, dim in zip(choices, dims)]
-    gear = single_gear(rule, State(dense(forms, *dims), Shape.of(*unread_parts)), partial)
+    unread_parts = [
+        reader_of(readable(choice, dim)).unread(dim) for choice, dim in zip(choices, dims)
+    ]
+    gear = single_gear(
+        rule_of(output), State(dense(forms, *dims), Shape.of(*unread_parts)), partial
+    )
     return _Guarded(_patient(gear, whole("max_inputs", max_inputs, 1)), unread_parts)
 
 

@@ -1,7 +1,12 @@
-"""What one step is: Jacobi–Perron, the other built-in algorithms, and a user's own."""
+"""What one step is: the paper's Jacobi–Perron, a user's own, and in `others` the rest.
+
+Start at `jacobi_perron.py`. An `Algorithm` has a `rule` for putting digits out, and a `reader`.
+"""
 
 from ..errors import BadType, BadValue, describe, whole
 from .algorithm import Algorithm as Algorithm
+from .algorithm import reader_of as reader_of
+from .algorithm import rule_of as rule_of
 from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
 from .others.bernstein import BERNSTEIN
 from .others.planar import CASSAIGNE, REVERSE, TRIANGLE
@@ -46,5 +51,5 @@ def readable(algorithm: object, dim: int | None = None) -> Algorithm:
             f"digits of {found.name} cannot be read without its matrices: pass matrix= to Algorithm"
         )
     if dim is not None:
-        found.check_dimension(whole("dim", dim, 1))
+        rule_of(found).check_dimension(whole("dim", dim, 1))
     return found

@@ -1,24 +1,9 @@
-"""An algorithm, from its plain step function. All that the engine asks of it follows from that.
+"""What a user defines. All that the engine asks of an algorithm follows from its two functions."""
 
-The step runs on `entries`, which prove each comparison. That gives the digit, the matrix, and at a
-tie the wall to ask about. A subclass may replace any method by a faster one.
-"""
-
-from __future__ import annotations
-
-from collections.abc import Sequence
-
-from gmpy2 import mpz
-
-from ..errors import BadType, BadValue, describe
-from ..kernel.matrices import Matrix, Quotient, Vector, chained, multiply, transposed, unpack
-from ..kernel.rules import BLUR, Block, Doubt
-from ..kernel.states import doubt_of_denominator, is_bounded, smallness
-from .entries import AtCorners, Blurred, E, Unsure, at_corners
-from .reader import UnreadDigits, UnreadStream, _shared
-from .steps import MatrixOf, Step, Steps, Watched
-
-_LEAF_BITS = 1_200  # Python's overhead dwarfs the arithmetic up to here
+from ..errors import BadType, describe
+from .reader import OwnReader, Reader
+from .rule import StepRule
+from .steps import MatrixOf, Step, Watched
 
 
 class Algorithm:
@@ -35,12 +20,7 @@ class Algorithm:
     ...     return ((1,), [x - y, y]) if x >= y else ((0,), [x, y - x])
     >>> MCF("pi").using(Algorithm("farey", farey)).take(5)
     [(1,), (1,), (1,), (0,), (0,)]
-
-    Only `name`, `step` and `matrix` are public.
     """
-
-    domain = "no coordinate is negative, and one is positive"
-    divides_by_last = False  # if so, the last entry is never zero while the expansion goes on
 
     def __init__(self, name: str, step: Step, matrix: MatrixOf | None = None) -> None:
         if not (isinstance(name, str) and name):
@@ -48,8 +28,9 @@ class Algorithm:
         if not callable(step) or not (matrix is None or callable(matrix)):
             raise BadType("step and matrix must be functions: step(v) and matrix(digit, n)")
         self.name, self.step, self.matrix = name, step, matrix
-        self._watched = Watched(name, step, matrix)
-        self.steps: Steps = self._watched
+        steps = Watched(name, step, matrix)
+        self._rule = StepRule(name, steps)
+        self._reader: Reader = OwnReader(name, steps)
 
     def __repr__(self) -> str:
         return f"<Algorithm {self.name}>"
@@ -57,181 +38,12 @@ class Algorithm:
     def __reduce__(self) -> tuple[object, ...]:
         return Algorithm, (self.name, self.step, self.matrix)
 
-    # Where it is defined
 
-    def has_dimension(self, m: int) -> bool:
-        return True
+def rule_of(algorithm: Algorithm) -> StepRule:
+    """How its digits are put out."""
+    return algorithm._rule
 
-    def check_dimension(self, m: int) -> None:
-        if not self.has_dimension(m):
-            raise BadValue(f"{self.name} is defined for dimension 2 only, not {m}")
 
-    def is_in_domain(self, v: list[AtCorners]) -> bool:
-        return all(c >= 0 for c in v) and any(v[:-1])
-
-    def has_ended(self, v: list[E]) -> bool:
-        """Whether only one entry is left. It asks about zeros only if it must."""
-        return sum([c.is_clear_of_zero() for c in v]) < 2 and sum(map(bool, v)) < 2
-
-    # Output: the kernel's `Rule`
-
-    def agreed(self, cone: Matrix, is_first: bool) -> Quotient | None:
-        if is_first and not is_bounded(cone):
-            return None
-        try:
-            return self._digit(cone, is_first)
-        except Unsure:
-            return None
-
-    def doubts(self, cone: Matrix, is_first: bool) -> list[Doubt]:
-        if is_first and not is_bounded(cone):
-            return [doubt_of_denominator(cone)]
-        try:
-            self._digit(cone, is_first)
-        except Unsure as unsure:
-            # Entries may differ hugely in size, so closeness is measured against the least.
-            clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
-            if unsure.wall is not None:
-                bits = smallness(unsure.wall.values, min(clear)) if clear else 0
-                return [Doubt(tuple(unsure.wall.form), bits)]
-        return []
-
-    def _digit(self, cone: Matrix, is_first: bool) -> Quotient | None:
-        """The digit of every corner, or None at the end. It may raise `Unsure`."""
-        v = at_corners(cone)
-        if is_first and not self.is_in_domain(v):
-            raise BadValue(
-                f"the value is outside the domain of {self.name}: {self.domain}. "
-                "The algorithm jacobi-perron takes any value"
-            )
-        if not is_first and self.has_ended(v):
-            return None
-        digit, following = self.steps.run(v)
-        self.steps.note(digit, following)
-        return digit
-
-    def output(self, rows: Matrix, b: Quotient) -> Matrix:
-        return multiply(self.steps.inverse(b, len(rows)), rows)
-
-    def common_part(self, cone: Matrix) -> Quotient | None:
-        """Only the paper's algorithms have a partial output."""
-        return None
-
-    def partial_output(self, rows: Matrix, b: Quotient) -> Matrix:
-        return rows
-
-    def interrupted(self, rows: Matrix, cone: Matrix) -> Matrix | None:
-        """A zero keeps its place until a single entry is left."""
-        left = [row for row, values in zip(rows, cone) if any(values)]
-        return left if len(left) == 1 else None
-
-    def without_last(self, rows: Matrix) -> Matrix:
-        """The forms after an interruption, for an algorithm whose vectors get shorter."""
-        return rows[:-1]
-
-    def leaf_bits(self, n: int) -> int:
-        return self.python_leaf_bits(n)
-
-    def leaf(self, v: Vector, limit: int) -> Block:
-        return self.python_leaf(v, limit)
-
-    def python_leaf_bits(self, n: int) -> int:
-        return _LEAF_BITS
-
-    def python_leaf(self, v: Vector, limit: int) -> Block:
-        """The sizes of a form's coefficients add up to at most its error. So while the errors are
-        below 2^(width - 1), the packed forms cannot have overflowed."""
-        width = min([c.bit_length() for c in v if c])
-        zero, largest_error = mpz(0), mpz(1) << (width - 1)
-        entries = [
-            Blurred(c, mpz(BLUR), mpz(1) << (width * i)) if c else Blurred(zero, zero, zero)
-            for i, c in enumerate(v)
-        ]
-        digits: list[Quotient] = []
-        try:
-            while len(digits) < limit and not self.has_ended(entries):
-                digit, following = self.steps.run(entries)
-                if max([c.error for c in following]) >= largest_error:
-                    break
-                if not self.steps.is_as_noted(digit, entries, following):
-                    break  # a single step will note the digit, or report the fault
-                digits.append(digit)
-                entries = following
-        except (Unsure, Exception):  # a single step will raise a fault, after the digits before it
-            pass
-        inverse = unpack([c.form for c in entries], width)
-        return Block(digits, inverse, [c.value for c in entries])
-
-    # The matrices of many digits. `width` entries are left after them.
-
-    def width_at(self, digit: Quotient, m: int) -> int:
-        """The length of a vector that has this digit, in an expansion of dimension m."""
-        return m + 1
-
-    def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
-        """The matrix B with v = B v', where these digits lead from v to v'."""
-        matrices = {digit: self.steps.forward(digit, m + 1) for digit in set(digits)}
-        return [row[:width] for row in chained(digits, matrices, m + 1)]
-
-    def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
-        """The forms that take v to a positive multiple of v'."""
-        matrices = {digit: transposed(self.steps.inverse(digit, m + 1)) for digit in set(digits)}
-        return transposed(chained(digits, matrices, m + 1))[:width]
-
-    # Input. The methods after `unread` are what a `UnreadDigits` asks.
-
-    def dimension_of(self, first: Quotient) -> int | None:
-        """The dimension that a first digit shows, if it does."""
-        return None
-
-    def digit_length(self, m: int) -> int:
-        """The columns of a table of its digits. A longer digit would only overhang."""
-        return m + 1
-
-    def count_to_last_zero(self, digits: Sequence[Quotient], m: int) -> int:
-        """How many of these digits must be read to see each zero that they show."""
-        zeros = {digit: len(self.zeros(digit, m + 1)) for digit in dict.fromkeys(digits)}
-        first = max(zeros, key=zeros.__getitem__)
-        return digits.index(first) + 1 if zeros[first] else 0
-
-    def cycle_matrix(self, period: Sequence[Quotient], matrix: Matrix) -> Matrix:
-        """The matrix whose powers lead to the value of a period, from its unread part's `product`."""
-        return matrix
-
-    def unread(self, m: int) -> UnreadStream:
-        """An operand of dimension m, before its first digit."""
-        return _shared(self, m + 1, None, frozenset())
-
-    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
-        return self._watched.fault_of(digit, unread.width)
-
-    def zeros(self, digit: Quotient, n: int) -> frozenset[int]:
-        """The positions that this digit shows to be zero."""
-        return frozenset()
-
-    def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
-        """The positions that are known to be zero, once this digit has followed that unread part."""
-        return unread.dropped | self.zeros(digit, unread.width)
-
-    def edges(self, digit: Quotient, n: int) -> Matrix | None:
-        """Of the cone in which the vector lies after this digit, unless it is the orthant."""
-        return None
-
-    def newest(self, digit: Quotient, n: int) -> int:
-        """The column that this digit moves furthest: the next convergent."""
-        weights = [sum(map(abs, column)) for column in zip(*self.steps.forward(digit, n))]
-        return weights.index(max(weights))
-
-    def last_entry(self, digit: Quotient, n: int) -> int:
-        """The one entry that is left if the expansion ends with this digit."""
-        fitting = [
-            j
-            for j, column in enumerate(transposed(self.steps.forward(digit, n)))
-            if column.count(0) < n - 1 and self._watched.step_of(column, digit)
-        ]
-        if len(fitting) > 1:
-            raise BadValue(
-                f"the last digit, {describe(digit)}, does not show which entry {self.name} ends "
-                "with, so the digits have no single value: pass truncated=True"
-            )
-        return fitting[0] if fitting else self.newest(digit, n)
+def reader_of(algorithm: Algorithm) -> Reader:
+    """How its digits are read."""
+    return algorithm._reader

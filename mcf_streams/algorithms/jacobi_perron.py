@@ -20,8 +20,9 @@ from ..kernel.rules import Block, Doubt
 from ..kernel.states import doubt_of_denominator, is_bounded, smallness
 from ..kernel.tuple_check import plain_tuples
 from . import jacobi_perron_blocks as blocks
-from .built_in import BuiltIn
+from .built_in import BuiltIn, CompiledRule
 from .entries import E
+from .reader import Reader
 
 
 def step(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -122,7 +123,7 @@ class UnreadFloors:
         return None
 
 
-class JacobiPerron(BuiltIn):
+class FloorsRule(CompiledRule):
     """It makes the paper's moves directly, where other algorithms run their step on entries."""
 
     agreed = staticmethod(agreed_floors)
@@ -172,6 +173,8 @@ class JacobiPerron(BuiltIn):
             forms = multiply(inverted(blocks.product(list(run))), forms[: length + 1])
         return forms[:width]
 
+
+class FloorsReader(Reader):
     @cache  # noqa: B019
     def unread(self, m: int) -> UnreadFloors:
         return UnreadFloors(m, m + 1, True)
@@ -187,4 +190,4 @@ class JacobiPerron(BuiltIn):
         return 0 if left == m else bisect_left(digits, -left, key=lambda a: -len(a)) + 1
 
 
-JACOBI_PERRON = JacobiPerron("jacobi-perron", step, matrix)
+JACOBI_PERRON = BuiltIn("jacobi-perron", step, matrix, FloorsRule, FloorsReader)

@@ -1,19 +1,16 @@
-"""Digits as input: the unread part of a stream, for an algorithm that has one matrix a digit."""
+"""Digits as input: which may be read, and what they tell of the part that is not read yet."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
-from ..errors import describe
-from ..kernel.matrices import END, Matrix, Quotient, Vector, chained, multiply
+from ..errors import BadValue, describe
+from ..kernel.matrices import END, Matrix, Quotient, Vector, chained, multiply, transposed
 from ..kernel.rules import Unread
 from ..kernel.tuple_check import plain_tuples
-from .steps import CACHED_DIGITS
-
-if TYPE_CHECKING:
-    from .algorithm import Algorithm
+from .steps import CACHED_DIGITS, Steps, Watched
 
 
 class UnreadStream(Unread, Protocol):
@@ -36,6 +33,95 @@ class UnreadStream(Unread, Protocol):
         """The value so far, from the matrix of the tuples that led here."""
 
 
+class Reader:
+    """For an algorithm that has one matrix a digit. The methods after `unread` are what an
+    `UnreadDigits` asks, and a subclass says there what it knows of its digits."""
+
+    digits = ""  # what they are, for a message
+
+    def __init__(self, name: str, steps: Steps) -> None:
+        self.name, self.steps = name, steps
+
+    def dimension_of(self, first: Quotient) -> int | None:
+        """The dimension that a first digit shows, if it does."""
+        return None
+
+    def digit_length(self, m: int) -> int:
+        """The columns of a table of its digits. A longer digit would only overhang."""
+        return m + 1
+
+    def count_to_last_zero(self, digits: Sequence[Quotient], m: int) -> int:
+        """How many of these digits must be read to see each zero that they show."""
+        zeros = {digit: len(self.zeros(digit, m + 1)) for digit in dict.fromkeys(digits)}
+        first = max(zeros, key=zeros.__getitem__)
+        return digits.index(first) + 1 if zeros[first] else 0
+
+    def cycle_matrix(self, period: Sequence[Quotient], matrix: Matrix) -> Matrix:
+        """The matrix whose powers lead to the value of a period, from its `product`."""
+        return matrix
+
+    def unread(self, m: int) -> UnreadStream:
+        """An operand of dimension m, before its first digit."""
+        return _shared(self, m + 1, None, frozenset())
+
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if not self.is_digit(digit, unread.width):
+            return f"is no digit of {self.name} for dimension {unread.width - 1}: {self.digits}"
+        if back := unread.dropped.intersection(self.positions(digit, unread.width)):
+            return f"uses position {min(back) + 1}, which has dropped out"
+        return None
+
+    def is_digit(self, digit: Quotient, n: int) -> bool:
+        return True
+
+    def positions(self, digit: Quotient, n: int) -> Iterable[int]:
+        """Those that this digit shows not to be zero."""
+        return ()
+
+    def zeros(self, digit: Quotient, n: int) -> frozenset[int]:
+        """The positions that this digit shows to be zero."""
+        return frozenset()
+
+    def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
+        """The positions that are known to be zero, once this digit too has been read."""
+        return unread.dropped | self.zeros(digit, unread.width)
+
+    def edges(self, digit: Quotient, n: int) -> Matrix | None:
+        """Of the cone in which the vector lies after this digit, unless it is the orthant."""
+        return None
+
+    def newest(self, digit: Quotient, n: int) -> int:
+        """The column that this digit moves furthest: the next convergent."""
+        weights = [sum(map(abs, column)) for column in zip(*self.steps.forward(digit, n))]
+        return weights.index(max(weights))
+
+    def last_entry(self, digit: Quotient, n: int) -> int:
+        """The one entry that is left if the expansion ends with this digit."""
+        return self.newest(digit, n)
+
+
+class OwnReader(Reader):
+    """Of a user's digits we know only what their step does."""
+
+    steps: Watched
+
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        return self.steps.fault_of(digit, unread.width)
+
+    def last_entry(self, digit: Quotient, n: int) -> int:
+        fitting = [
+            j
+            for j, column in enumerate(transposed(self.steps.forward(digit, n)))
+            if column.count(0) < n - 1 and self.steps.step_of(column, digit)
+        ]
+        if len(fitting) > 1:
+            raise BadValue(
+                f"the last digit, {describe(digit)}, does not show which entry {self.name} ends "
+                "with, so the digits have no single value: pass truncated=True"
+            )
+        return fitting[0] if fitting else self.newest(digit, n)
+
+
 class UnreadDigits:
     """What follows the digit `last`. `dropped` are the positions that are known to be zero.
 
@@ -44,21 +130,21 @@ class UnreadDigits:
     """
 
     def __init__(
-        self, algorithm: Algorithm, width: int, last: Quotient | None, dropped: frozenset[int]
+        self, reader: Reader, width: int, last: Quotient | None, dropped: frozenset[int]
     ) -> None:
-        self.algorithm, self.width, self.last, self.dropped = algorithm, width, last, dropped
-        self.edges = algorithm.edges(last, width) if last else None
+        self.reader, self.width, self.last, self.dropped = reader, width, last, dropped
+        self.edges = reader.edges(last, width) if last else None
 
     def _matrix(self, a: Quotient) -> Matrix:
-        algorithm, n = self.algorithm, self.width
+        reader, n = self.reader, self.width
         if a == END:
             assert self.last
-            j = algorithm.last_entry(self.last, n)
+            j = reader.last_entry(self.last, n)
             return [[int(i == j)] for i in range(n)]
-        matrix, zeros = algorithm.steps.forward(a, n), algorithm.zeros(a, n)
+        matrix, zeros = reader.steps.forward(a, n), reader.zeros(a, n)
         if not zeros:
             return matrix
-        newest = algorithm.newest(a, n)
+        newest = reader.newest(a, n)
         return [[row[newest if j in zeros else j] for j in range(n)] for row in matrix]
 
     def read(self, rows: Matrix, a: Quotient) -> Matrix:
@@ -76,7 +162,7 @@ class UnreadDigits:
         return reduce(_after, block, self)
 
     def fault(self, a: Quotient) -> str | None:
-        fault = self.algorithm.fault(a, self)
+        fault = self.reader.fault(a, self)
         return fault and f"is {describe(a)}, which {fault}"
 
     def accepted(self, items: list[object]) -> list[Quotient] | None:
@@ -91,7 +177,7 @@ class UnreadDigits:
     def convergent(self, matrix: Matrix) -> Vector:
         """The newest column. Early on that may lie at infinity, and then the sum of all serves."""
         assert self.last
-        j = self.algorithm.newest(self.last, self.width)
+        j = self.reader.newest(self.last, self.width)
         return [row[j] if matrix[-1][j] else sum(row) for row in matrix]
 
 
@@ -102,8 +188,8 @@ _shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 @lru_cache(4 * CACHED_DIGITS)
 def _after(unread: UnreadDigits, a: Quotient) -> UnreadDigits:
     if a == END:
-        return _shared(unread.algorithm, 1, END, frozenset())
-    return _shared(unread.algorithm, unread.width, a, unread.algorithm.dropped(a, unread))
+        return _shared(unread.reader, 1, END, frozenset())
+    return _shared(unread.reader, unread.width, a, unread.reader.dropped(a, unread))
 
 
 @lru_cache(4 * CACHED_DIGITS)

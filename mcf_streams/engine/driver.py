@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
 
-from ..algorithms import Algorithm
+from ..algorithms import Algorithm, rule_of
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
 from ..kernel.gears import Move, Report, block_gear
@@ -72,7 +72,7 @@ class Driver(ABC):
                     self.ended = True
                     break
                 if gear is None or gear_state is not stage.state:
-                    rule = reporting(self.algorithm, progress, stage.state.outputs)
+                    rule = reporting(rule_of(self.algorithm), progress, stage.state.outputs)
                     next(gear := block_gear(rule, stage.state))
                 move, position = self._next_move(stage, tests, need, hope)
                 report = gear.send(move)
@@ -124,7 +124,7 @@ class Driver(ABC):
     def _forms(self, state: State) -> Matrix:
         """The node's vector, as forms in the root's value."""
         outputs = self.tuples[: state.outputs]
-        return self.algorithm.inverse_product(outputs, self.root.dim, len(state.rows))
+        return rule_of(self.algorithm).inverse_product(outputs, self.root.dim, len(state.rows))
 
     def _new_ties(self, stage: Stage, tests: ExactTests) -> tuple[Doubt, ...]:
         """The doubts that are exact equalities. With none, raise if there is no use going on."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from operator import add, sub
 from typing import TypeAlias
 
+from ..algorithms import rule_of
 from ..errors import Undecided, Unproved
 from ..expression.base import Expr
 from ..expression.transforms import Transform
@@ -52,7 +53,7 @@ class Run:
         running: dict[Expr, _Node | TupleSource] = {}
         for x in postorder(top, children=_traced_operands):
             if transform := x.as_transform():
-                gear = single_gear(x.algorithm, _first_state(transform), partial, adaptive)
+                gear = single_gear(rule_of(x.algorithm), _first_state(transform), partial, adaptive)
                 self._root = _Node(len(self.transforms), gear, [running[o] for o in x.operands])
                 self.transforms.append(transform)
             running[x] = self._root if transform else expansion_of(x)
@@ -125,12 +126,15 @@ def replay(transforms: list[Transform], log: list[Entry]) -> Iterator[State]:
                 shape.with_unread(move, unread.after(a)),
             )
         else:
-            while len(rows) > algorithm.width_at(a, transforms[number].dim):
-                rows = algorithm.without_last(rows)
+            while len(rows) > rule_of(algorithm).width_at(a, transforms[number].dim):
+                rows = rule_of(algorithm).without_last(rows)
             before = held.pop(number, (0,) * len(a))
             if move == PARTIAL:
-                rows, held[number] = algorithm.partial_output(rows, a), tuple(map(add, before, a))
+                rows, held[number] = (
+                    rule_of(algorithm).partial_output(rows, a),
+                    tuple(map(add, before, a)),
+                )
             else:
-                rows, count = algorithm.output(rows, tuple(map(sub, a, before))), count + 1
+                rows, count = rule_of(algorithm).output(rows, tuple(map(sub, a, before))), count + 1
         states[number] = State(rows, shape, count)
         yield states[number]

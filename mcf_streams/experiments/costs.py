@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import gmpy2
 
-from ..algorithms import JACOBI_PERRON, Algorithm, named, readable
+from ..algorithms import JACOBI_PERRON, Algorithm, named, readable, rule_of
 from ..errors import BadValue, Undecided, counted, whole
 from ..mcf import MCF, bilinear, mobius
 from ..tracing import Trace, trace
@@ -130,7 +130,7 @@ def random_streams(
         raise BadValue(f"there are {len(bounds)} bounds for operands={operands}")
     dim = whole("dim", dim, 1)
     algorithm = named(algorithm)
-    algorithm.check_dimension(dim)
+    rule_of(algorithm).check_dimension(dim)
     inputs = readable(algorithm if inputs is None else inputs, dim)
     if inputs is not JACOBI_PERRON and any(b is not None for b in bounds):
         raise BadValue(

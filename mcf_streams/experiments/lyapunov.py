@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 from flint import fmpz_mat
 
-from ..algorithms import Algorithm, named
+from ..algorithms import Algorithm, named, reader_of, rule_of
 from ..algorithms.others.subtractive import POINCARE
 from ..algorithms.reader import UnreadDigits, UnreadStream
 from ..errors import BadValue, whole
@@ -39,9 +39,9 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
     tuples = x.take(whole("n", n, 2))
     if len(tuples) < 2:
         raise BadValue("an expansion of one tuple has no exponents")
-    tuples, positions = _after_the_last_zero(tuples, x.algorithm.unread(x.dim))
-    width = x.algorithm.width_at(tuples[0], x.dim)
-    rows = x.algorithm.product(tuples, width - 1, width)
+    tuples, positions = _after_the_last_zero(tuples, reader_of(x.algorithm).unread(x.dim))
+    width = rule_of(x.algorithm).width_at(tuples[0], x.dim)
+    rows = rule_of(x.algorithm).product(tuples, width - 1, width)
     matrix = to_flint([[rows[i][j] for j in positions] for i in positions])
     sizes = [math.log(abs(int(c))) for c in (matrix.transpose() * matrix).charpoly().coeffs()]
     return [(b - a) / (2 * len(tuples)) for a, b in pairwise(reversed(sizes))]
@@ -106,7 +106,10 @@ def lyapunov_table(
     chosen = list(dict.fromkeys(map(named, several("algorithms", algorithms))))
     dims = list(dict.fromkeys(whole("dim", dim, 1) for dim in several("dims", dims)))
     cases = [
-        (algorithm, dim) for algorithm in chosen for dim in dims if algorithm.has_dimension(dim)
+        (algorithm, dim)
+        for algorithm in chosen
+        for dim in dims
+        if rule_of(algorithm).has_dimension(dim)
     ]
     if not cases:
         raise BadValue("none of these algorithms is defined in any of these dimensions")
@@ -130,8 +133,8 @@ def _two_largest(n: int, trial: tuple[tuple[Algorithm, int], str]) -> tuple[floa
     (algorithm, dim), seed = trial
     start = n // _WARM_UP
     tuples = typical_tuples(dim, start + n, seed, algorithm)
-    early = to_flint(algorithm.product(tuples[:start], dim, dim + 1))
-    late = early * to_flint(algorithm.product(tuples[start:], dim, dim + 1))
+    early = to_flint(rule_of(algorithm).product(tuples[:start], dim, dim + 1))
+    late = early * to_flint(rule_of(algorithm).product(tuples[start:], dim, dim + 1))
     length, area = [(b - a) / n for a, b in zip(_log_sizes(early), _log_sizes(late))]
     return length, area - length
 

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 from typing import TypeVar, cast
 
-from ..algorithms import Algorithm, named, readable
+from ..algorithms import Algorithm, named, readable, rule_of
 from ..errors import BadType, Undecided, whole
 from ..mcf import MCF, checked_mcf
 from .costs import Measurement, random_streams
@@ -84,7 +84,7 @@ def conversion_table(
     sources = [readable(algorithm, dim) for algorithm in several("inputs", inputs)]
     targets = [named(algorithm) for algorithm in several("algorithms", algorithms)]
     for algorithm in targets:
-        algorithm.check_dimension(dim)
+        rule_of(algorithm).check_dimension(dim)
     measure = partial(
         random_streams,
         dim,

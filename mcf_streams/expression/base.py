@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, SupportsIndex, TypeAlias
 from flint import acb, arb
 from gmpy2 import mpq, mpz
 
-from ..algorithms import JACOBI_PERRON, Algorithm
+from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ..errors import BadValue, Undecided
 from ..kernel.rules import Unread
 from ..reals.constants.balls import EXACT
@@ -140,7 +140,7 @@ class Expr(ABC):
 
     def unread(self) -> Unread:
         """How a node reads its tuples, before the first."""
-        return self.algorithm.unread(self.dim)
+        return reader_of(self.algorithm).unread(self.dim)
 
     # Structure
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 from flint import arb
 
-from ..algorithms import JACOBI_PERRON, Algorithm
+from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
 from ..kernel.matrices import identity
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
@@ -36,7 +36,7 @@ def using(x: Expr, algorithm: Algorithm) -> Expr:
     """A node takes the algorithm for its own output. A stream gets a node that converts it."""
     if x.algorithm is algorithm:
         return x
-    algorithm.check_dimension(x.dim)
+    rule_of(algorithm).check_dimension(x.dim)
     if x.operands:
         result = x.on(x.operands)
     else:
@@ -48,4 +48,4 @@ def using(x: Expr, algorithm: Algorithm) -> Expr:
 def using_shared(x: Expr, operands: Iterable[Expr]) -> Expr:
     """In the algorithm that the operands share, if it has x's dimension; else Jacobi–Perron."""
     first, *others = {operand.algorithm for operand in operands}
-    return using(x, first if not others and first.has_dimension(x.dim) else JACOBI_PERRON)
+    return using(x, first if not others and rule_of(first).has_dimension(x.dim) else JACOBI_PERRON)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..algorithms import rule_of
 from ..errors import BadValue, whole
 from ..kernel.matrices import Matrix, Quotient
 from ..queries.periods import MAX_STEPS, Cycle, find_cycle
@@ -29,8 +30,8 @@ class Periods(Tuples):
         if not (period := self._find_cycle(max_steps).period):
             raise BadValue("the value is rational: its expansion ends, and has no period")
         algorithm = self._expr.algorithm
-        width = algorithm.width_at(period[0], self.dim)
-        return algorithm.product(period, width - 1, width)
+        width = rule_of(algorithm).width_at(period[0], self.dim)
+        return rule_of(algorithm).product(period, width - 1, width)
 
     def preperiod(
         self, max_steps: int | None = None, *, progress: bool | None = None

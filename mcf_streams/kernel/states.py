@@ -20,13 +20,11 @@ T = TypeVar("T")
 
 
 class Shape(NamedTuple):
-    """The layout of a state's columns. All but `unread_parts` is derived, and kept here for speed."""
+    """The layout of a state's columns. The last two are derived, and kept here for speed."""
 
     unread_parts: tuple[Unread, ...]
     widths: tuple[int, ...]
-    narrow: tuple[
-        tuple[int, Matrix], ...
-    ]  # the operands that have `edges`, with those
+    narrow: tuple[tuple[int, Matrix], ...]  # the operands that have `edges`, with those
 
     @classmethod
     def of(cls, *unread_parts: Unread) -> "Shape":

@@ -17,7 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import NDArray
 
-from ..algorithms import Algorithm, named
+from ..algorithms import Algorithm, named, rule_of
 from ..algorithms.entries import AtCorners
 from ..errors import BadValue, InputExhausted, whole
 from ..kernel.matrices import Matrix, Quotient, Vector, apply, bit_size
@@ -54,7 +54,7 @@ def cylinders(
     numbers: dict[str, int] = {}
     pieces = numpy.full((size, size), -1)
     for row, column, v in _pixels(size):
-        if algorithm.is_in_domain(cast(list[AtCorners], v)):
+        if rule_of(algorithm).is_in_domain(cast(list[AtCorners], v)):
             pieces[row, column] = numbers.setdefault(_word(algorithm, v, depth), len(numbers))
     ax = _simplex_axes(ax, f"{algorithm.name}, depth {depth}")
     ax.imshow(
@@ -107,7 +107,9 @@ def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) ->
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"an orbit's density needs dimension 2, not {x.dim}")
     cells = whole("cells", cells, 1)
-    tuples = list(takewhile(lambda a: x.algorithm.width_at(a, 2) == 3, x.take(whole("n", n, 1))))
+    tuples = list(
+        takewhile(lambda a: rule_of(x.algorithm).width_at(a, 2) == 3, x.take(whole("n", n, 1)))
+    )
     visits = Counter(_cell(v, cells) for v in _orbit_backwards(x, tuples))
     densities = [count * cells**2 / len(tuples) for count in visits.values()]
     polygons = PolyCollection(
@@ -137,7 +139,7 @@ def _orbit_backwards(x: MCF, tuples: list[Quotient]) -> Iterator[Vector]:
 
     @cache
     def matrix(a: Quotient) -> Matrix:
-        return x.algorithm.product([a], 2, 3)
+        return rule_of(x.algorithm).product([a], 2, 3)
 
     v = _vector_after(x, tuples)
     for a in reversed(tuples):
@@ -149,8 +151,8 @@ def _orbit_backwards(x: MCF, tuples: list[Quotient]) -> Iterator[Vector]:
 
 def _vector_after(x: MCF, tuples: list[Quotient]) -> Vector:
     """If a truncated input does not say, any vector with these tuples serves."""
-    inverse = x.algorithm.inverse_product(tuples, 2, 3)
-    bits = bit_size(x.algorithm.product(tuples, 2, 3)) + bit_size(inverse) + _GUARD_BITS
+    inverse = rule_of(x.algorithm).inverse_product(tuples, 2, 3)
+    bits = bit_size(rule_of(x.algorithm).product(tuples, 2, 3)) + bit_size(inverse) + _GUARD_BITS
     try:
         bounds = x.interval(math.ceil(bits * math.log10(2)))
     except InputExhausted:

@@ -10,10 +10,10 @@ from itertools import groupby, islice
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ..algorithms import Algorithm
+from ..algorithms import Algorithm, reader_of, rule_of
 from ..algorithms.others.planar import CASSAIGNE, REVERSE, TRIANGLE
 from ..algorithms.others.podsypanin import PODSYPANIN
-from ..algorithms.others.subtractive import Ranked
+from ..algorithms.others.subtractive import Rankings
 from ..errors import BadValue, InputExhausted, counted, whole
 from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf
@@ -39,14 +39,14 @@ def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
 
 def _quotients(algorithm: Algorithm, tuples: list[Quotient]) -> dict[str, dict[int, int]]:
     """Named series, each from an index to a quotient."""
-    if isinstance(algorithm, Ranked) or algorithm in (CASSAIGNE, REVERSE):
+    if isinstance(reader_of(algorithm), Rankings) or algorithm in (CASSAIGNE, REVERSE):
         runs = [list(run) for _, run in groupby(range(len(tuples)), tuples.__getitem__)]
         return {"length of a run": {run[0]: len(run) for run in runs}}
     if algorithm is TRIANGLE:
         return {"k": {index: a[0] for index, a in enumerate(tuples)}}
     if algorithm is PODSYPANIN:
         tuples = [a[:-1] for a in tuples]
-    name = "coordinate" if algorithm.divides_by_last else "entry"
+    name = "coordinate" if rule_of(algorithm).divides_by_last else "entry"
     return {
         f"{name} {i}": {index: a[i] for index, a in enumerate(tuples) if i < len(a)}
         for i in range(max(map(len, tuples)))
@@ -100,7 +100,7 @@ def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
 
 def _bounded_triangles(x: MCF) -> Iterator[tuple[int, list[tuple[float, float]]]]:
     """The number of tuples read, and the corners."""
-    matrix, unread = identity(3), x.algorithm.unread(2)
+    matrix, unread = identity(3), reader_of(x.algorithm).unread(2)
     for count, a in enumerate(x, 1):
         if count > 1 and min(map(min, unread.product([a]))) < 0:
             raise BadValue(f"{x.algorithm.name} has a negative matrix, so no nested triangles")

@@ -2,6 +2,7 @@
 
 import contextlib
 
+from ..algorithms import rule_of
 from ..engine.expansion import TupleSource, require
 from ..errors import BadIndex, InputExhausted, Pole, counted
 from ..expression.base import Expr
@@ -18,7 +19,9 @@ def forms_after(source: TupleSource, n: int) -> Matrix:
             f"the expansion ends after {counted(len(tuples), 'tuple')}, so nothing is left "
             f"after {n}"
         )
-    return source.algorithm.inverse_product(tuples[:n], m, source.algorithm.width_at(tuples[n], m))
+    return rule_of(source.algorithm).inverse_product(
+        tuples[:n], m, rule_of(source.algorithm).width_at(tuples[n], m)
+    )
 
 
 def sign_of_form(x: Expr, form: Vector) -> int:
@@ -29,7 +32,7 @@ def sign_of_form(x: Expr, form: Vector) -> int:
 def _forms_of_tail(source: TupleSource, n: int) -> Matrix:
     """Without the zeros at the end, which cannot be the denominator."""
     forms = forms_after(source, n)
-    while not source.algorithm.divides_by_last and len(forms) > 1:
+    while not rule_of(source.algorithm).divides_by_last and len(forms) > 1:
         if sign_of_form(source.root, forms[-1]):
             break
         forms.pop()
@@ -53,9 +56,9 @@ def matrix(source: TupleSource, n: int) -> Matrix:
     if n > len(tuples):
         raise BadIndex(f"the expansion ends after {counted(len(tuples), 'tuple')}")
     if n == len(tuples):
-        width = algorithm.width_at(tuples[-1], m)
-    elif algorithm.divides_by_last:
-        width = algorithm.width_at(tuples[n], m)
+        width = rule_of(algorithm).width_at(tuples[-1], m)
+    elif rule_of(algorithm).divides_by_last:
+        width = rule_of(algorithm).width_at(tuples[n], m)
     else:
         width = len(_forms_of_tail(source, n))
-    return algorithm.product(tuples[:n], m, width)
+    return rule_of(algorithm).product(tuples[:n], m, width)

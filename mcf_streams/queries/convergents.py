@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gmpy2 import gcd, mpz
 
-from ..algorithms import JACOBI_PERRON, Algorithm
+from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ..errors import Pole
 from ..kernel.matrices import Quotient, Vector, identity
 
@@ -34,14 +34,14 @@ def _ratios(point: Vector, index: int) -> tuple[Fraction, ...]:
 def last_convergent(
     tuples: list[Quotient], dim: int | None = None, algorithm: Algorithm = JACOBI_PERRON
 ) -> tuple[Fraction, ...]:
-    unread = algorithm.unread(dim or len(tuples[0]))
+    unread = reader_of(algorithm).unread(dim or len(tuples[0]))
     return _ratios(unread.past(tuples).convergent(unread.product(tuples)), len(tuples) - 1)
 
 
 def convergents(
     tuples: Iterable[Quotient], dim: int, algorithm: Algorithm = JACOBI_PERRON
 ) -> Iterator[tuple[Fraction, ...]]:
-    matrix, unread = identity(dim + 1), algorithm.unread(dim)
+    matrix, unread = identity(dim + 1), reader_of(algorithm).unread(dim)
     for index, a in enumerate(tuples):
         matrix, unread = unread.read(matrix, a), unread.after(a)
         yield _ratios(unread.convergent(matrix), index)

@@ -5,7 +5,7 @@ from array import array
 from itertools import count
 from typing import NamedTuple
 
-from ..algorithms import JACOBI_PERRON
+from ..algorithms import JACOBI_PERRON, rule_of
 from ..algorithms.others.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
 from ..errors import MCFError, Undecided
@@ -153,7 +153,7 @@ def _returns(expansion: TupleSource, i: int, j: int) -> bool:
     try:
         k = len(earlier) - 1
         sign_before = sign_after = 1
-        if not expansion.algorithm.divides_by_last:  # an entry may be zero, or negative
+        if not rule_of(expansion.algorithm).divides_by_last:  # an entry may be zero, or negative
             while not (sign_before := sign_of_form(x, earlier[k])):
                 k -= 1
             if not (sign_after := sign_of_form(x, later[k])):

@@ -10,7 +10,7 @@ from functools import partial
 
 from mcf_streams import mobius
 from mcf_streams.algorithms import jacobi_perron_blocks
-from mcf_streams.algorithms.built_in import BuiltIn
+from mcf_streams.algorithms.built_in import CompiledRule
 from mcf_streams.engine.enclosure import Enclosure
 from mcf_streams.expression.sources.iterables import Iterated
 from mcf_streams.kernel import compiled, matrices, threads
@@ -22,7 +22,7 @@ from .scaling import cubic
 PRODUCTS, REST = "Products of matrices and vectors, in GMP", "The rest"
 PARTS = {
     PRODUCTS: [(matrices, "multiply"), (matrices, "apply_long")],
-    "Leaves: the output's inner loop": [(BuiltIn, "leaf")],
+    "Leaves: the output's inner loop": [(CompiledRule, "leaf")],
     "Evaluating in Arb": [(Enclosure, "_evaluate")],
     "Reading and checking input tuples": [(Iterated, "fill")],
     "Short products of input tuples": [

@@ -18,7 +18,7 @@ from mcf_streams import (
     stack,
     trace,
 )
-from mcf_streams.algorithms import JACOBI_PERRON
+from mcf_streams.algorithms import JACOBI_PERRON, rule_of
 from mcf_streams.algorithms import jacobi_perron_blocks as blocks
 from mcf_streams.algorithms.jacobi_perron import read
 from mcf_streams.algorithms.jacobi_perron_blocks import product
@@ -31,7 +31,7 @@ DIMENSIONS = range(1, 7)
 
 
 def inverse_product(tuples, m):
-    return JACOBI_PERRON.inverse_product(tuples, m, len(tuples[-1]) + 1)
+    return rule_of(JACOBI_PERRON).inverse_product(tuples, m, len(tuples[-1]) + 1)
 
 
 def in_chunks(x, n, rng):

@@ -15,7 +15,8 @@ import pytest
 from gmpy2 import mpz
 
 from mcf_streams import MCF
-from mcf_streams.algorithms import BUILT_IN
+from mcf_streams.algorithms import BUILT_IN, rule_of
+from mcf_streams.algorithms.built_in import CompiledRule
 from mcf_streams.algorithms.jacobi_perron_blocks import packed_product
 from mcf_streams.experiments import sweep
 from mcf_streams.kernel import compiled, threads
@@ -48,10 +49,12 @@ def awkward_vector(rng, n):
 
 
 @needs_c
-@pytest.mark.parametrize("name", [name for name in BUILT_IN if BUILT_IN[name].has_compiled_leaf])
+@pytest.mark.parametrize(
+    "name", [a.name for a in BUILT_IN.values() if isinstance(rule_of(a), CompiledRule)]
+)
 def test_leaves(name):
     """Each may stop where it likes. What both give must be true of the whole blurred box."""
-    rng, algorithm, total = random.Random(name), BUILT_IN[name], 0
+    rng, algorithm, total = random.Random(name), rule_of(BUILT_IN[name]), 0
     for _ in range(400):
         n = 3 if name in plain.PLANAR else rng.choice([2, 2, 3, 3, 4, 9, 17])
         v, limit = awkward_vector(rng, n), rng.choice([0, 1, 7, 400, 400, 400])

@@ -13,8 +13,9 @@ from gmpy2 import mpz
 from ...kernel.matrices import Matrix, Quotient, Vector, identity
 from ...kernel.rules import Block
 from .. import jacobi_perron
+from ..built_in import BuiltIn
 from ..entries import E
-from ..jacobi_perron import JacobiPerron, UnreadFloors
+from ..jacobi_perron import FloorsReader, FloorsRule, UnreadFloors
 
 T = TypeVar("T")
 
@@ -57,7 +58,7 @@ class _UnreadMirrored(UnreadFloors):
         return [row[-2] for row in matrix]
 
 
-class _Bernstein(JacobiPerron):
+class _MirroredRule(FloorsRule):
     @staticmethod
     def output(rows: Matrix, b: Quotient) -> Matrix:
         return _mirrored(jacobi_perron.output(_mirrored(rows), b[::-1]))
@@ -75,9 +76,11 @@ class _Bernstein(JacobiPerron):
     def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         return _both_mirrored(super().inverse_product(_reversed(digits), m, width))
 
+
+class _MirroredReader(FloorsReader):
     @cache  # noqa: B019
     def unread(self, m: int) -> UnreadFloors:
         return _UnreadMirrored(m, m + 1, True)
 
 
-BERNSTEIN = _Bernstein("bernstein", step, matrix)
+BERNSTEIN = BuiltIn("bernstein", step, matrix, _MirroredRule, _MirroredReader)

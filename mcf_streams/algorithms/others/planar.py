@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 
 from ...kernel.matrices import Matrix, Quotient
-from ..built_in import BuiltIn
+from ..built_in import BuiltIn, CompiledRule
 from ..entries import AtCorners, E
+from ..reader import Reader
 from .subtractive import arnoux_rauzy, arnoux_rauzy_matrix
 
 
-class _Planar(BuiltIn):
-    def has_dimension(self, m: int) -> bool:
-        return m == 2
+class _PlanarRule(CompiledRule):
+    only_dimension = 2
 
+
+class _PlanarReader(Reader):
     def dimension_of(self, first: Quotient) -> int:
         return 2
 
@@ -29,14 +31,16 @@ def reverse_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 1, 1], [1, 0, 1], [1, 1, 0]] if digit == (4,) else arnoux_rauzy_matrix(digit, n)
 
 
-class _Reverse(_Planar):
-    """It never ends, since the last digit would not show which entry is left. A rational value
-    repeats one digit."""
-
+class _ReverseReader(_PlanarReader):
     digits = "they are (1,), (2,), (3,) and (4,)"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
         return digit in [(1,), (2,), (3,), (4,)]
+
+
+class _ReverseRule(_PlanarRule):
+    """It never ends, since the last digit would not show which entry is left. A rational value
+    repeats one digit."""
 
     def has_ended(self, v: list[E]) -> bool:
         return False
@@ -56,7 +60,7 @@ def cassaigne_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 1, 0], [1, 0, 0], [0, 1, 1]]
 
 
-class _Cassaigne(_Planar):
+class _CassaigneReader(_PlanarReader):
     digits = "they are (1,) and (2,)"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
@@ -80,13 +84,16 @@ def triangle_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 0, 1], [0, 1, 0], [1, 0, k]]
 
 
-class _Triangle(_Planar):
+class _TriangleRule(_PlanarRule):
     domain = "1 ≥ x ≥ y > 0"
-    digits = "they are (k,) with k ≥ 0, and once y is 0, (k, 0) with k ≥ 1"
 
     def is_in_domain(self, v: list[AtCorners]) -> bool:
         x, y, one = v
         return one >= x >= y > 0
+
+
+class _TriangleReader(_PlanarReader):
+    digits = "they are (k,) with k ≥ 0, and once y is 0, (k, 0) with k ≥ 1"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
         return digit[0] >= 0 if len(digit) == 1 else digit[0] >= 1 and digit[1:] == (0,)
@@ -104,6 +111,6 @@ class _Triangle(_Planar):
         return 2
 
 
-REVERSE = _Reverse("reverse", reverse, reverse_matrix)
-CASSAIGNE = _Cassaigne("cassaigne", cassaigne, cassaigne_matrix)
-TRIANGLE = _Triangle("triangle", triangle, triangle_matrix)
+REVERSE = BuiltIn("reverse", reverse, reverse_matrix, _ReverseRule, _ReverseReader)
+CASSAIGNE = BuiltIn("cassaigne", cassaigne, cassaigne_matrix, _PlanarRule, _CassaigneReader)
+TRIANGLE = BuiltIn("triangle", triangle, triangle_matrix, _TriangleRule, _TriangleReader)

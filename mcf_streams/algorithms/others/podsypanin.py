@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from gmpy2 import mpz
 
 from ...kernel.matrices import Matrix, Quotient, transposed
-from ..built_in import BuiltIn, unit_matrix
+from ..built_in import BuiltIn, CompiledRule, unit_matrix
 from ..entries import AtCorners, E
-from ..reader import UnreadDigits
+from ..reader import Reader, UnreadDigits
 
 
 def podsypanin(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -31,15 +31,18 @@ def podsypanin_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return matrix
 
 
-class _Podsypanin(BuiltIn):
-    """An entry that is never chosen would leave a corner that never moves. So we use what a true
-    expansion tells of its unread part, and accept only digits that keep to it."""
-
-    digits = "a digit is m floors, and then a position from 1 to m"
+class _Rule(CompiledRule):
     divides_by_last = True
 
     def is_in_domain(self, v: list[AtCorners]) -> bool:
         return True
+
+
+class _Reader(Reader):
+    """An entry that is never chosen would leave a corner that never moves. So we use what a true
+    expansion tells of its unread part, and accept only digits that keep to that."""
+
+    digits = "a digit is m floors, and then a position from 1 to m"
 
     def dimension_of(self, first: Quotient) -> int | None:
         return len(first) - 1 if len(first) > 1 else None
@@ -90,4 +93,4 @@ class _Podsypanin(BuiltIn):
         return [[row[j if j in moving else newest] for j in range(n)] for row in matrix]
 
 
-PODSYPANIN = _Podsypanin("podsypanin", podsypanin, podsypanin_matrix)
+PODSYPANIN = BuiltIn("podsypanin", podsypanin, podsypanin_matrix, _Rule, _Reader)

@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ...kernel.matrices import Quotient
-from ..built_in import BuiltIn, unit_matrix
+from ..built_in import BuiltIn, CompiledRule, unit_matrix
 from ..entries import E
+from ..reader import Reader
 
 
 def _order(v: list[E]) -> list[int]:
@@ -82,7 +83,7 @@ def _adding(pairs: Iterable[tuple[int, int]], n: int) -> list[list[int]]:
     return matrix
 
 
-class Ranked(BuiltIn):
+class Rankings(Reader):
     digits = "a digit lists two or more different positions, counted from 1"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
@@ -102,14 +103,14 @@ class Ranked(BuiltIn):
         return max(first) - 1 if len(first) > 1 and max(first) > 1 else None
 
 
-class _Arp(Ranked):
+class _ArpReader(Rankings):
     digits = "a digit is a position, or lists different positions, counted from 1"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
         return 1 <= digit[0] <= n if len(digit) == 1 else super().is_digit(digit, n)
 
 
-BRUN = Ranked("brun", brun, brun_matrix)
-SELMER = Ranked("selmer", selmer, selmer_matrix)
-POINCARE = Ranked("poincare", poincare, poincare_matrix)
-ARP = _Arp("arp", arp, arp_matrix)
+BRUN = BuiltIn("brun", brun, brun_matrix, CompiledRule, Rankings)
+SELMER = BuiltIn("selmer", selmer, selmer_matrix, CompiledRule, Rankings)
+POINCARE = BuiltIn("poincare", poincare, poincare_matrix, CompiledRule, Rankings)
+ARP = BuiltIn("arp", arp, arp_matrix, CompiledRule, _ArpReader)

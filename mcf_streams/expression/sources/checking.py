@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from operator import index
 from typing import TypeAlias, TypeGuard, TypeVar
 
-from ...algorithms import JACOBI_PERRON, Algorithm
+from ...algorithms import JACOBI_PERRON, Algorithm, reader_of, rule_of
 from ...algorithms.reader import UnreadStream
 from ...errors import BadType, BadValue, MCFError, describe, whole
 from ...kernel.matrices import Quotient
@@ -65,7 +65,7 @@ def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked
 def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:
     """Of a stream with this first item."""
     digit = as_integers(first, 0)
-    dim = algorithm.dimension_of(digit) if given is None else whole("dim", given, 1)
+    dim = reader_of(algorithm).dimension_of(digit) if given is None else whole("dim", given, 1)
     if dim is None:
         raise BadValue(
             f"input tuple 0, {describe(digit)}, does not show the dimension in {algorithm.name}: "
@@ -73,7 +73,7 @@ def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:
         )
     if dim > MAX_DIMENSION:
         raise BadValue(f"the dimension must be between 1 and {MAX_DIMENSION}, not {dim}")
-    algorithm.check_dimension(dim)
+    rule_of(algorithm).check_dimension(dim)
     return dim
 
 
@@ -87,5 +87,7 @@ def checked(
         dim = dimension(JACOBI_PERRON, (before or items)[0], None)
     except MCFError as error:
         return [], error
-    good, _, fault = following(items, len(before), JACOBI_PERRON.unread(dim).past(before))
+    good, _, fault = following(
+        items, len(before), reader_of(JACOBI_PERRON).unread(dim).past(before)
+    )
     return good, fault

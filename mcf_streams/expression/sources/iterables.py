@@ -9,7 +9,7 @@ from operator import mul
 from typing import Generic
 from weakref import WeakValueDictionary
 
-from ...algorithms import JACOBI_PERRON, Algorithm
+from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...algorithms.reader import UnreadStream
 from ...errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
 from ...support.cautions import caution
@@ -136,7 +136,9 @@ class Quotients(Iterated[UnreadStream]):
         if not first:
             raise BadValue("there are no quotients: an MCF needs at least one tuple")
         Opaque.__init__(self, dimension(algorithm, first[0], dim), algorithm)
-        self.tuples, self._unread, error = following(first, 0, algorithm.unread(self.dim))
+        self.tuples, self._unread, error = following(
+            first, 0, reader_of(algorithm).unread(self.dim)
+        )
         if error:
             raise error
 

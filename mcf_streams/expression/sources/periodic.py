@@ -5,7 +5,7 @@ from itertools import cycle, islice
 
 from flint import fmpq_poly
 
-from ...algorithms import JACOBI_PERRON, Algorithm
+from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import BadType, BadValue, describe
 from ...kernel.matrices import Quotient
 from ...reals.constants.terms import Term
@@ -35,7 +35,7 @@ class Periodic(ClosedForm, Stream):
             raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
         items = [*preperiod, *period, *period]  # twice, to check what follows its last tuple
         super().__init__(dimension(algorithm, items[0], dim), algorithm)
-        tuples, _, error = following(items, 0, algorithm.unread(self.dim))
+        tuples, _, error = following(items, 0, reader_of(algorithm).unread(self.dim))
         if error:
             raise error
         self.preperiod: list[Quotient] = tuples[: len(preperiod)]
@@ -58,7 +58,9 @@ class Periodic(ClosedForm, Stream):
         if self._found is None:
             # One tuple into the period, any interruption at its start is behind us.
             lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
-            matrix = self.algorithm.cycle_matrix(period, self.unread().past(lead).product(period))
+            matrix = reader_of(self.algorithm).cycle_matrix(
+                period, self.unread().past(lead).product(period)
+            )
             generator, coordinates = eigenvectors.limit(self.unread().product(lead), matrix)
             terms = [eigenvectors.at(p, generator) for p in coordinates]
             self._found = generator, coordinates, terms

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from flint import arb
 from gmpy2 import mpq
 
-from ...algorithms import Algorithm
+from ...algorithms import Algorithm, reader_of
 from ...errors import InputExhausted, Unproved
 from ...kernel.matrices import END, Quotient
 from ...reals.constants.terms import Term
@@ -90,7 +90,7 @@ class Opaque(Stream):
 
     def count_to_last_zero(self, tuples: list[Quotient]) -> int:
         """How many of its tuples must be read to see each exact zero that they show."""
-        return self.algorithm.count_to_last_zero(tuples, self.dim)
+        return reader_of(self.algorithm).count_to_last_zero(tuples, self.dim)
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
         """Unknowns stand for all that follows the last interruption seen so far."""

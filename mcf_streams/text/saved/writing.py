@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 from urllib.parse import quote
 
-from ...algorithms import JACOBI_PERRON, Algorithm
+from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import digits
 from ...kernel.matrices import Quotient
 from ..labels import label_of
@@ -69,11 +69,15 @@ def _json(algorithm: Algorithm) -> Format:
 
 def _csv(algorithm: Algorithm) -> Format:
     def head(dim: int) -> str:
-        names = [f"a{i + 1}" for i in range(algorithm.digit_length(dim))]
+        names = [f"a{i + 1}" for i in range(reader_of(algorithm).digit_length(dim))]
         return _comment(_heading(algorithm, dim)) + ",".join(names) + "\n"
 
     def row(a: Quotient, index: int, dim: int) -> str:
-        return ",".join(map(digits, a)) + "," * (algorithm.digit_length(dim) - len(a)) + "\n"
+        return (
+            ",".join(map(digits, a))
+            + "," * (reader_of(algorithm).digit_length(dim) - len(a))
+            + "\n"
+        )
 
     return Format(head, row, lambda listing: _comment(_summary(listing)))
 
