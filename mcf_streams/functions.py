@@ -14,8 +14,7 @@ One of dimension 1 is repeated. Names, and the order of arguments, are sympy's.
 from collections.abc import Callable
 
 from .expression.arithmetic import function
-from .front.formulas import as_expression
-from .mcf import MCF, wrap
+from .mcf import MCF, any_expression, result_of
 
 __all__ = [
     "Abs",
@@ -74,9 +73,7 @@ __all__ = [
 
 
 def _apply(name: str, *arguments: object) -> MCF:
-    expr = function(name, *map(as_expression, arguments))
-    first = next((argument for argument in arguments if isinstance(argument, MCF)), None)
-    return wrap(expr) if first is None else first._derived(expr, *arguments)
+    return result_of(function(name, *map(any_expression, arguments)), *arguments)
 
 
 def _unary(name: str, doc: str) -> Callable[[object], MCF]:

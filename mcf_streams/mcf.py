@@ -16,53 +16,86 @@ and the stream ends exactly when the value is rational.
 [(2, 2)]
 """
 
+from __future__ import annotations
+
+import contextlib
+import operator
 import os
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from types import ModuleType
+from typing import TYPE_CHECKING, NoReturn, overload
 
-from .algorithms import Algorithm, readable
+from gmpy2 import mpq
+
+from .algorithms import Algorithm, named, readable
+from .engine.expansion import expansion_of, require
 from .errors import BadIndex, BadType, BadValue, describe, whole
-from .expression.arithmetic import arithmetic, component, stacked
-from .expression.base import Expr
+from .expression.arithmetic import arithmetic, component, function, power, stacked
+from .expression.base import Expr, Rationals
 from .expression.coefficients import transform
-from .expression.conversions import using_shared
-from .expression.operands import ratios
+from .expression.conversions import using, using_shared
+from .expression.formulas import as_expression, expression_of
+from .expression.operands import operand, ratios
 from .expression.sources.approximate import Approximate
 from .expression.sources.generalized import Pairs
 from .expression.sources.iterables import quotients
 from .expression.sources.periodic import Periodic
 from .expression.sources.random_streams import Random
-from .front.approximations import Approximations
-from .front.coercion import Coercion
-from .front.formulas import as_expression, expression_of
-from .front.number import Number
-from .front.periods import Periods
-from .reals.foreign.convert import approximation
-from .support.progress import progress_bar
+from .kernel.matrices import Matrix, Quotient
+from .queries import (
+    bounds,
+    complete_quotients,
+    convergents,
+    indexing,
+    integer_parts,
+    nearest,
+    periods,
+)
+from .queries.best_approximations import best_approximations
+from .reals.foreign.inexact import approximation
+from .reals.foreign.recognition import looks_like_a_number
+from .support.limits import MAX_VALUE_BITS
+from .support.progress import is_shown, progress_bar
 from .text import files
 from .text.listing import Listing, first_tuples
-from .text.showing import display, trees
+from .text.showing import decimals, display, trees
+
+if TYPE_CHECKING:
+    import sympy
+
+_MOST_PLACES = MAX_VALUE_BITS // 4  # so that 10^places is a value that we can bound
 
 
-class MCF(Number, Approximations, Periods, Coercion):
+class MCF:
     """m exact real numbers and their Jacobi–Perron expansion, computed lazily and proved.
 
     A value is an int, Fraction, Decimal, mpz, mpq, NumPy integer, real sympy expression or
-    formula text.
+    formula text. Keywords name the operands of a formula.
 
     >>> from fractions import Fraction
     >>> MCF("1/2", Fraction(1, 3)).take(10)
     [(0, 0), (3, 1), (2, 0)]
+    >>> MCF("2*t + 1", t=MCF("sqrt(2)"))
+    [3; 1, 4, 1, 4, 1, 4, 1, 4, 1, ...]
     """
 
-    __slots__ = ()
-    __array_ufunc__ = None  # NumPy must leave `C @ x` to us, and not iterate x
-    _op_priority = 100.0  # and so must sympy
-    _iterable = False
-    __sympy__ = False  # or sympy would round us to a float
+    __slots__ = ("__weakref__", "_cycle", "_expansion", "_expr")
 
     def __init__(self, /, *values: object, **operands: object) -> None:
-        self._hold(expression_of(values, operands))
+        named_operands = {name: _unwrapped(x) for name, x in operands.items()}
+        self._hold(expression_of([*map(_unwrapped, values)], named_operands))
+
+    def _hold(self, expr: Expr) -> None:
+        self._expr, self._expansion = expr, expansion_of(expr)
+        self._cycle: periods.Cycle | None = None
+
+    def _scalar(self, operation: str) -> Expr:
+        if self.dim != 1:
+            raise BadType(f"{operation} needs dimension 1, not {self.dim}: take a component(i)")
+        return self._expr
 
     # Sources
 
@@ -73,7 +106,7 @@ class MCF(Number, Approximations, Periods, Coercion):
         *,
         algorithm: str | Algorithm = "jacobi-perron",
         dim: int | None = None,
-    ) -> "MCF":
+    ) -> MCF:
         """The MCF with these tuples. Their end means a rational value, unless `truncated`.
 
         They are digits of `algorithm`. `dim` is needed only if the first does not show it.
@@ -90,7 +123,7 @@ class MCF(Number, Approximations, Periods, Coercion):
         *,
         algorithm: str | Algorithm = "jacobi-perron",
         dim: int | None = None,
-    ) -> "MCF":
+    ) -> MCF:
         """The tuples of `preperiod`, then those of `period` for ever.
 
         >>> MCF.periodic([1], [2])
@@ -99,20 +132,20 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap(Periodic(preperiod, period, readable(algorithm), dim))
 
     @staticmethod
-    def generalized(b0: object, pairs: Iterable[object], truncated: bool = False) -> "MCF":
+    def generalized(b0: object, pairs: Iterable[object], truncated: bool = False) -> MCF:
         """b0 + a1/(b1 + a2/(b2 + …)), from pairs (a, b) of positive integers or rationals.
 
         >>> from itertools import count
         >>> MCF.generalized(1, ((k * k, 2 * k + 1) for k in count(1)))  # 4/π
         [1; 3, 1, 1, 1, 15, 2, 72, 1, 9, ...]
         """
-        start = as_expression(b0)
+        start = any_expression(b0)
         if start.dim != 1:
             raise BadValue(f"b0 must be one number, not {start.dim}")
         return wrap(arithmetic("+", start.rationals or start, Pairs(pairs, bool(truncated))))
 
     @staticmethod
-    def from_vector(*entries: object) -> "MCF":
+    def from_vector(*entries: object) -> MCF:
         """Homogeneous coordinates: (v1, …, vn) is MCF(v1/vn, …).
 
         >>> MCF.from_vector(10, 23, 15).value()
@@ -121,13 +154,19 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap(ratios(entries))
 
     @staticmethod
-    def random(dim: int, bound: int, seed: int | None = None) -> "MCF":
-        """The paper's model: a1 uniform in 1…bound, and the others uniform in 0…a1."""
+    def random(dim: int, bound: int, seed: int | None = None) -> MCF:
+        """The paper's model: a1 uniform in 1…bound, and the others uniform in 0…a1.
+
+        The tuples have `dim` entries. The same `seed` gives the same stream.
+
+        >>> MCF.random(2, 9, seed=1).take(3)
+        [(2, 1), (8, 6), (2, 1)]
+        """
         seed = secrets.randbits(64) if seed is None else whole("seed", seed, None)
         return wrap(Random(whole("dim", dim, 1), whole("bound", bound, 1), seed))
 
     @staticmethod
-    def approximate(*values: object) -> "MCF":
+    def approximate(*values: object) -> MCF:
         """Floats, mpf, mpfr or digit strings, each good to one unit in its last place.
 
         >>> MCF.approximate("3.14159")
@@ -136,7 +175,7 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap(Approximate([approximation(value) for value in values]))
 
     @staticmethod
-    def parse(text: str, **options: object) -> "MCF":
+    def parse(text: str, **options: object) -> MCF:
         r"""Reads the paper's notation, plain or LaTeX, and whatever `load` reads.
 
         >>> MCF.parse(r"[[1, \overline{1, 2}], [\overline{1, 0}]]").take(3)
@@ -147,37 +186,427 @@ class MCF(Number, Approximations, Periods, Coercion):
     @staticmethod
     def load(
         path: str | os.PathLike[str], *, encoding: str | None = None, **options: object
-    ) -> "MCF":
+    ) -> MCF:
         """Reads a saved file, a table with one tuple a row, or an OEIS b-file.
 
         A table is a truncated input unless it says otherwise. Where a file is ambiguous, the
         error names the option that settles it: truncated, index, dim, skip, delimiter, decimal,
         interruptions, scientific or algorithm.
+
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = (path := pathlib.Path(folder, "pi.txt")).write_text("3\\n7\\n15\\n1\\n")
+        ...     MCF.load(path)
+        [3; 7, 15, 1, ...]  # a truncated input runs out here
         """
         with open(files.as_path(path), "rb") as file:
             return wrap(
                 files.read(file, str(path), encoding, files.checked_options(options)).source()
             )
 
+    # Tuples
+
+    @property
+    def dim(self) -> int:
+        """m, the number of coordinates.
+
+        >>> MCF("e, pi").dim
+        2
+        """
+        return self._expr.dim
+
+    @property
+    def algorithm(self) -> Algorithm:
+        """The algorithm whose digits the tuples are.
+
+        >>> MCF("e, pi").algorithm.name
+        'jacobi-perron'
+        """
+        return self._expr.algorithm
+
+    def using(self, algorithm: str | Algorithm) -> MCF:
+        """The same value, whose tuples are the digits of that algorithm: an `Algorithm`, or one of
+        jacobi-perron, bernstein, podsypanin, brun, selmer, poincare, arp, reverse, cassaigne and
+        triangle.
+
+        >>> MCF("e, pi").using("brun").take(3)
+        [(3, 1, 2), (2, 3, 1), (2, 3, 1)]
+        """
+        return wrap(using(self._expr, named(algorithm)), type(self))
+
+    def take(self, n: int, *, progress: bool | None = None) -> list[Quotient]:
+        """The first n tuples; fewer only if the expansion has ended.
+
+        A long run shows its progress on a terminal or in a notebook, unless `progress` says.
+
+        >>> MCF("pi").take(3), MCF("22/7").take(3)
+        ([(3,), (7,), (15,)], [(3,), (7,)])
+        """
+        n = whole("n", n)
+        if not is_shown(progress):
+            return require(self._expansion, n)[:n]
+        with progress_bar(n, "tuple", True) as bar:
+            return require(self._expansion, n, bar)[:n]
+
+    def __iter__(self) -> Generator[Quotient, None, None]:
+        return indexing.iterated(self._expansion)
+
+    @overload
+    def __getitem__(self, key: int) -> Quotient: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Quotient]: ...
+    def __getitem__(self, key: int | slice) -> Quotient | list[Quotient]:
+        return indexing.tuples_at(self._expansion, key)
+
+    def __contains__(self, item: object) -> NoReturn:
+        raise BadType("`in` could search for ever: look in x.take(n)")
+
     def save(self, path: str | os.PathLike[str], n: int, *, progress: bool | None = None) -> None:
-        """Writes the first n tuples to a .json or .csv file, with whether they end or repeat."""
+        """Writes the first n tuples to a .json or .csv file, with whether they end or repeat.
+
+        `progress` is as for `take`.
+
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     MCF("sqrt(2)").save(f"{folder}/root.json", 5)
+        ...     MCF.load(f"{folder}/root.json")
+        [1; (2)*]
+        """
         target = files.as_path(path)
         form = files.format_of(target, self.algorithm)
         with progress_bar(n := whole("n", n, 1), "tuple", progress) as bar:
             files.write(target, form, first_tuples(self._expansion, n, bar))
 
-    # Maps
+    def tail(self, n: int) -> MCF:
+        """The complete quotient after n tuples.
 
-    def __rmatmul__(self, matrix: object) -> "MCF":
-        return mobius(matrix, self)
+        >>> MCF("pi").tail(3)
+        [1; 292, 1, 1, 1, 2, 1, 3, 1, 14, ...]
+        """
+        return result_of(complete_quotients.tail(self._expansion, whole("n", n)), self)
 
-    def component(self, i: int) -> "MCF":
-        """Coordinate i, counted from 0, as an ordinary continued fraction."""
+    def matrix(self, n: int) -> sympy.Matrix:
+        """The matrix of the first n tuples, so that `x.matrix(n) @ x.tail(n)` equals x.
+
+        >>> MCF("pi").matrix(4).tolist()
+        [[355, 333], [113, 106]]
+        """
+        return _in_sympy().as_matrix(complete_quotients.matrix(self._expansion, whole("n", n)))
+
+    # Periods
+
+    def _find_cycle(self, max_steps: int | None, progress: bool | None = None) -> periods.Cycle:
+        if max_steps is not None:
+            max_steps = whole("max_steps", max_steps, 1)
+        if self._cycle is None:
+            with progress_bar(max_steps or periods.MAX_STEPS, "tuple", progress) as bar:
+                self._cycle = periods.find_cycle(self._expansion, max_steps, bar)
+        return self._cycle
+
+    def _period_matrix(self, max_steps: int | None) -> Matrix:
+        return periods.period_matrix(self._expr, self._find_cycle(max_steps).period)
+
+    def preperiod(
+        self, max_steps: int | None = None, *, progress: bool | None = None
+    ) -> list[Quotient]:
+        """The tuples before the period; all of them, if the expansion ends. The arguments are those
+        of `period`.
+
+        >>> MCF("cbrt(2), cbrt(4)").preperiod()
+        [(1, 1)]
+        """
+        return self._find_cycle(max_steps, progress).preperiod.copy()
+
+    def period(
+        self, max_steps: int | None = None, *, progress: bool | None = None
+    ) -> list[Quotient]:
+        """The shortest period, proved; empty if the expansion ends.
+
+        Raises `Undecided` if none shows within `max_steps` tuples: by default 10,000,000 for a
+        quadratic irrational, and 2,000 for any other value. `progress` is as for `take`.
+
+        >>> MCF("cbrt(2), cbrt(4)").period()
+        [(1, 0), (2, 1)]
+        """
+        return self._find_cycle(max_steps, progress).period.copy()
+
+    def period_matrix(self, max_steps: int | None = None) -> sympy.Matrix:
+        """The product of the period's matrices, as a sympy Matrix. `max_steps` is as for `period`.
+
+        >>> MCF("sqrt(3)").period_matrix().tolist()
+        [[3, 1], [2, 1]]
+        """
+        return _in_sympy().as_matrix(self._period_matrix(max_steps))
+
+    def period_polynomial(self, max_steps: int | None = None) -> sympy.Poly:
+        """The characteristic polynomial of `period_matrix(max_steps)`, as a sympy Poly.
+
+        >>> MCF("sqrt(3)").period_polynomial().as_expr()
+        x**2 - 4*x + 1
+        """
+        return _in_sympy().period_polynomial(self._period_matrix(max_steps))
+
+    def unit(self, max_steps: int | None = None) -> sympy.Expr:
+        """The eigenvalue of `period_matrix(max_steps)` of greatest size, a unit of its field.
+
+        >>> MCF("sqrt(2)").unit()
+        1 + sqrt(2)
+        """
+        return _in_sympy().unit(self._period_matrix(max_steps))
+
+    # Back to numbers
+
+    def convergent(self, n: int) -> tuple[Fraction, ...]:
+        """The value of tuples 0 to n.
+
+        >>> MCF("e, pi").convergent(1)
+        (Fraction(19, 7), Fraction(22, 7))
+        """
+        self[whole("an index", n, None)]
+        return convergents.last_convergent(self.take(n + 1), self.dim, self.algorithm)
+
+    def convergents(self) -> Generator[tuple[Fraction, ...], None, None]:
+        """A generator of `convergent(0)`, `convergent(1)` and so on.
+
+        >>> list(MCF("22/7").convergents())
+        [(Fraction(3, 1),), (Fraction(22, 7),)]
+        """
+        yield from convergents.convergents(self, self.dim, self.algorithm)
+
+    def limit_denominator(self, max_denominator: int = 1_000_000) -> Fraction:
+        """For m = 1: the closest fraction up to `max_denominator`. Ties go as for `Fraction`.
+
+        >>> MCF("pi").limit_denominator(100)
+        Fraction(311, 99)
+        """
+        x = self._scalar("limit_denominator")
+        return nearest.fraction(x, whole("max_denominator", max_denominator, 1))
+
+    def best_approximations(self) -> Generator[tuple[int, ...], None, None]:
+        """Every (p1, …, pm, q) at which max |q·xi − pi| is less than for any smaller q.
+
+        It ends exactly when the value is rational. Each pi is round(q·xi).
+
+        >>> list(MCF("2/7, 3/5").best_approximations())
+        [(0, 1, 1), (1, 2, 3), (3, 6, 10), (10, 21, 35)]
+        """
+        return best_approximations(self._expr)
+
+    def interval(self, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
+        """Bounds (low, high) for each coordinate, as Fractions at most 10^-digits apart.
+
+        >>> ((low, high),) = MCF("sqrt(2)").interval(30)
+        >>> low**2 < 2 < high**2
+        True
+        """
+        return bounds.interval(self._expr, bounds.checked_digits(digits, 0))
+
+    def n(self, digits: int = 15) -> tuple[sympy.Float, ...]:
+        """The coordinates as sympy Floats of that many significant digits.
+
+        >>> MCF("e, pi").n(5)
+        (2.7183, 3.1416)
+        """
+        return tuple(_in_sympy().floats(self._expr, bounds.checked_digits(digits, 1)))
+
+    def value(self) -> tuple[sympy.Expr, ...]:
+        """The coordinates as exact sympy expressions.
+
+        >>> MCF.periodic([(1, 1)], [(1, 0), (2, 1)]).value()
+        (2**(1/3), 2**(2/3))
+        """
+        return tuple(_in_sympy().value(self._expr))
+
+    def __format__(self, spec: str) -> str:
+        """For m = 1, the types e, f, g and % give proved digits, rounded half to even.
+
+        >>> f"{MCF('exp(pi*sqrt(163))'):,.14f}"
+        '262,537,412,640,768,743.99999999999925'
+        """
+        return decimals.formatted(self._scalar("a format of digits"), spec) if spec else str(self)
+
+    def __float__(self) -> float:
+        return bounds.to_float(self._scalar("float"))
+
+    # Integer parts. Without these methods, Python would go through a float.
+
+    def __floor__(self) -> int:
+        return integer_parts.floor(self._scalar("floor"))
+
+    def __ceil__(self) -> int:
+        return -integer_parts.floor(self._scalar("ceil"), factor=-1)
+
+    def __trunc__(self) -> int:
+        return integer_parts.truncated(self._scalar("int"))
+
+    __int__ = __trunc__
+
+    @overload
+    def __round__(self, ndigits: None = None) -> int: ...
+    @overload
+    def __round__(self, ndigits: int) -> Fraction: ...
+    def __round__(self, ndigits: int | None = None) -> int | Fraction:
+        """As for a Fraction: a tie goes to the even neighbour."""
+        x = self._scalar("round")
+        if ndigits is None:
+            return integer_parts.rounded(x)
+        places = whole("the number of digits", ndigits, -_MOST_PLACES, _MOST_PLACES)
+        return integer_parts.rounded(x, mpq(10) ** places) / Fraction(10) ** places
+
+    # Comparisons: each is proved, or raises Undecided
+
+    def equals(self, other: object) -> bool:
+        """Whether the value is that of `other`, which may be formula text. Raises `Undecided` if
+        that cannot be proved either way.
+
+        >>> MCF.periodic([1], [2]).equals("sqrt(2)")
+        True
+        """
+        y = other._expr if isinstance(other, MCF) else operand(other, 1)
+        if y is None:
+            raise BadType(f"cannot compare an MCF with {describe(other)}")
+        return bounds.are_equal(self._expr, y)
+
+    def __eq__(self, other: object) -> bool:
+        """A number of a type that we cannot read is an error, and not unequal."""
+        if isinstance(other, str | list):
+            return NotImplemented
+        if isinstance(other, MCF) or looks_like_a_number(other) or operand(other, 1):
+            return self.equals(other)
+        return NotImplemented
+
+    __hash__ = None  # type: ignore[assignment]  # equal values would need equal hashes
+
+    def __bool__(self) -> bool:
+        return not bounds.is_zero(self._expr)
+
+    def _sign(self, other: object) -> int:
+        self._scalar("an order comparison")
+        return bounds.sign((self - other)._scalar("an order comparison"), 0)
+
+    def __lt__(self, other: object) -> bool:
+        return self._sign(other) < 0
+
+    def __le__(self, other: object) -> bool:
+        return self._sign(other) <= 0
+
+    def __gt__(self, other: object) -> bool:
+        return self._sign(other) > 0
+
+    def __ge__(self, other: object) -> bool:
+        return self._sign(other) >= 0
+
+    # Arithmetic, coordinate by coordinate
+
+    def component(self, i: int) -> MCF:
+        """Coordinate i, counted from 0, as an ordinary continued fraction.
+
+        >>> MCF("e, pi").component(1)
+        [3; 7, 15, 1, 292, 1, 1, 1, 2, 1, ...]
+        """
         if not 0 <= whole("the coordinate", i, None) < self.dim:
             raise BadIndex(
                 f"there is no coordinate {describe(i)}: they run from 0 to {self.dim - 1}"
             )
         return wrap(component(self._expr, int(i)))
+
+    def _binary(
+        self,
+        build: Callable[[Expr | Rationals, Expr | Rationals], Expr],
+        other: object,
+        reflected: bool = False,
+    ) -> MCF:
+        y = other._expr if isinstance(other, MCF) else operand(other, self.dim)
+        if y is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        return result_of(build(y, self._expr) if reflected else build(self._expr, y), self, other)
+
+    def __add__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "+"), other)
+
+    def __radd__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "+"), other, reflected=True)
+
+    def __sub__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "-"), other)
+
+    def __rsub__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "-"), other, reflected=True)
+
+    def __mul__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "*"), other)
+
+    def __rmul__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "*"), other, reflected=True)
+
+    def __truediv__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "/"), other)
+
+    def __rtruediv__(self, other: object) -> MCF:
+        return self._binary(partial(arithmetic, "/"), other, reflected=True)
+
+    def __rmatmul__(self, matrix: object) -> MCF:
+        return mobius(matrix, self)
+
+    def __neg__(self) -> MCF:
+        return self * -1
+
+    def __pos__(self) -> MCF:
+        return self * 1
+
+    def __abs__(self) -> MCF:
+        return result_of(function("Abs", self._expr), self)
+
+    def __pow__(self, k: object) -> MCF:
+        with contextlib.suppress(TypeError):  # whatever can be an index is an integer here
+            k = operator.index(k)  # type: ignore[arg-type]
+        try:
+            return self._binary(power, k)
+        except BadType as error:
+            raise BadType(f"bad exponent: {error}") from None
+
+    def __rpow__(self, other: object) -> MCF:
+        return self._binary(power, other, reflected=True)
+
+    def __mod__(self, other: object) -> MCF:
+        return self._binary(partial(function, "Mod"), other)
+
+    def __rmod__(self, other: object) -> MCF:
+        return self._binary(partial(function, "Mod"), other, reflected=True)
+
+    def _floored(self) -> MCF | int:
+        if self.dim == 1:
+            return integer_parts.floor(self._expr)
+        return result_of(function("floor", self._expr), self)
+
+    def __floordiv__(self, other: object) -> MCF | int:
+        ratio = self.__truediv__(other)
+        return ratio if ratio is NotImplemented else ratio._floored()
+
+    def __rfloordiv__(self, other: object) -> MCF | int:
+        ratio = self.__rtruediv__(other)
+        return ratio if ratio is NotImplemented else ratio._floored()
+
+    def __divmod__(self, other: object) -> tuple[MCF | int, MCF]:
+        quotient = self.__floordiv__(other)
+        return NotImplemented if quotient is NotImplemented else (quotient, self % other)
+
+    def __rdivmod__(self, other: object) -> tuple[MCF | int, MCF]:
+        quotient = self.__rfloordiv__(other)
+        return NotImplemented if quotient is NotImplemented else (quotient, self.__rmod__(other))
+
+    # What other libraries ask of an operand that they do not know
+
+    __array_ufunc__ = None  # NumPy must leave `C @ x` to us, and not iterate x
+    _op_priority = 100.0  # and so must sympy
+    _iterable = False
+    __sympy__ = False  # or sympy would round us to a float
+
+    def __pari__(self) -> NoReturn:
+        """PARI would iterate an MCF for ever. Once refused, it leaves the operator to us."""
+        raise BadType("an MCF is no PARI object: pass x.take(n), or x.convergent(n)")
+
+    _pari_ = __pari__  # the name that cypari looks for; Sage's cypari2 has the other
 
     # Display and copying
 
@@ -192,7 +621,7 @@ class MCF(Number, Approximations, Periods, Coercion):
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {display.as_latex(*self._preview())}$"
 
-    def tree(self, /, **names: "MCF") -> str:
+    def tree(self, /, **names: MCF) -> str:
         """A picture of the expression. Keywords give names to its parts.
 
         >>> x = MCF("pi")
@@ -207,14 +636,36 @@ class MCF(Number, Approximations, Periods, Coercion):
         return wrap, (self._expr,)
 
 
-def wrap(expr: Expr) -> MCF:
-    return MCF._of(expr)
+def wrap(expr: Expr, kind: type[MCF] = MCF) -> MCF:
+    result = object.__new__(kind)
+    result._hold(expr)
+    return result
 
 
-def _result(expr: Expr, *operands: object) -> MCF:
-    """In the algorithm that the MCFs among the operands share."""
-    given = [x._expr for x in operands if isinstance(x, MCF)]
-    return wrap(using_shared(expr, given) if given else expr)
+def result_of(expr: Expr, *operands: object) -> MCF:
+    """In the algorithm that the MCFs among the operands share, and of the first one's class."""
+    given = [x for x in operands if isinstance(x, MCF)]
+    if not given:
+        return wrap(expr)
+    return wrap(using_shared(expr, [x._expr for x in given]), type(given[0]))
+
+
+def _in_sympy() -> ModuleType:
+    """Imported on first use, because it loads sympy."""
+    from .queries import closed_forms
+
+    return closed_forms
+
+
+def _unwrapped(value: object) -> object:
+    if isinstance(value, tuple) and any(isinstance(part, MCF) for part in value):
+        return tuple(map(_unwrapped, value))
+    return value._expr if isinstance(value, MCF) else value
+
+
+def any_expression(value: object) -> Expr:
+    """Of an MCF, a generator of tuples, an exact number or formula, or a tuple of these."""
+    return as_expression(_unwrapped(value))
 
 
 def checked_mcf(x: object) -> MCF:
@@ -239,17 +690,26 @@ def mobius(C: object, x: MCF | Iterable[object]) -> MCF:
     >>> mobius([[2, 0], [0, 1]], MCF("sqrt(2)")).take(5)
     [(2,), (1,), (4,), (1,), (4,)]
     """
-    return _result(transform("mobius", C, expr_of(x)), x)
+    return result_of(transform("mobius", C, expr_of(x)), x)
 
 
 def bilinear(Cs: object, x: MCF | Iterable[object], y: MCF | Iterable[object]) -> MCF:
-    """Cs[i][j][l] multiplies (x, 1)[j] * (y, 1)[l], and the last matrix is the denominator."""
-    return _result(transform("bilinear", Cs, expr_of(x), expr_of(y)), x, y)
+    """Cs[i][j][l] multiplies (x, 1)[j] * (y, 1)[l], and the last matrix is the denominator.
+
+    >>> x_times_y = [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]
+    >>> bilinear(x_times_y, MCF("sqrt(2)"), MCF("sqrt(3)")).take(4)
+    [(2,), (2,), (4,), (2,)]
+    """
+    return result_of(transform("bilinear", Cs, expr_of(x), expr_of(y)), x, y)
 
 
 def stack(*parts: MCF | Iterable[object]) -> MCF:
-    """The coordinates of several MCFs, joined into one."""
+    """The coordinates of several MCFs, joined into one.
+
+    >>> stack(MCF("e"), MCF("pi")).take(2)
+    [(2, 3), (7, 5)]
+    """
     if not parts:
         raise BadType("stack needs at least one MCF")
-    joined = _result(stacked([expr_of(x) for x in parts]), *parts)
+    joined = result_of(stacked([expr_of(x) for x in parts]), *parts)
     return joined if len(parts) > 1 else +joined

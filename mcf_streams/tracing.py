@@ -6,6 +6,7 @@ from typing import NamedTuple, cast, overload
 
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .errors import BadIndex, brief, counted, whole
+from .expression.transforms import as_transform
 from .kernel.matrices import Matrix, Quotient
 from .kernel.states import State
 from .mcf import MCF, checked_mcf, expr_of
@@ -141,7 +142,7 @@ def trace(
     4     output  (2)    [5 2; 4 2]
     4 steps, 1 output
     """
-    root = expr_of(expr).as_transform() or expr_of(+checked_mcf(expr)).as_transform()
+    root = as_transform(expr_of(expr)) or as_transform(expr_of(+checked_mcf(expr)))
     assert root is not None
     run = Run(root, partial, adaptive)
     run.advance(

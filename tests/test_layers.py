@@ -1,6 +1,7 @@
 """Imports point one way, as docs/architecture.md says. Those for types, and late ones, count."""
 
 import ast
+from graphlib import TopologicalSorter
 from itertools import product
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import mcf_streams
 
 # In each folder, a part may import only from those before it.
 LAYERS = {
-    "": "errors support kernel reals algorithms expression engine queries text front mcf functions "
+    "": "errors support kernel reals algorithms expression engine queries text mcf functions "
     "bare_nodes tracing experiments plots figures cli __main__",
     "reals": "constants exact functions number_fields formula foreign",
     "text": "listing labels tables notation saved showing files",
@@ -53,3 +54,7 @@ def test_each_folder_says_what_it_is_for():
     assert len(folders) > 20 and all(
         ast.get_docstring(ast.parse(p.read_text("utf-8"))) for p in folders
     )
+
+
+def test_there_is_no_circle_of_imports():
+    assert len(list(TopologicalSorter(GRAPH).static_order())) == len(MODULES)

@@ -6,6 +6,7 @@ from typing import Protocol
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import Unproved
 from ..expression.base import Expr
+from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 from ..support.progress import Progress
 from .driver import Driver
@@ -58,7 +59,7 @@ class Expansion(Planned):
 
 def expansion_of(root: Expr) -> TupleSource:
     """In the expression's own algorithm. A stream gives its tuples back as they came."""
-    return root.as_stream() or Expansion(root, root.algorithm)
+    return as_stream(root) or Expansion(root, root.algorithm)
 
 
 def require(source: TupleSource, need: int, progress: Progress | None = None) -> list[Quotient]:

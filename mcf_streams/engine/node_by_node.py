@@ -9,8 +9,8 @@ from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import MCFError
 from ..expression.base import Expr
 from ..expression.sources.iterables import Quotients
-from ..expression.sources.streams import Stream
-from ..expression.transforms import Transform
+from ..expression.sources.streams import Stream, as_stream
+from ..expression.transforms import Transform, as_transform
 from ..reals.constants.balls import EXACT
 from ..support.graph import fold, postorder
 from .driver import Driver, Stage
@@ -51,7 +51,7 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
 
 
 def _finite_source(source: Expr) -> Stream | None:
-    if stream := source.as_stream():
+    if stream := as_stream(source):
         stream.fill_if_listed()
         return stream if stream.fault else None
     supply = source.supply(0)
@@ -60,12 +60,12 @@ def _finite_source(source: Expr) -> Stream | None:
 
 
 def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm) -> Driver | None:
-    transform = node.as_transform()
+    transform = as_transform(node)
     if transform is None or not any(finite):
         return None
     count = 1 + max(len(stream.tuples) for stream in finite if stream)
     streams = [
-        stream or x.as_stream() or _provable(Planned(x, JACOBI_PERRON), count)
+        stream or as_stream(x) or _provable(Planned(x, JACOBI_PERRON), count)
         for x, stream in zip(node.operands, finite)
     ]
     return _AsWritten(transform, streams, algorithm)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ..expression.base import Expr
 from ..expression.rewriting import merged
-from ..expression.sources.streams import Stream
-from ..expression.transforms import Transform
+from ..expression.sources.streams import Stream, as_stream
+from ..expression.transforms import Transform, as_transform
 from ..kernel.matrices import identity
 from ..kernel.states import Shape, State
 from .driver import Driver, Stage
@@ -20,7 +20,7 @@ class Planned(Driver):
 
     def _first_stage(self) -> Stage:
         root = _past_poles(merged(self.root))
-        node, streams = root.as_transform(), _opaque_operands(root)
+        node, streams = as_transform(root), _opaque_operands(root)
         if node and len(streams) == 1:
             return Stage(BlockFeed(streams), state_of(node, streams))
         if node and streams and _entries(node) <= _LARGEST_STATE:
@@ -39,13 +39,13 @@ def _entries(node: Expr) -> int:
 
 def _opaque_operands(node: Expr) -> list[Stream]:
     """All of them, or none."""
-    streams = [stream for x in node.operands if (stream := x.as_stream()) and not x.is_known]
+    streams = [stream for x in node.operands if (stream := as_stream(x)) and not x.is_known]
     return streams if len(streams) == len(node.operands) else []
 
 
 def _past_poles(root: Expr) -> Expr:
     """A chain of Möbius maps of a stream as one map, once bounds show that it hides no pole."""
-    is_chain = root.as_transform() and len(root.operands) == 1 and root.operands[0].operands
+    is_chain = as_transform(root) and len(root.operands) == 1 and root.operands[0].operands
     if is_chain and _opaque_operands(whole := merged(root, past_poles=True)):
         return whole if is_finite(root.operands[0]) else root
     return root

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from ..algorithms import rule_of
 from ..errors import Undecided, Unproved
 from ..expression.base import Expr
-from ..expression.transforms import Transform
+from ..expression.transforms import Transform, as_transform
 from ..kernel.gears import Partial, SingleGear, single_gear
 from ..kernel.matrices import END, Quotient
 from ..kernel.states import Shape, State, along
@@ -37,7 +37,7 @@ class _Node:
 
 def _traced_operands(x: Expr) -> tuple[Expr, ...]:
     """Whatever is no transform counts as a source."""
-    return x.operands if x.as_transform() else ()
+    return x.operands if as_transform(x) else ()
 
 
 def _first_state(x: Transform) -> State:
@@ -52,7 +52,7 @@ class Run:
         top: Expr = root
         running: dict[Expr, _Node | TupleSource] = {}
         for x in postorder(top, children=_traced_operands):
-            if transform := x.as_transform():
+            if transform := as_transform(x):
                 gear = single_gear(rule_of(x.algorithm), _first_state(transform), partial, adaptive)
                 self._root = _Node(len(self.transforms), gear, [running[o] for o in x.operands])
                 self.transforms.append(transform)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol, SupportsIndex, TypeAlias
+from typing import NamedTuple, Protocol, SupportsIndex, TypeAlias
 
 from flint import acb, arb
 from gmpy2 import mpq, mpz
@@ -21,10 +21,6 @@ from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
 from ..support.graph import flatten, unflatten
 from ..support.limits import MAX_DIMENSION
-
-if TYPE_CHECKING:
-    from .sources.streams import Stream
-    from .transforms import Transform
 
 Rationals: TypeAlias = tuple[mpq, ...]
 
@@ -128,15 +124,7 @@ class Expr(ABC):
         """Its line in a picture of the tree."""
         return self.label
 
-    # What the paper's algorithm can do with it
-
-    def as_stream(self) -> Stream | None:
-        """Its own tuples, if it is given as tuples."""
-        return None
-
-    def as_transform(self) -> Transform | None:
-        """Its forms, if it is a Möbius or bilinear map."""
-        return None
+    # How the paper's algorithm reads it
 
     def unread(self) -> Unread:
         """How a node reads its tuples, before the first."""

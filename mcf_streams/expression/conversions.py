@@ -9,6 +9,7 @@ from ..kernel.matrices import identity
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
 from .base import Evaluation, Expr
+from .sources.streams import as_stream
 from .transforms import linear
 
 
@@ -40,7 +41,7 @@ def using(x: Expr, algorithm: Algorithm) -> Expr:
     if x.operands:
         result = x.on(x.operands)
     else:
-        result = linear("convert", identity(x.dim + 1), x) if x.as_stream() else Converted(x)
+        result = linear("convert", identity(x.dim + 1), x) if as_stream(x) else Converted(x)
     result.algorithm = algorithm
     return result
 

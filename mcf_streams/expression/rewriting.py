@@ -8,7 +8,7 @@ from ..kernel.matrices import multiply
 from ..support.graph import fold, postorder
 from .arithmetic import bind
 from .base import Expr
-from .transforms import Transform, linear
+from .transforms import Transform, as_transform, linear
 
 
 def merged(root: Expr, past_poles: bool = False) -> Expr:
@@ -30,7 +30,7 @@ def merged(root: Expr, past_poles: bool = False) -> Expr:
 
 def as_mobius(node: Expr) -> Transform | None:
     """The node as a Möbius map, which a bilinear map is if one side is a rational constant."""
-    transform = node.as_transform()
+    transform = as_transform(node)
     if transform is None or len(node.operands) == 1:
         return transform
     x, y = node.operands

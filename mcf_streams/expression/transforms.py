@@ -80,15 +80,17 @@ class Transform(Expr):
         rows = ["[" + ", ".join(map(brief, row)) + "]" for row in self.rows()]
         return f"{self.label} [{', '.join(rows)}]"
 
-    def as_transform(self) -> "Transform":
-        return self
-
     @property
     def operation(self) -> Hashable:
         return tuple(self.forms)
 
     def rows(self) -> Matrix:
         return dense(self.forms, *[operand.dim for operand in self.operands])
+
+
+def as_transform(x: Expr) -> Transform | None:
+    """x, if it is a Möbius or bilinear map."""
+    return x if isinstance(x, Transform) else None
 
 
 def dense(forms: Sequence[Form], *dims: int) -> Matrix:

@@ -1,8 +1,19 @@
-"""x[i] and x[a:b] on an expansion that may never end."""
+"""iter(x), x[i] and x[a:b] on an expansion that may never end."""
+
+from collections.abc import Generator
 
 from ..engine.expansion import TupleSource, require
 from ..errors import BadIndex, counted, whole
 from ..kernel.matrices import Quotient
+
+_SLICE = 4_096  # tuples that an iterator copies at a time
+
+
+def iterated(expansion: TupleSource) -> Generator[Quotient, None, None]:
+    position = 0
+    while ready := require(expansion, position + 1)[position : position + _SLICE]:
+        position += len(ready)
+        yield from ready
 
 
 def tuples_at(expansion: TupleSource, key: int | slice) -> Quotient | list[Quotient]:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from ..algorithms import JACOBI_PERRON, rule_of
 from ..algorithms.others.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
-from ..errors import MCFError, Undecided
+from ..errors import BadValue, MCFError, Undecided
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
+from ..expression.sources.streams import as_stream
 from ..expression.transforms import linear
-from ..kernel.matrices import Quotient
+from ..kernel.matrices import Matrix, Quotient
 from ..support.graph import postorder
 from ..support.limits import advice, current_budget
 from ..support.progress import Progress
@@ -44,6 +45,14 @@ def shortest(preperiod: list[Quotient], period: list[Quotient]) -> Cycle:
     return Cycle(tuples[:start], tuples[start : start + p])
 
 
+def period_matrix(x: Expr, period: list[Quotient]) -> Matrix:
+    if not period:
+        raise BadValue("the value is rational: its expansion ends, and has no period")
+    rule = rule_of(x.algorithm)
+    width = rule.width_at(period[0], x.dim)
+    return rule.product(period, width - 1, width)
+
+
 def find_cycle(
     expansion: TupleSource, max_steps: int | None, progress: Progress | None = None
 ) -> Cycle:
@@ -56,7 +65,7 @@ def find_cycle(
     reach = max_steps or MAX_STEPS
     x = expansion.root
     is_ordinary = x.dim == 1 and expansion.algorithm in (JACOBI_PERRON, BERNSTEIN)
-    may_be_quadratic = is_ordinary and not x.as_stream()
+    may_be_quadratic = is_ordinary and not as_stream(x)
     if may_be_quadratic and (surd := quadratic.as_written(x)):
         return _quadratic_cycle(surd, max_steps, progress)
     if cycle := _search(expansion, reach, progress):
@@ -71,7 +80,7 @@ def find_cycle(
 
 
 def _why_hopeless(x: Expr) -> str:
-    streams = [node.as_stream() for node in postorder(x) if not node.is_known]
+    streams = [as_stream(node) for node in postorder(x) if not node.is_known]
     if all(stream and stream.is_finite() for stream in streams):
         return ""
     return (
@@ -111,7 +120,7 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
         tuples = require(expansion, steps + window, progress)
         if expansion.ended:
             return Cycle(tuples.copy(), [])
-        start = None if expansion.root.as_stream() else _earlier(tuples, steps, window)
+        start = None if as_stream(expansion.root) else _earlier(tuples, steps, window)
         if start is not None and _returns(expansion, start, steps):
             return shortest(tuples[:start], tuples[start:steps])
         if steps < max_steps:

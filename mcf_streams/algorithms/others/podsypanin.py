@@ -69,8 +69,8 @@ class _Reader(Reader):
         floor = others.pop(unread.last[-1] - 1)
         if floor < 1 or not {0, 1}.issuperset(others):
             return (
-                f"is no digit of {self.name} after one that ends in {unread.last[-1]}: the floor at "
-                "that position must be positive, and the others 0, or 1 in a tie"
+                f"is no digit of {self.name} after one that ends in {unread.last[-1]}: the floor "
+                "at that position must be positive, and the others 0, or 1 in a tie"
             )
         if chosen - 1 in self.dropped(digit, unread):
             return f"uses position {chosen}, which has dropped out"

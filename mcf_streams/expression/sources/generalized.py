@@ -19,7 +19,7 @@ from ...kernel.tuple_check import plain_tuples
 from ...reals.foreign.convert import rational
 from .checking import Checked, is_ordered
 from .iterables import Iterated
-from .streams import Opaque
+from .opaque import Opaque
 
 _ONE_BY_ONE = 32  # pairs; a longer run is multiplied by halves
 

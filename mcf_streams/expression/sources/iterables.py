@@ -15,7 +15,7 @@ from ...errors import BadType, BadValue, InputExhausted, MCFError, counted, desc
 from ...support.cautions import caution
 from ...support.locks import Lock
 from .checking import Checked, T, as_integers, dimension, following, is_ordered
-from .streams import Opaque
+from .opaque import Opaque
 
 _LARGEST_BATCH = 4096  # small enough to stay in cache between reading and checking
 _STARTED, _COMPLETE = object(), object()

@@ -1,21 +1,34 @@
-"""Bounds on the value of a stream, from the tuples that have been read."""
+"""Streams of which we know only the tuples so far, and the bounds that those give."""
 
 from functools import reduce
 from operator import truediv
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from flint import arb
+from gmpy2 import mpq
 
-from ...errors import Pole
-from ...kernel.matrices import Matrix, Vector, apply_long, bit_size, identity, multiply
+from ...algorithms import reader_of
+from ...errors import InputExhausted, Pole
+from ...kernel.matrices import (
+    END,
+    Matrix,
+    Quotient,
+    Vector,
+    apply_long,
+    bit_size,
+    identity,
+    multiply,
+)
 from ...kernel.rules import Unread
 from ...kernel.states import is_bounded
 from ...reals.constants.balls import GUARD_BITS, accuracy
-from ...support.limits import reading_effort
+from ...reals.constants.terms import Term
+from ...reals.exact.field import Element, Field
+from ...reals.functions import operations
+from ...support.limits import current_budget, reading_effort
 from ...support.locks import precision
-
-if TYPE_CHECKING:
-    from .streams import Stream
+from ..base import Evaluation, Supply, unknowns
+from .streams import Stream
 
 
 def first_read(outputs: int, dim: int) -> int:
@@ -41,7 +54,7 @@ class _Cursor(NamedTuple):
 class Reading:
     """The `Supply` of a stream."""
 
-    def __init__(self, stream: "Stream", head_start: int) -> None:
+    def __init__(self, stream: Stream, head_start: int) -> None:
         self._stream, self._head_start = stream, head_start
         self._cursor = _Cursor(0, identity(stream.dim + 1), stream.unread(), [], [], 0)
 
@@ -93,3 +106,44 @@ def _spread(cone: Matrix) -> list[arb]:
             reduce(arb.union, map(truediv, [int(gap[i]) for gap in gaps], scales), arb(0))
             for i in range(len(rows))
         ]
+
+
+class Opaque(Stream):
+    """A stream of which we know only the tuples that it has given."""
+
+    is_known = False
+
+    def supply(self, head_start: int) -> Supply:
+        return Reading(self, head_start)
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        return evaluation.supplies[self].balls()
+
+    def count_to_last_zero(self, tuples: list[Quotient]) -> int:
+        """How many of its tuples must be read to see each exact zero that they show."""
+        return reader_of(self.algorithm).count_to_last_zero(tuples, self.dim)
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        """Unknowns stand for all that follows the last interruption seen so far."""
+        self.fill_if_listed()
+        if self.ended:
+            return [field.number(c) for (c,) in self.unread().product([*self.tuples, END])]
+        tuples = self.tuples.copy()
+        if not (known := tuples and self.count_to_last_zero(tuples)):
+            return unknowns(field, self.operation, self.dim)
+        matrix = self.unread().product(tuples[:known])
+        # The stream may end there, with the rest at infinity. So the last entry is unknown too.
+        unread = unknowns(field, self.operation, len(matrix[0]))[:-1]
+        return [field.combination(row, unread) for row in matrix]
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        self.fill_if_listed()
+        self.fill(current_budget())
+        if self.ended:
+            *point, (denominator,) = self.unread().product([*self.tuples, END])
+            if not denominator:
+                raise infinite_value()
+            return [operations.number(mpq(c, denominator)) for (c,) in point]
+        if self.fault and not isinstance(self.fault, InputExhausted):
+            raise self.error()
+        return super().closed_form(operands)

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from ...algorithms import JACOBI_PERRON
 from ...errors import brief
-from .streams import Opaque
+from .opaque import Opaque
 
 _BATCH = 64  # tuples from one seeding; changing it changes every random stream
 

@@ -3,19 +3,11 @@
 import copy
 from abc import abstractmethod
 
-from flint import arb
-from gmpy2 import mpq
-
-from ...algorithms import Algorithm, reader_of
-from ...errors import InputExhausted, Unproved
+from ...algorithms import Algorithm
+from ...errors import Unproved
 from ...kernel.matrices import END, Quotient
-from ...reals.constants.terms import Term
-from ...reals.exact.field import Element, Field
-from ...reals.functions import operations
-from ...support.limits import current_budget
 from ...support.progress import SHOWN_STEP, Progress
-from ..base import Evaluation, Expr, Supply, unknowns
-from .opaque import Reading, infinite_value
+from ..base import Expr
 
 
 class Stream(Expr):
@@ -42,9 +34,6 @@ class Stream(Expr):
         """Whether it is known to end."""
         self.fill_if_listed()
         return self.ended
-
-    def as_stream(self) -> "Stream":
-        return self
 
     @property
     def root(self) -> Expr:
@@ -77,42 +66,6 @@ class Stream(Expr):
             raise self.error()
 
 
-class Opaque(Stream):
-    """A stream of which we know only the tuples that it has given."""
-
-    is_known = False
-
-    def supply(self, head_start: int) -> Supply:
-        return Reading(self, head_start)
-
-    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        return evaluation.supplies[self].balls()
-
-    def count_to_last_zero(self, tuples: list[Quotient]) -> int:
-        """How many of its tuples must be read to see each exact zero that they show."""
-        return reader_of(self.algorithm).count_to_last_zero(tuples, self.dim)
-
-    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
-        """Unknowns stand for all that follows the last interruption seen so far."""
-        self.fill_if_listed()
-        if self.ended:
-            return [field.number(c) for (c,) in self.unread().product([*self.tuples, END])]
-        tuples = self.tuples.copy()
-        if not (known := tuples and self.count_to_last_zero(tuples)):
-            return unknowns(field, self.operation, self.dim)
-        matrix = self.unread().product(tuples[:known])
-        # The stream may end there, with the rest at infinity. So the last entry is unknown too.
-        unread = unknowns(field, self.operation, len(matrix[0]))[:-1]
-        return [field.combination(row, unread) for row in matrix]
-
-    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
-        self.fill_if_listed()
-        self.fill(current_budget())
-        if self.ended:
-            *point, (denominator,) = self.unread().product([*self.tuples, END])
-            if not denominator:
-                raise infinite_value()
-            return [operations.number(mpq(c, denominator)) for (c,) in point]
-        if self.fault and not isinstance(self.fault, InputExhausted):
-            raise self.error()
-        return super().closed_form(operands)
+def as_stream(x: Expr) -> Stream | None:
+    """x, if it is given as tuples."""
+    return x if isinstance(x, Stream) else None

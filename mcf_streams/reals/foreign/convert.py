@@ -11,10 +11,8 @@ from ..constants.terms import Term
 from ..formula import parser
 from ..functions import operations
 from . import sage_input
-from .inexact import approximation, is_ball, signed_decimal
-from .recognition import entries, fraction, is_kind, is_scalar, unwrapped
-
-__all__ = ["approximation", "exact_terms", "is_scalar", "rational"]
+from .inexact import is_ball, signed_decimal
+from .recognition import entries, fraction, is_kind, unwrapped
 
 
 def rational(value: object) -> mpq | None:

@@ -12,6 +12,7 @@ from gmpy2 import mpfr, mpq, mpz
 from ...errors import BadType, BadValue, describe
 from ...support.limits import MAX_CONSTANT_BITS
 from ..formula import parser
+from ..formula.tokens import DECIMAL, MINUS_SIGNS
 from ..functions.questions import too_large
 from .recognition import is_kind, unwrapped
 
@@ -38,8 +39,8 @@ def is_ball(value: object) -> bool:
 
 def signed_decimal(value: str | Decimal) -> Interval:
     text = value if isinstance(value, str) else str(Decimal(value))
-    clean = "".join(text.translate(parser.MINUS_SIGNS).split())
-    match = re.fullmatch(rf"([+-]?)({parser.DECIMAL})(?:\.\.\.|…)?", clean)
+    clean = "".join(text.translate(MINUS_SIGNS).split())
+    match = re.fullmatch(rf"([+-]?)({DECIMAL})(?:\.\.\.|…)?", clean)
     if not match:
         raise BadValue(f"{describe(text)} is not a finite decimal number")
     size, unit = parser.decimal_value(match[2])

@@ -76,3 +76,12 @@ def entries(value: Any) -> list[object] | None:
         return list(value)
     items = value.tolist() if hasattr(value, "tolist") else value
     return list(items) if isinstance(items, list | tuple) else None
+
+
+def looks_like_a_number(value: object) -> bool:
+    """Not every library registers its types. An array computes too, but has a shape."""
+    kind = type(value)
+    converts = any(hasattr(kind, method) for method in ("__float__", "__index__", "__complex__"))
+    computes = all(hasattr(kind, method) for method in ("__neg__", "__truediv__", "__pow__"))
+    is_array = bool(getattr(value, "shape", ()))
+    return isinstance(value, Number) or ((converts or computes) and not is_array)

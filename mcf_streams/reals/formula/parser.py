@@ -17,18 +17,14 @@ from ..functions import operations, table
 from ..functions.root_order import indexed_root
 from . import polynomial_text, spellings
 from .tokens import (
-    DECIMAL,
     END,
     LOWERED,
-    MINUS_SIGNS,
     RADICALS,
     Tokens,
     is_decimal,
     is_superscript,
     shown,
 )
-
-__all__ = ["DECIMAL", "MINUS_SIGNS", "decimal_value", "evaluate"]
 
 # An operator's symbol or a function's name, applied to values of which some are not terms.
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]

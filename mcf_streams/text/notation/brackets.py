@@ -5,7 +5,7 @@ from math import lcm
 from typing import NamedTuple, NoReturn
 
 from ...errors import BadValue, describe
-from ...reals.formula.parser import MINUS_SIGNS
+from ...reals.formula.tokens import MINUS_SIGNS
 from ...support.cautions import caution, caution_of_thousands
 from ...support.limits import MAX_DIMENSION, MAX_PERIOD
 from ..listing import Listing

@@ -7,7 +7,8 @@ from gmpy2 import mpz
 
 from ...algorithms import Algorithm
 from ...errors import BadValue, describe
-from ...reals.formula.parser import DECIMAL, decimal_value
+from ...reals.formula.parser import decimal_value
+from ...reals.formula.tokens import DECIMAL
 
 DELIMITERS = "\t;|,"  # in order of precedence: a comma may be a decimal mark
 EXACT_IN_A_DOUBLE = 1 << 53

@@ -6,7 +6,7 @@ from itertools import chain, takewhile
 from typing import NamedTuple
 
 from ...errors import BadValue, describe
-from ...reals.formula.parser import MINUS_SIGNS
+from ...reals.formula.tokens import MINUS_SIGNS
 from .cells import DELIMITERS, NUMBER, Options, delimiter_of, integer, is_missing, split
 from .records import Record, Syntax, WithNotes, is_rule
 

@@ -8,16 +8,15 @@ from functools import reduce
 from typing import TYPE_CHECKING
 
 from ..errors import BadType, BadValue, MCFError, describe
-from ..expression.arithmetic import arithmetic, function, power, stacked
-from ..expression.base import Expr, Rationals
-from ..expression.conversions import using_shared
-from ..expression.operands import constant
-from ..expression.sources.constants import Constant
-from ..expression.sources.iterables import quotients
 from ..reals.foreign.recognition import is_kind
 from ..reals.formula import parser
 from ..reals.functions import table
-from .tuples import Tuples
+from .arithmetic import arithmetic, function, power, stacked
+from .base import Expr, Rationals
+from .conversions import using_shared
+from .operands import constant
+from .sources.constants import Constant
+from .sources.iterables import quotients
 
 if TYPE_CHECKING:
     import sympy
@@ -37,7 +36,7 @@ class _Names(dict[str, Expr]):
 def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> Expr:
     if not values:
         raise BadType("MCF needs at least one value, as in MCF('sqrt(2)')")
-    if any(isinstance(value, Tuples) for value in values):
+    if any(isinstance(value, Expr) for value in values):
         raise BadType("to join MCFs into one, call stack(x, y)")
     if not operands:
         return constant(values)
@@ -50,21 +49,19 @@ def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> E
     if not any(isinstance(part, Expr) for part in parts):
         return Constant(constant(parts).terms, values)
     root = stacked([as_expression(part) for part in parts])
-    used = [x for name, x in names.used.items() if isinstance(operands[name], Tuples)]
+    used = [x for name, x in names.used.items() if isinstance(operands[name], Expr)]
     return using_shared(root, used) if used else root
 
 
 def as_expression(value: object) -> Expr:
-    """An MCF, a generator of tuples, an exact number or formula, or a tuple of these."""
-    if isinstance(value, Tuples):
-        return value._expr
+    """An expression, a generator of tuples, an exact number or formula, or a tuple of these."""
     if isinstance(value, Expr):
         return value
     if isinstance(value, Iterator):
         return quotients(value, truncated=False)
     if not isinstance(value, tuple):
         return constant([value])
-    if any(isinstance(part, Tuples | Expr) for part in value):
+    if any(isinstance(part, Expr) for part in value):
         return stacked([as_expression(part) for part in value])
     return constant(value)
 

@@ -1,1 +1,0 @@
-"""The methods of `MCF`, one file a topic. Each is a few lines over `queries`."""
