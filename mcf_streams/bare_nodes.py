@@ -1,22 +1,4 @@
-"""The bare coroutines, for people who wire their own.
-
-A node yields an int to ask for the next tuple of that operand (0 for x, 1 for y): answer with
-`send(tuple)`, or with `send(())` if the operand has ended. It yields a tuple as an output: go on
-with `next`. It returns when the expansion ends.
-
->>> import itertools
->>> root_two = itertools.chain([(1,)], itertools.repeat((2,)))
->>> node, outputs = mobius_node([[2, 0], [0, 1]]), []
->>> message = next(node)
->>> while len(outputs) < 3:
-...     if isinstance(message, int):
-...         message = node.send(next(root_two, ()))
-...     else:
-...         outputs.append(message)
-...         message = next(node)
->>> outputs
-[(2,), (1,), (4,)]
-"""
+"""The bare coroutines, for people who wire their own."""
 
 from collections.abc import Generator
 from types import GeneratorType
@@ -48,6 +30,16 @@ def mobius_node(
     """Algorithms 1 and 3. It raises `Undecided` after `max_inputs` inputs with no output.
 
     It puts out digits of `algorithm`, and reads those of `inputs`, by default the same.
+
+    `C` is as for `mobius`.
+
+    The node yields an int to ask for the next tuple of that operand: answer with `send(tuple)`, or
+    with `send(())` if the operand has ended. It yields a tuple as an output: go on with `next`. It
+    returns when the expansion ends. `partial` turns on the paper's partial output.
+
+    >>> node = mobius_node([[2, 0], [0, 1]])  # twice [1; 2, 2, …]
+    >>> next(node), node.send((1,)), node.send((2,)), node.send((2,)), next(node)
+    (0, 0, 0, (2,), (1,))
     """
     return _node(*forms_of(C, 1), partial, max_inputs, algorithm, inputs)
 
@@ -63,6 +55,17 @@ def bilinear_node(
     """Algorithms 2 and 4. It raises `Undecided` after `max_inputs` inputs with no output.
 
     It puts out digits of `algorithm`, and reads those of `inputs`, which may be a pair.
+
+    `Cs` is as for `bilinear`.
+
+    The node yields an int to ask for the next tuple of that operand, 0 for x and 1 for y: answer
+    with `send(tuple)`, or with `send(())` if the operand has ended. It yields a tuple as an output:
+    go on with `next`. It returns when the expansion ends. `partial` turns on the paper's partial
+    output.
+
+    >>> node = bilinear_node([[[0, 1], [1, 0]], [[0, 0], [0, 1]]])  # 2 + 3
+    >>> next(node), node.send((2,)), node.send((3,)), node.send(()), node.send(())
+    (0, 1, 0, 1, (5,))
     """
     return _node(*forms_of(Cs, 2), partial, max_inputs, algorithm, inputs)
 

@@ -128,7 +128,7 @@ def trace(
     partial: bool = False,
     adaptive: bool = False,
 ) -> Trace:
-    """Run the tree by the paper's rules, until `outputs` tuples or `max_steps` moves (its M and N).
+    """Run `expr` by the paper's rules, until `outputs` tuples or `max_steps` moves (its M and N).
 
     `partial` turns on the partial output of its section 6. With `adaptive`, a bilinear node reads
     the operand that holds its result back, in place of each in turn. Without `max_steps`, a stall

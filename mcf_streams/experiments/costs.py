@@ -25,7 +25,11 @@ C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
 
 
 class Estimate(NamedTuple):
-    """A mean over trials, and its standard error (nan for one trial)."""
+    """A mean over trials, and its standard error (nan for one trial).
+
+    >>> Estimate(1.5, 0.25)
+    1.5000 ± 0.2500
+    """
 
     value: float
     error: float
@@ -43,25 +47,52 @@ class Trial(NamedTuple):
 
 @dataclass(repr=False)
 class Measurement:
+    """What the `trials` of an experiment have cost. `failures` are those that raised.
+
+    >>> run = random_streams(outputs=50, trials=3)
+    >>> len(run.trials), run.failures
+    (3, [])
+    """
+
     trials: list[Trial]
     failures: list[Failure]
 
     @property
     def mean_inputs(self) -> list[float]:
+        """The tuples that had been read at each output, as a mean over the trials.
+
+        >>> run = random_streams(outputs=50, trials=3)
+        >>> len(run.mean_inputs)
+        50
+        """
         return [statistics.fmean(at) for at in zip(*[trial.inputs for trial in self.trials])]
 
     @property
     def slope(self) -> Estimate:
-        """Inputs per output. Each trial is fitted alone, as its points are not independent."""
+        """Inputs per output. Each trial is fitted alone, as its points are not independent.
+
+        >>> run = random_streams(outputs=50, trials=3)
+        >>> 0 < run.slope.value < 1
+        True
+        """
         return _fit([trial.inputs for trial in self.trials])
 
     @property
     def state_slope(self) -> Estimate:
-        """Bits that an entry of the state gains per output."""
+        """Bits that an entry of the state gains per output.
+
+        >>> random_streams(operands=2, outputs=50, trials=3).state_slope.value > 0
+        True
+        """
         return _fit([trial.state_bits for trial in self.trials])
 
     def table(self) -> Table:
-        """A row for each output of each trial, for `to_pandas` and `to_csv`."""
+        """A row for each output of each trial, for `to_pandas` and `to_csv`.
+
+        >>> run = random_streams(outputs=50, trials=3)
+        >>> list(run.table().rows[0])
+        ['trial', 'outputs', 'inputs', 'state_bits']
+        """
         rows = [
             {"trial": trial.key, "outputs": i, "inputs": inputs, "state_bits": bits}
             for trial in self.trials
@@ -124,6 +155,13 @@ def random_streams(
     trial draws coefficients in 0…`coefficients`, unless `matrix` fixes them. The outputs are
     digits of `algorithm`, and the streams digits of `inputs`, by default the same. `max_steps` is
     that of `trace`, and a trial that reaches it fails.
+
+    There are `trials` runs to `outputs` tuples, of `operands` streams of dimension `dim`, drawn
+    from `seed`. `partial` and `adaptive` are as for `trace`, and `executor` and `progress` are as
+    for `sweep`.
+
+    >>> round(random_streams(dim=2, bound=10**6, outputs=500, trials=5).slope.value, 2)
+    0.14
     """
     bounds = bound if isinstance(bound, tuple) else (bound,) * whole("operands", operands, 1, 2)
     if len(bounds) != operands:
@@ -196,7 +234,14 @@ def cube_roots(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Measurement:
-    """Traces `matrix @ (∛d, ∛d²)` for each d that is not a cube."""
+    """Traces `matrix @ (∛d, ∛d²)` for each d that is not a cube.
+
+    There is a trial for each d in `ds`, of `outputs` tuples.
+    `executor` and `progress` are as for `sweep`.
+
+    >>> [trial.key for trial in cube_roots(C1, [2, 3], outputs=20).trials]
+    [2, 3]
+    """
     mobius(matrix, MCF(1, 1))  # checks the matrix
     keys = [d for d in ds if not gmpy2.iroot(whole("d", d, 1), 3)[1]]
     return _measure(

@@ -71,6 +71,12 @@ def predicted_slope(result: MCF, *operands: MCF, n: int = 10_000, adaptive: bool
     An input's simplex shrinks along its longest axis at the rate λ₁ - λ₂. It must fit into an
     output cylinder, whose thinnest axis shrinks at λ₁ - λ_last. An operand costs the ratio of the
     two, and under strict alternation each is read as often as the dearest.
+
+    `result` is the node's value, `operands` are its inputs, and `adaptive` is as for `trace`.
+
+    >>> x = MCF("pi")
+    >>> round(predicted_slope(2 * x, x), 1)
+    1.0
     """
     if not operands:
         raise BadValue("give the operands after the result")
@@ -98,6 +104,9 @@ def lyapunov_table(
     """λ₁, λ₂ and the approximation exponent 1 - λ₂/λ₁ of typical vectors, with standard errors.
 
     There is a row for each algorithm, in each of these dimensions that it has.
+
+    The rows are for `algorithms` and `dims`. Each is a mean of `trials` runs of n digits, drawn
+    from `seed`. `executor` and `progress` are as for `sweep`.
 
     >>> (row,) = lyapunov_table(["brun", "cassaigne"], [3], n=2000).rows
     >>> row["algorithm"], round(row["lambda1"], 1), row["lambda2"] < 0

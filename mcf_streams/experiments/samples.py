@@ -43,7 +43,13 @@ def typical_tuples(dim: int, length: int, seed: int | str, algorithm: Algorithm)
 def typical(
     dim: int, length: int, seed: int = 0, *, algorithm: str | Algorithm = "jacobi-perron"
 ) -> MCF:
-    """The first `length` tuples of a uniformly random vector, as a truncated input."""
+    """The first `length` tuples of a uniformly random vector, as a truncated input.
+
+    The vector has `dim` coordinates and is drawn from `seed`. The tuples are digits of `algorithm`.
+
+    >>> len(typical(2, 100).take(100))
+    100
+    """
     dim, length, seed = whole("dim", dim, 1), whole("length", length, 1), whole("seed", seed, None)
     algorithm = readable(algorithm, dim)
     tuples = typical_tuples(dim, length, seed, algorithm)

@@ -31,7 +31,14 @@ def slope_table(
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Table:
-    """Measured and predicted inputs per output, for both arities. The bound None is typical."""
+    """Measured and predicted inputs per output, for both arities. The bound None is typical.
+
+    There are rows for each of `dims` and `bounds`. `outputs`, `trials` and `seed` are as for
+    `random_streams`, and `executor` and `progress` are as for `sweep`.
+
+    >>> [row["operands"] for row in slope_table([1], [10], outputs=50, trials=2).rows]
+    [1, 2]
+    """
     case = partial(_slopes, whole("outputs", outputs, 2), whole("trials", trials, 1), seed)
     table = sweep(case, product(dims, bounds), executor=executor, progress=progress)
     return Table([row for found in table.rows for row in found["result"]], table.failures)
@@ -79,7 +86,15 @@ def conversion_table(
     progress: bool | None = None,
 ) -> Table:
     """Measured and predicted inputs per output, for typical streams that are read in each of
-    `inputs` and put out in each of `algorithms`."""
+    `inputs` and put out in each of `algorithms`.
+
+    `dim`, `operands`, `outputs`, `trials`, `max_steps` and `seed` are as for `random_streams`, and
+    `executor` and `progress` are as for `sweep`.
+
+    >>> (row,) = conversion_table(["brun"], ["selmer"], outputs=50, trials=2).rows
+    >>> row["input"], row["output"], round(row["predicted"], 1)
+    ('brun', 'selmer', 0.7)
+    """
     dim, operands = whole("dim", dim, 1), whole("operands", operands, 1, 2)
     sources = [readable(algorithm, dim) for algorithm in several("inputs", inputs)]
     targets = [named(algorithm) for algorithm in several("algorithms", algorithms)]
@@ -132,6 +147,8 @@ def period_search(
 
     A member is expanded by its own algorithm, unless `algorithm` names one for all. `max_steps`
     is that of `MCF.period`.
+
+    `family` is a dict of MCFs. `executor` and `progress` are as for `sweep`.
 
     >>> period_search({d: MCF(f"sqrt({d})") for d in (4, 7)})
     key  preperiod  period

@@ -41,13 +41,24 @@ def failed_note(failures: list[Failure]) -> str:
 
 @dataclass(repr=False)
 class Table:
-    """`rows` are dicts with the same keys. `failures` are the items that raised, and why."""
+    """`rows` are dicts with the same keys. `failures` are the items that raised, and why.
+
+    >>> Table([{"d": 2, "period": 1}])
+    d  period
+    2       1
+    1 row
+    """
 
     rows: list[Row]
     failures: list[Failure] = field(default_factory=list)
     decimals: int = 3  # that a float is shown with
 
     def to_pandas(self) -> "pandas.DataFrame":
+        """The rows as a DataFrame.
+
+        >>> Table([{"d": 2, "period": 1}]).to_pandas().shape
+        (1, 2)
+        """
         try:
             import pandas
         except ModuleNotFoundError:
@@ -55,6 +66,14 @@ class Table:
         return pandas.DataFrame(self.rows)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Writes the rows to that path, under a header. Integers of any size are written in full.
+
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     Table([{"d": 2}]).to_csv(f"{folder}/table.csv")
+        ...     os.listdir(folder)
+        ['table.csv']
+        """
         with open(path, "w", newline="", encoding="utf-8") as file, _no_digit_limit():
             writer = csv.writer(file)
             writer.writerows(self.rows[:1])
@@ -120,6 +139,9 @@ def sweep(
 ) -> Table:
     """A row {"item", "result"} for each item, in order. An item that raises gives a warning and
     an entry of `failures`, and the others go on.
+
+    The result is that of `function`, for each of the `items`. `executor` is one of
+    `concurrent.futures`, or a Dask client. `progress` is as for `MCF.take`.
 
     >>> sweep(abs, [-2, 3]).rows
     [{'item': -2, 'result': 2}, {'item': 3, 'result': 3}]

@@ -36,7 +36,14 @@ def inputs(
     label: str | None = None,
     each: bool = False,
 ) -> Axes:
-    """Inputs read against outputs: the mean, and with `each` every trial behind it."""
+    """Inputs read against outputs, as a mean over the trials.
+
+    `run` is a trace or an experiment's result, and `label` its name in the legend. `each` adds
+    every trial. It draws on `ax`, or on new axes, and returns them.
+
+    >>> from mcf_streams import MCF, trace
+    >>> ax = inputs(trace(2 * MCF("e, pi"), 50))
+    """
     return _trials(run, "inputs", labelled_axes(ax, "outputs", "inputs read"), label, each)
 
 
@@ -47,7 +54,14 @@ def state_size(
     label: str | None = None,
     each: bool = False,
 ) -> Axes:
-    """The mean length of the state's entries, just before each output."""
+    """The mean length of the state's entries, just before each output.
+
+    `run` is a trace or an experiment's result, and `label` its name in the legend. `each` adds
+    every trial. It draws on `ax`, or on new axes, and returns them.
+
+    >>> from mcf_streams import MCF, trace
+    >>> ax = state_size(trace(2 * MCF("e, pi"), 50))
+    """
     return _trials(
         run, "state_bits", labelled_axes(ax, "outputs", "bits per entry of the state"), label, each
     )

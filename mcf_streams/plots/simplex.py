@@ -47,7 +47,12 @@ def _simplex_axes(ax: Axes | None, title: str) -> Axes:
 def cylinders(
     algorithm: str | Algorithm, depth: int = 1, *, resolution: int = 400, ax: Axes | None = None
 ) -> Axes:
-    """The sets of vectors that share their first `depth` digits, `resolution` pixels across."""
+    """The sets of vectors that share their first `depth` digits, `resolution` pixels across.
+
+    The digits are those of `algorithm`. It draws on `ax`, or on new axes, and returns them.
+
+    >>> ax = cylinders("brun", resolution=50)
+    """
     algorithm, depth = named(algorithm), whole("depth", depth, 1)
     size = whole("resolution", resolution, 2)
     MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)  # a bad step raises here, with its cause
@@ -103,6 +108,10 @@ def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) ->
     """How often the first n complete quotients visit each cell, against an even spread.
 
     Each side of the simplex has `cells` cells. An interruption ends the orbit.
+
+    It draws on `ax`, or on new axes, and returns them.
+
+    >>> ax = orbit_density(MCF("e, pi"), 2000, cells=10)
     """
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"an orbit's density needs dimension 2, not {x.dim}")

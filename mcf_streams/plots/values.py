@@ -26,6 +26,10 @@ def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """The first n quotients of each coordinate, on a logarithmic scale.
 
     An additive algorithm spreads a quotient over a run of equal digits, so it shows their lengths.
+
+    x is an MCF. It draws on `ax`, or on new axes, and returns them.
+
+    >>> ax = quotient_sizes(MCF("e, pi"), 100)
     """
     x = checked_mcf(x)
     tuples = x.take(whole("n", n, 1))
@@ -54,7 +58,13 @@ def _quotients(algorithm: Algorithm, tuples: list[Quotient]) -> dict[str, dict[i
 
 
 def convergent_error(x: MCF, n: int, *, ax: Axes | None = None, label: str | None = None) -> Axes:
-    """The largest error among the coordinates of each of the first n convergents."""
+    """The largest error among the coordinates of each of the first n convergents.
+
+    x is an MCF, and `label` its name in the legend.
+    It draws on `ax`, or on new axes, and returns them.
+
+    >>> ax = convergent_error(MCF("e, pi"), 30)
+    """
     x = checked_mcf(x)
     convergents = list(islice(x.convergents(), whole("n", n, 1)))
     digits = 2 * math.ceil(max(math.log10(c.denominator) for p in convergents for c in p)) + 30
@@ -83,6 +93,10 @@ def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
 
     For Jacobi–Perron those are three successive convergents. One with a corner at infinity is left
     out.
+
+    It draws on `ax`, or on new axes, and returns them.
+
+    >>> ax = triangles(MCF("cbrt(2), cbrt(4)"), 4)
     """
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"triangles need dimension 2, not {x.dim}")

@@ -36,6 +36,11 @@ def budget(bits: int) -> Iterator[None]:
 
     The limits on reading and on the exact test grow in proportion. The setting belongs to the
     current thread. An MCF that raised `Undecided` continues from where it stopped.
+
+    >>> from mcf_streams import MCF
+    >>> with budget(100_000):
+    ...     MCF("LambertW(e) + 2^-70000") > 1
+    True
     """
     token = _budget.set(whole("the budget", bits, 1))
     try:
