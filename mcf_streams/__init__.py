@@ -8,12 +8,20 @@ The names below are public, as are those of `mcf_streams.functions`, `mcf_stream
 and `mcf_streams.plots`. Every other module is private.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from .algorithms import Algorithm
 from .bare_nodes import bilinear_node, mobius_node
 from .errors import InputExhausted, MCFError, Undecided
 from .mcf import MCF, bilinear, mobius, stack
 from .support.limits import budget
 from .tracing import trace
+
+if TYPE_CHECKING:
+    from . import experiments as experiments
+    from . import functions as functions
+    from . import plots as plots
 
 __version__ = "0.2.0"
 
@@ -31,3 +39,15 @@ __all__ = [
     "stack",
     "trace",
 ]
+
+_LATE = ["experiments", "functions", "plots"]  # not in `__all__`, since plots need matplotlib
+
+
+def __getattr__(name: str) -> object:
+    if name not in _LATE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _import_module(f"{__name__}.{name}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_LATE, *[name for name in globals() if name.startswith("__")]]

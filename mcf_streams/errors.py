@@ -1,5 +1,6 @@
 """The exceptions, and the way they print numbers."""
 
+import traceback
 from collections.abc import Sequence
 from operator import index
 from typing import SupportsIndex, cast
@@ -8,10 +9,32 @@ from gmpy2 import mpz
 
 _LONGEST_NUMBER = 24  # digits; a longer number would break a line of text or a table
 _LONGEST_REPR = 60  # characters of a user's object that a one-line message can afford
+_HIDDEN = "mcf_streams", "IPython", "contextlib"  # packages whose frames a notebook does not show
 
 
 class MCFError(Exception):
-    """The base of every error that this library raises."""
+    """The base of every error that this library raises.
+
+    >>> from mcf_streams import MCF
+    >>> try:
+    ...     MCF("1/0")
+    ... except MCFError as error:
+    ...     print(error)
+    in '1/0', column 2: division by zero
+    """
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows: the caller's own lines, and none of ours. `%debug` has them all."""
+        shown = []
+        for error in filter(None, [self.__cause__, self]):
+            frames = [
+                (frame, line)
+                for frame, line in traceback.walk_tb(error.__traceback__)
+                if frame.f_globals.get("__name__", "").partition(".")[0] not in _HIDDEN
+            ]
+            shown += traceback.StackSummary.extract(iter(frames)).format()
+            shown.append(f"{type(error).__name__}: {error}")
+        return [text.rstrip("\n") for text in shown]
 
 
 class BadValue(MCFError, ValueError):
@@ -45,6 +68,13 @@ class Undecided(Unproved):
 
     At a stalled floor, coordinate `coordinate` of complete quotient `index` lies within
     2^-`bits` of `integer`. These are None where they do not apply.
+
+    >>> from mcf_streams import MCF
+    >>> try:
+    ...     MCF("LambertW(e)").take(1)
+    ... except Undecided as error:
+    ...     error.index, error.integer, error.quotients
+    (0, 1, [])
     """
 
     index: int | None = None
@@ -54,7 +84,17 @@ class Undecided(Unproved):
 
 
 class InputExhausted(Unproved):
-    """A truncated input holds too little to go on."""
+    """A truncated input holds too little to go on.
+
+    `quotients` holds the tuples that were proved.
+
+    >>> from mcf_streams import MCF
+    >>> try:
+    ...     MCF.approximate("3.14159").take(9)
+    ... except InputExhausted as error:
+    ...     error.quotients
+    [(3,), (7,)]
+    """
 
 
 def digits(n: int) -> str:

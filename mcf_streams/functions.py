@@ -72,105 +72,148 @@ __all__ = [
 ]
 
 
+_ARGUMENT = "x is an MCF, a generator of tuples, an exact number or formula, or a tuple of numbers."
+
+
 def _apply(name: str, *arguments: object) -> MCF:
     return result_of(function(name, *map(any_expression, arguments)), *arguments)
 
 
-def _unary(name: str, doc: str) -> Callable[[object], MCF]:
+def _unary(name: str, doc: str, example: int | str, result: str) -> Callable[[object], MCF]:
     def apply(x: object) -> MCF:
         return _apply(name, x)
 
     apply.__name__ = apply.__qualname__ = name
-    apply.__doc__ = doc
+    apply.__doc__ = f"{doc}\n\n{_ARGUMENT}\n\n>>> {name}({example!r}).n(5)\n({result},)\n"
     return apply
 
 
-sqrt = _unary("sqrt", "The square root.")
-cbrt = _unary("cbrt", "The real cube root.")
-exp = _unary("exp", "e to the power x.")
-log2 = _unary("log2", "The logarithm to base 2.")
-log10 = _unary("log10", "The logarithm to base 10.")
-sin = _unary("sin", "The sine.")
-cos = _unary("cos", "The cosine.")
-tan = _unary("tan", "The tangent.")
-cot = _unary("cot", "The cotangent.")
-sec = _unary("sec", "The secant.")
-csc = _unary("csc", "The cosecant.")
-asin = _unary("asin", "The inverse sine.")
-acos = _unary("acos", "The inverse cosine.")
-atan = _unary("atan", "The inverse tangent.")
-acot = _unary("acot", "The inverse cotangent.")
-asec = _unary("asec", "The inverse secant.")
-acsc = _unary("acsc", "The inverse cosecant.")
-sinh = _unary("sinh", "The hyperbolic sine.")
-cosh = _unary("cosh", "The hyperbolic cosine.")
-tanh = _unary("tanh", "The hyperbolic tangent.")
-coth = _unary("coth", "The hyperbolic cotangent.")
-sech = _unary("sech", "The hyperbolic secant.")
-csch = _unary("csch", "The hyperbolic cosecant.")
-asinh = _unary("asinh", "The inverse hyperbolic sine.")
-acosh = _unary("acosh", "The inverse hyperbolic cosine.")
-atanh = _unary("atanh", "The inverse hyperbolic tangent.")
-acoth = _unary("acoth", "The inverse hyperbolic cotangent.")
-asech = _unary("asech", "The inverse hyperbolic secant.")
-acsch = _unary("acsch", "The inverse hyperbolic cosecant.")
-erf = _unary("erf", "The error function.")
-gamma = _unary("gamma", "Euler's Γ.")
-factorial = _unary("factorial", "Γ(x + 1).")
-zeta = _unary("zeta", "Riemann's ζ.")
-floor = _unary("floor", "The greatest integer that is at most x.")
-ceiling = _unary("ceiling", "The least integer that is at least x.")
-frac = _unary("frac", "x - floor(x).")
-Abs = _unary("Abs", "The absolute value.")
-sign = _unary("sign", "-1, 0 or 1.")
-re = _unary("re", "The real part, which is x.")
-im = _unary("im", "The imaginary part, which is 0.")
-conjugate = _unary("conjugate", "The complex conjugate, which is x.")
+sqrt = _unary("sqrt", "The square root.", 2, "1.4142")
+cbrt = _unary("cbrt", "The real cube root.", 2, "1.2599")
+exp = _unary("exp", "e to the power x.", 2, "7.3891")
+log2 = _unary("log2", "The logarithm to base 2.", 3, "1.5850")
+log10 = _unary("log10", "The logarithm to base 10.", 2, "0.30103")
+sin = _unary("sin", "The sine.", "1/2", "0.47943")
+cos = _unary("cos", "The cosine.", "1/2", "0.87758")
+tan = _unary("tan", "The tangent.", "1/2", "0.54630")
+cot = _unary("cot", "The cotangent.", "1/2", "1.8305")
+sec = _unary("sec", "The secant.", "1/2", "1.1395")
+csc = _unary("csc", "The cosecant.", "1/2", "2.0858")
+asin = _unary("asin", "The inverse sine.", "1/2", "0.52360")
+acos = _unary("acos", "The inverse cosine.", "1/2", "1.0472")
+atan = _unary("atan", "The inverse tangent.", "1/2", "0.46365")
+acot = _unary("acot", "The inverse cotangent.", "1/2", "1.1071")
+asec = _unary("asec", "The inverse secant.", 2, "1.0472")
+acsc = _unary("acsc", "The inverse cosecant.", 2, "0.52360")
+sinh = _unary("sinh", "The hyperbolic sine.", "1/2", "0.52110")
+cosh = _unary("cosh", "The hyperbolic cosine.", "1/2", "1.1276")
+tanh = _unary("tanh", "The hyperbolic tangent.", "1/2", "0.46212")
+coth = _unary("coth", "The hyperbolic cotangent.", "1/2", "2.1640")
+sech = _unary("sech", "The hyperbolic secant.", "1/2", "0.88682")
+csch = _unary("csch", "The hyperbolic cosecant.", "1/2", "1.9190")
+asinh = _unary("asinh", "The inverse hyperbolic sine.", "1/2", "0.48121")
+acosh = _unary("acosh", "The inverse hyperbolic cosine.", 2, "1.3170")
+atanh = _unary("atanh", "The inverse hyperbolic tangent.", "1/2", "0.54931")
+acoth = _unary("acoth", "The inverse hyperbolic cotangent.", 2, "0.54931")
+asech = _unary("asech", "The inverse hyperbolic secant.", "1/2", "1.3170")
+acsch = _unary("acsch", "The inverse hyperbolic cosecant.", "1/2", "1.4436")
+erf = _unary("erf", "The error function.", "1/2", "0.52050")
+gamma = _unary("gamma", "Euler's Γ.", "1/2", "1.7725")
+factorial = _unary("factorial", "Γ(x + 1).", "1/2", "0.88623")
+zeta = _unary("zeta", "Riemann's ζ.", 2, "1.6449")
+floor = _unary("floor", "The greatest integer that is at most x.", "-7/3", "-3.0000")
+ceiling = _unary("ceiling", "The least integer that is at least x.", "-7/3", "-2.0000")
+frac = _unary("frac", "x - floor(x).", "-7/3", "0.66667")
+Abs = _unary("Abs", "The absolute value.", "-7/3", "2.3333")
+sign = _unary("sign", "-1, 0 or 1.", "-7/3", "-1.0000")
+re = _unary("re", "The real part, which is x.", "1/2", "0.50000")
+im = _unary("im", "The imaginary part, which is 0.", "1/2", "0.0")
+conjugate = _unary("conjugate", "The complex conjugate, which is x.", "1/2", "0.50000")
 
 
 def log(x: object, base: object = None) -> MCF:
-    """The logarithm; the natural one, unless a base is given."""
+    """The logarithm of x; the natural one, unless a base is given.
+
+    >>> log(8, 4).n(5)
+    (1.5000,)
+    """
     return _apply("log", x) if base is None else _apply("log", x, base)
 
 
 def LambertW(x: object, branch: object = 0) -> MCF:
-    """The w with w e^w = x. It is at least -1 on branch 0, and at most -1 on branch -1."""
+    """The w with w e^w = x. It is at least -1 on branch 0, and at most -1 on branch -1.
+
+    >>> LambertW(1).n(5)
+    (0.56714,)
+    """
     return _apply("LambertW", x, branch)
 
 
 def root(x: object, n: object) -> MCF:
-    """The real n-th root."""
+    """The real n-th root of x.
+
+    >>> root(-8, 3).n(5)
+    (-2.0000,)
+    """
     return _apply("root", x, n)
 
 
 def atan2(y: object, x: object) -> MCF:
-    """The angle of the point (x, y), in (-π, π]."""
+    """The angle of the point (x, y), in (-π, π].
+
+    >>> atan2(1, -1).n(5)
+    (2.3562,)
+    """
     return _apply("atan2", y, x)
 
 
 def binomial(n: object, k: object) -> MCF:
-    """The binomial coefficient, for real n and k."""
+    """The binomial coefficient, for real n and k.
+
+    >>> binomial(5, "1/2").n(5)
+    (2.5869,)
+    """
     return _apply("binomial", n, k)
 
 
 def Mod(a: object, b: object) -> MCF:
-    """a - b floor(a / b)."""
+    """a - b floor(a / b).
+
+    >>> Mod("pi", 1).n(5)
+    (0.14159,)
+    """
     return _apply("Mod", a, b)
 
 
 def besselj(order: object, x: object) -> MCF:
-    """Bessel's function J."""
+    """Bessel's function J of that order, at x.
+
+    >>> besselj(0, 1).n(5)
+    (0.76520,)
+    """
     return _apply("besselj", order, x)
 
 
 def besseli(order: object, x: object) -> MCF:
-    """Bessel's modified function I."""
+    """Bessel's modified function I of that order, at x.
+
+    >>> besseli(0, 1).n(5)
+    (1.2661,)
+    """
     return _apply("besseli", order, x)
 
 
 def polylog(order: object, x: object) -> MCF:
-    """The sum of x^k / k^order over k ≥ 1, and its continuation."""
+    """The sum of x^k / k^order over k ≥ 1, and its continuation.
+
+    >>> polylog(2, "1/2").n(5)
+    (0.58224,)
+    """
     return _apply("polylog", order, x)
 
 
 ln, real_root = log, root
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *[name for name in globals() if name.startswith("__")]]

@@ -55,6 +55,7 @@ from .queries import (
     periods,
 )
 from .queries.best_approximations import best_approximations
+from .reals.constants.balls import GUARD_BITS
 from .reals.foreign.inexact import approximation
 from .reals.foreign.recognition import looks_like_a_number
 from .support.limits import MAX_VALUE_BITS
@@ -107,7 +108,7 @@ class MCF:
         algorithm: str | Algorithm = "jacobi-perron",
         dim: int | None = None,
     ) -> MCF:
-        """The MCF with these tuples. Their end means a rational value, unless `truncated`.
+        """The MCF with the tuples of an iterable. Their end means a rational, unless `truncated`.
 
         They are digits of `algorithm`. `dim` is needed only if the first does not show it.
 
@@ -126,6 +127,8 @@ class MCF:
     ) -> MCF:
         """The tuples of `preperiod`, then those of `period` for ever.
 
+        `algorithm` and `dim` are as for `from_quotients`.
+
         >>> MCF.periodic([1], [2])
         [1; (2)*]
         """
@@ -134,6 +137,8 @@ class MCF:
     @staticmethod
     def generalized(b0: object, pairs: Iterable[object], truncated: bool = False) -> MCF:
         """b0 + a1/(b1 + a2/(b2 + …)), from pairs (a, b) of positive integers or rationals.
+
+        The end of the pairs is the end of the fraction, unless `truncated`.
 
         >>> from itertools import count
         >>> MCF.generalized(1, ((k * k, 2 * k + 1) for k in count(1)))  # 4/π
@@ -146,7 +151,7 @@ class MCF:
 
     @staticmethod
     def from_vector(*entries: object) -> MCF:
-        """Homogeneous coordinates: (v1, …, vn) is MCF(v1/vn, …).
+        """Homogeneous coordinates: the entries (v1, …, vn) give MCF(v1/vn, …).
 
         >>> MCF.from_vector(10, 23, 15).value()
         (2/3, 23/15)
@@ -167,7 +172,8 @@ class MCF:
 
     @staticmethod
     def approximate(*values: object) -> MCF:
-        """Floats, mpf, mpfr or digit strings, each good to one unit in its last place.
+        """The values are floats, mpf, mpfr or digit strings, each good to one unit in its last
+        place.
 
         >>> MCF.approximate("3.14159")
         [3; 7, ...]  # a truncated input runs out here
@@ -176,7 +182,7 @@ class MCF:
 
     @staticmethod
     def parse(text: str, **options: object) -> MCF:
-        r"""Reads the paper's notation, plain or LaTeX, and whatever `load` reads.
+        r"""Reads text in the paper's notation, plain or LaTeX, or as `load` and its options do.
 
         >>> MCF.parse(r"[[1, \overline{1, 2}], [\overline{1, 0}]]").take(3)
         [(1, 1), (1, 0), (2, 1)]
@@ -190,8 +196,8 @@ class MCF:
         """Reads a saved file, a table with one tuple a row, or an OEIS b-file.
 
         A table is a truncated input unless it says otherwise. Where a file is ambiguous, the
-        error names the option that settles it: truncated, index, dim, skip, delimiter, decimal,
-        interruptions, scientific or algorithm.
+        error names the one of the options that settles it: encoding, truncated, index, dim, skip,
+        delimiter, decimal, interruptions, scientific or algorithm.
 
         >>> import pathlib, tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
@@ -262,7 +268,7 @@ class MCF:
         raise BadType("`in` could search for ever: look in x.take(n)")
 
     def save(self, path: str | os.PathLike[str], n: int, *, progress: bool | None = None) -> None:
-        """Writes the first n tuples to a .json or .csv file, with whether they end or repeat.
+        """Writes the first n tuples to a .json or .csv path, with whether they end or repeat.
 
         `progress` is as for `take`.
 
@@ -309,8 +315,9 @@ class MCF:
     def preperiod(
         self, max_steps: int | None = None, *, progress: bool | None = None
     ) -> list[Quotient]:
-        """The tuples before the period; all of them, if the expansion ends. The arguments are those
-        of `period`.
+        """The tuples before the period; all of them, if the expansion ends.
+
+        `max_steps` and `progress` are as for `period`.
 
         >>> MCF("cbrt(2), cbrt(4)").preperiod()
         [(1, 1)]
@@ -602,6 +609,13 @@ class MCF:
     _iterable = False
     __sympy__ = False  # or sympy would round us to a float
 
+    def _mpmath_(self, bits: int, rounding: str) -> object:
+        """For `mpmath.mpf` and the functions of mpmath, within one unit in the last place."""
+        from mpmath import libmp, mp
+
+        mantissa, exponent = bounds.significant(self._scalar("mpf"), 0, bits + GUARD_BITS)
+        return mp.make_mpf(libmp.from_man_exp(mantissa, exponent, bits, rounding))
+
     def __pari__(self) -> NoReturn:
         """PARI would iterate an MCF for ever. Once refused, it leaves the operator to us."""
         raise BadType("an MCF is no PARI object: pass x.take(n), or x.convergent(n)")
@@ -619,7 +633,11 @@ class MCF:
         return display.as_text(*self._preview())
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {display.as_latex(*self._preview())}$"
+        return f"$\\displaystyle {self._latex()}$"
+
+    def _latex(self, printer: object = None) -> str:
+        """For `sympy.latex`."""
+        return display.as_latex(*self._preview())
 
     def tree(self, /, **names: MCF) -> str:
         """A picture of the expression. Keywords give names to its parts.
@@ -704,7 +722,7 @@ def bilinear(Cs: object, x: MCF | Iterable[object], y: MCF | Iterable[object]) -
 
 
 def stack(*parts: MCF | Iterable[object]) -> MCF:
-    """The coordinates of several MCFs, joined into one.
+    """The coordinates of several MCFs, the parts, joined into one.
 
     >>> stack(MCF("e"), MCF("pi")).take(2)
     [(2, 3), (7, 5)]

@@ -20,3 +20,7 @@ __all__ = [
     "state_size",
     "triangles",
 ]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *[name for name in globals() if name.startswith("__")]]
