@@ -80,6 +80,7 @@ def _node(
 ) -> Node:
     output = named(algorithm)
     rule_of(output).check_dimension(len(forms) - 1)
+    rule_of(output).check_for_corners("a node")
     choices = inputs if isinstance(inputs, tuple) else (inputs or output,) * len(dims)
     if len(choices) != len(dims):
         raise BadValue(

@@ -1,7 +1,7 @@
 """The exceptions, and the way they print numbers."""
 
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import index
 from typing import SupportsIndex, cast
 
@@ -81,6 +81,15 @@ class Undecided(Unproved):
     coordinate: int | None = None
     integer: int | None = None
     bits: int | None = None
+
+    # The end of the message, if it takes work. A search through a family reads no messages.
+    _afterthought: Callable[[], str] = str
+
+    def __str__(self) -> str:
+        return super().__str__() + self._afterthought()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (str(self),), vars(self) | {"_afterthought": str}
 
 
 class InputExhausted(Unproved):

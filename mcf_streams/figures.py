@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
 from . import plots
-from .algorithms import BUILT_IN
+from .algorithms import named
 from .experiments import C1, C2, C3, Measurement, cube_roots, random_streams, slope_table
 from .experiments.samples import random_array, typical_point
 from .mcf import MCF
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _QUICK_TRIALS, _QUICK_OUTPUTS = 8, 400
+_DRAWN = "jacobi-perron podsypanin brun selmer poincare arp reverse cassaigne triangle"
 _QUICK_RESOLUTION, _QUICK_ORBIT = 100, 5_000
 _ARITIES = {1: "Möbius", 2: "bilinear"}
 
@@ -127,7 +128,7 @@ def _beyond_the_paper(bench: _Bench) -> None:
 
 def _of_the_algorithms(bench: _Bench) -> None:
     resolution, steps = (400, 200_000) if bench.full else (_QUICK_RESOLUTION, _QUICK_ORBIT)
-    algorithms = [found for name, found in BUILT_IN.items() if name != "bernstein"]  # a mirror
+    algorithms = list(map(named, _DRAWN.split()))
     with bench.figure("cylinders", 3, 3) as axes:
         for ax, algorithm in zip(axes, algorithms, strict=True):
             depth = 2 if algorithm.name in ("selmer", "poincare") else 1  # at 1 they are Brun's

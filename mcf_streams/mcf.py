@@ -38,7 +38,7 @@ from .expression.base import Expr, Rationals
 from .expression.coefficients import transform
 from .expression.conversions import using, using_shared
 from .expression.formulas import as_expression, expression_of
-from .expression.operands import operand, ratios
+from .expression.operands import operand, ratios, real_roots
 from .expression.sources.approximate import Approximate
 from .expression.sources.generalized import Pairs
 from .expression.sources.iterables import quotients
@@ -159,6 +159,18 @@ class MCF:
         return wrap(ratios(entries))
 
     @staticmethod
+    def real_roots(polynomial: object) -> list[MCF]:
+        """The distinct real roots of a polynomial, the least first, each with m = 1.
+
+        It is text in one variable, or a polynomial of sympy, python-flint, Sage or PARI, with
+        rational coefficients. For a root t, `t ** (1, 2)` is the vector (t, t²).
+
+        >>> [f"{t:.3f}" for t in MCF.real_roots("x^3 - 2x")]
+        ['-1.414', '0.000', '1.414']
+        """
+        return list(map(wrap, real_roots(polynomial)))
+
+    @staticmethod
     def random(dim: int, bound: int, seed: int | None = None) -> MCF:
         """The paper's model: a1 uniform in 1…bound, and the others uniform in 0…a1.
 
@@ -232,8 +244,8 @@ class MCF:
 
     def using(self, algorithm: str | Algorithm) -> MCF:
         """The same value, whose tuples are the digits of that algorithm: an `Algorithm`, or one of
-        jacobi-perron, bernstein, podsypanin, brun, selmer, poincare, arp, reverse, cassaigne and
-        triangle.
+        jacobi-perron, bernstein, podsypanin, brun, selmer, poincare, arp, reverse, cassaigne,
+        triangle and tamura-yasutomi.
 
         >>> MCF("e, pi").using("brun").take(3)
         [(3, 1, 2), (2, 3, 1), (2, 3, 1)]
@@ -330,7 +342,8 @@ class MCF:
         """The shortest period, proved; empty if the expansion ends.
 
         Raises `Undecided` if none shows within `max_steps` tuples: by default 10,000,000 for a
-        quadratic irrational, and 2,000 for any other value. `progress` is as for `take`.
+        quadratic irrational, up to 100,000 under tamura-yasutomi, and otherwise 2,000. `progress`
+        is as for `take`.
 
         >>> MCF("cbrt(2), cbrt(4)").period()
         [(1, 0), (2, 1)]
@@ -423,6 +436,24 @@ class MCF:
         (2**(1/3), 2**(2/3))
         """
         return tuple(_in_sympy().value(self._expr))
+
+    def minpoly(self) -> tuple[sympy.Poly, ...]:
+        """The minimal polynomial of each coordinate, as a sympy Poly in x: primitive, in integers,
+        with a positive leading coefficient.
+
+        >>> [p.as_expr() for p in MCF("cos(2*pi/7), 1/3").minpoly()]
+        [8*x**3 + 4*x**2 - 4*x - 1, 3*x - 1]
+        """
+        return tuple(_in_sympy().minpoly(self._expr))
+
+    def in_terms_of(self, t: object) -> tuple[sympy.Poly, ...]:
+        """Each coordinate as a sympy Poly in the algebraic number t, over the rationals and of
+        lower degree than t. Raises ValueError if one is not in the field ℚ(t).
+
+        >>> MCF("sqrt(2)").in_terms_of(MCF("sqrt(2) + sqrt(3)"))[0].as_expr()
+        t**3/2 - 9*t/2
+        """
+        return tuple(_in_sympy().in_terms_of(self._expr, any_expression(t)))
 
     def __format__(self, spec: str) -> str:
         """For m = 1, the types e, f, g and % give proved digits, rounded half to even.

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, cast, overload
 
+from .algorithms import rule_of
 from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .errors import BadIndex, brief, counted, whole
 from .expression.transforms import as_transform
@@ -144,6 +145,7 @@ def trace(
     """
     root = as_transform(expr_of(expr)) or as_transform(expr_of(+checked_mcf(expr)))
     assert root is not None
+    rule_of(root.algorithm).check_for_corners("trace")
     run = Run(root, partial, adaptive)
     run.advance(
         whole("outputs", outputs), None if max_steps is None else whole("max_steps", max_steps)

@@ -12,6 +12,7 @@ from .others.bernstein import BERNSTEIN
 from .others.planar import CASSAIGNE, REVERSE, TRIANGLE
 from .others.podsypanin import PODSYPANIN
 from .others.subtractive import ARP, BRUN, POINCARE, SELMER
+from .others.tamura_yasutomi import TAMURA_YASUTOMI as TAMURA_YASUTOMI
 
 _ALL = (
     JACOBI_PERRON,
@@ -24,6 +25,7 @@ _ALL = (
     REVERSE,
     CASSAIGNE,
     TRIANGLE,
+    TAMURA_YASUTOMI,
 )
 BUILT_IN: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in _ALL}
 

@@ -1,13 +1,16 @@
 """What a user defines. All that the engine asks of an algorithm follows from its two functions."""
 
+from functools import partial
+
 from ..errors import BadType, describe
-from .reader import OwnReader, Reader
-from .rule import StepRule
-from .steps import MatrixOf, Step, Watched
+from .reader import OwnAlgebraicReader, OwnReader, Reader
+from .rule import AlgebraicRule, StepRule
+from .steps import MatrixOf, Step
+from .watching import Watched, WatchedInAField
 
 
 class Algorithm:
-    """A continued fraction algorithm of your own.
+    """A continued fraction algorithm of your own, with its `name`.
 
     `step(v)` takes a list and returns `(digit, next_vector)`. It may use +, -, integer multiples,
     comparisons, // and % on the entries. A digit is a tuple of integers, and must determine what
@@ -20,23 +23,42 @@ class Algorithm:
     ...     return ((1,), [x - y, y]) if x >= y else ((0,), [x, y - x])
     >>> MCF("pi").using(Algorithm("farey", farey)).take(5)
     [(1,), (1,), (1,), (0,), (0,)]
+
+    With `algebraic=True`, v is a basis (x1, …, xm, 1) of a number field, scaled anew at each step.
+    Its entries then also have *, /, **, `abs`, and `norm()` and `trace()` as Fractions. The next
+    vector must still be an integer combination of them.
+
+    >>> def by_trace(v):
+    ...     k = v[0] // 1 + (v[0].trace() < 0)
+    ...     return (k,), [v[1], v[0] - k]
+    >>> MCF("sqrt(3)").using(Algorithm("by trace", by_trace, algebraic=True)).period()
+    [(1,), (2,)]
     """
 
-    def __init__(self, name: str, step: Step, matrix: MatrixOf | None = None) -> None:
+    def __init__(
+        self, name: str, step: Step, matrix: MatrixOf | None = None, *, algebraic: bool = False
+    ) -> None:
         if not (isinstance(name, str) and name):
             raise BadType(f"the name of an algorithm must be text, not {describe(name)}")
         if not callable(step) or not (matrix is None or callable(matrix)):
             raise BadType("step and matrix must be functions: step(v) and matrix(digit, n)")
         self.name, self.step, self.matrix = name, step, matrix
-        steps = Watched(name, step, matrix)
-        self._rule = StepRule(name, steps)
-        self._reader: Reader = OwnReader(name, steps)
+        self._rule: StepRule
+        self._reader: Reader
+        if algebraic:
+            in_a_field = WatchedInAField(name, step, matrix)
+            self._rule = AlgebraicRule(name, in_a_field)
+            self._reader = OwnAlgebraicReader(name, in_a_field)
+        else:
+            steps = Watched(name, step, matrix)
+            self._rule, self._reader = StepRule(name, steps), OwnReader(name, steps)
 
     def __repr__(self) -> str:
         return f"<Algorithm {self.name}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Algorithm, (self.name, self.step, self.matrix)
+        make = partial(Algorithm, algebraic=self._rule.is_algebraic)
+        return make, (self.name, self.step, self.matrix)
 
 
 def rule_of(algorithm: Algorithm) -> StepRule:

@@ -10,7 +10,10 @@ from ..errors import BadValue, describe
 from ..kernel.matrices import END, Matrix, Quotient, Vector, chained, multiply, transposed
 from ..kernel.rules import Unread
 from ..kernel.tuple_check import plain_tuples
-from .steps import CACHED_DIGITS, Steps, Watched
+from .steps import CACHED_DIGITS, Steps
+from .watching import Watched, WatchedInAField
+
+_SMALL_DIMENSIONS = range(1, 9)
 
 
 class UnreadStream(Unread, Protocol):
@@ -112,7 +115,7 @@ class OwnReader(Reader):
         fitting = [
             j
             for j, column in enumerate(transposed(self.steps.forward(digit, n)))
-            if column.count(0) < n - 1 and self.steps.step_of(column, digit)
+            if column.count(0) < n - 1 and self.steps.gives(column, digit)
         ]
         if len(fitting) > 1:
             raise BadValue(
@@ -120,6 +123,25 @@ class OwnReader(Reader):
                 "with, so the digits have no single value: pass truncated=True"
             )
         return fitting[0] if fitting else self.newest(digit, n)
+
+
+class OwnAlgebraicReader(Reader):
+    steps: WatchedInAField
+
+    def dimension_of(self, first: Quotient) -> int | None:
+        """The only small one in which the step gives a digit of that length, if there is one."""
+        fitting = [m for m in _SMALL_DIMENSIONS if self.steps.digit_length(m + 1) == len(first)]
+        return fitting[0] if len(fitting) == 1 else None
+
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if fault := self.steps.fault_of(digit, unread.width):
+            return fault
+        is_signed = min(map(min, self.steps.forward(digit, unread.width))) < 0
+        return (
+            "can only come first: its matrix has a negative entry"
+            if is_signed and unread.last
+            else None
+        )
 
 
 class UnreadDigits:

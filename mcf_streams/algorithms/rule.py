@@ -12,6 +12,7 @@ from ..errors import BadValue
 from ..kernel.matrices import Matrix, Quotient, Vector, chained, multiply, transposed, unpack
 from ..kernel.rules import BLUR, Block, Doubt
 from ..kernel.states import doubt_of_denominator, is_bounded, smallness
+from ..reals.number_fields.numbers import Number, scaled_to_one
 from .entries import AtCorners, Blurred, E, Unsure, at_corners
 from .steps import Steps
 
@@ -21,6 +22,7 @@ _LEAF_BITS = 1_200  # Python's overhead dwarfs the arithmetic up to here
 class StepRule:
     domain = "no coordinate is negative, and one is positive"
     divides_by_last = False  # if so, the last entry is never zero while the expansion goes on
+    is_algebraic = False  # if so, it has no use for corners, and only `advance` makes a step
     only_dimension: int | None = None
 
     def __init__(self, name: str, steps: Steps) -> None:
@@ -133,6 +135,20 @@ class StepRule:
         inverse = unpack([c.form for c in entries], width)
         return Block(digits, inverse, [c.value for c in entries])
 
+    # For an algebraic algorithm
+
+    def advance(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
+        """The digit of a basis of a number field, and the next one, which ends in 1 as it does."""
+        digit, following = self.steps.run_in_a_field(v)
+        return digit, scaled_to_one(following)
+
+    def check_for_corners(self, what: str) -> None:
+        if self.is_algebraic:
+            raise BadValue(
+                f"{what} works on bounds, and {self.name} needs the exact value: choose another "
+                "algorithm for its output"
+            )
+
     # The matrices of many digits. `width` entries are left after them.
 
     def width_at(self, digit: Quotient, m: int) -> int:
@@ -148,3 +164,8 @@ class StepRule:
         """The forms that take v to a positive multiple of v'."""
         matrices = {digit: transposed(self.steps.inverse(digit, m + 1)) for digit in set(digits)}
         return transposed(chained(digits, matrices, m + 1))[:width]
+
+
+class AlgebraicRule(StepRule):
+    is_algebraic = True
+    divides_by_last = True

@@ -3,13 +3,14 @@
 import contextlib
 from typing import Protocol
 
-from ..algorithms import JACOBI_PERRON, Algorithm
+from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
 from ..errors import Unproved
 from ..expression.base import Expr
 from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 from ..support.progress import Progress
 from .driver import Driver
+from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
 from .planning import Planned
 
@@ -59,7 +60,10 @@ class Expansion(Planned):
 
 def expansion_of(root: Expr) -> TupleSource:
     """In the expression's own algorithm. A stream gives its tuples back as they came."""
-    return as_stream(root) or Expansion(root, root.algorithm)
+    if stream := as_stream(root):
+        return stream
+    is_algebraic = rule_of(root.algorithm).is_algebraic
+    return FieldExpansion(root) if is_algebraic else Expansion(root, root.algorithm)
 
 
 def require(source: TupleSource, need: int, progress: Progress | None = None) -> list[Quotient]:

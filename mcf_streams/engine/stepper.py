@@ -35,9 +35,9 @@ class _Node:
         self.ended = False
 
 
-def _traced_operands(x: Expr) -> tuple[Expr, ...]:
-    """Whatever is no transform counts as a source."""
-    return x.operands if as_transform(x) else ()
+def _traced(x: Expr) -> Transform | None:
+    """Whatever is no transform, or needs its exact value, counts as a source."""
+    return None if rule_of(x.algorithm).is_algebraic else as_transform(x)
 
 
 def _first_state(x: Transform) -> State:
@@ -51,8 +51,8 @@ class Run:
         self.inputs: list[int] = []
         top: Expr = root
         running: dict[Expr, _Node | TupleSource] = {}
-        for x in postorder(top, children=_traced_operands):
-            if transform := as_transform(x):
+        for x in postorder(top, children=lambda x: x.operands if _traced(x) else ()):
+            if transform := _traced(x):
                 gear = single_gear(rule_of(x.algorithm), _first_state(transform), partial, adaptive)
                 self._root = _Node(len(self.transforms), gear, [running[o] for o in x.operands])
                 self.transforms.append(transform)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from itertools import product
-from typing import TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from ..algorithms import Algorithm, named, readable, rule_of
-from ..errors import BadType, Undecided, whole
+from ..errors import BadType, Undecided, describe, whole
 from ..mcf import MCF, checked_mcf
 from .costs import Measurement, random_streams
 from .lyapunov import lyapunov_exponents, operand_cost, predicted_slope
@@ -136,45 +136,64 @@ def _slope_of_pair(measure: Callable[..., Measurement], pair: tuple[Algorithm, A
 
 
 def period_search(
-    family: Mapping[Key, MCF],
+    family: Mapping[Key, MCF] | Iterable[MCF],
     max_steps: int | None = None,
     *,
-    algorithm: str | Algorithm | None = None,
+    algorithm: str | Algorithm | Iterable[str | Algorithm] | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Table:
     """The lengths of each member's preperiod and period; None where no period was proved.
 
-    A member is expanded by its own algorithm, unless `algorithm` names one for all. `max_steps`
-    is that of `MCF.period`.
-
-    `family` is a dict of MCFs. `executor` and `progress` are as for `sweep`.
+    `family` is a dict of MCFs, or any iterable of them, whose keys are then 0, 1, … A member is
+    expanded by its own algorithm, unless `algorithm` names one for all, or lists several: then each
+    has a row. `max_steps` is that of `MCF.period`. `executor` and `progress` are as for `sweep`.
 
     >>> period_search({d: MCF(f"sqrt({d})") for d in (4, 7)})
     key  preperiod  period
       4          1       0
       7          1       4
     2 rows
+    >>> period_search([MCF("cbrt(5), cbrt(25)")], algorithm=["jacobi-perron", "tamura-yasutomi"])
+    key        algorithm  preperiod  period
+      0    jacobi-perron       None    None
+      0  tamura-yasutomi          2      14
+    2 rows
     """
-    if not isinstance(family, Mapping):
-        raise BadType("the family must be a dict from a key to an MCF")
-    search = partial(
-        _lengths,
-        None if max_steps is None else whole("max_steps", max_steps, 1),
-        None if algorithm is None else named(algorithm),
-    )
-    table = sweep(search, family.items(), executor=executor, progress=progress)
+    if isinstance(family, MCF | str) or not isinstance(family, Iterable):
+        raise BadType("the family must be an iterable of MCFs, or a dict from a key to an MCF")
+    members = family.items() if isinstance(family, Mapping) else enumerate(family)
+    is_several = isinstance(algorithm, Iterable) and not isinstance(algorithm, str)
+    choices = list(cast(Iterable[object], algorithm)) if is_several else [algorithm]
+    algorithms = [None] if algorithm is None else list(map(named, choices))
+    cases = [_Case(key, x, chosen) for key, x in members for chosen in algorithms]
+    search = partial(_lengths, None if max_steps is None else whole("max_steps", max_steps, 1))
+    table = sweep(search, cases, executor=executor, progress=progress)
+
+    def name(case: Any) -> Row:
+        return (
+            {"key": case.key, "algorithm": case.algorithm.name} if is_several else {"key": case.key}
+        )
+
+    names = [(tuple(name(case).values()), error) for case, error in table.failures]
     return Table(
-        [{"key": row["item"][0], **row["result"]} for row in table.rows],
-        [Failure(cast(tuple[Key, MCF], item)[0], error) for item, error in table.failures],
+        [name(row["item"]) | row["result"] for row in table.rows],
+        [Failure(item if is_several else item[0], error) for item, error in names],
     )
 
 
-def _lengths(
-    max_steps: int | None, algorithm: Algorithm | None, member: tuple[object, MCF]
-) -> dict[str, int | None]:
-    x = copy.copy(checked_mcf(member[1]))  # so that its tuples are freed after the search
-    x = x.using(algorithm or x.algorithm)
+class _Case(NamedTuple):
+    key: object
+    x: MCF
+    algorithm: Algorithm | None
+
+    def __repr__(self) -> str:
+        return f"member {describe(self.key)}"
+
+
+def _lengths(max_steps: int | None, case: _Case) -> dict[str, int | None]:
+    x = copy.copy(checked_mcf(case.x))  # so that its tuples are freed after the search
+    x = x.using(case.algorithm or x.algorithm)
     try:
         return {"preperiod": len(x.preperiod(max_steps)), "period": len(x.period(max_steps))}
     except Undecided:

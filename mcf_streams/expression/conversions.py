@@ -1,6 +1,6 @@
 """The same value, under another algorithm."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Sequence
 
 from flint import arb
 
@@ -46,7 +46,10 @@ def using(x: Expr, algorithm: Algorithm) -> Expr:
     return result
 
 
-def using_shared(x: Expr, operands: Iterable[Expr]) -> Expr:
-    """In the algorithm that the operands share, if it has x's dimension; else Jacobi–Perron."""
+def using_shared(x: Expr, operands: Sequence[Expr]) -> Expr:
+    """In the algorithm that the operands share, if that can expand x; else Jacobi–Perron."""
     first, *others = {operand.algorithm for operand in operands}
-    return using(x, first if not others and rule_of(first).has_dimension(x.dim) else JACOBI_PERRON)
+    rule = rule_of(first)
+    lacks_its_value = rule.is_algebraic and not all(operand.is_known for operand in operands)
+    can_expand = rule.has_dimension(x.dim) and not lacks_its_value
+    return using(x, first if can_expand and not others else JACOBI_PERRON)

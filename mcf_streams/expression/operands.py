@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from flint import fmpz_poly
+
 from ..errors import BadValue, MCFError, ZeroDenominator
+from ..reals.constants.terms import Term
 from ..reals.foreign.convert import exact_terms
+from ..reals.foreign.polynomials import polynomial
 from ..reals.foreign.recognition import is_scalar
 from ..reals.functions import operations
 from .base import Expr, Rationals
@@ -43,3 +47,18 @@ def ratios(entries: Sequence[object]) -> Constant:
     if operations.sign(last) == 0:
         raise ZeroDenominator("the last entry of the vector is 0, and cannot divide the others")
     return Vector([operations.divide(term, last) for term in terms], entries)
+
+
+def real_roots(given: object) -> list[Constant]:
+    """The distinct ones of a polynomial, from the least."""
+    if (f := polynomial(given)).is_zero():
+        raise BadValue("the polynomial is zero, so every number is a root")
+    roots = dict.fromkeys(operations.real_roots(f) if f.degree() else [])
+    return [Constant([root], [_as_formula(root)]) for root in roots]
+
+
+def _as_formula(root: Term) -> str:
+    if root.op == "num":
+        return str(root.data)
+    coefficients, index = root.data
+    return f"CRootOf({fmpz_poly(list(coefficients))}, {index})"

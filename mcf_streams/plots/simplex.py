@@ -54,6 +54,7 @@ def cylinders(
     >>> ax = cylinders("brun", resolution=50)
     """
     algorithm, depth = named(algorithm), whole("depth", depth, 1)
+    rule_of(algorithm).check_for_corners("a plot of cylinders")
     size = whole("resolution", resolution, 2)
     MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)  # a bad step raises here, with its cause
     numbers: dict[str, int] = {}

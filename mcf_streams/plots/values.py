@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 
 from ..algorithms import Algorithm, reader_of, rule_of
 from ..algorithms.others.planar import CASSAIGNE, REVERSE, TRIANGLE
-from ..algorithms.others.podsypanin import PODSYPANIN
+from ..algorithms.others.podsypanin import FloorsAndPosition
 from ..algorithms.others.subtractive import Rankings
 from ..errors import BadValue, InputExhausted, counted, whole
 from ..kernel.matrices import Quotient, identity
@@ -48,7 +48,7 @@ def _quotients(algorithm: Algorithm, tuples: list[Quotient]) -> dict[str, dict[i
         return {"length of a run": {run[0]: len(run) for run in runs}}
     if algorithm is TRIANGLE:
         return {"k": {index: a[0] for index, a in enumerate(tuples)}}
-    if algorithm is PODSYPANIN:
+    if isinstance(reader_of(algorithm), FloorsAndPosition):
         tuples = [a[:-1] for a in tuples]
     name = "coordinate" if rule_of(algorithm).divides_by_last else "entry"
     return {

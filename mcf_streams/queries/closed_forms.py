@@ -5,7 +5,8 @@ import contextlib
 import sympy
 
 from ..engine.expansion import Expansion, require
-from ..errors import MCFError
+from ..errors import BadValue, MCFError
+from ..expression.algebraic import terms_of
 from ..expression.arithmetic import component
 from ..expression.base import Expr
 from ..expression.sources.streams import Stream
@@ -14,6 +15,8 @@ from ..reals.constants.terms import Term
 from ..reals.foreign import sympy_input
 from ..reals.foreign.sympy_output import to_sympy
 from ..reals.number_fields import eigenvectors
+from ..reals.number_fields.common_field import in_one_field
+from ..reals.number_fields.numbers import in_powers, minimal_polynomial
 from ..support.graph import fold, postorder
 from ..support.limits import QUICK_BUDGET, budget, current_budget
 from . import bounds
@@ -49,6 +52,24 @@ def _limit(tuples: list[Quotient]) -> list[sympy.Rational]:
 
 def _terms(node: Expr, operands: list[list[Term]]) -> list[Term]:
     return node.closed_form(operands)
+
+
+def minpoly(x: Expr) -> tuple[sympy.Poly, ...]:
+    minimal = [minimal_polynomial(*in_one_field([term])) for term in terms_of(x)]
+    return tuple(sympy_input.polynomial(p.numer().coeffs()) for p in minimal)
+
+
+def in_terms_of(x: Expr, t: Expr) -> tuple[sympy.Poly, ...]:
+    if t.dim != 1:
+        raise BadValue(f"t must be one number, not {t.dim}")
+    polynomials, (generator,) = [], terms_of(t)
+    for i, term in enumerate(terms_of(x)):
+        number, *others = in_one_field([generator, term])
+        if not (found := in_powers(number, others)):
+            raise BadValue(f"coordinate {i} is not in the field ℚ(t)")
+        coefficients = [sympy.Rational(int(c.p), int(c.q)) for c in found[1][0].coeffs()]
+        polynomials.append(sympy.Poly(coefficients[::-1], sympy.Symbol("t"), domain=sympy.QQ))
+    return tuple(polynomials)
 
 
 def as_matrix(matrix: Matrix) -> sympy.Matrix:

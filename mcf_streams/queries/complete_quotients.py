@@ -4,10 +4,13 @@ import contextlib
 
 from ..algorithms import rule_of
 from ..engine.expansion import TupleSource, require
-from ..errors import BadIndex, InputExhausted, Pole, counted
+from ..errors import BadIndex, BadValue, InputExhausted, Pole, Undecided, counted
 from ..expression.base import Expr
-from ..expression.transforms import linear
-from ..kernel.matrices import Matrix, Vector, identity
+from ..expression.transforms import Transform, linear
+from ..kernel.matrices import Matrix, Vector, apply, identity
+from ..reals.constants.terms import Term
+from ..reals.number_fields.common_field import reduced
+from ..reals.number_fields.numbers import Number, field_of, scaled_to_one
 from .bounds import sign_within_input
 
 
@@ -41,8 +44,23 @@ def _forms_of_tail(source: TupleSource, n: int) -> Matrix:
     return forms
 
 
+class _CompleteQuotient(Transform):
+    """Its forms are long, so a ratio of them is no answer where there is a number field."""
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        def ratios(x: list[Number]) -> list[Number]:
+            return scaled_to_one(apply(self.rows(), [*x, field_of(x[0]).one]))[:-1]
+
+        with contextlib.suppress(BadValue, Undecided):
+            return reduced(operands[0], ratios)
+        return super().closed_form(operands)
+
+
 def tail(source: TupleSource, n: int) -> Expr:
-    return linear(f"tail {n}", _forms_of_tail(source, n), source.root) if n else source.root
+    if n == 0:
+        return source.root
+    node = linear(f"tail {n}", _forms_of_tail(source, n), source.root)
+    return _CompleteQuotient(node.label, node.forms, source.root)
 
 
 def matrix(source: TupleSource, n: int) -> Matrix:

@@ -2,20 +2,24 @@
 
 import contextlib
 from array import array
+from functools import partial
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
-from ..algorithms import JACOBI_PERRON, rule_of
+from ..algorithms import JACOBI_PERRON, TAMURA_YASUTOMI, rule_of
 from ..algorithms.others.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
+from ..engine.in_a_field import FieldExpansion
 from ..errors import BadValue, MCFError, Undecided
+from ..expression.algebraic import basis_of
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..expression.sources.streams import as_stream
 from ..expression.transforms import linear
 from ..kernel.matrices import Matrix, Quotient
 from ..support.graph import postorder
-from ..support.limits import advice, current_budget
+from ..support.limits import QUICK_BUDGET, advice, budget, current_budget
 from ..support.progress import Progress
 from . import quadratic
 from .bounds import is_zero
@@ -23,6 +27,8 @@ from .complete_quotients import forms_after, sign_of_form
 
 MAX_STEPS = 2_000  # the default reach where there may be no period: a few milliseconds
 
+MAX_STEPS_IN_A_FIELD = 100_000  # a few seconds; the periods of (∛d, ∛d²) reach 2,802 below d = 1000
+_EFFORT_IN_A_FIELD = 5 * 10**8  # a little more than that many steps take for a small cubic vector
 _FIRST_STEPS = 64
 _GROWTH = 8  # between searches; the last one then costs as much as all that came before, and more
 _WINDOW = 32  # typical tuples do not repeat this many by chance
@@ -62,6 +68,8 @@ def find_cycle(
     """
     if expansion.stated_cycle:
         return shortest(*expansion.stated_cycle)
+    if isinstance(expansion, FieldExpansion):
+        return _cycle_in_a_field(expansion, max_steps, progress)
     reach = max_steps or MAX_STEPS
     x = expansion.root
     is_ordinary = x.dim == 1 and expansion.algorithm in (JACOBI_PERRON, BERNSTEIN)
@@ -72,11 +80,43 @@ def find_cycle(
         return cycle
     if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
         return _quadratic_cycle(surd, max_steps, progress)
-    raise _undecided(
-        f"no period is proved within {reach} steps, which does not show that there is none. "
-        + (_why_hopeless(x) or "Raise max_steps to look further"),
-        expansion.tuples,
+    error = _no_period(reach, expansion.tuples, _why_hopeless(x))
+    error._afterthought = partial(_better_algorithm, x)
+    raise error
+
+
+def _no_period(steps: int, tuples: list[Quotient], why_hopeless: str = "") -> Undecided:
+    return _undecided(
+        f"no period is proved within {steps} steps, which does not show that there is none. "
+        + (why_hopeless or "Raise max_steps to look further"),
+        tuples,
     )
+
+
+def _better_algorithm(x: Expr) -> str:
+    with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
+        if all(node.is_known for node in postorder(x)) and basis_of(x):
+            return (
+                f'. The vector is a basis of a number field, so try using("{TAMURA_YASUTOMI.name}")'
+            )
+    return ""
+
+
+def _cycle_in_a_field(
+    expansion: FieldExpansion, max_steps: int | None, progress: Progress | None
+) -> Cycle:
+    """By default a high degree or growing vectors stop it early, but for the cubic case of the
+    algorithm that is expected to succeed."""
+    reach = max_steps or MAX_STEPS_IN_A_FIELD
+    if progress:
+        progress.total = reach
+    is_promising = expansion.algorithm is TAMURA_YASUTOMI and expansion.root.dim <= 2
+    effort = inf if max_steps or is_promising else _EFFORT_IN_A_FIELD
+    steps = expansion.search(reach, progress, effort)
+    if not expansion.repeat:
+        raise _no_period(steps, expansion.tuples)
+    start, end = expansion.repeat
+    return shortest(expansion.tuples[:start], expansion.tuples[start:end])
 
 
 def _why_hopeless(x: Expr) -> str:

@@ -13,6 +13,7 @@ MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100
 MAX_DEGREE = 1_000  # of the polynomial in a CRootOf
+MAX_FIELD_DEGREE = 128  # of a number field, times that of a root to be adjoined
 MAX_CONSTANT_BITS = 1 << 22  # a number that a formula computes: 1.2 million digits
 MAX_VALUE_BITS = 1 << 26  # the integer part of an expression's value
 MAX_FILE_BYTES = 1 << 28

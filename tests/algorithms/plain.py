@@ -4,9 +4,11 @@ The benchmarks time these too, so they must stay as fast as plain Python allows.
 """
 
 from fractions import Fraction
+from itertools import count
 from math import lcm
 
 import gmpy2
+from flint import arb, ctx, fmpq_poly, fmpz_poly
 from gmpy2 import mpz
 
 from ..oracles import orbit, take
@@ -161,3 +163,44 @@ def of_reals(name, values, n, dependent=False):
         results.append(digits(name, v, n, mpz(1) << bits // 3 if dependent else 0))
     assert results[0] == results[1]
     return results[0]
+
+
+def norm_driven(coefficients, root=-1, exponent=None, basis=None, limit=100_000):
+    """Tamura and Yasutomi's digits, and the index at which their period starts, or None.
+
+    The coefficients run from the constant term, and `root` counts the real roots from the least.
+    `basis` has the coefficients of each coordinate, by default those of t, t², …
+    """
+    f, roots = fmpq_poly(coefficients) / coefficients[-1], {}
+    m = f.degree() - 1
+
+    def settled(a, answer):
+        for bits in (128 << k for k in count()):
+            with ctx.workprec(bits):
+                if bits not in roots:
+                    real = [
+                        z.real for z, _ in fmpz_poly(coefficients).complex_roots() if z.imag == 0
+                    ]
+                    roots[bits] = sorted(real, key=float)[root]
+                value = arb(0)
+                for c in a.numer().coeffs()[::-1]:
+                    value = value * roots[bits] + c
+                if (result := answer(value / a.denom())) is not None:
+                    return result
+
+    x = list(map(fmpq_poly, basis or [[0] * k + [1] for k in range(1, m + 1)]))
+    seen, found = {}, []
+    while len(found) < limit:
+        if (start := seen.setdefault(str(x), len(found))) < len(found):
+            return found, start
+        floors = [int(settled(c, lambda v: v.floor().unique_fmpz())) for c in x]
+        rests = [c - a for c, a in zip(x, floors)]
+        scores, best = [r ** (exponent or m) % f / abs(f.resultant(r)) for r in rests], 0
+        for i in range(1, m):
+            lead = scores[i] - scores[best]
+            if lead != 0 and settled(lead, lambda v: None if v.contains(0) else v > 0):
+                best = i
+        inverse = rests[best].xgcd(f)[1]
+        x = [inverse if i == best else r * inverse % f for i, r in enumerate(rests)]
+        found.append((*floors, best + 1))
+    return found, None

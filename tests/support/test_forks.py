@@ -11,6 +11,7 @@ import pytest
 
 from mcf_streams import MCF, MCFError
 from mcf_streams.reals.number_fields import eigenvectors
+from mcf_streams.support import locks
 from mcf_streams.support.locks import precision
 
 pytestmark = [
@@ -41,7 +42,9 @@ def passes_in_a_child(check):
     return child.exitcode == 0
 
 
-def test_the_precision_is_free_and_as_the_user_left_it():
+def test_the_precision_is_free_and_as_the_user_left_it(monkeypatch):
+    monkeypatch.setattr(locks, "_earlier", [])  # other tests interrupt even the lines that clear it
+
     def work(stop):
         with precision(5000), precision(7000):
             stop()

@@ -38,10 +38,7 @@ class _Rule(CompiledRule):
         return True
 
 
-class _Reader(Reader):
-    """An entry that is never chosen would leave a corner that never moves. So we use what a true
-    expansion tells of its unread part, and accept only digits that keep to that."""
-
+class FloorsAndPosition(Reader):
     digits = "a digit is m floors, and then a position from 1 to m"
 
     def dimension_of(self, first: Quotient) -> int | None:
@@ -50,11 +47,16 @@ class _Reader(Reader):
     def is_digit(self, digit: Quotient, n: int) -> bool:
         return len(digit) == n and 1 <= digit[-1] < n
 
-    def positions(self, digit: Quotient, n: int) -> list[int]:
-        return [j for j, floor in enumerate(digit[:-1]) if floor]
-
     def newest(self, digit: Quotient, n: int) -> int:
         return digit[-1] - 1
+
+
+class _Reader(FloorsAndPosition):
+    """An entry that is never chosen would leave a corner that never moves. So we use what a true
+    expansion tells of its unread part, and accept only digits that keep to that."""
+
+    def positions(self, digit: Quotient, n: int) -> list[int]:
+        return [j for j, floor in enumerate(digit[:-1]) if floor]
 
     def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
         """The floor 1 away from the last position means a tie, and so a remainder of zero."""

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from itertools import cycle, islice
 
-from flint import fmpq_poly
-
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import BadType, BadValue, describe
 from ...kernel.matrices import Quotient
 from ...reals.constants.terms import Term
 from ...reals.number_fields import eigenvectors
+from ...reals.number_fields.numbers import Number
 from .checking import dimension, following
 from .constants import ClosedForm
 from .streams import Stream
@@ -19,7 +18,7 @@ class Periodic(ClosedForm, Stream):
     """Iterates as its tuples. In arithmetic it stands for its algebraic value."""
 
     label = "periodic"
-    _found: tuple[Term, list[fmpq_poly], list[Term]] | None = None
+    _found: tuple[Term, list[Number], list[Term]] | None = None
 
     def __init__(
         self,
@@ -53,8 +52,9 @@ class Periodic(ClosedForm, Stream):
     def terms(self) -> list[Term]:  # type: ignore[override]
         return self._limit()[2]
 
-    def _limit(self) -> tuple[Term, list[fmpq_poly], list[Term]]:
-        """A generator of the value's field, and each coordinate as a polynomial in it."""
+    def _limit(self) -> tuple[Term, list[Number], list[Term]]:
+        """A generator of the value's field, and each coordinate as a number of that and as a
+        term."""
         if self._found is None:
             # One tuple into the period, any interruption at its start is behind us.
             lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]

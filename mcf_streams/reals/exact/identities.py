@@ -1,9 +1,9 @@
 """Terms as elements of a field: which atoms they need, and every identity that is known of each."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial, reduce
-from math import prod
+from math import gcd, prod
 from operator import mul
 
 import gmpy2
@@ -41,6 +41,21 @@ def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> 
         return field.named(("term", node), lambda: _convert(field, node, operands))
 
     return fold(postorder(term), visit)
+
+
+def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
+    """Lets the primes that always come together share a root. Then ∛30 and ∛900 need a field of
+    degree 3, and not 27. It is for a field that will meet no other terms."""
+    roots = [z for z in postorder(*terms) if z.op == "root" and z.operands[0].op == "num"]
+    exponents = [dict(_factors(z.operands[0].data)) for z in roots]
+    bases: dict[tuple[int, ...], int] = {}  # by their exponents in the radicands
+    for p in sorted(set().union(*exponents)):
+        common = gcd(*(column := [each.get(p, 0) for each in exponents]))
+        key = tuple([e // common for e in column])
+        bases[key] = bases.get(key, 1) * p**common
+    for i, z in enumerate(roots):
+        parts = [_radical(field, n, mpq(key[i], z.data)) for key, n in bases.items() if key[i]]
+        field.named(("term", z), partial(reduce, mul, parts, field.number(1)))
 
 
 def _convert(field: Field, term: Term, z: list[Element]) -> Element:

@@ -22,7 +22,7 @@ def is_kind(value: object, package: str, *classes: str) -> bool:
     )
 
 
-def _pari_type(value: Any) -> str | None:
+def pari_type(value: Any) -> str | None:
     is_pari = is_kind(value, "cypari2", "Gen") or is_kind(value, "cypari", "Gen")
     return value.type() if is_pari else None
 
@@ -46,7 +46,7 @@ def fraction(value: Any) -> mpq | None:
     value = unwrapped(value)
     if isinstance(value, Integral | fmpz | xmpz) and hasattr(value, "__index__"):
         return mpq(index(value))
-    if isinstance(value, Rational | fmpq) or _pari_type(value) in ("t_INT", "t_FRAC"):
+    if isinstance(value, Rational | fmpq) or pari_type(value) in ("t_INT", "t_FRAC"):
         parts = [getattr(value, name, None) for name in ("numerator", "denominator")]
         parts = [part() if callable(part) else part for part in parts]
         if all(hasattr(part, "__index__") for part in parts):
@@ -59,8 +59,8 @@ def is_scalar(value: object) -> bool:
     value = unwrapped(value)
     if isinstance(value, str | Term | Number | Decimal | xmpz):
         return True
-    if pari_type := _pari_type(value):
-        return pari_type not in (*_PARI_ARRAYS, "t_STR")
+    if kind := pari_type(value):
+        return kind not in (*_PARI_ARRAYS, "t_STR")
     if is_kind(value, "sage", "RingElement") or is_kind(value, "flint", "flint_scalar"):
         return True
     converts = any(hasattr(type(value), name) for name in ("__float__", "__complex__", "__index__"))
@@ -70,9 +70,9 @@ def is_scalar(value: object) -> bool:
 
 def entries(value: Any) -> list[object] | None:
     """The entries of a list or vector, or the rows of a matrix; None for anything else."""
-    if _pari_type(value) == "t_MAT":
+    if pari_type(value) == "t_MAT":
         return list(value.mattranspose().Vec())
-    if is_kind(value, "sage", "Matrix", "Vector") or _pari_type(value) in _PARI_ARRAYS:
+    if is_kind(value, "sage", "Matrix", "Vector") or pari_type(value) in _PARI_ARRAYS:
         return list(value)
     items = value.tolist() if hasattr(value, "tolist") else value
     return list(items) if isinstance(items, list | tuple) else None

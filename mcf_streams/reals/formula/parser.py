@@ -66,15 +66,8 @@ def evaluate(
 
     `rationals` are the values of those names that may stand in a polynomial.
     """
-    if len(text) > MAX_FORMULA_CHARS:
-        raise BadValue(f"the formula is too long: the limit is {MAX_FORMULA_CHARS:,} characters")
     parser = _Parser(text, names or {}, apply, rationals or {})
-    try:
-        values = parser.formula()
-    except MCFError as error:
-        error.args = (f"in {describe(text)}, column {parser.column()}: {error}",)
-        raise
-    caution_of_thousands(text)
+    values = parser.read()
     return [
         operations.real_value(value, describe(text), parser.why_complex)
         if isinstance(value, Term)
@@ -83,15 +76,45 @@ def evaluate(
     ]
 
 
+def polynomial(text: str) -> fmpq_poly:
+    """Its variable is its one name that is no function."""
+    parser = _Parser(text, {}, polynomial_text.apply, {})
+    names = [name for name in parser.tokens if name.isidentifier() and not spellings.function(name)]
+    if len(set(names)) > 1:
+        raise BadValue(
+            f"{describe(text)} must have one variable and rational coefficients, and it has the "
+            f"names {', '.join(dict.fromkeys(names))}"
+        )
+    parser.names = dict.fromkeys(names, polynomial_text.VARIABLE)
+    first, *others = parser.read()
+    if others:
+        raise BadValue(f"{describe(text)} is {len(others) + 1} polynomials: give one")
+    return polynomial_text.as_polynomial(first)
+
+
 class _Parser(Tokens):
     def __init__(
         self, text: str, names: Mapping[str, object], apply: Apply, rationals: Mapping[str, mpq]
     ) -> None:
+        if len(text) > MAX_FORMULA_CHARS:
+            raise BadValue(
+                f"the formula is too long: the limit is {MAX_FORMULA_CHARS:,} characters"
+            )
         super().__init__(text)
+        self.written = text
         self.names, self.apply, self.rationals = names, apply, rationals
         self.why_complex = ""  # what to say if a value is not real
         self.depth = 0
         self.bare: int | None = None  # starts an exponent or radicand that ends the last factor
+
+    def read(self) -> list[object]:
+        try:
+            values = self.formula()
+        except MCFError as error:
+            error.args = (f"in {describe(self.written)}, column {self.column()}: {error}",)
+            raise
+        caution_of_thousands(self.written)
+        return values
 
     def combine(self, at: int, name: str, *arguments: object) -> object:
         """The operator or function that token `at` stands for."""

@@ -1,4 +1,4 @@
-"""The polynomial inside a `CRootOf` in formula text."""
+"""Polynomials in formula text: inside a `CRootOf`, or alone."""
 
 import operator
 from collections.abc import Sequence
@@ -26,14 +26,14 @@ def apply(symbol: str, arguments: Sequence[object]) -> fmpq_poly:
     """An operator on polynomials and rationals. The size of the result is checked first."""
     if symbol != "^" and symbol not in _OPERATORS:
         raise BadValue(f"a polynomial cannot hold {symbol} of its variable")
-    a = _polynomial(arguments[0])
+    a = as_polynomial(arguments[0])
     if symbol == "^":
         k = integer(arguments[1], "an exponent")
         if k < 0:
             raise BadValue(_BAD_DIVISOR)
         _check_size(a.degree() * k, _bits(a) * k)
         return a**k
-    b = _polynomial(arguments[1])
+    b = as_polynomial(arguments[1])
     if symbol == "/" and b.degree() != 0:
         raise BadValue(_BAD_DIVISOR)
     _check_size(a.degree() + b.degree() if symbol == "*" else 0, _bits(a) + _bits(b))
@@ -45,7 +45,7 @@ def _check_size(degree: int, bits: int) -> None:
         raise BadValue(f"the polynomial is too large: the limit on its degree is {MAX_DEGREE:,}")
 
 
-def _polynomial(value: object) -> fmpq_poly:
+def as_polynomial(value: object) -> fmpq_poly:
     if isinstance(value, Term) and value.op == "num":
         return fmpq_poly([to_fmpq(value.data)])
     if not isinstance(value, fmpq_poly):

@@ -52,6 +52,6 @@ def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
     if len(token) == 1 and token.islower() and not guess:
         guess = (
             f". Give it a value, as {token}=…, or ask for a root of a polynomial, as in "
-            f"CRootOf({token}^3 - {token} - 1, 0)"
+            f"CRootOf({token}^3 - {token} - 1, 0) or MCF.real_roots('{token}^3 - {token} - 1')"
         )
     return BadValue(f"unknown name {describe(token)}{guess}")

@@ -4,9 +4,7 @@ A long period has a huge eigenvalue, while its eigenvector may be as small as �
 here is a polynomial in a generator of the eigenvalue's field: the smallest one that we find.
 """
 
-from itertools import count
-
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_poly
 from gmpy2 import mpq, mpz
 
 from ...errors import Pole, Undecided
@@ -14,14 +12,23 @@ from ...kernel.matrices import Matrix, apply, to_flint
 from ...support.locks import precision
 from ..constants.terms import PROBE_BITS, Term, ball
 from ..functions import operations
+from .numbers import (
+    Number,
+    NumberField,
+    T,
+    field_of,
+    in_subfield,
+    minimal_polynomial,
+    polynomial_of,
+    scaled_to_one,
+)
 from .radicals import in_radicals
 
-_T = fmpq_poly([0, 1])
 _LARGEST_SEARCHED_DEGREE = 6  # the search for a smaller generator grows as degree^5 or so
 
 
-def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[fmpq_poly]]:
-    """A generator, and each coordinate of the limit as a polynomial in it.
+def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[Number]]:
+    """A generator, and each coordinate of the limit as a number of its field.
 
     The columns of M^n share a limit exactly when some rows of M^n become all positive, and the
     block of M on those rows has M's spectral radius. The limit is that block's eigenvector.
@@ -34,7 +41,7 @@ def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[fmpq_poly]]:
     *numerators, denominator = apply([[int(row[j]) for j in core] for row in preperiod], vector)
     if denominator == 0:
         raise Pole("the convergents of this periodic stream go to infinity")
-    return generator, _divided(numerators, denominator, _minimal_polynomial(generator))
+    return generator, scaled_to_one([*numerators, denominator])[:-1]
 
 
 def largest_eigenvalue(matrix: Matrix) -> Term:
@@ -66,64 +73,46 @@ def _minimal_polynomial(root: Term) -> fmpq_poly:
     return fmpq_poly(list(root.data[0]) if root.op == "rootof" else [-int(root.data), 1])
 
 
-def _eigenpair(matrix: Matrix) -> tuple[Term, fmpq_poly, list[fmpq_poly]]:
-    """A generator; and as polynomials in it, the spectral radius and an eigenvector for it."""
+def _eigenpair(matrix: Matrix) -> tuple[Term, Number, list[Number]]:
+    """A generator; and in its field, the largest real eigenvalue and an eigenvector for it."""
     annihilator = fmpq_poly(to_flint(matrix).charpoly())
     if [multiplicity for _, multiplicity in operations.factors(annihilator)] == [1]:
-        modulus = annihilator
+        field = NumberField(annihilator)
     else:
         annihilator = fmpq_poly(to_flint(matrix).minpoly())
-        modulus = _minimal_polynomial(_spectral_radius(matrix))
-    numbers = [_T % modulus, *_eigenvector(matrix, annihilator, modulus)]
-    if modulus.degree() <= _LARGEST_SEARCHED_DEGREE:
-        other_modulus, other_numbers = _over_the_ratios(numbers[1:], modulus)
-        if _height(other_modulus) < _height(modulus):
-            modulus, numbers = other_modulus, other_numbers
-    eigenvalue, *vector = numbers
-    return _where_largest(eigenvalue, operations.real_roots(modulus)), eigenvalue, vector
+        field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
+    eigenvalue = field.number(T)
+    vector = _eigenvector(matrix, annihilator, eigenvalue)
+    if field.degree <= _LARGEST_SEARCHED_DEGREE:  # the ratios of an eigenvector generate the field
+        ratios = scaled_to_one([*vector, next(filter(None, reversed(vector)))])[:-1]
+        others = in_subfield(ratios, [eigenvalue, *ratios])
+        if _height(field_of(others[0]).modulus) < _height(field.modulus):
+            eigenvalue, *vector = others
+    roots = operations.real_roots(field_of(eigenvalue).modulus)
+    return _where_largest(eigenvalue, roots), eigenvalue, vector
 
 
-def _eigenvector(matrix: Matrix, annihilator: fmpq_poly, modulus: fmpq_poly) -> list[fmpq_poly]:
-    """For the eigenvalue t, a root of `modulus`. Divide the matrix's minimal polynomial by x - t:
-    at x = matrix, each column of the quotient is zero or an eigenvector."""
+def _eigenvector(matrix: Matrix, annihilator: fmpq_poly, t: Number) -> list[Number]:
+    """For the eigenvalue t. Divide the matrix's minimal polynomial by x - t: at x = matrix, each
+    column of the quotient is zero or an eigenvector."""
     entries = [[int(c) for c in row] for row in matrix]
 
-    def column(j: int) -> list[fmpq_poly]:
-        coefficient, vector = fmpq_poly(), [fmpq_poly()] * len(matrix)
+    def column(j: int) -> list[Number]:
+        coefficient, vector = t * 0, [t * 0] * len(matrix)
         for c in annihilator.coeffs()[:0:-1]:
-            coefficient = (coefficient * _T + c) % modulus
+            coefficient = coefficient * t + int(c)
             vector = apply(entries, vector)
             vector[j] += coefficient
         return vector
 
-    return next(v for v in map(column, range(len(matrix))) if any(c != 0 for c in v))
-
-
-def _over_the_ratios(
-    vector: list[fmpq_poly], modulus: fmpq_poly
-) -> tuple[fmpq_poly, list[fmpq_poly]]:
-    """The minimal polynomial of a new generator; and in that, the eigenvalue and eigenvector.
-
-    The ratios of an eigenvector generate the field, so all but a few of the sums below do.
-    """
-    n = modulus.degree()
-    ratios = _divided(vector, next(c for c in reversed(vector) if c != 0), modulus)
-    for k in count():
-        generator = sum(ratio * k**i for i, ratio in enumerate(ratios))
-        powers = [fmpq_poly([1])]
-        for _ in range(n):
-            powers.append(powers[-1] * generator % modulus)
-        if _columns(powers[:n], n).det():
-            break
-    top, *rewritten = _in_basis(powers[:n], [powers[n], _T % modulus, *ratios])
-    return _T**n - top, rewritten
+    return next(filter(any, map(column, range(len(matrix)))))
 
 
 def _height(polynomial: fmpq_poly) -> int:
     return int(polynomial.numer().height_bits())
 
 
-def _where_largest(p: fmpq_poly, roots: list[Term]) -> Term:
+def _where_largest(p: Number, roots: list[Term]) -> Term:
     """The root at which p is largest. Its values there are all different."""
     bits = PROBE_BITS
     while True:
@@ -135,41 +124,23 @@ def _where_largest(p: fmpq_poly, roots: list[Term]) -> Term:
         bits *= 4
 
 
-def _columns(numbers: list[fmpq_poly], n: int) -> fmpq_mat:
-    return fmpq_mat([[p[i] for p in numbers] for i in range(n)])
+def rational_term(q: fmpq) -> Term:
+    return operations.number(mpq(int(q.p), int(q.q)))
 
 
-def _in_basis(basis: list[fmpq_poly], numbers: list[fmpq_poly]) -> list[fmpq_poly]:
-    """The coordinates of each number, as the coefficients of a polynomial."""
-    solution = _columns(basis, len(basis)).solve(_columns(numbers, len(basis)))
-    return [fmpq_poly(row) for row in solution.transpose().tolist()]
-
-
-def _multiples(p: fmpq_poly, modulus: fmpq_poly) -> list[fmpq_poly]:
-    """p, p t, p t², …: the columns of multiplication by p."""
-    return [p.left_shift(k) % modulus for k in range(modulus.degree())]
-
-
-def _divided(numbers: list[fmpq_poly], divisor: fmpq_poly, modulus: fmpq_poly) -> list[fmpq_poly]:
-    return _in_basis(_multiples(divisor, modulus), numbers)
-
-
-def at(p: fmpq_poly, t: Term) -> Term:
-    """p(t). It may pass the limit on the size of a formula's numbers, as a unit does."""
-    if p == 0:
+def at(p: Number, t: Term) -> Term:
+    """p at the generator t. It may pass the limit on a formula's numbers, as a unit does."""
+    if not p:
         return operations.ZERO
-    *lower, value = [operations.number(mpq(int(c.p), int(c.q))) for c in p.coeffs()]
+    *lower, value = map(rational_term, polynomial_of(p).coeffs())
     for c in reversed(lower):
         value = operations.add(Term("mul", value, t), c)
     return value
 
 
-def readable(p: fmpq_poly, t: Term) -> Term:
-    """p(t) in radicals if they are simple, else as a root of its minimal polynomial."""
-    modulus = _minimal_polynomial(t)
-    power = _columns(_multiples(p, modulus), modulus.degree()).charpoly()
-    minimal = power // power.gcd(power.derivative())
-    whole = modulus.numer()
+def readable(p: Number, t: Term) -> Term:
+    """The same in radicals if they are simple, else as a root of its minimal polynomial."""
+    minimal, whole = minimal_polynomial(p), field_of(p).modulus.numer()
     ramified = mpz(int(whole.resultant(whole.derivative())))
     if radicals := in_radicals(at(p, t), minimal, ramified):
         return radicals

@@ -145,3 +145,16 @@ def test_what_we_cannot_take_is_never_silently_unequal(value, kind, message):
 def test_approximate_needs_a_finite_radius(value):
     with pytest.raises(ValueError, match=r"no last place|not a finite"):
         MCF.approximate(value)
+
+
+def test_polynomials_and_their_fields():
+    x = var("x")
+    for polynomial in t**2 - 2, (t**2 - 2).change_ring(ZZ), x**2 / 2 - 1, pari("y^2 - 2"):
+        assert MCF.real_roots(polynomial) == [-ROOT_TWO, ROOT_TWO]
+    for polynomial in polygen(GF(5)) ** 2 - 2, polygen(RR) ** 2 - 2, sqrt(x) - 1, pari("x*y - 1"):
+        with pytest.raises(MCFError, match="polynomial"):
+            MCF.real_roots(polynomial)
+    a = NumberField(t**3 - 4, "a", embedding=RR(1.6)).gen()
+    for root in a, AA(4).nth_root(3):
+        assert len(MCF(root, root**2).using("tamura-yasutomi").period()) == 10
+        assert MCF(root + 1).in_terms_of(root)[0].all_coeffs() == [1, 1]

@@ -1,0 +1,36 @@
+"""Tamura and Yasutomi's algebraic Jacobi–Perron algorithm, as Knaack's master's thesis defines it.
+
+It is Podsypanin's algorithm, but for the choice of the divisor, which looks at norms.
+"""
+
+from ...kernel.matrices import Quotient
+from ...reals.number_fields.numbers import Number
+from ..built_in import BuiltIn
+from ..reader import UnreadDigits
+from ..rule import AlgebraicRule
+from .podsypanin import FloorsAndPosition, podsypanin_matrix
+
+
+def tamura_yasutomi(v: list[Number]) -> tuple[Quotient, list[Number]]:
+    *x, one = v
+    floors, rests = zip(*[divmod(c, one) for c in x])
+    scores = [r ** len(x) / abs(r.norm()) for r in rests]
+    i = max(range(len(x)), key=scores.__getitem__)  # in a tie, the first
+    return (*floors, i + 1), [*rests[:i], one, *rests[i + 1 :], rests[i]]
+
+
+class _Reader(FloorsAndPosition):
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if (fault := super().fault(digit, unread)) or not unread.last:
+            return fault
+        if min(digit) < 0 or digit[unread.last[-1] - 1] < 1:
+            return (
+                f"is no digit of {self.name} after one that ends in {unread.last[-1]}: the floor "
+                "at that position must be positive, and no other negative"
+            )
+        return None
+
+
+TAMURA_YASUTOMI = BuiltIn(
+    "tamura-yasutomi", tamura_yasutomi, podsypanin_matrix, AlgebraicRule, _Reader
+)

@@ -1,0 +1,280 @@
+"""A number field ℚ(t), and its numbers: polynomials in t, modulo the minimal polynomial of t."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import count
+from numbers import Rational
+from operator import index, mul
+
+from flint import acb, fmpq, fmpq_mat, fmpq_poly
+
+from ...errors import describe
+from ...support.locks import precision
+from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
+
+T = fmpq_poly([0, 1])
+_FIRST_BITS = 128  # they settle nearly every floor and sign of a reduced vector
+_SMALL_POWER = 4  # up to here one division by the modulus is cheaper than several
+
+
+class NumberField:
+    def __init__(self, modulus: fmpq_poly, ball: Callable[[], acb] | None = None) -> None:
+        """`modulus` is irreducible. `ball` bounds the root that t is, at the working precision.
+        Numbers can be ordered only if that is given, and real."""
+        self.degree: int = modulus.degree()
+        self.modulus, self.ball = modulus / modulus[self.degree], ball
+        self._powers: dict[int, list[int]] = {}
+        self.one = Number(self, fmpq_poly([1]))
+
+    def number(self, polynomial: fmpq_poly) -> Number:
+        return Number(self, polynomial % self.modulus)
+
+    def scaled_powers(self, bits: int) -> list[int]:
+        """Integers that are less than 2 from t^k 2^bits, for each k below the degree."""
+        working = bits + GUARD_BITS
+        while bits not in self._powers:
+            assert self.ball
+            with precision(working):
+                t = self.ball().real
+                balls = [t**k for k in range(1, self.degree)]
+            if all(accuracy(ball) > bits for ball in balls):  # so the bounds are at most 3 apart
+                lows = [int(scaled_bounds(ball, bits)[0]) for ball in balls]
+                self._powers[bits] = [1 << bits, *[low + 1 for low in lows]]
+            working *= 2
+        return self._powers[bits]
+
+    def is_negative(self, polynomial: fmpq_poly) -> bool:
+        coefficients = [*map(int, polynomial.numer().coeffs())]
+        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_BITS
+        while abs(value := sum(map(mul, coefficients, self.scaled_powers(bits)))) < error:
+            bits *= 2
+        return bool(value < 0)
+
+
+class Number:
+    """It has + - * / ** // %, `abs` and comparisons, with other numbers, ints and Fractions."""
+
+    __slots__ = ("_field", "_integers", "_polynomial")
+
+    def __init__(self, field: NumberField, polynomial: fmpq_poly) -> None:
+        self._field, self._polynomial = field, polynomial
+        self._integers: tuple[int, ...] = ()
+
+    def norm(self) -> Fraction:
+        """The product of its conjugates."""
+        return _fraction(self._field.modulus.resultant(self._polynomial))
+
+    def trace(self) -> Fraction:
+        """The sum of its conjugates."""
+        matrix = _multiplication(self)
+        return _fraction(sum(matrix[i, i] for i in range(self._field.degree)))
+
+    def __repr__(self) -> str:
+        return str(self._polynomial.str(var="t"))
+
+    # Arithmetic
+
+    def _other(self, other: object) -> fmpq_poly | fmpq | int:
+        if type(other) is Number and other._field is self._field:
+            return other._polynomial
+        if type(other) is int:
+            return other
+        if type(other) is Fraction:
+            return fmpq(*other.as_integer_ratio())
+        if isinstance(other, Rational):
+            return fmpq(index(other.numerator), index(other.denominator))
+        raise TypeError(f"it combines an entry with {describe(other)}")
+
+    def __add__(self, other: object) -> Number:
+        return Number(self._field, self._polynomial + self._other(other))
+
+    def __sub__(self, other: object) -> Number:
+        return Number(self._field, self._polynomial - self._other(other))
+
+    def __mul__(self, other: object) -> Number:
+        return Number(self._field, self._polynomial * self._other(other) % self._field.modulus)
+
+    def __truediv__(self, other: object) -> Number:
+        if type(other) is Number:
+            return self * other._inverse()
+        return Number(self._field, self._polynomial / self._other(other))
+
+    def _inverse(self) -> Number:
+        if self._polynomial.is_zero():
+            raise ZeroDivisionError("division by zero")
+        return Number(self._field, self._polynomial.xgcd(self._field.modulus)[1])
+
+    def __pow__(self, k: int) -> Number:
+        if 0 <= (k := index(k)) <= _SMALL_POWER:
+            return Number(self._field, self._polynomial**k % self._field.modulus)
+        if k < 0:
+            return self._inverse() ** -k
+        return (self * self) ** (k // 2) * self ** (k % 2)
+
+    def __floordiv__(self, other: object) -> int:
+        return divmod(self, other)[0]
+
+    def __divmod__(self, other: object) -> tuple[int, Number]:
+        if other is self._field.one:
+            return (k := self.__floor__()), Number(self._field, self._polynomial - k)
+        return (k := (self / other).__floor__()), self - as_number(self, other) * k
+
+    def __mod__(self, other: object) -> Number:
+        return divmod(self, other)[1]
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __rsub__(self, other: object) -> Number:
+        return as_number(self, other) - self
+
+    def __rtruediv__(self, other: object) -> Number:
+        return self._inverse() * other
+
+    def __rfloordiv__(self, other: object) -> int:
+        return as_number(self, other) // self
+
+    def __rmod__(self, other: object) -> Number:
+        return as_number(self, other) % self
+
+    def __neg__(self) -> Number:
+        return Number(self._field, -self._polynomial)
+
+    def __pos__(self) -> Number:
+        return self
+
+    def __abs__(self) -> Number:
+        return -self if self < 0 else self
+
+    # Order
+
+    def __floor__(self) -> int:
+        """The bounds of a rational are exact, and those of any other number leave each integer."""
+        denominator, *coefficients = integers_of(self)
+        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_BITS
+        while True:
+            value: int = sum(map(mul, coefficients, self._field.scaled_powers(bits)))
+            floor = ((value - error) >> bits) // denominator
+            if value + error < (floor + 1) * denominator << bits:
+                return floor
+            bits *= 2
+
+    def __ceil__(self) -> int:
+        return -(-self).__floor__()
+
+    def __lt__(self, other: object) -> bool:
+        return self._field.is_negative(self._polynomial - self._other(other))
+
+    def __gt__(self, other: object) -> bool:
+        return self._field.is_negative(self._other(other) - self._polynomial)
+
+    def __le__(self, other: object) -> bool:
+        return not self > other
+
+    def __ge__(self, other: object) -> bool:
+        return not self < other
+
+    def __eq__(self, other: object) -> bool:
+        return other is not None and (self - other)._polynomial.is_zero()
+
+    def __hash__(self) -> int:
+        is_rational = self._polynomial.degree() < 1
+        return hash(_fraction(self._polynomial[0]) if is_rational else integers_of(self))
+
+    def __bool__(self) -> bool:
+        return not self._polynomial.is_zero()
+
+
+# A step is given numbers, and so they have no other public methods. We have these functions.
+
+
+def field_of(x: Number) -> NumberField:
+    return x._field
+
+
+def polynomial_of(x: Number) -> fmpq_poly:
+    return x._polynomial
+
+
+def integers_of(x: Number) -> tuple[int, ...]:
+    """Its denominator, and the coefficients of its numerator from the constant term."""
+    if not x._integers:
+        x._integers = int(x._polynomial.denom()), *map(int, x._polynomial.numer().coeffs())
+    return x._integers
+
+
+def as_number(like: Number, value: object) -> Number:
+    """In the field of `like`."""
+    return value if type(value) is Number else Number(like._field, fmpq_poly([like._other(value)]))
+
+
+def scaled_to_one(v: Sequence[Number]) -> list[Number]:
+    """The multiple of a vector whose last entry is 1."""
+    one, inverse = v[-1]._field.one, v[-1]._inverse()
+    return [*[inverse if c is one else c * inverse for c in v[:-1]], one]
+
+
+def minimal_polynomial(x: Number) -> fmpq_poly:
+    """Monic. The characteristic polynomial is a power of it."""
+    power = _multiplication(x).charpoly()
+    return power // power.gcd(power.derivative())
+
+
+def in_basis(basis: Sequence[Number], numbers: Sequence[Number]) -> list[list[fmpq]] | None:
+    """The rational coordinates of each number; None unless they exist, and are the only ones."""
+    degree = basis[0]._field.degree
+    return solved(
+        [[c._polynomial[i] for c in (*basis, *numbers)] for i in range(degree)], len(basis)
+    )
+
+
+def solved(rows: list[list[fmpq]], size: int) -> list[list[fmpq]] | None:
+    """The same for the columns of a matrix, of which the first `size` are the basis."""
+    echelon, rank = fmpq_mat(rows).rref()
+    if rank != size or not echelon[size - 1, size - 1]:
+        return None
+    return [[echelon[i, j] for i in range(size)] for j in range(size, len(rows[0]))]
+
+
+def in_powers(t: Number, numbers: Sequence[Number]) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
+    """The minimal polynomial of t, and each number as a polynomial in t; None if one is not."""
+    minimal, powers = minimal_polynomial(t), [t._field.one]
+    while len(powers) < minimal.degree():
+        powers.append(powers[-1] * t)
+    rows = in_basis(powers, numbers)
+    return None if rows is None else (minimal, list(map(fmpq_poly, rows)))
+
+
+def in_subfield(generators: Sequence[Number], numbers: Sequence[Number]) -> list[Number]:
+    """Numbers of the field that the generators span, rewritten over one generator of it.
+
+    All but a few of the sums below are one.
+    """
+    for k in count():
+        t = sum([c * k**i for i, c in enumerate(generators)], generators[0] * 0)
+        if found := in_powers(t, [*generators, *numbers]):
+            minimal, polynomials = found
+            break
+    outer = t._field.ball
+    field = NumberField(minimal, outer and (lambda: value_at(t._polynomial, outer())))
+    return [Number(field, p) for p in polynomials[len(generators) :]]
+
+
+def value_at(p: fmpq_poly, t: acb) -> acb:
+    value = acb(0)
+    for c in reversed(p.numer().coeffs()):
+        value = value * t + c
+    return value / p.denom()
+
+
+def _multiplication(x: Number) -> fmpq_mat:
+    """Its rows are x, x t, x t², …"""
+    n, rows = x._field.degree, [x._polynomial]
+    while len(rows) < n:
+        rows.append(rows[-1].left_shift(1) % x._field.modulus)
+    return fmpq_mat([[row[i] for i in range(n)] for row in rows])
+
+
+def _fraction(q: fmpq) -> Fraction:
+    return Fraction(int(q.p), int(q.q))
