@@ -1,7 +1,6 @@
 """The expansion under an algebraic algorithm. It needs no bounds: the vector is known exactly."""
 
 from math import inf
-from typing import NamedTuple
 
 from ..algorithms import rule_of
 from ..errors import BadValue
@@ -13,15 +12,7 @@ from ..support.locks import Lock
 from ..support.progress import Progress
 
 _SMALL_BITS = 1_024  # of a vector that we remember. The vectors of a period are mostly far smaller.
-_OVERHEAD_BITS = 100  # what Python adds to the cost of a step
-
-
-class _Orbit(NamedTuple):
-    """It is replaced in one assignment, and so survives Ctrl-C."""
-
-    steps: int
-    vector: list[Number]
-    effort: int  # a step takes about the cube of the degree, times the bits of the vector
+_OVERHEAD_BITS = 100  # Python's share. The effort of a step is its bits times the cube of n.
 
 
 class FieldExpansion:
@@ -34,7 +25,8 @@ class FieldExpansion:
         self.root, self.algorithm = root, root.algorithm
         self.tuples: list[Quotient] = []
         self.repeat: tuple[int, int] | None = None  # two indices with the same vector
-        self._orbit: _Orbit | None = None
+        # The steps so far, the vector, and the effort: one assignment, which survives Ctrl-C.
+        self._orbit: tuple[int, list[Number], int] | None = None
         self._seen: dict[tuple[tuple[int, ...], ...], int] = {}
         self._lock = Lock()
 
@@ -49,11 +41,11 @@ class FieldExpansion:
         """Go on until a vector comes again, or that many steps or that much effort have been spent
         in all. Returns the number of steps."""
         with self._lock():
-            index, vector, spent = self._orbit = self._orbit or _Orbit(0, self._basis(), 0)
+            index, vector, spent = self._orbit = self._orbit or (0, self._basis(), 0)
             advance, cube = rule_of(self.algorithm).advance, len(vector) ** 3
             while True:
                 key = tuple(map(integers_of, vector[:-1]))
-                bits = sum(map(abs, key[0])).bit_length()
+                bits = max(key[0]).bit_length()
                 # Large vectors are remembered only at powers of 2, which finds any period (Brent).
                 is_kept = bits <= _SMALL_BITS or index.bit_count() <= 1
                 if (
@@ -65,7 +57,7 @@ class FieldExpansion:
                 digit, vector = advance(vector)
                 self.tuples[index : index + 1] = [digit]
                 index, spent = index + 1, spent + cube * (bits + _OVERHEAD_BITS)
-                self._orbit = _Orbit(index, vector, spent)
+                self._orbit = index, vector, spent
                 if progress:
                     progress.reach(index)
 
