@@ -1,6 +1,6 @@
 """What the built-in algorithms share: their step and their matrix are known to agree."""
 
-from ..kernel import compiled
+from ..kernel import compiled, extension
 from ..kernel.matrices import Vector
 from ..kernel.rules import Block
 from .algorithm import Algorithm
@@ -13,11 +13,11 @@ class CompiledRule(StepRule):
     """Its step is also in kernel/c/steps.h, under its name."""
 
     def leaf_bits(self, n: int) -> int:
-        return compiled.leaf_bits(n) if compiled.IN_USE else self.python_leaf_bits(n)
+        return compiled.leaf_bits(n) if extension.IN_USE else self.python_leaf_bits(n)
 
     def leaf(self, v: Vector, limit: int) -> Block:
         """Python takes over where the entries differ too much in size for words, or one is 0."""
-        if compiled.IN_USE and (block := compiled.leaf(self.name, v, limit)).tuples:
+        if extension.IN_USE and (block := compiled.leaf(self.name, v, limit)).tuples:
             return block
         return self.python_leaf(v, limit)
 

@@ -10,7 +10,7 @@ from operator import add, lt
 
 from gmpy2 import mpz
 
-from ..kernel import compiled
+from ..kernel import compiled, extension
 from ..kernel.matrices import (
     Matrix,
     Quotient,
@@ -42,7 +42,7 @@ def product(tuples: Sequence[Quotient]) -> Matrix:
     [[7, 3], [5, 2]]
     """
     if len(tuples[-1]) == len(tuples[0]):
-        is_for_c = compiled.IN_USE and len(tuples) <= compiled.PRODUCT_TUPLES
+        is_for_c = extension.IN_USE and len(tuples) <= compiled.PRODUCT_TUPLES
         if is_for_c and (matrix := compiled.product(tuples)):
             return matrix
         if len(tuples) <= _PACKED_TUPLES:

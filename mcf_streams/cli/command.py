@@ -12,7 +12,7 @@ from typing import NoReturn
 from .. import __version__
 from ..algorithms import BUILT_IN
 from ..errors import BadValue, MCFError, describe, whole
-from ..kernel import compiled
+from ..kernel import extension
 from ..mcf import MCF, wrap
 from ..queries.periods import MAX_STEPS
 from ..support.limits import DEFAULT_BUDGET, budget
@@ -66,8 +66,9 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="mcf", description="Proved multidimensional continued fractions.")
-    loops = "compiled" if compiled.IN_USE else "pure Python"
-    parser.add_argument("--version", action="version", version=f"mcf {__version__} ({loops} loops)")
+    parser.add_argument(
+        "--version", action="version", version=f"mcf {__version__} {extension.in_words()}"
+    )
     commands = parser.add_subparsers(dest="command", required=True)
     expand = commands.add_parser("expand", help="print the first tuples, one a line")
     expand.add_argument("-n", type=int, default=20, help="how many tuples (default 20)")

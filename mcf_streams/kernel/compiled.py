@@ -2,30 +2,22 @@
 
 | Here | Twin |
 |---|---|
-| `leaf` | `Algorithm.python_leaf` |
+| `leaf` | `StepRule.python_leaf` |
 | `product` | `jacobi_perron_blocks.packed_product` |
-| `plain_tuples` | `plain.checked_in_python` |
+| `plain_tuples` | `tuple_check.checked_in_python` |
+| `long_products.product` | GMP's products, in `matrices.multiply` |
 
 They work on machine words, and leave to the twin whatever does not fit.
 """
 
-import os
 import sys
 from collections.abc import Sequence
 
 from gmpy2 import mpz
 
+from . import extension
 from .matrices import Matrix, Quotient, Vector
 from .rules import Block
-
-try:
-    from . import _loops
-
-    IS_BUILT = True
-except ImportError:
-    IS_BUILT = False
-
-IN_USE = IS_BUILT and os.environ.get("MCF_STREAMS_PURE", "") in ("", "0")
 
 # Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
 _LEAF_BITS = 28_000  # of all entries together
@@ -45,7 +37,7 @@ def leaf(name: str, v: Vector, limit: int) -> Block:
     """For the built-in algorithm of that name. It stops at a zero, and at a quotient near 2^60."""
     n, size = len(v), 8 * (max([c.bit_length() for c in v]) // 64 + 1)
     entries = [c.to_bytes(size, "little", signed=True) for c in v]
-    tuples, written = _loops.leaf(name, entries, min(limit, sys.maxsize))
+    tuples, written = extension.loops.leaf(name, entries, min(limit, sys.maxsize))
     numbers = _numbers(written)
     return Block(tuples, [numbers[i : n * n : n] for i in range(n)], numbers[n * n :])
 
@@ -53,11 +45,11 @@ def leaf(name: str, v: Vector, limit: int) -> Block:
 def product(tuples: Sequence[Quotient]) -> Matrix | None:
     """For Jacobi–Perron tuples of one length, with entries that fit in a word."""
     n = len(tuples[0]) + 1
-    if (written := _loops.product(tuple(tuples), n)) is None:
+    if (written := extension.loops.product(tuple(tuples), n)) is None:
         return None
     numbers = _numbers(written)
     return [numbers[i : i + n] for i in range(0, n * n, n)]
 
 
 def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
-    return _loops.plain_tuples(items, length or 0, least)
+    return extension.loops.plain_tuples(items, length or 0, least)

@@ -8,7 +8,8 @@ import gmpy2
 from flint import fmpz_mat
 from gmpy2 import mpz
 
-from .threads import shared_out
+from . import extension, long_products
+from .threads import shared_out, thread_count
 
 Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
@@ -17,7 +18,11 @@ Matrix: TypeAlias = list[Vector]
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
 _PACKED_DIGITS = 400  # up to here, longer integers cost less than more matrix products
-_LONG_BITS = 60_000  # four shorter products are over before another thread has woken
+_SHORT_BITS = 700  # neither threads nor transforms help with an entry that is shorter
+_TRANSFORM_BITS = 24_000  # one product this long repays the call, or k that are √k times shorter
+_LEAST_FACTOR_BITS = 6_000  # in the short factors of a sum; GMP wins below, whatever the others
+_USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
+_SHARED_BITS = 60_000  # four shorter products are over before another thread has woken
 _MANY = 36  # more do not make up for being short, since the threads then queue for the GIL
 _ZERO, _ONE = mpz(0), mpz(1)
 
@@ -48,30 +53,36 @@ def combination(weights: Sequence[int], rows: Matrix) -> Vector:
 
 
 def apply_long(a: Matrix, v: Vector) -> Vector:
-    """The same, for a vector that may be long enough for several cores."""
-    if not _is_long(a[0][0], v[0], len(a) * len(v)):
+    """The same as `apply`, for a vector that may be long."""
+    if a[0][0].bit_length() < _SHORT_BITS:
         return apply(a, v)
-    products = shared_out(mul, [pair for row in a for pair in zip(row, v)])
-    width = len(products) // len(a)
-    return [sum(products[i : i + width]) for i in range(0, len(products), width)]
+    return [c for (c,) in multiply(a, [[c] for c in v])]
+
+
+def times(a: mpz, b: mpz) -> mpz:
+    """For factors that may be long."""
+    return multiply([[a]], [[b]])[0][0]
 
 
 def multiply(a: Matrix, b: Matrix) -> Matrix:
     """The product. Rows missing from the end of `b` count as zero, as after an interruption."""
     columns = list(zip(*b))
-    if not _is_long(a[0][0], b[0][0], len(a) * len(b) * len(columns)):
-        return [[sum(map(mul, row, column)) for column in columns] for row in a]
-    entries = shared_out(_dot, [(row, column) for row in a for column in columns])
-    return [entries[i : i + len(columns)] for i in range(0, len(entries), len(columns))]
+    if (a_bits := a[0][0].bit_length()) >= _SHORT_BITS <= (b_bits := b[0][0].bit_length()):
+        inner = min(len(a[0]), len(b))
+        count = len(a) * inner * len(columns)
+        is_long = count * a_bits * b_bits >= _TRANSFORM_BITS**2
+        if _USES_TRANSFORMS and is_long and inner * min(a_bits, b_bits) >= _LEAST_FACTOR_BITS:
+            return long_products.product([row[:inner] for row in a], b[:inner])
+        if min(count, _MANY) * a_bits * b_bits > 4 * _SHARED_BITS**2:
+            sums = shared_out(
+                _dot, [(row, column) for row in a for column in columns], thread_count()
+            )
+            return [sums[i : i + len(columns)] for i in range(0, len(sums), len(columns))]
+    return [[sum(map(mul, row, column)) for column in columns] for row in a]
 
 
-def _dot(row: Vector, column: Sequence[mpz]) -> mpz:
-    return sum(map(mul, row, column))
-
-
-def _is_long(a: mpz, b: mpz, count: int) -> bool:
-    """Whether so many products like this one are worth sharing with another thread."""
-    return bool(min(count, _MANY) * a.bit_length() * b.bit_length() > 4 * _LONG_BITS**2)
+def _dot(pair: tuple[Vector, Sequence[mpz]]) -> mpz:
+    return sum(map(mul, *pair))
 
 
 def multiply_all(matrices: Sequence[Matrix]) -> Matrix:

@@ -1,6 +1,7 @@
-"""Long products on several cores. GMP multiplies without the GIL, so threads are enough."""
+"""Long products on several cores. They are made without the GIL, so threads are enough."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -12,8 +13,7 @@ import gmpy2
 
 from ..errors import BadValue, describe
 
-A = TypeVar("A")
-B = TypeVar("B")
+T = TypeVar("T")
 R = TypeVar("R")
 
 SETTING = "MCF_STREAMS_THREADS"
@@ -52,23 +52,27 @@ if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def shared_out(function: Callable[[A, B], R], pairs: Sequence[tuple[A, B]]) -> list[R]:
-    """The function of each pair. Every thread, ours too, takes the next pair that is left."""
+def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> list[R]:
+    """The function of each task. Every thread, ours too, takes the next that is left."""
+    if threads == 1 or len(tasks) == 1:
+        return list(map(function, tasks))
     results: dict[int, R] = {}
-    waiting = enumerate(pairs)
+    waiting = enumerate(tasks)
 
     def work() -> None:
-        with gmpy2.context(allow_release_gil=True):
-            for i, (a, b) in waiting:
-                results[i] = function(a, b)
+        try:
+            with gmpy2.context(allow_release_gil=True):
+                for i, task in waiting:
+                    results[i] = function(task)
+        finally:  # after Ctrl-C or an error, the others stop too
+            deque(waiting, maxlen=0)
 
     helpers: list[Future[None]] = []
-    count = thread_count()
     with suppress(RuntimeError):  # the interpreter is shutting down, or can start no thread
-        for _ in range(min(count, len(pairs)) - 1):
-            helpers.append(_pool(count - 1).submit(work))
+        for _ in range(min(threads, len(tasks)) - 1):
+            helpers.append(_pool(threads - 1).submit(work))
     work()
     for helper in helpers:
         if not helper.cancel():
             helper.result()
-    return [results[i] for i in range(len(pairs))]
+    return [results[i] for i in range(len(tasks))]

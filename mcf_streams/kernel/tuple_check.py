@@ -5,7 +5,7 @@ from functools import reduce
 from operator import countOf, iadd
 from typing import TypeVar, cast
 
-from . import compiled
+from . import compiled, extension
 from .matrices import Quotient
 
 T = TypeVar("T")
@@ -16,7 +16,7 @@ def plain_tuples(items: list[object], length: int | None, least: int) -> list[Qu
 
     Each must have that length, or any but 0 if it is None, and no entry below `least`.
     """
-    tuples = compiled.plain_tuples(items, length, least) if compiled.IN_USE else None
+    tuples = compiled.plain_tuples(items, length, least) if extension.IN_USE else None
     return tuples or checked_in_python(items, length, least)
 
 

@@ -7,7 +7,7 @@ words, only the rows whose title has one of them are run.
 import platform
 import sys
 
-from mcf_streams.kernel.compiled import IN_USE
+from mcf_streams.kernel.extension import IN_USE
 
 from . import against_flint, algebraic, algorithms, edges, numbers, peers, scaling
 

@@ -11,10 +11,11 @@ import pytest
 
 from mcf_streams import MCF, __version__
 from mcf_streams.cli.command import main
-from mcf_streams.kernel.compiled import IN_USE
+from mcf_streams.kernel.extension import HAS_TRANSFORMS, IN_USE
 
 from ..text.notation.test_text import outcome
 
+PRODUCTS = f", long products by {'AVX2 transforms' if IN_USE and HAS_TRANSFORMS else 'GMP'}"
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "mcf_streams"]
 
@@ -49,7 +50,10 @@ def mcf(capsys):
         ("expand 10^5000", "1" + "0" * 5000 + "\n"),
         ("period sqrt(3)", "# preperiod 1\n1\n# period 2\n1\n2\n"),
         ("period sqrt(3) --format latex", "[1;\\ \\overline{1,\\ 2}]\n"),
-        ("--version", f"mcf {__version__} ({'compiled' if IN_USE else 'pure Python'} loops)\n"),
+        (
+            "--version",
+            f"mcf {__version__} ({'compiled' if IN_USE else 'pure Python'} loops){PRODUCTS}\n",
+        ),
         ("expand 1/2,1/2 --algorithm brun", "1 2 3\n1 2 3\n1 2\n"),
         ("expand 'x' x='brun, m = 1: [(1, 2), (1, 2)]' --algorithm jacobi-perron", "0\n2\n"),
         ("approx pi -n 3", "3/1\n22/7\n333/106\n"),

@@ -19,14 +19,14 @@ from mcf_streams.algorithms import BUILT_IN, rule_of
 from mcf_streams.algorithms.built_in import CompiledRule
 from mcf_streams.algorithms.jacobi_perron_blocks import packed_product
 from mcf_streams.experiments import sweep
-from mcf_streams.kernel import compiled, threads
+from mcf_streams.kernel import compiled, extension, threads
 from mcf_streams.kernel.matrices import apply, apply_long, multiply
 from mcf_streams.kernel.rules import BLUR
 from mcf_streams.kernel.tuple_check import checked_in_python
 
 from ..algorithms import plain
 
-needs_c = pytest.mark.skipif(not compiled.IS_BUILT, reason="the compiled module is not built")
+needs_c = pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
 SIZES = [1, 2, 9, 31, 32, 33, *range(61, 67), *range(123, 131), 191, 192, 193, 255, 256, 257, 900]
 
 
@@ -120,7 +120,7 @@ def test_checks_of_input():
     assert accepted > 1500
 
 
-@pytest.mark.skipif(not compiled.IN_USE, reason="only the compiled leaf shares tuples")
+@pytest.mark.skipif(not extension.IN_USE, reason="only the compiled leaf shares tuples")
 def test_small_tuples_are_shared():
     tuples = MCF("cbrt(4), cbrt(16)").take(50_000)
     assert len(set(map(id, tuples))) < 5000
@@ -172,7 +172,13 @@ def test_a_bad_setting_is_named(monkeypatch):
 
 
 def threads_that_work(_):
-    return len(set(threads.shared_out(lambda *_: time.sleep(0.2) or get_ident(), [(0, 0)] * 2)))
+    return len(
+        set(
+            threads.shared_out(
+                lambda *_: time.sleep(0.2) or get_ident(), [0, 0], threads.thread_count()
+            )
+        )
+    )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")

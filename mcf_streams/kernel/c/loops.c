@@ -1,13 +1,14 @@
 /* The innermost loops, compiled. kernel/compiled.py calls them, and names their Python twins.
  *
- * They hold the GIL, and keep no state but the table of shared tuples. A long one looks for Ctrl-C
- * after each round, and then only drops its own work.
+ * Those in this file hold the GIL, and keep no state but the table of shared tuples. A long
+ * one looks for Ctrl-C after each round, and then only drops its own work.
  */
 
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
 #include "limbs.h"
+#include "long_products.h"
 #include "steps.h"
 #include "tuples.h"
 
@@ -226,6 +227,8 @@ static PyMethodDef methods[] = {
     {"leaf", leaf, METH_VARARGS, "The digits; and the inverse's columns, then the end, as bytes."},
     {"product", product, METH_VARARGS, "The rows of the tuples' matrix as bytes, or None."},
     {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
+    {"has_transforms", has_transforms, METH_NOARGS, "Whether this processor can run ntt.h."},
+    {"long_product", long_product, METH_VARARGS, "Sets some xmpz to a product of matrices."},
     {NULL, NULL, 0, NULL},
 };
 

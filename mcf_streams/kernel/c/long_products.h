@@ -1,0 +1,207 @@
+/* A product of matrices by the transforms of ntt.h, shared among threads, without the GIL.
+ *
+ * kernel/long_products.py plans it and brings the memory. The integers are gmpy2's `xmpz`, which
+ * lends out its limbs. Only an x86-64 with AVX2 and FMA can run it, and `has_transforms` says so.
+ */
+
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(__STDC_NO_ATOMICS__)
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "ntt.h"
+
+#define LONG_TASK 65536 /* points; after a shorter task we do not look for Ctrl-C */
+
+static int can_transform(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
+
+typedef struct {
+    uint8_t *bytes;
+    size_t size;
+    int sign;
+} Integer;
+
+/* The first tasks each transform an entry of a or b. The others each make an entry of a b. Task k
+ * has the integer `entries[k]`, by rows for a and the product, and by columns for b. */
+typedef struct {
+    Plan plan;
+    char *space; /* a slot for each entry of a and b, and then one for each thread */
+    size_t slot, rows, inner, columns, inputs, tasks;
+    atomic_size_t taken, done, threads;
+    atomic_int users; /* a helper may wake after all is over, so the last one frees the job */
+    Integer entries[];
+} Job;
+
+static Residues *slot_of(const Job *job, size_t k) { return (Residues *)(job->space + k * job->slot); }
+
+static void wait_for(Job *job, size_t tasks) {
+    while (atomic_load(&job->done) < tasks) sched_yield();
+}
+
+static void make_entry(Job *job, size_t k, Integer *entry, size_t thread) {
+    Residues *factors[2 * MAX_N];
+    size_t pairs = 0, row = k / job->columns, column = k % job->columns;
+    for (size_t j = 0; j < job->inner; j++) {
+        size_t a = row * job->inner + j, b = (job->rows + column) * job->inner + j;
+        factors[2 * pairs] = slot_of(job, a), factors[2 * pairs + 1] = slot_of(job, b);
+        pairs += job->entries[a].size && job->entries[b].size;
+    }
+    Residues *scratch = slot_of(job, job->inputs + thread);
+    entry->sign = sum_products((uint64_t *)entry->bytes, scratch, factors, pairs, job->plan);
+}
+
+/* Does the next task. Returns 0 if none is left. */
+static int take_a_task(Job *job, size_t thread) {
+    size_t k = atomic_fetch_add(&job->taken, 1);
+    if (k >= job->tasks) return 0;
+    Integer *entry = &job->entries[k];
+    unsigned mode = round_to_nearest();
+    if (k >= job->inputs) {
+        wait_for(job, job->inputs);
+        make_entry(job, k - job->inputs, entry, thread);
+    } else if (entry->size) {
+        evaluate(slot_of(job, k), entry->bytes, entry->size, entry->sign, job->plan);
+    }
+    _mm_setcsr(mode);
+    atomic_fetch_add(&job->done, 1);
+    return 1;
+}
+
+static void leave(Job *job) {
+    if (atomic_fetch_sub(&job->users, 1) == 1) free(job);
+}
+
+static void *help(void *job) {
+    size_t thread = atomic_fetch_add(&((Job *)job)->threads, 1);
+    while (take_a_task(job, thread)) continue;
+    leave(job);
+    return NULL;
+}
+
+/* Returns -1 if a signal's handler has raised. Either way, no task is running afterwards. */
+static int run(Job *job, size_t threads) {
+    int status = 0;
+    Py_BEGIN_ALLOW_THREADS
+    for (pthread_t helper; threads > 1; threads--) {
+        atomic_fetch_add(&job->users, 1);
+        if (pthread_create(&helper, NULL, help, job) == 0) pthread_detach(helper);
+        else atomic_fetch_sub(&job->users, 1);
+    }
+    while (status == 0 && take_a_task(job, 0))
+        if (job->plan.length >= LONG_TASK) {
+            Py_BLOCK_THREADS
+            status = PyErr_CheckSignals();
+            Py_UNBLOCK_THREADS
+        }
+    size_t taken = atomic_exchange(&job->taken, job->tasks);
+    wait_for(job, Py_MIN(taken, job->tasks));
+    Py_END_ALLOW_THREADS
+    return status;
+}
+
+/* What a method of an xmpz has returned: an address or a count. */
+static uintptr_t word_from(PyObject *result) {
+    uintptr_t word = result ? (uintptr_t)PyLong_AsVoidPtr(result) : 0;
+    Py_XDECREF(result);
+    return word;
+}
+
+/* Sets `pieces` entries, `stride` apart, to the parts of an xmpz, each of at most `size` bytes. */
+static int read_pieces(Integer *entry, size_t stride, PyObject *number, size_t pieces, size_t size) {
+    uint8_t *bytes = (uint8_t *)word_from(PyObject_CallMethod(number, "limbs_read", NULL));
+    size_t left = bytes ? 8 * word_from(PyObject_CallMethod(number, "num_limbs", NULL)) : 0;
+    PyObject *zero = PyErr_Occurred() ? NULL : PyLong_FromLong(0);
+    int is_below_zero = zero ? PyObject_RichCompareBool(number, zero, Py_LT) : -1;
+    Py_XDECREF(zero);
+    if (is_below_zero < 0) return -1;
+    for (; pieces--; bytes += entry->size, left -= entry->size, entry += stride)
+        *entry = (Integer){bytes, Py_MIN(left, size), is_below_zero ? -1 : 1};
+    if (left) PyErr_SetString(PyExc_ValueError, "an entry is longer than its plan");
+    return left ? -1 : 0;
+}
+
+/* Each entry of b stands in `pieces` columns. */
+static int lend_limbs(Job *job, PyObject *a, PyObject *b, PyObject *results, size_t pieces,
+                      size_t piece_bytes) {
+    size_t inner = job->inner, most = job->plan.length * (size_t)job->plan.width - piece_bytes;
+    for (Py_ssize_t k = 0; k < PyTuple_GET_SIZE(a); k++)
+        if (read_pieces(&job->entries[k], 0, PyTuple_GET_ITEM(a, k), 1, most) < 0) return -1;
+    for (size_t k = 0; k < (size_t)PyTuple_GET_SIZE(b); k++) {
+        Integer *first = &job->entries[(job->rows + k / inner * pieces) * inner + k % inner];
+        if (read_pieces(first, inner, PyTuple_GET_ITEM(b, k), pieces, piece_bytes) < 0) return -1;
+    }
+    for (size_t k = 0; k < job->rows * job->columns; k++) {
+        Integer *entry = &job->entries[job->inputs + k];
+        entry->size = limbs_of_a_sum(job->plan);
+        PyObject *total = PyTuple_GET_ITEM(results, k);
+        entry->bytes = (uint8_t *)word_from(PyObject_CallMethod(total, "limbs_write", "K", entry->size));
+        if (!entry->bytes) return -1;
+    }
+    return 0;
+}
+
+static int finish_limbs(const Job *job, PyObject *results) {
+    for (size_t k = 0; k < job->rows * job->columns; k++) {
+        const Integer *entry = &job->entries[job->inputs + k];
+        Py_ssize_t size = entry->sign * (Py_ssize_t)entry->size;
+        PyObject *none = PyObject_CallMethod(PyTuple_GET_ITEM(results, k), "limbs_finish", "n", size);
+        if (!none) return -1;
+        Py_DECREF(none);
+    }
+    return 0;
+}
+
+static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    static int is_table_filled; /* under the GIL */
+    Py_buffer space;
+    PyObject *a, *b, *results;
+    unsigned inner, threads, length, pieces, piece_bytes, slot;
+    int width, status = -1;
+    if (!PyArg_ParseTuple(arguments, "O!O!O!I(iIIII)w*I", &PyTuple_Type, &a, &PyTuple_Type, &b,
+                          &PyTuple_Type, &results, &inner, &width, &length, &pieces, &piece_bytes,
+                          &slot, &space, &threads))
+        return NULL;
+    Plan plan = {length, (size_t)1 << word_bits(length - 1), width};
+    size_t rows = (size_t)PyTuple_GET_SIZE(a) / Py_MAX(inner, 1);
+    size_t columns = (size_t)PyTuple_GET_SIZE(b) / Py_MAX(inner, 1) * pieces;
+    size_t inputs = (rows + columns) * inner, tasks = inputs + rows * columns;
+    Job *job = NULL;
+    if (!can_transform() || !is_a_plan(plan, inner, piece_bytes) || inner > MAX_N || !threads ||
+        PyTuple_GET_SIZE(a) % inner || PyTuple_GET_SIZE(b) % inner ||
+        (size_t)PyTuple_GET_SIZE(results) != rows * columns || slot < plan.room * sizeof(Residues) ||
+        (slot | (uintptr_t)space.buf) % sizeof(Residues) || inputs + threads > (size_t)space.len / slot) {
+        PyErr_SetString(PyExc_ValueError, "this plan cannot be carried out");
+    } else if (!(job = calloc(1, sizeof *job + tasks * sizeof *job->entries))) {
+        PyErr_NoMemory();
+    } else {
+        if (!is_table_filled) {
+            unsigned mode = round_to_nearest();
+            fill_table();
+            _mm_setcsr(mode);
+            is_table_filled = 1;
+        }
+        *job = (Job){plan, space.buf, slot, rows, inner, columns, inputs, tasks, 0, 0, 1, 1};
+        if (lend_limbs(job, a, b, results, pieces, piece_bytes) == 0 && run(job, threads) == 0)
+            status = finish_limbs(job, results);
+        leave(job);
+    }
+    PyBuffer_Release(&space);
+    return status < 0 ? NULL : Py_NewRef(Py_None);
+}
+
+#else
+
+static int can_transform(void) { return 0; }
+
+static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(arguments)) {
+    return PyErr_Format(PyExc_ValueError, "this processor has no transforms");
+}
+
+#endif
+
+static PyObject *has_transforms(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(arguments)) {
+    return PyBool_FromLong(can_transform());
+}

@@ -1,0 +1,391 @@
+/* Sums of long products, by number-theoretic transforms. long_products.h calls this.
+ *
+ * An integer is cut into coefficients of `width` bytes, and so is a polynomial's value. We take the
+ * polynomial modulo four primes, one in each lane of a vector of doubles, and evaluate it at roots
+ * of unity. There a product is a product of numbers. The Chinese remainder theorem leads back.
+ *
+ * Every double holds an exact integer. Its size is given beside the code, in units of its prime p.
+ * The primes are below 2^50, so a sum below 8 is exact.
+ *
+ * Nothing here touches Python, so it runs without the GIL.
+ */
+
+#include <immintrin.h>
+
+#define VECTOR static inline __attribute__((always_inline, target("avx2,fma")))
+#define VECTOR_LOOP static __attribute__((noinline, target("avx2,fma")))
+
+typedef __m256d Residues;
+
+#define ORDER_BITS 30 /* 2^30 divides p - 1 */
+#define PRIME(k) (((int64_t)1 << 50) - ((int64_t)(k) << ORDER_BITS) + 1)
+static const int64_t PRIMES[4] = {PRIME(51), PRIME(52), PRIME(69), PRIME(76)};
+
+#define GRAIN 16               /* a transform's length is a multiple of this */
+#define MOST_POINTS (1 << 26)  /* and at most this */
+#define TABLE_BITS 15          /* roots with a greater index are products of two */
+#define CACHED_POINTS 256      /* a block of this size is finished level by level */
+
+/* Arithmetic modulo the primes */
+
+/* The compiler cannot see through this, so no flag lets it regroup or fuse our operations. */
+VECTOR Residues rounded(Residues x) {
+    __asm__("" : "+x"(x));
+    return x;
+}
+
+VECTOR Residues add(Residues a, Residues b) { return rounded(_mm256_add_pd(a, b)); }
+VECTOR Residues sub(Residues a, Residues b) { return rounded(_mm256_sub_pd(a, b)); }
+VECTOR Residues each(int64_t n) { return rounded(_mm256_set1_pd((double)n)); }
+
+typedef struct {
+    Residues p, reciprocal, rounder;
+} Moduli;
+
+/* Doubles between 2^52 and 2^53 are the integers. So adding this rounds a number below 2^51. */
+#define ROUNDER ((int64_t)3 << 51)
+
+/* x less the nearest multiple of p, by a quotient that is off by at most 1/2 + 2^-53 |x| / p. The
+ * result is an integer below 2^53, so the fused operation gives it exactly. For |x| < 2 p^2. */
+VECTOR Residues reduced(Residues x, Moduli m) {
+    Residues quotient = sub(rounded(_mm256_fmadd_pd(x, m.reciprocal, m.rounder)), m.rounder);
+    return rounded(_mm256_fnmadd_pd(quotient, m.p, x));
+}
+
+/* For sizes A and B with A B <= 2, the product is `high` + `low` exactly. Since `low` is at most
+ * 2^-53 of it, the result has a size below 1/2 + A B / 4. */
+VECTOR Residues times(Residues a, Residues b, Moduli m) {
+    Residues high = rounded(_mm256_mul_pd(a, b)), low = rounded(_mm256_fmsub_pd(a, b, high));
+    return add(reduced(high, m), low);
+}
+
+/* Roots of unity */
+
+/* Block j of n points is a polynomial modulo x^n - root(j)^2. Its halves are blocks 2j and 2j + 1,
+ * modulo x^(n/2) -+ root(j). For indices with no bit in common, root(i + j) = root(i) root(j). */
+static struct {
+    Moduli all, one[4]; /* a prime in each lane; the same prime in all */
+    Residues low[1 << TABLE_BITS], high[MOST_POINTS >> TABLE_BITS], half;
+    Residues inverse[4][4]; /* of prime i modulo prime j, in all lanes */
+} table;
+
+/* Size 1/2. */
+VECTOR Residues root(size_t j, Moduli m) {
+    Residues low = table.low[j & ((1 << TABLE_BITS) - 1)];
+    return j >> TABLE_BITS ? reduced(times(table.high[j >> TABLE_BITS], low, m), m) : low;
+}
+
+/* Between two powers of 2, the roots from either end have the product -1. */
+VECTOR Residues inverse_root(size_t j, Moduli m) {
+    return j ? sub(each(0), root(j ^ (((size_t)1 << (word_bits(j) - 1)) - 1), m)) : each(1);
+}
+
+/* The residue of least size. */
+static int64_t power(int64_t base, int64_t exponent, int64_t p) {
+    int64_t result = 1;
+    for (base %= p; exponent; exponent /= 2, base = (int64_t)((i128)base * base % p))
+        if (exponent % 2) result = (int64_t)((i128)result * base % p);
+    return result > p / 2 ? result - p : result;
+}
+
+/* root(2^k), of order 2^(k + 2), is a power of the least number that is no square. */
+VECTOR Residues root_of_a_bit(int k) {
+    double lanes[4];
+    for (int i = 0; i < 4; i++) {
+        int64_t p = PRIMES[i], base = 2;
+        while (power(base, (p - 1) / 2, p) == 1) base++;
+        lanes[i] = (double)power(base, (p - 1) >> (k + 2), p);
+    }
+    return _mm256_loadu_pd(lanes);
+}
+
+VECTOR void fill_roots(Residues *roots, size_t count, int first_bit, Moduli m) {
+    roots[0] = each(1);
+    for (size_t done = 1; done < count; done *= 2) {
+        Residues factor = root_of_a_bit(first_bit++);
+        for (size_t j = 0; j < done; j++) roots[done + j] = reduced(times(roots[j], factor, m), m);
+    }
+}
+
+VECTOR Moduli moduli(Residues p) {
+    return (Moduli){p, rounded(_mm256_div_pd(each(1), rounded(p))), each(ROUNDER)};
+}
+
+VECTOR_LOOP void fill_table(void) {
+    double primes[4], halves[4];
+    for (int i = 0; i < 4; i++) {
+        primes[i] = (double)PRIMES[i];
+        halves[i] = (double)power(2, PRIMES[i] - 2, PRIMES[i]);
+        table.one[i] = moduli(each(PRIMES[i]));
+        for (int j = 0; j < 4; j++)
+            table.inverse[i][j] = each(power(PRIMES[i], PRIMES[j] - 2, PRIMES[j]));
+    }
+    table.all = moduli(_mm256_loadu_pd(primes));
+    table.half = _mm256_loadu_pd(halves);
+    fill_roots(table.low, 1 << TABLE_BITS, 0, table.all);
+    fill_roots(table.high, MOST_POINTS >> TABLE_BITS, TABLE_BITS, table.all);
+}
+
+/* From coefficients to values. Sizes stay below 3, and the values end with the size 1/2. */
+
+/* Splits block j into its halves, at `count` of its h places. */
+VECTOR void split_in_two(Residues *x, size_t h, size_t j, size_t count, Moduli m) {
+    Residues w = root(j, m);
+    for (size_t i = 0; i < count; i++) {
+        Residues a = reduced(x[i], m), b = times(x[h + i], w, m); /* 1/2, 7/8 */
+        x[i] = add(a, b), x[h + i] = sub(a, b);
+    }
+}
+
+/* Two such levels at once, for a block of 4 q points. */
+VECTOR void split_in_four(Residues *x, size_t q, size_t j, Moduli m) {
+    Residues w = root(j, m), left = root(2 * j, m), right = root(2 * j + 1, m);
+    for (Residues *y = x; y < x + q; y++) {
+        Residues a = reduced(y[0], m), b = y[q];                           /* 1/2, 3 */
+        Residues c = times(y[2 * q], w, m), d = times(y[3 * q], w, m);     /* 7/8 */
+        Residues e = times(add(b, d), left, m), f = times(sub(b, d), right, m); /* 1 */
+        Residues sum = add(a, c), difference = sub(a, c);                  /* 11/8 */
+        y[0] = add(sum, e), y[q] = sub(sum, e);
+        y[2 * q] = add(difference, f), y[3 * q] = sub(difference, f);
+    }
+}
+
+VECTOR_LOOP void forward(Residues *x, size_t n, size_t j) {
+    Moduli m = table.all;
+    if (word_bits(n) % 2 == 0) { /* no power of 4 */
+        split_in_two(x, n / 2, j, n / 2, m);
+        for (size_t k = 0; k < 2; k++) forward(x + k * n / 2, n / 2, 2 * j + k);
+    } else if (n > CACHED_POINTS) {
+        split_in_four(x, n / 4, j, m);
+        for (size_t k = 0; k < 4; k++) forward(x + k * n / 4, n / 4, 4 * j + k);
+    } else {
+        for (size_t q = n / 4, blocks = 1; q > 1; q /= 4, blocks *= 4)
+            for (size_t k = 0; k < blocks; k++) split_in_four(x + 4 * q * k, q, j * blocks + k, m);
+        for (size_t k = 0; k < n / 4; k++) {
+            split_in_four(x + 4 * k, 1, j * n / 4 + k, m);
+            for (size_t i = 4 * k; i < 4 * k + 4; i++) x[i] = reduced(x[i], m);
+        }
+    }
+}
+
+/* Only the first `wanted` values, of a block whose coefficients past `filled` count as 0. */
+VECTOR_LOOP void forward_part(Residues *x, size_t n, size_t j, size_t filled, size_t wanted) {
+    size_t h = n / 2, both = filled > h ? filled - h : 0;
+    if (n == GRAIN || (wanted == n && both)) {
+        memset(x + filled, 0, (n - filled) * sizeof *x);
+        forward(x, n, j);
+        return;
+    }
+    split_in_two(x, h, j, both, table.all);
+    filled -= both;
+    if (wanted > h) {
+        memcpy(x + h + both, x + both, (filled - both) * sizeof *x);
+        forward_part(x + h, h, 2 * j + 1, filled, wanted - h);
+    }
+    forward_part(x, h, 2 * j, filled, Py_MIN(wanted, h));
+}
+
+/* From values to n times the coefficients. Sizes stay below 1. */
+
+VECTOR void join_two(Residues *x, size_t h, size_t j, size_t count, Moduli m) {
+    Residues w = inverse_root(j, m);
+    for (size_t i = 0; i < count; i++) {
+        Residues a = x[i], b = x[h + i];
+        x[i] = reduced(add(a, b), m), x[h + i] = times(sub(a, b), w, m);
+    }
+}
+
+VECTOR void join_four(Residues *x, size_t q, size_t j, Moduli m) {
+    Residues w = inverse_root(j, m);
+    Residues left = inverse_root(2 * j, m), right = inverse_root(2 * j + 1, m);
+    for (Residues *y = x; y < x + q; y++) {
+        Residues a = add(y[0], y[q]), b = times(sub(y[0], y[q]), left, m); /* 2, 3/4 */
+        Residues c = add(y[2 * q], y[3 * q]), d = times(sub(y[2 * q], y[3 * q]), right, m);
+        y[0] = reduced(add(a, c), m), y[q] = reduced(add(b, d), m);
+        y[2 * q] = times(sub(a, c), w, m), y[3 * q] = times(sub(b, d), w, m); /* 1 */
+    }
+}
+
+VECTOR_LOOP void backward(Residues *x, size_t n, size_t j) {
+    Moduli m = table.all;
+    if (word_bits(n) % 2 == 0) {
+        for (size_t k = 0; k < 2; k++) backward(x + k * n / 2, n / 2, 2 * j + k);
+        join_two(x, n / 2, j, n / 2, m);
+    } else if (n > CACHED_POINTS) {
+        for (size_t k = 0; k < 4; k++) backward(x + k * n / 4, n / 4, 4 * j + k);
+        join_four(x, n / 4, j, m);
+    } else {
+        for (size_t k = 0; k < n / 4; k++) join_four(x + 4 * k, 1, j * n / 4 + k, m);
+        for (size_t q = 4, blocks = n / 16; blocks; q *= 4, blocks /= 4)
+            for (size_t k = 0; k < blocks; k++) join_four(x + 4 * q * k, q, j * blocks + k, m);
+    }
+}
+
+/* Van der Hoeven's truncated transform. The block holds `known` values, and after them n times its
+ * other coefficients. Its first `known` places get theirs. With a and b for the halves of its
+ * coefficients, its own halves have a + w b and a - w b, and any two of the four give the rest. */
+VECTOR_LOOP void backward_part(Residues *x, size_t n, size_t j, size_t known) {
+    Moduli m = table.all;
+    Residues w = root(j, m);
+    size_t h = n / 2;
+    if (known == n) {
+        backward(x, n, j);
+    } else if (known >= h) {
+        backward(x, h, 2 * j);
+        for (size_t i = known - h; i < h; i++) {
+            x[h + i] = reduced(sub(x[i], times(x[h + i], w, m)), m);
+            x[i] = reduced(add(x[i], x[h + i]), m);
+        }
+        if (known > h) backward_part(x + h, h, 2 * j + 1, known - h);
+        join_two(x, h, j, known - h, m);
+    } else {
+        for (size_t i = known; i < h; i++)
+            x[i] = times(add(x[i], times(x[h + i], w, m)), table.half, m);
+        backward_part(x, h, 2 * j, known);
+        for (size_t i = 0; i < known; i++)
+            x[i] = reduced(sub(add(x[i], x[i]), times(x[h + i], w, m)), m);
+    }
+}
+
+/* Integers in and out. A coefficient has two halves, of 4 `width` bits each. */
+
+typedef struct {
+    size_t length, room; /* the values that are kept; the power of 2 for which there is room */
+    int width;           /* 10 or 11 */
+} Plan;
+
+#define SUM_BITS 198 /* a coefficient of a result is at most 2^198 in size */
+
+/* Whether it can make a sum of so many products, each with one factor of at most `bytes`, and the
+ * other of at most the rest of its length. A coefficient has a term for each of the shorter's. */
+static int is_a_plan(Plan plan, size_t products, size_t bytes) {
+    size_t width = (size_t)plan.width;
+    if ((width != 10 && width != 11) || bytes % width || bytes / width >= plan.length) return 0;
+    size_t terms = products * Py_MIN(bytes / width, plan.length - bytes / width);
+    return plan.length % GRAIN == 0 && plan.length <= MOST_POINTS && terms &&
+           terms <= (size_t)1 << (SUM_BITS - 16 * width);
+}
+
+/* Words below 2^52 become doubles when the exponent of 2^52 is put above them. */
+VECTOR Residues as_doubles(__m256i words) {
+    Residues unit = each((int64_t)1 << 52);
+    return sub(rounded(_mm256_or_pd(_mm256_castsi256_pd(words), unit)), unit);
+}
+
+/* `scale` is 2 to the bits of a half, so a product by it is exact. Size 1. */
+VECTOR Residues coefficient(const uint8_t *bytes, int width, Residues scale, Moduli m) {
+    int64_t first, last;
+    memcpy(&first, bytes, 8);
+    memcpy(&last, bytes + width - 8, 8);
+    __m256i mask = _mm256_set1_epi64x(((int64_t)1 << 4 * width) - 1);
+    Residues low = as_doubles(_mm256_and_si256(_mm256_set1_epi64x(first), mask));
+    Residues high = as_doubles(_mm256_srli_epi64(_mm256_set1_epi64x(last), 64 - 4 * width));
+    return add(reduced(rounded(_mm256_mul_pd(high, scale)), m), low);
+}
+
+/* The values of the integer with these bytes, which fill at most `plan.length` coefficients. */
+VECTOR_LOOP void evaluate(Residues *x, const uint8_t *bytes, size_t size, int sign, Plan plan) {
+    Moduli m = table.all;
+    Residues scale = each((int64_t)1 << 4 * plan.width), factor = each(sign);
+    size_t width = (size_t)plan.width, filled = (size + width - 1) / width;
+    uint8_t last[16] = {0};
+    if (size % width) memcpy(last, bytes + size - size % width, size % width);
+    for (size_t i = 0; i < filled; i++) {
+        const uint8_t *at = (i + 1) * width <= size ? bytes + i * width : last;
+        x[i] = rounded(_mm256_mul_pd(coefficient(at, plan.width, scale, m), factor));
+    }
+    forward_part(x, plan.room, 0, filled, plan.length);
+}
+
+/* Garner's digits of four coefficients: each is d0 + p0 (d1 + p1 (d2 + p2 d3)) modulo the product P
+ * of the primes. Each digit has a size below 0.71, so that number is below 0.72 P. */
+VECTOR void garner(int64_t digits[4][4], const Residues *x, Residues scale) {
+    Residues row[4], pair[4], d[4];
+    for (int i = 0; i < 4; i++) row[i] = times(x[i], scale, table.all); /* 5/8 */
+    for (int i = 0; i < 4; i += 2) {
+        pair[i] = _mm256_unpacklo_pd(row[i], row[i + 1]);
+        pair[i + 1] = _mm256_unpackhi_pd(row[i], row[i + 1]);
+    }
+    for (int i = 0; i < 2; i++) { /* now a vector has one prime, and a coefficient in each lane */
+        d[i] = _mm256_permute2f128_pd(pair[i], pair[i + 2], 0x20);
+        d[i + 2] = _mm256_permute2f128_pd(pair[i], pair[i + 2], 0x31);
+    }
+    for (int j = 0; j < 4; j++) {
+        for (int i = 0; i < j; i++) d[j] = times(sub(d[j], d[i]), table.inverse[i][j], table.one[j]);
+        __m256i shifted = _mm256_castpd_si256(add(d[j], table.all.rounder));
+        shifted = _mm256_sub_epi64(shifted, _mm256_castpd_si256(table.all.rounder));
+        _mm256_storeu_si256((__m256i *)digits[j], shifted);
+    }
+}
+
+/* Writes the integer that has `room` times these coefficients, in two's complement, and 24 bytes
+ * more. A coefficient is at most 2^198, which is below 0.26 P, so it is the number of `garner`.
+ *
+ * That is b + a M, with M = p0 p1. We cut a and M at the half of a coefficient, so each product is
+ * one of words. The greatest is below 2^121, and the carry stays below 2^122. */
+VECTOR void recombine(uint8_t *bytes, const Residues *x, Plan plan, const int width) {
+    const int half = 4 * width;
+    const int64_t mask = ((int64_t)1 << half) - 1;
+    const i128 product = (i128)PRIMES[0] * PRIMES[1];
+    const int64_t m0 = (int64_t)(product & mask), m1 = (int64_t)(product >> half);
+    Residues scale = each(1);
+    for (size_t n = plan.room; n > 1; n /= 2)
+        scale = reduced(times(scale, table.half, table.all), table.all);
+    i128 carry = 0;
+    for (size_t at = 0; at < plan.length; at += GRAIN) {
+        int64_t digits[GRAIN / 4][4][4];
+        for (int k = 0; k < GRAIN / 4; k++) garner(digits[k], x + at + 4 * k, scale);
+        for (int k = 0; k < GRAIN; k++, bytes += width) {
+            int64_t(*d)[4] = digits[k / 4];
+            i128 b = d[0][k % 4] + (i128)PRIMES[0] * d[1][k % 4];
+            i128 a = d[2][k % 4] + (i128)PRIMES[2] * d[3][k % 4];
+            int64_t a0 = (int64_t)(a & mask), a1 = (int64_t)(a >> half);
+            i128 low = carry + b + (i128)a0 * m0;
+            i128 high = (low >> half) + (i128)a0 * m1 + (i128)a1 * m0;
+            uint64_t words[2] = {(uint64_t)(low & mask) | (uint64_t)high << half,
+                                 (uint64_t)high >> (64 - half)};
+            memcpy(bytes, &words[0], 8); /* the next overwrites what is past `width` */
+            memcpy(bytes + 8, &words[1], 8);
+            carry = (high >> half) + (i128)a1 * m1;
+        }
+    }
+    memcpy(bytes, &carry, 16);
+    memset(bytes + 16, carry < 0 ? 0xFF : 0, 8);
+}
+
+/* The limbs that `sum_products` writes. The length is a multiple of 8. */
+static size_t limbs_of_a_sum(Plan plan) { return plan.length / 8 * (size_t)plan.width + 3; }
+
+/* Writes the size of the sum of factors[2k] factors[2k + 1], and returns its sign. x is scratch. */
+VECTOR_LOOP int sum_products(uint64_t *limbs, Residues *x, Residues *const *factors, size_t pairs,
+                             Plan plan) {
+    Moduli m = table.all;
+    for (size_t i = 0; i < plan.length; i += 4) {
+        Residues sum[4] = {each(0), each(0), each(0), each(0)};
+        for (size_t k = 0; k < pairs; k++) {
+            const Residues *a = factors[2 * k] + i, *b = factors[2 * k + 1] + i;
+            for (int at = 0; at < 4; at++) sum[at] = add(sum[at], times(a[at], b[at], m));
+            if (k % 8 == 7) /* each has added 9/16 */
+                for (int at = 0; at < 4; at++) sum[at] = reduced(sum[at], m);
+        }
+        for (int at = 0; at < 4; at++) x[i + (size_t)at] = reduced(sum[at], m);
+    }
+    memset(x + plan.length, 0, (plan.room - plan.length) * sizeof *x);
+    backward_part(x, plan.room, 0, plan.length);
+    if (plan.width == 11) recombine((uint8_t *)limbs, x, plan, 11);
+    else recombine((uint8_t *)limbs, x, plan, 10);
+
+    size_t count = limbs_of_a_sum(plan), i = 0;
+    if (!sign_limb(limbs[count - 1])) return 1;
+    while (!limbs[i]) i++;
+    for (limbs[i] = -limbs[i], i++; i < count; i++) limbs[i] = ~limbs[i];
+    return -1;
+}
+
+/* The bounds need rounding to nearest. Call this before a function above that is not inlined,
+ * and give what it returns to `_mm_setcsr` after them. */
+static unsigned round_to_nearest(void) {
+    unsigned found = _mm_getcsr();
+    _mm_setcsr(0x1F80); /* the processor's default, with no trap */
+    return found;
+}

@@ -1,0 +1,118 @@
+"""Products of matrices with long entries, by the exact transforms of `c/ntt.h`.
+
+GMP would transform both factors of each of the n³ products, and transform each product back. Here
+each entry is transformed once, and each sum is transformed back once.
+"""
+
+import mmap
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import chain
+from math import isqrt
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpz, t_divmod_2exp, xmpz
+
+from . import extension
+from .threads import thread_count
+
+Rows: TypeAlias = Sequence[Sequence[mpz]]
+
+_GRAIN, _VALUE_BYTES = 16, 32  # as in ntt.h
+_SUM_BITS = 198  # a sum of products of coefficients may reach 2^198, which the primes can tell
+_GAP = 576  # bytes between transforms, so that they do not compete for the same lines of the cache
+
+_MOST_POINTS = 1 << 24  # a longer transform would keep Ctrl-C waiting for over a second
+_MOST_SPACE = 9 << 29  # bytes; a larger product is made in parts
+_KEPT_SPACE = 1 << 25  # bytes that wait for the next product, since new pages cost a third of it
+_SHARED_POINTS = 20_000  # in all; fewer are over before another thread has woken
+
+_spare: list[mmap.mmap] = []
+
+
+class _Plan(NamedTuple):
+    """Each entry of b is cut into pieces, which count as further columns."""
+
+    width: int  # bytes of a coefficient
+    length: int  # coefficients of a product
+    pieces: int
+    piece_bytes: int
+    slot: int  # bytes of a transform
+
+
+def product(a: Rows, b: Rows) -> list[list[mpz]]:
+    """a has as many columns as b has rows."""
+    a_bits, b_bits = (max([c.bit_length() for row in m for c in row]) for m in (a, b))
+    if a_bits <= b_bits:
+        return _short_by_long(a, b, a_bits, b_bits)
+    return [list(row) for row in zip(*_short_by_long([*zip(*b)], [*zip(*a)], b_bits, a_bits))]
+
+
+def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]]:
+    rows, inner, columns = len(a), len(b), len(b[0])
+    plan = _plan(rows, inner, columns, a_bits, b_bits)
+    slots, count = inner * (rows + columns * plan.pieces), rows * columns * plan.pieces
+    if plan.length > _MOST_POINTS or slots * plan.slot > _MOST_SPACE:
+        return _by_halves(a, b, b_bits // 2)
+    threads = thread_count() if (slots + count) * plan.length >= _SHARED_POINTS else 1
+    space = _workspace(
+        (slots + threads) * plan.slot, (slots + 3 * count) * plan.length * plan.width
+    )
+    results = tuple([xmpz() for _ in range(count)])
+    extension.loops.long_product(_lent(a), _lent(zip(*b)), results, inner, plan, space, threads)
+    if len(space) == _KEPT_SPACE and not _spare:
+        _spare.append(space)
+    del space
+    entries = list(map(xmpz.make_mpz, results))
+    if (k := plan.pieces) > 1:
+        entries = [_joined(entries[i : i + k], 8 * plan.piece_bytes) for i in range(0, count, k)]
+    return [entries[i : i + columns] for i in range(0, len(entries), columns)]
+
+
+def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Plan:
+    """More pieces make the transforms of a shorter, and the others more."""
+    terms = inner * (a_bits // 88 + _GRAIN + 2)  # in one coefficient of the result, at most
+    width = 11 if terms <= 1 << (_SUM_BITS - 2 * 88) else 10
+    in_a, in_b = _up(8 * _up(a_bits, 64), width), _up(8 * _up(b_bits, 64), width)
+    pieces = max(isqrt(2 * rows * inner * in_b // ((rows + inner) * columns * in_a)), 1)
+    length = _GRAIN * _up(in_a + _up(in_b, pieces), _GRAIN)
+    slot = (_VALUE_BYTES << (length - 1).bit_length()) + _GAP
+    return _Plan(width, length, pieces, _up(in_b, pieces) * width, slot)
+
+
+def _up(size: int, unit: int) -> int:
+    """How many units hold it; at least one."""
+    return -(-size // unit) or 1
+
+
+def _lent(rows: Iterable[Sequence[mpz]]) -> tuple[xmpz, ...]:
+    return tuple(map(xmpz, chain.from_iterable(rows)))
+
+
+def _by_halves(a: Rows, b: Rows, bits: int) -> list[list[mpz]]:
+    halves = [[t_divmod_2exp(c, bits) for c in row] for row in b]
+    high, low = (product(a, [[pair[k] for pair in row] for row in halves]) for k in (0, 1))
+    return [[(c << bits) + d for c, d in zip(*rows)] for rows in zip(high, low)]
+
+
+def _workspace(size: int, for_gmp: int) -> mmap.mmap:
+    """GMP ends the process if it gets no memory. So we first see that there is enough for it."""
+    space = None
+    with suppress(IndexError):
+        space = _spare.pop() if size <= _KEPT_SPACE else None
+    try:
+        if space is None:
+            space = mmap.mmap(-1, max(size, _KEPT_SPACE), mmap.MAP_PRIVATE)
+            with suppress(AttributeError, OSError):
+                space.madvise(mmap.MADV_HUGEPAGE)
+        if for_gmp > _KEPT_SPACE // 8:
+            mmap.mmap(-1, for_gmp, mmap.MAP_PRIVATE).close()
+    except OSError:
+        raise MemoryError(f"a long product needs {(size + for_gmp) >> 20:,} MiB more") from None
+    return space
+
+
+def _joined(parts: list[mpz], bits: int) -> mpz:
+    if (half := len(parts) // 2) == 0:
+        return parts[0]
+    return _joined(parts[:half], bits) + (_joined(parts[half:], bits) << half * bits)
