@@ -25,7 +25,8 @@ from ...errors import brief
 from ...support.graph import flatten, fold, postorder, unflatten
 from ...support.locks import at_precision
 from . import isolation
-from .balls import rational_ball, rational_root, to_fmpq
+from .balls import rational_ball, to_fmpq
+from .roots import rational_root
 
 PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
 

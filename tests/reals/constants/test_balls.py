@@ -5,7 +5,8 @@ import random
 import pytest
 from gmpy2 import mpq
 
-from mcf_streams.reals.constants.balls import rational_root, scaled_bounds
+from mcf_streams.reals.constants.balls import scaled_bounds
+from mcf_streams.reals.constants.roots import rational_root
 from mcf_streams.support.locks import precision
 
 
