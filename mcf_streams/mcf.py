@@ -26,7 +26,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING, NoReturn, overload
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from gmpy2 import mpq
 
@@ -61,11 +61,13 @@ from .reals.foreign.recognition import looks_like_a_number
 from .support.limits import MAX_VALUE_BITS
 from .support.progress import is_shown, progress_bar
 from .text import files
-from .text.listing import Listing, first_tuples
+from .text.listing import Listing
+from .text.saved.prefix import Prefix
 from .text.showing import decimals, display, trees
 
 if TYPE_CHECKING:
     import sympy
+    from numpy.typing import NDArray
 
 _MOST_PLACES = MAX_VALUE_BITS // 4  # so that 10^places is a value that we can bound
 
@@ -266,6 +268,19 @@ class MCF:
         with progress_bar(n, "tuple", True) as bar:
             return require(self._expansion, n, bar)[:n]
 
+    def arrays(self, n: int) -> Generator[NDArray[Any], None, None]:
+        """The first n tuples as the rows of NumPy arrays, for a run that is too long to keep.
+
+        The MCF does not keep them, unless they are those of your own generator. An array is of
+        int64, or of `object` if a quotient does not fit. Shorter tuples start a new one.
+
+        >>> max(int(rows.max()) for rows in MCF("pi").arrays(1000))
+        20776
+        """
+        from .queries.arrays import arrays  # it loads NumPy
+
+        return arrays(self._expansion, whole("n", n))
+
     def __iter__(self) -> Generator[Quotient, None, None]:
         return indexing.iterated(self._expansion)
 
@@ -282,7 +297,8 @@ class MCF:
     def save(self, path: str | os.PathLike[str], n: int, *, progress: bool | None = None) -> None:
         """Writes the first n tuples to a .json or .csv path, with whether they end or repeat.
 
-        `progress` is as for `take`.
+        It writes them as they come, and keeps them no more than `arrays` does. `progress` is as for
+        `take`.
 
         >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
@@ -293,7 +309,7 @@ class MCF:
         target = files.as_path(path)
         form = files.format_of(target, self.algorithm)
         with progress_bar(n := whole("n", n, 1), "tuple", progress) as bar:
-            files.write(target, form, first_tuples(self._expansion, n, bar))
+            files.write(target, form, Prefix(self._expansion, n, bar, self._cycle))
 
     def tail(self, n: int) -> MCF:
         """The complete quotient after n tuples.

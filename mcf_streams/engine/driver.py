@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..algorithms import Algorithm, rule_of
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
-from ..kernel.gears import Move, Report, block_gear
+from ..expression.sources.streams import RUN
+from ..kernel.gears import BlockGear, Move, Report, block_gear
 from ..kernel.matrices import Matrix, Quotient, bit_size, combination
 from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
@@ -20,7 +21,6 @@ from ..support.progress import Progress
 from .enclosure import no_progress
 from .feeds import BoxFeed, Feed, Pace
 from .relations import ExactTests, FormTest
-from .reporting import reporting
 
 _SPARE_OUTPUTS = 64  # that a move may make though they are not wanted yet: they cost little
 
@@ -46,6 +46,16 @@ class Stage(NamedTuple):
     effort: int = 0  # the feed's, at the last output
 
 
+class _Underway(NamedTuple):
+    """A move whose node is waiting between two runs of outputs. Ctrl-C drops it, and the move is
+    then made again."""
+
+    gear: BlockGear
+    move: Move
+    position: int  # of the feed, after the move
+    outputs: int  # so far
+
+
 class Driver(ABC):
     """A `TupleSource` that computes. A subclass says how the root node is fed."""
 
@@ -56,6 +66,8 @@ class Driver(ABC):
         self.tuples: list[Quotient] = []
         self.ended = False
         self._stage: Stage | None = None
+        self._underway: _Underway | None = None
+        self._forgotten = 0  # tuples that came before `tuples`
         self._lock = Lock()
 
     @abstractmethod
@@ -64,25 +76,49 @@ class Driver(ABC):
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         """Go on until there are `need` tuples, in steps that are sized for `hope` of them."""
         with self._lock():
-            tests = ExactTests()
-            gear, gear_state = None, None
-            while len(self.tuples) < need and not self.ended:
-                stage = self._stage = self._with_best_feed(self._stage or self._first_stage())
-                if len(stage.state.rows) == 1:
-                    self.ended = True
-                    break
-                if gear is None or gear_state is not stage.state:
-                    rule = reporting(rule_of(self.algorithm), progress, stage.state.outputs)
-                    next(gear := block_gear(rule, stage.state))
-                move, position = self._next_move(stage, tests, need, hope)
-                report = gear.send(move)
-                gear_state = report.state
-                self._record(stage.state.outputs, report.tuples)
-                self._stage = _after(stage, move, position, report)
+            tests, idle = ExactTests(), None  # the node, between two moves
+            while self._count() < need and not self.ended:
+                underway, self._underway = self._underway, None
+                if underway and (stage := self._stage):
+                    gear, move, position, outputs = underway
+                    answer = next(gear)
+                else:
+                    stage = self._with_best_feed(self._stage or self._first_stage())
+                    if stage is not self._stage or idle is None:
+                        next(idle := block_gear(rule_of(self.algorithm), stage.state))
+                    self._stage, gear, outputs = stage, idle, stage.state.outputs
+                    if len(stage.state.rows) == 1:
+                        self.ended = True
+                        break
+                    move, position = self._next_move(stage, tests, need, hope)
+                    answer = gear.send(move)
+                if isinstance(answer, Report):
+                    self._record(outputs, answer.tuples)
+                    self._stage, idle = _after(stage, move, position, answer), gear
+                else:
+                    self._record(outputs, answer)
+                    self._underway = _Underway(gear, move, position, outputs + len(answer))
+                if progress:
+                    progress.reach(self._count())
+
+    def _count(self) -> int:
+        return self._forgotten + len(self.tuples)
 
     def _record(self, start: int, tuples: list[Quotient]) -> None:
         """After an interrupt some of these may be there already, and then they are the same."""
-        self.tuples[start : start + len(tuples)] = tuples
+        known = self._count() - start
+        self.tuples += tuples[known:] if known else tuples
+
+    def run_from(self, start: int, hope: int) -> list[Quotient]:
+        self.extend(start + 1, hope)
+        start -= self._forgotten
+        return self.tuples[start : start + RUN]
+
+    def forget(self, count: int) -> None:
+        """Only boxes allow it: the forms for the exact test are then the node's state."""
+        if self._stage and isinstance(self._stage.feed, BoxFeed):
+            del self.tuples[: count - self._forgotten]
+            self._forgotten = count
 
     def _next_move(self, stage: Stage, tests: ExactTests, need: int, hope: int) -> tuple[Move, int]:
         """What to send the node, and the position of the feed after it."""
@@ -112,7 +148,7 @@ class Driver(ABC):
             return stage
         forms = [
             form if any(row) else [0] * len(form)  # what is known to be zero stays so
-            for form, row in zip(self._forms(state), state.rows)
+            for form, row in zip(self._forms(stage), state.rows)
         ]
         return Stage(
             BoxFeed(self.root, stage.position),
@@ -121,8 +157,11 @@ class Driver(ABC):
             position=2 * bit_size(forms) + GUARD_BITS,  # about what those outputs have used up
         )
 
-    def _forms(self, state: State) -> Matrix:
+    def _forms(self, stage: Stage) -> Matrix:
         """The node's vector, as forms in the root's value."""
+        state = stage.state
+        if isinstance(stage.feed, BoxFeed):
+            return state.forms()
         outputs = self.tuples[: state.outputs]
         return rule_of(self.algorithm).inverse_product(outputs, self.root.dim, len(state.rows))
 
@@ -133,7 +172,7 @@ class Driver(ABC):
         if stage.phase is Phase.STALLED:
             wasted = feed.effort(stage.position, state) - stage.effort
         error = feed.error(stage.position) or (no_progress() if wasted > budget else None)
-        ties, undecided, is_on_wall = [], None, self._wall_test(state)
+        ties, undecided, is_on_wall = [], None, self._wall_test(stage)
         for doubt in stage.doubts:
             is_too_close = doubt.bits > budget + GUARD_BITS
             is_last_chance = is_too_close or error is not None
@@ -147,13 +186,13 @@ class Driver(ABC):
             raise error
         return tuple(ties)
 
-    def _wall_test(self, state: State) -> Callable[[Doubt], bool | None]:
+    def _wall_test(self, stage: Stage) -> Callable[[Doubt], bool | None]:
         """The doubts about one output share the forms, which are made when the first is asked."""
         made: list[tuple[Matrix, FormTest]] = []
 
         def is_on_wall(doubt: Doubt) -> bool | None:
             if not made:
-                made.append((self._forms(state), FormTest(self.root)))
+                made.append((self._forms(stage), FormTest(self.root)))
             forms, test = made[0]
             return test.vanishes(combination(doubt.wall, forms))
 
@@ -164,7 +203,7 @@ def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:
     feed, state, doubts = stage.feed, report.state, tuple(report.doubts)
     if not report.is_drained:
         return Stage(feed, state, Phase.PAUSED, position, effort=stage.effort)
-    if report.tuples or stage.phase is Phase.PAUSED:
+    if state.outputs > stage.state.outputs or stage.phase is Phase.PAUSED:
         effort = feed.effort(position, state)
         return Stage(feed, state, Phase.FLOWING, position, doubts, effort=effort)
     is_interrupted = len(state.rows) < len(stage.state.rows)

@@ -1,6 +1,7 @@
 """The tuples of an expression, whether it is given as tuples or must be expanded."""
 
 import contextlib
+from collections.abc import Generator
 from typing import Protocol
 
 from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
@@ -30,6 +31,13 @@ class TupleSource(Protocol):
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         """Hold `need` tuples unless it ends first, or raise. Size the work for `hope`."""
 
+    def run_from(self, start: int, hope: int) -> list[Quotient]:
+        """The next tuples that come easily: at most `RUN`, and none only at the end. It keeps them
+        only if it must, or until `forget`."""
+
+    def forget(self, count: int) -> None:
+        """It may drop that many tuples. It is then of use only for further runs."""
+
 
 class Expansion(Planned):
     """The true expansion of any expression. When a truncated input has no more to give the boxes,
@@ -47,7 +55,7 @@ class Expansion(Planned):
                 stage = self._stage
                 if stage and stage.feed.has_lost_by_boxes():
                     self._add_node_by_node(need, hope)
-                if len(self.tuples) < need:
+                if self._count() < need:
                     raise
 
     def _add_node_by_node(self, need: int, hope: int) -> None:
@@ -66,14 +74,32 @@ def expansion_of(root: Expr) -> TupleSource:
     return FieldExpansion(root) if is_algebraic else Expansion(root, root.algorithm)
 
 
-def require(source: TupleSource, need: int, progress: Progress | None = None) -> list[Quotient]:
+def disposable(source: TupleSource, n: int) -> TupleSource | None:
+    """A twin that may forget its tuples, unless the source is a stream or has the n already."""
+    is_needless = as_stream(source.root) or source.ended or len(source.tuples) >= n
+    return None if is_needless else expansion_of(source.root)
+
+
+def runs(source: TupleSource, n: int) -> Generator[list[Quotient], None, None]:
+    """The first n tuples, which the source is not made to keep."""
+    twin, done = disposable(source, n), 0
+    while done < n and (run := (twin or source).run_from(done, n)):
+        yield run[: n - done]
+        done += len(run)
+        if twin:
+            twin.forget(done)
+
+
+def require(
+    source: TupleSource, need: int, progress: Progress | None = None, hope: int = 0
+) -> list[Quotient]:
     """The source's own list, with at least `need` tuples unless it has ended.
 
     It aims to grow by half at least, so that many small requests cost little more than one.
     """
     if (have := len(source.tuples)) < need and not source.ended:
         try:
-            source.extend(need, max(need, have + have // 2), progress)
+            source.extend(need, max(need, hope, have + have // 2), progress)
         except Unproved as error:
             error.quotients = source.tuples.copy()
             raise

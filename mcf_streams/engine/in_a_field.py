@@ -3,13 +3,14 @@
 from math import inf
 
 from ..algorithms import rule_of
-from ..errors import BadValue
+from ..errors import BadValue, MCFError
 from ..expression.algebraic import basis_of
 from ..expression.base import Expr
+from ..expression.sources.streams import RUN, cycled
 from ..kernel.matrices import Quotient
 from ..reals.number_fields.numbers import Number, integers_of
 from ..support.locks import Lock
-from ..support.progress import Progress
+from ..support.progress import SHOWN_STEP, Progress
 
 _SMALL_BITS = 1_024  # of a vector that we remember. The vectors of a period are mostly far smaller.
 _OVERHEAD_BITS = 100  # Python's share. The effort of a step is its bits times the cube of n.
@@ -33,9 +34,25 @@ class FieldExpansion:
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         with self._lock():
             self.search(need, progress)
-            if self.repeat and (have := len(self.tuples)) < need:
-                period = self.tuples[self.repeat[0] - self.repeat[1] :]
-                self.tuples += period * ((need - have) // len(period) + 1)
+            if (have := len(self.tuples)) < need:
+                self.tuples += self._repeated(have, hope)
+
+    def run_from(self, start: int, hope: int) -> list[Quotient]:
+        hope = max(hope, start + 1)
+        try:
+            self.search(min(hope, start + SHOWN_STEP))
+        except MCFError:  # a fault in a user's step, which waits until its tuple is needed
+            if len(self.tuples) <= start:
+                raise
+        return self.tuples[start : start + RUN] or self._repeated(start, min(hope, start + RUN))
+
+    def forget(self, count: int) -> None:
+        """Any of them may be in the period."""
+
+    def _repeated(self, start: int, stop: int) -> list[Quotient]:
+        assert self.repeat
+        first, again = self.repeat
+        return cycled(self.tuples[:first], self.tuples[first:again], start, stop)
 
     def search(self, steps: int, progress: Progress | None = None, effort: float = inf) -> int:
         """Go on until a vector comes again, or that many steps or that much effort have been spent

@@ -19,7 +19,7 @@ from ..kernel.rules import Unread
 from ..reals.constants.balls import EXACT
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
-from ..support.graph import flatten, unflatten
+from ..support.graph import flatten, postorder, unflatten
 from ..support.limits import MAX_DIMENSION
 
 Rationals: TypeAlias = tuple[mpq, ...]
@@ -156,6 +156,11 @@ def _detached(node: Expr) -> Expr:
 
 def _attached(node: Expr, operands: list[Expr]) -> Expr:
     return node.on(operands) if operands else node
+
+
+def is_known(x: Expr) -> bool:
+    """Whether every source of the tree is."""
+    return all(node.is_known for node in postorder(x))
 
 
 def unknowns(field: Field, name: Hashable, dim: int) -> list[Element]:

@@ -6,8 +6,9 @@ only makes that set larger, so a tuple that holds for the shorter vector holds f
 from two places, a rule's `leaf` and its `agreed`. The sizes here only choose what to try.
 """
 
+from collections.abc import Generator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from gmpy2 import f_mod_2exp, mpz
 
@@ -21,6 +22,10 @@ _FLAT_BITS = 12_000  # up to here, leaves in a row cost less than another level 
 _PARTS = 3  # a run starts on a third of its bits: half would cost more in products of matrices
 _LEAST_BITS = 40  # a block from fewer bits costs more than the single steps that it saves
 _EXACT_BITS = 256  # an exact point is padded to this length, which leaves room for a long run
+
+T = TypeVar("T")
+# It yields runs of tuples as it proves them, so a long search can wait until more are wanted.
+Proving: TypeAlias = Generator[list[Quotient], None, T]
 
 
 class _Leap(NamedTuple):
@@ -37,27 +42,28 @@ class _Leap(NamedTuple):
         return _least_size(self.end, self.inverse)
 
 
-def proved_run(rule: Rule, cone: Matrix, tuples: list[Quotient], limit: int) -> list[Matrix]:
-    """Add tuples that hold for the whole cone, until there are `limit`; none if it is wide.
+def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[Matrix]]]:
+    """Up to `limit` tuples that hold for the whole cone; none if it is wide.
 
-    Returns the matrices that lead past them when they are applied in turn.
+    Returns their number, and the matrices that lead past them when they are applied in turn.
     """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
     if size == 0:  # a 0 that is not exact
-        return []
-    search, factors = _Search(rule, rule.leaf_bits(len(v)), tuples, limit), []
+        return 0, []
+    search, factors = _Search(rule, rule.leaf_bits(len(v)), limit), []
     noise = _noise(cone, size)
     good = size - noise
-    while good >= _LEAST_BITS and search.room():
+    while good >= _LEAST_BITS and search.room:
         v = _shifted(v, noise)  # nobody needs the end of the run, so its noise can go
-        leap = search.from_leading_bits(v, _FIRST_NOISE, search.next_bits(good, good // _PARTS))
+        bits = search.next_bits(good, good // _PARTS)
+        leap = yield from search.from_leading_bits(v, _FIRST_NOISE, bits)
         if leap is None:
             break
         factors.append(leap.inverse)
         v, noise = leap.end, _FIRST_NOISE + leap.growth()
         good = leap.least_size() - noise
-    return factors
+    return limit - search.room, factors
 
 
 def _noise(cone: Matrix, size: int) -> int:
@@ -90,39 +96,40 @@ def _least_size(v: Vector, forms: Matrix) -> int:
 
 
 class _Search:
-    """The recursion. Each method adds the tuples that it proves to `tuples`, and returns the leap
-    past them, or None if it has found none."""
+    """The recursion. Each method returns the leap past the tuples that it has proved, or None if
+    it has found none."""
 
-    def __init__(self, rule: Rule, leaf_bits: int, tuples: list[Quotient], limit: int) -> None:
-        self._rule, self._leaf_bits, self._tuples, self._limit = rule, leaf_bits, tuples, limit
-
-    def room(self) -> int:
-        return self._limit - len(self._tuples)
+    def __init__(self, rule: Rule, leaf_bits: int, room: int) -> None:
+        self._rule, self._leaf_bits = rule, leaf_bits
+        self.room = room  # for more tuples
 
     def next_bits(self, good: int, share: int) -> int:
         """How many of the good bits to expand next: a leaf's worth if they are few."""
         return min(good, self._leaf_bits if good <= _FLAT_BITS + self._leaf_bits else share)
 
-    def from_leading_bits(self, v: Vector, noise: int, bits: int) -> _Leap | None:
+    def from_leading_bits(self, v: Vector, noise: int, bits: int) -> Proving[_Leap | None]:
         """From that many leading bits of the shortest entry. They are clear of the noise."""
         shift = min([c.bit_length() for c in v if c]) - bits
         is_ready = noise == _FIRST_NOISE and shift <= noise  # short enough, and within `BLUR`
         shift = 0 if is_ready else max(shift, noise)
         top = _shifted(v, shift) if shift else v
-        leap = self._leaf(top) if bits <= self._leaf_bits else self._expand(top)
+        leap = yield from (self._leaf if bits <= self._leaf_bits else self._expand)(top)
         if leap is None:  # a near tie, which the leading bits cannot see
-            return self._one_step(v, noise)
+            return (yield from self._one_step(v, noise))
         if shift == 0:
             return leap
         low = apply_long(leap.inverse, [f_mod_2exp(c, shift) for c in v])
         return _Leap(leap.inverse, [(high << shift) + c for high, c in zip(leap.end, low)])
 
-    def _leaf(self, v: Vector) -> _Leap | None:
-        tuples, inverse, end = self._rule.leaf(v, self.room())
-        self._tuples += tuples
-        return _Leap(inverse, end) if tuples else None
+    def _leaf(self, v: Vector) -> Proving[_Leap | None]:
+        tuples, inverse, end = self._rule.leaf(v, self.room)
+        if not tuples:
+            return None
+        self.room -= len(tuples)
+        yield tuples
+        return _Leap(inverse, end)
 
-    def _expand(self, v: Vector) -> _Leap | None:
+    def _expand(self, v: Vector) -> Proving[_Leap | None]:
         """Use up most of the bits of v, which is within `BLUR` of the truth.
 
         Each pass adds a tuple and raises the noise; a recursive call has at most 3/4 of the bits.
@@ -130,9 +137,9 @@ class _Search:
         noise, factors = _FIRST_NOISE, []
         size = good = min([c.bit_length() for c in v if c]) - noise
         left_over = max(size // 8, self._leaf_bits // 2)  # the caller can use these bits better
-        while good > left_over and self.room():
+        while good > left_over and self.room:
             share = good if good <= 3 * size // 4 else size // 2
-            leap = self.from_leading_bits(v, noise, self.next_bits(good, share))
+            leap = yield from self.from_leading_bits(v, noise, self.next_bits(good, share))
             if leap is None:
                 break
             factors.append(leap.inverse)
@@ -140,13 +147,14 @@ class _Search:
             good = leap.least_size() - noise
         return _Leap(multiply_all(factors[::-1]), v) if factors else None
 
-    def _one_step(self, v: Vector, noise: int) -> _Leap | None:
+    def _one_step(self, v: Vector, noise: int) -> Proving[_Leap | None]:
         inverse = diagonal([mpz(c != 0) for c in v])
         b = None
         with suppress(MCFError):  # the node will meet the fault, after the tuples before it
             b = self._rule.agreed(blurred(v, inverse, mpz(1) << noise), False)
         if b is None:
             return None
-        self._tuples.append(b)
+        self.room -= 1
+        yield [b]
         inverse = self._rule.output(inverse, b)
         return _Leap(inverse, apply(inverse, v))

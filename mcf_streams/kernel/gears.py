@@ -8,10 +8,10 @@ from collections.abc import Callable, Generator
 from functools import partial
 from itertools import repeat
 from operator import add
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import MCFError, Pole
-from .blocks import proved_run
+from .blocks import Proving, proved_run
 from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
 from .states import Shape, State, after_factors, along, corners, is_bounded, on_walls, simplex
@@ -111,16 +111,22 @@ class Move(NamedTuple):
 
 
 class Report(NamedTuple):
-    tuples: list[Quotient]
+    """The end of a move."""
+
+    tuples: list[Quotient]  # its last outputs
     state: State
     doubts: list[Doubt]
     is_drained: bool  # if not, it has stopped early, and the same inputs will give more
 
 
-def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
+BlockGear: TypeAlias = Generator[list[Quotient] | Report, Any, None]  # it is sent a `Move`
+
+
+def block_gear(rule: Rule, state: State) -> BlockGear:
     """Answers each `Move` with the outputs that the single gear could prove from it.
 
-    The state in a report is never changed, so a new coroutine can resume from it.
+    It yields them in runs, after each of which it waits for `next`, and then a `Report`. The state
+    in a report is never changed, so a new coroutine can resume from it.
     """
     report = Report([], state, [], False)
     while True:
@@ -132,7 +138,7 @@ def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
             # The forms' values at the low corner ride along as one more column.
             rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
-            report = _drain(rule, State(rows, shape, count), around, limit)
+            report = yield from _drain(rule, State(rows, shape, count), around, limit)
             forms = [row[:-1] for row in report.state.rows]
             report = report._replace(state=report.state._replace(rows=forms))
         else:
@@ -141,7 +147,9 @@ def block_gear(rule: Rule, state: State) -> Generator[Report, Move, None]:
                     unread = shape.unread_parts[side]
                     rows = along(rows, shape, side, multiply, unread.product(block))
                     shape = shape.with_unread(side, unread.past(block))
-            report = _drain(rule, State(rows, shape, count), partial(corners, shape=shape), limit)
+            report = yield from _drain(
+                rule, State(rows, shape, count), partial(corners, shape=shape), limit
+            )
 
 
 def _at_a_point(rows: Matrix, point: Vector) -> Vector:
@@ -156,36 +164,42 @@ def _around_a_box(sides: Vector, rows: Matrix) -> Matrix:
     return simplex([row[-1] for row in rows], [[c * s for c, s in zip(row, sides)] for row in rows])
 
 
-def _drain(rule: Rule, state: State, cone_of: Callable[[Matrix], Matrix], limit: int) -> Report:
+def _drain(
+    rule: Rule, state: State, cone_of: Callable[[Matrix], Matrix], limit: int
+) -> Proving[Report]:
     """Make outputs until the corners disagree, or the limit is reached."""
-    rows, shape, before, _ = state
-    tuples: list[Quotient] = []
+    rows, shape, count, _ = state
+    stop = count + limit
+    tuples: list[Quotient] = []  # of single steps, and not yet yielded
 
     def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
-        return Report(tuples, State(rows, shape, before + len(tuples), pending), doubts, is_drained)
+        return Report(tuples, State(rows, shape, count, pending), doubts, is_drained)
 
-    single_steps = 0 if before else 1  # still to come before the next block; a first tuple is one
-    while len(rows) > 1 and len(tuples) < limit:
-        cone, is_first = cone_of(rows), before + len(tuples) == 0
-        if is_first:
+    single_steps = 0 if count else 1  # still to come before the next block; a first tuple is one
+    while len(rows) > 1 and count < stop:
+        cone = cone_of(rows)
+        if count == 0:
             rows, cone = _oriented(rows, cone)
         elif fewer := rule.interrupted(rows, cone):
             rows = fewer
             continue
         try:
-            b = rule.agreed(cone, is_first)
+            b = rule.agreed(cone, count == 0)
         except MCFError:  # a fault in a user's step, which waits until its tuple is needed
-            if tuples:
+            if count > state.outputs:
                 break
             raise
         if b is None:
-            return report(rule.doubts(cone, is_first), True)
+            return report(rule.doubts(cone, count == 0), True)
         if single_steps:
-            rows, single_steps = rule.output(rows, b), single_steps - 1
+            rows, count, single_steps = rule.output(rows, b), count + 1, single_steps - 1
             tuples.append(b)
             continue
-        factors = proved_run(rule, cone, tuples, limit)
-        if len(tuples) >= limit:
+        if tuples:
+            yield tuples
+            tuples = []
+        found, factors = yield from proved_run(rule, cone, stop - count)
+        if (count := count + found) >= stop:
             return report([], False, *factors)
         rows, single_steps = after_factors(factors, rows), _STEPS_BETWEEN_BLOCKS
     return report([], False)

@@ -4,14 +4,21 @@ from collections.abc import Generator
 
 from ..engine.expansion import TupleSource, require
 from ..errors import BadIndex, counted, whole
+from ..expression.base import is_known
+from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 
 _SLICE = 4_096  # tuples that an iterator copies at a time
+_GROWTH = 3  # of the precision in a loop, where that reads no stream; the tuples still come lazily
 
 
 def iterated(expansion: TupleSource) -> Generator[Quotient, None, None]:
-    position = 0
-    while ready := require(expansion, position + 1)[position : position + _SLICE]:
+    position, growth = 0, 1
+    while ready := require(expansion, position + 1, hope=growth * position)[
+        position : position + _SLICE
+    ]:
+        if position == 0 and not as_stream(x := expansion.root) and is_known(x):
+            growth = _GROWTH
         position += len(ready)
         yield from ready
 

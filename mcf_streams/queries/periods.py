@@ -1,6 +1,7 @@
 """Periods: the tuples propose one, and the exact test proves it."""
 
 import contextlib
+import sys
 from array import array
 from functools import partial
 from itertools import count
@@ -14,7 +15,7 @@ from ..engine.in_a_field import FieldExpansion
 from ..errors import BadValue, MCFError, Undecided
 from ..expression.algebraic import basis_of
 from ..expression.arithmetic import arithmetic
-from ..expression.base import Expr
+from ..expression.base import Expr, is_known
 from ..expression.sources.streams import as_stream
 from ..expression.transforms import linear
 from ..kernel.matrices import Matrix, Quotient
@@ -31,7 +32,7 @@ MAX_STEPS_IN_A_FIELD = 100_000  # a few seconds; the periods of (∛d, ∛d²) r
 _EFFORT_IN_A_FIELD = 5 * 10**8  # a little more than that many steps take for a small cubic vector
 _FIRST_STEPS = 64
 _GROWTH = 8  # between searches; the last one then costs as much as all that came before, and more
-_WINDOW = 32  # typical tuples do not repeat this many by chance
+WINDOW = 32  # typical tuples do not repeat this many by chance
 
 
 class Cycle(NamedTuple):
@@ -60,17 +61,21 @@ def period_matrix(x: Expr, period: list[Quotient]) -> Matrix:
 
 
 def find_cycle(
-    expansion: TupleSource, max_steps: int | None, progress: Progress | None = None
+    expansion: TupleSource,
+    max_steps: int | None,
+    progress: Progress | None = None,
+    most_kept: int = sys.maxsize,
 ) -> Cycle:
     """The cycle, if the preperiod and the period together have at most `max_steps` tuples.
 
     None stands for `MAX_STEPS`, or for the far longer reach of a quadratic irrational.
+    A search among the tuples themselves looks at no more than `most_kept`.
     """
     if expansion.stated_cycle:
         return shortest(*expansion.stated_cycle)
     if isinstance(expansion, FieldExpansion):
         return _cycle_in_a_field(expansion, max_steps, progress)
-    reach = max_steps or MAX_STEPS
+    reach = min(max_steps or MAX_STEPS, most_kept)
     x = expansion.root
     is_ordinary = x.dim == 1 and expansion.algorithm in (JACOBI_PERRON, BERNSTEIN)
     may_be_quadratic = is_ordinary and not as_stream(x)
@@ -95,7 +100,7 @@ def _no_period(steps: int, tuples: list[Quotient], why_hopeless: str = "") -> Un
 
 def _better_algorithm(x: Expr) -> str:
     with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
-        if all(node.is_known for node in postorder(x)) and basis_of(x):
+        if is_known(x) and basis_of(x):
             return (
                 f'. The vector is a basis of a number field, so try using("{TAMURA_YASUTOMI.name}")'
             )
@@ -147,7 +152,7 @@ def _quadratic_cycle(
 
 def _evidence(expansion: TupleSource, x: Expr) -> list[Quotient]:
     """The tuples from which to guess an equation. No stream is read further for their sake."""
-    if all(node.is_known for node in postorder(x)):
+    if is_known(x):
         with contextlib.suppress(MCFError):
             require(expansion, MAX_STEPS)
     return expansion.tuples[:MAX_STEPS]
@@ -155,7 +160,7 @@ def _evidence(expansion: TupleSource, x: Expr) -> list[Quotient]:
 
 def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -> Cycle | None:
     """Looks for a repetition among ever more tuples."""
-    steps, window = min(_FIRST_STEPS, max_steps), _WINDOW
+    steps, window = min(_FIRST_STEPS, max_steps), WINDOW
     while True:
         tuples = require(expansion, steps + window, progress)
         if expansion.ended:

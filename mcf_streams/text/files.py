@@ -1,20 +1,25 @@
 """Bytes to text to a listing, and a listing to a file."""
 
 import codecs
+import io
 import os
 import re
+import stat
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TextIO
 
 from ..algorithms import JACOBI_PERRON, Algorithm, readable
-from ..errors import BadType, BadValue, MCFError, describe, whole
+from ..errors import BadType, BadValue, InputExhausted, MCFError, describe, whole
 from ..support.limits import MAX_FILE_BYTES
 from .listing import Listing, Status
 from .notation import brackets, digit_lists
 from .saved import reading, writing
+from .saved.prefix import Prefix
 from .saved.replacing import replacing
-from .tables import layout, oeis
+from .tables import excerpts, layout, oeis
 from .tables.cells import OPTION_NAMES, Options
+from .tables.excerpts import Body, NotPlain
 
 _MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,24 +27,44 @@ _MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_BATCH = 1 << 16  # tuples written at once: most repeat within it, and its text is small
-_TOO_LARGE = f"the input is too large: the limit is {MAX_FILE_BYTES >> 20} MiB"
+_LIMIT = f"the limit is {MAX_FILE_BYTES >> 20} MiB"
 
 
-def parse(text: str, options: Options, name: str = "") -> Listing:
-    """Any of the formats. `name` is that of the file, if the text comes from one."""
+def parse(text: str, options: Options) -> Listing:
+    """Any of the formats."""
     if not isinstance(text, str):
         raise BadType(f"expected text, not {describe(text)}")
-    if len(text) > MAX_FILE_BYTES:
-        raise BadValue(_TOO_LARGE)
+    return _parsed(io.StringIO(text, newline=None), len(text), options, "")
+
+
+def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
+    """`name` is that of the file, if the text comes from one."""
+    where = ""
+    if parts := excerpts.excerpt(file, MAX_FILE_BYTES):
+        try:
+            return _listing(parts[0], options, name, parts[1])
+        except NotPlain as trouble:
+            where = f", as this is not from about line {trouble.line:,}" if trouble.line else ""
+        except MCFError:  # the whole text may tell better
+            if size > MAX_FILE_BYTES:
+                raise
+    file.seek(0)
+    if size > MAX_FILE_BYTES and not reading.is_saved(file.read(100)):
+        raise BadValue(
+            f"the input is too large: {_LIMIT}, unless it is a saved file, or a table of plain "
+            f"integers with comments only at its ends{where}"
+        )
+    file.seek(0)
+    return _listing(file.read(), options, name, None)
+
+
+def _listing(text: str, options: Options, name: str, body: Body | None) -> Listing:
     text = text.lstrip("\ufeff")
     if not text.strip():
-        raise BadValue("the text is empty")
+        raise NotPlain if body else BadValue("the text is empty")
     if "\0" in text:
         raise BadValue("this is not text: export a spreadsheet as CSV, or pass its encoding=")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    listing = _in_any_format(text, options, name)
+    listing = _in_any_format(text, options, name, body)
     if options.algorithm is not None:  # bracket notation does not say
         listing = listing._replace(algorithm=readable(options.algorithm))
     dim = (
@@ -54,14 +79,17 @@ def parse(text: str, options: Options, name: str = "") -> Listing:
     return listing._replace(status=status, preperiod=0, period=0)
 
 
-def _in_any_format(text: str, options: Options, name: str) -> Listing:
-    if digit_lists.is_digit_list(text):
-        return digit_lists.parse(text, options)
+def _in_any_format(text: str, options: Options, name: str, body: Body | None) -> Listing:
     is_notation, is_entry = brackets.is_notation(text), oeis.is_entry(text)
-    if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
-        return reading.read_json(text, options)
-    if not (is_notation or is_entry) or layout.find_notes(text, options):  # a note can be anything
-        return reading.read_table(text, options, name)
+    if not (is_digit_list := digit_lists.is_digit_list(text)):
+        if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
+            return reading.read_json(text, options, body)
+        if not (is_notation or is_entry) or layout.find_notes(text, options):  # a note is any text
+            return reading.read_table(text, options, name, body)
+    if body:
+        raise NotPlain
+    if is_digit_list:
+        return digit_lists.parse(text, options)
     if is_entry:
         return oeis.parse(text)
     if name and re.fullmatch(r"[-0-9,\s\[\]{}]*", text):
@@ -97,33 +125,52 @@ def checked_options(given: dict[str, Any]) -> Options:
     return options
 
 
-def decode(data: bytes, encoding: str | None) -> str:
+def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
+    try:
+        return _decoded(file if _is_ordinary(file) else _in_memory(file), name, encoding, options)
+    except MCFError as error:
+        error.args = (f"{name}: {error}",)
+        raise
+
+
+def _is_ordinary(file: BinaryIO) -> bool:
+    """Whether it has an end, and can be read twice."""
+    with suppress(OSError):
+        return stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0
+    return False
+
+
+def _in_memory(file: BinaryIO) -> BinaryIO:
+    if len(data := file.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
+        raise BadValue(f"the input is too large: {_LIMIT} for a pipe, so put it in a file")
+    return io.BytesIO(data)
+
+
+def _decoded(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
     """A wrong guess at a legacy code page spoils only titles: they all write digits as ASCII."""
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    start = data[:200]
+    start, size = file.read(200), file.seek(0, os.SEEK_END)
+    encoding = encoding or next((code for mark, code in _MARKS if start.startswith(mark)), None)
     if encoding is None and start.count(0) > len(start) // 4:
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+
+    def read_as(code: str, errors: str) -> Listing:
+        file.seek(0)
+        text = io.TextIOWrapper(file, code, errors)
+        try:
+            return _parsed(text, size, options, os.path.basename(name))
+        finally:
+            text.detach()
+
     try:
-        return data.decode(encoding or "utf-8")
+        return read_as(encoding or "utf-8", "strict")
     except (UnicodeError, LookupError) as error:
+        if isinstance(error, IndexError | KeyError):  # no fault of the encoding
+            raise
         if encoding:
             raise BadValue(
                 f"cannot read this as {encoding} ({error}): pass its encoding="
             ) from None
-        return data.decode("cp1252", errors="replace")
-
-
-def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
-    try:
-        if file.seekable() and os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-            raise BadValue(_TOO_LARGE)
-        data = file.read(MAX_FILE_BYTES + 1)
-        if len(data) > MAX_FILE_BYTES:
-            raise BadValue(_TOO_LARGE)
-        return parse(decode(data, encoding), options, os.path.basename(name))
-    except MCFError as error:
-        error.args = (f"{name}: {error}",)
-        raise
+    return read_as("cp1252", "replace")
 
 
 def as_path(path: object) -> Path:
@@ -140,10 +187,14 @@ def format_of(path: Path, algorithm: Algorithm = JACOBI_PERRON) -> writing.Forma
     return writing.formats_for(algorithm)[suffix]
 
 
-def write(path: Path, form: writing.Format, listing: Listing) -> None:
-    tuples, dim = listing.tuples, listing.dim or len(listing.tuples[0])
+def write(path: Path, form: writing.Format, prefix: Prefix) -> None:
+    """All that a truncated input gives, if that is anything."""
+    dim = prefix.source.root.dim
     with replacing(path) as file:
         file.write(form.head(dim))
-        for start in range(0, len(tuples), _BATCH):
-            file.write(form.rows(tuples[start : start + _BATCH], start, dim))
-        file.write(form.foot(listing))
+        try:
+            file.writelines(form.text_of(prefix, dim))
+        except InputExhausted:
+            if not prefix.done:
+                raise
+        file.write(form.foot(prefix.summary()))

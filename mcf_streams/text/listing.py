@@ -1,21 +1,25 @@
 """Some tuples and what follows them: the one thing that every text format holds."""
 
-import contextlib
 from typing import Literal, NamedTuple
 
 from ..algorithms import JACOBI_PERRON, Algorithm
-from ..engine.expansion import TupleSource, require
-from ..errors import InputExhausted, Undecided
+from ..engine.expansion import TupleSource
 from ..expression.sources.iterables import Quotients
 from ..expression.sources.periodic import Periodic
 from ..expression.sources.streams import Stream
 from ..kernel.matrices import Quotient
-from ..queries.periods import Cycle, find_cycle
-from ..support.graph import postorder
-from ..support.limits import QUICK_BUDGET, budget
-from ..support.progress import Progress
+from ..queries.periods import Cycle
 
 Status = Literal["ended", "periodic", "truncated"]
+
+
+class Summary(NamedTuple):
+    """What a saved file says after its tuples."""
+
+    length: int
+    status: Status
+    preperiod: int = 0
+    period: int = 0
 
 
 class Listing(NamedTuple):
@@ -34,6 +38,9 @@ class Listing(NamedTuple):
             cycle.preperiod + cycle.period, "periodic", len(cycle.preperiod), len(cycle.period)
         )
 
+    def summary(self) -> Summary:
+        return Summary(len(self.tuples), self.status, self.preperiod, self.period)
+
     def labelled(self, source: TupleSource) -> "Listing":
         """With the algorithm and the dimension of the source that its tuples come from."""
         return self._replace(algorithm=source.algorithm, dim=source.root.dim)
@@ -46,32 +53,3 @@ class Listing(NamedTuple):
         stream = Quotients(self.tuples, self.status == "truncated", self.algorithm, self.dim)
         stream.extend(len(self.tuples), len(self.tuples) + 1)
         return stream
-
-
-def ends_after(expansion: TupleSource, n: int) -> bool:
-    """Whether it is proved to have no more than n tuples."""
-    with contextlib.suppress(Exception):  # a fault past the n-th tuple is not ours to raise
-        require(expansion, n + 1)
-    return expansion.ended and len(expansion.tuples) <= n
-
-
-def first_tuples(expansion: TupleSource, n: int, progress: Progress | None = None) -> Listing:
-    """The first n tuples, or all that a truncated input gives, and whether they end or repeat."""
-    with contextlib.suppress(InputExhausted):
-        require(expansion, n, progress)
-    tuples = expansion.tuples[:n]
-    if not tuples:
-        require(expansion, n)
-    return _with_status(expansion, tuples, n).labelled(expansion)
-
-
-def _with_status(expansion: TupleSource, tuples: list[Quotient], n: int) -> Listing:
-    if ends_after(expansion, n):
-        return Listing(tuples, "ended")
-    nodes = postorder(expansion.root)
-    if all(node.is_known for node in nodes):
-        with contextlib.suppress(Undecided), budget(QUICK_BUDGET * 8):
-            preperiod, period = map(len, find_cycle(expansion, n))
-            if period and preperiod + period <= n:
-                return Listing(tuples, "periodic", preperiod, period)
-    return Listing(tuples, "truncated")

@@ -1,7 +1,6 @@
 """Sources that repeat for ever."""
 
 from collections.abc import Sequence
-from itertools import cycle, islice
 
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import BadType, BadValue, describe
@@ -11,7 +10,7 @@ from ...reals.number_fields import eigenvectors
 from ...reals.number_fields.numbers import Number
 from .checking import dimension, following
 from .constants import ClosedForm
-from .streams import Stream
+from .streams import RUN, Stream, cycled
 
 
 class Periodic(ClosedForm, Stream):
@@ -44,9 +43,10 @@ class Periodic(ClosedForm, Stream):
 
     def fill(self, count: int) -> None:
         if (start := len(self.tuples)) < count:
-            phase = (start - len(self.preperiod)) % len(self.period)
-            more = islice(cycle(self.period), phase, phase + count - start)
-            self.tuples[start:count] = list(more)
+            self.tuples[start:count] = cycled(self.preperiod, self.period, start, count)
+
+    def run_from(self, start: int, hope: int) -> list[Quotient]:
+        return cycled(self.preperiod, self.period, start, min(max(hope, start + 1), start + RUN))
 
     @property
     def terms(self) -> list[Term]:  # type: ignore[override]

@@ -5,7 +5,9 @@ from collections.abc import Hashable
 
 from ...algorithms import JACOBI_PERRON
 from ...errors import brief
+from ...kernel.matrices import Quotient
 from .opaque import Opaque
+from .streams import RUN
 
 _BATCH = 64  # tuples from one seeding; changing it changes every random stream
 
@@ -24,10 +26,19 @@ class Random(Opaque):
 
     def fill(self, count: int) -> None:
         while (start := len(self.tuples)) < count:
-            below = random.Random(f"{self.seed:x} {start}").randrange
-            firsts = [1 + below(self.largest) for _ in range(_BATCH)]
-            others = [[below(a + 1) for a in firsts] for _ in range(self.dim - 1)]
-            self.tuples[start : start + _BATCH] = list(zip(firsts, *others))
+            self.tuples[start : start + _BATCH] = self._batch(start)
+
+    def run_from(self, start: int, hope: int) -> list[Quotient]:
+        starts = range(
+            start - start % _BATCH, min(max(hope, start + 1), start + RUN - _BATCH), _BATCH
+        )
+        return [a for at in starts for a in self._batch(at)][start % _BATCH :]
+
+    def _batch(self, start: int) -> list[Quotient]:
+        below = random.Random(f"{self.seed:x} {start}").randrange
+        firsts = [1 + below(self.largest) for _ in range(_BATCH)]
+        others = [[below(a + 1) for a in firsts] for _ in range(self.dim - 1)]
+        return list(zip(firsts, *others))
 
     def __reduce__(self) -> tuple[object, ...]:
         return Random, (self.dim, self.largest, self.seed)

@@ -9,6 +9,8 @@ from ...kernel.matrices import END, Quotient
 from ...support.progress import SHOWN_STEP, Progress
 from ..base import Expr
 
+RUN = 1 << 16  # tuples that are handed on at a time: they stay in the cache, and repay the call
+
 
 class Stream(Expr):
     """It is its own `TupleSource`. `tuples` only grows. `ended` or `fault` is set once it is
@@ -64,6 +66,26 @@ class Stream(Expr):
         self.fill(hope)
         if self.fault is not None and len(self.tuples) < need:
             raise self.error()
+
+    def run_from(self, start: int, hope: int) -> list[Quotient]:
+        """Runs begin short, since a user's generator may be slow."""
+        stop = min(max(hope, start + 1), start + min(start + SHOWN_STEP, RUN))
+        self.extend(start + 1, stop)
+        return self.tuples[start:stop]
+
+    def forget(self, count: int) -> None:
+        """It cannot read them again."""
+
+
+def cycled(
+    preperiod: list[Quotient], period: list[Quotient], start: int, stop: int
+) -> list[Quotient]:
+    """Those tuples of a periodic expansion."""
+    first, last = max(start - len(preperiod), 0), max(stop - len(preperiod), 0)
+    phase, count = first % len(period), last - first
+    head = period[phase : phase + count]
+    turns, rest = divmod(count - len(head), len(period))
+    return preperiod[start:stop] + head + period * turns + period[:rest]
 
 
 def as_stream(x: Expr) -> Stream | None:

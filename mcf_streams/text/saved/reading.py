@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from itertools import chain
 from typing import Any, TypeAlias, get_args
 from urllib.parse import unquote
 
@@ -15,6 +16,7 @@ from ..listing import Listing, Status
 from ..tables import bulk, layout, quotients
 from ..tables.bulk import Numbers, any_integer
 from ..tables.cells import EXACT_IN_A_DOUBLE, Options
+from ..tables.excerpts import Body, NotPlain
 
 Fields: TypeAlias = dict[str, Any]  # whatever the file says
 
@@ -25,8 +27,13 @@ _BETWEEN_ROWS = "],\n["
 _STRING_OF_DIGITS = re.compile(r'"(?<=[\[ ]")(-?[0-9]+)"(?=[,\]])')
 
 
-def read_json(text: str, options: Options) -> Listing:
-    fields = _json_in_bulk(text) or _json_fields(text)
+def is_saved(start: str) -> bool:
+    """Whether a text begins as `save` writes one."""
+    return start.startswith(('{"format": "mcf_streams"', "# mcf_streams version="))
+
+
+def read_json(text: str, options: Options, body: Body | None) -> Listing:
+    fields = _json_in_bulk(text, body) if body else _json_fields(text)
     return _listing(fields, fields["quotients"], _algorithm(fields, options))
 
 
@@ -46,22 +53,36 @@ def _json_fields(text: str) -> Fields:
     return {**fields, "quotients": tuples}
 
 
-def _json_in_bulk(text: str) -> Fields | None:
+def _json_in_bulk(excerpt: str, body: Body) -> Fields:
     """The same, if the text is sound and has one row a line, as we write it."""
-    body, _, closing = text.rpartition("\n]")
-    if not (opening := _OPENING.match(body)) or "quotients" in closing or "\\" in closing:
-        return None
+    above, _, closing = excerpt.rpartition("\n]")
+    opening = _OPENING.match(above)
+    if (
+        not opening
+        or above.count("\n") + 1 != body.after
+        or "quotients" in closing
+        or "\\" in closing
+    ):
+        raise NotPlain
     try:
         fields = _json_fields(f"{opening[0]}]{closing}")
     except BadValue:
-        return None
-    rows = _json_rows(body[opening.end() + 1 :])
-    return {**fields, "quotients": rows} if rows else None
+        raise NotPlain from None
+    tuples: list[Numbers] = []
+    is_open = True  # the last row so far has a comma
+    for line, chunk in chain([(2, above[opening.end() + 1 :] + "\n")], body.chunks()):
+        if not (is_open and (rows := _json_rows(chunk[:-1].removesuffix(",")))):
+            raise NotPlain(line)
+        tuples += rows
+        is_open = chunk.endswith(",\n")
+    if is_open:
+        raise NotPlain
+    return {**fields, "quotients": tuples}
 
 
 def _json_rows(text: str) -> list[Numbers] | None:
     count = text.count(_BETWEEN_ROWS) + 1
-    if not text.endswith("]") or text.count("\n") != count - 1 or ",]" in text:
+    if text[:1] + text[-1:] != "[]" or text.count("\n") != count - 1 or ",]" in text:
         return None
     lines = _STRING_OF_DIGITS.sub(r"\1", text)[1:-1].replace(_BETWEEN_ROWS, "\n")
     rows = bulk.rows(lines, ",")
@@ -78,23 +99,27 @@ def _json_integer(n: object, index: int) -> int:
     return n
 
 
-def read_table(text: str, options: Options, name: str) -> Listing:
+def read_table(text: str, options: Options, name: str, body: Body | None) -> Listing:
     """A table is a truncated input, unless our own comment lines say otherwise."""
     fields = _comment_fields(layout.without_notes(text, options))
     if fields:
         _check_version(fields)
     algorithm = _algorithm(fields, options)
     if lengths := re.match(r"(?s)# preperiod ([0-9]{1,9})\s.*# period ([0-9]{1,9})\s", text):
-        return _read_cycle(text, int(lengths[1]), int(lengths[2]), algorithm, fields.get("dim"))
+        return _read_cycle(
+            text, int(lengths[1]), int(lengths[2]), algorithm, fields.get("dim"), body
+        )
     dim = fields.get("dim", options.dim)
     if algorithm is not JACOBI_PERRON:
         # A user's own digits may be longer than our header.
-        tuples = quotients.integer_rows(_HEADER.sub("", text, 1) if fields else text, options)
+        tuples = quotients.integer_rows(_HEADER.sub("", text, 1) if fields else text, options, body)
     elif fields:
         known_dim = dim if isinstance(dim, int) and dim > 1 else None
-        tuples = quotients.read(text, replace(options, interruptions=True, dim=known_dim), name)
+        tuples = quotients.read(
+            text, replace(options, interruptions=True, dim=known_dim), name, body
+        )
     else:
-        tuples = quotients.read(text, options, name)
+        tuples = quotients.read(text, options, name, body)
         if options.algorithm is None:
             _warn_of_rankings(tuples[:_TELLING_ROWS])
     if fields and not options.truncated:
@@ -126,14 +151,14 @@ def _comment_fields(text: str) -> Fields:
 
 
 def _read_cycle(
-    text: str, preperiod: int, period: int, algorithm: Algorithm, dim: int | None
+    text: str, preperiod: int, period: int, algorithm: Algorithm, dim: int | None, body: Body | None
 ) -> Listing:
     """The text that `mcf period` prints."""
     if algorithm is JACOBI_PERRON:
         dim = len(next((line for line in text.splitlines() if line[:1] != "#"), "").split())
-        tuples = quotients.read(text, Options(index=False, dim=dim, interruptions=True))
+        tuples = quotients.read(text, Options(index=False, dim=dim, interruptions=True), body=body)
     else:
-        tuples = quotients.integer_rows(text, Options())
+        tuples = quotients.integer_rows(text, Options(), body)
     summary = {"count": preperiod + period, "preperiod": preperiod, "period": period}
     status = "periodic" if period else "ended"
     return _listing({"dim": dim, "status": status, **summary}, tuples, algorithm)

@@ -1,7 +1,7 @@
 """Writes our JSON and CSV. Both put the status last, so they can be written as the tuples come."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -9,29 +9,44 @@ from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import digits
 from ...kernel.matrices import Quotient
 from ..labels import label_of
-from ..listing import Listing
+from ..listing import Listing, Summary
 from ..tables.cells import EXACT_IN_A_DOUBLE
+
+_KEPT_TEXT = 1 << 18  # characters
 
 
 class Format(NamedTuple):
     head: Callable[[int], str]  # of the dimension
     row: Callable[[Quotient, int, int], str]  # of a tuple, its index and the dimension
-    foot: Callable[[Listing], str]
+    foot: Callable[[Summary], str]
 
-    def rows(self, tuples: Sequence[Quotient], start: int, dim: int) -> str:
-        """The text of a batch of tuples, the first of which has the index `start`.
-
-        Only row 0 may differ from other rows of its tuple, so each distinct one is made once.
-        """
-        if not tuples:
-            return ""
-        texts = {a: self.row(a, start + 1, dim) for a in set(tuples)}
-        return self.row(tuples[0], start, dim) + "".join(map(texts.__getitem__, tuples[1:]))
+    def text_of(self, runs: Iterable[Sequence[Quotient]], dim: int) -> Iterator[str]:
+        """Of each run. Only row 0 may differ from other rows of its tuple."""
+        texts, start = _Texts(lambda a: self.row(a, 1, dim)), 0
+        for run in filter(None, runs):
+            rows = list(map(texts.__getitem__, run))
+            rows[0], start = self.row(run[0], start, dim), start + len(run)
+            yield "".join(rows)
 
 
-def _summary(listing: Listing) -> dict[str, int | str]:
-    lengths = {"preperiod": listing.preperiod, "period": listing.period} if listing.period else {}
-    return {"count": len(listing.tuples), "status": listing.status, **lengths}
+class _Texts(dict[Quotient, str]):
+    """Most tuples are common ones, whose text is made once."""
+
+    def __init__(self, make: Callable[[Quotient], str]) -> None:
+        self._make, self._size = make, 0
+
+    def __missing__(self, a: Quotient) -> str:
+        if self._size > _KEPT_TEXT:
+            self.clear()
+            self._size = 0
+        text = self[a] = self._make(a)
+        self._size += len(text)
+        return text
+
+
+def _summary(summary: Summary) -> dict[str, int | str]:
+    lengths = {"preperiod": summary.preperiod, "period": summary.period} if summary.period else {}
+    return {"count": summary.length, "status": summary.status, **lengths}
 
 
 def _json_row(a: Quotient, index: int, dim: int) -> str:
@@ -43,7 +58,7 @@ def _json_row(a: Quotient, index: int, dim: int) -> str:
 
 # What the command line prints by default. It has no status, so `save` does not offer it.
 PLAIN = Format(
-    lambda dim: "", lambda a, index, dim: " ".join(map(digits, a)) + "\n", lambda listing: ""
+    lambda dim: "", lambda a, index, dim: " ".join(map(digits, a)) + "\n", lambda summary: ""
 )
 
 
@@ -64,7 +79,7 @@ def _json(algorithm: Algorithm) -> Format:
         fields = {"format": "mcf_streams", **_heading(algorithm, dim)}
         return json.dumps(fields)[:-1] + ', "quotients": ['
 
-    return Format(head, _json_row, lambda listing: f"\n], {json.dumps(_summary(listing))[1:]}\n")
+    return Format(head, _json_row, lambda summary: f"\n], {json.dumps(_summary(summary))[1:]}\n")
 
 
 def _csv(algorithm: Algorithm) -> Format:
@@ -79,7 +94,7 @@ def _csv(algorithm: Algorithm) -> Format:
             + "\n"
         )
 
-    return Format(head, row, lambda listing: _comment(_summary(listing)))
+    return Format(head, row, lambda summary: _comment(_summary(summary)))
 
 
 def formats_for(algorithm: Algorithm) -> dict[str, Format]:
@@ -92,7 +107,9 @@ FORMATS = formats_for(JACOBI_PERRON)
 def cycle_as_text(listing: Listing, dim: int) -> str:
     """What `mcf period` prints."""
     start = len(listing.tuples) - listing.period
-    text = f"# preperiod {start}\n{PLAIN.rows(listing.tuples[:start], 0, dim)}"
-    text += f"# period {listing.period}\n{PLAIN.rows(listing.tuples[start:], start, dim)}"
+    parts = listing.tuples[:start], listing.tuples[start:]
+    before, period = ("".join(PLAIN.text_of([part], dim)) for part in parts)
+    text = f"# preperiod {start}\n{before}"
+    text += f"# period {listing.period}\n{period}"
     is_the_papers = listing.algorithm is JACOBI_PERRON
     return text if is_the_papers else text + _comment(_heading(listing.algorithm, dim))

@@ -4,14 +4,12 @@ It never raises, and judges nothing: the caller then reads the text line by line
 """
 
 import json
-from collections.abc import Iterator
 from typing import TypeAlias
 
 from gmpy2 import mpz
 
 Numbers: TypeAlias = tuple[int, ...]
 
-_BATCH = 1 << 17  # characters: its lines stay in cache, and most of them repeat within it
 _SHORT_LINE = 640  # characters; `int` takes this many digits under any limit, and is quick
 
 
@@ -25,31 +23,17 @@ def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Numb
     """
     if not text.isascii() or text.encode().translate(None, f"0123456789- \n{delimiter}".encode()):
         return None
-    found: list[Numbers] = []
-    for lines in _batches(text):
-        if first_index is not None:
-            start = first_index + len(found)
-            prefixes = [f"{i}{delimiter}" for i in range(start, start + len(lines))]
-            if not all(map(str.startswith, lines, prefixes)):
-                return None
-            lines = list(map(str.removeprefix, lines, prefixes))
-        distinct = list(dict.fromkeys(lines))
-        if (numbers := _converted(distinct, delimiter)) is None:
+    if not (lines := list(filter(None, text.split("\n")))):
+        return []
+    if first_index is not None:
+        prefixes = [f"{i}{delimiter}" for i in range(first_index, first_index + len(lines))]
+        if not all(map(str.startswith, lines, prefixes)):
             return None
-        if len(distinct) == len(lines):
-            found += numbers
-        else:
-            found += map(dict(zip(distinct, numbers)).__getitem__, lines)
-    return found
-
-
-def _batches(text: str) -> Iterator[list[str]]:
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + _BATCH) + 1 or len(text)
-        if lines := list(filter(None, text[start:stop].split("\n"))):
-            yield lines
-        start = stop
+        lines = list(map(str.removeprefix, lines, prefixes))
+    distinct = list(dict.fromkeys(lines))
+    if (numbers := _converted(distinct, delimiter)) is None or len(distinct) == len(lines):
+        return numbers
+    return list(map(dict(zip(distinct, numbers)).__getitem__, lines))
 
 
 def _converted(lines: list[str], delimiter: str) -> list[Numbers] | None:

@@ -1,9 +1,9 @@
 """Tables with one tuple a row. What a table leaves open is an error that names the argument."""
 
 import re
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ...errors import BadValue, brief
@@ -13,6 +13,7 @@ from ...support.cautions import caution
 from . import bulk, layout
 from .bulk import Numbers
 from .cells import Options, integer
+from .excerpts import Body, NotPlain
 from .layout import Layout, Row
 
 _WIDEST_UNASKED = 8  # columns; a table wider than this, and than it is long, may lie on its side
@@ -29,22 +30,28 @@ class _Table(NamedTuple):
     last_index: int | None
 
 
-def read(text: str, options: Options, name: str = "") -> list[Quotient]:
+def read(text: str, options: Options, name: str = "", body: Body | None = None) -> list[Quotient]:
     """The tuples of a Jacobi–Perron expansion. `name` is that of the file."""
-    table, tuples = _read_in_bulk(text, options, name) or _read_by_line(text, options, name)
+    table, tuples = (
+        _read_in_bulk(text, options, name, body) if body else _read_by_line(text, options, name)
+    )
     _warn_of_the_order(table)
     return tuples
 
 
-def integer_rows(text: str, options: Options) -> list[Numbers]:
+def integer_rows(text: str, options: Options, body: Body | None = None) -> list[Numbers]:
     """Rows of any lengths and signs. No column is an index, and no rule of an algorithm applies."""
     options = replace(options, index=False, interruptions=True)
-    if parts := _parts(text):
-        with suppress(BadValue):
-            table = _table(parts.sample, options, "")
-            if (body := _body(parts, table, options)) is not None:
-                return table.numbers + body
-    return _table(text, options, "").numbers
+    if body is None:
+        return _table(text, options, "").numbers
+    try:
+        table = _table(text, options, "")
+    except BadValue:
+        raise NotPlain from None
+    return [
+        *table.numbers,
+        *chain.from_iterable(rows for _, rows in _rows_of(body, text, table, options)),
+    ]
 
 
 def _read_by_line(text: str, options: Options, name: str) -> tuple[_Table, list[Quotient]]:
@@ -173,49 +180,44 @@ def _warn_of_the_order(table: _Table) -> None:
         )
 
 
-# The fast path. The first lines are read as above, which settles the header, the delimiter and the
-# index. The rest must be plain rows of the same shape, or else the whole is read by line.
+# The fast path. An excerpt is read as above, which settles the header, the delimiter and the index.
 
 
-class _Parts(NamedTuple):
-    sample: str  # the first lines, and the comments at the end
-    last_line: int  # the number of the last of those first lines
-    body: str
-
-
-def _parts(text: str) -> _Parts | None:
-    *first, rest = text.split("\n", layout.SAMPLE_LINES)
-    head, stop = "\n".join(first).rstrip("\n"), len(rest)
-    while (start := rest.rfind("\n", 0, stop)) >= 0 and rest[start + 1 : stop][:1] in ("", "#"):
-        stop = start
-    if len(first) < layout.SAMPLE_LINES or '"' in rest[stop:]:
-        return None
-    return _Parts(head + rest[stop:], head.count("\n") + 1, rest[:stop])
-
-
-def _body(parts: _Parts, table: _Table, options: Options) -> list[Numbers] | None:
-    """Its rows, if the sample's table goes on in them."""
+def _rows_of(
+    body: Body, excerpt: str, table: _Table, options: Options
+) -> Iterator[tuple[int, list[Numbers]]]:
+    """Those of each chunk, with its first line, as long as the excerpt's table goes on in them."""
     rows, delimiter = table.layout.rows, table.layout.delimiter
-    is_settled = len(rows) >= layout.SAMPLE_ROWS and rows[-1].line == parts.last_line
-    if not (is_settled and table.layout.is_in_place and table.index_column in (None, 0)):
-        return None
+    is_settled = len(rows) >= layout.SAMPLE_ROWS and rows[-1].line == body.after
+    is_in_place = table.layout.is_in_place and table.index_column in (None, 0)
+    if not (is_settled and is_in_place) or '"' in excerpt.split("\n", body.after)[-1]:
+        raise NotPlain
     may_end_in_empty_cells = options.interruptions or delimiter == " "
-    if not may_end_in_empty_cells and f"{delimiter}\n" in f"{parts.body}\n":
-        return None
-    first_index = None if table.last_index is None else table.last_index + 1
-    body = bulk.rows(parts.body, delimiter, first_index)
-    return body if body and max(map(len, body)) <= max(map(len, table.numbers)) else None
+    index = None if table.last_index is None else table.last_index + 1
+    width = max(map(len, table.numbers)) if table.layout.header else None
+    for line, chunk in body.chunks():
+        found = bulk.rows(chunk, delimiter, index)
+        has_empty_cell = not may_end_in_empty_cells and f"{delimiter}\n" in f"{chunk}\n"
+        if found is None or has_empty_cell or (width and max(map(len, found), default=0) > width):
+            raise NotPlain(line)
+        index = None if index is None else index + len(found)
+        yield line, found
 
 
-def _read_in_bulk(text: str, options: Options, name: str) -> tuple[_Table, list[Quotient]] | None:
-    if (parts := _parts(text)) is None:
-        return None
+def _read_in_bulk(
+    excerpt: str, options: Options, name: str, body: Body
+) -> tuple[_Table, list[Quotient]]:
     try:
-        table, tuples = _read_by_line(parts.sample, options, name)
+        table, tuples = _read_by_line(excerpt, options, name)
     except BadValue:
-        return None
-    if tuples != table.numbers or (body := _body(parts, table, options)) is None:
-        return None
-    more, error = checked(body, tuples)
-    tuples += more
-    return None if error or _looks_cut(tuples, options) else (table, tuples)
+        raise NotPlain from None
+    if tuples != table.numbers:
+        raise NotPlain
+    for line, rows in _rows_of(body, excerpt, table, options):
+        more, error = checked(rows, tuples)
+        tuples += more
+        if error:
+            raise NotPlain(line)
+    if _looks_cut(tuples, options):
+        raise NotPlain
+    return table, tuples

@@ -11,6 +11,7 @@ import pytest
 from mcf_streams import MCF, MCFError
 from mcf_streams.text import files
 from mcf_streams.text.saved import writing
+from mcf_streams.text.saved.prefix import Prefix
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 PI = MCF("pi")
@@ -33,8 +34,7 @@ def test_new_contents_are_never_more_public_than_the_old(old_mode, tmp_path):
         seen.extend(mode(other) for other in tmp_path.iterdir() if other != path)
         return "a1\n"
 
-    listing = files.parse("[3; 7]", files.checked_options({}))
-    files.write(path, writing.PLAIN._replace(head=head), listing)
+    files.write(path, writing.PLAIN._replace(head=head), Prefix(MCF("22/7")._expansion, 2, None))
     assert (seen, mode(path), path.read_text()) == ([0o600], old_mode, "a1\n3\n7\n")
 
 
@@ -87,7 +87,7 @@ def test_what_is_no_file_is_left_alone(tmp_path, monkeypatch):
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("v1_*")), ids=lambda path: path.name)
 def test_version_1_is_written_byte_for_byte(sample, tmp_path):
     listing = files.parse(sample.read_text(), files.checked_options({}))
-    files.write(tmp_path / sample.name, files.format_of(sample), listing)
+    MCF.load(sample).save(tmp_path / sample.name, len(listing.tuples))
     assert (tmp_path / sample.name).read_bytes() == sample.read_bytes()
 
 
@@ -96,4 +96,4 @@ def test_batches_give_the_text_of_single_rows(form):
     tuples = [(1, 1), (1, 1), (2**60, 0), (1, 1), (2,), (2,)]
     expected = "".join(form.row(a, i, 2) for i, a in enumerate(tuples))
     for cut in range(len(tuples) + 1):
-        assert form.rows(tuples[:cut], 0, 2) + form.rows(tuples[cut:], cut, 2) == expected
+        assert "".join(form.text_of([tuples[:cut], tuples[cut:]], 2)) == expected

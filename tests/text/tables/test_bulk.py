@@ -9,7 +9,7 @@ from mcf_streams import MCFError
 from mcf_streams.text import files
 from mcf_streams.text.listing import Listing
 from mcf_streams.text.saved import reading as reader
-from mcf_streams.text.tables import bulk, layout, quotients
+from mcf_streams.text.tables import bulk, excerpts, layout, quotients
 from mcf_streams.text.tables.cells import Options
 
 DAMAGE = [
@@ -24,7 +24,11 @@ OPTIONS += [{"delimiter": ","}, {"truncated": False}]
 
 def saved(suffix, tuples):
     form, dim = files.format_of(Path(f"x.{suffix}")), len(tuples[0])
-    return form.head(dim) + form.rows(tuples, 0, dim) + form.foot(Listing(tuples, "ended"))
+    return (
+        form.head(dim)
+        + "".join(form.text_of([tuples], dim))
+        + form.foot(Listing(tuples, "ended").summary())
+    )
 
 
 def table(tuples, delimiter, header="", first_index=None):
@@ -65,7 +69,7 @@ def result(text, options):
 def test_both_ways_agree_on_sound_and_damaged_text(monkeypatch):
     monkeypatch.setattr(layout, "SAMPLE_LINES", 8)
     monkeypatch.setattr(layout, "SAMPLE_ROWS", 3)
-    monkeypatch.setattr(bulk, "_BATCH", 20)
+    monkeypatch.setattr(excerpts, "_BATCH", 20)
     rng, answers, rows = random.Random(1), [], bulk.rows
     cases = [(random_text(rng), rng.choice(OPTIONS)) for _ in range(1500)]
     monkeypatch.setattr(bulk, "rows", lambda *given: answers.append(rows(*given)) or answers[-1])

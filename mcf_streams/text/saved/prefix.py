@@ -1,0 +1,61 @@
+"""The first tuples of an expansion on their way to a file, and what follows them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ...engine.expansion import TupleSource, disposable
+from ...errors import Undecided
+from ...expression.base import is_known
+from ...kernel.matrices import Quotient
+from ...queries.periods import WINDOW, Cycle, find_cycle
+from ...support.limits import QUICK_BUDGET, budget
+from ...support.progress import Progress
+from ..listing import Summary
+
+_SEARCHED = 1 << 20  # tuples that are kept until we have looked for a period among them
+
+
+class Prefix:
+    """Iterate it once, for runs of tuples. An error comes after the last that is proved."""
+
+    def __init__(
+        self,
+        source: TupleSource,
+        n: int,
+        progress: Progress | None,
+        cycle: Cycle | None = None,
+        has_summary: bool = True,
+    ) -> None:
+        self._twin = disposable(source, n)
+        self.source, self.done = self._twin or source, 0
+        self._n, self._progress, self._cycle = n, progress, cycle
+        self._may_repeat = has_summary and cycle is None and is_known(source.root)  # until searched
+
+    def __iter__(self) -> Iterator[list[Quotient]]:
+        hope = self._n + WINDOW * self._may_repeat
+        while self.done < self._n and (run := self.source.run_from(self.done, hope)):
+            yield (run := run[: self._n - self.done])
+            self.done += len(run)
+            if self._progress:
+                self._progress.reach(self.done)
+            if self.done > _SEARCHED + WINDOW:
+                self._search()
+            if self._twin and not self._may_repeat:
+                self._twin.forget(self.done)
+
+    def _search(self) -> None:
+        if self._may_repeat:
+            self._may_repeat = False
+            with suppress(Undecided), budget(QUICK_BUDGET * 8):
+                self._cycle = find_cycle(self.source, self._n, most_kept=_SEARCHED)
+
+    def summary(self) -> Summary:
+        """Once it has been iterated without an error."""
+        with suppress(Exception):  # a fault past the last tuple is not ours to raise
+            if not self.source.run_from(self.done, self.done + 1):
+                return Summary(self.done, "ended")
+        self._search()
+        preperiod, period = map(len, self._cycle or Cycle([], []))
+        if period and preperiod + period <= self.done:
+            return Summary(self.done, "periodic", preperiod, period)
+        return Summary(self.done, "truncated")
