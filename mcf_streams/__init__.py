@@ -12,7 +12,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from .algorithms import Algorithm
-from .bare_nodes import bilinear_node, mobius_node
+from .bare_nodes import bilinear_node, drive, mobius_node
 from .errors import InputExhausted, MCFError, Undecided
 from .mcf import MCF, bilinear, mobius, stack
 from .support.limits import budget
@@ -34,6 +34,7 @@ __all__ = [
     "bilinear",
     "bilinear_node",
     "budget",
+    "drive",
     "mobius",
     "mobius_node",
     "stack",

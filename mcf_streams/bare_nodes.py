@@ -1,19 +1,23 @@
 """The bare coroutines, for people who wire their own."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from itertools import tee
 from types import GeneratorType
 from typing import Any, TypeAlias
 
 from .algorithms import Algorithm, named, readable, reader_of, rule_of
 from .algorithms.reader import UnreadStream
 from .engine.stepper import PATIENCE
-from .errors import BadType, BadValue, Undecided, counted, whole
+from .errors import BadType, BadValue, Undecided, counted, describe, whole
+from .expression.arithmetic import forms_of_operation
 from .expression.coefficients import forms_of
-from .expression.sources.checking import as_quotient
+from .expression.sources.checking import as_quotient, is_ordered
 from .expression.transforms import Form, dense
 from .kernel.gears import Partial, SingleGear, single_gear
 from .kernel.matrices import END, Quotient
 from .kernel.states import Shape, State
+from .mcf import MCF
+from .support.limits import MAX_DIMENSION
 
 Node: TypeAlias = Generator[int | Quotient, object, None]
 _Choice: TypeAlias = str | Algorithm
@@ -47,6 +51,7 @@ def mobius_node(
 def bilinear_node(
     Cs: object,
     *,
+    dim: int | None = None,
     partial: bool = False,
     max_inputs: int = PATIENCE,
     algorithm: _Choice = "jacobi-perron",
@@ -56,18 +61,31 @@ def bilinear_node(
 
     It puts out digits of `algorithm`, and reads those of `inputs`, which may be a pair.
 
-    `Cs` is as for `bilinear`.
+    `Cs` is as for `bilinear`, or else "+", "-" or "*" for operands of dimension `dim`.
 
     The node yields an int to ask for the next tuple of that operand, 0 for x and 1 for y: answer
     with `send(tuple)`, or with `send(())` if the operand has ended. It yields a tuple as an output:
     go on with `next`. It returns when the expansion ends. `partial` turns on the paper's partial
     output.
 
-    >>> node = bilinear_node([[[0, 1], [1, 0]], [[0, 0], [0, 1]]])  # 2 + 3
+    >>> node = bilinear_node("+", dim=1)  # 2 + 3
     >>> next(node), node.send((2,)), node.send((3,)), node.send(()), node.send(())
     (0, 1, 0, 1, (5,))
     """
-    return _node(*forms_of(Cs, 2), partial, max_inputs, algorithm, inputs)
+    if not isinstance(Cs, str):
+        forms, dims = forms_of(Cs, 2)
+        if dim is not None and {len(forms) - 1, *dims} != {dim}:
+            raise BadValue(
+                f"the coefficients are not those of dimension {describe(dim)}: leave out dim="
+            )
+    elif Cs not in ("+", "-", "*"):
+        raise BadValue(f"the operation must be '+', '-' or '*', not {describe(Cs)}")
+    elif dim is None:
+        raise BadType(f"a node for {Cs} needs the dimension of its operands: pass dim=")
+    else:
+        dims = [whole("dim", dim, 1, MAX_DIMENSION)] * 2
+        forms = list(forms_of_operation(Cs, *dims))
+    return _node(forms, dims, partial, max_inputs, algorithm, inputs)
 
 
 def _node(
@@ -86,13 +104,50 @@ def _node(
         raise BadValue(
             f"inputs names {len(choices)} algorithms for {counted(len(dims), 'operand')}"
         )
-    unread_parts = [
-        reader_of(readable(choice, dim)).unread(dim) for choice, dim in zip(choices, dims)
-    ]
-    gear = single_gear(
-        rule_of(output), State(dense(forms, *dims), Shape.of(*unread_parts)), partial
+    operands = [(readable(choice, dim), dim) for choice, dim in zip(choices, dims)]
+    shape = Shape.of(*[reader_of(algorithm).unread(dim) for algorithm, dim in operands])
+    gear = single_gear(rule_of(output), State(dense(forms, *dims), shape), partial)
+    return _Guarded(_patient(gear, whole("max_inputs", max_inputs, 1)), operands)
+
+
+def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, None, None]:
+    """The outputs of a bare node, which is fed from its operands: MCFs, or iterables of tuples.
+
+    An MCF is read in the algorithm that the node reads. The end of an iterable is the end of its
+    expansion. Since the result is an iterable too, nodes chain.
+
+    >>> x, y, z = MCF("1/2"), MCF("1/3"), [1, 5]
+    >>> plus, times = bilinear_node("+", dim=1), bilinear_node("*", dim=1)
+    >>> list(drive(times, drive(plus, x, y), z))
+    [(1,)]
+    """
+    if not isinstance(node, Generator):
+        raise BadType(f"expected a node, from mobius_node or bilinear_node, not {describe(node)}")
+    for i, x in enumerate(operands):
+        if not (isinstance(x, MCF) or (is_ordered(x) and not isinstance(x, str))):
+            raise BadType(f"operand {i} must be an MCF or an iterable of tuples, not {describe(x)}")
+    feeds: list[Iterator[object]] = list(
+        map(iter, node._as_it_reads(operands) if type(node) is _Guarded else operands)
     )
-    return _Guarded(_patient(gear, whole("max_inputs", max_inputs, 1)), unread_parts)
+    if len(feeds) == 2 and feeds[0] is feeds[1]:  # each would get only a part of the tuples
+        feeds = list(tee(feeds[0]))
+    return _driven(node, feeds, getattr(node, "_asked", None))
+
+
+def _driven(
+    node: Node, feeds: list[Iterator[object]], side: int | None
+) -> Generator[Quotient, None, None]:
+    while True:
+        reply = None if side is None else next(feeds[side], END)
+        try:
+            event = node.send(reply)
+        except StopIteration:
+            return
+        if isinstance(event, int):
+            side = event
+        else:
+            side = None
+            yield event
 
 
 def _patient(gear: SingleGear, max_inputs: int) -> Generator[int | Quotient, Quotient | None, None]:
@@ -126,9 +181,10 @@ class _Guarded(Node):
     def __init__(
         self,
         node: Generator[int | Quotient, Quotient | None, None],
-        unread_parts: list[UnreadStream],
+        operands: list[tuple[Algorithm, int]],
     ) -> None:
-        self._node, self._unread_parts, self._counts = node, unread_parts, [0] * len(unread_parts)
+        self._node, self._operands, self._counts = node, operands, [0] * len(operands)
+        self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]
         self._asked: int | None = None  # the operand whose tuple it is waiting for
 
     def send(self, item: object) -> int | Quotient:
@@ -145,6 +201,22 @@ class _Guarded(Node):
         event = self._node.send(a)
         self._asked = event if isinstance(event, int) else None
         return event
+
+    def _as_it_reads(self, given: Sequence[MCF | Iterable[object]]) -> list[Iterable[object]]:
+        if len(given) != len(self._operands):
+            raise BadType(
+                f"the node has {counted(len(self._operands), 'operand')}, not {len(given)}"
+            )
+        converted: list[Iterable[object]] = []
+        for x, (algorithm, dim) in zip(given, self._operands):
+            if isinstance(x, MCF) and x.dim != dim:
+                raise BadValue(
+                    f"operand {len(converted)} has dimension {x.dim}, and the node reads {dim}"
+                )
+            converted.append(
+                x.using(algorithm) if isinstance(x, MCF) and x.algorithm is not algorithm else x
+            )
+        return converted
 
     def throw(self, *error: Any) -> int | Quotient:
         self._asked = None

@@ -23,18 +23,18 @@ def arithmetic(symbol: str, x: Expr | Rationals, y: Expr | Rationals) -> Expr:
     if p != q and 1 not in (p, q):
         raise BadValue(f"the operands of {symbol} have different dimensions, {p} and {q}")
     if symbol != "/" or q == 1:
-        return bind(symbol, _forms(symbol, p, q), x, y)
+        return bind(symbol, forms_of_operation(symbol, p, q), x, y)
     if isinstance(y, tuple):
         if not all(y):
             raise ZeroDenominator(f"division by zero in coordinate {y.index(0)}")
-        return bind("/", _forms("*", p, q), x, tuple([1 / c for c in y]))
+        return bind("/", forms_of_operation("*", p, q), x, tuple([1 / c for c in y]))
     # The coordinates have no common denominator that is linear in y.
     pairs = [(((_ONE, i % p, -1),), ((_ONE, -1, i),)) for i in range(q)]
     return stacked([bind(f"/ [{i}]", forms, x, y) for i, forms in enumerate(pairs)])
 
 
 @lru_cache(maxsize=64)
-def _forms(symbol: str, p: int, q: int) -> Sequence[Form]:
+def forms_of_operation(symbol: str, p: int, q: int) -> Sequence[Form]:
     def numerator(j: int, k: int) -> Form:
         if symbol in "+-":
             return (_ONE, j, -1), (_ONE if symbol == "+" else -_ONE, -1, k)
