@@ -1,9 +1,13 @@
-"""Against FLINT's `fmpq_get_cfrac`, a half-GCD in C, on one core and on all."""
+"""Against FLINT's `fmpq_get_cfrac`, a half-GCD in C, on one core and on all.
+
+It is the FLINT in python-flint's Linux wheel, unless MCF_BENCHMARK_FLINT is the path of another
+build of the shared library.
+"""
 
 import ctypes
 import os
 import time
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from unittest import mock
 
@@ -15,15 +19,23 @@ from .peers import cube_roots
 from .timing import Timed, faster
 
 
-def flint_cube_roots(n):
-    """The roots and the expansion are timed; moving numbers into FLINT and terms out is not.
-
-    It needs python-flint's Linux wheel.
-    """
-    libraries = list(Path(flint.__file__).parents[1].glob("python_flint.libs/libflint*"))
-    if not libraries:
+@cache
+def flint_library():
+    """The library, and its name for the table."""
+    other = os.environ.get("MCF_BENCHMARK_FLINT")
+    wheel = list(Path(flint.__file__).parents[1].glob("python_flint.libs/libflint*"))
+    if not (other or wheel):
         raise ModuleNotFoundError(name="python-flint's Linux wheel")
-    library, word = ctypes.CDLL(str(libraries[0])), ctypes.c_long
+    library = ctypes.CDLL(other or str(wheel[0]))
+    version = ctypes.string_at(ctypes.addressof(ctypes.c_char.in_dll(library, "flint_version")))
+    products = "with" if hasattr(library, "mpn_ctx_mpn_mul") else "without"
+    origin = Path(other).name if other else "the wheel"
+    return library, f"FLINT {version.decode()} ({origin}, {products} `fft_small`)"
+
+
+def flint_cube_roots(n):
+    """The roots and the expansion are timed; moving numbers into FLINT and terms out is not."""
+    (library, _), word = flint_library(), ctypes.c_long
     bits = int(3.5 * n) + 200  # just enough
     start = time.perf_counter()
     numerator = (gmpy2.iroot(mpz(2) << 3 * bits, 3)[0] + gmpy2.iroot(mpz(3) << 3 * bits, 3)[0]) | 1
@@ -44,11 +56,13 @@ def against_flint(n, target, threads):
         return [a for (a,) in tuples] == list(terms)
 
     with mock.patch.dict(os.environ, {"MCF_STREAMS_THREADS": threads}):
-        return faster("FLINT", partial(cube_roots, n), partial(flint_cube_roots, n), target, agree)
+        return faster(
+            flint_library()[1], partial(cube_roots, n), partial(flint_cube_roots, n), target, agree
+        )
 
 
 def rows():
-    for power, k, target in ("⁴", 4, None), ("⁵", 5, 1), ("⁶", 6, 1.2), ("⁷", 7, 1.2):
+    for power, k, target in ("⁴", 4, None), ("⁵", 5, 1.25), ("⁶", 6, 1.9), ("⁷", 7, 2.4):
         title = f"m = 1, ∛2 + ∛3, 10{power} terms"
         yield f"{title}, all cores", partial(against_flint, 10**k, target, "")
         yield f"{title}, one core", partial(against_flint, 10**k, None, "1")

@@ -45,6 +45,25 @@ def printing():
     return at_most("`take`", command, partial(cubic, MILLION), 2, check)
 
 
+def saving(n):
+    path = Path(folder().name, "saved.csv")
+
+    def check(_, tuples):
+        return MCF.load(path).take(n) == tuples
+
+    cells = at_most(
+        "`take`", lambda: MCF("cbrt(4), cbrt(16)").save(path, n), partial(cubic, n), 1.3, check
+    )
+    share = peak_megabytes(f"save({str(path)!r}, {n})") / peak_megabytes(f"take({n})")
+    is_met = cells[5] == "yes" and share <= 1
+    return [
+        *cells[:3],
+        f"{cells[3]}, {share:.2f}× the memory",
+        f"{cells[4]}, ≤ 1×",
+        verdict(is_met),
+    ]
+
+
 def convergent():
     x = MCF("cbrt(4), cbrt(16)")
     x.take(MILLION + 1)
@@ -59,12 +78,13 @@ def convergent():
 
 
 def memory():
-    megabytes = peak_megabytes(10**7)
+    megabytes = peak_megabytes("take(10**7)")
     return ["", "", "", f"{megabytes:.0f} MB", "≤ 350 MB", verdict(megabytes <= 350)]
 
 
 def rows():
     yield "loading a table of 10⁶ tuples", loading
     yield "`mcf expand -n 1000000` to a file", printing
+    yield "`save` of 10⁷ tuples", partial(saving, 10**7)
     yield "`convergent` at 10⁶", convergent
     yield "peak memory for 10⁷ tuples, m = 2", memory

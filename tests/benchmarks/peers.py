@@ -118,7 +118,7 @@ def traced(x, n):
 def rows():
     yield "m = 1, ∛2 + ∛3, 10⁵ terms", partial(against_pari, 10**5, 10)
     yield "m = 1, ∛2 + ∛3, 10⁴ terms", partial(against_pari, 10**4, 1)
-    yield "m = 1, ∛2 + ∛3, 10³ terms", partial(against_pari, 10**3, 1)
+    yield "m = 1, ∛2 + ∛3, 10³ terms", partial(against_pari, 10**3, None)
     yield "m = 1, ∛2 + ∛3, 10³ terms, 100 times over", partial(against_pari, 10**3, None, 100)
     yield "m = 1, ∛2 + ∛3, 3,000 terms", partial(against_pari, 3000, None)
     yield "m = 1, ∛2 + ∛3, 30 terms", partial(against_sympy, 30)

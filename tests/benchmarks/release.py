@@ -1,23 +1,33 @@
-"""Against release 0.1.0: python -m tests.benchmarks.release [WORD ...]
+"""Against the last release: python -m tests.benchmarks.release [WORD ...]
 
-It times our side of every row that the release can run, in three processes that take turns: the
-release, and this checkout without and with the compiled loops. It gives the median of the turns'
-ratios, which a change in the machine's load disturbs least. It needs the repository's history.
+It times our side of every row that the release can run, in four processes that take turns: the
+release and this checkout, each without and with the compiled loops. It gives the median of the
+turns' ratios, which a change in the machine's load disturbs least. It needs the repository's
+history.
 """
 
 import io
 import os
+import pickle
 import subprocess
 import sys
 import tarfile
 import tempfile
 import zlib
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-RELEASE = "c3f7406"
+RELEASE, VERSION = "3bc1043", "0.2.0"
 ROOT = Path(__file__).parents[2]
-TURNS = 11
+TURNS = int(os.environ.get("MCF_BENCHMARK_TURNS", 7))
+NOT_COMPARED = (
+    "128 equal",
+    "10⁷",
+    "from balls",
+    "nearest",
+    "hirzebruch",
+)  # it cannot, or is too slow
 
 # The package comes from the first folder on the path, and the benchmarks from this checkout.
 WORKER = """
@@ -32,21 +42,42 @@ class Measured(BaseException):
     pass
 
 
-def quadratic_periods():
+def rows():
+    """A row with a target has it in its title."""
     from mcf_streams import MCF
 
+    from . import algorithms, edges, numbers, peers, scaling
     from .timing import within
 
-    def periods():
-        return [len(MCF(f"sqrt({n})").period()) for n in range(1, 3001)]
+    def alone(work):
+        return lambda: within(work, 0, bool)
 
-    return within(periods, 0, bool)
+    def roots(m):
+        return MCF(*[f"cbrt({p})" for p in scaling.PRIMES[:m]]).take(10**6)
+
+    def long_sum():
+        inputs = [MCF(f"cbrt({d}), cbrt({d + 1})").take(1_300_000) for d in (5, 11)]
+        return within(lambda: peers.total(*inputs).take(10**6), 0, bool)
+
+    shared = [row for part in (peers, algorithms, numbers, edges, scaling) for row in part.rows()]
+    return [
+        ("m = 2, 10⁶ tuples (target 1.7×)", alone(lambda: roots(2))),
+        ("m = 5, 10⁶ tuples (target 1.7×)", alone(lambda: roots(5))),
+        ("x + y of generators, m = 2, 10⁶ outputs (target 1.4×)", long_sum),
+        *[row for row in shared if not any(word in row[0] for word in NOT_COMPARED)],
+        (
+            "periods of √n, n ≤ 3,000",
+            alone(lambda: [MCF(f"sqrt({n})").period() for n in range(3001)]),
+        ),
+    ]
 
 
-def rows():
-    from . import peers, scaling
-
-    return [*peers.rows(), *scaling.rows(), ("periods of √n, n ≤ 3,000", quadratic_periods)]
+def pickled(result):
+    """Equal results give equal bytes, whichever of their parts are one object."""
+    pickler = pickle.Pickler(file := io.BytesIO())
+    pickler.fast = True
+    pickler.dump(result if isinstance(result, list | int) else None)
+    return file.getvalue()
 
 
 def serve():
@@ -56,7 +87,7 @@ def serve():
     def first_side_only(side, *_):
         (seconds,), (result,) = race(side)
         is_count_of_bits = isinstance(result, int) and result > 65_536  # it may differ
-        raise Measured(seconds, 0 if is_count_of_bits else zlib.crc32(repr(result).encode()))
+        raise Measured(seconds, 0 if is_count_of_bits else zlib.crc32(pickled(result)))
 
     race, timing.race, timing.PATIENCE = timing.race, first_side_only, 0.1
     for line in sys.stdin:
@@ -85,21 +116,25 @@ def measure(process, row):
 def main(words):
     from .timing import shown
 
-    archive = subprocess.check_output(["git", "archive", RELEASE, "mcf_streams"], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as old:
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        source, old = Path(folder, "source"), Path(folder, "built")
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(old, filter="data")
-        with worker(old, "") as a, worker(ROOT, "1") as b, worker(ROOT, "") as c:
-            print("| Work | 0.1.0 | Pure Python | Compiled |\n|---|---|---|---|")
-            for i, (title, _) in enumerate(rows()):
-                if words and not any(word in title for word in words):
-                    continue
-                turns = [[measure(process, i) for process in (a, b, c)] for _ in range(TURNS)]
-                assert len({digest for turn in turns for _, digest in turn}) == 1, title
-                ratios = [median(turn[0][0] / turn[k][0] for turn in turns) for k in (1, 2)]
-                before = min(turn[0][0] for turn in turns)
-                cells = [title, shown(before), *[f"{ratio:.2f}×" for ratio in ratios]]
-                print("| " + " | ".join(cells) + " |", flush=True)
+            files.extractall(source, filter="data")
+        subprocess.check_call(
+            [sys.executable, *["-m", "pip", "install", "-q", "--no-deps", "-t"], old, source]
+        )
+        sides = [stack.enter_context(worker(at, pure)) for pure in ("1", "") for at in (old, ROOT)]
+        print(f"| Work | {VERSION} | Pure Python | Compiled |\n|---|---|---|---|")
+        for i, (title, _) in enumerate(rows()):
+            if words and not any(word in title for word in words):
+                continue
+            turns = [[measure(process, i) for process in sides] for _ in range(TURNS)]
+            assert len({digest for turn in turns for _, digest in turn}) == 1, title
+            ratios = [median(turn[k][0] / turn[k + 1][0] for turn in turns) for k in (0, 2)]
+            before = min(turn[2][0] for turn in turns)
+            cells = [title, shown(before), *[f"{ratio:.2f}×" for ratio in ratios]]
+            print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

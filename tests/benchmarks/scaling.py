@@ -27,10 +27,10 @@ def starts_alike(long, short):
     return long[: len(short)] == short
 
 
-def peak_megabytes(n):
-    """Of a process that takes n tuples, on Linux."""
+def peak_megabytes(call):
+    """Of a process that makes this call on (∛4, ∛16), on Linux."""
     code = (
-        f"from mcf_streams import MCF; MCF('cbrt(4)', 'cbrt(16)').take({n});"
+        f"from mcf_streams import MCF; MCF('cbrt(4)', 'cbrt(16)').{call};"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     return int(subprocess.check_output([sys.executable, "-c", code])) / 1000
@@ -39,7 +39,7 @@ def peak_megabytes(n):
 def million():
     cells = at_most("our own 10⁵", partial(cubic, 10**6), partial(cubic, 10**5), 16, starts_alike)
     if sys.platform == "linux":
-        megabytes = peak_megabytes(10**6)
+        megabytes = peak_megabytes("take(10**6)")
         cells[3:] = [
             f"{cells[3]}, {megabytes:.0f} MB",
             f"{cells[4]}, < 250 MB",
@@ -57,15 +57,15 @@ def dimension(m):
     return at_most("our own m = 2", ours, base, m, lambda a, _: starts_alike(a, expected))
 
 
-def iteration():
+def iteration(n):
     def loop():
         found = []
         for quotient in MCF("cbrt(4)", "cbrt(16)"):
             found.append(quotient)
-            if len(found) == 10**5:
+            if len(found) == n:
                 return found
 
-    return at_most("`take`", loop, partial(cubic, 10**5), 2, starts_alike)
+    return at_most("`take`", loop, partial(cubic, n), 2, starts_alike)
 
 
 def rare_giants():
@@ -175,7 +175,8 @@ def rows():
     yield "10⁶ tuples of (∛4, ∛16)", million
     for m in 3, 5, 8:
         yield f"m = {m}, 10⁵ tuples", partial(dimension, m)
-    yield "`for` over 10⁵ tuples", iteration
+    for n in 100_000, 150_000, 220_000, 330_000, 470_000, 680_000, 1_000_000:
+        yield f"`for` over {n:,} tuples", partial(iteration, n)
     for title, build, expected in odd_inputs():
         yield f"200,000 tuples, {title}", partial(odd_input, build, expected)
     yield "`z = z + x` 10,000 times", partial(tree_size, lambda z, x: z + x, 10_000, 10_001)

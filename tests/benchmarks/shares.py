@@ -19,11 +19,11 @@ from ..oracles import C3, opaque
 from .peers import cube_roots, inputs, total
 from .scaling import cubic
 
-PRODUCTS, REST = "Products of matrices and vectors, in GMP", "The rest"
+PRODUCTS, REST = "Products of matrices and vectors", "The rest"
 PARTS = {
     PRODUCTS: [(matrices, "multiply"), (matrices, "apply_long")],
     "Leaves: the output's inner loop": [(CompiledRule, "leaf")],
-    "Evaluating in Arb": [(Enclosure, "_evaluate")],
+    "Evaluating the tree, but for its long products": [(Enclosure, "_evaluate")],
     "Reading and checking input tuples": [(Iterated, "fill")],
     "Short products of input tuples": [
         (compiled, "product"),

@@ -58,7 +58,7 @@ def at_most(name, ours, base, target, check):
         name,
         shown(a),
         shown(b),
-        f"{a / b:.1f}× the time",
+        f"{a / b:.3g}× the time",
         f"≤ {target}×",
         verdict(a / b <= target),
     ]
