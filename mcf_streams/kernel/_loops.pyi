@@ -20,3 +20,6 @@ def long_product(
     threads: int,
     /,
 ) -> None: ...
+def rows(
+    tuples: list[Quotient], before: str, between: str, after: str, columns: int, /
+) -> str | None: ...

@@ -5,6 +5,7 @@
 | `leaf` | `StepRule.python_leaf` |
 | `product` | `jacobi_perron_blocks.packed_product` |
 | `plain_tuples` | `tuple_check.checked_in_python` |
+| `rows` | `Format.row`, in `text/saved/writing.py` |
 | `long_products.product` | GMP's products, in `matrices.multiply` |
 
 They work on machine words, and leave to the twin whatever does not fit.
@@ -53,3 +54,8 @@ def product(tuples: Sequence[Quotient]) -> Matrix | None:
 
 def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
     return extension.loops.plain_tuples(items, length or 0, least)
+
+
+def rows(tuples: list[Quotient], marks: tuple[str, str, str], columns: int) -> str | None:
+    """As text, if every entry is below 2^53 in size."""
+    return extension.loops.rows(tuples, *marks, columns)

@@ -9,7 +9,7 @@ from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 
 _SLICE = 4_096  # tuples that an iterator copies at a time
-_GROWTH = 3  # of the precision in a loop, where that reads no stream; the tuples still come lazily
+_GROWTH = 2  # of the precision in a loop, where that reads no stream; the tuples still come lazily
 
 
 def iterated(expansion: TupleSource) -> Generator[Quotient, None, None]:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from mcf_streams import MCF
-from mcf_streams.cli.command import main
+from mcf_streams.cli import main
 
 from ..oracles import evaluate
 from .scaling import cubic, peak_megabytes

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from mcf_streams import MCF, __version__
-from mcf_streams.cli.command import main
+from mcf_streams.cli import main
 from mcf_streams.kernel.extension import HAS_TRANSFORMS, IN_USE
 
 from ..text.notation.test_text import outcome

@@ -23,6 +23,7 @@ from mcf_streams.kernel import compiled, extension, threads
 from mcf_streams.kernel.matrices import apply, apply_long, multiply
 from mcf_streams.kernel.rules import BLUR
 from mcf_streams.kernel.tuple_check import checked_in_python
+from mcf_streams.text.saved import writing
 
 from ..algorithms import plain
 
@@ -118,6 +119,21 @@ def test_checks_of_input():
         assert tuples == (twin if is_for_c else None)
         accepted += bool(tuples)
     assert accepted > 1500
+
+
+@needs_c
+@pytest.mark.parametrize("form", [writing.PLAIN, *writing.FORMATS.values()])
+def test_rows_of_text(form):
+    rng, entries = (
+        random.Random(1),
+        [*range(12), -1, 10**15, 2**53 - 1, 1 - 2**53] * 9 + [2**53, -(2**64)],
+    )
+    for _ in range(500):
+        dim = rng.choice([1, 2, 5, 256])
+        tuples = [tuple(rng.choices(entries, k=rng.randint(1, min(dim, 9)))) for _ in range(5)]
+        text = compiled.rows(tuples, form.marks, form.columns(dim))
+        is_for_c = max(abs(c) for a in tuples for c in a) < 2**53
+        assert text == ("".join(form.row(a, 1, dim) for a in tuples) if is_for_c else None)
 
 
 @pytest.mark.skipif(not extension.IN_USE, reason="only the compiled leaf shares tuples")

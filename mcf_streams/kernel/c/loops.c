@@ -223,10 +223,61 @@ static PyObject *plain_tuples(PyObject *Py_UNUSED(module), PyObject *arguments) 
     return tuples;
 }
 
+/* Text */
+
+#define CELL_BYTES 24 /* a sign, 16 digits, and 7 bytes of marks */
+
+static char *put_mark(char *at, const char *mark) {
+    while (*mark) *at++ = *mark++;
+    return at;
+}
+
+static char *put_number(char *at, int64_t number) {
+    char digits[CELL_BYTES], *first = digits + CELL_BYTES - 1;
+    *first = 0;
+    int64_t rest = number < 0 ? -number : number;
+    do *--first = (char)('0' + rest % 10);
+    while (rest /= 10);
+    if (number < 0) *--first = '-';
+    return put_mark(at, first);
+}
+
+static PyObject *text_of_rows(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *tuples;
+    const char *before, *between, *after;
+    Py_ssize_t columns, cells = 0;
+    if (!PyArg_ParseTuple(arguments, "O!sssn", &PyList_Type, &tuples, &before, &between, &after,
+                          &columns))
+        return NULL;
+    if (strlen(before) + strlen(between) + strlen(after) > 7 || columns > MAX_N) Py_RETURN_NONE;
+    for (Py_ssize_t k = 0; k < PyList_GET_SIZE(tuples); k++) {
+        if (!PyTuple_Check(PyList_GET_ITEM(tuples, k))) Py_RETURN_NONE;
+        cells += Py_MAX(PyTuple_GET_SIZE(PyList_GET_ITEM(tuples, k)), Py_MAX(columns, 1));
+    }
+    char *text = PyMem_Malloc((size_t)cells * CELL_BYTES), *at = text;
+    if (!text) return PyErr_NoMemory();
+    for (Py_ssize_t k = 0; at && k < PyList_GET_SIZE(tuples); k++) {
+        PyObject *tuple = PyList_GET_ITEM(tuples, k);
+        at = put_mark(at, before);
+        for (Py_ssize_t i = 0; at && i < Py_MAX(PyTuple_GET_SIZE(tuple), columns); i++) {
+            int64_t word;
+            if (i) at = put_mark(at, between);
+            if (i >= PyTuple_GET_SIZE(tuple)) continue;
+            int is_small = read_word(PyTuple_GET_ITEM(tuple, i), &word) && llabs(word) >> 53 == 0;
+            at = is_small ? put_number(at, word) : NULL;
+        }
+        if (at) at = put_mark(at, after);
+    }
+    PyObject *result = at ? PyUnicode_FromStringAndSize(text, at - text) : Py_NewRef(Py_None);
+    PyMem_Free(text);
+    return result;
+}
+
 static PyMethodDef methods[] = {
     {"leaf", leaf, METH_VARARGS, "The digits; and the inverse's columns, then the end, as bytes."},
     {"product", product, METH_VARARGS, "The rows of the tuples' matrix as bytes, or None."},
     {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
+    {"rows", text_of_rows, METH_VARARGS, "The tuples as text, or None."},
     {"has_transforms", has_transforms, METH_NOARGS, "Whether this processor can run ntt.h."},
     {"long_product", long_product, METH_VARARGS, "Sets some xmpz to a product of matrices."},
     {NULL, NULL, 0, NULL},

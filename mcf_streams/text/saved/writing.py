@@ -1,47 +1,39 @@
 """Writes our JSON and CSV. Both put the status last, so they can be written as the tuples come."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 from urllib.parse import quote
 
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import digits
+from ...kernel import compiled, extension
 from ...kernel.matrices import Quotient
 from ..labels import label_of
 from ..listing import Listing, Summary
 from ..tables.cells import EXACT_IN_A_DOUBLE
 
-_KEPT_TEXT = 1 << 18  # characters
-
 
 class Format(NamedTuple):
     head: Callable[[int], str]  # of the dimension
-    row: Callable[[Quotient, int, int], str]  # of a tuple, its index and the dimension
+    marks: tuple[str, str, str]  # before a row, between its cells, and after it
     foot: Callable[[Summary], str]
+    columns: Callable[[int], int] = lambda dim: 0  # a shorter row is filled with empty cells
+    number: Callable[[int], str] = digits
 
-    def text_of(self, runs: Iterable[Sequence[Quotient]], dim: int) -> Iterator[str]:
+    def row(self, a: Quotient, index: int, dim: int) -> str:
+        before, between, after = self.marks
+        cells = [*map(self.number, a), *[""] * (self.columns(dim) - len(a))]
+        return (before if index else before.lstrip(",")) + between.join(cells) + after
+
+    def text_of(self, runs: Iterable[list[Quotient]], dim: int) -> Iterator[str]:
         """Of each run. Only row 0 may differ from other rows of its tuple."""
-        texts, start = _Texts(lambda a: self.row(a, 1, dim)), 0
-        for run in filter(None, runs):
-            rows = list(map(texts.__getitem__, run))
-            rows[0], start = self.row(run[0], start, dim), start + len(run)
-            yield "".join(rows)
-
-
-class _Texts(dict[Quotient, str]):
-    """Most tuples are common ones, whose text is made once."""
-
-    def __init__(self, make: Callable[[Quotient], str]) -> None:
-        self._make, self._size = make, 0
-
-    def __missing__(self, a: Quotient) -> str:
-        if self._size > _KEPT_TEXT:
-            self.clear()
-            self._size = 0
-        text = self[a] = self._make(a)
-        self._size += len(text)
-        return text
+        for index, run in enumerate(filter(None, runs)):
+            text = extension.IN_USE and compiled.rows(run, self.marks, self.columns(dim))
+            if not text:
+                texts = {a: self.row(a, 1, dim) for a in set(run)}
+                text = "".join(map(texts.__getitem__, run))
+            yield text if index else text.lstrip(",")
 
 
 def _summary(summary: Summary) -> dict[str, int | str]:
@@ -49,17 +41,13 @@ def _summary(summary: Summary) -> dict[str, int | str]:
     return {"count": summary.length, "status": summary.status, **lengths}
 
 
-def _json_row(a: Quotient, index: int, dim: int) -> str:
+def _json_number(n: int) -> str:
     """Many JSON readers round a large number, so it goes in a string."""
-    entries = [str(n) if abs(n) < EXACT_IN_A_DOUBLE else f'"{digits(n)}"' for n in a]
-    separator = ",\n" if index else "\n"
-    return f"{separator}[{', '.join(entries)}]"
+    return str(n) if abs(n) < EXACT_IN_A_DOUBLE else f'"{digits(n)}"'
 
 
 # What the command line prints by default. It has no status, so `save` does not offer it.
-PLAIN = Format(
-    lambda dim: "", lambda a, index, dim: " ".join(map(digits, a)) + "\n", lambda summary: ""
-)
+PLAIN = Format(lambda dim: "", ("", " ", "\n"), lambda summary: "")
 
 
 def _heading(algorithm: Algorithm, dim: int) -> dict[str, int | str]:
@@ -79,7 +67,10 @@ def _json(algorithm: Algorithm) -> Format:
         fields = {"format": "mcf_streams", **_heading(algorithm, dim)}
         return json.dumps(fields)[:-1] + ', "quotients": ['
 
-    return Format(head, _json_row, lambda summary: f"\n], {json.dumps(_summary(summary))[1:]}\n")
+    def foot(summary: Summary) -> str:
+        return f"\n], {json.dumps(_summary(summary))[1:]}\n"
+
+    return Format(head, (",\n[", ", ", "]"), foot, number=_json_number)
 
 
 def _csv(algorithm: Algorithm) -> Format:
@@ -87,14 +78,8 @@ def _csv(algorithm: Algorithm) -> Format:
         names = [f"a{i + 1}" for i in range(reader_of(algorithm).digit_length(dim))]
         return _comment(_heading(algorithm, dim)) + ",".join(names) + "\n"
 
-    def row(a: Quotient, index: int, dim: int) -> str:
-        return (
-            ",".join(map(digits, a))
-            + "," * (reader_of(algorithm).digit_length(dim) - len(a))
-            + "\n"
-        )
-
-    return Format(head, row, lambda summary: _comment(_summary(summary)))
+    columns = reader_of(algorithm).digit_length
+    return Format(head, ("", ",", "\n"), lambda summary: _comment(_summary(summary)), columns)
 
 
 def formats_for(algorithm: Algorithm) -> dict[str, Format]:
