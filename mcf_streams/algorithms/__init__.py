@@ -11,6 +11,7 @@ from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
 from .others.bernstein import BERNSTEIN
 from .others.planar import CASSAIGNE, REVERSE, TRIANGLE
 from .others.podsypanin import PODSYPANIN
+from .others.signed import HIRZEBRUCH_JUNG, NEAREST
 from .others.subtractive import ARP, BRUN, POINCARE, SELMER
 from .others.tamura_yasutomi import TAMURA_YASUTOMI as TAMURA_YASUTOMI
 
@@ -25,6 +26,8 @@ _ALL = (
     REVERSE,
     CASSAIGNE,
     TRIANGLE,
+    NEAREST,
+    HIRZEBRUCH_JUNG,
     TAMURA_YASUTOMI,
 )
 BUILT_IN: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in _ALL}

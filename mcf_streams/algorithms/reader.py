@@ -59,9 +59,12 @@ class Reader:
         first = max(zeros, key=zeros.__getitem__)
         return digits.index(first) + 1 if zeros[first] else 0
 
-    def cycle_matrix(self, period: Sequence[Quotient], matrix: Matrix) -> Matrix:
-        """The matrix whose powers lead to the value of a period, from its `product`."""
-        return matrix
+    def cycle_matrices(
+        self, lead: list[Quotient], period: list[Quotient], m: int
+    ) -> tuple[Matrix, Matrix]:
+        """A and a non-negative B, such that the columns of A Bⁿ tend to the periodic value."""
+        unread = self.unread(m)
+        return unread.product(lead), unread.past(lead).product(period)
 
     def unread(self, m: int) -> UnreadStream:
         """An operand of dimension m, before its first digit."""

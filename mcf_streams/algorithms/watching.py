@@ -108,7 +108,7 @@ class Watched:
         if self._matrix and has_negative_entry:
             raise self._fault(
                 f"makes an entry negative at the digit {describe(digit)}. Such digits cannot be "
-                "read back: leave out matrix="
+                'read back: leave out matrix=, or see using("nearest")'
             )
 
     def _checked_forward(self, digit: Quotient, inverse: Matrix) -> Matrix:

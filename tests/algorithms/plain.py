@@ -79,6 +79,19 @@ def podsypanin(v):
     return (*floors, i + 1), rests
 
 
+def nearest(v):
+    x, y = v
+    a = (x + x + y) // (y + y)
+    return (int(a),), [y, x - a * y]
+
+
+def hirzebruch_jung(v):
+    x, y = v
+    a = (x + y - 1) // y
+    return (int(a),), [y, a * y - x]
+
+
+SIGNED = {"nearest": nearest, "hirzebruch-jung": hirzebruch_jung}  # for m = 1 only
 STEPS = {
     f.__name__: f for f in (brun, selmer, poincare, arp, reverse, cassaigne, triangle, podsypanin)
 }
@@ -103,7 +116,7 @@ def digits(name, vector, n, slack=0):
     if name == "bernstein":
         return [a[::-1] for a in take(orbit([*vector[-2::-1], vector[-1]], slack), n)]
     v, found = [Fuzzy(c, slack) for c in vector] if slack else list(vector), []
-    step = STEPS.get(name, name)
+    step = (STEPS | SIGNED).get(name, name)
     while len(found) < n and (name == "reverse" or not found or sum(map(bool, v)) > 1):
         digit, v = step(v)
         found.append(digit)

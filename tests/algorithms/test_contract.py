@@ -29,7 +29,7 @@ from ..engine.test_faults import interrupt_at
 from ..kernel.test_gears import drive, in_chunks
 from ..oracles import Counted, opaque
 from . import plain
-from .plain import NAMES, PLANAR
+from .plain import NAMES, PLANAR, SIGNED
 
 
 def own_matrix(digit, n):
@@ -42,7 +42,9 @@ CONVERGING = [name for name in ALL if name != "poincare"]
 every = pytest.mark.parametrize("name", ALL)
 converging = pytest.mark.parametrize("name", CONVERGING)
 every_dimension = pytest.mark.parametrize(
-    ("name", "m"), [(a, m) for a in ALL for m in ([2] if a in (*PLANAR, "own") else [1, 2, 3, 5])]
+    ("name", "m"),
+    [(a, m) for a in ALL for m in ([2] if a in (*PLANAR, "own") else [1, 2, 3, 5])]
+    + [(a, 1) for a in SIGNED],
 )
 
 C = [[3, 1, 1], [1, 1, 0], [4, 2, 3]]  # it keeps 1 ≥ x ≥ y > 0
@@ -298,3 +300,120 @@ def test_a_trace_shows_states_that_hold_the_value(name):
     assert run.quotients == mobius(C, x).take(12)
     inputs = [step.quotient for step in run.steps if step.move == "input" and step.quotient]
     assert inputs == x.take(len(inputs)) and "output" in repr(run)
+
+
+# The same contract for the algorithms of dimension 1, which take values of either sign.
+
+signed = pytest.mark.parametrize("name", SIGNED)
+D = [[3, -7], [2, 5]]
+
+
+def number(rng, bits):
+    return Fraction(rng.getrandbits(bits + 2) - 2 ** (bits + 1), 1 + rng.getrandbits(bits))
+
+
+def test_published_signed_fractions():
+    assert MCF("sqrt(3)").using("nearest").take(5) == [(2,), (-4,), (4,), (-4,), (4,)]
+    assert MCF("pi").using("nearest").take(4) == [(3,), (7,), (16,), (-294,)]
+    assert list(MCF("7/5").using("hirzebruch-jung")) == [(2,), (2,), (3,)]
+    assert MCF("pi").using("Hirzebruch–Jung").take(4) == [(4,), (2,), (2,), (2,)]
+
+
+@signed
+def test_signed_rationals_ties_and_giant_quotients(name):
+    rng = random.Random(name)
+    values = [Fraction(k, 2) for k in range(-5, 6)] + [
+        number(rng, rng.randint(1, 9)) for _ in range(99)
+    ]
+    values += [
+        a + 1 / (b + Fraction(c, 10**100 + 1)) for a in (0, -3) for b in (2, -7) for c in (3, -3)
+    ]
+    for value in values:
+        expected = plain.of_rationals(name, [value], 300)
+        x, disguised = MCF(value).using(name), (MCF(value) * "pi" / "pi").using(name)
+        assert x.take(300) == disguised.take(300) == expected
+        if len(expected) < 300:
+            assert read(name, expected, 1) == value == x.convergent(len(expected) - 1)[0]
+            assert (-read(name, iter(expected), 1)).take(300) == plain.of_rationals(
+                name, [-value], 300
+            )
+
+
+@pytest.mark.parametrize(("source", "target"), list(product([*SIGNED, "jacobi-perron"], repeat=2)))
+def test_signed_pairs_in_both_gears(source, target):
+    rng = random.Random(f"{source} {target}")
+    u, v = number(rng, 6000), number(rng, 6000)
+    a, b = (plain.of_rationals(source, [w], 30_000) for w in (u, v))
+    options = {"algorithm": target, "inputs": source}
+    for value, build, node in [
+        (
+            (3 * u - 7) / (2 * u + 5),
+            lambda x, y: D @ x,
+            drive(mobius_node(D, **options), opaque(a)),
+        ),
+        (
+            u * v,
+            lambda x, y: x * y,
+            drive(bilinear_node("*", dim=1, **options), opaque(a), opaque(b)),
+        ),
+    ]:
+        expected = plain.of_rationals(target, [value], 1000)
+        z = build(read(source, opaque(a), 1), read(source, opaque(b), 1)).using(target)
+        assert z.take(1000) == expected and list(islice(node, 30)) == expected[:30]
+        assert trace(z, 30, partial=True).quotients == expected[:30]
+
+
+@pytest.mark.parametrize(("source", "target"), list(product(SIGNED, ["brun", "podsypanin"])))
+def test_signed_digits_into_an_algorithm_that_compares_entries(source, target):
+    x = read(source, iter(MCF("-pi").using(source)), 1)
+    assert (x + 4).using(target).take(900) == MCF("4 - pi").using(target).take(900)
+
+
+@signed
+def test_a_truncated_signed_input_holds_every_continuation(name):
+    rng = random.Random(name)
+    for _ in range(60):
+        value = number(rng, 60)
+        digits = plain.of_rationals(name, [value], rng.randint(1, 12))
+        with pytest.raises(InputExhausted) as caught:
+            (2 * read(name, digits, 1, truncated=True)).using("jacobi-perron").take(99)
+        proved = caught.value.quotients
+        assert proved == plain.of_rationals("jacobi-perron", [2 * value], len(proved))
+    digits = MCF("e").using(name).take(200)
+    single, block = Counted(digits), Counted(digits)
+    assert (D @ read(name, block, 1)).take(9) == trace(D @ read(name, single, 1), 9).quotients
+    assert block.reads <= 2 * single.reads + 32
+
+
+@signed
+@pytest.mark.parametrize(
+    "text", ["sqrt(2)", "-phi", "sqrt(7)", "(5 - sqrt(13))/3", "sqrt(94)", "1 + sqrt(2)"]
+)
+def test_signed_periods_units_tails_and_files(name, text, tmp_path):
+    x = MCF(text).using(name)
+    back = MCF.periodic(x.preperiod(), x.period(), algorithm=name)
+    assert back == x and back.take(300) == x.take(300) and MCF(*back.value()) == x
+    (unit,) = MCF(x.unit()).minpoly()
+    assert unit.LC() == abs(unit.TC()) == 1 and abs(x.unit()) > 1
+    assert x.matrix(5) @ x.tail(5) == x and x.tail(5).take(20) == x[5:25]
+    assert list(islice(x.convergents(), 40)) == [x.convergent(n) for n in range(40)]
+    assert pickle.loads(pickle.dumps(back * 2)).take(9) == (x * 2).take(9)
+    assert MCF.parse(repr(MCF("-e").using(name))).take(10) == MCF("-e").using(name).take(10)
+    for path in tmp_path / "x.csv", tmp_path / "x.json":
+        x.save(path, 700)
+        assert MCF.load(path) == x and MCF.load(path).algorithm.name == name
+
+
+def test_signed_digits_that_no_number_has():
+    assert MCF.periodic([5], [2], algorithm="hirzebruch-jung") == 4
+    for name, digits in [
+        ("nearest", [0, 3, 1]),
+        ("nearest", [0, 2, -3]),
+        ("nearest", [2, -2, 5]),
+        ("hirzebruch-jung", [0, 2, 1]),
+        ("hirzebruch-jung", [0, 2, -2]),
+    ]:
+        with pytest.raises(ValueError, match=f"tuple 2 .* no digit of {name}"):
+            read(name, digits, 1).take(3)
+    with pytest.raises(ValueError, match="dimension 1 only"):
+        MCF("e, pi").using("nearest")

@@ -4,8 +4,6 @@ A digit is the floors, and then the position of that remainder. An entry that is
 place, has the floor 0, and is never chosen again.
 """
 
-from collections.abc import Sequence
-
 from gmpy2 import mpz
 
 from ...kernel.matrices import Matrix, Quotient, transposed
@@ -88,11 +86,13 @@ class _Reader(FloorsAndPosition):
                 column[-1] = mpz(1)
         return transposed(columns)
 
-    def cycle_matrix(self, period: Sequence[Quotient], matrix: Matrix) -> Matrix:
+    def cycle_matrices(
+        self, lead: list[Quotient], period: list[Quotient], m: int
+    ) -> tuple[Matrix, Matrix]:
         """A position that the period never chooses is zero."""
-        n = len(matrix)
+        (first, matrix), n = super().cycle_matrices(lead, period, m), m + 1
         moving, newest = {n - 1, *[digit[-1] - 1 for digit in period]}, period[-1][-1] - 1
-        return [[row[j if j in moving else newest] for j in range(n)] for row in matrix]
+        return first, [[row[j if j in moving else newest] for j in range(n)] for row in matrix]
 
 
 PODSYPANIN = BuiltIn("podsypanin", podsypanin, podsypanin_matrix, _Rule, _Reader)

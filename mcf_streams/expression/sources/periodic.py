@@ -58,10 +58,8 @@ class Periodic(ClosedForm, Stream):
         if self._found is None:
             # One tuple into the period, any interruption at its start is behind us.
             lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
-            matrix = reader_of(self.algorithm).cycle_matrix(
-                period, self.unread().past(lead).product(period)
-            )
-            generator, coordinates = eigenvectors.limit(self.unread().product(lead), matrix)
+            matrices = reader_of(self.algorithm).cycle_matrices(lead, period, self.dim)
+            generator, coordinates = eigenvectors.limit(*matrices)
             terms = [eigenvectors.at(p, generator) for p in coordinates]
             self._found = generator, coordinates, terms
         return self._found

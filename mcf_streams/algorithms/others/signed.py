@@ -1,0 +1,141 @@
+"""The nearest-integer and Hirzebruch–Jung fractions, for m = 1. Their matrices have signs.
+
+After a digit, the reciprocal of the complete quotient lies in a span: from -1/2 to 1/2 for the
+first, and from 0 to 1 for the second. That span is the cone of the unread part.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, reduce
+
+from ...errors import describe
+from ...kernel.matrices import END, Matrix, Quotient, Vector, chained, inverted, multiply
+from ...kernel.tuple_check import plain_tuples
+from ..built_in import BuiltIn
+from ..entries import AtCorners, E
+from ..reader import Reader
+from ..rule import StepRule
+
+_LEAST_WORD = -(1 << 61)
+
+
+def nearest(v: list[E]) -> tuple[Quotient, list[E]]:
+    x, y = v
+    a = (2 * x + y) // (2 * y)
+    return (a,), [y, x - a * y]
+
+
+def nearest_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return [[digit[0], 1], [1, 0]]
+
+
+def hirzebruch_jung(v: list[E]) -> tuple[Quotient, list[E]]:
+    x, y = v
+    a, rest = divmod(-x, y)
+    return (-a,), [y, rest]
+
+
+def hirzebruch_jung_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    return [[digit[0], -1], [1, 0]]
+
+
+class _Rule(StepRule):
+    only_dimension = 1
+    divides_by_last = True
+
+    def is_in_domain(self, v: list[AtCorners]) -> bool:
+        return True
+
+
+class _Reader(Reader):
+    digits = "each is one integer, and after the first at least 2"
+
+    def span(self, a: int, is_first: bool) -> tuple[int, int]:
+        """After the digit a, in halves."""
+        return 0, 2
+
+    def dimension_of(self, first: Quotient) -> int:
+        return 1
+
+    def digit_length(self, m: int) -> int:
+        return 1
+
+    def unread(self, m: int) -> _UnreadSigned:
+        return _shared(self, None, 2)
+
+    def cycle_matrices(
+        self, lead: list[Quotient], period: list[Quotient], m: int
+    ) -> tuple[Matrix, Matrix]:
+        """A period maps its cone into itself, so in the basis of the edges it is non-negative."""
+        unread = self.unread(m).past(lead + period)
+        assert unread.edges
+        once = multiply(unread.product(period), unread.edges)
+        return multiply(unread.product(lead + period), unread.edges), multiply(
+            inverted(unread.edges), once
+        )
+
+
+class _NearestReader(_Reader):
+    digits = (
+        "after the first, each is one integer of size 2 or more, and ±2 is followed by its sign"
+    )
+
+    def span(self, a: int, is_first: bool) -> tuple[int, int]:
+        return (-1, 1) if is_first else (0 if a == 2 else -1, 0 if a == -2 else 1)
+
+
+class _UnreadSigned:
+    """Before the first digit it has no span."""
+
+    def __init__(self, reader: _Reader, span: tuple[int, int] | None, width: int) -> None:
+        self._reader, self._span, self.width = reader, span, width
+        self.edges = [[2, 2], list(span)] if span else None
+
+    def _matrix(self, a: Quotient) -> Matrix:
+        """With the sign that keeps the unread vector in its cone, and not opposite it."""
+        if a == END:
+            return [[1], [0]]
+        matrix = self._reader.steps.forward(a, 2)
+        return matrix if a[0] >= 0 else [[-c for c in row] for row in matrix]
+
+    def read(self, rows: Matrix, a: Quotient) -> Matrix:
+        return multiply(rows, self._matrix(a))
+
+    def product(self, block: Sequence[Quotient]) -> Matrix:
+        if block and block[-1] == END:
+            return self.read(self.product(block[:-1]), END)
+        return chained(block, {a: self._matrix(a) for a in set(block)}, 2)
+
+    def after(self, a: Quotient) -> _UnreadSigned:
+        if a == END:
+            return _shared(self._reader, None, 1)
+        return _shared(self._reader, self._reader.span(a[0], self._span is None), 2)
+
+    def past(self, block: Sequence[Quotient]) -> _UnreadSigned:
+        return reduce(_UnreadSigned.after, block[-2:], self)
+
+    def fault(self, a: Quotient) -> str | None:
+        if len(a) == 1 and (self._span is None or (abs(a[0]) >= 2 and self._span[a[0] > 0])):
+            return None
+        reader = self._reader
+        return f"is {describe(a)}, which is no digit of {reader.name} here: {reader.digits}"
+
+    def accepted(self, items: list[object]) -> list[Quotient] | None:
+        tuples, unread = plain_tuples(items, 1, _LEAST_WORD), self
+        for a in tuples or ():
+            if unread.fault(a):
+                return None
+            unread = unread.after(a)
+        return tuples
+
+    def convergent(self, matrix: Matrix) -> Vector:
+        return [row[0] for row in matrix]
+
+
+_shared = cache(_UnreadSigned)
+
+NEAREST = BuiltIn("nearest", nearest, nearest_matrix, _Rule, _NearestReader)
+HIRZEBRUCH_JUNG = BuiltIn(
+    "hirzebruch-jung", hirzebruch_jung, hirzebruch_jung_matrix, _Rule, _Reader
+)
