@@ -12,6 +12,7 @@ from .lyapunov import lyapunov_exponents, lyapunov_table, predicted_slope
 from .samples import typical
 from .surveys import conversion_table, period_search, slope_table
 from .sweeps import Table, sweep
+from .words import s_adic_word
 
 __all__ = [
     "C1",
@@ -27,6 +28,7 @@ __all__ = [
     "period_search",
     "predicted_slope",
     "random_streams",
+    "s_adic_word",
     "slope_table",
     "sweep",
     "typical",

@@ -8,6 +8,7 @@ except ModuleNotFoundError:
     raise missing_extra("matplotlib", "plot") from None
 
 from .costs import inputs, state_size
+from .fractals import rauzy_fractal
 from .simplex import cylinders, orbit_density
 from .values import convergent_error, quotient_sizes, triangles
 
@@ -17,6 +18,7 @@ __all__ = [
     "inputs",
     "orbit_density",
     "quotient_sizes",
+    "rauzy_fractal",
     "state_size",
     "triangles",
 ]

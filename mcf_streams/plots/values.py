@@ -88,6 +88,11 @@ def _best_interval(x: MCF, digits: int) -> tuple[tuple[Fraction, Fraction], ...]
     return x.interval(0)
 
 
+def approximately(x: MCF) -> list[float]:
+    """As well as a truncated input allows."""
+    return [float((low + high) / 2) for low, high in _best_interval(x, sys.float_info.dig)]
+
+
 def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """For m = 2, the first n of the nested triangles that the columns of `x.matrix(k)` span.
 
@@ -106,8 +111,7 @@ def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
         colour = colormaps["viridis"](0.9 * k / max(len(found) - 1, 1))
         label = f"after {counted(count, 'tuple')}"
         ax.fill(*zip(*corners), label=label, facecolor=(*colour[:3], 0.25), edgecolor=colour)
-    value = [[float((low + high) / 2)] for low, high in _best_interval(x, sys.float_info.dig)]
-    ax.plot(*value, "r+", ms=10, label="the value")
+    ax.plot(*approximately(x), "r+", ms=10, label="the value")
     ax.legend(fontsize="small")
     return ax
 

@@ -1,0 +1,43 @@
+"""Rauzy fractals. They only draw, so floats place the points."""
+
+from itertools import islice
+
+import numpy
+from matplotlib.axes import Axes
+
+from ..errors import BadValue
+from ..experiments.words import s_adic_word
+from ..mcf import MCF, checked_mcf
+from .axes import new_axes
+from .values import approximately
+
+_MOST_POINTS = 100_000  # a word grows exponentially, and more would not show
+_INK = 30_000  # square points, shared among them
+_LARGEST_DOT = 20
+
+
+def rauzy_fractal(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
+    """For m = 2: the broken line of `s_adic_word(x, n)`, projected along the vector (x, 1).
+
+    Each point has the colour of the letter that follows it. At most the first 100,000 are drawn.
+    It draws on `ax`, or on new axes, and returns them.
+
+    >>> tribonacci = MCF.periodic([], [1, 2, 3], algorithm="arp", dim=2)
+    >>> ax = rauzy_fractal(tribonacci, 15)
+    """
+    if (x := checked_mcf(x)).dim != 2:
+        raise BadValue(f"a Rauzy fractal needs dimension 2, not {x.dim}")
+    letters = numpy.fromiter(islice(s_adic_word(x, n), _MOST_POINTS), int)
+    steps = numpy.eye(3)[letters - 1]
+    line, vector = steps.cumsum(0) - steps, numpy.array([*approximately(x), 1])
+    flat = line - numpy.outer(
+        line.sum(1), vector / vector.sum()
+    )  # in the plane where they sum to 0
+    points = flat @ (numpy.array([[-1, 1, 0], [-1, -1, 2]]).T / numpy.sqrt([2, 6]))
+    ax, size = ax or new_axes(), min(_INK / len(letters), _LARGEST_DOT)
+    for letter in 1, 2, 3:
+        across, up = points[letters == letter].T
+        ax.scatter(across, up, s=size, linewidths=0, label=str(letter))
+    ax.set_aspect("equal")
+    ax.legend(title="letter", markerscale=(_LARGEST_DOT / size) ** 0.5)
+    return ax
