@@ -40,7 +40,9 @@ from .expression.conversions import using, using_shared
 from .expression.formulas import as_expression, expression_of
 from .expression.operands import operand, ratios, real_roots
 from .expression.sources.approximate import Approximate
-from .expression.sources.generalized import Pairs
+from .expression.sources.balls import Balls
+from .expression.sources.generalized import Pairs, Worpitzky
+from .expression.sources.intervals import Intervals
 from .expression.sources.iterables import quotients
 from .expression.sources.periodic import Periodic
 from .expression.sources.random_streams import Random
@@ -53,6 +55,7 @@ from .queries import (
     integer_parts,
     nearest,
     periods,
+    simple_fractions,
 )
 from .queries.best_approximations import best_approximations
 from .reals.constants.balls import GUARD_BITS
@@ -137,19 +140,62 @@ class MCF:
         return wrap(Periodic(preperiod, period, readable(algorithm), dim))
 
     @staticmethod
-    def generalized(b0: object, pairs: Iterable[object], truncated: bool = False) -> MCF:
+    def generalized(
+        b0: object,
+        pairs: Iterable[object],
+        truncated: bool = False,
+        *,
+        worpitzky: int | None = None,
+    ) -> MCF:
         """b0 + a1/(b1 + a2/(b2 + …)), from pairs (a, b) of positive integers or rationals.
 
-        The end of the pairs is the end of the fraction, unless `truncated`.
+        The end of the pairs is the end of the fraction, unless `truncated`. With `worpitzky=k` they
+        may have either sign: you promise that |aj| ≤ |b(j-1) bj| / 4 for all j ≥ k, where k ≥ 2.
 
         >>> from itertools import count
         >>> MCF.generalized(1, ((k * k, 2 * k + 1) for k in count(1)))  # 4/π
         [1; 3, 1, 1, 1, 15, 2, 72, 1, 9, ...]
+        >>> MCF.generalized(0, ((-1, 2 * k - 1) for k in count(1)), worpitzky=3)  # -tan 1
+        [-2; 2, 3, 1, 5, 1, 7, 1, 9, 1, ...]
         """
         start = any_expression(b0)
         if start.dim != 1:
             raise BadValue(f"b0 must be one number, not {start.dim}")
-        return wrap(arithmetic("+", start.rationals or start, Pairs(pairs, bool(truncated))))
+        rest: Expr
+        if worpitzky is None:
+            rest = Pairs(pairs, bool(truncated))
+        else:
+            rest = Worpitzky(pairs, bool(truncated), whole("worpitzky", worpitzky, 2))
+        return wrap(arithmetic("+", start.rationals or start, rest))
+
+    @staticmethod
+    def from_balls(function: Callable[[], object]) -> MCF:
+        """The value that a function bounds. It returns an `arb` of python-flint, or several.
+
+        We call it again and again, at ever higher working precision. It must compute afresh from
+        exact numbers, and its balls must hold the value.
+
+        >>> from flint import arb
+        >>> MCF.from_balls(lambda: 1 / arb(2).sqrt().agm())
+        [0; 1, 5, 21, 3, 4, 14, 1, 1, 1, ...]
+        """
+        return wrap(Balls(function))
+
+    @staticmethod
+    def from_intervals(iterable: Iterable[object]) -> MCF:
+        """For m = 1: the value that lies in every (low, high) of an iterable of exact rationals.
+
+        If they end, it is a truncated input.
+
+        >>> def sums():  # of 1/n!, with a bound on the rest
+        ...     total, term, n = 0, Fraction(1), 0
+        ...     while True:
+        ...         total, term, n = total + term, term / (n + 1), n + 1
+        ...         yield total, total + 2 * term
+        >>> MCF.from_intervals(sums())
+        [2; 1, 2, 1, 1, 4, 1, 1, 6, 1, ...]
+        """
+        return wrap(Intervals(iterable))
 
     @staticmethod
     def from_vector(*entries: object) -> MCF:
@@ -247,7 +293,7 @@ class MCF:
     def using(self, algorithm: str | Algorithm) -> MCF:
         """The same value, whose tuples are the digits of that algorithm: an `Algorithm`, or one of
         jacobi-perron, bernstein, podsypanin, brun, selmer, poincare, arp, reverse, cassaigne,
-        triangle and tamura-yasutomi.
+        triangle, nearest, hirzebruch-jung and tamura-yasutomi.
 
         >>> MCF("e, pi").using("brun").take(3)
         [(3, 1, 2), (2, 3, 1), (2, 3, 1)]
@@ -417,6 +463,25 @@ class MCF:
         """
         x = self._scalar("limit_denominator")
         return nearest.fraction(x, whole("max_denominator", max_denominator, 1))
+
+    def closest_fractions(self) -> Generator[Fraction, None, None]:
+        """For m = 1: every p/q that is closer than any fraction with a smaller denominator.
+
+        >>> from itertools import islice
+        >>> [str(c) for c in islice(MCF("pi").closest_fractions(), 6)]
+        ['3', '13/4', '16/5', '19/6', '22/7', '179/57']
+        """
+        return simple_fractions.closest_fractions(self._scalar("closest_fractions"))
+
+    def rationalize(self, tolerance: object) -> Fraction:
+        """For m = 1: the fraction of least denominator within an exact tolerance, ends included.
+
+        Of several integers it is the nearest, and in a tie the lower.
+
+        >>> MCF("pi").rationalize("1/1000")
+        Fraction(201, 64)
+        """
+        return simple_fractions.rationalize(self._scalar("rationalize"), any_expression(tolerance))
 
     def best_approximations(self) -> Generator[tuple[int, ...], None, None]:
         """Every (p1, …, pm, q) at which max |q·xi − pi| is less than for any smaller q.

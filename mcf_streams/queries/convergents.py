@@ -20,7 +20,7 @@ class _LowestTerms(NamedTuple):
     denominator: int
 
 
-def _fraction(p: mpz, q: mpz) -> Fraction:
+def lowest_terms(p: mpz, q: mpz) -> Fraction:
     common = gcd(p, q) if q > 0 else -gcd(p, q)
     return Fraction(_LowestTerms(int(p // common), int(q // common)))  # type: ignore[call-overload,no-any-return]
 
@@ -28,7 +28,7 @@ def _fraction(p: mpz, q: mpz) -> Fraction:
 def _ratios(point: Vector, index: int) -> tuple[Fraction, ...]:
     if not point[-1]:
         raise Pole(f"convergent {index} has the denominator 0")
-    return tuple([_fraction(c, point[-1]) for c in point[:-1]])
+    return tuple([lowest_terms(c, point[-1]) for c in point[:-1]])
 
 
 def last_convergent(

@@ -21,13 +21,7 @@ from statistics import median
 RELEASE, VERSION = "3bc1043", "0.2.0"
 ROOT = Path(__file__).parents[2]
 TURNS = int(os.environ.get("MCF_BENCHMARK_TURNS", 7))
-NOT_COMPARED = (
-    "128 equal",
-    "10⁷",
-    "from balls",
-    "nearest",
-    "hirzebruch",
-)  # it cannot, or is too slow
+NOT_COMPARED = "128 equal", "10⁷"  # the release is too slow
 
 # The package comes from the first folder on the path, and the benchmarks from this checkout.
 WORKER = """

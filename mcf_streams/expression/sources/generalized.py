@@ -1,14 +1,19 @@
-"""Generalized continued fractions: t = a1/(b1 + a2/(b2 + …)), with positive terms.
+"""Generalized continued fractions: t = a1/(b1 + a2/(b2 + …)).
 
-Each pair is a Möbius map t = a/(b + t') of what follows it, and t' is not negative. So a node reads
-the pairs as it reads quotients.
+Each pair is a Möbius map t = a/(b + t') of what follows it, and with positive terms t' is not
+negative. So a node reads the pairs as it reads quotients.
+
+Terms of either sign need Worpitzky's theorem: if |aj| ≤ |b(j-1) bj| / 4 for all j > i, then what
+follows pair i is at most |bi| / 2 in size.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import pairwise
 
+from flint import arb
 from gmpy2 import mpq
 
 from ...algorithms import JACOBI_PERRON
@@ -16,7 +21,10 @@ from ...errors import BadType, BadValue, MCFError, describe
 from ...kernel.matrices import END, Matrix, Quotient, identity, multiply
 from ...kernel.rules import Unread
 from ...kernel.tuple_check import plain_tuples
+from ...reals.constants.terms import Term
+from ...reals.exact.field import Element, Field
 from ...reals.foreign.convert import rational
+from ..base import Evaluation, Expr, Supply
 from .checking import Checked, is_ordered
 from .iterables import Iterated
 from .opaque import Opaque
@@ -27,7 +35,7 @@ _ONE_BY_ONE = 32  # pairs; a longer run is multiplied by halves
 class _UnreadPairs:
     """A pair is kept as (a, b), or as (a, b, c) for the rationals a/c and b/c."""
 
-    edges = None
+    edges: Matrix | None = None
 
     def __init__(self, width: int) -> None:
         self.width = width
@@ -69,16 +77,27 @@ class Pairs(Iterated[Unread]):
         good = plain_tuples(items, 2, 1) or []
         for index, item in enumerate(items[len(good) :], at):
             try:
-                good.append(_pair(item, index))
+                good.append(self._checked(item, index))
             except MCFError as error:
                 return (good, unread, error)
         return (good, unread, None)
 
     def __reduce__(self) -> tuple[object, ...]:
+        return Pairs, self.as_given()
+
+    def as_given(self) -> tuple[Sequence[object], bool]:
         items, truncated = self._as_given()
         if self.listed is None:
             items = [(mpq(a, *scale), mpq(b, *scale)) for a, b, *scale in self.tuples]
-        return Pairs, (items, truncated)
+        return items, truncated
+
+    def _checked(self, item: object, index: int) -> Quotient:
+        if min(pair := _pair(item, index)) <= 0:
+            raise BadValue(
+                f"pair {index} is {describe(item)}: a{index + 1} and b{index + 1} must be "
+                "positive. For either sign, call MCF.generalized(b0, pairs, worpitzky=k)"
+            )
+        return pair
 
 
 def _pair(item: object, index: int) -> Quotient:
@@ -86,10 +105,86 @@ def _pair(item: object, index: int) -> Quotient:
     if len(terms) != 2 or any(term is None for term in terms):
         raise BadType(f"pair {index} must be two integers or rationals, not {describe(item)}")
     a, b = map(mpq, terms)
-    if a <= 0 or b <= 0:
-        raise BadValue(
-            f"pair {index} is {describe(item)}: a{index + 1} and b{index + 1} must be positive"
-        )
     scale = a.denominator * b.denominator
     pair = int(a * scale), int(b * scale)
     return pair if scale == 1 else (*pair, int(scale))
+
+
+class _UnreadSignedPairs(_UnreadPairs):
+    """`wait` more pairs must be read before the promise bounds it."""
+
+    def __init__(self, wait: int, last: Quotient) -> None:
+        super().__init__(2)
+        self.wait = wait
+        _, b, scale = (*last, 1)[:3]
+        both_infinities = [[1, -1], [0, 0]]
+        self.edges = both_infinities if wait else [[b, -b], [2 * scale, 2 * scale]]
+
+    def after(self, a: Quotient) -> _UnreadPairs:
+        return self.past([a])
+
+    def past(self, block: Sequence[Quotient]) -> _UnreadPairs:
+        if not block or block[-1] == END:
+            return _UnreadPairs(1) if block else self
+        return _UnreadSignedPairs(max(self.wait - len(block), 0), block[-1])
+
+
+class _SignedPairs(Pairs):
+    broken = ""  # the message, if a pair has broken the promise
+
+    def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
+        self._start = start
+        super().__init__(pairs, truncated)
+
+    def unread(self) -> Unread:
+        return _UnreadSignedPairs(self._start - 1, (0, 0))
+
+    def count_to_last_zero(self, tuples: list[Quotient]) -> int:
+        """A numerator 0 ends the fraction."""
+        return next((count for count, pair in enumerate(tuples, 1) if not pair[0]), 0)
+
+    def _following(self, items: list[object], at: int, unread: Unread) -> Checked[Unread]:
+        good, unread, fault = super()._following(items, at, unread)
+        first = self.tuples[at - 1] if at else (0, 0)
+        for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
+            earlier, scale = (*before, 1)[1:3]
+            if j >= self._start and 4 * abs(a) * scale > abs(earlier * b):
+                self.broken = (
+                    f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
+                    f"worpitzky={self._start}: |a{j}| is more than |b{j - 1} b{j}| / 4"
+                )
+                return good[: j - 1 - at], unread, BadValue(self.broken)
+        return good, unread, fault
+
+    def _checked(self, item: object, index: int) -> Quotient:
+        return _pair(item, index)
+
+
+class Worpitzky(Expr):
+    """Pairs that keep the promise from number `start` on. The first pairs bound nothing, so no node
+    can read them as a stream: they only give balls."""
+
+    is_known = False
+
+    def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
+        super().__init__(1)
+        self._pairs, self._start = _SignedPairs(pairs, truncated, start), start
+        self.label = self._pairs.label
+
+    def supply(self, head_start: int) -> Supply:
+        self._pairs.fill_if_listed()
+        return self._pairs.supply(0)
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        if self._pairs.broken:  # then the pairs before it prove nothing either
+            raise BadValue(self._pairs.broken)
+        return evaluation.supplies[self].balls()
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        return self._pairs.exact(field, operands)
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        return self._pairs.closed_form(operands)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Worpitzky, (*self._pairs.as_given(), self._start)

@@ -81,14 +81,22 @@ def _summed(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symbol, Term
             end = sympy.Dummy("n", integer=True, positive=True)
             ends[end], last = from_sympy(last), end
         limits.append((index, first, last))
-    refusal = f"sympy finds no closed form for {describe(node)}: {table.UNSUPPORTED_ADVICE}"
+    refusal = (
+        f"sympy finds no closed form for {describe(node)}: give partial results with "
+        "a bound on the rest to MCF.from_intervals, or its digits to MCF.approximate"
+    )
     try:
         closed = node.func(node.function, *limits).doit()
     except Exception as error:  # sympy's failures have no common type
         raise BadValue(refusal) from error
     if closed.has(sympy.Sum, sympy.Product):
         raise BadValue(refusal)
-    return from_sympy(closed, {**symbols, **ends})
+    try:
+        return from_sympy(closed, {**symbols, **ends})
+    except BadValue as error:
+        if table.UNSUPPORTED_ADVICE in str(error):
+            error.args = (f"{error}. For a series, there is also MCF.from_intervals",)
+        raise
 
 
 def _polynomial_root(node: sympy.CRootOf) -> Term:

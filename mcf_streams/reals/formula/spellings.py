@@ -45,6 +45,11 @@ def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
     by_lower_case = {name.lower(): name for name in known}
     nearest = get_close_matches(token.lower(), by_lower_case, 1, _LEAST_LIKENESS)
     guess = f" (did you mean {by_lower_case[nearest[0]]}?)" if nearest else ""
+    if is_called and token.lower() in ("sum", "product", "prod"):
+        return BadValue(
+            f"unsupported function {describe(token)}: give partial results with a bound on the "
+            "rest to MCF.from_intervals"
+        )
     if is_called:
         return BadValue(
             f"unsupported function {describe(token)}{guess}: {table.UNSUPPORTED_ADVICE}"

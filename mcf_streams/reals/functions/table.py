@@ -15,7 +15,9 @@ from ..constants.terms import INVERSE_FUNCTIONS, Term
 from . import operations, special
 from .operations import HALF, ONE, number
 
-UNSUPPORTED_ADVICE = "compute its digits elsewhere, and pass them to MCF.approximate"
+UNSUPPORTED_ADVICE = (
+    "if Arb has it, call MCF.from_balls(lambda: …), or else pass its digits to MCF.approximate"
+)
 
 
 class Function(NamedTuple):

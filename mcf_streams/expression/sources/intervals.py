@@ -1,0 +1,113 @@
+"""A source that is a user's iterable of intervals, each of which holds the value."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from flint import arb
+from gmpy2 import mpq
+
+from ...errors import BadType, InputExhausted, counted, describe
+from ...reals.constants.balls import EXACT, rational_ball
+from ...reals.foreign.convert import rational
+from ...support.limits import reading_effort
+from ...support.locks import Lock
+from .checking import is_ordered
+from .narrowing import Narrowing
+
+# The ends of a slow series grow long. So many of their bits count as one of a stream's matrix.
+_LENGTH_PER_BIT = 64
+_NONE = object()
+
+
+class _Best(NamedTuple):
+    """Where all the intervals so far meet. One that Ctrl-C has lost does no harm."""
+
+    low: mpq
+    high: mpq
+    bits: int  # the accuracy that this gives
+    read: int
+    length: int  # in bits, of all their ends
+
+
+class Intervals(Narrowing):
+    label = "intervals"
+
+    def __init__(self, iterable: Iterable[object]) -> None:
+        if isinstance(iterable, str) or not is_ordered(iterable):
+            raise BadType(f"expected an iterable of pairs (low, high), not {describe(iterable)}")
+        super().__init__(1)
+        self._listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
+        self._items = iter(iterable if self._listed is None else self._listed)
+        self._best = _Best(mpq(0), mpq(0), -EXACT, 0, 0)
+        self._fault: Exception | None = None
+        self._has_ended = False
+        self._lock = Lock()
+
+    def narrow(self, bits: int) -> int:
+        """One at a time, since each may be twice as long as the last; at most half as many again.
+        A list is read whole, so that any contradiction in it shows."""
+        with self._lock():
+            stop = self._best.read + self._best.read // 2 + 4
+            while not (self._has_ended or self._fault) and (
+                self._listed or (self._best.bits < bits and self._best.read < stop)
+            ):
+                try:
+                    item = next(self._items, _NONE)
+                except Exception as error:
+                    self._fault = error
+                    break
+                if item is _NONE:
+                    self._has_ended = True
+                else:
+                    self._take(item)
+        return self._best.bits
+
+    def _take(self, item: object) -> None:
+        best = self._best
+        ends = list(map(rational, item)) if is_ordered(item) else []
+        if len(ends) != 2 or any(end is None for end in ends):
+            self._fault = BadType(
+                f"interval {best.read} must be two integers or rationals, not {describe(item)}"
+            )
+            return
+        low, high = map(mpq, ends)
+        length = sum(n.bit_length() for end in (low, high) for n in end.as_integer_ratio())
+        if low > high:
+            raise self.broken(
+                f"interval {best.read} is {describe(item)}: its ends are the wrong way round"
+            )
+        if best.read:
+            low, high = max(low, best.low), min(high, best.high)
+        if (width := high - low) < 0:
+            raise self.broken(
+                f"interval {best.read} is {describe(item)}, which contradicts those before it: "
+                "they have no point in common"
+            )
+        bits = width.denominator.bit_length() - width.numerator.bit_length() if width else EXACT
+        self._best = _Best(low, high, bits, best.read + 1, best.length + length)
+
+    def balls(self) -> list[arb]:
+        low, high, _, read, _ = self._best
+        return [rational_ball(low).union(rational_ball(high)) if read else arb.nan()]
+
+    def error(self, bits: int) -> Exception | None:
+        if self._best.bits >= bits:
+            return None
+        if self._has_ended:
+            count = counted(self._best.read, "interval")
+            return InputExhausted(f"the input ran out after {count}: supply narrower ones")
+        return self._fault
+
+    def effort(self) -> int:
+        return reading_effort(self._best.read, self._best.length // _LENGTH_PER_BIT)
+
+    def point(self) -> list[mpq] | None:
+        return [self._best.low] if self._best.bits == EXACT else None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        if self._listed is None and not self._has_ended:
+            raise BadType(
+                "an MCF over a live generator cannot be pickled or copied. Use its bounds so far: "
+                "MCF.from_intervals(x.interval(digits))"
+            )
+        return Intervals, (self._listed or [self._best[:2]] * bool(self._best.read),)

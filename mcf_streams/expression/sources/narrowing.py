@@ -1,0 +1,52 @@
+"""What the sources share whose bounds come from the user: they narrow, and may contradict."""
+
+from abc import abstractmethod
+
+from flint import arb
+from gmpy2 import mpq
+
+from ...errors import BadValue
+from ...reals.constants.terms import Term
+from ...reals.exact.field import Element, Field
+from ...reals.functions import operations
+from ..base import Evaluation, Expr, Supply
+
+
+class Narrowing(Expr, Supply):
+    """It keeps its best bounds, and so is its own supply."""
+
+    is_known = False
+    _contradiction = ""
+
+    @abstractmethod
+    def narrow(self, bits: int) -> int:
+        """As `advance`."""
+
+    @abstractmethod
+    def point(self) -> list[mpq] | None:
+        """The value, if the bounds have closed on it."""
+
+    def broken(self, message: str) -> BadValue:
+        """After a contradiction no bound can be trusted, so it is raised from then on."""
+        self._contradiction = message
+        return BadValue(message)
+
+    def supply(self, head_start: int) -> Supply:
+        return self
+
+    def advance(self, bits: int) -> int:
+        if self._contradiction:
+            raise BadValue(self._contradiction)
+        return self.narrow(bits)
+
+    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        return self.balls()
+
+    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        if point := self.point():
+            return [field.number(q.numerator, q.denominator) for q in (*point, 1)]
+        return super().exact(field, operands)
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        point = self.point()
+        return list(map(operations.number, point)) if point else super().closed_form(operands)
