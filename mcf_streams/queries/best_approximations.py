@@ -1,7 +1,7 @@
 """Best simultaneous approximations, found as short vectors of a lattice.
 
 The error of (p1, …, pm, q) is max |q xi - pi|. After a record, the next is the vector with the
-least q > 0 and a smaller error. docs/approximations.md proves that the search skips none.
+least q > 0 and a smaller error. docs/mathematics.md proves that the search skips none.
 """
 
 from collections.abc import Generator
