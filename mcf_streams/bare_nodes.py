@@ -13,8 +13,8 @@ from .expression.arithmetic import forms_of_operation
 from .expression.coefficients import forms_of
 from .expression.sources.checking import as_quotient, is_ordered
 from .expression.transforms import Form, dense
-from .kernel.gears import Partial, SingleGear, single_gear
 from .kernel.matrices import END, Quotient
+from .kernel.node import Partial, SingleGear, single_gear
 from .kernel.states import Shape, State
 from .mcf import MCF
 from .support.limits import MAX_DIMENSION

@@ -10,8 +10,8 @@ from ..algorithms import Algorithm, rule_of
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
 from ..expression.sources.streams import RUN
-from ..kernel.gears import BlockGear, Move, Report, block_gear
 from ..kernel.matrices import Matrix, Quotient, bit_size, combination
+from ..kernel.node import BlockGear, Move, Report, block_gear
 from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
 from ..reals.constants.balls import GUARD_BITS

@@ -13,8 +13,8 @@ from gmpy2 import mpz
 from ..expression.base import Expr, Rationals
 from ..expression.sources.opaque import first_read
 from ..expression.sources.streams import Stream
-from ..kernel.gears import Box, Inputs
 from ..kernel.matrices import bit_size
+from ..kernel.node import Box, Inputs
 from ..kernel.states import State
 from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
 from ..support.limits import MAX_VALUE_BITS, reading_effort

@@ -8,8 +8,8 @@ from ..algorithms import rule_of
 from ..errors import Undecided, Unproved
 from ..expression.base import Expr
 from ..expression.transforms import Transform, as_transform
-from ..kernel.gears import Partial, SingleGear, single_gear
 from ..kernel.matrices import END, Quotient
+from ..kernel.node import Partial, SingleGear, single_gear
 from ..kernel.states import Shape, State, along
 from ..support.graph import postorder
 from .expansion import TupleSource, expansion_of, require

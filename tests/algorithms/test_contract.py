@@ -26,7 +26,7 @@ from mcf_streams import (
 )
 
 from ..engine.test_faults import interrupt_at
-from ..kernel.test_gears import drive, in_chunks
+from ..kernel.test_node import drive, in_chunks
 from ..oracles import Counted, opaque
 from . import plain
 from .plain import NAMES, PLANAR, SIGNED
