@@ -43,7 +43,7 @@ from .expression.sources.approximate import Approximate
 from .expression.sources.balls import Balls
 from .expression.sources.generalized import Pairs, Worpitzky
 from .expression.sources.intervals import Intervals
-from .expression.sources.iterables import quotients
+from .expression.sources.iterables import quotients, source_of
 from .expression.sources.periodic import Periodic
 from .expression.sources.random_streams import Random
 from .kernel.matrices import Matrix, Quotient
@@ -163,7 +163,7 @@ class MCF:
             raise BadValue(f"b0 must be one number, not {start.dim}")
         rest: Expr
         if worpitzky is None:
-            rest = Pairs(pairs, bool(truncated))
+            rest = source_of(Pairs, pairs, bool(truncated))
         else:
             rest = Worpitzky(pairs, bool(truncated), whole("worpitzky", worpitzky, 2))
         return wrap(arithmetic("+", start.rationals or start, rest))

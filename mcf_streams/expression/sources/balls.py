@@ -82,6 +82,11 @@ class Balls(Narrowing):
         best = self._best
         if best.bits() >= bits or best.working - best.last_gain[0] <= current_budget():
             return None
+        if not all(ball.is_finite() for ball in best.balls):
+            return Undecided(
+                f"the function gives nan or an infinity, even at {best.working:,} bits of "
+                f"precision. Its argument may be outside its domain. {advice()}"
+            )
         return Undecided(
             f"the function's balls do not narrow: from {best.last_gain[0]:,} bits of precision to "
             f"{best.working:,}, they gained next to nothing. It must compute afresh at each call, "

@@ -26,7 +26,7 @@ from ...reals.exact.field import Element, Field
 from ...reals.foreign.convert import rational
 from ..base import Evaluation, Expr, Supply
 from .checking import Checked, is_ordered
-from .iterables import Iterated
+from .iterables import Iterated, source_of
 from .opaque import Opaque
 
 _ONE_BY_ONE = 32  # pairs; a longer run is multiplied by halves
@@ -133,25 +133,23 @@ class _SignedPairs(Pairs):
     broken = ""  # the message, if a pair has broken the promise
 
     def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
-        self._start = start
+        self.start = start
         super().__init__(pairs, truncated)
 
     def unread(self) -> Unread:
-        return _UnreadSignedPairs(self._start - 1, (0, 0))
-
-    def count_to_last_zero(self, tuples: list[Quotient]) -> int:
-        """A numerator 0 ends the fraction."""
-        return next((count for count, pair in enumerate(tuples, 1) if not pair[0]), 0)
+        return _UnreadSignedPairs(self.start - 1, (0, 0))
 
     def _following(self, items: list[object], at: int, unread: Unread) -> Checked[Unread]:
         good, unread, fault = super()._following(items, at, unread)
+        if 0 in (numerators := [pair[0] for pair in good]):  # it ends the fraction
+            good, fault = good[: numerators.index(0)], None
         first = self.tuples[at - 1] if at else (0, 0)
         for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
             earlier, scale = (*before, 1)[1:3]
-            if j >= self._start and 4 * abs(a) * scale > abs(earlier * b):
+            if j >= self.start and 4 * abs(a) * scale > abs(earlier * b):
                 self.broken = (
                     f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
-                    f"worpitzky={self._start}: |a{j}| is more than |b{j - 1} b{j}| / 4"
+                    f"worpitzky={self.start}: |a{j}| is more than |b{j - 1} b{j}| / 4"
                 )
                 return good[: j - 1 - at], unread, BadValue(self.broken)
         return good, unread, fault
@@ -168,7 +166,9 @@ class Worpitzky(Expr):
 
     def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
         super().__init__(1)
-        self._pairs, self._start = _SignedPairs(pairs, truncated, start), start
+        self._pairs = source_of(_SignedPairs, pairs, truncated, start)
+        if self._pairs.start != start:
+            raise BadValue("this generator already feeds an MCF, with another value of `worpitzky`")
         self.label = self._pairs.label
 
     def supply(self, head_start: int) -> Supply:
@@ -187,4 +187,4 @@ class Worpitzky(Expr):
         return self._pairs.closed_form(operands)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Worpitzky, (*self._pairs.as_given(), self._start)
+        return Worpitzky, (*self._pairs.as_given(), self._pairs.start)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, filterfalse, islice, repeat
 from operator import mul
-from typing import Generic
+from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
@@ -106,6 +106,8 @@ class Iterated(Opaque, Generic[T]):
             count, has_run_out = len(self.tuples), len(items) < batch.wanted
             if bad_item:
                 self.fault = bad_item
+            elif len(good) < len(items):  # an item has said that it is the end
+                self.ended = True
             elif not is_complete:
                 self.fault = raised or MCFError(
                     f"the source was interrupted at input {self._noun} {count}, and a generator "
@@ -151,7 +153,21 @@ class Quotients(Iterated[UnreadStream]):
         return Quotients, (*self._as_given(), self.algorithm, self.dim)
 
 
-_by_iterator: "WeakValueDictionary[int, Quotients]" = WeakValueDictionary()
+S = TypeVar("S", bound=Iterated[Any])
+_by_iterator: "WeakValueDictionary[int, Iterated[Any]]" = WeakValueDictionary()
+
+
+def source_of(kind: type[S], iterable: Iterable[object], truncated: bool, *more: Any) -> S:
+    """One source for one iterator: two would each get a part of its items."""
+    if not isinstance(iterable, Iterator):
+        return kind(iterable, truncated, *more)
+    key = id(iterable)  # the source keeps the iterator, and so its id, alive
+    source = _by_iterator.get(key) or _by_iterator.setdefault(key, kind(iterable, truncated, *more))
+    if type(source) is not kind:
+        raise BadValue("this generator already feeds an MCF, of another kind: use that MCF")
+    if source.truncated != truncated:
+        raise BadValue("this generator already feeds an MCF, with another value of `truncated`")
+    return source
 
 
 def quotients(
@@ -160,16 +176,9 @@ def quotients(
     algorithm: Algorithm = JACOBI_PERRON,
     dim: int | None = None,
 ) -> Quotients:
-    """One stream for one iterator: two would each get a part of its tuples."""
     if not isinstance(iterable, Iterator):
         _check_collection(iterable, algorithm)
-        return Quotients(iterable, truncated, algorithm, dim)
-    key = id(iterable)  # the stream keeps the iterator, and so its id, alive
-    stream = _by_iterator.get(key) or _by_iterator.setdefault(
-        key, Quotients(iterable, truncated, algorithm, dim)
-    )
-    if stream.truncated != truncated:
-        raise BadValue("this generator already feeds an MCF, with another value of `truncated`")
+    stream = source_of(Quotients, iterable, truncated, algorithm, dim)
     if stream.algorithm is not algorithm or dim not in (None, stream.dim):
         raise BadValue(
             f"this generator already feeds an MCF, as digits of {stream.algorithm.name} for "

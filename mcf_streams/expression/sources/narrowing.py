@@ -34,19 +34,25 @@ class Narrowing(Expr, Supply):
     def supply(self, head_start: int) -> Supply:
         return self
 
-    def advance(self, bits: int) -> int:
+    def _check(self) -> None:
         if self._contradiction:
             raise BadValue(self._contradiction)
+
+    def advance(self, bits: int) -> int:
+        self._check()
         return self.narrow(bits)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
+        self._check()
         return self.balls()
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
+        self._check()
         if point := self.point():
             return [field.number(q.numerator, q.denominator) for q in (*point, 1)]
         return super().exact(field, operands)
 
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        self._check()
         point = self.point()
         return list(map(operations.number, point)) if point else super().closed_form(operands)

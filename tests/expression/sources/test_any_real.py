@@ -189,7 +189,7 @@ def late_jump():
         (lambda: MCF.from_balls(late_jump), ValueError, "contradict each other"),
         (lambda: MCF.from_balls(lambda: arb("3.14 +/- 0.001")), Undecided, "do not narrow"),
         (lambda: MCF.from_balls(lambda: arb(3, 1 / flint.ctx.prec) / 7), Undecided, "not narrow"),
-        (lambda: MCF.from_balls(lambda: arb(-1).log()), Undecided, "do not narrow"),
+        (lambda: MCF.from_balls(lambda: arb(-1).log()), Undecided, "nan or an infinity"),
         (lambda: MCF.from_balls(lambda: arb(1) / 3), Undecided, "cannot decide tuple 1"),
         (lambda: MCF.from_balls(lambda: {128: arb.pi()}[flint.ctx.prec]), KeyError, "[0-9]"),
         (lambda: MCF.from_balls(lambda: [arb.pi()] * (flint.ctx.prec // 99)), ValueError, "gave 1"),
@@ -218,3 +218,33 @@ def test_bad_input(call, kind, message):
     with budget(4096), pytest.raises(kind, match=message) as caught:
         call().take(200)
     assert isinstance(caught.value, MCFError) or kind is KeyError
+
+
+@pytest.mark.parametrize("gap", [0, 100])
+def test_nothing_after_a_numerator_of_zero_counts(gap):
+    pairs = [(1, 2), *[(0, 1)] * gap, (0, 0), (9, 1), "no pair"]
+    for given in pairs, iter(pairs):
+        assert list(MCF.generalized(0, given, worpitzky=2)) == [(0,), (2,)]
+    assert list(MCF.generalized(3, repeat((0, 0)), worpitzky=2)) == [(3,)]
+
+
+@pytest.mark.parametrize("worpitzky", [None, 2])
+def test_two_fractions_over_one_generator_each_get_all_its_pairs(worpitzky):
+    pairs = ((1, 4 * k + 2) for k in count(1))
+    x, y = (MCF.generalized(2, pairs, worpitzky=worpitzky) for _ in "xy")
+    expected = [(4 * k + 2,) for k in range(90)]
+    assert (x.take(5), y.take(50), x.take(90)) == (expected[:5], expected[:50], expected)
+    for other in [
+        lambda: MCF.generalized(2, pairs, worpitzky=5),
+        lambda: MCF.from_quotients(pairs),
+    ]:
+        with pytest.raises(ValueError, match="already feeds an MCF"):
+            other()
+
+
+@pytest.mark.parametrize("intervals", [[(0, 1), (1, 2), (5, 6)], [(1, 1), (2, 2)]])
+def test_no_question_is_answered_from_intervals_that_contradict(intervals):
+    x = MCF.from_intervals(intervals)
+    for ask in 2 * [x.value, x.minpoly, lambda: x == 1, lambda: x.take(1), lambda: x.interval(5)]:
+        with pytest.raises(ValueError, match="contradicts"):
+            ask()
