@@ -28,8 +28,7 @@ def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     """
     third = bits // 3
     if third < _SERIES_BITS:
-        ball = at_precision(third + GUARD_BITS, lambda: rational_ball(q).root(k))
-        assert ball.rel_accuracy_bits() > third + GUARD_BITS * 3 // 4
+        ball = _ball(q, k, third + GUARD_BITS * 3 // 4)
         y, exponent = (int(part) for part in ball.mid().man_exp())
     else:
         y, exponent = _root(q, k, third + GUARD_BITS)
@@ -41,6 +40,16 @@ def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     series = e // k + (k + 1) * square // (2 * k * k)  # 6, with the terms that are left out
     length = y.bit_length()
     return _shifted(y, bits - length) + (times(y, series) >> length), exponent - bits + length
+
+
+def _ball(q: mpq, k: int, bits: int) -> arb:
+    """The root, to more than that many bits. Arb loses a few, and more if q is very long."""
+    working = bits + GUARD_BITS
+    while True:
+        ball = at_precision(working, lambda: rational_ball(q).root(k))
+        if ball.rel_accuracy_bits() > bits:
+            return ball
+        working *= 2
 
 
 def _power(y: mpz, k: int, bits: int) -> tuple[mpz, int]:

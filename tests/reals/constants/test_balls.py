@@ -20,3 +20,9 @@ def test_the_root_of_a_rational_is_held_closely(bits, k):
             low, high = scaled_bounds(rational_root(q, k), bits + 99)
         assert low**k * q.denominator <= q.numerator << (k * (bits + 99)) <= high**k * q.denominator
         assert (high - low) << (bits - 8) < low
+
+
+def test_the_root_of_a_very_long_number():
+    with precision(20_000):
+        low, high = scaled_bounds(rational_root(mpq(3 << 51 * 200_000), 51), 20_000 - 200_000)
+    assert low**51 <= 3 << 51 * 20_000 <= high**51 and high - low < 256
