@@ -164,3 +164,23 @@ for megabytes in range(10, 260, 6):
 print(outcomes[0], outcomes[-1], False in outcomes)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "None True False\n"
+
+
+def test_a_handler_that_forks_gets_the_product_in_both_processes():
+    code = """
+import os, signal
+from gmpy2 import mpz
+from mcf_streams.kernel.long_products import product
+c, children = (mpz(1) << 8_000_000) - 1, []
+def fork(*_):
+    children.append(os.fork())
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.alarm(60)
+expected = [[3 * c * c] * 3] * 3
+signal.signal(signal.SIGALRM, fork)
+signal.setitimer(signal.ITIMER_REAL, 0.03)
+while not children:
+    assert product([[c] * 3] * 3, [[c] * 3] * 3) == expected
+print(children[0] and os.waitpid(children[0], 0)[1])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0\n0\n"

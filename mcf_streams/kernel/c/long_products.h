@@ -9,6 +9,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
 #include "ntt.h"
 
@@ -93,7 +94,13 @@ static int run(Job *job, size_t threads) {
     while (status == 0 && take_a_task(job, 0))
         if (job->plan.length >= LONG_TASK) {
             Py_BLOCK_THREADS
+            pid_t process = getpid();
             status = PyErr_CheckSignals();
+            /* If a handler has forked, the child has lost its helpers, and starts again alone. */
+            if (getpid() != process) {
+                job->taken = job->done = 0;
+                job->users = 1;
+            }
             Py_UNBLOCK_THREADS
         }
     size_t taken = atomic_exchange(&job->taken, job->tasks);
