@@ -114,7 +114,7 @@ def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, 
     """The outputs of a bare node, which is fed from its operands: MCFs, or iterables of tuples.
 
     An MCF is read in the algorithm that the node reads. The end of an iterable is the end of its
-    expansion. Since the result is an iterable too, nodes chain.
+    expansion. Since the result is an iterable too, nodes chain. A node works only once.
 
     >>> x, y, z = MCF("1/2"), MCF("1/3"), [1, 5]
     >>> plus, times = bilinear_node("+", dim=1), bilinear_node("*", dim=1)
@@ -186,6 +186,7 @@ class _Guarded(Node):
         self._node, self._operands, self._counts = node, operands, [0] * len(operands)
         self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]
         self._asked: int | None = None  # the operand whose tuple it is waiting for
+        self._is_driven = False
 
     def send(self, item: object) -> int | Quotient:
         side, a = self._asked, None
@@ -207,6 +208,8 @@ class _Guarded(Node):
             raise BadType(
                 f"the node has {counted(len(self._operands), 'operand')}, not {len(given)}"
             )
+        if self._is_driven or any(self._counts):
+            raise BadValue("this node already has operands, and works only once: make a new one")
         converted: list[Iterable[object]] = []
         for x, (algorithm, dim) in zip(given, self._operands):
             if isinstance(x, MCF) and x.dim != dim:
@@ -216,6 +219,7 @@ class _Guarded(Node):
             converted.append(
                 x.using(algorithm) if isinstance(x, MCF) and x.algorithm is not algorithm else x
             )
+        self._is_driven = True
         return converted
 
     def throw(self, *error: Any) -> int | Quotient:

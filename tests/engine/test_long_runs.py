@@ -136,3 +136,13 @@ def test_one_iterator_on_both_sides_and_a_node_that_has_begun():
 def test_bad_input(call, message):
     with pytest.raises(MCFError, match=message):
         call()
+
+
+def test_a_node_is_driven_only_once():
+    plus, fed = bilinear_node("+", dim=1), bilinear_node("+", dim=1)
+    first = drive(plus, [2], [3])
+    next(fed), fed.send((2,))
+    for node in plus, fed:
+        with pytest.raises(ValueError, match="works only once"):
+            drive(node, [1], [1])
+    assert list(first) == [(5,)]
