@@ -119,7 +119,12 @@ class UnreadFloors:
         if min(a) < self.least:
             what = f"negative quotient {brief(min(a))}" if min(a) < 0 else "quotient 0"
             rule = "positive" if self.least else "non-negative"
-            return f"has the {what}: after the first tuple, quotients must be {rule}"
+            hint = (
+                '. For signed ones, name the algorithm "nearest"'
+                if len(a) == 1 and a[0] < 0
+                else ""
+            )
+            return f"has the {what}: after the first tuple, quotients must be {rule}{hint}"
         return None
 
 

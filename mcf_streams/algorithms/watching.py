@@ -108,7 +108,8 @@ class Watched:
         if self._matrix and has_negative_entry:
             raise self._fault(
                 f"makes an entry negative at the digit {describe(digit)}. Such digits cannot be "
-                'read back: leave out matrix=, or see using("nearest")'
+                "read back: to put them out only, leave out matrix=. For m = 1 there is also "
+                'using("nearest"), which can be read'
             )
 
     def _checked_forward(self, digit: Quotient, inverse: Matrix) -> Matrix:
@@ -203,7 +204,10 @@ class Watched:
 class WatchedInAField(Watched):
     """An algebraic step. It is tried on bases of ℚ(2^(1/n)), and its first floors have any sign."""
 
-    _misuse = "fails: {}. The entries have + - * / ** // %, abs, comparisons, norm() and trace()"
+    _misuse = (
+        "fails: {}. The entries have + - * / ** // %, abs, math.floor, math.ceil, comparisons, "
+        "norm() and trace()"
+    )
     _or_else = "is not linear, or "
     _may_be_signed = True
 

@@ -39,6 +39,7 @@ _FORMATS = "text", "json", "csv", "latex"
 _AS_FLAGS = [
     (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
     (r"limit_denominator (needs .*): take a component\(i\)", r"--closest \1: try --best"),
+    (r'\busing\("([\w-]+)"\)', r"--algorithm \1"),
     (r"\bmax_steps\b", "--max-steps"),
     (r"\balgorithm=", "an argument of MCF.load, in Python"),
     (r"\bindex=False", "--no-index"),
@@ -115,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
         add("--skip", type=int, metavar="LINES", help="lines to pass over at the top")
         add("--delimiter", type=lambda text: text.replace(r"\t", "\t"), help="between cells")
         add("--decimal", metavar="MARK", help="the decimal mark, . or ,")
-        add("--input-algorithm", metavar="NAME", help="whose digits a table holds")
+        add("--input-algorithm", metavar="NAME", help="of a table, or else of [a; b, …]")
         add("--encoding", help="of the file")
         add("--interruptions", action="store_true", help="short rows are shorter tuples")
         add("--scientific", action="store_true", help="take 1.2E+15 at face value")
@@ -145,8 +146,11 @@ def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> M
         )
     if text.startswith("@"):
         return MCF.load(text[1:], encoding=arguments.encoding, **vars(options))
-    if brackets.is_notation(text) or digit_lists.is_digit_list(text):
+    if digit_lists.is_digit_list(text):
         return MCF.parse(text)
+    if brackets.is_notation(text):
+        has_files = any(re.match(r"[^=]*=\s*(@|-\s*$)", operand) for operand in arguments.operands)
+        return MCF.parse(text, algorithm=None if has_files else options.algorithm)
     try:
         return MCF(text, **names)
     except BadValue:

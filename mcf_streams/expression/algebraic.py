@@ -40,4 +40,7 @@ def basis_of(x: Expr) -> list[Number]:
         why = "its entries are linearly dependent"
     else:
         why = f"it has {x.dim + 1} entries, and its field has degree {field.degree}"
-    raise BadValue(f"the vector (x1, …, xm, 1) is no basis of a number field: {why}")
+    raise BadValue(
+        f"the vector (x1, …, xm, 1) is no basis of a number field: {why}. For a cubic t, (t, t²) "
+        'gives one. Any vector has digits with using("jacobi-perron")'
+    )

@@ -86,7 +86,7 @@ def find_cycle(
     if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
         return _quadratic_cycle(surd, max_steps, progress)
     error = _no_period(reach, expansion.tuples, _why_hopeless(x))
-    error._afterthought = partial(_better_algorithm, x)
+    error._afterthought = partial(_what_to_try, x)
     raise error
 
 
@@ -98,12 +98,16 @@ def _no_period(steps: int, tuples: list[Quotient], why_hopeless: str = "") -> Un
     )
 
 
-def _better_algorithm(x: Expr) -> str:
+def _what_to_try(x: Expr) -> str:
+    if not is_known(x) or x.rationals:
+        return ""
     with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
-        if is_known(x) and basis_of(x):
-            return (
-                f'. The vector is a basis of a number field, so try using("{TAMURA_YASUTOMI.name}")'
-            )
+        basis_of(x)
+        if x.dim == 1:
+            return ". The value is a quadratic irrational"
+        return f'. The vector is a basis of a number field, so try using("{TAMURA_YASUTOMI.name}")'
+    if x.dim == 1:
+        return ". For m = 1 only a quadratic number has one: for a cubic t, take the vector (t, t²)"
     return ""
 
 
@@ -174,7 +178,9 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
             return None
         elif window > current_budget():
             raise _undecided(
-                f"a long repetition that is no period hides the rest. {advice()}", tuples
+                f"the tuples from index {start} on go in a cycle for over {window:,} steps. That "
+                f"is no period, and we have not seen past it. {advice()}",
+                tuples,
             )
         else:  # the repetition must break somewhere, and then another one can show
             window *= 4

@@ -75,6 +75,6 @@ def _itself(x: Expr) -> Fraction:
     if not expansion.ended:
         raise Undecided(
             f"with the tolerance 0 the value must be rational, and it has more than "
-            f"{len(tuples):,} quotients. {advice()}"
+            f"{len(tuples):,} quotients. For an irrational one, pass a tolerance. {advice()}"
         )
     return last_convergent(tuples)[0]

@@ -173,3 +173,24 @@ def test_a_warning_is_one_line(mcf):
     status, printed, said = mcf("expand x x=[[2]]")
     assert (status, printed) == (0, "2\n")
     assert said.startswith("mcf: warning: ") and said.count("\n") == 1
+
+
+def test_the_input_algorithm_is_that_of_the_files_or_else_of_the_brackets(mcf, tmp_path):
+    flags = "--input-algorithm hirzebruch-jung --algorithm jacobi-perron"
+    assert mcf(f'expand "5*x" x="[4; 2, 3]" {flags}') == (0, "17\n", "")
+    (tmp_path / "t").write_text("[4; 2, 3]")
+    line = f'expand "5*x + 7*y" x=@{tmp_path / "t"} y="[4; 2, 3]" {flags}'
+    assert mcf(line) == (0, "48\n", "")
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ('"cbrt(5), cbrt(25)"', "try --algorithm tamura-yasutomi"),
+        ('"cbrt(5)"', "take the vector (t, t²)"),
+        ('"sqrt(1000099)" --algorithm hirzebruch-jung', "further. The value is a quadratic"),
+        ('"cbrt(5)" --algorithm tamura-yasutomi', "digits with --algorithm jacobi-perron"),
+    ],
+)
+def test_what_to_try_when_no_period_shows(mcf, line, advice):
+    assert advice in mcf(f"period {line}")[2]
