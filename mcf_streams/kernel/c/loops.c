@@ -40,19 +40,17 @@ static int start_round(Vector *v, const Column *columns, int n) {
  * their number, so that the result is in pair[number % 2]. */
 INLINE Py_ssize_t steps_on_words(Algorithm algorithm, Vector *pair, int n, Py_ssize_t limit,
                                  PyObject *digits) {
-    int64_t digit[MAX_N];
+    Batch batch;
+    batch.count = batch.words = 0;
     int order[MAX_N];
     for (int i = 0; i < n; i++) order[i] = i;
     Py_ssize_t count = 0;
     for (; count < limit; count++) {
-        Step step = {&pair[count & 1], &pair[~count & 1], n, 1, 0, digit, order};
+        Step step = {&pair[count & 1], &pair[~count & 1], n, 1, 0, batch.word + batch.words, order};
         if (!take_step(algorithm, &step)) break;
-        PyObject *tuple = tuple_of(digit, step.length);
-        int failed = !tuple || PyList_Append(digits, tuple) < 0;
-        Py_XDECREF(tuple);
-        if (failed) return -1;
+        if (add_to_batch(&batch, step.length, digits) < 0) return -1;
     }
-    return count;
+    return flush_batch(&batch, digits) < 0 ? -1 : count;
 }
 
 /* The same. The commonest cases get copies of the loop in which the compiler knows n. */
@@ -202,7 +200,8 @@ static PyObject *plain_tuple(PyObject *item, Py_ssize_t length, int64_t least) {
     int64_t words[MAX_N];
     for (int i = 0; i < size; i++)
         if (!read_word(entries[i], &words[i]) || words[i] < least) Py_RETURN_NONE;
-    return PyTuple_CheckExact(item) ? Py_NewRef(item) : tuple_of(words, (int)size);
+    if (PyTuple_CheckExact(item)) return Py_NewRef(item);
+    return tuple_of(key_of(words, (int)size), words, (int)size);
 }
 
 static PyObject *plain_tuples(PyObject *Py_UNUSED(module), PyObject *arguments) {
