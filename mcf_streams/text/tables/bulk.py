@@ -4,6 +4,7 @@ It never raises, and judges nothing: the caller then reads the text line by line
 """
 
 import json
+from itertools import islice, repeat
 from typing import TypeAlias
 
 from gmpy2 import mpz
@@ -37,17 +38,22 @@ def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Numb
 
 
 def _converted(lines: list[str], delimiter: str) -> list[Numbers] | None:
-    """JSON's reader is the quickest, and as strict as we need: it refuses 007, 1-2 and 1,,2."""
+    """JSON's reader is the quickest, and as strict as we need: it refuses 007, 1-2 and 1,,2.
+
+    It gets one flat list. A list for each row would set off full passes of the garbage collector,
+    over all the rows so far, and so take quadratic time.
+    """
     if delimiter == " ":
-        lists = "],[".join(map(",".join, map(str.split, lines)))
+        lines = list(map(",".join, map(str.split, lines)))
     else:
-        lists = "],[".join([line.rstrip(delimiter) for line in lines]).replace(delimiter, ",")
+        lines = [line.rstrip(delimiter).replace(delimiter, ",") for line in lines]
     is_short = max(map(len, lines)) <= _SHORT_LINE
     try:
-        parsed = json.loads(f"[[{lists}]]", parse_int=None if is_short else any_integer)
+        cells = json.loads(f"[{','.join(lines)}]", parse_int=None if is_short else any_integer)
     except ValueError:
         return None
-    return list(map(tuple, parsed)) if all(parsed) else None
+    widths = [line.count(",") + 1 for line in lines]
+    return list(map(tuple, map(islice, repeat(iter(cells)), widths))) if cells else None
 
 
 def any_integer(digits: str) -> int:
