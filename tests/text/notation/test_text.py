@@ -190,6 +190,7 @@ TEXT_PARTS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:.*since a comma parts values")
 @pytest.mark.parametrize(("parser", "parts"), [(MCF, FORMULA_PARTS), (MCF.parse, TEXT_PARTS)])
 def test_arbitrary_text_gives_a_value_or_our_error(parser, parts):
     rng, values = random.Random(1), 0
