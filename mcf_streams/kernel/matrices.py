@@ -1,6 +1,7 @@
 """Integer vectors and matrices, as lists of `mpz`."""
 
 from collections.abc import Mapping, Sequence
+from math import prod
 from operator import mul
 from typing import TypeAlias
 
@@ -74,11 +75,17 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
         if _USES_TRANSFORMS and is_long and inner * min(a_bits, b_bits) >= _LEAST_FACTOR_BITS:
             return long_products.product([row[:inner] for row in a], b[:inner])
         if min(count, _MANY) * a_bits * b_bits > 4 * _SHARED_BITS**2:
-            sums = shared_out(
-                _dot, [(row, column) for row in a for column in columns], thread_count()
-            )
-            return [sums[i : i + len(columns)] for i in range(0, len(sums), len(columns))]
+            return _on_all_cores(a, columns)
     return [[sum(map(mul, row, column)) for column in columns] for row in a]
+
+
+def _on_all_cores(a: Matrix, columns: Sequence[Sequence[mpz]]) -> Matrix:
+    if len(columns) == 1:  # its few sums would share out unevenly
+        pairs = [pair for row in a for pair in zip(row, columns[0])]
+        products, k = shared_out(prod, pairs, thread_count()), len(pairs) // len(a)
+        return [[sum(products[i : i + k])] for i in range(0, len(pairs), k)]
+    sums = shared_out(_dot, [(row, column) for row in a for column in columns], thread_count())
+    return [sums[i : i + len(columns)] for i in range(0, len(sums), len(columns))]
 
 
 def _dot(pair: tuple[Vector, Sequence[mpz]]) -> mpz:
