@@ -1,24 +1,34 @@
 """Periods and minimal polynomials in number fields."""
 
+import time
 from functools import partial
+from itertools import product
 
 from mcf_streams import MCF
 
 from ..algorithms import plain
-from .timing import faster, within
+from .timing import Timed, faster, within
 
 RADICANDS = [d for d in range(2, 1000) if round(d ** (1 / 3)) ** 3 != d]
 
 
 def cube_roots():
-    def ours():
-        pairs = (MCF(f"cbrt({d}), cbrt({d * d})").using("tamura-yasutomi") for d in RADICANDS)
-        return [(x.preperiod() + x.period(), len(x.preperiod())) for x in pairs]
+    """The sides take turns at each pair, since the machine's speed drifts within a whole pass."""
 
-    def theirs():
-        return [plain.norm_driven([-d, 0, 0, 1]) for d in RADICANDS]
+    def ours(d):
+        x = MCF(f"cbrt({d}), cbrt({d * d})").using("tamura-yasutomi")
+        return x.preperiod() + x.period(), len(x.preperiod())
 
-    return faster("a plain loop in python-flint", ours, theirs, 1)
+    def theirs(d):
+        return plain.norm_driven([-d, 0, 0, 1])
+
+    seconds, results = {ours: 0, theirs: 0}, {ours: [], theirs: []}
+    for d, side in product(RADICANDS, seconds):
+        start = time.perf_counter()
+        results[side].append(side(d))
+        seconds[side] += time.perf_counter() - start
+    sides = [partial(Timed, seconds[side], results[side]) for side in seconds]
+    return faster("a plain loop in python-flint", *sides, 1)
 
 
 def far_minimal_polynomials():
