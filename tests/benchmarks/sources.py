@@ -8,7 +8,7 @@ import gmpy2
 from mcf_streams import MCF
 
 from ..algorithms import plain
-from ..expression.sources.test_any_real import SOURCES
+from ..expression.sources.test_any_real import SOURCES, kempner
 from .timing import at_most, within
 
 TITLES = {"balls": "balls", "intervals": "intervals", "pairs": "Apéry's signed pairs"}
@@ -41,10 +41,14 @@ def after_a_giant():
 
 
 def rows():
+    # With Fractions, nine tenths of the time would be Python's quadratic gcd, in the series itself.
+    in_gmpy2 = {"intervals": lambda: MCF.from_intervals(kempner(gmpy2.mpq))}
     for key, (build, _, value) in SOURCES.items():
         yield (
             f"10⁵ terms from {TITLES[key]}",
-            partial(scaling, build, "jacobi-perron", lambda value=value: [value()]),
+            partial(
+                scaling, in_gmpy2.get(key, build), "jacobi-perron", lambda value=value: [value()]
+            ),
         )
     for name in plain.SIGNED:
         yield f"10⁵ digits, {name}", partial(scaling, partial(signed, name), name, roots)

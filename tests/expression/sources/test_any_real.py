@@ -23,11 +23,11 @@ def gauss():
     return 1 / arb(2).sqrt().agm()
 
 
-def kempner():
-    total = Fraction(0)
+def kempner(kind=Fraction):
+    total = kind(0)
     for n in count():
-        total += Fraction(2, 2**2**n)
-        yield total, total + Fraction(4, 2**2 ** (n + 1))
+        total += kind(2, 2**2**n)
+        yield total, total + kind(4, 2**2 ** (n + 1))
 
 
 def apery():
