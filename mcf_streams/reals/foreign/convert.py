@@ -61,4 +61,4 @@ def _term(value: object) -> Term:
 def _real(term: object, value: object) -> Term:
     if not isinstance(term, Term):
         raise BadValue(f"{describe(value)} has a tuple inside a tuple")
-    return operations.real_value(term, "a constant" if isinstance(value, Term) else describe(value))
+    return operations.real_value(term, value)

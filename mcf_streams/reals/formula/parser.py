@@ -69,9 +69,7 @@ def evaluate(
     parser = _Parser(text, names or {}, apply, rationals or {})
     values = parser.read()
     return [
-        operations.real_value(value, describe(text), parser.why_complex)
-        if isinstance(value, Term)
-        else value
+        operations.real_value(value, text, parser.why_complex) if isinstance(value, Term) else value
         for value in values
     ]
 

@@ -11,7 +11,7 @@ import gmpy2
 from flint import acb, fmpq_poly
 from gmpy2 import mpq, mpz
 
-from ...errors import BadValue, Pole, brief, counted
+from ...errors import BadValue, Pole, brief, counted, describe
 from ...support.graph import fold, postorder
 from ...support.limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
 from ...support.locks import precision
@@ -64,7 +64,7 @@ def require_real(z: Term, role: str) -> Term:
     return real
 
 
-def real_value(z: Term, name: str, why_not: str = "") -> Term:
+def real_value(z: Term, given: object, why_not: str = "") -> Term:
     """What a user has given as a value, which must be real."""
     if real := as_real(z):
         return real
@@ -73,6 +73,7 @@ def real_value(z: Term, name: str, why_not: str = "") -> Term:
             why_not = real_roots_come_first(len(real_roots_of(part.data[0])))
         elif part.op == "exp" and not part.is_real:  # as in (-8)^(1/3)
             why_not = "For the real odd root of a negative number, write real_root(a, n)"
+    name = "a constant" if isinstance(given, Term) else describe(given)
     raise BadValue(f"{name} is not real" + (why_not and f". {why_not}"))
 
 
