@@ -65,9 +65,8 @@ class FieldExpansion:
                 bits = max(key[0]).bit_length()
                 # Large vectors are remembered only at powers of 2, which finds any period (Brent).
                 is_kept = bits <= _SMALL_BITS or index.bit_count() <= 1
-                if (
-                    first := (self._seen.setdefault if is_kept else self._seen.get)(key, index)
-                ) < index:
+                first = self._seen.setdefault(key, index) if is_kept else self._seen.get(key, index)
+                if first < index:
                     self.repeat = first, index
                 if first < index or index >= steps or spent >= effort:
                     return index

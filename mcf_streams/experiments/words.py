@@ -10,9 +10,8 @@ from ..errors import BadValue, describe, whole
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, checked_mcf
 
-Substitution = list[
-    list[tuple[int, int]]
-]  # for each letter, from 0: its letters, with their counts
+# For each letter, from 0: its letters, with their counts.
+Substitution = list[list[tuple[int, int]]]
 
 
 def s_adic_word(x: MCF, n: int, letter: int = 1) -> Generator[int, None, None]:

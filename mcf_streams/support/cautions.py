@@ -20,11 +20,10 @@ def caution(message: str) -> None:
 
 def caution_of_thousands(text: str) -> None:
     """Nobody pads a number with zeros after a comma, so that comma may have been meant to group."""
-    for found in _GROUPS.findall(text) if ",0" in text else ():
-        if ",0" not in found:
-            continue
+    if ",0" in text and (padded := [group for group in _GROUPS.findall(text) if ",0" in group]):
+        found = padded[0]
         parts = [part.lstrip("0") or "0" for part in found.strip(",").split(",")]
-        return caution(
+        caution(
             f"{describe(found)} is read as {describe(', '.join(parts))}, since a comma parts "
             "values. If it is one number, leave the commas out"
         )
