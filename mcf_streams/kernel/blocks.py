@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from gmpy2 import f_mod_2exp, mpz
 
-from .matrices import Matrix, Quotient, Vector, apply, apply_long, bit_size, diagonal, multiply_all
+from .matrices import Matrix, Quotient, Vector, apply, apply_long, bit_size, diagonal, multiply
 from .rules import MAX_ERROR, Rule
 from .states import corners_around
 
@@ -119,10 +119,23 @@ def _bits_to_drop(v: Vector, error_bits: int, wanted: int) -> int:
     return 0 if is_within_max_error and spare <= error_bits else max(spare, error_bits)
 
 
-def _with_low_bits(leap: _Leap, v: Vector, shift: int) -> _Leap:
-    """Return the leap on the whole of v, given that on v without its `shift` low bits."""
-    low = apply_long(leap.inverse, [f_mod_2exp(c, shift) for c in v])
-    return _Leap(leap.inverse, [(high << shift) + c for high, c in zip(leap.end, low)])
+def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _Leap:
+    """Return the leap on the whole of v, given that on v without its `shift` low bits.
+
+    If the matrix `earlier` has led to v, the result starts where that did.
+    """
+    inverse, end = leap
+    if not shift:
+        return leap if earlier is None else _Leap(multiply(inverse, earlier), end)
+    low = [f_mod_2exp(c, shift) for c in v]
+    if earlier is None:
+        low = apply_long(inverse, low)
+    elif 2 * shift > 3 * earlier[0][0].bit_length():
+        low, inverse = apply_long(inverse, low), multiply(inverse, earlier)
+    else:  # low bits of a like length ride along as one more column, and share the transforms
+        inverse = multiply(inverse, [[*row, c] for row, c in zip(earlier, low)])
+        low = [row.pop() for row in inverse]
+    return _Leap(inverse, [(high << shift) + c for high, c in zip(end, low)])
 
 
 class _Recursion:
@@ -139,14 +152,19 @@ class _Recursion:
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 
-    def from_leading_bits(self, v: Vector, error_bits: int, bits: int) -> Proving[_Leap | None]:
-        """Yield the tuples that about `bits` leading bits of v prove. It is within 2^error_bits."""
+    def from_leading_bits(
+        self, v: Vector, error_bits: int, bits: int, earlier: Matrix | None = None
+    ) -> Proving[_Leap | None]:
+        """Yield the tuples that about `bits` leading bits of v prove. It is within 2^error_bits.
+
+        If the matrix `earlier` has led to v, the leap that is returned starts where that did.
+        """
         shift = _bits_to_drop(v, error_bits, bits)
         expand = self._base_case if bits <= self._base_case_bits else self._expand
         leap = yield from expand(_shifted(v, shift) if shift else v)
         if leap is None:  # a near tie, which the leading bits cannot see
-            return (yield from self._one_step(v, error_bits))
-        return _with_low_bits(leap, v, shift) if shift else leap
+            shift, leap = 0, (yield from self._one_step(v, error_bits))
+        return leap and _completed(leap, v, shift, earlier)
 
     def _base_case(self, v: Vector) -> Proving[_Leap | None]:
         """Yield the tuples that the rule's own loop proves for a short v, within `MAX_ERROR`."""
@@ -160,21 +178,19 @@ class _Recursion:
     def _expand(self, v: Vector) -> Proving[_Leap | None]:
         """Yield tuples until most bits of v, which is within `MAX_ERROR`, are used up.
 
-        It ends, since each pass adds a tuple and raises the error, and a recursive call has at most
-        3/4 of the bits.
+        It ends, since each pass adds a tuple, and a recursive call has at most 3/4 of the bits.
         """
-        error_bits, factors = _FIRST_ERROR_BITS, []
+        error_bits, inverse = _FIRST_ERROR_BITS, None
         size = good = min([c.bit_length() for c in v if c]) - error_bits
         left_over = max(size // 8, self._base_case_bits // 2)  # the caller can use these better
         while good > left_over and self.room:
-            share = good if good <= 3 * size // 4 else size // 2
-            leap = yield from self.from_leading_bits(v, error_bits, self.next_bits(good, share))
+            bits = self.next_bits(good, good if good <= 3 * size // 4 else size // 2)
+            leap = yield from self.from_leading_bits(v, error_bits, bits, inverse)
             if leap is None:
                 break
-            factors.append(leap.inverse)
-            v, error_bits = leap.end, error_bits + leap.growth()
+            (inverse, v), error_bits = leap, _FIRST_ERROR_BITS + leap.growth()
             good = leap.least_size() - error_bits
-        return _Leap(multiply_all(factors[::-1]), v) if factors else None
+        return None if inverse is None else _Leap(inverse, v)
 
     def _one_step(self, v: Vector, error_bits: int) -> Proving[_Leap | None]:
         """Yield one tuple if all the bits of v prove it, though its leading bits did not."""
