@@ -51,20 +51,36 @@ static int start_round(WordVector *v, const Column *columns, int n, int bits) {
     return 1;
 }
 
+INLINE void copy_vector(WordVector *to, const WordVector *from, int n) {
+    for (int i = 0; i < n; i++) to->value[i] = from->value[i], to->error[i] = from->error[i];
+    for (int i = 0; i < n * n; i++) to->form[i] = from->form[i];
+}
+
 /* Appends the digits that the leading bits prove, going to and fro between two vectors. Returns
- * their number, so that the result is in pair[number % 2]. */
+ * their number, so that the result is in pair[number % 2].
+ *
+ * With `in_registers`, which needs n <= 3, each step goes from one local vector to another, and is
+ * copied back. If the compiler knows every index, it keeps both out of memory, and copies nothing. */
 INLINE Py_ssize_t steps_on_words(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
-                                 PyObject *digits) {
+                                 PyObject *digits, int in_registers) {
     Batch batch;
     batch.count = batch.words = 0;
     int order[MAX_N];
     for (int i = 0; i < n; i++) order[i] = i;
+    WordVector before, after;
+    int64_t forms_before[3 * 3], forms_after[3 * 3];
+    before.form = forms_before, after.form = forms_after;
+    if (in_registers) copy_vector(&before, &pair[0], n);
+
     Py_ssize_t count = 0;
     for (; count < limit; count++) {
         Step step = {&pair[count & 1], &pair[~count & 1], n, 1, 0, batch.word + batch.words, order};
+        if (in_registers) step.v = &before, step.next = &after;
         if (!take_step(algorithm, &step)) break;
+        if (in_registers) copy_vector(&before, &after, n);
         if (add_to_batch(&batch, step.length, digits) < 0) return -1;
     }
+    if (in_registers) copy_vector(&pair[count & 1], &before, n);
     return flush_batch(&batch, digits) < 0 ? -1 : count;
 }
 
@@ -73,11 +89,11 @@ static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssi
                             PyObject *digits) {
     if (!is_positive(pair, n)) return 0;
     if (algorithm == JACOBI_PERRON && n == 2)
-        return steps_on_words(JACOBI_PERRON, pair, 2, limit, digits);
+        return steps_on_words(JACOBI_PERRON, pair, 2, limit, digits, 1);
     if (algorithm == JACOBI_PERRON && n == 3)
-        return steps_on_words(JACOBI_PERRON, pair, 3, limit, digits);
-    if (n == 3) return steps_on_words(algorithm, pair, 3, limit, digits);
-    return steps_on_words(algorithm, pair, n, limit, digits);
+        return steps_on_words(JACOBI_PERRON, pair, 3, limit, digits, 1);
+    if (n == 3) return steps_on_words(algorithm, pair, 3, limit, digits, 0);
+    return steps_on_words(algorithm, pair, n, limit, digits, 0);
 }
 
 /* Lehmer's method: rounds of steps on the leading bits, each applied to the long numbers at once.
