@@ -7,7 +7,9 @@ from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
 from ..errors import Unproved
 from ..expression.base import Expr
 from ..expression.sources.streams import as_stream
+from ..expression.sources.tuple_source import RUN
 from ..expression.sources.tuple_source import TupleSource as TupleSource
+from ..kernel.long_products import keeping_the_workspace
 from ..kernel.matrices import Quotient
 from ..support.progress import Progress
 from .driver import Driver
@@ -84,7 +86,8 @@ def require(
     """
     if (have := len(source.tuples)) < need and not source.ended:
         try:
-            source.extend(need, max(need, hope, have + have // 2), progress)
+            with keeping_the_workspace() if need - have > RUN else contextlib.nullcontext():
+                source.extend(need, max(need, hope, have + have // 2), progress)
         except Unproved as error:
             error.quotients = source.tuples.copy()
             raise

@@ -5,8 +5,9 @@ each entry is transformed once, and each sum is transformed back once.
 """
 
 import mmap
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from itertools import chain
 from math import isqrt
 from typing import NamedTuple, TypeAlias
@@ -26,7 +27,8 @@ _MOST_POINTS = 1 << 24  # a longer transform would keep Ctrl-C waiting for over 
 _MOST_SPACE = 9 << 29  # bytes; a larger product is made in parts
 _KEPT_SPACE = 1 << 25  # bytes that wait for the next product, since new pages cost a third of it
 
-_spare: list[mmap.mmap] = []
+_spare: list[mmap.mmap] = []  # the workspace that is waiting, if there is one
+_keeps_any_size = ContextVar("keeps_any_size", default=False)
 
 
 class _Plan(NamedTuple):
@@ -63,8 +65,8 @@ def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]
     )
     results = tuple([xmpz() for _ in range(count)])
     extension.loops.long_product(_lent(a), _lent(zip(*b)), results, inner, plan, space, threads)
-    if len(space) == _KEPT_SPACE and not _spare:
-        _spare.append(space)
+    if len(space) == _KEPT_SPACE or _keeps_any_size.get():
+        _spare[:] = [space]
     del space
     entries = list(map(xmpz.make_mpz, results))
     if (k := plan.pieces) > 1:
@@ -103,6 +105,20 @@ def _by_halves(a: Rows, b: Rows, bits: int) -> list[list[mpz]]:
     return [[(c << bits) + d for c, d in zip(*rows)] for rows in zip(high, low)]
 
 
+@contextmanager
+def keeping_the_workspace() -> Iterator[None]:
+    """Within the block, let a workspace of any size wait for the next product.
+
+    It is for a long run, whose largest products would spend a third of their time on new pages.
+    """
+    token = _keeps_any_size.set(True)
+    try:
+        yield
+    finally:
+        _keeps_any_size.reset(token)
+        _spare[:] = [space for space in _spare if len(space) == _KEPT_SPACE]
+
+
 def _workspace(size: int, for_gmp: int) -> mmap.mmap:
     """Return at least `size` bytes of scratch memory, or raise MemoryError.
 
@@ -110,9 +126,10 @@ def _workspace(size: int, for_gmp: int) -> mmap.mmap:
     """
     space = None
     with suppress(IndexError):
-        space = _spare.pop() if size <= _KEPT_SPACE else None
+        space = _spare.pop()
     try:
-        if space is None:
+        if space is None or len(space) < size:
+            space = None  # the smaller one is freed first
             space = mmap.mmap(-1, max(size, _KEPT_SPACE), mmap.MAP_PRIVATE)
             with suppress(AttributeError, OSError):
                 space.madvise(mmap.MADV_HUGEPAGE)

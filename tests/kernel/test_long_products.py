@@ -83,6 +83,20 @@ def test_a_product_that_is_made_in_parts(limit, value, monkeypatch):
         assert product(a, b) == by_gmp(a, b)
 
 
+def test_a_large_workspace_is_kept_only_within_a_long_run(monkeypatch):
+    monkeypatch.setattr(long_products, "_KEPT_SPACE", 1 << 16)
+    monkeypatch.setattr(long_products, "_spare", spare := [])
+    rng, spaces = random.Random(1), []
+    with long_products.keeping_the_workspace():
+        for bits in 50_000, 200_000, 100_000:
+            a, b = [[mpz(rng.getrandbits(bits))]], [[mpz(rng.getrandbits(bits))]]
+            assert product(a, b) == by_gmp(a, b)
+            spaces += spare
+    first, second, third = spaces
+    assert len(first) < len(second) and third is second and not spare
+    assert product(a, b) == by_gmp(a, b) and not spare
+
+
 def test_the_largest_dimension():
     rng = random.Random(1)
     a, b = awkward(rng, 257, 257, 1000), awkward(rng, 257, 2, 5000)
