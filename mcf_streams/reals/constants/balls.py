@@ -34,12 +34,18 @@ def accuracy(ball: arb) -> int:
 
 def scaled_bounds(ball: arb, bits: int) -> tuple[mpz, mpz]:
     """Return integers (low, high) with low <= x * 2^bits <= high for every x in a finite ball."""
+    (low, high), (_, radius) = (
+        _floor_and_ceiling(ball.mid(), bits),
+        _floor_and_ceiling(ball.rad(), bits),
+    )
+    return low - radius, high + radius
 
-    def floor(exact: arb, sign: int) -> mpz:
-        """Return the floor of sign * exact * 2^bits, for a ball of radius 0."""
-        mantissa, exponent = map(int, exact.man_exp())
-        shift, n = exponent + bits, mpz(sign * mantissa)
-        return n << shift if shift >= 0 else n >> min(-shift, n.bit_length())
 
-    middle, radius = ball.mid(), -floor(ball.rad(), -1)
-    return floor(middle, 1) - radius, -floor(middle, -1) + radius
+def _floor_and_ceiling(exact: arb, bits: int) -> tuple[mpz, mpz]:
+    """Return the floor and the ceiling of exact * 2^bits, for a ball of radius 0."""
+    mantissa, exponent = exact.man_exp()
+    n, shift = mpz(int(mantissa)), int(exponent) + bits
+    if shift >= 0:
+        return (whole := n << shift), whole
+    dropped = min(-shift, n.bit_length())  # to drop more would change nothing
+    return n >> dropped, -(-n >> dropped)
