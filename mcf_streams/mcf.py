@@ -33,7 +33,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, overload
 from gmpy2 import mpq
 
 from .algorithms import Algorithm, named, readable
-from .engine.expansion import expansion_of, require
+from .engine.expansion import TupleSource, expansion_of, require
 from .errors import BadIndex, BadType, BadValue, checked_int, concerning, describe
 from .expression import algebraic
 from .expression.arithmetic import arithmetic, component, function, power, stacked
@@ -92,7 +92,7 @@ class MCF:
     [3; 1, 4, 1, 4, 1, 4, 1, 4, 1, ...]
     """
 
-    __slots__ = ("__weakref__", "_cycle", "_expansion", "_expr")
+    __slots__ = ("__weakref__", "_cycle", "_expr", "_source")
 
     def __init__(self, /, *values: object, **operands: object) -> None:
         named_operands = {name: _unwrapped(x) for name, x in operands.items()}
@@ -100,8 +100,19 @@ class MCF:
 
     def _hold(self, expr: Expr) -> None:
         """Initialize this MCF as the value of the expression, with no tuples computed."""
-        self._expr, self._expansion = expr, expansion_of(expr)
+        self._expr = expr
+        self._source: TupleSource | None = None
         self._cycle: periods.Cycle | None = None
+
+    @property
+    def _expansion(self) -> TupleSource:
+        """The source of its tuples. It is made on first use, since most MCFs are only operands.
+
+        If two threads make one at once, each gets the same tuples from its own.
+        """
+        if self._source is None:
+            self._source = expansion_of(self._expr)
+        return self._source
 
     def _scalar(self, operation: str) -> Expr:
         """Return the expression. Unless its dimension is 1, raise an error naming `operation`."""
