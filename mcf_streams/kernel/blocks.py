@@ -75,9 +75,9 @@ def _error_bits_of(cone: Matrix, size: int) -> int:
     error_bits = bit_size([[c - row[0] for c in row] for row in cone])
     if error_bits == 0:
         return min(size - _EXACT_BITS, 0)
-    pivot = max(cone, key=_distance_from_zero)
-    are_close_as_they_are = size - error_bits >= 2 * _LEAST_BITS  # as the corners of a box are
-    if are_close_as_they_are or _distance_from_zero(pivot) <= 0:
+    if size - error_bits >= 2 * _LEAST_BITS:  # they are close as they stand, as those of a box are
+        return error_bits
+    if _distance_from_zero(pivot := max(cone, key=_distance_from_zero)) <= 0:
         return error_bits
     # Scale each corner so that its entry in the pivot row is that of the first. A gap then bounds
     # log2 |row[j] * pivot[0] / scale - row[0]|.

@@ -18,6 +18,7 @@ from .states import Shape, State, after_factors, along, corners, is_bounded, on_
 
 _SPREAD_BITS = 16  # of a coordinate's fraction: enough to tell which operand blurs it more
 _STEPS_BETWEEN_BLOCKS = 32  # more than the single steps that usually follow a block
+_FEW_TUPLES = 10  # if no more are wanted, single steps cost less than setting up a block
 
 
 class Partial(NamedTuple):
@@ -208,8 +209,8 @@ def _drain(
             raise
         if b is None:
             return report(rule.doubts(cone, count == 0), True)
-        if single_steps:
-            rows, count, single_steps = rule.output(rows, b), count + 1, single_steps - 1
+        if single_steps or stop - count <= _FEW_TUPLES:
+            rows, count, single_steps = rule.output(rows, b), count + 1, max(single_steps - 1, 0)
             tuples.append(b)
             continue
         if tuples:
