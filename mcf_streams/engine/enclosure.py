@@ -140,14 +140,10 @@ class Enclosure:
             bits = _standard_precision(wanted - GUARD_BITS)
         # Only the first round may use balls of precision 0, since doubling that gains nothing.
         walk = self._walk(0 if keeps and self._outcome is None else max(wanted - GUARD_BITS, 1))
-        # A little more than is wanted, or the sources would creep up by a few bits a question.
-        aim = max(min(wanted + wanted // 4, bits), wanted)
-        reached = {x: supply.advance(aim) for x, supply in walk.supplies.items()}
-        run_out = {x: reached[x] for x, supply in walk.supplies.items() if supply.error(wanted)}
-        bits = max(min([bits, *[reached[x] for x in reached if x not in run_out]]), 0)
+        bits, run_out = _advance(walk.supplies, wanted, bits)
         if run_out and bits > 2 * max(run_out.values()) + _SHORT_PRECISIONS[-1]:
             keeps = False  # or each question that fails would raise the precision of the next
-        worst = min([bits, *[kept.bits for kept in walk.kept.values()]])
+        worst = min([bits, *[kept.bits for kept in walk.kept.values()]]) if walk.kept else bits
         outcome = self._evaluate(walk, bits, worst if keeps else None)
         self._outcome, self.bits = outcome, worst
         if isinstance(outcome, Unbounded) and outcome.node in run_out:
@@ -262,6 +258,24 @@ class Enclosure:
         if isinstance(outcome, Unbounded):
             return _Quality(postorder(self._root).index(outcome.node), outcome.bits)
         return _Quality(EXACT, min(map(accuracy, outcome)))
+
+
+def _advance(supplies: dict[Expr, Supply], wanted: int, most: int) -> tuple[int, dict[Expr, int]]:
+    """Advance the sources towards `wanted` bits.
+
+    Return the precision of the worst that can still improve, or `most` if that is less. Also return
+    the sources that have run out, each with the precision that it has reached.
+    """
+    # A little more than is wanted, or the sources would creep up by a few bits a question.
+    aim = max(min(wanted + wanted // 4, most), wanted)
+    bits, run_out = most, {}
+    for source, supply in supplies.items():
+        reached = supply.advance(aim)
+        if supply.error(wanted):
+            run_out[source] = reached
+        else:
+            bits = min(bits, reached)
+    return max(bits, 0), run_out
 
 
 def _standard_precision(least: int) -> int:
