@@ -43,7 +43,7 @@ def named(algorithm: object) -> Algorithm:
         raise BadType(
             f"expected the name of an algorithm or an Algorithm, not {describe(algorithm)}"
         )
-    if found := BUILT_IN.get(algorithm.lower().translate(_SPELLINGS)):
+    if found := BUILT_IN.get(algorithm) or BUILT_IN.get(algorithm.lower().translate(_SPELLINGS)):
         return found
     raise BadValue(f"unknown algorithm {describe(algorithm)}: there are {', '.join(BUILT_IN)}")
 

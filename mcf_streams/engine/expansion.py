@@ -30,10 +30,10 @@ class Expansion(Planned):
         self._last_resort: Driver | None = None
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        with self._lock():
-            try:
-                super().extend(need, hope, progress)
-            except Exception:
+        try:
+            super().extend(need, hope, progress)
+        except Exception:
+            with self._lock():
                 stage = self._stage
                 if stage and stage.feed.has_lost_by_boxes():
                     self._add_node_by_node(need, hope)

@@ -56,7 +56,9 @@ def using_shared(x: Expr, operands: Sequence[Expr]) -> Expr:
     """Return x in the algorithm that the operands share, or in Jacobi–Perron if they differ or if
     theirs cannot expand x."""
     first, *others = {operand.algorithm for operand in operands}
+    if others or first is JACOBI_PERRON:
+        return using(x, JACOBI_PERRON)
     rule = rule_of(first)
     lacks_its_value = rule.is_algebraic and not all(operand.is_known for operand in operands)
     can_expand = rule.has_dimension(x.dim) and not lacks_its_value
-    return using(x, first if can_expand and not others else JACOBI_PERRON)
+    return using(x, first if can_expand else JACOBI_PERRON)

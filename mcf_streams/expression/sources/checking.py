@@ -35,7 +35,7 @@ def is_ordered(thing: object) -> TypeGuard[Iterable[object]]:
 def as_integers(item: object, at: int) -> Quotient:
     """Return input item number `at` as a tuple of ints, or raise. An integer is a tuple of one."""
     try:
-        a = tuple([int(index(c)) for c in (item if is_ordered(item) else [item])])  # type: ignore[arg-type]
+        a = tuple(map(index, item if is_ordered(item) else [item]))  # type: ignore[arg-type]
     except TypeError:
         raise BadType(f"input tuple {at} must hold integers, not {describe(item)}") from None
     if not a:

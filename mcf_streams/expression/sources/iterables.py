@@ -143,7 +143,7 @@ def quotients(
     dim: int | None = None,
 ) -> Quotients:
     """Return the stream of a user's digits. A generator that is given twice has one stream."""
-    if not isinstance(iterable, Iterator):
+    if is_collection := not isinstance(iterable, Iterator):
         _check_collection(iterable, algorithm)
     stream = stream_of(Quotients, iterable, truncated, algorithm, dim)
     if stream.algorithm is not algorithm or dim not in (None, stream.dim):
@@ -151,7 +151,10 @@ def quotients(
             f"this generator already feeds an MCF, as digits of {stream.algorithm.name} for "
             f"dimension {stream.dim}: use that MCF"
         )
-    if stream.dim > 1 and (stream.listed is not None or is_kind(iterable, "numpy", "ndarray")):
+    is_stored = stream.listed is not None or (
+        is_collection and is_kind(iterable, "numpy", "ndarray")
+    )
+    if stream.dim > 1 and is_stored:
         stream.fill(LOOKED_AT)
         caution_of_the_order(stream.tuples, algorithm)
     return stream
