@@ -159,6 +159,17 @@ static int run(Job *job, size_t threads) {
     return status;
 }
 
+/* The names of an xmpz's methods. To make them at each call would take a fifth of a short product. */
+static PyObject *LIMBS_READ, *NUM_LIMBS, *LIMBS_WRITE, *LIMBS_FINISH;
+
+/* Calls a method of an xmpz with a count of limbs. */
+static PyObject *call_with_count(PyObject *number, PyObject *method, Py_ssize_t count) {
+    PyObject *argument = PyLong_FromSsize_t(count);
+    PyObject *result = argument ? PyObject_CallMethodOneArg(number, method, argument) : NULL;
+    Py_XDECREF(argument);
+    return result;
+}
+
 /* What a method of an xmpz has returned: an address or a count. */
 static uintptr_t word_from(PyObject *result) {
     uintptr_t word = result ? (uintptr_t)PyLong_AsVoidPtr(result) : 0;
@@ -168,8 +179,8 @@ static uintptr_t word_from(PyObject *result) {
 
 /* Sets `pieces` entries, `stride` apart, to the parts of an xmpz, each of at most `size` bytes. */
 static int read_pieces(Integer *entry, size_t stride, PyObject *number, size_t pieces, size_t size) {
-    uint8_t *bytes = (uint8_t *)word_from(PyObject_CallMethod(number, "limbs_read", NULL));
-    size_t left = bytes ? 8 * word_from(PyObject_CallMethod(number, "num_limbs", NULL)) : 0;
+    uint8_t *bytes = (uint8_t *)word_from(PyObject_CallMethodNoArgs(number, LIMBS_READ));
+    size_t left = bytes ? 8 * word_from(PyObject_CallMethodNoArgs(number, NUM_LIMBS)) : 0;
     PyObject *zero = PyErr_Occurred() ? NULL : PyLong_FromLong(0);
     int is_below_zero = zero ? PyObject_RichCompareBool(number, zero, Py_LT) : -1;
     Py_XDECREF(zero);
@@ -195,7 +206,7 @@ static int lend_limbs(Job *job, PyObject *a, PyObject *b, PyObject *results, siz
         Integer *entry = &job->entries[job->inputs + k];
         entry->size = limbs_of_a_sum(job->plan);
         PyObject *total = PyTuple_GET_ITEM(results, k);
-        entry->bytes = (uint8_t *)word_from(PyObject_CallMethod(total, "limbs_write", "K", entry->size));
+        entry->bytes = (uint8_t *)word_from(call_with_count(total, LIMBS_WRITE, (Py_ssize_t)entry->size));
         if (!entry->bytes) return -1;
     }
     return 0;
@@ -206,15 +217,31 @@ static int finish_limbs(const Job *job, PyObject *results) {
     for (size_t k = 0; k < job->rows * job->columns; k++) {
         const Integer *entry = &job->entries[job->inputs + k];
         Py_ssize_t size = entry->sign * (Py_ssize_t)entry->size;
-        PyObject *none = PyObject_CallMethod(PyTuple_GET_ITEM(results, k), "limbs_finish", "n", size);
+        PyObject *none = call_with_count(PyTuple_GET_ITEM(results, k), LIMBS_FINISH, size);
         if (!none) return -1;
         Py_DECREF(none);
     }
     return 0;
 }
 
+/* Does what the first product needs, under the GIL. Later calls do nothing. */
+static int prepare(void) {
+    static int is_done;
+    if (is_done) return 0;
+    if (!(LIMBS_READ = PyUnicode_InternFromString("limbs_read")) ||
+        !(NUM_LIMBS = PyUnicode_InternFromString("num_limbs")) ||
+        !(LIMBS_WRITE = PyUnicode_InternFromString("limbs_write")) ||
+        !(LIMBS_FINISH = PyUnicode_InternFromString("limbs_finish")))
+        return -1;
+    uint64_t mode = round_to_nearest();
+    fill_table();
+    restore_rounding(mode);
+    pthread_atfork(NULL, NULL, empty_mailboxes);
+    is_done = 1;
+    return 0;
+}
+
 static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    static int is_table_filled; /* under the GIL */
     Py_buffer space;
     PyObject *a, *b, *results;
     unsigned inner, threads, length, pieces, piece_bytes, slot;
@@ -236,15 +263,9 @@ static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) 
     } else if (!(job = calloc(1, sizeof *job + tasks * sizeof *job->entries))) {
         PyErr_NoMemory();
     } else {
-        if (!is_table_filled) {
-            uint64_t mode = round_to_nearest();
-            fill_table();
-            restore_rounding(mode);
-            pthread_atfork(NULL, NULL, empty_mailboxes);
-            is_table_filled = 1;
-        }
         *job = (Job){plan, space.buf, slot, rows, inner, columns, inputs, tasks, 0, 0, 1, 1};
-        if (lend_limbs(job, a, b, results, pieces, piece_bytes) == 0 && run(job, threads) == 0)
+        if (prepare() == 0 && lend_limbs(job, a, b, results, pieces, piece_bytes) == 0 &&
+            run(job, threads) == 0)
             status = finish_limbs(job, results);
         leave(job);
     }
