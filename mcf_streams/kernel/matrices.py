@@ -19,7 +19,7 @@ Matrix: TypeAlias = list[Vector]
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
 _SHORT_BITS = 700  # neither threads nor transforms help with an entry that is shorter
-_TRANSFORM_BITS = 24_000  # one product this long repays the call, or k that are √k times shorter
+_TRANSFORM_BITS = 19_000  # one product this long repays the call, or k that are √k times shorter
 _LEAST_FACTOR_BITS = 6_000  # in the short factors of a sum; GMP wins below, whatever the others
 _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
 _SHARED_BITS = 60_000  # four shorter products are over before another thread has woken
