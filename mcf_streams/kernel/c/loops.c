@@ -8,6 +8,7 @@
 #include <Python.h>
 #include <stddef.h>
 
+#include "helpers.h"
 #include "limbs.h"
 #include "long_products.h"
 #include "sparse.h"
