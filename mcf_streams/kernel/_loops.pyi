@@ -9,7 +9,7 @@ Integers: TypeAlias = tuple[xmpz, ...]
 class Entry: ...
 
 def base_case(
-    name: str, entries: list[bytes], limit: int, /
+    name: str, entries: list[bytes], limit: int, threads: int, /
 ) -> tuple[list[Quotient], list[bytes]]: ...
 def base_case_of_step(
     step: object,

@@ -22,11 +22,14 @@ from gmpy2 import mpz
 from . import extension
 from .matrices import Matrix, Quotient, Vector
 from .rules import Block
+from .threads import thread_count
 
 # Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
 _BASE_CASE_BITS = 28_000  # of all entries together
 _LEAST_BASE_CASE_BITS = 2_000  # of one entry, in a high dimension
 PRODUCT_TUPLES = 1_500
+
+_SHARED_BITS = 10_000  # of all entries together; a shorter base case has too little for a helper
 
 
 def _numbers(written: list[bytes]) -> Vector:
@@ -44,7 +47,9 @@ def base_case(name: str, v: Vector, limit: int) -> Block:
 
     It stops at a zero, and at a quotient near 2^60.
     """
-    return _block(*extension.loops.base_case(name, _written(v), min(limit, sys.maxsize)), len(v))
+    is_long = len(v) * v[0].bit_length() >= _SHARED_BITS
+    arguments = name, _written(v), min(limit, sys.maxsize), thread_count() if is_long else 1
+    return _block(*extension.loops.base_case(*arguments), len(v))
 
 
 def base_case_of_step(

@@ -14,8 +14,9 @@ __extension__ typedef unsigned __int128 u128;
 
 #define MAX_N 257 /* entries of a vector: the largest dimension, and one */
 
-/* A word matrix is one in which the sizes of each row's entries add up to less than this. */
-#define WORD_LIMIT ((int64_t)1 << 62)
+/* A word matrix is one in which the sizes of each row's entries add up to less than 2^62. */
+#define WORD_BITS 62
+#define WORD_LIMIT ((int64_t)1 << WORD_BITS)
 
 /* n integers in two's complement, each of `length` limbs. Limb k of entry i is limbs[k * n + i]. */
 typedef struct {
@@ -85,9 +86,8 @@ INLINE void transform_limbs(uint64_t *limbs, Py_ssize_t length, const int64_t *m
     }
 }
 
-/* column = matrix * column, for a word matrix. */
-static int transform(Column *column, const int64_t *matrix, int n) {
-    if (reserve(column, column->length + 1, n) < 0) return -1;
+/* column = matrix * column, for a word matrix. There must be room for one more limb. */
+static void transform_in_room(Column *column, const int64_t *matrix, int n) {
     uint64_t *top = column->limbs + column->length++ * n;
     for (int i = 0; i < n; i++) top[i] = sign_limb(top[i - n]);
 
@@ -105,7 +105,13 @@ static int transform(Column *column, const int64_t *matrix, int n) {
 
     for (; column->length > 1; column->length--, top -= n)
         for (int i = 0; i < n; i++)
-            if (top[i] != sign_limb(top[i - n])) return 0;
+            if (top[i] != sign_limb(top[i - n])) return;
+}
+
+/* The same, but it makes that room, and so needs the GIL. */
+static int transform(Column *column, const int64_t *matrix, int n) {
+    if (reserve(column, column->length + 1, n) < 0) return -1;
+    transform_in_room(column, matrix, n);
     return 0;
 }
 

@@ -1,7 +1,7 @@
 /* The innermost loops, compiled. kernel/compiled.py calls them, and names their Python fallbacks.
  *
  * Those in this file hold the GIL, and keep no state but the table of shared tuples. A long
- * one looks for Ctrl-C after each round, and then only drops its own work.
+ * one looks for Ctrl-C between rounds, and then only drops its own work.
  */
 
 #define PY_SSIZE_T_CLEAN
@@ -10,6 +10,8 @@
 
 #include "helpers.h"
 #include "limbs.h"
+
+#include "backlog.h"
 #include "long_products.h"
 #include "sparse.h"
 #include "steps.h"
@@ -33,21 +35,25 @@ static int is_zero_row(const Column *columns, int count, int i, int n) {
 
 /* Sets v to so many leading bits of the vector. Returns 0 if they are not clear of the error.
  *
- * `columns` are those of the inverse matrix so far, and then the vector. Its error is at most the
- * first error times a row of the inverse, and cutting it adds less than 1. So a row of zeros is an
- * exact zero.
+ * The vector's error is at most the first error times a row of the inverse matrix so far, and cutting
+ * it adds less than 1. So a row of zeros is an exact zero. The inverse is brought up to date only if
+ * that may be so, or if the crude bound on the error reaches the leading bits.
  */
-static int start_round(WordVector *v, const Column *columns, int n, int bits) {
-    Py_ssize_t error_bits = 0;
-    for (int j = 0; j < n; j++) error_bits = Py_MAX(error_bits, size_in_bits(&columns[j], n));
-    error_bits += word_bits((uint64_t)n - 1) + MAX_ERROR_BITS;
-    Py_ssize_t shift = Py_MAX(size_in_bits(&columns[n], n) - bits, 0);
+static int start_round(WordVector *v, const Column *vector, Backlog *inverse, int n, int bits) {
+    Py_ssize_t shift = Py_MAX(size_in_bits(vector, n) - bits, 0);
+    int margin = word_bits((uint64_t)n - 1) + MAX_ERROR_BITS, has_zero = 0;
+    for (int i = 0; i < n; i++) {
+        v->value[i] = leading_bits(vector, i, shift, n);
+        has_zero |= !v->value[i];
+    }
+    if (has_zero || inverse->bits + margin > shift) catch_up(inverse);
+    Py_ssize_t error_bits = inverse->bits + margin;
     if (error_bits - shift >= 61) return 0;
     set_identity(v->form, n);
     for (int i = 0; i < n; i++) {
-        v->value[i] = leading_bits(&columns[n], i, shift, n);
         v->error[i] = ((int64_t)1 << Py_MAX(error_bits - shift, 0)) + 1;
-        if (!v->value[i] && is_zero_row(columns, n, i, n)) v->error[i] = v->form[i * n + i] = 0;
+        if (!v->value[i] && is_zero_row(inverse->columns, n, i, n))
+            v->error[i] = v->form[i * n + i] = 0;
     }
     return 1;
 }
@@ -97,41 +103,53 @@ static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssi
     return steps_on_words(algorithm, pair, n, limit, digits, 0);
 }
 
+/* Calls `run_round` with the garbage collector off. A new tuple could start it, and a finalizer or a
+ * signal's handler could then fork while a helper has claimed a column of the backlog. */
+static Py_ssize_t round_without_python(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
+                                       PyObject *digits) {
+    int was_enabled = PyGC_Disable();
+    Py_ssize_t count = run_round(algorithm, pair, n, limit, digits);
+    if (was_enabled) PyGC_Enable();
+    return count;
+}
+
 /* Lehmer's method: rounds of steps on the leading bits, each applied to the long numbers at once.
- * The step is `own`, or if that is NULL the built-in algorithm's. */
+ * The step is `own`, or if that is NULL the built-in algorithm's. `columns` are those of the inverse
+ * matrix, and then the vector. */
 static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_ssize_t limit,
-                  PyObject *digits) {
+                  size_t threads, PyObject *digits) {
     WordVector pair[2];
     int64_t *forms = PyMem_Malloc(2 * (size_t)(n * n) * sizeof *forms);
-    if (!forms) {
-        PyErr_NoMemory();
-        return -1;
-    }
+    Backlog *inverse = forms ? open_backlog(columns, n, threads) : (Backlog *)PyErr_NoMemory();
+    if (!inverse) return PyMem_Free(forms), -1;
     pair[0].form = forms;
     pair[1].form = forms + n * n;
-    Py_ssize_t count = 1; /* of the last round's digits; -1 after an error */
+    Column vector = columns[n]; /* a copy, away from the cache lines that a helper writes */
+    Py_ssize_t count = 1;       /* of the last round's digits; -1 after an error */
     int bits = own ? OWN_ROUND_BITS : 126 - word_bits((uint64_t)n - 1);
-    while (count > 0 && start_round(&pair[0], columns, n, bits)) {
+    while (count > 0 && start_round(&pair[0], &vector, inverse, n, bits)) {
         Py_ssize_t steps = Py_MIN(limit - PyList_GET_SIZE(digits), ROUND_STEPS);
         count = own ? own_round(own, pair, n, steps, digits)
-                    : run_round(algorithm, pair, n, steps, digits);
-        for (int j = 0; j <= n && count > 0; j++)
-            if (transform(&columns[j], pair[count & 1].form, n) < 0) count = -1;
-        if (count > 0 && PyErr_CheckSignals() < 0) count = -1;
+                    : round_without_python(algorithm, pair, n, steps, digits);
+        const int64_t *matrix = pair[count & 1].form;
+        if (count > 0 && (add_round(inverse, matrix) < 0 || transform(&vector, matrix, n) < 0))
+            count = -1;
     }
+    close_backlog(inverse);
+    columns[n] = vector;
     PyMem_Free(forms);
     return count < 0 ? -1 : 0;
 }
 
 /* Returns the digits of a list of n entries, and the columns of the inverse and the end as bytes. */
 static PyObject *block_of(Algorithm algorithm, OwnStep *own, PyObject *entries, int n,
-                          Py_ssize_t limit) {
+                          Py_ssize_t limit, size_t threads) {
     PyObject *digits = NULL, *result = NULL;
     Column *columns = new_columns(n + 1, n);
     if (columns && read_column(&columns[n], entries, n) == 0 && (digits = PyList_New(0))) {
         for (int j = 0; own && j < n; j++) /* an entry 0 is exact, and has a column of zeros */
             columns[j].limbs[j] = !is_zero_row(&columns[n], 1, j, n);
-        if (expand(algorithm, own, columns, n, limit, digits) == 0)
+        if (expand(algorithm, own, columns, n, limit, threads, digits) == 0)
             result = Py_BuildValue("ON", digits, written_columns(columns, n + 1, n));
     }
     Py_XDECREF(digits);
@@ -152,7 +170,9 @@ static PyObject *base_case_of_step(PyObject *Py_UNUSED(module), PyObject *argume
     if (!(own.caller = PyMem_Malloc(sizeof *own.caller))) return PyErr_NoMemory();
     *own.caller = (Caller){.users = 1};
     own.text = PyMem_Malloc(SPARSE_BYTES(n));
-    PyObject *result = own.text ? block_of(ALGORITHMS, &own, entries, (int)n, limit) : PyErr_NoMemory();
+    /* It gets no helper, since the user's step may fork. */
+    PyObject *result =
+        own.text ? block_of(ALGORITHMS, &own, entries, (int)n, limit, 1) : PyErr_NoMemory();
     PyMem_Free(own.text);
     release_caller(own.caller);
     return result;
@@ -162,13 +182,15 @@ static PyObject *base_case(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *name;
     PyObject *entries;
     Py_ssize_t limit;
-    if (!PyArg_ParseTuple(arguments, "sO!n", &name, &PyList_Type, &entries, &limit)) return NULL;
+    unsigned threads;
+    if (!PyArg_ParseTuple(arguments, "sO!nI", &name, &PyList_Type, &entries, &limit, &threads))
+        return NULL;
     Algorithm algorithm = 0;
     while (algorithm < ALGORITHMS && strcmp(name, NAMES[algorithm])) algorithm++;
     Py_ssize_t size = PyList_GET_SIZE(entries);
     if (algorithm == ALGORITHMS || size < 2 || size > MAX_N || (algorithm >= REVERSE && size != 3))
         return PyErr_Format(PyExc_ValueError, "there is no base case of %s for %zd entries", name, size);
-    return block_of(algorithm, NULL, entries, (int)size, limit);
+    return block_of(algorithm, NULL, entries, (int)size, limit, threads);
 }
 
 /* Input */
