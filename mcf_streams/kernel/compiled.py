@@ -25,7 +25,7 @@ from .rules import Block
 from .threads import thread_count
 
 # Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
-_BASE_CASE_BITS = 28_000  # of all entries together
+_BASE_CASE_BITS = 36_000  # of all entries together
 _LEAST_BASE_CASE_BITS = 2_000  # of one entry, in a high dimension
 PRODUCT_TUPLES = 1_500
 
