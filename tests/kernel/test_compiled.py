@@ -146,9 +146,10 @@ def test_small_tuples_are_shared():
 
 @needs_c
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs timers")
-def test_a_signal_stops_a_long_compiled_run():
+@pytest.mark.parametrize("bits", [100, 10_000])
+def test_a_signal_stops_a_long_compiled_run(bits):
     """The digits are one shared tuple, so its reference count tells how far the run has got."""
-    v, limit, made = [mpz(1) << 100, mpz(3) << 150], 40_000_000, []
+    v, limit, made = [mpz(1) << bits, mpz(3) << bits + 50], 40_000_000, []
     (digit,) = compiled.base_case("brun", v, 1).tuples
 
     def stop(*_):
@@ -163,7 +164,7 @@ def test_a_signal_stops_a_long_compiled_run():
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
-    assert made[0] < limit
+    assert made[0] < limit // 5  # a full backlog of such rounds would have more
     assert compiled.base_case("brun", [mpz(2000), mpz(7001)], 3).tuples == [(1, 2)] * 3
 
 

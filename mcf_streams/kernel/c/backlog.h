@@ -10,6 +10,7 @@
 
 #define MOST_ROUNDS 128    /* in the backlog */
 #define BACKLOG_WORDS 8192 /* or as many as have these entries, and at least one */
+#define MOST_LOOKS 10000   /* in a row by a helper, for a new round: a few milliseconds */
 #define CLAIMED SIZE_MAX
 #define CACHE_LINE 128 /* bytes between fields that different threads write, or they would compete */
 
@@ -55,13 +56,13 @@ static int work_off(Backlog *backlog) {
     return is_complete;
 }
 
-/* What a helper does with a backlog. */
+/* What a helper does with a backlog. It leaves if no round comes, as when a handler is waiting. */
 static void help_with_backlog(Job *job) {
     Backlog *backlog = (Backlog *)job;
-    for (size_t seen = 0; !atomic_load(&backlog->is_closed);) {
+    for (size_t seen = 0, looks = 0; looks < MOST_LOOKS && !atomic_load(&backlog->is_closed);) {
         size_t rounds = atomic_load(&backlog->rounds);
-        if (rounds == seen) give_way();
-        else work_off(backlog);
+        if (rounds == seen) give_way(), looks++;
+        else work_off(backlog), looks = 0;
         seen = rounds;
     }
 }

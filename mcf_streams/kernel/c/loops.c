@@ -21,7 +21,8 @@
 #include "own_steps.h"
 
 #define ROUND_STEPS 65536 /* a run of equal digits costs few bits, so bits alone do not end a round */
-#define MAX_ERROR_BITS 1       /* the base case's vector is within 2 of the true one */
+#define LONG_ROUND 1024   /* steps; Ctrl-C may wait for a whole backlog of shorter rounds */
+#define MAX_ERROR_BITS 1  /* the base case's vector is within 2 of the true one */
 
 /* Output */
 
@@ -132,6 +133,7 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
         count = own ? own_round(own, pair, n, steps, digits)
                     : round_without_python(algorithm, pair, n, steps, digits);
         const int64_t *matrix = pair[count & 1].form;
+        if (count >= LONG_ROUND) catch_up(inverse); /* so that `add_round` looks for Ctrl-C */
         if (count > 0 && (add_round(inverse, matrix) < 0 || transform(&vector, matrix, n) < 0))
             count = -1;
     }
