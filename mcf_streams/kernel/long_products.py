@@ -26,9 +26,10 @@ _GAP = 576  # bytes between transforms, so that they do not compete for the same
 _MOST_POINTS = 1 << 24  # a longer transform would keep Ctrl-C waiting for over a second
 _MOST_SPACE = 9 << 29  # bytes; a larger product is made in parts
 _KEPT_SPACE = 1 << 25  # bytes that wait for the next product, since new pages cost a third of it
+_KEPT_IN_A_RUN = 1 << 27  # the same within a long run; to keep more would raise its peak of memory
 
 _spare: list[mmap.mmap] = []  # the workspace that is waiting, if there is one
-_keeps_any_size = ContextVar("keeps_any_size", default=False)
+_is_in_a_run = ContextVar("is_in_a_run", default=False)
 
 
 class _Plan(NamedTuple):
@@ -65,7 +66,7 @@ def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]
     )
     results = tuple([xmpz() for _ in range(count)])
     extension.loops.long_product(_lent(a), _lent(zip(*b)), results, inner, plan, space, threads)
-    if len(space) == _KEPT_SPACE or _keeps_any_size.get():
+    if len(space) <= (_KEPT_IN_A_RUN if _is_in_a_run.get() else _KEPT_SPACE):
         _spare[:] = [space]
     del space
     entries = list(map(xmpz.make_mpz, results))
@@ -107,16 +108,16 @@ def _by_halves(a: Rows, b: Rows, bits: int) -> list[list[mpz]]:
 
 @contextmanager
 def keeping_the_workspace() -> Iterator[None]:
-    """Within the block, let a workspace of any size wait for the next product.
+    """Within the block, let a larger workspace wait for the next product.
 
     It is for a long run, whose largest products would spend a third of their time on new pages.
     """
-    token = _keeps_any_size.set(True)
+    token = _is_in_a_run.set(True)
     try:
         yield
     finally:
-        _keeps_any_size.reset(token)
-        _spare[:] = [space for space in _spare if len(space) == _KEPT_SPACE]
+        _is_in_a_run.reset(token)
+        _spare[:] = [space for space in _spare if len(space) <= _KEPT_SPACE]
 
 
 def _workspace(size: int, for_gmp: int) -> mmap.mmap:

@@ -85,14 +85,16 @@ def test_a_product_that_is_made_in_parts(limit, value, monkeypatch):
 
 def test_a_large_workspace_is_kept_only_within_a_long_run(monkeypatch):
     monkeypatch.setattr(long_products, "_KEPT_SPACE", 1 << 16)
+    monkeypatch.setattr(long_products, "_KEPT_IN_A_RUN", 1 << 21)
+    monkeypatch.setenv(threads.SETTING, "1")
     monkeypatch.setattr(long_products, "_spare", spare := [])
     rng, spaces = random.Random(1), []
     with long_products.keeping_the_workspace():
-        for bits in 50_000, 200_000, 100_000:
+        for bits in 50_000, 200_000, 100_000, 2_000_000, 100_000:
             a, b = [[mpz(rng.getrandbits(bits))]], [[mpz(rng.getrandbits(bits))]]
             assert product(a, b) == by_gmp(a, b)
             spaces += spare
-    first, second, third = spaces
+    first, second, third, _ = spaces  # that of the longest product is too large to keep
     assert len(first) < len(second) and third is second and not spare
     assert product(a, b) == by_gmp(a, b) and not spare
 
