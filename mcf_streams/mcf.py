@@ -106,12 +106,10 @@ class MCF:
 
     @property
     def _expansion(self) -> TupleSource:
-        """The source of its tuples. It is made on first use, since most MCFs are only operands.
-
-        If two threads make one at once, each gets the same tuples from its own.
-        """
+        """The source of its tuples. It is made on first use, since most MCFs are only operands."""
         if self._source is None:
-            self._source = expansion_of(self._expr)
+            made = expansion_of(self._expr)
+            self._source = self._source or made  # another thread may have made one meanwhile
         return self._source
 
     def _scalar(self, operation: str) -> Expr:
