@@ -75,7 +75,7 @@ def _error_bits_of(cone: Matrix, size: int) -> int:
     error_bits = bit_size([[c - row[0] for c in row] for row in cone])
     if error_bits == 0:
         return min(size - _EXACT_BITS, 0)
-    if size - error_bits >= 2 * _LEAST_BITS:  # they are close as they stand, as those of a box are
+    if size - error_bits >= 2 * _LEAST_BITS:  # the corners are close without scaling, as in a box
         return error_bits
     if _distance_from_zero(pivot := max(cone, key=_distance_from_zero)) <= 0:
         return error_bits
@@ -122,7 +122,7 @@ def _bits_to_drop(v: Vector, error_bits: int, wanted: int) -> int:
 def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _Leap:
     """Return the leap on the whole of v, given that on v without its `shift` low bits.
 
-    If the matrix `earlier` has led to v, the result starts where that did.
+    `earlier` is the matrix that has led to v, if any. The result's matrix includes it.
     """
     inverse, end = leap
     if not shift:
@@ -130,11 +130,12 @@ def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _L
     low = [f_mod_2exp(c, shift) for c in v]
     if earlier is None:
         low = apply_long(inverse, low)
-    elif 2 * shift > 3 * earlier[0][0].bit_length():
-        low, inverse = apply_long(inverse, low), multiply(inverse, earlier)
-    else:  # low bits of a like length ride along as one more column, and share the transforms
+    elif 2 * shift <= 3 * earlier[0][0].bit_length():
+        # The low bits are not much longer than `earlier`, so they ride along as one more column.
         inverse = multiply(inverse, [[*row, c] for row, c in zip(earlier, low)])
         low = [row.pop() for row in inverse]
+    else:
+        low, inverse = apply_long(inverse, low), multiply(inverse, earlier)
     return _Leap(inverse, [(high << shift) + c for high, c in zip(end, low)])
 
 
@@ -157,7 +158,7 @@ class _Recursion:
     ) -> Proving[_Leap | None]:
         """Yield the tuples that about `bits` leading bits of v prove. It is within 2^error_bits.
 
-        If the matrix `earlier` has led to v, the leap that is returned starts where that did.
+        `earlier` is the matrix that has led to v, if any. The returned leap's matrix includes it.
         """
         shift = _bits_to_drop(v, error_bits, bits)
         expand = self._base_case if bits <= self._base_case_bits else self._expand
@@ -178,7 +179,8 @@ class _Recursion:
     def _expand(self, v: Vector) -> Proving[_Leap | None]:
         """Yield tuples until most bits of v, which is within `MAX_ERROR`, are used up.
 
-        It ends, since each pass adds a tuple, and a recursive call has at most 3/4 of the bits.
+        It ends, since each pass uses up some of `room`, and a recursive call has at most 3/4 of the
+        bits.
         """
         error_bits, inverse = _FIRST_ERROR_BITS, None
         size = good = min([c.bit_length() for c in v if c]) - error_bits

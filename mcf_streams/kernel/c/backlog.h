@@ -8,9 +8,9 @@
  * `catch_up` there is nothing to claim, so only then may the base case touch the columns.
  */
 
-#define MOST_ROUNDS 128    /* in the backlog */
-#define BACKLOG_WORDS 8192 /* or as many as have these entries, and at least one */
-#define MOST_LOOKS 10000   /* in a row by a helper, for a new round: a few milliseconds */
+#define MOST_ROUNDS 128    /* the most rounds that may wait */
+#define BACKLOG_WORDS 8192 /* the most entries that may wait, unless one round has more */
+#define MOST_LOOKS 10000   /* a helper looks so often for the next round, for some milliseconds */
 #define CLAIMED SIZE_MAX
 #define CACHE_LINE 128 /* bytes between fields that different threads write, or they would compete */
 
@@ -89,8 +89,8 @@ static Backlog *open_backlog(Column *columns, int n, size_t threads) {
 
 /* Puts a round's word matrix into the backlog.
  *
- * Ctrl-C is looked for only when no column is claimed. For a signal's handler may fork, and in the
- * child no helper would give a column back. */
+ * Ctrl-C is looked for only when no column is claimed, because a signal's handler may fork, and in
+ * the child no helper would give a column back. */
 static int add_round(Backlog *backlog, const int64_t *matrix) {
     int n = backlog->n;
     size_t round = backlog->added;

@@ -9,7 +9,7 @@
 
 #include <stdatomic.h>
 
-/* The first member of each kind of job, which must come from malloc. */
+/* Each kind of job is a struct that begins with this one, and comes from malloc. */
 typedef struct Job {
     void (*help)(struct Job *); /* returns when there is nothing left for a helper to do */
     atomic_int users;           /* a helper may wake after all is over, so the last one frees the job */

@@ -11,7 +11,7 @@
 #include "ntt.h"
 
 #define LONG_TASK 65536       /* points; after a shorter task we do not look for Ctrl-C */
-#define STARTING_POINTS 20000 /* in all tasks; a smaller product is over before a new thread runs */
+#define STARTING_POINTS 20000 /* a product with fewer in all its tasks is not worth a new thread */
 
 typedef struct {
     uint8_t *bytes;

@@ -1,7 +1,7 @@
 /* The innermost loops, compiled. kernel/compiled.py calls them, and names their Python fallbacks.
  *
  * Those in this file hold the GIL, and keep no state but the table of shared tuples. A long
- * one looks for Ctrl-C between rounds, and then only drops its own work.
+ * one looks for Ctrl-C every few rounds, and then only drops its own work.
  */
 
 #define PY_SSIZE_T_CLEAN
@@ -106,7 +106,7 @@ static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssi
 
 /* Calls `run_round` with the garbage collector off. A new tuple could start it, and a finalizer or a
  * signal's handler could then fork while a helper has claimed a column of the backlog. */
-static Py_ssize_t round_without_python(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
+static Py_ssize_t run_round_without_gc(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
                                        PyObject *digits) {
     int was_enabled = PyGC_Disable();
     Py_ssize_t count = run_round(algorithm, pair, n, limit, digits);
@@ -131,7 +131,7 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
     while (count > 0 && start_round(&pair[0], &vector, inverse, n, bits)) {
         Py_ssize_t steps = Py_MIN(limit - PyList_GET_SIZE(digits), ROUND_STEPS);
         count = own ? own_round(own, pair, n, steps, digits)
-                    : round_without_python(algorithm, pair, n, steps, digits);
+                    : run_round_without_gc(algorithm, pair, n, steps, digits);
         const int64_t *matrix = pair[count & 1].form;
         if (count >= LONG_ROUND) catch_up(inverse); /* so that `add_round` looks for Ctrl-C */
         if (count > 0 && (add_round(inverse, matrix) < 0 || transform(&vector, matrix, n) < 0))
