@@ -18,7 +18,7 @@ from ..expression.base import Evaluation, Expr, KeptBalls, Supply, Unbounded, ke
 from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, magnitude
 from ..support.graph import postorder
 from ..support.limits import MAX_VALUE_BITS, advice, current_budget, precision_effort
-from ..support.locks import precision
+from ..support.locks import at_precision
 from .relations import ExactTests, form_vanishes
 
 _TELLING_BITS = 32  # a rise in precision that must show in the result, unless a source has run out
@@ -144,7 +144,9 @@ class Enclosure:
         if run_out and bits > 2 * max(run_out.values()) + _SHORT_PRECISIONS[-1]:
             keeps = False  # or each question that fails would raise the precision of the next
         worst = min([bits, *[kept.bits for kept in walk.kept.values()]]) if walk.kept else bits
-        outcome = self._evaluate(walk, bits, worst if keeps else None)
+        outcome = at_precision(
+            bits + GUARD_BITS, self._evaluate, walk, bits, worst if keeps else None
+        )
         self._outcome, self.bits = outcome, worst
         if isinstance(outcome, Unbounded) and outcome.node in run_out:
             self._limiting = outcome.node
@@ -202,33 +204,33 @@ class Enclosure:
     ) -> list[arb] | Unbounded:
         """Return balls around the root, or else what has stopped the evaluation.
 
-        Each node keeps its balls, as having the precision `keep_as`, unless that is None. The
-        sources `as_exact` count as their midpoints, which gives no bound on the value.
+        Call it at the working precision `bits + GUARD_BITS`. Each node keeps its balls, as having
+        the precision `keep_as`, unless that is None. The sources `as_exact` count as their
+        midpoints, which gives no bound on the value.
         """
         evaluation, one = Evaluation({}, walk.supplies, is_trial=bool(as_exact)), arb(1)
         vectors = {node: kept.vector for node, kept in walk.kept.items()}
-        with precision(bits + GUARD_BITS):
-            try:
-                for node in walk.order:
-                    better = None if keep_as is None else kept_balls.get(node)
-                    if better and better.bits >= bits:  # a stream has held the precision down
-                        vectors[node] = better.vector
-                        continue
-                    balls = node.bound([vectors[x] for x in node.operands], evaluation)
-                    if not all(map(arb.is_finite, balls)):
-                        raise Unbounded(node)
-                    vectors[node] = [*(map(arb.mid, balls) if node in as_exact else balls), one]
-                    if keep_as is not None:
-                        kept_balls.put(node, KeptBalls(vectors[node], keep_as), node.dim * bits)
-                    for operand in node.operands:  # so that a long run holds few at a time
-                        if walk.last_user[operand] is node:
-                            vectors.pop(operand, None)
-                balls = vectors[self._root][:-1]
-                if not walk.order:  # they may be far longer than this question needs
-                    balls = [+ball for ball in balls]
-                _check_size(self._root, balls, bits)
-            except Unbounded as unbounded:
-                return unbounded.with_traceback(None)
+        try:
+            for node in walk.order:
+                better = None if keep_as is None else kept_balls.get(node)
+                if better and better.bits >= bits:  # a stream has held the precision down
+                    vectors[node] = better.vector
+                    continue
+                balls = node.bound([vectors[x] for x in node.operands], evaluation)
+                if not all(map(arb.is_finite, balls)):
+                    raise Unbounded(node)
+                vectors[node] = [*(map(arb.mid, balls) if node in as_exact else balls), one]
+                if keep_as is not None:
+                    kept_balls.put(node, KeptBalls(vectors[node], keep_as), node.dim * bits)
+                for operand in node.operands:  # so that a long run holds few at a time
+                    if walk.last_user[operand] is node:
+                        vectors.pop(operand, None)
+            balls = vectors[self._root][:-1]
+            if not walk.order:  # they may be far longer than this question needs
+                balls = [+ball for ball in balls]
+            _check_size(self._root, balls, bits)
+        except Unbounded as unbounded:
+            return unbounded.with_traceback(None)
         return balls
 
     # Whether a source that has run out is what holds the result back
@@ -250,7 +252,7 @@ class Enclosure:
         If not, it has failed to gain for another reason, such as rounding.
         """
         bounded_nodes, bits = self._earlier[1]
-        trial = self._evaluate(walk, self.bits, None, as_exact=run_out)
+        trial = at_precision(self.bits + GUARD_BITS, self._evaluate, walk, self.bits, None, run_out)
         return self._quality(trial) > (bounded_nodes, bits + _CLEAR_BITS)
 
     def _quality(self, outcome: list[arb] | Unbounded) -> _Quality:

@@ -59,6 +59,19 @@ def precision(bits: int) -> Iterator[None]:
             ctx.prec, _found_precision = outer, found
 
 
+def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T:
+    """Return the function's result within `precision(bits)`, without a context manager's cost."""
+    global _found_precision
+    with _precision_lock:
+        outer, found = ctx.prec, _found_precision
+        try:
+            _found_precision = found or outer
+            ctx.prec = bits
+            return function(*arguments)
+        finally:
+            ctx.prec, _found_precision = outer, found
+
+
 def call_users_function(bits: int, function: Callable[[], T]) -> T:
     """Call a function at that precision, in such a way that it may use MCFs without deadlock."""
     global _thread_in_users_function

@@ -42,13 +42,18 @@ def passes_in_a_child(check):
     return child.exitcode == 0
 
 
-def test_the_precision_is_free_and_as_the_user_left_it(monkeypatch):
+def in_a_block(bits, function, *arguments):
+    with precision(bits):
+        function(*arguments)
+
+
+@pytest.mark.parametrize("at", [in_a_block, locks.at_precision])
+def test_the_precision_is_free_and_as_the_user_left_it(at, monkeypatch):
     # Other tests interrupt even the line that clears it.
     monkeypatch.setattr(locks, "_found_precision", None)
 
     def work(stop):
-        with precision(5000), precision(7000):
-            stop()
+        at(5000, at, 7000, stop)
 
     def check():
         assert MCF("pi").take(3) == [(3,), (7,), (15,)] and flint.ctx.prec == before

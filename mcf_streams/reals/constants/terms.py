@@ -24,7 +24,7 @@ from flint import acb, arb, ctx
 from ...errors import brief
 from ...kernel.threads import threads_for_arb
 from ...support.graph import flatten, fold, postorder, unflatten
-from ...support.locks import precision
+from ...support.locks import at_precision, precision
 from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
@@ -88,12 +88,18 @@ class Term:
         term.inquiry = data.inquiry if isinstance(data, Unknown) else None
         for operand in operands:
             term.inquiry = term.inquiry or operand.inquiry
-        with precision(PROBE_BITS):
-            if op == "rootof":
-                term.probe = isolation.root_ball(*term.data)
-            term.probe = evaluate(term, [operand.probe for operand in operands])
-            term.is_real = term.probe.imag.is_zero()
-            return _interned.setdefault(key, term)
+        return at_precision(PROBE_BITS, term._probed, key)
+
+    def _probed(self, key: Hashable) -> "Term":
+        """Give this new term its probe, and return the term that is then interned under `key`.
+
+        The precision's lock is held, so two threads cannot each intern their own.
+        """
+        if self.op == "rootof":
+            self.probe = isolation.root_ball(*self.data)
+        self.probe = evaluate(self, [operand.probe for operand in self.operands])
+        self.is_real = self.probe.imag.is_zero()
+        return _interned.setdefault(key, self)
 
     def __reduce__(self) -> tuple[object, ...]:
         return unflatten, (flatten(self, lambda term: (term.op, term.data)), _rebuild)
