@@ -66,7 +66,7 @@ from .reals.constants.balls import GUARD_BITS
 from .reals.foreign.inexact import approximation
 from .reals.foreign.recognition import looks_like_a_number
 from .support.limits import MAX_VALUE_BITS
-from .support.progress import is_shown, progress_bar
+from .support.progress import progress_bar
 from .text import files
 from .text.listing import Listing
 from .text.saved.prefix import Prefix
@@ -331,9 +331,7 @@ class MCF:
         ([(3,), (7,), (15,)], [(3,), (7,)])
         """
         n = checked_int("n", n)
-        if not is_shown(progress):
-            return require(self._expansion, n)[:n]
-        with progress_bar(n, "tuple", True) as bar:
+        with progress_bar(n, "tuple", progress) as bar:
             return require(self._expansion, n, bar)[:n]
 
     def arrays(self, n: int) -> Generator[NDArray[Any], None, None]:

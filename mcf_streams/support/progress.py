@@ -4,8 +4,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing, nullcontext
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -55,19 +54,13 @@ class Progress:
             self._bar.close()
 
 
-def is_shown(show: bool | None) -> bool:
-    """Return whether to show a bar. With `show` None, that is on a terminal or in a notebook."""
+def progress_bar(
+    total: int, unit: str, show: bool | None
+) -> AbstractContextManager[Progress | None]:
+    """Give the block a `Progress` that is closed after it, or None if no bar is to be shown.
+
+    With `show` None, one is shown on a terminal or in a notebook.
+    """
     if show is None:
-        return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    return bool(show)
-
-
-@contextmanager
-def progress_bar(total: int, unit: str, show: bool | None) -> Iterator[Progress | None]:
-    """Give the block a `Progress` that is closed after it, or None if no bar is to be shown."""
-    progress = Progress(total, unit) if is_shown(show) else None
-    try:
-        yield progress
-    finally:
-        if progress:
-            progress.close()
+        show = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return closing(Progress(total, unit)) if show else nullcontext()
