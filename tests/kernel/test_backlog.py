@@ -1,6 +1,6 @@
 """The compiled base case, whose inverse matrix lags behind its rounds and is shared with helpers.
 
-`.ci/run` runs this under the sanitizers too.
+`.ci/run` runs these under the sanitizers too, apart from the test that forks.
 """
 
 import gc
