@@ -9,8 +9,8 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache
-from itertools import groupby
-from operator import floordiv, sub
+from itertools import groupby, repeat
+from operator import floordiv, mul, sub
 
 from gmpy2 import mpz
 
@@ -54,7 +54,7 @@ def partial_output(rows: Matrix, b: Quotient) -> Matrix:
     last = rows[-1]
     for i, k in enumerate(b):
         if k:
-            rows[i] = list(map(sub, rows[i], last if k == 1 else [c * k for c in last]))
+            rows[i] = list(map(sub, rows[i], last if k == 1 else map(mul, last, repeat(k))))
     return rows
 
 
@@ -67,17 +67,17 @@ def output(rows: Matrix, b: Quotient) -> Matrix:
 
 def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
     """Return the next tuple if every corner of the cone has the same one, and otherwise None."""
-    last = cone[-1]
-    if not all(last):
+    last, floors = cone[-1], []
+    try:
+        for row in cone[:-1]:
+            each = map(floordiv, row, last)
+            b = next(each)
+            for other in each:
+                if other != b:
+                    return None
+            floors.append(int(b))
+    except ZeroDivisionError:  # a corner at infinity
         return None
-    floors = []
-    for row in cone[:-1]:
-        each = map(floordiv, row, last)
-        b = next(each)
-        for other in each:
-            if other != b:
-                return None
-        floors.append(int(b))
     return tuple(floors) if is_bounded(cone) else None
 
 

@@ -25,7 +25,7 @@ Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 def is_ordered(thing: object) -> TypeGuard[Iterable[object]]:
     """Return whether it is a collection with an order. A number is not, even if it is iterable."""
-    if isinstance(thing, tuple | list):
+    if isinstance(thing, (tuple, list)):  # `tuple | list` would be built anew for each item
         return True
     if is_scalar(thing) or isinstance(thing, bytes | Set | Mapping):
         return False
