@@ -40,6 +40,7 @@ def start_the_helpers():
     [
         ("jacobi-perron", 2, 40_000),  # its rounds fill the backlog more than twice
         ("jacobi-perron", 3, 12_000),
+        ("jacobi-perron", 4, 9_000),
         ("brun", 3, 4_000),
         ("bernstein", 12, 3_000),
         ("jacobi-perron", 40, 600),  # the backlog holds five rounds

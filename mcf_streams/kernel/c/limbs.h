@@ -99,6 +99,8 @@ static void transform_in_room(Column *column, const int64_t *matrix, int n) {
         int64_t copy[9];
         memcpy(copy, matrix, sizeof copy);
         transform_limbs(column->limbs, column->length, copy, 3);
+    } else if (n == 4) {
+        transform_limbs(column->limbs, column->length, matrix, 4);
     } else {
         transform_limbs(column->limbs, column->length, matrix, n);
     }

@@ -67,7 +67,7 @@ INLINE void copy_vector(WordVector *to, const WordVector *from, int n) {
 /* Appends the digits that the leading bits prove, going to and fro between two vectors. Returns
  * their number, so that the result is in pair[number % 2].
  *
- * With `in_registers`, which needs n <= 3, each step goes from one local vector to another, and is
+ * With `in_registers`, which needs n <= 4, each step goes from one local vector to another, and is
  * copied back. If the compiler knows every index, it keeps both out of memory, and copies nothing. */
 INLINE Py_ssize_t steps_on_words(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
                                  PyObject *digits, int in_registers) {
@@ -76,7 +76,7 @@ INLINE Py_ssize_t steps_on_words(Algorithm algorithm, WordVector *pair, int n, P
     int order[MAX_N];
     for (int i = 0; i < n; i++) order[i] = i;
     WordVector before, after;
-    int64_t forms_before[3 * 3], forms_after[3 * 3];
+    int64_t forms_before[4 * 4], forms_after[4 * 4];
     before.form = forms_before, after.form = forms_after;
     if (in_registers) copy_vector(&before, &pair[0], n);
 
@@ -100,6 +100,8 @@ static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssi
         return steps_on_words(JACOBI_PERRON, pair, 2, limit, digits, 1);
     if (algorithm == JACOBI_PERRON && n == 3)
         return steps_on_words(JACOBI_PERRON, pair, 3, limit, digits, 1);
+    if (algorithm == JACOBI_PERRON && n == 4)
+        return steps_on_words(JACOBI_PERRON, pair, 4, limit, digits, 1);
     if (n == 3) return steps_on_words(algorithm, pair, 3, limit, digits, 0);
     return steps_on_words(algorithm, pair, n, limit, digits, 0);
 }
