@@ -211,8 +211,7 @@ class UnreadDigits:
     def product(self, block: Sequence[Quotient]) -> Matrix:
         if block and block[-1] == END:
             return self.past(block[:-1]).read(self.product(block[:-1]), END)
-        matrices = {a: self._sparse_matrix(a) for a in set(block)}
-        return sparse.product([*map(matrices.__getitem__, block)], self.width)
+        return sparse.product_of_digits(self._sparse_matrix, block, self.width)
 
     def _sparse_matrix(self, a: Quotient) -> Sparse:
         """Return the matrix by which the digit `a` is read, in sparse form."""

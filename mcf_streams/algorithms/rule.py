@@ -175,13 +175,13 @@ class StepRule:
 
     def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         """Return the matrix B with v = B v', where these digits lead from v to v'."""
-        matrices = {digit: self.steps.forward(digit, m + 1) for digit in set(digits)}
-        return [row[:width] for row in sparse.product([*map(matrices.__getitem__, digits)], m + 1)]
+        whole = sparse.product_of_digits(lambda a: self.steps.forward(a, m + 1), digits, m + 1)
+        return [row[:width] for row in whole]
 
     def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         """Return the forms that take v to a positive multiple of v', its image after the digits."""
-        matrices = {digit: self.steps.inverse(digit, m + 1) for digit in set(digits)}
-        return sparse.product([*map(matrices.__getitem__, reversed(digits))], m + 1)[:width]
+        n = m + 1
+        return sparse.product_of_digits(lambda a: self.steps.inverse(a, n), digits[::-1], n)[:width]
 
 
 class AlgebraicRule(StepRule):

@@ -6,14 +6,23 @@ hexadecimal. So b"1+1,;0+1,1-1f,;" is [[0, 1], [1, -31]]. Equal matrices have eq
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
 from gmpy2 import mpz
 
 from . import compiled, extension
-from .matrices import Matrix, combination, inverted, multiply, multiply_all, to_flint, unpack
+from .matrices import (
+    Matrix,
+    Quotient,
+    combination,
+    inverted,
+    multiply,
+    multiply_all,
+    to_flint,
+    unpack,
+)
 
 Sparse: TypeAlias = bytes
 Terms: TypeAlias = tuple[tuple[int, int], ...]  # of a row: each column, with its entry
@@ -84,6 +93,14 @@ def product(matrices: Sequence[Sparse], n: int) -> Matrix:
         return compiled.sparse_product(matrices, n) or product_in_python(matrices, n)
     middle = len(matrices) // 2
     return multiply(product(matrices[:middle], n), product(matrices[middle:], n))
+
+
+def product_of_digits(
+    matrix_of: Callable[[Quotient], Sparse], digits: Sequence[Quotient], n: int
+) -> Matrix:
+    """Return the product of the digits' n × n matrices. Each distinct digit's is made once."""
+    matrices = {digit: matrix_of(digit) for digit in set(digits)}
+    return product([*map(matrices.__getitem__, digits)], n)
 
 
 def product_in_python(matrices: Sequence[Sparse], n: int) -> Matrix:

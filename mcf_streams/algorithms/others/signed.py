@@ -121,8 +121,7 @@ class _UnreadSigned:
     def product(self, block: Sequence[Quotient]) -> Matrix:
         if block and block[-1] == END:
             return self.read(self.product(block[:-1]), END)
-        matrices = {a: sparse.from_dense(self._matrix(a)) for a in set(block)}
-        return sparse.product([*map(matrices.__getitem__, block)], 2)
+        return sparse.product_of_digits(lambda a: sparse.from_dense(self._matrix(a)), block, 2)
 
     def after(self, a: Quotient) -> _UnreadSigned:
         if a == END:
