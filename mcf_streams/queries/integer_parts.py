@@ -16,9 +16,10 @@ def floor(x: Expr, factor: int | mpq = 1) -> int:
 
     It is the first Jacobi–Perron quotient, whatever the algorithm of x's own tuples.
     """
-    multiple = x if factor == 1 else arithmetic("*", x, (mpq(factor),))
-    if x.is_large and (n := _floor_from_balls(multiple)) is not None:
-        return n
+    if x.is_large:
+        multiple = x if factor == 1 else arithmetic("*", x, (mpq(factor),))
+        if (n := _floor_from_balls(multiple)) is not None:
+            return n
     return require(Expansion(arithmetic("*", x, (mpq(factor),))), 1)[0][0]
 
 
