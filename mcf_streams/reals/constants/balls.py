@@ -34,10 +34,8 @@ def accuracy(ball: arb) -> int:
 
 def scaled_bounds(ball: arb, bits: int) -> tuple[mpz, mpz]:
     """Return integers (low, high) with low <= x * 2^bits <= high for every x in a finite ball."""
-    (low, high), (_, radius) = (
-        _floor_and_ceiling(ball.mid(), bits),
-        _floor_and_ceiling(ball.rad(), bits),
-    )
+    low, high = _floor_and_ceiling(ball.mid(), bits)
+    _, radius = _floor_and_ceiling(ball.rad(), bits)
     return low - radius, high + radius
 
 
