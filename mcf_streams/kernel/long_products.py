@@ -26,7 +26,8 @@ _GAP = 576  # bytes between transforms, so that they do not compete for the same
 _MOST_POINTS = 1 << 24  # a longer transform would keep Ctrl-C waiting for over a second
 _MOST_SPACE = 9 << 29  # bytes; a larger product is made in parts
 _KEPT_SPACE = 1 << 25  # bytes that wait for the next product, since new pages cost a third of it
-_KEPT_IN_A_RUN = 1 << 27  # the same within a long run; to keep more would raise its peak of memory
+# Bytes that wait for the next product within a long run. More would raise the run's peak of memory.
+_KEPT_IN_A_RUN = 1 << 27
 
 _spare: list[mmap.mmap] = []  # the workspace that is waiting, if there is one
 _is_in_a_run = ContextVar("is_in_a_run", default=False)

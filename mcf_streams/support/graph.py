@@ -48,7 +48,7 @@ def bottom_up(
     key: Callable[[T], Hashable] = id,
     known: dict[Any, V] | None = None,
 ) -> V:
-    """Return the value of another library's expression, whose nodes have no `operands`.
+    """Return the value of a graph whose edges `children` gives, such as a sympy expression.
 
     `visit` makes a node's value from its children's values. Nodes with equal keys count as one.
     Every value is stored in `known` under its key, and one that is there already is not made again.

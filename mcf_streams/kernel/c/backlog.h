@@ -10,7 +10,7 @@
 
 #define MOST_ROUNDS 128    /* the most rounds that may wait */
 #define BACKLOG_WORDS 8192 /* the most entries that may wait, unless one round has more */
-#define MOST_LOOKS 10000   /* a helper looks so often for the next round, for some milliseconds */
+#define MOST_LOOKS 10000   /* times that a helper looks for the next round before it leaves */
 #define CLAIMED SIZE_MAX
 #define CACHE_LINE 128 /* bytes between fields that different threads write, or they would compete */
 
@@ -56,7 +56,8 @@ static int work_off(Backlog *backlog) {
     return is_complete;
 }
 
-/* What a helper does with a backlog. It leaves if no round comes, as when a handler is waiting. */
+/* What a helper does with a backlog. It leaves if no round comes for a while, as when a signal's
+ * handler holds the base case up. */
 static void help_with_backlog(Job *job) {
     Backlog *backlog = (Backlog *)job;
     for (size_t seen = 0, looks = 0; looks < MOST_LOOKS && !atomic_load(&backlog->is_closed);) {

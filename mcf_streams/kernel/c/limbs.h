@@ -91,7 +91,7 @@ static void transform_in_room(Column *column, const int64_t *matrix, int n) {
     uint64_t *top = column->limbs + column->length++ * n;
     for (int i = 0; i < n; i++) top[i] = sign_limb(top[i - n]);
 
-    /* With n a constant, the compiler keeps the matrix and the carries in registers. */
+    /* With n a constant, the compiler unrolls the loops, and keeps what it can in registers. */
     if (n == 2) {
         const int64_t copy[4] = {matrix[0], matrix[1], matrix[2], matrix[3]};
         transform_limbs(column->limbs, column->length, copy, 2);
@@ -110,7 +110,7 @@ static void transform_in_room(Column *column, const int64_t *matrix, int n) {
             if (top[i] != sign_limb(top[i - n])) return;
 }
 
-/* The same, but it makes that room, and so needs the GIL. */
+/* column = matrix * column, for a word matrix. It may enlarge the column, and so needs the GIL. */
 static int transform(Column *column, const int64_t *matrix, int n) {
     if (reserve(column, column->length + 1, n) < 0) return -1;
     transform_in_room(column, matrix, n);
