@@ -8,6 +8,7 @@ from gmpy2 import mpz
 
 from ..expression.base import Expr, unknowns
 from ..expression.rewriting import merged, with_equal_parts_shared
+from ..reals.exact import vanishing
 from ..reals.exact.field import Element, Field, TooHard, attempt
 from ..support.graph import bottom_up, fold, postorder
 from ..support.limits import budget, current_budget
@@ -41,7 +42,7 @@ class FormTest:
             field = vector[0].field
             field.work = self._work
             with suppress(TooHard):
-                verdict = field.is_zero(field.combination(form, vector))
+                verdict = vanishing.is_zero(field.combination(form, vector))
         return _vanishes_near_the_root(self._expr, form) if verdict is None else verdict
 
 
@@ -77,7 +78,7 @@ def _vanishes_near_the_root(expr: Expr, form: Sequence[mpz]) -> bool | None:
                 vectors[node] = unknowns(field, node, node.dim)
             elif node in rim or node in opened:
                 vectors[node] = _vector(field, root, node, [vectors[x] for x in node.operands])
-        return field.is_zero(field.combination(form, vectors[root]))
+        return vanishing.is_zero(field.combination(form, vectors[root]))
 
     with budget(current_budget() // _DEEPEST + 1):
         for _ in range(_DEEPEST):

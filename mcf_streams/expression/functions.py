@@ -15,6 +15,7 @@ from flint import acb, arb, ctx
 from ..errors import BadValue, MCFError
 from ..reals.constants.balls import EXACT, accuracy
 from ..reals.constants.terms import Inquiry, Term, Unknown, ball, sketch
+from ..reals.exact import vanishing
 from ..reals.exact.field import Element, Field
 from ..reals.exact.identities import element
 from ..reals.functions import operations, special, table
@@ -156,7 +157,7 @@ class FunctionNode(Expr):
             arguments = _column(operands, self.operands, i)
             if recipe := self._recipes.get(i):
                 values.append(recipe.element(field, arguments))
-            elif table.FUNCTIONS[self.label].near_zero and field.is_zero(arguments[0]):
+            elif table.FUNCTIONS[self.label].near_zero and vanishing.is_zero(arguments[0]):
                 values.append(field.number(0))
             else:
                 values.append(field.free((self, i)))

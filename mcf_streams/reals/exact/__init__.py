@@ -1,4 +1,5 @@
 """The exact test: a proof that a constant is zero, or is not.
 
-Start at `field.py`. Every identity that we know is in `identities.py`.
+Start at `field.py`. The proof that an element is zero is in `vanishing.py`, and every identity that
+we know is in `identities.py`.
 """

@@ -1,13 +1,13 @@
-"""Rational functions in atoms, and a proof that one of them is zero or is not.
+"""Rational functions in atoms: the numbers on which the exact test works.
 
 An atom is a number that we do not take apart. It is either free (pi, a coordinate of an opaque
 stream), or a root of a monic polynomial over earlier atoms. An atom that rests on no free atom is
-an algebraic integer. docs/decisions.md has the argument.
+an algebraic integer. `vanishing.py` proves that such a number is zero, or is not.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from math import comb, prod
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -15,8 +15,6 @@ from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
 from ...support.limits import current_budget
-from ...support.locks import precision
-from ..constants.balls import magnitude
 
 T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
@@ -26,8 +24,6 @@ Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 _WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
 _WORK_PER_INPUT_BIT = 64
 _WORK_PER_SQUARING = 64  # charged even for a monomial, of which only the exponents grow
-_PRECISION_PER_BIT = 32  # bits, in telling an algebraic number from zero
-_QUICK_PRECISIONS = 128, 1_024, 8_192  # bits at which a ball may cheaply show a value is not zero
 _LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
 _LARGEST_COFACTOR = 1 << 17  # terms that cancelling could leave: some megabytes
 
@@ -190,7 +186,7 @@ class Field:
         # The key is the atom's variable. A later atom has a lower one, so it leads in the
         # lexicographic order.
         self.atoms: dict[int, Atom] = {}
-        self._bound: list[int] = []  # the atoms that are not free, latest first
+        self.bound: list[int] = []  # the atoms that are not free, latest first
         # For each polynomial, the atoms of those of its roots that have been met, by their terms.
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
         self.exponents: dict[Hashable, Element] = {}  # maps the key of exp(u) to u, for a real u
@@ -251,7 +247,7 @@ class Field:
         t = self.context.gen(i)
         under = self.support([m for c in [*whole.values(), scale.num] for m in c.terms()])
         if house is None:  # Fujiwara's bound on the roots of a monic polynomial
-            house = 1 + max(-(-self._house(c.terms()) // (degree - k)) for k, c in whole.items())
+            house = 1 + max(-(-self.house(c.terms()) // (degree - k)) for k, c in whole.items())
         relation = sum([c * t**k for k, c in whole.items()], t**degree)
 
         def value() -> acb:
@@ -259,7 +255,7 @@ class Field:
             return ball() * self.evaluate(scale.num.terms())
 
         self.atoms[i] = Atom(value, degree, relation, under | {i}, house, degree - max(whole))
-        self._bound.insert(0, i)
+        self.bound.insert(0, i)
         self._named[name] = Element(self, t, scale.num)
         return self._named[name]
 
@@ -309,8 +305,8 @@ class Field:
 
     def reduce(self, p: fmpz_mpoly) -> fmpz_mpoly:
         """Return p modulo the atoms' relations, which has the same value and lower degrees."""
-        degrees = p.degrees() if self._bound else ()
-        for i in self._bound:
+        degrees = p.degrees() if self.bound else ()
+        for i in self.bound:
             if degrees[i] >= self.atoms[i].degree:
                 self.charge(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))
                 p %= self.atoms[i].relation
@@ -338,103 +334,7 @@ class Field:
             total += c
         return total
 
-    def is_zero(self, element: Element) -> bool | None:
-        """Return whether an element is zero, with proof, or None if that cannot be told.
-
-        None is possible only if the element involves a free atom.
-        """
-        p = element.num
-        # Dividing a relation of two terms by a p of two terms leaves two terms. So for such a p,
-        # division is quick whatever the degrees, and we try it on all the atoms first.
-        if len(p) == 2 and self._by_division(p, set(self.atoms)):
-            return True
-        free = {i for i, atom in self.atoms.items() if not atom.degree}
-        return self._by_division(p, {i for i, atom in self.atoms.items() if atom.rests_on & free})
-
-    def _by_division(self, p: fmpz_mpoly, symbolic: set[int]) -> bool | None:
-        """Return whether p is zero at the atoms' values, with proof, or None.
-
-        p is read as a polynomial in the `symbolic` atoms. While its coefficients do not decide, it
-        is replaced by a remainder that vanishes just if it does. That is how √(π²) is π, and not
-        −π. The divisions may use a quarter of the work that is left.
-        """
-        verdict = self._by_coefficients(p, symbolic)
-        with suppress(TooHard), self.trial(self.work // 4):
-            while verdict is None:
-                p = self._equivalent_remainder(p, symbolic)
-                if p is None:
-                    break
-                verdict = self._by_coefficients(p, symbolic)
-        return verdict
-
-    def _equivalent_remainder(self, p: fmpz_mpoly, symbolic: set[int]) -> fmpz_mpoly | None:
-        """Return an r that is zero just if p is, of lower degree in p's latest `symbolic` root.
-
-        That root has a relation f, and a multiple of f is q p + r. So q p = -r at the atoms'
-        values, and r will do if q is not zero. Return None if that is not proved, if p has no such
-        root, or if the balls of p do not suggest that it is zero.
-        """
-        latest = next((i for i in self._bound if i in symbolic and p.degrees()[i]), None)
-        if latest is None or not self._seems_zero(p):
-            return None
-        q, r = self._divided(self.atoms[latest].relation, p, latest)
-        return r if self._is_proved_nonzero(q) else None
-
-    def _seems_zero(self, p: fmpz_mpoly) -> bool:
-        """Return whether p has a finite ball that still holds 0 at a moderate precision."""
-        value = self._quick_ball(p)
-        return bool(value.is_finite() and value.contains(0))
-
-    def _is_proved_nonzero(self, p: fmpz_mpoly) -> bool:
-        """Return whether a ball around p leaves out 0. False proves nothing."""
-        return not self._quick_ball(p).contains(0)
-
-    def _quick_ball(self, p: fmpz_mpoly) -> acb:
-        """Return the first ball around p, at `_QUICK_PRECISIONS`, that omits 0, or the last."""
-        for bits in _QUICK_PRECISIONS:
-            self.spend(len(p) * bits)
-            with precision(bits):
-                value = self.evaluate(p.terms())
-            if not value.contains(0):
-                break
-        return value
-
-    def _divided(self, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_mpoly, fmpz_mpoly]:
-        """Return the pseudo-quotient q and remainder r of f by p, as polynomials in atom i.
-
-        At the atoms' values c f = q p + r, where c is a power of the leading coefficient of p. In
-        atom i, r has a lower degree than p.
-        """
-
-        def leading(g: fmpz_mpoly) -> fmpz_mpoly:
-            """Return the leading terms of g in atom i, divided by that atom's top power in p."""
-            degree = g.degrees()[i]
-            return self.context.from_dict({m: c for m, c in g.terms() if m[i] == degree}) / power
-
-        power = self.context.gen(i) ** p.degrees()[i]
-        lead, q, r = leading(p), self.context.constant(0), f
-        while r.degrees()[i] >= p.degrees()[i]:
-            term = leading(r)
-            q, r = self.times(q, lead) + term, self.times(r, lead) - self.times(term, p)
-        return q, self.reduce(r)
-
-    def _by_coefficients(self, p: fmpz_mpoly, symbolic: set[int]) -> bool | None:
-        """Return whether p is zero, from its coefficients as a polynomial in `symbolic` atoms.
-
-        It is zero if they all vanish, and is not if all but the constant one do. In any other case,
-        return None. `symbolic` must hold every atom that rests on a free one, so that the
-        coefficients are algebraic integers.
-        """
-        coefficients: dict[Monomial, list[tuple[Monomial, int | fmpz]]] = defaultdict(list)
-        for monomial, c in p.terms():
-            algebraic = tuple([0 if i in symbolic else e for i, e in enumerate(monomial)])
-            coefficients[tuple([monomial[i] for i in symbolic])].append((algebraic, c))
-        constant = coefficients.pop((0,) * len(symbolic), [])
-        if not all(map(self._vanishes, coefficients.values())):
-            return None
-        return self._vanishes(constant)
-
-    def _house(self, terms: Terms) -> int:
+    def house(self, terms: Terms) -> int:
         """Return an h such that no conjugate of the sum of these terms exceeds 2^h in size.
 
         The largest size of a conjugate is called the house of an algebraic number.
@@ -444,34 +344,3 @@ class Field:
             for monomial, c in terms
         ]
         return int(max(sizes, default=0) + len(sizes).bit_length())
-
-    def _gap(self, terms: Terms, house: int) -> int:
-        """Return a g such that the sum of these terms is either zero or at least 2^-g in size.
-
-        The sum must be an algebraic integer with no conjugate above 2^house. If it is not zero, its
-        norm is at least 1, and that is its product with fewer than `degree` other conjugates.
-        """
-        degree = prod([self.atoms[i].degree for i in self.support(terms)])
-        return (degree - 1) * house
-
-    def _vanishes(self, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
-        """Return whether the sum of these terms, an algebraic integer, is zero, with proof.
-
-        A ball is narrowed until it leaves out 0, or lies nearer to 0 than any other value could.
-        Raise `TooHard` if the budget does not allow that precision.
-        """
-        house = self._house(terms)
-        gap = self._gap(terms, house)
-        limit = _PRECISION_PER_BIT * current_budget()
-        bits = 64 + house
-        while True:
-            self.spend(len(terms) * bits // 4)
-            if bits > 2 * limit + house:
-                raise TooHard
-            with precision(bits):
-                value = self.evaluate(terms)
-                if not value.contains(0):
-                    return False
-                if magnitude(value) <= -gap:
-                    return True
-            bits *= 2

@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from ...support.graph import fold, postorder
 from ..constants.balls import rational_ball
 from ..constants.terms import INVERSE_FUNCTIONS, Term, ball, evaluate
+from . import vanishing
 from .field import Element, Field, Logarithm, TooHard, attempt
 from .logarithms import in_known_logarithms
 
@@ -32,7 +33,7 @@ _PI = Term("pi")
 
 def is_zero(term: Term) -> bool | None:
     """Return whether a constant term is zero, with proof, or None if that cannot be told."""
-    return attempt(lambda field: field.is_zero(element(field, term)))
+    return attempt(lambda field: vanishing.is_zero(element(field, term)))
 
 
 def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> Element:

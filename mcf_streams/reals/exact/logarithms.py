@@ -11,6 +11,7 @@ from flint import acb, fmpz_mat
 
 from ...support.locks import precision
 from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from . import vanishing
 from .field import Element, Field, Logarithm, TooHard
 
 _COEFFICIENT_BITS = 24  # LLL finds a relation with coefficients this long at the first attempt
@@ -120,4 +121,4 @@ def _product_is_sign(
             above *= (base * base) ** n
         elif n < 0:
             below *= (base * base) ** -n
-    return field.is_zero(above - below)
+    return vanishing.is_zero(above - below)

@@ -6,7 +6,7 @@ import pytest
 from flint import acb, arb, fmpz_mat, fmpz_poly
 
 from mcf_streams import MCF, budget
-from mcf_streams.reals.exact import logarithms
+from mcf_streams.reals.exact import logarithms, vanishing
 from mcf_streams.reals.exact.field import Field, TooHard, _is_cheap_to_cancel, attempt
 from mcf_streams.reals.exact.identities import divide_by_root, element, is_zero
 from mcf_streams.reals.foreign.convert import exact_terms
@@ -77,7 +77,7 @@ def test_the_degree_of_a_nested_root_counts_the_roots_inside_it():
 )
 def test_the_house_bounds_the_number_itself(field, text):
     x = in_field(field, text)
-    assert abs(field.evaluate(x.num.terms())) < 2 ** field._house(x.num.terms())
+    assert abs(field.evaluate(x.num.terms())) < 2 ** field.house(x.num.terms())
 
 
 def test_the_house_of_an_atom_bounds_every_root_of_its_relation(field):
@@ -98,8 +98,8 @@ def test_a_relation_whose_denominators_are_not_cleared_is_refused(field):
 def test_the_precision_is_limited_even_if_work_is_left(field):
     zero = in_field(field, "10^500 * (sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2))")
     with budget(8), pytest.raises(TooHard):
-        field.is_zero(zero)
-    assert field.is_zero(zero) is True
+        vanishing.is_zero(zero)
+    assert vanishing.is_zero(zero) is True
 
 
 def test_a_trial_that_gives_up_leaves_the_rest_of_the_work():
@@ -127,7 +127,7 @@ def test_cancelling_is_skipped_where_it_could_be_dear(field):
 def test_without_digits_the_root_of_a_square_has_no_known_sign(field):
     x = field.free("x")
     root = field.root("t", 2, {0: x * x * -1}, x.ball)
-    assert field.is_zero(root - x) is None
+    assert vanishing.is_zero(root - x) is None
 
 
 def test_divide_by_root(field):

@@ -1,0 +1,155 @@
+"""A proof that a rational function in atoms is zero, or is not.
+
+docs/decisions.md has the argument.
+"""
+
+from collections import defaultdict
+from contextlib import suppress
+from math import prod
+
+from flint import acb, fmpz, fmpz_mpoly
+
+from ...support.limits import current_budget
+from ...support.locks import precision
+from ..constants.balls import magnitude
+from .field import Element, Field, Monomial, Terms, TooHard
+
+_PRECISION_PER_BIT = 32  # times the budget: the bits for telling an algebraic number from zero
+_QUICK_PRECISIONS = 128, 1_024, 8_192  # bits at which a ball may cheaply show a value is not zero
+
+
+def is_zero(element: Element) -> bool | None:
+    """Return whether an element is zero, with proof, or None if that cannot be told.
+
+    None is possible only if the element involves a free atom.
+    """
+    field, p = element.field, element.num
+    # Dividing a relation of two terms by a p of two terms leaves two terms. So for such a p,
+    # division is quick whatever the degrees, and we try it on all the atoms first.
+    if len(p) == 2 and _by_division(field, p, set(field.atoms)):
+        return True
+    free = {i for i, atom in field.atoms.items() if not atom.degree}
+    return _by_division(field, p, {i for i, atom in field.atoms.items() if atom.rests_on & free})
+
+
+def _by_division(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> bool | None:
+    """Return whether p is zero at the atoms' values, with proof, or None.
+
+    p is read as a polynomial in the `symbolic` atoms. While its coefficients do not decide, it
+    is replaced by a remainder that vanishes just if it does. That is how √(π²) is π, and not
+    −π. The divisions may use a quarter of the work that is left.
+    """
+    verdict = _by_coefficients(field, p, symbolic)
+    with suppress(TooHard), field.trial(field.work // 4):
+        while verdict is None:
+            p = _equivalent_remainder(field, p, symbolic)
+            if p is None:
+                break
+            verdict = _by_coefficients(field, p, symbolic)
+    return verdict
+
+
+def _equivalent_remainder(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> fmpz_mpoly | None:
+    """Return an r that is zero just if p is, of lower degree in p's latest `symbolic` root.
+
+    That root has a relation f, and a multiple of f is q p + r. So q p = -r at the atoms'
+    values, and r will do if q is not zero. Return None if that is not proved, if p has no such
+    root, or if the balls of p do not suggest that it is zero.
+    """
+    latest = next((i for i in field.bound if i in symbolic and p.degrees()[i]), None)
+    if latest is None or not _seems_zero(field, p):
+        return None
+    q, r = _divided(field, field.atoms[latest].relation, p, latest)
+    return r if _is_proved_nonzero(field, q) else None
+
+
+def _seems_zero(field: Field, p: fmpz_mpoly) -> bool:
+    """Return whether p has a finite ball that still holds 0 at a moderate precision."""
+    value = _quick_ball(field, p)
+    return bool(value.is_finite() and value.contains(0))
+
+
+def _is_proved_nonzero(field: Field, p: fmpz_mpoly) -> bool:
+    """Return whether a ball around p leaves out 0. False proves nothing."""
+    return not _quick_ball(field, p).contains(0)
+
+
+def _quick_ball(field: Field, p: fmpz_mpoly) -> acb:
+    """Return the first ball around p, at `_QUICK_PRECISIONS`, that omits 0, or the last."""
+    for bits in _QUICK_PRECISIONS:
+        field.spend(len(p) * bits)
+        with precision(bits):
+            value = field.evaluate(p.terms())
+        if not value.contains(0):
+            break
+    return value
+
+
+def _divided(field: Field, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+    """Return the pseudo-quotient q and remainder r of f by p, as polynomials in atom i.
+
+    At the atoms' values c f = q p + r, where c is a power of the leading coefficient of p. In
+    atom i, r has a lower degree than p.
+    """
+
+    def leading(g: fmpz_mpoly) -> fmpz_mpoly:
+        """Return the leading terms of g in atom i, divided by that atom's top power in p."""
+        degree = g.degrees()[i]
+        return field.context.from_dict({m: c for m, c in g.terms() if m[i] == degree}) / power
+
+    power = field.context.gen(i) ** p.degrees()[i]
+    lead, q, r = leading(p), field.context.constant(0), f
+    while r.degrees()[i] >= p.degrees()[i]:
+        term = leading(r)
+        q, r = field.times(q, lead) + term, field.times(r, lead) - field.times(term, p)
+    return q, field.reduce(r)
+
+
+def _by_coefficients(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> bool | None:
+    """Return whether p is zero, from its coefficients as a polynomial in `symbolic` atoms.
+
+    It is zero if they all vanish, and is not if all but the constant one do. In any other case,
+    return None. `symbolic` must hold every atom that rests on a free one, so that the
+    coefficients are algebraic integers.
+    """
+    coefficients: dict[Monomial, list[tuple[Monomial, int | fmpz]]] = defaultdict(list)
+    for monomial, c in p.terms():
+        algebraic = tuple([0 if i in symbolic else e for i, e in enumerate(monomial)])
+        coefficients[tuple([monomial[i] for i in symbolic])].append((algebraic, c))
+    constant = coefficients.pop((0,) * len(symbolic), [])
+    if not all(_vanishes(field, terms) for terms in coefficients.values()):
+        return None
+    return _vanishes(field, constant)
+
+
+def _gap(field: Field, terms: Terms, house: int) -> int:
+    """Return a g such that the sum of these terms is either zero or at least 2^-g in size.
+
+    The sum must be an algebraic integer with no conjugate above 2^house. If it is not zero, its
+    norm is at least 1, and that is its product with fewer than `degree` other conjugates.
+    """
+    degree = prod([field.atoms[i].degree for i in field.support(terms)])
+    return (degree - 1) * house
+
+
+def _vanishes(field: Field, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
+    """Return whether the sum of these terms, an algebraic integer, is zero, with proof.
+
+    A ball is narrowed until it leaves out 0, or lies nearer to 0 than any other value could.
+    Raise `TooHard` if the budget does not allow that precision.
+    """
+    house = field.house(terms)
+    gap = _gap(field, terms, house)
+    limit = _PRECISION_PER_BIT * current_budget()
+    bits = 64 + house
+    while True:
+        field.spend(len(terms) * bits // 4)
+        if bits > 2 * limit + house:
+            raise TooHard
+        with precision(bits):
+            value = field.evaluate(terms)
+            if not value.contains(0):
+                return False
+            if magnitude(value) <= -gap:
+                return True
+        bits *= 2
