@@ -1,7 +1,6 @@
 """Long work on several cores. It is done without the GIL, so threads are enough."""
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,7 +10,6 @@ from functools import cache
 from typing import TypeVar
 
 import gmpy2
-from flint import ctx
 
 from ..errors import BadValue, describe
 
@@ -20,8 +18,6 @@ R = TypeVar("R")
 
 SETTING = "MCF_STREAMS_THREADS"
 _MOST_BY_DEFAULT = 8  # a matrix product for m = 1 or 2 has no more parts than this to share out
-_MOST_FOR_ARB = 64  # python-flint allows no more
-_SHARED_ARB_BITS = 50_000  # at a lower precision, starting Arb's threads costs what they save
 
 _is_alone = ContextVar("is_alone", default=False)
 
@@ -54,55 +50,8 @@ def _pool(size: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(size, "mcf_streams")
 
 
-_arb_lock = threading.RLock()  # held while Arb has threads of ours, and during a fork
-_arb_has_our_threads = False
-
-
-@contextmanager
-def threads_for_arb() -> Iterator[None]:
-    """Within the block, let Arb use our threads if the working precision is high.
-
-    Its threads end with the block. If the user has given it some, we leave their setting alone.
-    """
-    global _arb_has_our_threads
-    if ctx.prec < _SHARED_ARB_BITS or ctx.threads > 1 or (count := thread_count()) == 1:
-        yield
-        return
-    with _arb_lock:
-        try:
-            _arb_has_our_threads = True
-            ctx.threads = min(count, _MOST_FOR_ARB)
-            yield
-        finally:
-            _end_arbs_threads()
-
-
-def _end_arbs_threads() -> None:
-    """Set Arb back to one thread, if it is we who have given it more."""
-    global _arb_has_our_threads
-    if _arb_has_our_threads:
-        ctx.threads, _arb_has_our_threads = 1, False
-
-
-def _before_a_fork() -> None:
-    """See that Arb has no threads of ours. In a child it would wait for them for ever.
-
-    Another thread's block is waited for. Our own can be open only if a signal's handler forks.
-    """
-    _arb_lock.acquire()
-    _end_arbs_threads()
-
-
-def _in_the_child() -> None:
-    """After a fork, forget the parent's helper threads, of which the child has none."""
-    _arb_lock.release()
-    _pool.cache_clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_before_a_fork, after_in_parent=_arb_lock.release, after_in_child=_in_the_child
-    )
+if hasattr(os, "register_at_fork"):  # a child has none of its parent's helper threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> list[R]:

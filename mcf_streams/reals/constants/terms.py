@@ -22,7 +22,7 @@ from weakref import WeakValueDictionary
 from flint import acb, arb, ctx
 
 from ...errors import brief
-from ...kernel.threads import threads_for_arb
+from ...kernel.arb_threads import threads_for_arb
 from ...support.graph import flatten, fold, postorder, unflatten
 from ...support.locks import at_precision, precision
 from . import isolation

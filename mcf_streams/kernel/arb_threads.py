@@ -1,0 +1,57 @@
+"""Threads for Arb, while it evaluates a constant or a function at a high precision."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import ctx
+
+from .threads import thread_count
+
+_MOST_FOR_ARB = 64  # python-flint allows no more
+_SHARED_ARB_BITS = 50_000  # at a lower precision, starting Arb's threads costs what they save
+
+_arb_lock = threading.RLock()  # held while Arb has threads of ours, and during a fork
+_arb_has_our_threads = False
+
+
+@contextmanager
+def threads_for_arb() -> Iterator[None]:
+    """Within the block, let Arb use our threads if the working precision is high.
+
+    Its threads end with the block. If the user has given it some, we leave their setting alone.
+    """
+    global _arb_has_our_threads
+    if ctx.prec < _SHARED_ARB_BITS or ctx.threads > 1 or (count := thread_count()) == 1:
+        yield
+        return
+    with _arb_lock:
+        try:
+            _arb_has_our_threads = True
+            ctx.threads = min(count, _MOST_FOR_ARB)
+            yield
+        finally:
+            _end_arbs_threads()
+
+
+def _end_arbs_threads() -> None:
+    """Set Arb back to one thread, if it is we who have given it more."""
+    global _arb_has_our_threads
+    if _arb_has_our_threads:
+        ctx.threads, _arb_has_our_threads = 1, False
+
+
+def _before_a_fork() -> None:
+    """See that Arb has no threads of ours. In a child it would wait for them for ever.
+
+    Another thread's block is waited for. Our own can be open only if a signal's handler forks.
+    """
+    _arb_lock.acquire()
+    _end_arbs_threads()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_before_a_fork, after_in_parent=_arb_lock.release, after_in_child=_arb_lock.release
+    )
