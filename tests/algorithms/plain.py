@@ -237,3 +237,7 @@ def by_derivative(v):
 def nearest_jacobi_perron(v):
     a = [(2 * c + v[-1]) // (2 * v[-1]) for c in v[:-1]]
     return tuple(a), [v[-1]] + [c - k * v[-1] for c, k in zip(v, a)]
+
+
+def own_matrix(digit, n):
+    return [[1, 1, 0], [0, 0, 1], [0, 1, 0]] if digit == (1,) else [[0, 1, 0], [1, 0, 0], [0, 1, 1]]

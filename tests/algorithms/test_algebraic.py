@@ -15,7 +15,7 @@ from mcf_streams import MCF, Algorithm, MCFError, Undecided, mobius_node, stack,
 from mcf_streams.cli import main
 from mcf_streams.experiments import period_search
 
-from ..engine.test_faults import interrupt_at
+from ..interrupts import interrupt_at
 from . import plain
 
 NAME = "tamura-yasutomi"

@@ -25,16 +25,11 @@ from mcf_streams import (
     trace,
 )
 
-from ..engine.test_faults import interrupt_at
-from ..kernel.test_node import drive, in_chunks
+from ..driving import drive, in_chunks
+from ..interrupts import interrupt_at
 from ..oracles import Counted, opaque
 from . import plain
-from .plain import NAMES, PLANAR, SIGNED
-
-
-def own_matrix(digit, n):
-    return [[1, 1, 0], [0, 0, 1], [0, 1, 0]] if digit == (1,) else [[0, 1, 0], [1, 0, 0], [0, 1, 1]]
-
+from .plain import NAMES, PLANAR, SIGNED, own_matrix
 
 OWN = Algorithm("own", plain.cassaigne, own_matrix)
 ALL = [*NAMES, "own"]

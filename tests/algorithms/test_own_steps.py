@@ -20,7 +20,7 @@ from mcf_streams.kernel import extension, sparse
 from mcf_streams.kernel.matrices import apply, identity, inverted, multiply
 from mcf_streams.kernel.rules import MAX_ERROR
 
-from ..kernel.test_compiled import awkward_vector
+from ..kernel.vectors import awkward_vector
 from . import plain
 from .plain import nearest_jacobi_perron
 

@@ -8,7 +8,7 @@ import gmpy2
 from mcf_streams import MCF
 
 from ..algorithms import plain
-from ..expression.sources.test_any_real import SOURCES, kempner
+from ..expression.sources.examples import SOURCES, kempner
 from .timing import at_most, within
 
 TITLES = {"balls": "balls", "intervals": "intervals", "pairs": "Apéry's signed pairs"}

@@ -14,7 +14,7 @@ from mcf_streams import MCF, __version__
 from mcf_streams.cli import main
 from mcf_streams.kernel.extension import HAS_TRANSFORMS, IN_USE
 
-from ..text.notation.test_text import outcome
+from ..text.cases import outcome
 
 VECTORS = "AVX2" if platform.machine() == "x86_64" else "NEON"
 PRODUCTS = f", long products by {f'{VECTORS} transforms' if IN_USE and HAS_TRANSFORMS else 'GMP'}"

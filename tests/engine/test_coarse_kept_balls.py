@@ -5,7 +5,7 @@ from itertools import count, repeat
 from mcf_streams import MCF
 from mcf_streams.engine.enclosure import Enclosure
 
-from .test_kept_balls import chain
+from ..trees import chain
 
 
 def test_balls_of_precision_zero_are_refined(monkeypatch):

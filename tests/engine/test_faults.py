@@ -3,7 +3,6 @@
 import contextlib
 import copy
 import gc
-import linecache
 import pickle
 import random
 import sys
@@ -11,18 +10,16 @@ import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, repeat
-from pathlib import Path
 from unittest import mock
 
 import pytest
 
-import mcf_streams
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget
 from mcf_streams.engine.feeds import BoxFeed
 
+from ..interrupts import interrupt_at
 from ..oracles import C3, opaque, repeating, take, typical
 
-PACKAGE = str(Path(mcf_streams.__file__).parent)
 TUPLES = typical(2, 3000, random.Random(1))
 
 
@@ -41,31 +38,6 @@ def shared_tree():
         (total - y) / x * (3, "sqrt(2)"),
         x - x,
     ]
-
-
-@contextlib.contextmanager
-def interrupt_at(line):
-    """Raises KeyboardInterrupt at that line executed in the package. Yields the running count."""
-    seen = [0]
-
-    def tracer(frame, event, argument):
-        if not frame.f_code.co_filename.startswith(PACKAGE):
-            return None
-        seen[0] += event == "line"
-        # A real signal cannot land between a with block's last statement and its __exit__, nor
-        # on `try:`, which is no instruction, and which Python leaves outside the enclosing block.
-        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
-        is_exit = "with " in text or text.strip() == "try:"
-        if event == "line" and seen[0] >= line and not is_exit:
-            raise KeyboardInterrupt
-        return tracer
-
-    previous = sys.gettrace()
-    sys.settrace(tracer)
-    try:
-        yield seen
-    finally:
-        sys.settrace(previous)
 
 
 def test_interrupts_cost_a_truncated_tree_no_tuple():

@@ -21,8 +21,9 @@ from mcf_streams.support import memo
 from mcf_streams.support.graph import postorder
 
 from .. import loops
+from ..interrupts import interrupt_at
 from ..oracles import Counted, repeating, typical
-from .test_faults import interrupt_at
+from ..trees import chain
 
 ALL = loops.SEVEN | loops.WITH_A_TEST | loops.OTHERS | {"Engel's": loops.ENGEL}
 TUPLES = [typical(1, 3000, random.Random(seed)) for seed in range(3)]
@@ -159,12 +160,6 @@ def test_questions_read_within_twice_what_the_paper_needs_for_the_dearest(seed):
             expected = trace(copies[i], n).quotients
             assert math.floor(nodes[i]) == expected[0][0] and nodes[i].take(n) == expected
             assert all(us.reads <= 2 * paper.reads + 32 for us, paper in zip(ours, papers))
-
-
-def chain(x, length=40):
-    for _ in range(length):
-        x = 1 / (x + 1) * MCF("sqrt(2)")
-    return x
 
 
 def test_small_questions_do_not_creep_through_a_stream():

@@ -1,21 +1,15 @@
-"""The research bench: measurements, sweeps on three executors, plots and notebooks."""
+"""The research bench: measurements, and sweeps on three executors."""
 
 import math
 import os
-import subprocess
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
-from pathlib import Path
 
-import nbclient
-import nbformat
 import pytest
 from distributed import Client, LocalCluster
-from matplotlib.figure import Figure
 
-from mcf_streams import MCF, MCFError, figures, plots, trace
+from mcf_streams import MCF
 from mcf_streams.experiments import (
     C1,
     C2,
@@ -29,8 +23,6 @@ from mcf_streams.experiments import (
     sweep,
     typical,
 )
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(("matrix", "total"), [(C1, 1529), (C2, 1421), (C3, 1483)])
@@ -124,53 +116,3 @@ def test_a_broken_pool_keeps_the_finished_trials(tmp_path):
     ):
         table = sweep(partial(dies_once, tmp_path / "died"), range(5), executor=pool)
     assert [row["item"] for row in table.rows] == [0, 1, 2] and len(table.failures) == 2
-
-
-def test_plots_draw_the_data():
-    x, axes = MCF("cbrt(4), cbrt(16)"), Figure().subplots(5)
-    run = trace(2 * x, 10)
-    assert plots.inputs(run, ax=axes[0], label=r"_$\bad$") is axes[0]
-    assert list(axes[0].lines[0].get_ydata()) == run.inputs and axes[0].get_legend().texts
-    assert len(plots.state_size(run, ax=axes[1]).lines[0].get_ydata()) == 10
-    assert plots.quotient_sizes(x * 10**400, 9, ax=axes[2]).lines[0].get_ydata()[0] > 400
-    errors = plots.convergent_error(MCF("pi"), 2000, ax=axes[3]).lines[0].get_ydata()
-    assert errors[3] == pytest.approx(math.log10(355 / 113 - math.pi)) and errors[-1] < -2000
-    for patch in plots.triangles(x, 4, ax=axes[4]).patches:
-        assert patch.get_path().contains_point((4 ** (1 / 3), 16 ** (1 / 3)))
-    axes[0].figure.draw_without_rendering()
-
-
-def test_plots_of_truncated_and_wrong_inputs():
-    ax = plots.convergent_error(MCF.approximate(math.pi), 5, ax=Figure().subplots())
-    assert ax.lines[0].get_ydata()[3] == pytest.approx(math.log10(355 / 113 - math.pi))
-    ax = plots.triangles(MCF.approximate("1.25992", "1.58740"), 2, ax=Figure().subplots())
-    assert ax.lines[0].get_xydata()[0] == pytest.approx([1.25992, 1.58740])
-    for misuse in lambda: plots.inputs(MCF(1)), lambda: lyapunov_exponents("pi"):
-        with pytest.raises(MCFError, match="expected"):
-            misuse()
-
-
-def test_one_command_draws_every_figure_of_the_docs(tmp_path, monkeypatch):
-    monkeypatch.setattr(figures, "_QUICK_TRIALS", 2)
-    monkeypatch.setattr(figures, "_QUICK_OUTPUTS", 20)
-    monkeypatch.setattr(figures, "slope_table", partial(slope_table, [1], [10]))
-    figures.main([str(tmp_path), "--workers", "1"])
-    assert {p.name for p in tmp_path.iterdir()} == {
-        p.name for p in (ROOT / "docs/figures").iterdir()
-    }
-
-
-def test_a_missing_extra_names_its_command():
-    code = "import sys; sys.modules['matplotlib'] = None; import mcf_streams.plots"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert 'pip install ".[plot]"' in done.stderr
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_print_what_is_committed(path):
-    def texts(notebook):
-        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-        return [o.data["text/plain"] for o in outputs if o.output_type == "execute_result"]
-
-    committed = texts(nbformat.read(path, 4))
-    assert texts(nbclient.execute(nbformat.read(path, 4), timeout=300)) == committed != []

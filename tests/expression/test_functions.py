@@ -1,18 +1,22 @@
 """Functions of MCFs: values against MPFR, edges, laziness and the table's two uses."""
 
+import math
 import pickle
 import random
 from fractions import Fraction
+from itertools import repeat
 
 import gmpy2
 import pytest
 import sympy
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, functions, stack
+from mcf_streams.engine.relations import form_vanishes
 from mcf_streams.functions import Abs, cbrt, exp, floor, log, sin, sqrt
 from mcf_streams.reals.functions.table import FUNCTIONS
 
 from ..oracles import Counted, of_reals, repeating
+from .bounds import balls_of
 
 SECOND_ARGUMENTS = {"root": "x, 3", "real_root": "x, 5", "log": "x, y", "LambertW": "-x/3, -1"}
 
@@ -176,3 +180,20 @@ def test_a_deep_tree_is_expanded_and_pickled():
     for level in range(1500):
         x = sqrt(x + 3) if level % 2 else log(x)
     assert x.take(10) == pickle.loads(pickle.dumps(x)).take(10) == of_reals(reference, 10)
+
+
+TINY = Fraction(1, 10**60)
+
+
+def test_absolute_values_of_unknown_sign_are_not_taken_for_zero_or_for_equal():
+    x, y = (abs(MCF.from_intervals(repeat((-TINY, TINY)))) for _ in range(2))
+    for z in x, x - y:
+        with budget(20), pytest.raises(Undecided):
+            bool(z)
+        assert form_vanishes(z._expr, [1, 0]) is None
+
+
+def test_each_coordinate_has_its_own_case_of_a_function():
+    x = functions.floor(MCF("e, pi") * MCF("sqrt(2)")) + MCF("sqrt(2)")
+    for bits in 100, 1000:
+        assert [math.floor(ball.mid()) for ball in balls_of(x, bits)] == [4, 5]

@@ -14,24 +14,15 @@ from gmpy2 import mpz
 
 from mcf_streams import Algorithm
 from mcf_streams.algorithms import BUILT_IN, rule_of
-from mcf_streams.kernel import compiled, extension, long_products, threads
+from mcf_streams.kernel import compiled, extension, threads
 from mcf_streams.kernel.matrices import apply
 from mcf_streams.kernel.rules import MAX_ERROR
 
 from ..algorithms import plain
+from .vectors import start_the_helpers, vector
 
 pytestmark = pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
 ROOT = Path(__file__).parents[2]
-
-
-def vector(rng, n, bits):
-    return [mpz(rng.getrandbits(bits)) | 1 << bits for _ in range(n)]
-
-
-def start_the_helpers():
-    """A base case takes only those that are lingering after a product."""
-    if extension.HAS_TRANSFORMS:
-        long_products.product([[mpz(1) << 100_000] * 2] * 2, [[mpz(1) << 100_000] * 2] * 2)
 
 
 @pytest.mark.parametrize("count", ["1", "2", "5"])
@@ -108,7 +99,8 @@ def test_a_handler_that_forks_gets_the_block_in_every_process():
     """With 12 long entries, the helper is often still busy with a column when the fork is done."""
     code = """
 import os, random, signal
-from tests.kernel.test_backlog import compiled, start_the_helpers, vector
+from mcf_streams.kernel import compiled
+from tests.kernel.vectors import start_the_helpers, vector
 os.environ["MCF_STREAMS_THREADS"] = "2"
 v, children = vector(random.Random(1), 12, 50_000), []
 expected = compiled.base_case("jacobi-perron", v, 10**6)

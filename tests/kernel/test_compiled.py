@@ -26,27 +26,8 @@ from mcf_streams.kernel.tuple_check import checked_in_python
 from mcf_streams.text.saved import writing
 
 from ..algorithms import plain
-
-needs_c = pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
-SIZES = [1, 2, 9, 31, 32, 33, *range(61, 67), *range(123, 131), 191, 192, 193, 255, 256, 257, 900]
-
-
-def awkward_vector(rng, n):
-    """Sizes at word boundaries, all ones, powers of two, huge quotients, ties and zeros."""
-    size = rng.choice(SIZES)
-    v = [mpz(rng.getrandbits(size)) | 1 << (size - 1) * rng.getrandbits(1) for _ in range(n)]
-    i, j = rng.sample(range(n), 2)
-    small = rng.randint(-3, 3)
-    if rng.random() < 0.6:
-        v[i] = rng.choice(
-            [0, -v[i], (1 << size) - 1, 1 << size, v[j] + small, sum(v) - v[i] + small]
-            + [
-                (v[j] << k) + rng.getrandbits(size)
-                for k in (20, 31, 32, 58, 60, 61, 62, 63, 64, 99)
-            ]
-            + [v[j] * rng.randint(2, 9) + small]
-        )
-    return [mpz(c) for c in v]
+from ..marks import needs_c
+from .vectors import awkward_vector
 
 
 @needs_c

@@ -24,6 +24,7 @@ from mcf_streams.algorithms.jacobi_perron import read
 from mcf_streams.algorithms.jacobi_perron_blocks import product
 from mcf_streams.kernel.matrices import apply, identity, multiply
 
+from ..driving import drive, in_chunks
 from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, orbit, repeating, take
 from ..streams import KINDS, matrix, stream
 
@@ -34,35 +35,12 @@ def inverse_product(tuples, m):
     return rule_of(JACOBI_PERRON).inverse_product(tuples, m, len(tuples[-1]) + 1)
 
 
-def in_chunks(x, n, rng):
-    done, found = 0, []
-    while done < n:
-        stop = min(n, done + rng.choice([1, 2, 7, 40, 300]))
-        found += x[done:stop]
-        done = stop
-    return found
-
-
 def ratios(values):
     return [v / values[-1] for v in values[:-1]]
 
 
 def dot(row, vector):
     return sum(c * v for c, v in zip(row, [*vector, 1]))
-
-
-def drive(node, *sources):
-    """The outputs of a bare node."""
-    try:
-        message = next(node)
-        while True:
-            if isinstance(message, int):
-                message = node.send(next(sources[message], ()))
-            else:
-                yield message
-                message = next(node)
-    except StopIteration:
-        return
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -11,6 +11,8 @@ from flint import fmpz_mat
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget
 from mcf_streams.queries import lattices
+from mcf_streams.queries.best_approximations import _Errors, _RecordSearch
+from mcf_streams.queries.boxes import CentredBox
 
 from ..oracles import repeating
 
@@ -150,3 +152,60 @@ def test_the_enumeration_misses_no_vector_of_a_ball():
         found = list(lattices.in_ball(basis, bound))
         assert inside <= {tuple(s * k for k in c) for c in found for s in (1, -1)}
         assert len(found) <= len(inside) // 2 + 3
+
+
+ONE = MCF("sqrt(2)") ** 2 / 2
+
+
+TINY = Fraction(1, 10**60)
+
+
+def test_the_range_of_a_form_includes_the_radii():
+    box = CentredBox(scale=4, centres=[10, 20, 16], radii=[1, 2, 0], bits=0, shortfall=None)
+    assert box.range([3, -2, 1]) == (3 * 9 - 2 * 22 + 16, 3 * 11 - 2 * 18 + 16)
+
+
+def test_a_record_that_wins_by_less_than_the_radius_of_the_box():
+    found = islice(MCF("1/12 + pi/10^60").best_approximations(), 3)
+    assert list(found) == [(0, 1), (1, 11), (1, 12)]
+
+
+@pytest.mark.parametrize("q", [5, 7, 12, 13])
+def test_records_beside_a_fraction_against_a_plain_search(q):
+    for p, offset in product([1, 2, q - 1], [-TINY, 0, TINY]):
+        value, expected, least = Fraction(p, q) + offset, [], 1
+        for k in range(1, q + 1):
+            if (error := abs(k * value - round(k * value))) < least:
+                expected, least = [*expected, (round(k * value), k)], error
+        assert list(islice((value * ONE).best_approximations(), len(expected))) == expected
+
+
+def test_an_equal_error_is_not_less():
+    errors = _Errors(MCF("1/4")._expr)
+    assert not errors.is_less((1, 3), (0, 1))
+    assert errors.is_less((1, 4), (0, 1))
+
+
+def test_an_error_that_the_input_cannot_tell_from_zero_has_no_lower_bound():
+    with pytest.raises(InputExhausted):
+        _Errors(MCF.approximate("0.25000")._expr).leading_zeros((1, 4))
+
+
+def test_a_tiny_error_is_not_zero_and_gets_a_tighter_box():
+    errors = _Errors((ONE * (Fraction(1, 3) + TINY))._expr)
+    assert not errors.is_zero((1, 3))
+    assert 3 * TINY / 8 < Fraction(1, 2 ** errors.leading_zeros((1, 3))) <= 3 * TINY
+
+
+def test_a_box_that_is_too_wide_for_the_next_record_stops_the_search():
+    errors = _Errors(MCF.approximate("0.25002")._expr)
+    with pytest.raises(InputExhausted):
+        _RecordSearch(errors, 1).record_after((1, 4))
+
+
+def test_records_stop_where_the_input_does():
+    found = []
+    with pytest.raises(InputExhausted):
+        found.extend(MCF.approximate("2.718281828", "3.141592654").best_approximations())
+    assert len(found) > 4
+    assert found == list(islice(MCF("e, pi").best_approximations(), len(found)))

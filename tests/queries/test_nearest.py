@@ -1,4 +1,4 @@
-"""The best fraction with a bounded denominator."""
+"""The nearest decimal, and the nearest fraction with a bounded denominator."""
 
 import random
 from fractions import Fraction
@@ -8,6 +8,8 @@ import pytest
 import sympy
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget
+from mcf_streams.queries import nearest
+from mcf_streams.queries.boxes import CentredBox
 
 from ..oracles import repeating
 
@@ -61,3 +63,32 @@ def test_bad_arguments():
         MCF("pi").limit_denominator(2.5)
     with pytest.raises(TypeError, match="limit_denominator needs dimension 1"):
         MCF("pi, e").limit_denominator(10)
+
+
+ONE = MCF("sqrt(2)") ** 2 / 2
+
+
+@pytest.mark.parametrize("n", range(-3, 3))
+def test_rounding_at_a_tie_and_just_beside_it(n):
+    for offset in 0, Fraction(1, 10**80), Fraction(-1, 10**80):
+        value = n + Fraction(1, 2) + offset
+        assert nearest.to_places((value * ONE)._expr, 0) == round(value)
+
+
+def test_the_figures_of_a_tiny_number():
+    assert f"{MCF('pi / 10^50'):.5e}" == "3.14159e-50"
+
+
+def test_a_large_denominator_needs_twice_its_bits():
+    value = Fraction(3**200, 2**317 + 1)
+    assert (value * ONE).limit_denominator(10**30) == value.limit_denominator(10**30)
+
+
+def test_a_box_that_spans_several_answers_gives_none(monkeypatch):
+    """π is below the midpoint of 0 and 10, but it does not round to 0."""
+    with pytest.raises(InputExhausted) as caught:
+        MCF.approximate("3.14159").limit_denominator(10**4)
+    wide = CentredBox(scale=0, centres=[5, 1], radii=[5, 0], bits=20, shortfall=caught.value)
+    monkeypatch.setattr(nearest, "box_around", lambda x, bits: wide)
+    with pytest.raises(InputExhausted):
+        nearest.to_places(MCF("pi")._expr, 0)

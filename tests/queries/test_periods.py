@@ -2,12 +2,14 @@
 
 import math
 import random
+from itertools import repeat
 
 import pytest
 import sympy
 from sympy import Rational, cbrt, pi, sqrt
 
-from mcf_streams import MCF, Undecided, budget
+from mcf_streams import MCF, Algorithm, Undecided, budget
+from mcf_streams.queries import periods
 
 from ..oracles import evaluate, opaque, repeating
 from ..streams import stream
@@ -196,3 +198,64 @@ def test_a_cubic_unit_is_written_over_the_small_radicand(d):
     assert all(d % radical.base == 0 for radical in unit.atoms(sympy.Pow))
     assert sympy.expand(x.period_polynomial().as_expr().subs("x", unit)) == 0
     assert MCF.periodic(x.preperiod(), x.period()).value() == (cbrt(d * d), cbrt(d))
+
+
+def test_an_empty_period_has_no_matrix():
+    with pytest.raises(ValueError, match="has no period"):
+        periods.period_matrix(MCF("2/7")._expr, [])
+
+
+def test_a_search_that_is_cut_short_gives_no_period():
+    with pytest.raises(Undecided, match="does not end within 3 steps"):
+        MCF("sqrt(94)").period(3)
+    with pytest.raises(Undecided, match="within 3 steps"):
+        MCF("sqrt(94)").using("tamura-yasutomi").period(3)
+
+
+def test_a_long_repetition_is_no_period():
+    near = MCF("cbrt(2) + 10^-300, cbrt(4)")
+    with pytest.raises(Undecided, match="no period is proved"):
+        near.period(64)
+    with budget(100), pytest.raises(Undecided, match="go in a cycle"):
+        MCF("cbrt(2) + 10^-300, cbrt(4)").period(64)
+
+
+def test_a_repetition_of_a_generator_is_not_proved():
+    with budget(200), pytest.raises(Undecided, match="seem to repeat"):
+        (MCF.from_quotients(repeat(2)) + 1).period()
+
+
+def test_a_match_that_straddles_two_words_is_no_repetition():
+    """Eight zero bytes, the word of the index 0, also occur across the words of 255 and 256."""
+    tuples = [(k,) for k in range(300)]
+    words = periods._as_words(tuples)
+    assert words.count(words[:8]) > 1
+    assert periods._earlier(tuples, 299, 1) is None
+    assert periods._earlier([(7,), (8,), (9,), (8,)], 3, 1) == 1
+
+
+def test_a_vector_whose_last_entry_has_become_zero_is_no_repeat():
+    def step(v):
+        return (0,), [v[0], v[2], v[1] - v[2]]
+
+    x = MCF("pi, 1").using(Algorithm("to zero", step, signed=True))
+    assert not periods._returns(x._expansion, 0, 1)
+
+
+def test_a_period_with_a_last_entry_that_stays_zero():
+    def step(v):
+        x, y, z = v
+        if z:
+            return (0,), [x, z, y]
+        return (x // y,), [y, x % y, z]
+
+    assert MCF("sqrt(2), 0").using(Algorithm("without z", step)).period() == [(2,)]
+
+
+def test_a_negative_multiple_is_a_repeat_only_if_the_tuples_repeat_too():
+    def step(v):
+        return (int(v[-1] < 0),), [-c for c in v]
+
+    x = MCF("pi").using(Algorithm("negating", step, signed=True))
+    assert not periods._returns(x._expansion, 0, 1)
+    assert periods._returns(x._expansion, 0, 2)

@@ -101,3 +101,25 @@ def test_bad_input(call, message):
 def test_the_search_counts_against_the_budget():
     with budget(10), pytest.raises(Undecided, match="least denominator"):
         MCF("e, pi, sqrt(2)").rationalize(1e-30)
+
+
+ONE = MCF("sqrt(2)") ** 2 / 2
+
+
+TINY = Fraction(1, 10**60)
+
+
+def test_the_least_denominator_may_lie_on_a_side_of_the_box():
+    rng = random.Random(0)
+    for _ in range(40):
+        lows = [rng.randrange(60) for _ in range(2)]
+        highs = [low + rng.randint(1, 4) for low in lows]
+        expected = next(
+            q for q in count(1) if all(q * b // 60 * 60 >= q * a for a, b in zip(lows, highs))
+        )
+        assert least_denominator.least_denominator(lows, highs, 60, 1) == expected
+
+
+def test_a_fraction_just_beyond_the_tolerance_is_passed_over():
+    """The interval is 1/3 + TINY to 7/15 + TINY, where 2/5 is the simplest."""
+    assert (ONE * (Fraction(2, 5) + TINY)).rationalize(Fraction(1, 15)) == Fraction(2, 5)

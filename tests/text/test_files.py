@@ -9,16 +9,10 @@ import pytest
 from mcf_streams import MCF, MCFError, Undecided
 
 from ..oracles import repeating
-from .notation.test_text import outcome
+from .cases import CASES, outcome
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 HUGE = 10**30_000 + 7
-CASES = {
-    "ended": (MCF("-1/2, 1/3"), 10),
-    "periodic": (MCF("cbrt(2), cbrt(4)"), 6),
-    "truncated": (MCF.from_quotients([(-3, 2**70), (1, 1), (0, 0)], truncated=True), 3),
-    "interrupted": (MCF(3, "sqrt(2)"), 5),
-}
 TUPLES = [(-3, 1), (12, 0), (7, 7), (1234, 5)]
 CLEAN = "-3,1\n12,0\n7,7\n1234,5\n"
 

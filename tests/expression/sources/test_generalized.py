@@ -1,5 +1,6 @@
 """Generalized continued fractions, homogeneous vectors, and the warning about sympy's periods."""
 
+import math
 import pickle
 import random
 from fractions import Fraction
@@ -12,6 +13,7 @@ import sympy
 from mcf_streams import MCF, InputExhausted, MCFError, functions, trace
 
 from ...oracles import Counted, of_rationals, of_reals
+from ..bounds import balls_of, holds
 
 
 def four_over_pi():
@@ -84,3 +86,27 @@ def test_a_broken_promise_that_only_the_earlier_pairs_denominator_shows():
     """99 is more than 10.1 · 10 / 4, and less than 101 · 10 / 4."""
     with pytest.raises(ValueError, match="breaks the promise"):
         MCF.generalized(0, [(1, Fraction(101, 10)), (-99, 10)], worpitzky=2).take(1)
+
+
+TINY = Fraction(1, 10**60)
+
+
+@pytest.mark.parametrize("b", [2, -2, Fraction(2, 3)])
+def test_worpitzkys_bound_is_reached(b):
+    """With a = -b²/4, the value of t = a/(b + t) is -b/2."""
+    pairs = [(-(Fraction(b) ** 2) / 4, b)] * 5
+    (ball,) = balls_of(MCF.generalized(0, pairs, truncated=True, worpitzky=2))
+    assert holds(ball, -Fraction(b) / 2)
+
+
+@pytest.mark.parametrize("kept", [1, 2])
+def test_a_pair_just_past_worpitzkys_condition_is_refused(kept):
+    pairs = [(-1, 2)] * kept + [(-1 - TINY, 2)]
+    with pytest.raises(ValueError, match=f"pair {kept} .* breaks the promise"):
+        MCF.generalized(0, pairs, worpitzky=2).take(1)
+
+
+def test_pairs_before_the_promise_bound_nothing():
+    assert math.floor(MCF.generalized(0, [(1, 10), (-99, 10)], worpitzky=3)) == 10
+    with pytest.raises(InputExhausted):
+        math.floor(MCF.generalized(0, [(1, 10)], truncated=True, worpitzky=3))

@@ -7,8 +7,10 @@ import pytest
 
 from mcf_streams import MCF, Undecided, budget
 from mcf_streams.functions import atan, log
-from mcf_streams.reals.exact.identities import is_zero
+from mcf_streams.reals.exact.identities import divide_by_root, is_zero
 from mcf_streams.reals.foreign.convert import exact_terms
+
+from .verdicts import verdict
 
 
 @pytest.mark.parametrize(
@@ -95,3 +97,19 @@ def test_a_product_of_one_leaves_the_multiple_of_pi_to_be_found():
     assert MCF("(atan(1) + atan(2) + atan(3)) / pi") == 1
     assert MCF("im(8*log(1 + I) - log((1 + I)^8)) / pi") == 2
     assert MCF("(atan(2) + atan(3) - atan((2 + 3) / (1 - 2*3))) / pi") == Fraction(1)
+
+
+def test_divide_by_root(field):
+    """(x - 2)(x - 3)(x - 5) over x - 3 is x² - 7x + 10."""
+    quotient = divide_by_root([field.number(c) for c in (-30, 31, -10)], field.number(3))
+    assert [c.rational() for c in quotient] == [10, -7]
+
+
+def test_the_logarithm_undoes_only_a_real_exponential():
+    assert not verdict("im(log(exp(4*I))) - 4")
+    assert verdict("im(log(exp(4*I))) - (4 - 2*pi)") is True
+
+
+@pytest.mark.parametrize("text", ["exp(10^-40) - 1", "erf(20) - 1", "zeta(101) - 1", "zeta(3)"])
+def test_a_value_is_not_taken_for_a_rational_near_it(text):
+    assert not verdict(text)

@@ -6,8 +6,10 @@ from math import comb
 
 import mpmath
 import pytest
+from flint import arb
 
 from mcf_streams import MCF, MCFError, Undecided, budget
+from mcf_streams.reals.functions.table import FUNCTIONS
 
 THIRD = mpmath.fraction(1, 3)
 
@@ -129,3 +131,10 @@ def test_a_moderate_value_may_have_huge_parts(text):
 
 def test_a_value_that_is_very_nearly_one():
     assert MCF("tanh(10^7)").take(2) == [(0,), (1,)]
+
+
+def test_only_an_odd_root_is_bounded_without_a_sign():
+    near_zero, x = FUNCTIONS["root"].near_zero, arb(0, 2.0**-30)
+    assert near_zero(x, arb(3)).contains(arb(0, 2.0**-10))
+    for index in arb(2), arb(-3), arb(3, 0.25):
+        assert not near_zero(x, index).is_finite()

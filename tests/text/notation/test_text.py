@@ -6,18 +6,12 @@ import sys
 
 import pytest
 
-from mcf_streams import MCF, InputExhausted, MCFError, budget, trace
+from mcf_streams import MCF, MCFError, budget, trace
 
 from ...oracles import repeating
+from ..cases import outcome
 
 E1 = [(1, 1), (1, 0), (2, 1), (1, 0), (2, 1), (1, 0)]
-
-
-def outcome(x, n=60):
-    try:
-        return x.take(n), "whole"
-    except InputExhausted as error:
-        return error.quotients, "truncated"
 
 
 @pytest.mark.parametrize(

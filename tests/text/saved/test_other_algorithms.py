@@ -7,10 +7,8 @@ import pytest
 
 from mcf_streams import MCF, Algorithm
 
-from ...algorithms.plain import NAMES, cassaigne
-from ...algorithms.test_contract import own_matrix
-from ..notation.test_text import outcome
-from ..test_files import CASES
+from ...algorithms.plain import NAMES, cassaigne, own_matrix
+from ..cases import CASES, outcome
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 ROOT = "CRootOf(x^3 + 2*x^2 + x - 1, 0)"

@@ -5,7 +5,7 @@ import sympy
 
 from mcf_streams import MCF, MCFError
 
-from ..notation.test_text import outcome
+from ..cases import outcome
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,7 +8,7 @@ import pytest
 
 from mcf_streams import MCF, MCFError
 
-from ..notation.test_text import outcome
+from ..cases import outcome
 
 PIECES = [
     *"#%,;|\t\"'()[]{}$-… x7\n\n",

@@ -1,6 +1,8 @@
 """What the plots draw for each algorithm, against plain loops."""
 
 import math
+import subprocess
+import sys
 from collections import Counter
 from itertools import groupby
 
@@ -9,11 +11,14 @@ import numpy
 import pytest
 from matplotlib.figure import Figure
 
-from mcf_streams import MCF, Algorithm, MCFError, plots
+from mcf_streams import MCF, Algorithm, MCFError, plots, trace
+from mcf_streams.experiments import lyapunov_exponents
 
 from ..algorithms import plain
 
 X = MCF("1/cbrt(2), 1/pi")
+
+
 POINT = (2 ** (-1 / 3), 1 / math.pi)
 
 
@@ -99,3 +104,33 @@ def test_bad_input():
         plots.orbit_density(MCF("pi"), 10)
     with pytest.raises(MCFError, match="not linear"):
         plots.cylinders(Algorithm("bad", lambda v: ((1,), [c * c for c in v])))
+
+
+def test_plots_draw_the_data():
+    x, axes = MCF("cbrt(4), cbrt(16)"), Figure().subplots(5)
+    run = trace(2 * x, 10)
+    assert plots.inputs(run, ax=axes[0], label=r"_$\bad$") is axes[0]
+    assert list(axes[0].lines[0].get_ydata()) == run.inputs and axes[0].get_legend().texts
+    assert len(plots.state_size(run, ax=axes[1]).lines[0].get_ydata()) == 10
+    assert plots.quotient_sizes(x * 10**400, 9, ax=axes[2]).lines[0].get_ydata()[0] > 400
+    errors = plots.convergent_error(MCF("pi"), 2000, ax=axes[3]).lines[0].get_ydata()
+    assert errors[3] == pytest.approx(math.log10(355 / 113 - math.pi)) and errors[-1] < -2000
+    for patch in plots.triangles(x, 4, ax=axes[4]).patches:
+        assert patch.get_path().contains_point((4 ** (1 / 3), 16 ** (1 / 3)))
+    axes[0].figure.draw_without_rendering()
+
+
+def test_plots_of_truncated_and_wrong_inputs():
+    ax = plots.convergent_error(MCF.approximate(math.pi), 5, ax=Figure().subplots())
+    assert ax.lines[0].get_ydata()[3] == pytest.approx(math.log10(355 / 113 - math.pi))
+    ax = plots.triangles(MCF.approximate("1.25992", "1.58740"), 2, ax=Figure().subplots())
+    assert ax.lines[0].get_xydata()[0] == pytest.approx([1.25992, 1.58740])
+    for misuse in lambda: plots.inputs(MCF(1)), lambda: lyapunov_exponents("pi"):
+        with pytest.raises(MCFError, match="expected"):
+            misuse()
+
+
+def test_a_missing_extra_names_its_command():
+    code = "import sys; sys.modules['matplotlib'] = None; import mcf_streams.plots"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert 'pip install ".[plot]"' in done.stderr

@@ -1,7 +1,6 @@
-"""Each test fails if one guard of the engine is weakened."""
+"""The balls of a tree, where they are huge, slow to shrink, or near a pole or a jump."""
 
 import math
-from fractions import Fraction
 from itertools import repeat
 
 import gmpy2
@@ -9,18 +8,14 @@ import pytest
 from flint import arb, ctx
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget, functions
-from mcf_streams.engine import driver, enclosure, relations
+from mcf_streams.engine import enclosure
 from mcf_streams.engine.enclosure import Enclosure
-from mcf_streams.engine.feeds import BoxFeed
 from mcf_streams.expression.base import Unbounded
-from mcf_streams.kernel.node import Move, Report
-from mcf_streams.kernel.rules import Doubt
-from mcf_streams.kernel.states import Shape, State
 from mcf_streams.reals.constants.balls import GUARD_BITS, accuracy
 from mcf_streams.support.limits import MAX_VALUE_BITS
 
-from ..oracles import evaluate, of_reals
-from .test_kept_balls import chain
+from ..oracles import of_reals
+from ..trees import chain
 
 HUGE = arb(2) ** (2 * MAX_VALUE_BITS)
 
@@ -83,31 +78,3 @@ def test_the_exact_test_clears_a_jump_on_which_an_argument_lies():
 def test_a_long_run_on_a_large_tree_gives_the_right_digits():
     x = chain(MCF("sqrt(2)"), 10) * 0 + MCF("sqrt(2)")
     assert x.take(20_000) == [(1,), *[(2,)] * 19_999]
-
-
-def test_the_top_levels_of_a_tree_tell_different_subtrees_apart():
-    x, y = chain(MCF("pi"), 10), chain(MCF("e"), 10)
-    assert relations._vanishes_near_the_root((x - x)._expr, [1, 0]) is True
-    assert relations._vanishes_near_the_root((x - y)._expr, [1, 0]) is not True
-    assert relations._vanishes_near_the_root(((x + 1) - (x + 2))._expr, [1, 0]) is not True
-
-
-def test_a_verdict_on_one_tuple_is_not_used_for_another():
-    """One complete quotient is very nearly 2, and a later one is exactly 2."""
-    tuples = [(5,), (2,), (2**300,), (2,)]
-    (value,) = evaluate(tuples)
-    x = MCF("sqrt(2)") * Fraction(value) / MCF("sqrt(2)")
-    with budget(2000):
-        assert x.take(9) == tuples
-
-
-def test_ties_are_dropped_with_an_entry_of_the_vector():
-    rows, tie = [[1, 0, 0], [0, 1, 0], [0, 0, 1]], Doubt((1, -1, 0), 99)
-    stage = driver.Stage(BoxFeed(MCF("e, pi")._expr), State(rows, Shape.of()))
-
-    def ties_after(left):
-        report = Report(state=State(left, Shape.of()), tuples=[], doubts=[], is_drained=True)
-        return driver._after(stage, Move([], 1, (tie,)), 0, report).ties
-
-    assert ties_after(rows) == (tie,)
-    assert ties_after(rows[1:]) == ()

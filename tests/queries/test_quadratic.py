@@ -1,14 +1,12 @@
-"""The proofs behind quadratic periods and rounding, at the cases that need them."""
+"""Periods of quadratic irrationals, and the proof that a value is one."""
 
-from fractions import Fraction
 from itertools import product
 from math import floor, sqrt
 
 import pytest
 
-from mcf_streams import MCF, InputExhausted
-from mcf_streams.queries import nearest, quadratic
-from mcf_streams.queries.boxes import CentredBox
+from mcf_streams import MCF
+from mcf_streams.queries import quadratic
 
 ONE = MCF("sqrt(2)") ** 2 / 2
 
@@ -45,29 +43,3 @@ def test_a_rational_root_of_the_equation_is_no_surd():
 @pytest.mark.parametrize("text", ["sqrt(2) + sqrt(3)", "(1 + sqrt(2)) * sqrt(3)", "cbrt(2)"])
 def test_a_number_of_higher_degree_is_no_surd(text):
     assert quadratic.as_written(MCF(text)._expr) is None
-
-
-@pytest.mark.parametrize("n", range(-3, 3))
-def test_rounding_at_a_tie_and_just_beside_it(n):
-    for offset in 0, Fraction(1, 10**80), Fraction(-1, 10**80):
-        value = n + Fraction(1, 2) + offset
-        assert nearest.to_places((value * ONE)._expr, 0) == round(value)
-
-
-def test_the_figures_of_a_tiny_number():
-    assert f"{MCF('pi / 10^50'):.5e}" == "3.14159e-50"
-
-
-def test_a_large_denominator_needs_twice_its_bits():
-    value = Fraction(3**200, 2**317 + 1)
-    assert (value * ONE).limit_denominator(10**30) == value.limit_denominator(10**30)
-
-
-def test_a_box_that_spans_several_answers_gives_none(monkeypatch):
-    """π is below the midpoint of 0 and 10, but it does not round to 0."""
-    with pytest.raises(InputExhausted) as caught:
-        MCF.approximate("3.14159").limit_denominator(10**4)
-    wide = CentredBox(scale=0, centres=[5, 1], radii=[5, 0], bits=20, shortfall=caught.value)
-    monkeypatch.setattr(nearest, "box_around", lambda x, bits: wide)
-    with pytest.raises(InputExhausted):
-        nearest.to_places(MCF("pi")._expr, 0)

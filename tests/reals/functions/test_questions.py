@@ -1,12 +1,10 @@
 """Functions at arguments so near a jump, a pole or a cut that a first ball cannot tell."""
 
 import pytest
-from flint import arb
 
 from mcf_streams import MCF, Undecided, budget
 from mcf_streams.reals.foreign.convert import exact_terms
-from mcf_streams.reals.functions import operations, questions
-from mcf_streams.reals.functions.table import FUNCTIONS
+from mcf_streams.reals.functions import questions
 
 ZERO = "(sqrt(2)^2 - 2)"
 
@@ -40,21 +38,3 @@ def test_a_number_near_an_integer_is_not_that_integer():
 
 def test_the_angle_of_a_point_just_left_of_the_axis():
     assert MCF(f"atan2(1, {ZERO} - 10^-100)").take(1) == [(1,)]
-
-
-def test_a_tiny_imaginary_part_is_not_dropped():
-    assert list(MCF(f"1 + I*{ZERO}")) == [(1,)]
-    with pytest.raises(ValueError, match="not real"):
-        MCF(f"1 + I*({ZERO} + 10^-200)")
-
-
-def test_candidates_that_nearly_meet_are_told_apart():
-    candidates = [term(f"sqrt(2) + {k}*10^-100") for k in range(3)]
-    assert [operations.which(z, candidates) for z in candidates] == [0, 1, 2]
-
-
-def test_only_an_odd_root_is_bounded_without_a_sign():
-    near_zero, x = FUNCTIONS["root"].near_zero, arb(0, 2.0**-30)
-    assert near_zero(x, arb(3)).contains(arb(0, 2.0**-10))
-    for index in arb(2), arb(-3), arb(3, 0.25):
-        assert not near_zero(x, index).is_finite()

@@ -1,4 +1,4 @@
-"""Floors, signs and factors in a number field, where the first precision is not enough."""
+"""Floors and signs in a number field, where the first precision is not enough."""
 
 from fractions import Fraction
 from math import floor, isqrt
@@ -9,7 +9,6 @@ from flint import acb, arb, ctx
 
 from mcf_streams import MCF
 from mcf_streams.reals.number_fields.numbers import NumberField, T
-from mcf_streams.reals.number_fields.towers import _factor_at
 
 
 def square_root(d):
@@ -33,12 +32,6 @@ def test_powers_wait_for_a_ball_that_is_tight_enough():
     field = NumberField(T**2 - 2, lambda: acb(2).sqrt() + arb(0, arb(2) ** (-ctx.prec // 4)))
     _, scaled = field.scaled_powers(128)
     assert (scaled - 2) ** 2 < 2 << 256 < (scaled + 2) ** 2
-
-
-def test_the_factor_of_a_root_that_another_factor_nearly_shares():
-    true, near = T**2 - 2, 10**80 * (T**2 - 2) - 1
-    for factors in [true, near], [near, true]:
-        assert _factor_at(factors, lambda: acb(2).sqrt()) == true
 
 
 @pytest.mark.parametrize("d", [2**87 + 3, 2**88 + 5, 2**89 + 5])

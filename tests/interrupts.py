@@ -1,0 +1,35 @@
+"""A KeyboardInterrupt at a chosen line of the package."""
+
+import contextlib
+import linecache
+import sys
+from pathlib import Path
+
+import mcf_streams
+
+PACKAGE = str(Path(mcf_streams.__file__).parent)
+
+
+@contextlib.contextmanager
+def interrupt_at(line):
+    """Raises KeyboardInterrupt at that line executed in the package. Yields the running count."""
+    seen = [0]
+
+    def tracer(frame, event, argument):
+        if not frame.f_code.co_filename.startswith(PACKAGE):
+            return None
+        seen[0] += event == "line"
+        # A real signal cannot land between a with block's last statement and its __exit__, nor
+        # on `try:`, which is no instruction, and which Python leaves outside the enclosing block.
+        text = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
+        is_exit = "with " in text or text.strip() == "try:"
+        if event == "line" and seen[0] >= line and not is_exit:
+            raise KeyboardInterrupt
+        return tracer
+
+    previous = sys.gettrace()
+    sys.settrace(tracer)
+    try:
+        yield seen
+    finally:
+        sys.settrace(previous)

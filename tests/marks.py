@@ -1,0 +1,7 @@
+"""Marks that skip a test where it cannot run."""
+
+import pytest
+
+from mcf_streams.kernel import extension
+
+needs_c = pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
