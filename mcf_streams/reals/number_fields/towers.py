@@ -9,7 +9,9 @@ It is all exact: a ball only says which factor of a polynomial an atom is a root
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
+from math import inf, prod
 
 from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly, fmpz_poly
 
@@ -19,6 +21,7 @@ from ...support.locks import precision
 from ..constants.terms import PROBE_BITS, Term, sketch
 from ..exact.field import Atom, Element, Field, attempt
 from ..exact.identities import element, keep_radicals_whole
+from .cosines import circular_parts, keep_cosines_real
 from .numbers import solved, value_at
 
 # Work is counted in operations on machine words, and paid for before each call into FLINT, since
@@ -148,7 +151,9 @@ class Tower:
             self._pay_for_elimination(w)
             factors = w.charpoly().factor()[1]
             if k == 0 and any(multiplicity > 1 for _, multiplicity in factors):
-                continue  # the atom alone does not generate the ring, and another k is cheaper
+                # A repeated factor means that w generates only a subring. Trying the next k costs
+                # less than taking the quotient.
+                continue
             factor = _factor_at([factor for factor, _ in factors], ball)
             if factor.degree() < self.degree:
                 self._set_to_zero(self._polynomial_at(factor, w))
@@ -206,24 +211,44 @@ class Tower:
         self.one = _identity(len(kept))
 
 
-_GENERATOR = -1  # among the atoms, while one is adjoined: the generator of the field before it
+# While an atom is being adjoined, the earlier field's generator is kept in `_atoms` under this key.
+_GENERATOR = -1
 
 
-def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], set[int]]:
-    """Return the terms as the exact test writes them, and the indices of the atoms they need."""
+def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], frozenset[int]]:
+    """Return the terms as the exact test's elements, and the indices of the atoms they need.
 
-    def written(field: Field) -> list[Element]:
+    Cosines can be written in real atoms, or in roots of unity, which other parts of the terms may
+    need anyway. We take the way that leads to the smaller degree.
+    """
+
+    def written(has_real_cosines: bool, field: Field) -> list[Element]:
         keep_radicals_whole(field, terms)
+        if has_real_cosines:
+            keep_cosines_real(field, terms)
         return [element(field, term) for term in terms]
 
-    if (elements := attempt(written)) is None:
+    choices = [False, True] if circular_parts(terms) else [False]
+    ways = [way for choice in choices if (way := attempt(partial(written, choice)))]
+    if not ways:
         raise _too_hard()
-    field, needed = elements[0].field, set[int]()
+    elements = min(ways, key=lambda way: _degree_of(way) or inf)
     for term, e in zip(terms, elements):
-        needed |= (under := field.support([*e.num.terms(), *e.den.terms()]))
-        if not all(field.atoms[i].degree for i in under):
+        if not _degree_of([e]):
             raise BadValue(f"{sketch(term)} is transcendental, or not known to be algebraic")
-    return elements, needed
+    return elements, _atoms_under(elements)
+
+
+def _atoms_under(elements: Sequence[Element]) -> frozenset[int]:
+    """Return the indices of the atoms on which these elements of one field rest."""
+    return elements[0].field.support(
+        [t for e in elements for t in (*e.num.terms(), *e.den.terms())]
+    )
+
+
+def _degree_of(elements: Sequence[Element]) -> int:
+    """Return the product of the degrees of the elements' atoms, or 0 if one is not algebraic."""
+    return prod([elements[0].field.atoms[i].degree for i in _atoms_under(elements)])
 
 
 def _factor_at(factors: list[fmpq_poly], root: Callable[[], acb]) -> fmpq_poly:
