@@ -5,6 +5,8 @@ a polytope. We put slabs around it, and a ball around those, and list the lattic
 ball. If there would be too many, we halve the range of q. If that does not help either, the lattice
 has dense layers that lie far apart, as it has when the box is near a plane with small coefficients.
 Then we search each of the few layers that meet the polytope, in one dimension less.
+
+In many dimensions the ball is far larger than the polytope, so small q are simply tried first.
 """
 
 from collections.abc import Iterable, Sequence
@@ -19,11 +21,19 @@ from ..support.limits import advice, current_budget
 from . import lattices
 from .polytopes import HalfSpace, Slab, enclosing_slabs, slab_along
 
-# These only choose how to search. They are logarithms to the base 2.
-_LISTED_BITS, _LISTED_BITS_PER_DIMENSION = 6, 0.75  # of the most points that we list at one go
-_FEW_LAYERS_BITS, _MANY_LAYERS_BITS = 1, 5  # of the ball's radius, over the gap between layers
-_WORK_PER_BIT = 64  # points that are listed; the default budget gives up in under a minute
-_WORK_PER_SEARCH = 20  # times the square of the dimension; a slice costs that factor again
+# In n dimensions, a ball's points are listed if there seem to be at most 2^(6 + 0.75 n) of them.
+_LISTED_BITS, _LISTED_BITS_PER_DIMENSION = 6, 0.75
+# A lattice is searched by layers if the ball's radius spans at most 2^1 of them in one direction,
+# and at least 2^5 in another.
+_FEW_LAYERS_BITS, _MANY_LAYERS_BITS = 1, 5
+_WORK_PER_BIT = 64  # points that may be listed; the default budget gives up in under a minute
+_WORK_PER_SEARCH = 20  # setting up a search costs this times n², or times n⁴ within a layer
+
+# In n dimensions, trying each q up to 2^(n + this) costs less than one search of the lattice.
+_TRIED_BITS = 5
+# Trying is skipped if the box is so narrow that q is likely to be 2^this times larger than that.
+_HOPELESS_BITS = 8
+_TRIED_AT_ONCE = 1024  # values of q; a larger batch is no faster
 
 
 class _Layer(NamedTuple):
@@ -51,11 +61,31 @@ def least_denominator(lows: Sequence[int], highs: Sequence[int], scale: int, sta
     50
     """
     n = len(lows) + 1
-    enough = start + scale // min(high - low for low, high in zip(lows, highs))  # it is sure to do
+    # Once q times each side of the box is at least 1, there is sure to be a point.
+    enough = start + scale // min(high - low for low, high in zip(lows, highs))
+    last_tried = 1 << (n + _TRIED_BITS) if enough < 1 << (n + _TRIED_BITS + _HOPELESS_BITS) else 0
+    if q := _by_trial(lows, highs, scale, start, last_tried):
+        return q
+    start = max(start, last_tried + 1)
     everything = _Layer([0] * n, [[int(i == j) for j in range(n)] for i in range(n)])
     found = _DenominatorSearch(lows, highs, scale).least(everything, start, enough)
     assert found is not None
     return found
+
+
+def _by_trial(
+    lows: Sequence[int], highs: Sequence[int], scale: int, first: int, last: int
+) -> int | None:
+    """Try each q from `first` to `last`. Return the least with some p/q in the box, or None."""
+    for begin in range(first, last + 1, _TRIED_AT_ONCE):
+        left: Sequence[int] = range(begin, min(begin + _TRIED_AT_ONCE, last + 1))
+        for low, high in zip(lows, highs):
+            # Keep q if the last multiple of `scale` up to q * high is at least q * low.
+            width = high - low
+            left = [q for q in left if q * high % scale <= q * width]
+        if left:
+            return left[0]
+    return None
 
 
 class _DenominatorSearch:

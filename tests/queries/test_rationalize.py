@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 from itertools import count
+from math import isqrt
 
 import pytest
 
@@ -38,12 +39,38 @@ def awkward_values(rng, m, tolerance):
 def test_against_brute_force(m, listed_bits, monkeypatch):
     """With few points listed at a time, small cases take the way that hard ones do."""
     monkeypatch.setattr(least_denominator, "_LISTED_BITS", listed_bits)
+    monkeypatch.setattr(least_denominator, "_HOPELESS_BITS", -5 - m)  # leave it to the lattice
     rng, root = random.Random(m), MCF("sqrt(2)")
     for _ in range(60 if listed_bits > 0 else 15):
         tolerance = Fraction(1, rng.choice([1, 2, 3, 10, 100, 3000 if listed_bits > 0 else 200]))
         values = awkward_values(rng, m, tolerance)
         x = MCF(*values) + root - root  # so that only the exact test can see a tie
         assert x.rationalize(tolerance) == brute_force(values, tolerance)
+
+
+@pytest.mark.parametrize("m", [2, 3, 8, 16])
+def test_small_denominators_against_brute_force(m):
+    rng = random.Random(m)
+    for _ in range(20):
+        tolerance = Fraction(rng.randint(1, 9), rng.choice([10, 20, 100, 1000, 3000]))
+        values = awkward_values(rng, m, tolerance)
+        assert MCF(*values).rationalize(tolerance) == brute_force(values, tolerance)
+
+
+@pytest.mark.parametrize("q", [255, 256, 257, 258])
+def test_no_denominator_is_lost_where_trying_gives_way_to_the_lattice(q):
+    values, tolerance = [Fraction(101, q), Fraction(173, q)], Fraction(1, 30_000)
+    assert MCF(*values).rationalize(tolerance) == brute_force(values, tolerance) == tuple(values)
+
+
+@pytest.mark.parametrize(("tolerance", "q"), [("0.4", 2), ("0.01", 47), ("0.0001", 3202)])
+def test_a_small_denominator_in_many_dimensions_needs_no_search(tolerance, q):
+    primes = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53]
+    roots = [Fraction(isqrt(p * 10**60), 10**30) for p in primes]
+    with budget(100):
+        point = MCF(*[f"sqrt({p})" for p in primes]).rationalize(Fraction(tolerance))
+    assert point == brute_force(roots, Fraction(tolerance))
+    assert max(c.denominator for c in point) == q
 
 
 def test_a_point_just_outside_the_tolerance_is_passed_over():
