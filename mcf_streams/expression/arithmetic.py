@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from gmpy2 import mpq, mpz
 
-from ..errors import BadValue, ZeroDenominator, checked_int
-from ..reals.functions.operations import number
+from ..errors import BadValue, ZeroDenominator
+from ..reals.functions.operations import is_too_long, number
 from ..support.limits import MAX_EXPONENT
 from .base import Expr, Rationals
 from .functions import FunctionNode
@@ -92,11 +92,16 @@ def _as_expr(x: Expr | Rationals) -> Expr:
 
 
 def power(x: Expr | Rationals, y: Expr | Rationals) -> Expr:
-    """Return the node for x ** y. An integer power is made of products, as the paper can do."""
+    """Return the node for x ** y.
+
+    An integer power is made of products, as the paper can do, unless they would be too many or
+    their exact values too long.
+    """
     exponents = y if isinstance(y, tuple) else y.rationals
     if len(exponents) == 1 and exponents[0].denominator == 1:
-        k = checked_int("the exponent", exponents[0].numerator, -MAX_EXPONENT, MAX_EXPONENT)
-        return _integer_power(_as_expr(x), k)
+        k, base = int(exponents[0]), _as_expr(x)
+        if abs(k) <= MAX_EXPONENT and not any(is_too_long(q, k) for q in base.rationals):
+            return _integer_power(base, k)
     return function("Pow", x, y)
 
 

@@ -8,7 +8,7 @@ from ..errors import checked_int
 
 # Each limit is far above real use, and low enough that a refusal comes at once.
 MAX_DIMENSION = 256
-MAX_EXPONENT = 1_000_000  # of x ** k
+MAX_EXPONENT = 1_000_000  # a higher power, or root, is computed as exp(k log x)
 MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100

@@ -217,7 +217,7 @@ def test_an_approximation_holds_for_its_whole_interval():
         (lambda: PAIR + (1,), ValueError, "1 constants"),  # noqa: RUF005
         (lambda: PAIR * 0.5, TypeError, "float"),
         (lambda: PAIR**0.5, TypeError, "exponent"),
-        (lambda: PAIR**10**9, ValueError, "exponent"),
+        (lambda: (PAIR**10**9).take(1), ValueError, "too large"),
         (lambda: ((PAIR**10**6) ** 10**6).take(1), ValueError, "too large"),
         (lambda: PAIR.component(2), IndexError, "no coordinate 2"),
         (lambda: PAIR.take(-1), ValueError, "at least 0"),

@@ -17,7 +17,7 @@ from gmpy2 import mpq
 
 from ...errors import MCFError, Undecided
 from ...support.graph import fold, postorder
-from ...support.limits import budget, current_budget
+from ...support.limits import MAX_CONSTANT_BITS, budget, current_budget
 from ..constants.terms import Term
 from ..exact import identities
 from ..functions import operations
@@ -105,6 +105,8 @@ class _Writer:
             case "rootof":
                 root = _polynomial_root(term)
                 return root if _is_easily_isolated(term.data[0]) else self._stand_in_for(root, term)
+            case "add" | "mul" if sum(map(_coefficient_bits, z)) > MAX_CONSTANT_BITS:
+                return self._as_written(term, sympy.Add if term.op == "add" else sympy.Mul, z)
             case "add":
                 return self._simplified_if_proved(term, sympy.Add, z)
             case "mul" if 2 * _radicand_bits(z) > _LARGEST_RADICAL:
@@ -209,6 +211,8 @@ class _Writer:
             return False
         if fold_expression(argument, {}, evalf_work) > _QUICK_EVALF:  # sympy finds signs by evalf
             return False
+        if _bits_of_power(term, argument) > MAX_CONSTANT_BITS:
+            return False
         if term.op in ("gamma", "zeta") and argument.is_Rational:
             return bool(abs(argument) <= _LARGEST_INDEX)
         # sympy takes a root of each factor, and makes a root of exp(log(q) / n).
@@ -275,6 +279,27 @@ def _radicand_bits(products: list[sympy.Expr]) -> int:
     """
     factors = [factor for product in products for factor in sympy.Mul.make_args(product)]
     return sum(f.base.p.bit_length() for f in factors if f.is_Pow and f.base.is_Rational)
+
+
+def _coefficient_bits(value: sympy.Expr) -> int:
+    """Return the bit length of a rational, or of the rational factor of a product."""
+    q = value.as_coeff_Mul()[0]
+    return int(max(q.p.bit_length(), q.q.bit_length()))
+
+
+def _bits_of_power(term: Term, argument: sympy.Expr) -> int:
+    """Estimate the length of the rational that sympy would compute for a function of `argument`.
+
+    It multiplies out a power of a rational, also one that is written as exp(k log q).
+    """
+    if term.op == "pow":
+        return int((_coefficient_bits(argument) - 1) * term.data)
+    if term.op == "exp" and argument.has(sympy.log):
+        numbers = [part for part in parts(argument) if part.is_Rational]
+        return int(max(map(abs, numbers), default=0)) * max(
+            map(_coefficient_bits, numbers), default=0
+        )
+    return 0
 
 
 def _is_small_radical(q: sympy.Rational, order: int) -> bool:

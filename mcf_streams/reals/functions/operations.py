@@ -11,7 +11,7 @@ import gmpy2
 from flint import acb, fmpq_poly
 from gmpy2 import mpq, mpz
 
-from ...errors import BadValue, Pole, brief, counted, describe
+from ...errors import BadValue, Pole, counted, describe
 from ...support.graph import fold, postorder
 from ...support.limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
 from ...support.locks import precision
@@ -19,7 +19,10 @@ from ..constants import isolation
 from ..constants.terms import CONSTANTS, PROBE_BITS, Term, ball
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
 
-# Most numbers in a formula are small, and to make a term costs more than to parse it.
+# A higher power is written as exp(k log z), whose size can be checked before it is computed.
+_LARGEST_MULTIPLIED_POWER = 1 << 22
+
+# The terms of small integers are made once, since to make one costs more than to parse it.
 _SMALL = {n: Term("num", data=mpq(n)) for n in range(-1, 128)}
 
 
@@ -32,11 +35,17 @@ ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(mpq(1, 2))
 I, PI = Term("I"), Term("pi")  # noqa: E741
 
 
-def _computed(q: mpq) -> Term:
-    """Return the term for the rational result of an operation, or raise if it is too long."""
-    if max(q.numerator.bit_length(), q.denominator.bit_length()) > MAX_CONSTANT_BITS:
-        raise too_large()
-    return number(q)
+def length(q: mpq) -> int:
+    """Return the number of bits in the longer of a rational's numerator and denominator."""
+    return int(max(q.numerator.bit_length(), q.denominator.bit_length()))
+
+
+def _folded(q: mpq) -> Term | None:
+    """Return the term for the rational result of an operation, or None if it is too long.
+
+    The operation then stays as it was written. That is refused only if its value is too large.
+    """
+    return number(q) if length(q) <= MAX_CONSTANT_BITS else None
 
 
 def is_zero(z: Term) -> bool:
@@ -121,13 +130,13 @@ def conjugate(z: Term) -> Term:
 
 def add(a: Term, b: Term) -> Term:
     if a.op == b.op == "num":
-        return _computed(a.data + b.data)
+        return _folded(a.data + b.data) or checked(Term("add", a, b))
     return b if a is ZERO else a if b is ZERO else Term("add", a, b)
 
 
 def multiply(a: Term, b: Term) -> Term:
     if a.op == b.op == "num":
-        return _computed(a.data * b.data)
+        return _folded(a.data * b.data) or checked(Term("mul", a, b))
     if a is ZERO or b is ZERO:
         return ZERO
     return b if a is ONE else a if b is ONE else checked(Term("mul", a, b))
@@ -159,21 +168,24 @@ def power(z: Term, w: Term) -> Term:
     return _integer_power(z, p) if p >= 0 else divide(ONE, _integer_power(z, -p))
 
 
+def is_too_long(q: mpq, k: int) -> bool:
+    """Return whether the rational q^k is sure to be longer than a formula's numbers may be."""
+    return (length(q) - 1) * abs(k) > MAX_CONSTANT_BITS
+
+
 def _integer_power(z: Term, k: int) -> Term:
-    """Return z^k for an integer k >= 0, or raise `BadValue` if it is too large."""
+    """Return z^k for an integer k >= 0, or raise `BadValue` if its value is too large."""
     if k <= 1:
         return z if k else ONE
     if z in (ZERO, ONE, MINUS_ONE):
         return z if k % 2 else multiply(z, z)
-    if z.op != "num":
-        if k > MAX_CONSTANT_BITS:
-            raise BadValue(
-                f"the exponent {brief(k)} is too large: the limit is {MAX_CONSTANT_BITS:,}"
-            )
+    if z.op == "num" and not is_too_long(z.data, k) and (exact := _folded(z.data**k)):
+        return exact
+    if k <= _LARGEST_MULTIPLIED_POWER:
         return checked(Term("pow", z, data=k))
-    if (max(abs(z.data.numerator), z.data.denominator).bit_length() - 1) * k > MAX_CONSTANT_BITS:
-        raise too_large()
-    return _computed(z.data**k)
+    z, negative = _off_the_cut(z)
+    value = ZERO if z is ZERO else exp(multiply(number(k), log(z)))
+    return negate(value) if negative and k % 2 else value
 
 
 def _off_the_cut(z: Term) -> tuple[Term, bool]:
