@@ -33,14 +33,16 @@ class FormTest:
     def __init__(self, expr: Expr) -> None:
         self._expr = expr
         self._vector = attempt(partial(_vector_of_tree, expr))
-        self._work = self._vector[0].field.work if self._vector else 0  # each form starts from this
+        self._work = (
+            self._vector[0].field.meter.left if self._vector else 0
+        )  # each form starts from this
 
     def vanishes(self, form: Sequence[mpz]) -> bool | None:
         """Return whether the form is zero at the vector; None if unknown. See `form_vanishes`."""
         verdict = None
         if vector := self._vector:
             field = vector[0].field
-            field.work = self._work
+            field.meter.left = self._work
             with suppress(TooHard):
                 verdict = vanishing.is_zero(field.combination(form, vector))
         return _vanishes_near_the_root(self._expr, form) if verdict is None else verdict

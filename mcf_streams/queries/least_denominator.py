@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
-from ..errors import Undecided
-from ..support.limits import advice, current_budget
+from ..support.limits import over_budget
+from ..support.meter import Meter
 from . import lattices
 from .polytopes import HalfSpace, Slab, enclosing_slabs, slab_along
 
@@ -34,6 +34,11 @@ _TRIED_BITS = 5
 # Trying is skipped if the box is so narrow that q is likely to be 2^this times larger than that.
 _HOPELESS_BITS = 8
 _TRIED_AT_ONCE = 1024  # values of q; a larger batch is no faster
+
+
+def _too_long() -> Exception:
+    """Return the error for a search that has used up the budget."""
+    return over_budget("the search for the least denominator is too long")
 
 
 class _Layer(NamedTuple):
@@ -93,7 +98,7 @@ class _DenominatorSearch:
 
     def __init__(self, lows: Sequence[int], highs: Sequence[int], scale: int) -> None:
         self._ends, self._scale = list(zip(lows, highs)), scale
-        self._work = _WORK_PER_BIT * current_budget()
+        self._meter = Meter(_WORK_PER_BIT, _too_long)
 
     def least(self, layer: _Layer, first: int, last: int) -> int | None:
         """Return the least q from `first` to `last` in this layer for which p/q is in the box."""
@@ -108,7 +113,7 @@ class _DenominatorSearch:
         layers = [log2(squared_radius) / 2 - gap for gap in lattices.orthogonal_lengths(lattice)]
         bits = _bits_of_points(layers)
         if bits <= _LISTED_BITS + _LISTED_BITS_PER_DIMENSION * len(layers):
-            self._spend(int(2**bits))
+            self._meter.spend(int(2**bits))
             vectors = map(layer.at, lattices.near(lattice, centre, squared_radius))
             return self._least_of(vectors, first, last)
         is_narrow = (last - first) * len(layers) <= first
@@ -151,9 +156,9 @@ class _DenominatorSearch:
         """
         n = len(layer.rows)
         if n < len(layer.origin):
-            self._spend(_WORK_PER_SEARCH * n**4)
+            self._meter.spend(_WORK_PER_SEARCH * n**4)
             return enclosing_slabs(self._polytope(layer, first, last))
-        self._spend(_WORK_PER_SEARCH * n**2)
+        self._meter.spend(_WORK_PER_SEARCH * n**2)
         slabs = [Slab(layer.restricted(self._form(0, 0, 1))[0], first, last)]
         for i, (low, high) in enumerate(self._ends):  # twice pᵢ's distance from the middle
             form, _ = layer.restricted(self._form(i, 2 * self._scale, -low - high))
@@ -174,12 +179,6 @@ class _DenominatorSearch:
     def _form(self, i: int, of_p: int, of_q: int) -> list[int]:
         """Return of_p · pᵢ + of_q · q as a list of coefficients for (p1, …, pm, q)."""
         return [*[of_p if j == i else 0 for j in range(len(self._ends))], of_q]
-
-    def _spend(self, work: int) -> None:
-        """Charge this much work to the budget, and raise `Undecided` if that is used up."""
-        self._work -= work
-        if self._work < 0:
-            raise Undecided(f"the search for the least denominator is too long. {advice()}")
 
 
 def _as_a_ball(slabs: list[Slab]) -> tuple[fmpz_mat, list[int], int]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ..errors import checked_int
+from ..errors import Undecided, checked_int
 
 # Each limit is far above real use, and low enough that a refusal comes at once.
 MAX_DIMENSION = 256
@@ -69,3 +69,8 @@ def advice() -> str:
     return (
         f"To try harder, repeat the call inside `with mcf_streams.budget({4 * current_budget()}):`"
     )
+
+
+def over_budget(reason: str) -> Undecided:
+    """Return the error that gives this reason for giving up, and says how to raise the budget."""
+    return Undecided(f"{reason}. {advice()}")

@@ -17,32 +17,37 @@ from flint import acb, acb_poly, arb, ctx, fmpz_poly
 from gmpy2 import mpz
 
 from ...errors import Undecided
-from ...support.limits import advice, current_budget
+from ...support.limits import current_budget, over_budget
 from ...support.locks import precision
+from ...support.meter import Meter
 from .balls import GUARD_BITS
 
 # The derivative must be known to this many bits on a ball. A Newton step then gains nearly as many.
 _STEADY_BITS = 8
-_FIRST_LEAP_BITS = 4  # a shorter leap does no more than an ordinary step
+# A leap towards a cluster of roots covers at least this many bits. Fewer would gain no more than
+# an ordinary step of the continued fraction.
+_FIRST_LEAP_BITS = 4
 
-# Each is chosen so that the default budget gives up in a second or two.
-_WORK_PER_BIT = 32_768  # additions of machine words
-_WORK_PER_INPUT_BIT = 256
-_WORK_PER_COEFFICIENT = 2_000  # the interpreter's share of a step
-_COMPLEX_WORK_PER_BIT = 256  # the degree squared, times the precision
+# Work on real roots is counted in additions of machine words. The default budget gives up in a
+# second or two.
+_WORK_PER_BIT = 32_768
+_WORK_PER_INPUT_BIT = 256  # more work is allowed for each bit of the polynomial's coefficients
+_WORK_PER_COEFFICIENT = 2_000  # what Python spends on one coefficient in a step, however short
+# Work on complex roots is counted as the square of the degree, times the precision.
+_COMPLEX_WORK_PER_BIT = 256
 
 
 def _too_close() -> Undecided:
     """Return the error for a polynomial whose roots cannot be isolated within the budget."""
-    return Undecided(f"the roots of this polynomial are too hard to tell apart. {advice()}")
+    return over_budget("the roots of this polynomial are too hard to tell apart")
 
 
-class _Allowance:
+class _Allowance(Meter):
     """The work that may still be spent on isolating the real roots of one polynomial."""
 
     def __init__(self, f: fmpz_poly) -> None:
-        input_bits = sum(c.bit_length() for c in f.coeffs())
-        self._work = _WORK_PER_BIT * current_budget() + _WORK_PER_INPUT_BIT * input_bits
+        super().__init__(_WORK_PER_BIT, _too_close)
+        self.grant(_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
 
     def pay(self, degree: int, operations: int, bits: int) -> None:
         """Deduct the work of `operations` steps on each coefficient, or raise `Undecided`.
@@ -50,9 +55,7 @@ class _Allowance:
         The polynomial has that `degree`, and coefficients of `bits` bits. Call this before the
         work.
         """
-        self._work -= (degree + 1) * (_WORK_PER_COEFFICIENT + operations * (bits // 64 + 1))
-        if self._work < 0:
-            raise _too_close()
+        self.spend((degree + 1) * (_WORK_PER_COEFFICIENT + operations * (bits // 64 + 1)))
 
     def pay_for_shift(self, p: fmpz_poly, bits: int) -> None:
         """Deduct the work of a few substitutions y + t for y in p, where t has `bits` bits."""

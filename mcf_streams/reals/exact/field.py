@@ -6,15 +6,14 @@ an algebraic integer. `vanishing.py` proves that such a number is zero, or is no
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable
 from math import comb, prod
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
-from ...support.limits import current_budget
+from ...support.meter import Meter
 
 T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
@@ -127,7 +126,7 @@ class Element:
     def __pow__(self, k: int) -> "Element":
         result = self.field.number(1)
         base = self if k >= 0 else result / self
-        self.field.spend(_WORK_PER_SQUARING * k.bit_length())
+        self.field.meter.spend(_WORK_PER_SQUARING * k.bit_length())
         for bit in bin(abs(k))[2:]:
             result = result * result * base if bit == "1" else result * result
         return result
@@ -164,13 +163,12 @@ def attempt(question: "Callable[[Field], T]") -> T | None:
 
     If the field runs out of variables, the question is asked again of a larger one.
     """
-    size, work = 8, _WORK_PER_BIT * current_budget()
+    size, meter = 8, Meter(_WORK_PER_BIT, TooHard)
     while True:
-        field = Field(size, work)
         try:
-            return question(field)
+            return question(Field(size, meter))
         except _OutOfAtoms:
-            size, work = 2 * size, field.work
+            size *= 2
         except TooHard:
             return None
 
@@ -178,9 +176,9 @@ def attempt(question: "Callable[[Field], T]") -> T | None:
 class Field:
     """The atoms of one exact test, their relations, and the work that the test may still do."""
 
-    def __init__(self, size: int, work: int) -> None:
-        """Make a field with room for `size` atoms, which raises `TooHard` after `work`."""
-        self.size, self.work = size, work
+    def __init__(self, size: int, meter: Meter) -> None:
+        """Make a field with room for `size` atoms, whose work is charged to `meter`."""
+        self.size, self.meter = size, meter
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
         # The key is the atom's variable. A later atom has a lower one, so it leads in the
@@ -199,7 +197,7 @@ class Field:
         A long number adds to the work that is allowed, so that the budget bounds only the growth of
         numbers, and not the size of the input.
         """
-        self.work += _WORK_PER_INPUT_BIT * max(num.bit_length() + den.bit_length() - 64, 0)
+        self.meter.grant(_WORK_PER_INPUT_BIT * max(num.bit_length() + den.bit_length() - 64, 0))
         return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
 
     def combination(self, form: Iterable[int], vector: Iterable[Element]) -> Element:
@@ -272,21 +270,6 @@ class Field:
             raise _OutOfAtoms
         return self.size - 1 - len(self.atoms)
 
-    def spend(self, work: int) -> None:
-        """Deduct `work` from what is left, and raise `TooHard` if that was not enough."""
-        self.work -= work
-        if self.work < 0:
-            raise TooHard
-
-    @contextmanager
-    def trial(self, work: int) -> Iterator[None]:
-        """Limit the `with` block to `work`, so that the rest remains if the block gives up."""
-        kept, self.work = self.work - work, work
-        try:
-            yield
-        finally:
-            self.work = kept + max(self.work, 0)
-
     def charge(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
         """Spend, in advance, the estimated work of an operation on two polynomials.
 
@@ -294,7 +277,9 @@ class Field:
         """
         words = passes * max([c.bit_length() for c in a.coeffs() + b.coeffs()], default=0) // 64
         pairs = (len(a) + passes - 1) * len(b)
-        self.spend((pairs + 8) * (4 + self.size // 8) + 16 * words * pairs + 32 * (len(a) + len(b)))
+        self.meter.spend(
+            (pairs + 8) * (4 + self.size // 8) + 16 * words * pairs + 32 * (len(a) + len(b))
+        )
 
     def times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         """Return the product of two polynomials, and spend the work that it takes."""

@@ -30,7 +30,7 @@ def in_known_logarithms(
     field = exponential.field
     if _is_a_new_factor(exponential):
         return None
-    with suppress(TooHard), field.trial(field.work // _SHARE):
+    with suppress(TooHard), field.meter.trial(_SHARE):
         return _search(
             value, exponential, [Logarithm(half_turn, field.number(-1)), *field.logarithms]
         )
@@ -58,7 +58,7 @@ def _search(
     """
     field, bits = exponential.field, _COEFFICIENT_BITS * (len(known) + 1) + GUARD_BITS
     for _ in range(_ATTEMPTS):
-        field.spend(bits * (len(known) + 4) ** 3 // 8)
+        field.meter.spend(bits * (len(known) + 4) ** 3 // 8)
         if (ours := _sharp(value, bits)) is None:
             return None
         bounded = [

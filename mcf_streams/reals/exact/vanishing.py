@@ -40,7 +40,7 @@ def _by_division(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> bool | None
     −π. The divisions may use a quarter of the work that is left.
     """
     verdict = _by_coefficients(field, p, symbolic)
-    with suppress(TooHard), field.trial(field.work // 4):
+    with suppress(TooHard), field.meter.trial(4):
         while verdict is None:
             p = _equivalent_remainder(field, p, symbolic)
             if p is None:
@@ -77,7 +77,7 @@ def _is_proved_nonzero(field: Field, p: fmpz_mpoly) -> bool:
 def _quick_ball(field: Field, p: fmpz_mpoly) -> acb:
     """Return the first ball around p, at `_QUICK_PRECISIONS`, that omits 0, or the last."""
     for bits in _QUICK_PRECISIONS:
-        field.spend(len(p) * bits)
+        field.meter.spend(len(p) * bits)
         with precision(bits):
             value = field.evaluate(p.terms())
         if not value.contains(0):
@@ -143,7 +143,7 @@ def _vanishes(field: Field, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
     limit = _PRECISION_PER_BIT * current_budget()
     bits = 64 + house
     while True:
-        field.spend(len(terms) * bits // 4)
+        field.meter.spend(len(terms) * bits // 4)
         if bits > 2 * limit + house:
             raise TooHard
         with precision(bits):

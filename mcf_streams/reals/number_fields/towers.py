@@ -16,16 +16,16 @@ from math import inf, prod
 from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from ...errors import BadValue, Undecided
-from ...support.limits import MAX_FIELD_DEGREE, advice, current_budget
+from ...support.limits import MAX_FIELD_DEGREE, over_budget
 from ...support.locks import precision
+from ...support.meter import Meter
 from ..constants.terms import PROBE_BITS, Term, sketch
 from ..exact.field import Atom, Element, Field, attempt
 from ..exact.identities import element, keep_radicals_whole
 from .cosines import circular_parts, keep_cosines_real
 from .numbers import solved, value_at
 
-# Work is counted in operations on machine words, and paid for before each call into FLINT, since
-# Ctrl-C cannot stop one. The default budget allows a few seconds.
+# Work is counted in operations on machine words. The default budget allows a few seconds.
 _WORK_PER_BIT = 1 << 16
 _WORK_PER_ENTRY = 100  # of a matrix, for passing it through Python
 _LONG_WORDS = 256  # past this length, the cost of a product per word hardly grows
@@ -33,7 +33,7 @@ _LONG_WORDS = 256  # past this length, the cost of a product per word hardly gro
 
 def _too_hard() -> Undecided:
     """Return the error for a value whose number field cannot be found within the budget."""
-    return Undecided(f"the value is too long for us to find its number field. {advice()}")
+    return over_budget("the value is too long for us to find its number field")
 
 
 class Tower:
@@ -43,7 +43,7 @@ class Tower:
     """
 
     def __init__(self, terms: Sequence[Term]) -> None:
-        self._work = _WORK_PER_BIT * current_budget()
+        self._meter = Meter(_WORK_PER_BIT, _too_hard)
         self.one = _identity(1)
         # A number that generates the whole field, its minimal polynomial, and a ball around it.
         self.generator, self.modulus = self.one * 0, fmpq_poly([0, 1])
@@ -64,7 +64,9 @@ class Tower:
         """Return the product of two numbers, or of some rows and a number."""
         short, long = sorted([_words(a), _words(b)])
         entries = a.nrows() * self.degree
-        self._spend(entries * (self.degree * long * min(short, _LONG_WORDS) + _WORK_PER_ENTRY) // 2)
+        self._meter.spend(
+            entries * (self.degree * long * min(short, _LONG_WORDS) + _WORK_PER_ENTRY) // 2
+        )
         return a * b
 
     def divided(self, a: fmpq_mat, b: fmpq_mat) -> fmpq_mat:
@@ -103,13 +105,7 @@ class Tower:
         """
         n, bits = rank or self.degree, _bits(matrix)
         primes = n * (bits + n.bit_length()) // 64 + 1
-        self._spend(primes * n * self.degree * (n + min(bits // 64, _LONG_WORDS)))
-
-    def _spend(self, work: int) -> None:
-        """Charge this much work to the budget, and raise `Undecided` if that is used up."""
-        self._work -= work
-        if self._work < 0:
-            raise _too_hard()
+        self._meter.spend(primes * n * self.degree * (n + min(bits // 64, _LONG_WORDS)))
 
     def _value(self, p: fmpz_mpoly) -> fmpq_mat:
         """Return the matrix of a polynomial in the atoms."""
@@ -183,7 +179,7 @@ class Tower:
         def on_each_power(number: fmpq_mat) -> fmpq_mat:
             return _from_blocks([[number if j == k else zero for k in size] for j in size])
 
-        self._spend(_WORK_PER_ENTRY * degree**2 * (len(self._atoms) + 2))
+        self._meter.spend(_WORK_PER_ENTRY * degree**2 * (len(self._atoms) + 2))
         self._atoms = {j: on_each_power(c) for j, c in self._atoms.items()} | {i: companion}
         self.one, self.generator = _identity(degree), on_each_power(self.generator)
 

@@ -2,9 +2,10 @@
 
 import pytest
 
-from mcf_streams.reals.exact.field import Field
+from mcf_streams.reals.exact.field import Field, TooHard
+from mcf_streams.support.meter import Meter
 
 
 @pytest.fixture
 def field():
-    return Field(8, 10**9)
+    return Field(8, Meter(2**14, TooHard))

@@ -4,7 +4,7 @@ import pytest
 from flint import acb, arb, fmpz_poly
 
 from mcf_streams import budget
-from mcf_streams.reals.exact.field import Field, TooHard, _is_cheap_to_cancel, attempt
+from mcf_streams.reals.exact.field import TooHard, _is_cheap_to_cancel, attempt
 
 from .verdicts import in_field
 
@@ -35,13 +35,6 @@ def test_a_relation_whose_denominators_are_not_cleared_is_refused(field):
     lower = {0: in_field(field, "-1/sqrt(2)"), 1: in_field(field, "1/(1 + sqrt(2))")}
     with pytest.raises(TooHard):
         field.root("t", 2, lower, lambda: acb(arb(0, 2)))
-
-
-def test_a_trial_that_gives_up_leaves_the_rest_of_the_work():
-    field = Field(8, 100)
-    with pytest.raises(TooHard), field.trial(25):
-        field.spend(26)
-    assert field.work == 75
 
 
 def test_an_attempt_gets_more_atoms_but_not_more_work():

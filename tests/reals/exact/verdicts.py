@@ -1,8 +1,5 @@
 """Formula text as the exact test sees it."""
 
-import pytest
-
-from mcf_streams.reals.exact.field import Field
 from mcf_streams.reals.exact.identities import element, is_zero
 from mcf_streams.reals.foreign.convert import exact_terms
 
@@ -13,8 +10,3 @@ def verdict(text):
 
 def in_field(field, text):
     return element(field, *exact_terms(text))
-
-
-@pytest.fixture
-def field():
-    return Field(8, 10**9)
