@@ -28,7 +28,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NoReturn, overload
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
 
 from gmpy2 import mpq
 
@@ -479,14 +479,30 @@ class MCF:
         """
         yield from convergents.convergents(self, self.dim, self.algorithm)
 
-    def limit_denominator(self, max_denominator: int = 1_000_000) -> Fraction:
+    def integer_convergents(self) -> Generator[tuple[int, ...], None, None]:
+        """A generator of the convergents as integers (p1, …, pm, q), not reduced, with q ≥ 0.
+
+        >>> list(MCF("3/4, 1/2").integer_convergents())
+        [(0, 0, 1), (1, 1, 2), (3, 2, 4)]
+        """
+        yield from convergents.integer_convergents(self, self.dim, self.algorithm)
+
+    def limit_denominator(
+        self, max_denominator: int = 1_000_000, *, side: Literal["below", "above"] | None = None
+    ) -> Fraction:
         """For m = 1: the closest fraction up to `max_denominator`. Ties go as for `Fraction`.
 
         >>> MCF("pi").limit_denominator(100)
         Fraction(311, 99)
+
+        With `side="below"` it is the closest that is at most the value, and with `side="above"` the
+        closest that is at least the value.
+
+        >>> MCF("pi").limit_denominator(100, side="above")
+        Fraction(22, 7)
         """
         x = self._scalar("limit_denominator")
-        return nearest.fraction(x, checked_int("max_denominator", max_denominator, 1))
+        return nearest.fraction(x, checked_int("max_denominator", max_denominator, 1), side)
 
     def closest_fractions(self) -> Generator[Fraction, None, None]:
         """For m = 1: every p/q that is closer than any fraction with a smaller denominator.

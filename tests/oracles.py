@@ -147,3 +147,13 @@ def literal_bilinear(Cs, x, y):
         while t and (floors := _floors(state)) is not None:
             state = _after_output(state, floors)
             yield tuple(map(int, floors))
+
+
+def recurrence(tuples):
+    """The integer convergents of Jacobi–Perron tuples of one length."""
+    n = len(tuples[0]) + 1
+    columns = [[int(i == j) for i in range(n)] for j in range(n)]  # the newest first
+    for a in tuples:
+        newest = [sum(k * c for k, c in zip((*a, 1), entries)) for entries in zip(*columns)]
+        columns = [newest, *columns[:-1]]
+        yield tuple(newest)

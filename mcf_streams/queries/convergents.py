@@ -1,35 +1,43 @@
-"""Convergents, as fractions."""
+"""Convergents, as integer vectors and as fractions."""
 
 import numbers
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from operator import neg
 
 from gmpy2 import gcd, mpz
 
 from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
+from ..algorithms.built_in import BuiltIn
 from ..errors import Pole
-from ..kernel.matrices import Quotient, Vector, identity
+from ..kernel.matrices import Quotient, identity
 
 
 @numbers.Rational.register
-class _LowestTerms(NamedTuple):
+class _LowestTerms:
     """A numerator and a denominator that are coprime already, to be handed to `Fraction`.
 
     `Fraction` takes a Rational as it is. Given two ints it would run a quadratic-time gcd.
     """
 
-    numerator: int
-    denominator: int
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: int, denominator: int) -> None:
+        self.numerator, self.denominator = numerator, denominator
+
+
+def _of_coprime(p: int, q: int) -> Fraction:
+    """Return p/q as a Fraction, where p and q are coprime and q is positive."""
+    return Fraction(_LowestTerms(p, q))  # type: ignore[call-overload,no-any-return]
 
 
 def lowest_terms(p: mpz, q: mpz) -> Fraction:
     """Return p/q as a Fraction, reduced by GMP's gcd, which is quicker than Python's."""
     common = gcd(p, q) if q > 0 else -gcd(p, q)
-    return Fraction(_LowestTerms(int(p // common), int(q // common)))  # type: ignore[call-overload,no-any-return]
+    return _of_coprime(int(p // common), int(q // common))
 
 
-def _ratios(point: Vector, index: int) -> tuple[Fraction, ...]:
+def _ratios(point: Sequence[int], index: int) -> tuple[Fraction, ...]:
     """Return each entry of a convergent divided by its last. `index` names it in an error."""
     if not point[-1]:
         raise Pole(f"convergent {index} has the denominator 0")
@@ -44,11 +52,24 @@ def last_convergent(
     return _ratios(unread.past(tuples).convergent(unread.product(tuples)), len(tuples) - 1)
 
 
+def integer_convergents(
+    tuples: Iterable[Quotient], dim: int, algorithm: Algorithm
+) -> Iterator[tuple[int, ...]]:
+    """Yield (p1, …, pm, q) after each tuple: the convergent, not reduced, with q ≥ 0."""
+    # Python's ints run the recurrence in less time than it takes to convert each result from mpz.
+    matrix = [list(map(int, row)) for row in identity(dim + 1)]
+    unread = reader_of(algorithm).unread(dim)
+    for a in tuples:
+        matrix, unread = unread.read(matrix, a), unread.after(a)
+        column = unread.convergent(matrix)
+        yield tuple(map(int, column if column[-1] >= 0 else map(neg, column)))
+
+
 def convergents(
-    tuples: Iterable[Quotient], dim: int, algorithm: Algorithm = JACOBI_PERRON
+    tuples: Iterable[Quotient], dim: int, algorithm: Algorithm
 ) -> Iterator[tuple[Fraction, ...]]:
     """Yield the convergent after each tuple, as one fraction for each coordinate."""
-    matrix, unread = identity(dim + 1), reader_of(algorithm).unread(dim)
-    for index, a in enumerate(tuples):
-        matrix, unread = unread.read(matrix, a), unread.after(a)
-        yield _ratios(unread.convergent(matrix), index)
+    # For m = 1 every built-in algorithm has matrices of determinant ±1, so p and q are coprime.
+    are_coprime = dim == 1 and isinstance(algorithm, BuiltIn)
+    for index, point in enumerate(integer_convergents(tuples, dim, algorithm)):
+        yield (_of_coprime(*point),) if are_coprime and point[-1] else _ratios(point, index)

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import Literal
 
 from gmpy2 import mpq, mpz
 
-from ..errors import BadValue
+from ..errors import BadValue, describe
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..reals.constants.balls import magnitude
@@ -41,14 +42,55 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
     return at_a_tie
 
 
-def fraction(x: Expr, max_denominator: int) -> Fraction:
-    """Return the fraction nearest to x among those with a denominator up to `max_denominator`."""
+def fraction(
+    x: Expr, max_denominator: int, side: Literal["below", "above"] | None = None
+) -> Fraction:
+    """Return the fraction nearest to x among those with a denominator up to `max_denominator`.
 
-    def rounded(point: mpq) -> mpq:
-        """Return the nearest fraction to `point` whose denominator is small enough."""
-        return mpq(_as_fraction(point).limit_denominator(max_denominator))
+    With a `side`, only the fractions that are at most x count, or those that are at least x.
+    """
+    gap_bits = 2 * max_denominator.bit_length()  # a/b and c/d differ by at least 1/(bd)
+    if side is None:
+        return _as_fraction(_nearest(x, partial(_limited, limit=max_denominator), gap_bits))
+    if side == "below":
+        return _as_fraction(_at_most(x, max_denominator, gap_bits))
+    if side == "above":
+        return -_as_fraction(_at_most(arithmetic("*", x, (mpq(-1),)), max_denominator, gap_bits))
+    raise BadValue(f'side must be "below", "above" or None, not {describe(side)}')
 
-    return _as_fraction(_nearest(x, rounded, 2 * max_denominator.bit_length()))
+
+def _at_most(x: Expr, limit: int, gap_bits: int) -> mpq:
+    """Return the greatest fraction that is at most x and has a denominator up to `limit`.
+
+    Such fractions must be 2^-gap_bits apart or more. So a narrower box around x holds at most one
+    of them, and only that one has to be compared with x.
+    """
+    box = box_around(x, gap_bits + _MARGIN_BITS)
+    low, high = (mpq(end, mpz(1) << box.scale) for end in box.range([1, 0]))
+    greatest = _limited(high, limit)
+    if greatest > high:
+        greatest = _fraction_before(greatest, limit)
+    if greatest <= low:
+        return greatest
+    before = _fraction_before(greatest, limit)
+    if box.shortfall and before > low:
+        raise box.shortfall
+    return greatest if bounds.sign_within_input(arithmetic("-", x, (greatest,)), 0) >= 0 else before
+
+
+def _limited(point: mpq, limit: int) -> mpq:
+    """Return the fraction nearest to `point` among those with a denominator up to `limit`."""
+    return mpq(_as_fraction(point).limit_denominator(limit))
+
+
+def _fraction_before(point: mpq, limit: int) -> mpq:
+    """Return the fraction just before `point` in the Farey sequence of order `limit`.
+
+    The one before a/b is the p/q with aq - bp = 1 whose q is greatest.
+    """
+    a, b = point.as_integer_ratio()
+    q = limit - (limit - pow(a, -1, b)) % b
+    return mpq((a * q - 1) // b, q)
 
 
 def _as_fraction(q: mpq) -> Fraction:

@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 from itertools import pairwise
+from math import ceil, floor
 
 import pytest
 import sympy
@@ -63,16 +64,74 @@ def test_bad_arguments():
         MCF("pi").limit_denominator(2.5)
     with pytest.raises(TypeError, match="limit_denominator needs dimension 1"):
         MCF("pi, e").limit_denominator(10)
+    with pytest.raises(ValueError, match=r'side must be "below", "above" or None, not .*left'):
+        MCF("pi").limit_denominator(10, side="left")
 
 
-ONE = MCF("sqrt(2)") ** 2 / 2
+def by_trying_every_denominator(value, limit):
+    """The closest fractions below and above a rational."""
+    return (
+        max(Fraction(floor(value * q), q) for q in range(1, limit + 1)),
+        min(Fraction(ceil(value * q), q) for q in range(1, limit + 1)),
+    )
+
+
+def both_sides(x, limit):
+    return x.limit_denominator(limit, side="below"), x.limit_denominator(limit, side="above")
+
+
+def test_each_side_of_an_irrational():
+    assert MCF("sqrt(26)").limit_denominator(45, side="below") == Fraction(209, 41)
+    for text in "sqrt(26)", "-pi", "exp(-9)", "10^30 * E":
+        close = Fraction(str(sympy.sympify(text).n(100)))
+        for limit in *range(1, 50), 113, 1000:
+            assert both_sides(MCF(text), limit) == by_trying_every_denominator(close, limit)
+
+
+@pytest.mark.parametrize("limit", [1, 2, 3, 7])
+def test_each_side_at_a_fraction_and_just_beside_it(limit):
+    for point in {Fraction(p, q) for q in range(1, limit + 2) for p in range(-q, q + 1)}:
+        for offset in 0, Fraction(1, 10**80), Fraction(-1, 10**80):
+            expected = by_trying_every_denominator(point + offset, limit)
+            assert both_sides((point + offset) * DISGUISE, limit) == expected
+
+
+def test_each_side_with_a_long_denominator():
+    """Two fractions are neighbours if their determinant is 1 and their mediant is too long."""
+    below, above = both_sides(MCF("pi"), limit := 10**200)
+    assert below < MCF("pi") < above
+    p, q, r, s = *below.as_integer_ratio(), *above.as_integer_ratio()
+    assert r * q - p * s == 1 and max(q, s) <= limit < q + s
+
+
+def test_a_side_needs_no_decision_at_a_midpoint_but_does_at_a_fraction():
+    two = MCF.from_quotients(repeating([1], [2])) * repeating([1], [2])
+    assert both_sides(two / 4, 1) == (0, 1)
+    with budget(500), pytest.raises(Undecided):
+        two.limit_denominator(10, side="below")
+
+
+def test_a_side_of_a_truncated_input():
+    x = MCF.approximate("3.14159")
+    assert both_sides(x, 100) == (Fraction(311, 99), Fraction(22, 7))
+    for side in "below", "above":
+        with pytest.raises(InputExhausted):
+            x.limit_denominator(10**4, side=side)
+
+
+def test_a_box_that_spans_several_fractions_gives_no_side(monkeypatch):
+    """π is below 10, but the integer below it is not 9."""
+    wide = CentredBox(scale=0, centres=[5, 1], radii=[5, 0], bits=20, shortfall=InputExhausted())
+    monkeypatch.setattr(nearest, "box_around", lambda x, bits: wide)
+    with pytest.raises(InputExhausted):
+        MCF("pi").limit_denominator(1, side="below")
 
 
 @pytest.mark.parametrize("n", range(-3, 3))
 def test_rounding_at_a_tie_and_just_beside_it(n):
     for offset in 0, Fraction(1, 10**80), Fraction(-1, 10**80):
         value = n + Fraction(1, 2) + offset
-        assert nearest.to_places((value * ONE)._expr, 0) == round(value)
+        assert nearest.to_places((value * DISGUISE)._expr, 0) == round(value)
 
 
 def test_the_figures_of_a_tiny_number():
@@ -81,7 +140,7 @@ def test_the_figures_of_a_tiny_number():
 
 def test_a_large_denominator_needs_twice_its_bits():
     value = Fraction(3**200, 2**317 + 1)
-    assert (value * ONE).limit_denominator(10**30) == value.limit_denominator(10**30)
+    assert (value * DISGUISE).limit_denominator(10**30) == value.limit_denominator(10**30)
 
 
 def test_a_box_that_spans_several_answers_gives_none(monkeypatch):
