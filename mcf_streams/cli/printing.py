@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from math import lcm
 
+from ..algorithms import JACOBI_PERRON
 from ..engine.expansion import expansion_of
 from ..errors import MCFError, digits
 from ..kernel.matrices import Quotient
@@ -56,11 +57,28 @@ def _print_tuples(
             print(writer.foot(closing), end="", flush=True)
 
 
+def _with_a_note(x: MCF, runs: Iterable[list[Quotient]]) -> Iterator[list[Quotient]]:
+    """Yield the runs. Before the first, say on standard error how to read x's digits back.
+
+    A plain table does not name its algorithm, and a reader takes it for Jacobi–Perron's.
+    """
+    name = x.algorithm.name
+    for index, run in enumerate(filter(None, runs)):
+        if index == 0:
+            print(
+                f"mcf: note: this table does not say that it holds digits of {name}: read it back "
+                f"with --input-algorithm {name} --dim {x.dim}, or write it with --format csv",
+                file=sys.stderr,
+            )
+        yield run
+
+
 def expansion(x: MCF, n: int, form: str) -> None:
     """Print the first n tuples of x in the format `form`."""
+    needs_note = form == "text" and x.algorithm is not JACOBI_PERRON and not sys.stdout.isatty()
     with progress_bar(n, "tuple", False if sys.stdout.isatty() else None) as bar:
         prefix = Prefix(expansion_of(expr_of(x)), n, bar, has_summary=form != "text")
-        _print_tuples(x, form, prefix, prefix.summary)
+        _print_tuples(x, form, _with_a_note(x, prefix) if needs_note else prefix, prefix.summary)
 
 
 def period(x: MCF, max_steps: int | None, form: str) -> None:

@@ -59,7 +59,6 @@ def mcf(capsys):
             "--version",
             f"mcf {__version__} ({'compiled' if IN_USE else 'pure Python'} loops){PRODUCTS}\n",
         ),
-        ("expand 1/2,1/2 --algorithm brun", "1 2 3\n1 2 3\n1 2\n"),
         ("expand 'x' x='brun, m = 1: [(1, 2), (1, 2)]' --algorithm jacobi-perron", "0\n2\n"),
         ("approx pi -n 3", "3/1\n22/7\n333/106\n"),
         ("approx 1/2,1/3", "0/1 0/1\n1/3 1/3\n1/2 1/3\n"),
@@ -144,7 +143,8 @@ def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
     script = f'set -e; mcf() {{ {shlex.join(COMMAND)} "$@"; }}\n' + "\n".join(examples)
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     done = subprocess.run(["sh", "-c", script], cwd=tmp_path, env=environment, capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
+    complaints = [line for line in done.stderr.splitlines() if not line.startswith(b"mcf: note: ")]
+    assert (done.returncode, complaints) == (0, [])
 
 
 def test_the_readme_command_prints_what_its_example_shows(mcf):
@@ -163,6 +163,28 @@ def test_digits_of_another_algorithm_read_back(mcf, tmp_path):
     (tmp_path / "t").write_text(mcf("expand e,pi --algorithm brun -n 200")[1])
     line = f"expand x x=@{tmp_path / 't'} --input-algorithm brun --algorithm jacobi-perron -n 9"
     assert mcf(line) == mcf("expand e,pi -n 9")
+
+
+@pytest.mark.parametrize(
+    ("value", "algorithm"),
+    [("e,pi", "cassaigne"), ("e,pi", "brun"), ("pi", "arp"), ("pi", "hirzebruch-jung")],
+)
+def test_a_plain_table_of_other_digits_says_how_to_read_it_back(value, algorithm, mcf, tmp_path):
+    status, table, note = mcf(f"expand {value} -n 100 --algorithm {algorithm}")
+    assert status == 0 and note.count("\n") == 1
+    (tmp_path / "t").write_text(table)
+    flags = re.search("read it back with (.*), or", note)[1]
+    assert mcf(f"approx x x=@{tmp_path / 't'} --best -n 2 {flags}") == mcf(
+        f"approx {value} --best -n 2"
+    )
+
+
+def test_the_note_is_only_for_a_plain_table_that_leaves_the_terminal(mcf, monkeypatch):
+    line, table = "expand 1/2,1/2 --algorithm brun", "1 2 3\n1 2 3\n1 2\n"
+    assert mcf(line)[:2] == (0, table)
+    assert mcf(f"{line} --format csv")[2] == mcf(f"{line} -n 0")[2] == ""
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert mcf(line) == (0, table, "")
 
 
 def test_the_period_of_a_quadratic_irrational_needs_no_option(mcf):
