@@ -1,10 +1,11 @@
 """Long work on several cores. It is done without the GIL, so threads are enough."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
@@ -30,8 +31,16 @@ def thread_count() -> int:
         if not (setting.isdecimal() and int(setting) > 0):
             raise BadValue(f"{SETTING} must be a positive integer, not {describe(setting)}")
         return int(setting)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_BY_DEFAULT)
+    return min(_cores() or 1, _MOST_BY_DEFAULT)
+
+
+def _cores() -> int | None:
+    """Return how many cores this process may use, or what PYTHON_CPU_COUNT says instead."""
+    if sys.version_info >= (3, 13):
+        return os.process_cpu_count()
+    if (stated := os.environ.get("PYTHON_CPU_COUNT", "")).isdecimal():
+        return int(stated)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 
 @contextmanager
@@ -59,23 +68,30 @@ def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> 
     if threads == 1 or len(tasks) == 1:
         return list(map(function, tasks))
     results: dict[int, R] = {}
-    waiting = enumerate(tasks)
+    waiting = deque(enumerate(tasks))  # unlike an iterator, it is safe to share without the GIL
 
     def work() -> None:
         """Do tasks until none is left, letting GMP run without the GIL."""
         try:
             with gmpy2.context(allow_release_gil=True):
-                for i, task in waiting:
+                while True:
+                    try:
+                        i, task = waiting.popleft()
+                    except IndexError:
+                        return
                     results[i] = function(task)
         finally:  # after Ctrl-C or an error, the others stop too
-            deque(waiting, maxlen=0)
+            waiting.clear()
 
     helpers: list[Future[None]] = []
-    with suppress(RuntimeError):  # the interpreter is shutting down, or can start no thread
+    try:
         for _ in range(min(threads, len(tasks)) - 1):
             helpers.append(_pool(threads - 1).submit(work))
+    except RuntimeError:  # the interpreter is shutting down, or can start no thread
+        _pool.cache_clear()  # the refused work would stay in the pool's queue for ever
     work()
     for helper in helpers:
         if not helper.cancel():
             helper.result()
-    return [results[i] for i in range(len(tasks))]
+    # A thread may have taken refused work from the queue after all, and we cannot wait for that.
+    return [results[i] if i in results else function(task) for i, task in enumerate(tasks)]
