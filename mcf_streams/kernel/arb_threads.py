@@ -20,7 +20,7 @@ _arb_has_our_threads = False
 def threads_for_arb() -> Iterator[None]:
     """Within the block, let Arb use our threads if the working precision is high.
 
-    Its threads end with the block. If the user has given it some, we leave their setting alone.
+    Its threads end with the block. If the user has given FLINT some, we leave their setting alone.
     """
     global _arb_has_our_threads
     if ctx.prec < _SHARED_ARB_BITS or ctx.threads > 1 or (count := thread_count()) == 1:
@@ -28,11 +28,21 @@ def threads_for_arb() -> Iterator[None]:
         return
     with _arb_lock:
         try:
-            _arb_has_our_threads = True
-            ctx.threads = min(count, _MOST_FOR_ARB)
+            if (count := _safe_count(min(count, _MOST_FOR_ARB))) > 1:
+                _arb_has_our_threads = True
+                ctx.threads = count
             yield
         finally:
             _end_arbs_threads()
+
+
+def _safe_count(wanted: int) -> int:
+    """Return how many of the threads that we want Arb may be given. Below 2 that means none."""
+    try:
+        from .thread_probes import flint_has_no_pool, threads_that_can_start
+    except ImportError:  # this Python was built without ctypes
+        return 1
+    return threads_that_can_start(wanted) if flint_has_no_pool() else 1
 
 
 def _end_arbs_threads() -> None:

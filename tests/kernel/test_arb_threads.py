@@ -91,3 +91,78 @@ def test_a_child_that_is_forked_after_or_during_a_long_constant_computes():
     environment = os.environ | {threads.SETTING: "2"}
     command = [sys.executable, "-W", "ignore", "-c", FORKING]
     assert subprocess.check_output(command, env=environment, text=True, timeout=200) == "0\n" * 3
+
+
+USERS_POOL = """
+import os, threading
+from concurrent.futures import ThreadPoolExecutor
+from flint import ctx
+from mcf_streams import MCF
+
+def set_up():
+    ctx.threads = 4
+
+def compute():
+    MCF("pi").take(30_000)
+
+with ThreadPoolExecutor(1) as worker:
+    worker.submit(int).result()
+    others = set(os.listdir("/proc/self/task"))
+    {first}
+    pool = set(os.listdir("/proc/self/task")) - others
+    {second}
+    print(len(pool), pool <= set(os.listdir("/proc/self/task")))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it lists the threads in /proc")
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("set_up()", "worker.submit(compute).result()"),
+        ("worker.submit(set_up).result()", "compute()"),
+    ],
+)
+def test_a_pool_that_the_user_has_set_up_in_another_thread_lives_on(first, second):
+    command = [sys.executable, "-c", USERS_POOL.format(first=first, second=second)]
+    environment = os.environ | {threads.SETTING: "2"}
+    assert subprocess.check_output(command, env=environment, text=True, timeout=60) == "3 True\n"
+
+
+def test_a_worker_thread_gives_arb_threads_only_while_the_user_has_none(seen, monkeypatch):
+    with ThreadPoolExecutor(1) as worker:
+        with monkeypatch.context() as patch:
+            patch.setattr(ctx, "threads", 2)
+            worker.submit(long_pi).result()
+        assert seen == {1}
+        worker.submit(long_pi).result()
+        assert seen == {1, 3}
+
+
+def test_a_python_without_ctypes_does_without_them(seen, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ctypes", None)
+    monkeypatch.delitem(sys.modules, "mcf_streams.kernel.thread_probes", raising=False)
+    long_pi()
+    assert seen == {1}
+
+
+NO_ROOM = """
+import os, resource, threading
+from mcf_streams import MCF
+
+threading.stack_size(1 << 18)  # a thread of Python's could still start
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + ({megabytes} << 20), -1))
+print(MCF("pi").take(30_000)[-3:])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the address space")
+@pytest.mark.parametrize("stacks", [0, 1, 5])
+def test_a_long_constant_where_few_threads_or_none_can_start(stacks):
+    """Each thread gets a stack of 512 MiB, and there is room for only so many."""
+    code = NO_ROOM.format(megabytes=512 * stacks + 400)
+    command = ["sh", "-c", 'ulimit -s 524288 && exec "$@"', "sh", sys.executable, "-c", code]
+    environment = os.environ | {threads.SETTING: "8"}
+    output = subprocess.check_output(command, env=environment, text=True, timeout=60)
+    assert output == f"{MCF('pi').take(30_000)[-3:]}\n"
