@@ -4,4 +4,4 @@ import pytest
 
 from mcf_streams.kernel import extension
 
-needs_c = pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
+needs_c = pytest.mark.skipif(not extension.IN_USE, reason="the compiled module is not in use")

@@ -155,7 +155,7 @@ class Entry(ABC):
 
 
 E = TypeVar("E", bound=Entry)
-_ENTRY_TYPES = (Entry, extension.loops.Entry) if extension.IS_BUILT else (Entry,)
+_ENTRY_TYPES = (Entry, extension.loops.Entry) if extension.IN_USE else (Entry,)
 
 
 class AtCorners(Entry):

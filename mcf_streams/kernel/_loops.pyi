@@ -6,6 +6,8 @@ from gmpy2 import xmpz
 Quotient: TypeAlias = tuple[int, ...]
 Integers: TypeAlias = tuple[xmpz, ...]
 
+INTERFACE: int
+
 class Entry: ...
 
 def base_case(

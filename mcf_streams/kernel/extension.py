@@ -1,21 +1,41 @@
-"""Whether the compiled module is there, and what of it this run uses."""
+"""Whether this run uses the compiled module. If it does, `loops` is that module."""
 
 import os
+import sys
+import warnings
+from contextlib import suppress
+from types import ModuleType
 
-try:
-    from . import _loops as loops
+_INTERFACE = 2  # as in c/loops.c. Raise both whenever Python comes to rely on a change in the C.
 
-    IS_BUILT = True
-except ImportError:
-    IS_BUILT = False
 
-IN_USE = IS_BUILT and os.environ.get("MCF_STREAMS_PURE", "") in ("", "0")
-HAS_TRANSFORMS = IS_BUILT and bool(loops.transforms())
+def _is_fit_for_use(module: ModuleType) -> bool:
+    """Return whether the compiled module belongs to this Python code, and can run safely."""
+    if getattr(module, "INTERFACE", None) != _INTERFACE:
+        warnings.warn(
+            f"{module.__file__} was built from another version of mcf_streams, so the slower "
+            "Python loops are used. To rebuild it, run `pip install -e .` in the checkout",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+        return False
+    # The C needs the GIL. Importing it turns the GIL on, unless PYTHON_GIL=0 forbids that.
+    return bool(getattr(sys, "_is_gil_enabled", lambda: True)())
 
-__all__ = ["HAS_TRANSFORMS", "IN_USE", "IS_BUILT", "loops"]
+
+IN_USE = False
+if os.environ.get("MCF_STREAMS_PURE", "") in ("", "0"):
+    with suppress(ImportError):
+        from . import _loops as loops
+
+        IN_USE = _is_fit_for_use(loops)
+
+HAS_TRANSFORMS = IN_USE and bool(loops.transforms())
+
+__all__ = ["HAS_TRANSFORMS", "IN_USE", "loops"]
 
 
 def in_words() -> str:
     """Return what `mcf --version` says of the loops and the long products in use."""
-    products = f"{loops.transforms()} transforms" if IN_USE and HAS_TRANSFORMS else "GMP"
+    products = f"{loops.transforms()} transforms" if HAS_TRANSFORMS else "GMP"
     return f"({'compiled' if IN_USE else 'pure Python'} loops), long products by {products}"

@@ -68,8 +68,8 @@ def everything(v):
 @pytest.mark.parametrize("loop", ["compiled_base_case", "python_base_case"])
 @pytest.mark.parametrize("step", [everything, nearest_jacobi_perron, plain.brun, plain.podsypanin])
 def test_a_base_case_gives_only_what_holds_for_every_vector_within_its_error(step, loop):
-    if loop == "compiled_base_case" and not extension.IS_BUILT:
-        pytest.skip("the compiled module is not built")
+    if loop == "compiled_base_case" and not extension.IN_USE:
+        pytest.skip("the compiled module is not in use")
     rng, rule, total = random.Random(1), rule_of(Algorithm("own", step)), 0
     for _ in range(400):
         v = awkward_vector(rng, n := rng.choice([2, 2, 3, 4, 9]))
@@ -353,7 +353,7 @@ def test_sparse_matrices_against_dense_ones():
     assert inverses > 300
 
 
-@pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
+@pytest.mark.skipif(not extension.IN_USE, reason="the compiled module is not in use")
 @pytest.mark.parametrize(
     "text", [b"", b";", b"0+1,;", b"0+1,;2+1,;", b"0+1;1+1;", b"0+1,;1+1,;;", b"0"]
 )

@@ -21,7 +21,7 @@ from mcf_streams.kernel.rules import MAX_ERROR
 from ..algorithms import plain
 from .vectors import start_the_helpers, vector
 
-pytestmark = pytest.mark.skipif(not extension.IS_BUILT, reason="the compiled module is not built")
+pytestmark = pytest.mark.skipif(not extension.IN_USE, reason="the compiled module is not in use")
 ROOT = Path(__file__).parents[2]
 
 

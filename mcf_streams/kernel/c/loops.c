@@ -20,6 +20,8 @@
 #include "entries.h"
 #include "own_steps.h"
 
+#define INTERFACE 2 /* as in kernel/extension.py, which refuses a module that has another */
+
 #define ROUND_STEPS 65536 /* a run of equal digits costs few bits, so bits alone do not end a round */
 #define LONG_ROUND 1024   /* steps; Ctrl-C may wait for a whole backlog of shorter rounds */
 #define MAX_ERROR_BITS 1  /* the base case's vector is within 2 of the true one */
@@ -362,5 +364,6 @@ PyMODINIT_FUNC PyInit__loops(void) {
     GivenUp = PyErr_NewException("mcf_streams.kernel._loops.GivenUp", PyExc_BaseException, NULL);
     PyObject *module = GivenUp ? PyModule_Create(&definition) : NULL;
     if (module && PyModule_AddType(module, &EntryType) < 0) Py_CLEAR(module);
+    if (module && PyModule_AddIntMacro(module, INTERFACE) < 0) Py_CLEAR(module);
     return module;
 }
