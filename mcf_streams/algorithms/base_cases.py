@@ -1,8 +1,8 @@
 """The base case of `kernel/blocks.py` for any step function, in Python.
 
 Both loops call the step on `WithError` entries for as long as it proves its digits. They are the
-Python fallbacks of the compiled loops. If the step raises, they stop without an error: a single
-step will meet the fault again, after the digits before it.
+Python fallbacks of the compiled loops. They stop at `Unsure`, which is also what `watching.py`
+makes of a fault in a user's step. Any other error comes out.
 """
 
 from collections.abc import Callable
@@ -47,7 +47,7 @@ def trusted_loop(run: Run, has_ended: HasEnded, v: Vector, limit: int) -> Block:
                 break
             digits.append(digit)
             entries = following
-    except (Unsure, Exception):
+    except Unsure:
         pass
     return Block(digits, unpack([c.form for c in entries], width), [c.value for c in entries])
 
@@ -88,7 +88,7 @@ def learning_loop(
             matrices.append(matrix)
             call = Call()
             entries = [WithError(c.value, c.error, u, 1, call) for c, u in zip(following, units)]
-    except (Unsure, Exception):
+    except Unsure:
         pass
     inverse = sparse.product(matrices[::-1], n)
     if not all(v):  # an entry 0 is exact, and has a column of zeros

@@ -20,6 +20,7 @@ from ..kernel.matrices import Matrix, Quotient, Vector, apply, diagonal
 from ..kernel.rules import Block
 from ..kernel.sparse import Sparse
 from ..reals.number_fields.numbers import Number, NumberField, T, as_number, in_basis, scaled_to_one
+from ..support.retrying import raise_unless_it_recurs
 from .base_cases import HasEnded, Matrices, learning_loop
 from .entries import KEPT, AtCorners, E, NotLinear, Unsure, at_corners
 from .steps import MatrixOf, StepFunction
@@ -63,14 +64,33 @@ class Watched:
         call = v[0].call
         try:
             result = self._result(v, v[0].like)
-        except Exception:
+        except Exception as error:
             if not call.was_unsure:
                 raise
+            raise_unless_it_recurs(error, partial(self._call_again, v))
         finally:
             call.is_over = True
         if call.was_unsure:  # the step has caught that, and whatever it did next means nothing
             raise Unsure(call.wall)
         return result
+
+    def _run_ahead(self, v: list[E]) -> tuple[Quotient, list[E]]:
+        """Do what `run` does, but raise `Unsure` at a fault. A single step will meet it again."""
+        try:
+            return self.run(v)
+        except Exception as error:
+            raise_unless_it_recurs(error, partial(self._call_again, v))
+            raise Unsure from None
+
+    def _call_again(self, v: list[E]) -> None:
+        """Repeat a call of the step that has raised an error, to see whether it does so again."""
+        call = v[0].call
+        try:
+            call.is_over = False
+            with suppress(Unsure):
+                self._result(v, v[0].like)
+        finally:
+            call.is_over = True
 
     def run_in_a_field(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
         """Call the user's algebraic step on v, and return its checked digit and next vector.
@@ -129,7 +149,7 @@ class Watched:
         return self._without_faults(partial(compiled.base_case_of_step, self._step), v, limit)
 
     def python_base_case(self, has_ended: HasEnded, v: Vector, limit: int) -> Block:
-        return self._without_faults(partial(learning_loop, self.run, has_ended), v, limit)
+        return self._without_faults(partial(learning_loop, self._run_ahead, has_ended), v, limit)
 
     def _without_faults(self, loop: Callable[..., Block], v: Vector, limit: int) -> Block:
         """Run the base case `loop` on v, and return its block up to the first faulty digit.
@@ -174,7 +194,8 @@ class Watched:
         for digit, inverse in learnt.items():
             try:
                 self._learn(digit, inverse, n)
-            except Exception:
+            except Exception as error:
+                raise_unless_it_recurs(error, partial(self._learn, digit, inverse, n))
                 return digit
         return None
 
@@ -250,6 +271,7 @@ class Watched:
         try:
             stated = self._stated(self._matrix, digit, n)
         except Exception as error:
+            raise_unless_it_recurs(error, partial(self._stated, self._matrix, digit, n))
             return f"has no matrix in {self._name} ({type(error).__name__}: {error})"
         rng = random.Random(0)
         trials = (self._trial(rng, n) for _ in range(_TRIALS))
@@ -310,9 +332,12 @@ class WatchedInAField(Watched):
 
     def digit_length(self, n: int) -> int | None:
         """Return the length of some digit for a vector of n entries; None if the step fails."""
-        with suppress(Exception):
-            return len(self.run_in_a_field(scaled_to_one(self._trial(random.Random(0), n)))[0])
-        return None
+        v = scaled_to_one(self._trial(random.Random(0), n))
+        try:
+            return len(self.run_in_a_field(v)[0])
+        except Exception as error:
+            raise_unless_it_recurs(error, partial(self.run_in_a_field, v))
+            return None
 
 
 def _shown(matrix: Sparse) -> str:

@@ -20,6 +20,7 @@ def base_case_of_step(
     known: dict[Quotient, bytes],
     learnt: dict[Quotient, bytes],
     keeps_signs: bool,
+    errors: list[Exception],
     /,
 ) -> tuple[list[Quotient], list[bytes]]: ...
 def sparse_product(matrices: tuple[bytes, ...], n: int, /) -> list[bytes] | None: ...

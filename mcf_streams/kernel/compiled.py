@@ -16,9 +16,11 @@ They work on machine words, and leave to the fallback whatever does not fit.
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 
 from gmpy2 import mpz
 
+from ..support.retrying import raise_unless_it_recurs
 from . import extension
 from .matrices import Matrix, Quotient, Vector
 from .rules import Block
@@ -64,10 +66,23 @@ def base_case_of_step(
 
     The sparse matrix of a digit that is not `known` goes into `learnt`. It stops before a step that
     has another matrix than its digit has had, that does anything unusual, or that makes an entry
-    negative though it `keeps_signs`. A single step then finds out why.
+    negative though it `keeps_signs`. A single step then finds out why. An error comes out here
+    only if the step does not raise it again.
     """
-    arguments = step, _written(v), min(limit, sys.maxsize), known, learnt, keeps_signs
-    return _block(*extension.loops.base_case_of_step(*arguments), len(v))
+    loop = partial(extension.loops.base_case_of_step, step, _written(v), min(limit, sys.maxsize))
+    errors: list[Exception] = []
+    block = _block(*loop(known, learnt, keeps_signs, errors), len(v))
+
+    def retry() -> None:
+        """Run the loop again, and raise the error that stops it, if one does."""
+        again: list[Exception] = []
+        loop(known, {}, keeps_signs, again)
+        if again:
+            raise again[0]
+
+    if errors:
+        raise_unless_it_recurs(errors[0], retry)
+    return block
 
 
 def _written(v: Vector) -> list[bytes]:

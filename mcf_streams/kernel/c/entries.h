@@ -132,10 +132,11 @@ static PyObject *entry_multiply(PyObject *a, PyObject *b) {
     PyObject *factor = is_entry(a) ? b : a;
     int64_t k;
     if (!read_word(factor, &k)) { /* it may be a bool, or another library's integer */
+        if (!PyIndex_Check(factor)) return give_up(entry);
         PyObject *integer = PyNumber_Index(factor);
-        int fits = integer && read_word(integer, &k);
-        Py_XDECREF(integer);
-        if (!fits && PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_Exception)) return NULL;
+        if (!integer) return NULL;
+        int fits = read_word(integer, &k);
+        Py_DECREF(integer);
         if (!fits) return give_up(entry);
         if (!current(a, b)) return NULL; /* `__index__` may have let the call end */
     }

@@ -140,6 +140,7 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
         if (count >= LONG_ROUND) catch_up(inverse); /* so that `add_round` looks for Ctrl-C */
         if (count > 0 && (add_round(inverse, matrix) < 0 || transform(&vector, matrix, n) < 0))
             count = -1;
+        if (own && PyList_GET_SIZE(own->errors)) break;
     }
     close_backlog(inverse);
     columns[n] = vector;
@@ -167,8 +168,9 @@ static PyObject *base_case_of_step(PyObject *Py_UNUSED(module), PyObject *argume
     OwnStep own;
     PyObject *entries;
     Py_ssize_t limit;
-    if (!PyArg_ParseTuple(arguments, "OO!nO!O!p", &own.step, &PyList_Type, &entries, &limit,
-                          &PyDict_Type, &own.known, &PyDict_Type, &own.learnt, &own.keeps_signs))
+    if (!PyArg_ParseTuple(arguments, "OO!nO!O!pO!", &own.step, &PyList_Type, &entries, &limit,
+                          &PyDict_Type, &own.known, &PyDict_Type, &own.learnt, &own.keeps_signs,
+                          &PyList_Type, &own.errors))
         return NULL;
     Py_ssize_t n = PyList_GET_SIZE(entries);
     if (n < 2 || n > MAX_N)

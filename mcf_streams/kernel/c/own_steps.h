@@ -13,6 +13,7 @@
 typedef struct {
     PyObject *step;
     PyObject *known, *learnt; /* dicts from digits to their sparse matrices; we add to the second */
+    PyObject *errors;         /* a list, to which we add the error that a call of the step raises */
     int keeps_signs;          /* whether to stop at an entry that is negative */
     Caller *caller;
     char *text;        /* room for a sparse matrix */
@@ -115,8 +116,24 @@ INLINE int goes_on(const WordVector *v, int n) {
     return clear >= 2;
 }
 
+/* Moves the current exception to `own->errors`, where Python decides whether it may be dropped.
+ * Returns 0, or -1 at one that is no `Exception`, such as Ctrl-C, which stays raised. */
+static int set_error_aside(OwnStep *own) {
+    if (PyErr_ExceptionMatches(GivenUp)) return PyErr_Clear(), 0;
+    if (!PyErr_ExceptionMatches(PyExc_Exception)) return -1;
+    PyObject *type, *error, *traceback;
+    PyErr_Fetch(&type, &error, &traceback);
+    PyErr_NormalizeException(&type, &error, &traceback);
+    if (traceback) PyException_SetTraceback(error, traceback);
+    int status = PyList_Append(own->errors, error);
+    Py_XDECREF(type);
+    Py_XDECREF(error);
+    Py_XDECREF(traceback);
+    return status;
+}
+
 /* Calls the step on v, and appends its digit. Returns 1, or 0 if the step is to be thrown away, or
- * -1 at an exception such as Ctrl-C, which cannot wait for a single step to raise it again. */
+ * -1 with an exception set. */
 static int take_own_step(OwnStep *own, const WordVector *v, WordVector *next, int n,
                          PyObject *digits) {
     PyObject *list = list_of_entries(own->caller, v, n);
@@ -128,10 +145,7 @@ static int take_own_step(OwnStep *own, const WordVector *v, WordVector *next, in
     Py_ssize_t length = entries && !own->caller->is_unsure ? take_entries(own, entries, v, next, n) : 0;
     own->caller->call++;
     int status = length && has_matrix(own, digit, length) && PyList_Append(digits, digit) == 0;
-    if (!status && PyErr_Occurred()) {
-        if (PyErr_ExceptionMatches(PyExc_Exception) || PyErr_ExceptionMatches(GivenUp)) PyErr_Clear();
-        else status = -1;
-    }
+    if (!status && PyErr_Occurred()) status = set_error_aside(own);
     Py_XDECREF(list);
     Py_XDECREF(result);
     Py_XDECREF(pair);

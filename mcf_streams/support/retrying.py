@@ -1,0 +1,29 @@
+"""Telling a fault in a computation from an error that has only interrupted it.
+
+We work ahead of what was asked. A fault that we meet there can be dropped, since it will come again
+when its tuple is needed. But a signal's handler may raise any exception at any line, such as a
+`TimeoutError`, and that one will not come again. So we try once more before we drop an error.
+"""
+
+from collections.abc import Callable
+
+
+def raise_unless_it_recurs(error: Exception, retry: Callable[[], object]) -> None:
+    """Return if `retry` raises the same kind of error again. Otherwise raise the interruption.
+
+    `retry` must repeat the computation that raised `error`. A `TimeoutError` is never retried,
+    since what it has stopped might never end.
+    """
+    if isinstance(error, TimeoutError) or (second := _error_of(retry)) is None:
+        raise error
+    if type(second) is not type(error):  # one is the fault, and a third try shows which
+        raise second if type(_error_of(retry)) is type(error) else error
+
+
+def _error_of(function: Callable[[], object]) -> Exception | None:
+    """Call the function, and return the error that it raises, or None."""
+    try:
+        function()
+    except Exception as error:
+        return error
+    return None
