@@ -13,6 +13,7 @@ from ..kernel.rules import Unread
 from ..kernel.sparse import Sparse
 from ..kernel.tuple_check import plain_tuples
 from .steps import CACHED_DIGITS, StepRunner
+from .trials import Trials, TrialsInAField
 from .watching import Watched, WatchedInAField
 
 _SMALL_DIMENSIONS = range(1, 9)
@@ -129,11 +130,14 @@ class Reader:
 class OwnReader(Reader):
     """The reader of a user's algorithm. It checks a digit by trying the user's step."""
 
-    steps: Watched
     shows_zeros = False
 
+    def __init__(self, name: str, steps: Watched) -> None:
+        super().__init__(name, steps)
+        self._trials = Trials(name, steps)
+
     def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
-        return self.steps.fault_of(digit, unread.width)
+        return self._trials.fault_of(digit, unread.width)
 
     def last_entry(self, digit: Quotient, n: int) -> int:
         """Return the position of the entry that is left at the end, by trying the step.
@@ -143,7 +147,7 @@ class OwnReader(Reader):
         fitting = [
             j
             for j, column in enumerate(transposed(self.matrix(digit, n)))
-            if column.count(0) < n - 1 and self.steps.gives(column, digit)
+            if column.count(0) < n - 1 and self._trials.gives(column, digit)
         ]
         if len(fitting) > 1:
             raise BadValue(
@@ -156,15 +160,17 @@ class OwnReader(Reader):
 class OwnAlgebraicReader(Reader):
     """The reader of a user's algebraic algorithm. Only a first matrix may have negative entries."""
 
-    steps: WatchedInAField
+    def __init__(self, name: str, steps: WatchedInAField) -> None:
+        super().__init__(name, steps)
+        self._trials = TrialsInAField(name, steps)
 
     def dimension_of(self, first: Quotient) -> int | None:
         """Return the small dimension whose digits are as long as `first`, if there is only one."""
-        fitting = [m for m in _SMALL_DIMENSIONS if self.steps.digit_length(m + 1) == len(first)]
+        fitting = [m for m in _SMALL_DIMENSIONS if self._trials.digit_length(m + 1) == len(first)]
         return fitting[0] if len(fitting) == 1 else None
 
     def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
-        if fault := self.steps.fault_of(digit, unread.width):
+        if fault := self._trials.fault_of(digit, unread.width):
             return fault
         is_signed = min(map(min, self.matrix(digit, unread.width))) < 0
         return (

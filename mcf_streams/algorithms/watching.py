@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-import random
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from itertools import chain, islice
 from operator import index
 from typing import Any, TypeVar
 
-from flint import acb, fmpq_poly, nmod_mat
+from flint import nmod_mat
 from gmpy2 import mpz
 
 from ..errors import BadValue, Pole, describe
 from ..kernel import compiled, sparse
-from ..kernel.matrices import Matrix, Quotient, Vector, apply, diagonal
+from ..kernel.matrices import Matrix, Quotient, Vector, diagonal
 from ..kernel.rules import Block
 from ..kernel.sparse import Sparse
-from ..reals.number_fields.numbers import Number, NumberField, T, as_number, in_basis, scaled_to_one
+from ..reals.number_fields.numbers import Number, as_number, in_basis
 from ..support.retrying import raise_unless_it_recurs
 from .base_cases import HasEnded, Matrices, learning_loop
-from .entries import KEPT, AtCorners, E, NotLinear, Unsure, at_corners
+from .entries import KEPT, AtCorners, E, NotLinear, Unsure
 from .steps import MatrixOf, StepFunction
 
 X = TypeVar("X")
-_TRIALS = 2_000  # vectors tried for a user's digit; its piece may be a small part of its matrix's
-_TRIAL_BITS = 12  # the entries of a trial vector differ in size by up to so many bits
-_FACE_TRIALS = 4  # more points of each face; a face of two entries is only one direction
-_FACE_SCALE = 1 << 256  # a point is beyond a face by this little of its length
 _PRIME = (1 << 61) - 1  # a determinant that is not zero modulo this is not zero
 
 
@@ -48,7 +43,6 @@ class Watched:
         self._keeps_signs = matrix is not None
         self._inverses: dict[int, Matrices] = defaultdict(dict)  # by the length of the vector
         self._stated_matrices: dict[int, Matrices] = defaultdict(dict)  # those that `matrix` gave
-        self._faults: dict[tuple[Quotient, int], str | None] = {}
 
     def _fault(self, what: str) -> BadValue:
         """Return an error whose message is "the step of <name>", followed by `what`."""
@@ -167,6 +161,10 @@ class Watched:
 
     # The matrices of its digits
 
+    def has_given(self, digit: Quotient, n: int) -> bool:
+        """Return whether the step has given this digit, for some vector of n entries."""
+        return digit in self._inverses[n]
+
     def inverse(self, digit: Quotient, n: int) -> Sparse:
         return self._inverses[n][digit]
 
@@ -211,7 +209,7 @@ class Watched:
                     f"{self._or_else}cannot be undone for the digit {describe(digit)}"
                 )
             if self._matrix:
-                self._stated_matrices[n][digit] = self._matching(self._matrix, digit, inverse, n)
+                self._stated_matrices[n][digit] = self._matching(digit, inverse, n)
         if (earlier := self._inverses[n].setdefault(digit, inverse)) != inverse:
             raise self._fault(
                 f"{self._or_else}does two different things for the digit {describe(digit)}: "
@@ -227,9 +225,9 @@ class Watched:
             'using("nearest"), which can be read'
         )
 
-    def _matching(self, matrix: MatrixOf, digit: Quotient, inverse: Sparse, n: int) -> Sparse:
+    def _matching(self, digit: Quotient, inverse: Sparse, n: int) -> Sparse:
         """Return the user's matrix of a digit; raise unless it undoes the step's `inverse`."""
-        stated = self._stated(matrix, digit, n)
+        stated = self.stated(digit, n)
         product = sparse.times(inverse, stated)
         if product[0][0] <= 0 or product != diagonal([product[0][0]] * n):
             raise self._fault(
@@ -238,9 +236,10 @@ class Watched:
             )
         return sparse.from_dense(stated)
 
-    def _stated(self, matrix: MatrixOf, digit: Quotient, n: int) -> Matrix:
+    def stated(self, digit: Quotient, n: int) -> Matrix:
         """Return the user's `matrix(digit, n)`, after checking its shape and its signs."""
-        given = matrix(digit, n)
+        assert self._matrix
+        given = self._matrix(digit, n)
         with suppress(TypeError):
             rows = given.tolist() if hasattr(given, "tolist") else given
             stated = [list(map(mpz, map(index, row))) for row in rows]
@@ -253,56 +252,9 @@ class Watched:
             f"{n} non-negative integers, not {describe(given)}"
         )
 
-    # Reading its digits
-
-    def fault_of(self, digit: Quotient, n: int) -> str | None:
-        """Return the reason why a digit cannot be read, or None if it can."""
-        if (digit, n) not in self._faults:
-            self._faults[digit, n] = self._tried(digit, n)
-        return self._faults[digit, n]
-
-    def _tried(self, digit: Quotient, n: int) -> str | None:
-        """Try the step on some vectors, and return what is wrong with this digit, or None.
-
-        Reading takes the vectors with this digit to be among the M v′ with v′ ≥ 0. The step must
-        give it for one of those that we try, and for none just beyond a face of their cone.
-        """
-        assert self._matrix
-        try:
-            stated = self._stated(self._matrix, digit, n)
-        except Exception as error:
-            raise_unless_it_recurs(error, partial(self._stated, self._matrix, digit, n))
-            return f"has no matrix in {self._name} ({type(error).__name__}: {error})"
-        rng = random.Random(0)
-        trials = (self._trial(rng, n) for _ in range(_TRIALS))
-        inside = next((v for v in trials if self.gives(apply(stated, v), digit)), None)
-        if inside is None and digit not in self._inverses[n]:
-            return f"is no digit of {self._name}, or its step does not match its matrix"
-        for v in filter(None, [inside, *islice(trials, _FACE_TRIALS)]):
-            for i in range(n):
-                beyond = [-c if j == i else c * _FACE_SCALE for j, c in enumerate(v)]
-                if min(point := apply(stated, beyond)) >= 0:
-                    self.gives(point, digit)  # raises if the step makes an entry negative
-        return None
-
-    def _trial(self, rng: random.Random, n: int) -> Vector:
-        """Return a random positive vector, whose entries differ widely in size."""
-        return [
-            mpz(1 + rng.getrandbits(_TRIAL_BITS + rng.randrange(_TRIAL_BITS))) for _ in range(n)
-        ]
-
-    def gives(self, point: Vector, digit: Quotient) -> bool:
-        """Return whether the step gives this digit at this point."""
-        with suppress(Pole):
-            found, following = self.run(at_corners([[c] for c in point]))
-            if found == digit:
-                self.note(digit, following)
-                return True
-        return False
-
 
 class WatchedInAField(Watched):
-    """The `StepRunner` of a user's algebraic step, which it tries on bases of ℚ(2^(1/n)).
+    """The `StepRunner` of a user's algebraic step.
 
     Its matrices may have negative entries, since the first floors have any sign.
     """
@@ -313,31 +265,6 @@ class WatchedInAField(Watched):
     )
     _or_else = "is not linear, or "
     _may_be_signed = True
-
-    def _trial(self, rng: random.Random, n: int) -> Vector:
-        """Return n random positive numbers of ℚ(2^(1/n)), which differ widely in size."""
-
-        def number() -> Number:
-            coefficients = [rng.randrange(-(1 << _TRIAL_BITS), 1 << _TRIAL_BITS) for _ in range(n)]
-            return abs(_trial_field(n).number(fmpq_poly(coefficients)))
-
-        return [number() * (1 << rng.randrange(_TRIAL_BITS)) for _ in range(n)]
-
-    def gives(self, point: Vector, digit: Quotient) -> bool:
-        """Return whether the point is a basis at which the step gives this digit."""
-        return (
-            in_basis(point, []) is not None
-            and self.run_in_a_field(scaled_to_one(point))[0] == digit
-        )
-
-    def digit_length(self, n: int) -> int | None:
-        """Return the length of some digit for a vector of n entries; None if the step fails."""
-        v = scaled_to_one(self._trial(random.Random(0), n))
-        try:
-            return len(self.run_in_a_field(v)[0])
-        except Exception as error:
-            raise_unless_it_recurs(error, partial(self.run_in_a_field, v))
-            return None
 
 
 def _shown(matrix: Sparse) -> str:
@@ -366,9 +293,3 @@ def _has_a_determinant_modulo_the_prime(matrix: Matrix) -> bool:
     """
     entries = [int(c % _PRIME) for c in chain.from_iterable(matrix)]
     return bool(nmod_mat(len(matrix), len(matrix), entries, _PRIME).det() != 0)
-
-
-@cache
-def _trial_field(n: int) -> NumberField:
-    """Return ℚ(2^(1/n)), in which we try an algebraic step on vectors of n entries."""
-    return NumberField(T**n - 2, lambda: acb(2).root(n))
