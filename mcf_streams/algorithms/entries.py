@@ -6,14 +6,16 @@ the whole set, and otherwise raises `Unsure`. So a step that returns has proved 
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from numbers import Real
 from operator import add, floordiv, index, sub
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeVar
 
 from gmpy2 import mpz
 
-from ..errors import BadValue, describe
+from ..errors import BadType, BadValue, describe
 from ..kernel import extension
 from ..kernel.matrices import Matrix, Vector
 
@@ -49,7 +51,35 @@ class Call:
 
 
 class NotLinear(BadValue):
-    """A step has done something to an entry that is not allowed."""
+    """A step has done something to an entry that is not allowed. `cure` says what to do instead."""
+
+    cure = "For more, pass algebraic=True"
+
+    @classmethod
+    def for_factor(cls, what: str, factor: object) -> NotLinear:
+        """Return the error for a step that scales an entry by something that it may not."""
+        error = cls(what)
+        if isinstance(factor, Real) or hasattr(factor, "denominator"):  # a float or a fraction
+            error.cure = "Clear the denominator: for a < 3 * b / 2, write 2 * a < 3 * b"
+        elif not isinstance(factor, _ENTRY_TYPES):
+            error.cure = (
+                "A factor cannot be an MCF or an irrational number. Take a fraction in its place, "
+                "and clear the denominator"
+            )
+        return error
+
+    @classmethod
+    def for_error(cls, error: Exception) -> NotLinear:
+        """Return the error for any that a step has raised by its use of an entry.
+
+        Its message does not name our classes of entries, of which the user knows nothing.
+        """
+        if isinstance(error, NotLinear):
+            return error
+        text, count = re.subn(r"\b(AtCorners|WithError)\b", "entry", str(error))
+        if count and isinstance(error, BadType):  # an MCF has refused the entry as an operand
+            return cls.for_factor("it combines an MCF with an entry", None)
+        return cls(text)
 
 
 class Entry(ABC):
@@ -89,7 +119,8 @@ class Entry(ABC):
 
     def __mul__(self, k: SupportsIndex) -> Self:
         if not hasattr(k, "__index__"):
-            raise NotLinear(f"it multiplies an entry by {describe(k)}, which is no integer")
+            what = f"it multiplies an entry by {describe(k)}, which is no integer"
+            raise NotLinear.for_factor(what, k)
         return self.times(index(k))
 
     __rmul__ = __mul__
@@ -140,7 +171,12 @@ class Entry(ABC):
             "it uses /, **, int() or float() on an entry (for floor(a / b), write a // b)"
         )
 
-    __truediv__ = __rtruediv__ = __pow__ = __int__ = __float__ = _refuse
+    __rtruediv__ = __pow__ = __int__ = __float__ = _refuse
+
+    def __truediv__(self, other: object) -> NoReturn:
+        if isinstance(other, _ENTRY_TYPES):
+            self._refuse()
+        raise NotLinear.for_factor(f"it divides an entry by {describe(other)}", other)
 
     def __repr__(self) -> str:
         return "an entry"
@@ -148,7 +184,7 @@ class Entry(ABC):
     def _divisor(self, other: object) -> Self:
         """Return `other`, once it is proved to be an entry of this call that is not zero."""
         if not isinstance(other, _ENTRY_TYPES):
-            raise NotLinear(f"it divides an entry by {describe(other)}")
+            raise NotLinear.for_factor(f"it divides an entry by {describe(other)}", other)
         if not (divisor := self.like(other)):
             raise ZeroDivisionError
         return divisor

@@ -31,10 +31,6 @@ _PRIME = (1 << 61) - 1  # a determinant that is not zero modulo this is not zero
 class Watched:
     """The `StepRunner` of a user's functions. It learns each digit's matrix from the step."""
 
-    _misuse = (
-        "is not linear: {}. It may use +, -, integer multiples, comparisons, // and % on the "
-        "entries. For more, pass algebraic=True"
-    )
     _or_else = ""  # words that name another possible cause, in the message for a bad matrix
     _may_be_signed = False  # whether the user's matrices may have negative entries
 
@@ -47,6 +43,14 @@ class Watched:
     def _fault(self, what: str) -> BadValue:
         """Return an error whose message is "the step of <name>", followed by `what`."""
         return BadValue(f"the step of {self._name} {what}")
+
+    def _misuse(self, error: Exception) -> str:
+        """Return the words for a step that has raised this error by what it did to an entry."""
+        misuse = NotLinear.for_error(error)
+        return (
+            f"is not linear: {misuse}. It may use +, -, integer multiples, comparisons, // and % "
+            f"on the entries. {misuse.cure}"
+        )
 
     # Calling the step
 
@@ -131,7 +135,7 @@ class Watched:
                 "during its own call, so a step must depend on its argument alone"
             ) from error
         except (NotLinear, TypeError, AttributeError) as error:
-            raise self._fault(self._misuse.format(error)) from error
+            raise self._fault(self._misuse(error)) from error
         if unpacked is None:
             raise self._fault(
                 f"must return a tuple of integers and a list of {len(v)} entries, "
@@ -259,12 +263,14 @@ class WatchedInAField(Watched):
     Its matrices may have negative entries, since the first floors have any sign.
     """
 
-    _misuse = (
-        "fails: {}. The entries have + - * / ** // %, abs, math.floor, math.ceil, comparisons, "
-        "norm(), trace() and charpoly()"
-    )
     _or_else = "is not linear, or "
     _may_be_signed = True
+
+    def _misuse(self, error: Exception) -> str:
+        return (
+            f"fails: {error}. The entries have + - * / ** // %, abs, math.floor, math.ceil, "
+            "comparisons, norm(), trace() and charpoly()"
+        )
 
 
 def _shown(matrix: Sparse) -> str:

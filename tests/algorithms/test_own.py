@@ -102,6 +102,27 @@ def test_a_bad_step(step, message):
 
 
 @pytest.mark.parametrize(
+    ("scaled", "cure"),
+    [
+        (lambda c: c * Fraction(3, 2), "Clear the denominator"),
+        (lambda c: Fraction(3, 2) * c, "Clear the denominator"),
+        (lambda c: 1.5 * c, "Clear the denominator"),
+        (lambda c: 3 * c / 2, "Clear the denominator"),
+        (lambda c: c * MCF("phi"), "cannot be an MCF"),
+        (lambda c: MCF("phi") * c, "cannot be an MCF"),
+        (lambda c: c / MCF("phi"), "cannot be an MCF"),
+        (lambda c: c * c, "algebraic=True"),
+        (lambda c: c.norm() * c, "algebraic=True"),
+    ],
+)
+def test_a_factor_that_is_no_integer_gets_the_cure_that_fits_it(scaled, cure):
+    with pytest.raises(MCFError, match=cure) as caught:
+        X.using(Algorithm("bad", lambda v: ((v[0] < scaled(v[1]),), v))).take(5)
+    assert "AtCorners" not in str(caught.value)
+    assert ("algebraic" in str(caught.value)) == ("algebraic" in cure)
+
+
+@pytest.mark.parametrize(
     ("matrix", "message"),
     [
         (lambda d, n: [[1, 0, 0], [0, 1, 0], [0, 1, 1]], "does not match its matrix"),
