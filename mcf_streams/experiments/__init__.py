@@ -9,6 +9,7 @@ Every run is seeded, and gives the same result on any `concurrent.futures` execu
 
 from .costs import C1, C2, C3, Estimate, Measurement, cube_roots, random_streams
 from .lyapunov import lyapunov_exponents, lyapunov_table, predicted_slope
+from .orbits import orbit
 from .samples import typical
 from .surveys import conversion_table, period_search, slope_table
 from .sweeps import Table, sweep
@@ -25,6 +26,7 @@ __all__ = [
     "cube_roots",
     "lyapunov_exponents",
     "lyapunov_table",
+    "orbit",
     "period_search",
     "predicted_slope",
     "random_streams",

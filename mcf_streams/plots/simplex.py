@@ -4,14 +4,10 @@ A picture proves nothing, so floats decide where a point goes.
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import takewhile
-from typing import cast
+from typing import TypeAlias, cast
 
 import numpy
-from gmpy2 import mpq, mpz
 from matplotlib import colormaps, colors
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -20,16 +16,21 @@ from numpy.typing import NDArray
 from ..algorithms import Algorithm, named, rule_of
 from ..algorithms.entries import AtCorners
 from ..errors import BadValue, InputExhausted, checked_int
-from ..kernel.matrices import Matrix, Quotient, Vector, apply, bit_size
+from ..experiments.orbits import orbit, possible_orbit
 from ..mcf import MCF, checked_mcf
 from .axes import new_axes
 
 _HEIGHT = math.sqrt(3) / 2
-_MARGIN = 0.08  # room for the names of the corners
+_MARGIN = 0.08  # around the simplex, whose side is 1, for the names of its corners
 _SCALE = 1 << 53  # a pixel becomes an integer vector of this size, as exact as its floats
 _NAMED_SHARE = 0.02  # a cylinder with this much of the simplex has room for its digit
-_RARE_CELLS = 0.02  # this share is below the colour scale, which one stray visit would stretch
-_GUARD_BITS = 64  # bits that an orbit's vector keeps in its least entry
+# The colour scale leaves out this share of the cells, the least visited. Otherwise one stray visit
+# would stretch it.
+_RARE_CELLS = 0.02
+_INWARDS = 1 - 1e-12  # a factor that moves a point on the far edge of the simplex into a cell
+
+# The three corners of a cell, each as the last two entries of a vector, in units of a cell's side.
+_Cell: TypeAlias = tuple[tuple[int, int], ...]
 
 
 def _simplex_axes(ax: Axes | None, title: str) -> Axes:
@@ -129,13 +130,13 @@ def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) ->
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"an orbit's density needs dimension 2, not {x.dim}")
     cells = checked_int("cells", cells, 1)
-    tuples = list(
-        takewhile(
-            lambda a: rule_of(x.algorithm).width_at(a, 2) == 3, x.take(checked_int("n", n, 1))
-        )
-    )
-    visits = Counter(_cell(v, cells) for v in _orbit_backwards(x, tuples))
-    densities = [count * cells**2 / len(tuples) for count in visits.values()]
+    n = checked_int("n", n, 1)
+    try:
+        rows = orbit(x, n)
+    except InputExhausted:
+        rows = possible_orbit(x, n)
+    visits = _visits(rows, cells)
+    densities = [count * cells**2 / len(rows) for count in visits.values()]
     polygons = PolyCollection(
         [[((j + k / 2) / cells, k * _HEIGHT / cells) for j, k in cell] for cell in visits],
         array=densities,
@@ -143,53 +144,22 @@ def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) ->
         edgecolors="face",
         linewidths=0.2,
     )
-    ax = _simplex_axes(ax, f"{x.algorithm.name}, {len(tuples):,} steps")
+    ax = _simplex_axes(ax, f"{x.algorithm.name}, {len(rows):,} steps")
     ax.add_collection(polygons)
     ax.figure.colorbar(polygons, ax=ax, shrink=0.7, label="density", extend="min")
     return ax
 
 
-def _cell(v: Vector, cells: int) -> tuple[tuple[int, int], ...]:
-    """Return the three corners of the triangular cell of the simplex that holds the direction v.
+def _visits(rows: NDArray[numpy.float64], cells: int) -> dict[_Cell, int]:
+    """Count the rows of an orbit in each triangular cell of the simplex. Signs are ignored.
 
-    Each side has `cells` cells. A corner is a point of the lattice of the last two entries. Signs
-    are ignored.
+    Each side has `cells` cells. Two of them make a rhombus, whose least corner is (j, k).
     """
-    sizes = [abs(c) for c in v]
-    total = sum(sizes) + 1  # so that a point on an edge is inside
-    (j, left), (k, below) = [map(int, divmod(c * cells, total)) for c in sizes[1:]]
-    third = (j, k) if left + below < total else (j + 1, k + 1)
-    return (j + 1, k), (j, k + 1), third
-
-
-def _orbit_backwards(x: MCF, tuples: list[Quotient]) -> Iterator[Vector]:
-    """Yield approximately the vector from which each of x's `tuples` is taken, last first.
-
-    Going forwards, a rounding error would grow. Going backwards it does not.
-    """
-
-    @cache
-    def matrix(a: Quotient) -> Matrix:
-        return rule_of(x.algorithm).product([a], 2, 3)
-
-    v = _vector_after(x, tuples)
-    for a in reversed(tuples):
-        v = apply(matrix(a), v)
-        spare = min([c.bit_length() for c in v if c]) - _GUARD_BITS
-        v = [c >> spare if spare > 0 else c << -spare for c in v]
-        yield v
-
-
-def _vector_after(x: MCF, tuples: list[Quotient]) -> Vector:
-    """Return an integer vector that approximates the complete quotient of x after `tuples`.
-
-    If a truncated input does not determine it, return (1, 1, 1): any vector with these tuples
-    serves.
-    """
-    inverse = rule_of(x.algorithm).inverse_product(tuples, 2, 3)
-    bits = bit_size(rule_of(x.algorithm).product(tuples, 2, 3)) + bit_size(inverse) + _GUARD_BITS
-    try:
-        bounds = x.interval(math.ceil(bits * math.log10(2)))
-    except InputExhausted:
-        return [mpz(1)] * 3
-    return apply(inverse, [mpz(mpq(low) * (1 << bits)) for low, _ in bounds] + [mpz(1) << bits])
+    whole, part = numpy.divmod(abs(rows[:, 1:]) * cells * _INWARDS, 1)
+    is_upper_half = part.sum(axis=1) >= 1
+    counts = numpy.zeros((cells, cells, 2), int)
+    numpy.add.at(counts, (*whole.astype(int).T, is_upper_half.astype(int)), 1)
+    return {
+        ((j + 1, k), (j, k + 1), (j + half, k + half)): int(counts[j, k, half])
+        for j, k, half in numpy.argwhere(counts).tolist()
+    }

@@ -11,8 +11,8 @@ import numpy
 import pytest
 from matplotlib.figure import Figure
 
-from mcf_streams import MCF, Algorithm, MCFError, plots, trace
-from mcf_streams.experiments import lyapunov_exponents
+from mcf_streams import MCF, Algorithm, InputExhausted, MCFError, plots, trace
+from mcf_streams.experiments import lyapunov_exponents, typical
 
 from ..algorithms import plain
 
@@ -134,3 +134,11 @@ def test_a_missing_extra_names_its_command():
     code = "import sys; sys.modules['matplotlib'] = None; import mcf_streams.plots"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert 'pip install ".[plot]"' in done.stderr
+
+
+@pytest.mark.parametrize("name", ["jacobi-perron", "brun", "poincare"])
+def test_a_density_may_use_every_digit_of_a_truncated_input(name):
+    ax = plots.orbit_density(typical(2, 200, algorithm=name), 200, ax=axes())
+    assert ax.get_title() == f"{name}, 200 steps"
+    with pytest.raises(InputExhausted):
+        plots.orbit_density(typical(2, 200, algorithm=name), 201, ax=axes())
