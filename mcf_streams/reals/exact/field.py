@@ -7,7 +7,7 @@ an algebraic integer. `vanishing.py` proves that such a number is zero, or is no
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from math import comb, prod
+from math import comb, isqrt, prod
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
@@ -19,12 +19,19 @@ T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 
-# Each is a multiple of the budget, chosen so that the default gives up in under a second.
-_WORK_PER_BIT = 1024  # products of machine words, in polynomial arithmetic
-_WORK_PER_INPUT_BIT = 64
-_WORK_PER_SQUARING = 64  # charged even for a monomial, of which only the exponents grow
+# A unit of work is about 10 ns, so the default budget gives up in under a second.
+_WORK_PER_BIT = 1024
+_WORK_PER_INPUT_BIT = 64  # more work is allowed for each bit of a long number in the input
+_WORK_PER_SQUARING = 64  # a power is charged this even for a monomial, where only exponents grow
+
+# What long numbers cost for each of their 64-bit words, in those units of work.
+_PRODUCT_WORK = 16  # a product of integers, or of real balls
+_MOST_GCD_WORK = 700  # a gcd costs 5 √words, until GMP's fast method levels it off at this
+_ROOT_WORK = 32  # a ball around a real root
+
+_GCD_PARTS = 8  # one gcd of long integers may take an eighth of the work that is left
 _LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
-_LARGEST_COFACTOR = 1 << 17  # terms that cancelling could leave: some megabytes
+_LARGEST_COFACTOR = 1 << 17  # we do not cancel if that could leave a polynomial of more terms
 
 
 class TooHard(Exception):
@@ -52,6 +59,7 @@ class Atom(NamedTuple):
     rests_on: frozenset[int] = frozenset()  # this atom, and all that its relation depends on
     house: int = 0  # if it is algebraic, no conjugate exceeds 2^house
     drop: int = 1  # the least by which `relation` lowers a power of this atom
+    work: int = _ROOT_WORK  # the cost of `ball` per word of precision, apart from earlier atoms
 
     def passes(self, power: int) -> int:
         """Return at most how many uses of the relation bring `power` below its degree."""
@@ -71,8 +79,7 @@ class Element:
         if not den.is_one():
             if num == den:
                 num = den = field.one
-            elif _is_cheap_to_cancel(num, den):
-                field.charge(num, den)
+            elif _is_cheap_to_cancel(num, den) and field.pays_for_gcd(num, den):
                 common = num.gcd(den) * (1 if den.leading_coefficient() > 0 else -1)
                 num, den = num / common, den / common
             den = field.reduce(den)
@@ -137,6 +144,11 @@ class Logarithm(NamedTuple):
 
     log: Element
     exp: Element
+
+
+def _words(p: fmpz_mpoly) -> int:
+    """Return the number of whole 64-bit words in the longest coefficient of p."""
+    return int(max([c.bit_length() for c in p.coeffs()], default=0)) // 64
 
 
 def _is_cheap_to_cancel(num: fmpz_mpoly, den: fmpz_mpoly) -> bool:
@@ -228,11 +240,13 @@ class Field:
         lower: dict[int, Element],
         ball: Callable[[], acb],
         house: int | None = None,
+        work: int = _ROOT_WORK,
     ) -> Element:
         """Return the root t of t^degree + Σ lower[k] t^k that `ball` encloses.
 
         The first call with a `name` adds an atom: t times a common denominator, which makes its
-        relation monic. If `house` is given, no conjugate of that atom may exceed 2^house.
+        relation monic. If `house` is given, no conjugate of that atom may exceed 2^house. `work` is
+        what `ball` costs for each word of precision.
         """
         if name in self._named:
             return self._named[name]
@@ -252,7 +266,8 @@ class Field:
             """Return a ball around the atom, which is the root times the common denominator."""
             return ball() * self.evaluate(scale.num.terms())
 
-        self.atoms[i] = Atom(value, degree, relation, under | {i}, house, degree - max(whole))
+        drop = degree - max(whole)
+        self.atoms[i] = Atom(value, degree, relation, under | {i}, house, drop, work)
         self.bound.insert(0, i)
         self._named[name] = Element(self, t, scale.num)
         return self._named[name]
@@ -275,11 +290,31 @@ class Field:
 
         `passes` is how often the operation goes over them. The coefficients grow with each pass.
         """
-        words = passes * max([c.bit_length() for c in a.coeffs() + b.coeffs()], default=0) // 64
+        words = passes * max(_words(a), _words(b))
         pairs = (len(a) + passes - 1) * len(b)
-        self.meter.spend(
-            (pairs + 8) * (4 + self.size // 8) + 16 * words * pairs + 32 * (len(a) + len(b))
-        )
+        overhead = (pairs + 8) * (4 + self.size // 8) + 32 * (len(a) + len(b))
+        self.meter.spend(overhead + _PRODUCT_WORK * words * pairs)
+
+    def pays_for_gcd(self, a: fmpz_mpoly, b: fmpz_mpoly) -> bool:
+        """Spend the estimated work of cancelling the gcd of two polynomials, and return True.
+
+        Return False if their coefficients are so long that it is better to go on uncancelled.
+        """
+        words = min(_words(a), _words(b))
+        work = words * min(5 * isqrt(words), _MOST_GCD_WORK)
+        if work > self.meter.left // _GCD_PARTS:
+            return False
+        self.meter.spend(work)
+        self.charge(a, b)
+        return True
+
+    def charge_for_ball(self, terms: Terms, bits: int) -> None:
+        """Spend, in advance, the estimated work of `evaluate` on these terms at that precision."""
+        powers = [(i, e) for monomial, _ in terms for i, e in enumerate(monomial) if e]
+        products = sum([int(e).bit_length() for _, e in powers])
+        # The ball of an atom is computed afresh from the atoms that it rests on.
+        atoms = [self.atoms[j].work for i in dict(powers) for j in self.atoms[i].rests_on]
+        self.meter.spend((_PRODUCT_WORK * (products + 1) + sum(atoms)) * (bits // 64))
 
     def times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         """Return the product of two polynomials, and spend the work that it takes."""

@@ -7,7 +7,7 @@ from math import gcd, prod
 from operator import mul
 
 import gmpy2
-from flint import acb, fmpq, fmpz
+from flint import acb, arb, fmpq, fmpz
 from gmpy2 import mpq
 
 from ...support.graph import fold, postorder
@@ -27,6 +27,9 @@ _LARGEST_MULTIPLE = 1 << 64  # exp(n x) is a power of exp(x) up to this n, and p
 _LARGEST_INDEX = 10_000  # factorials and Bernoulli numbers are worked out up to this index
 # Γ(q) is reflected if q has at most this denominator, since sin(πq) brings in a root of unity.
 _LARGEST_REFLECTED = 120
+# The ball of a root of unity of prime order p costs about 16 p for each word of precision, in the
+# units of `field.py`. From p = 100 on, Arb uses a general method whose cost does not grow.
+_UNITY_WORK, _DEAREST_UNITY = 16, 100
 
 _PI = Term("pi")
 
@@ -242,13 +245,17 @@ def _unity(field: Field, r: mpq) -> Element:
         """Return exp(2πi / k), which is a p-th root of `below`, as an element."""
 
         def value() -> acb:
-            return acb(rational_ball(mpq(2, k))).exp_pi_i()
+            sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2, k))
+            return acb(cosine, sine)
 
         if p > _LARGEST_ORDER:
             return field.free(("unity", k), value)
-        if k == p:  # 1 + t + … + t^(p-1) = 0
-            return field.root(("unity", k), p - 1, dict.fromkeys(range(p - 1), below), value, 0)
-        return field.root(("unity", k), p, {0: below * -1}, value, house=0)
+        if k == p:  # the relation is 1 + t + … + t^(p-1) = 0
+            degree, lower = p - 1, dict.fromkeys(range(p - 1), below)
+        else:
+            degree, lower = p, {0: below * -1}
+        work = _UNITY_WORK * min(p, _DEAREST_UNITY)
+        return field.root(("unity", k), degree, lower, value, house=0, work=work)
 
     return _power(r % 2 / 2, field.number(1), root)
 

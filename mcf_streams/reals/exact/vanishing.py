@@ -14,7 +14,9 @@ from ...support.locks import precision
 from ..constants.balls import magnitude
 from .field import Element, Field, Monomial, Terms, TooHard
 
-_PRECISION_PER_BIT = 32  # times the budget: the bits for telling an algebraic number from zero
+# To tell an algebraic number from zero, the precision may rise to this multiple of the budget.
+_ZERO_BITS_PER_BUDGET_BIT = 64
+_DEAR_GAP = 100_000  # before a proof by balls that needs more bits than this, we try division
 _QUICK_PRECISIONS = 128, 1_024, 8_192  # bits at which a ball may cheaply show a value is not zero
 
 
@@ -24,12 +26,23 @@ def is_zero(element: Element) -> bool | None:
     None is possible only if the element involves a free atom.
     """
     field, p = element.field, element.num
-    # Dividing a relation of two terms by a p of two terms leaves two terms. So for such a p,
-    # division is quick whatever the degrees, and we try it on all the atoms first.
-    if len(p) == 2 and _by_division(field, p, set(field.atoms)):
+    if _is_worth_dividing(field, p) and _by_division(field, p, set(field.atoms)):
         return True
     free = {i for i, atom in field.atoms.items() if not atom.degree}
     return _by_division(field, p, {i for i, atom in field.atoms.items() if atom.rests_on & free})
+
+
+def _is_worth_dividing(field: Field, p: fmpz_mpoly) -> bool:
+    """Return whether to try division on the algebraic atoms of p too, before any proof by balls.
+
+    Dividing a relation of two terms by a p of two terms leaves two terms, so that is quick whatever
+    the degrees. For a longer p it may be slow, and is tried only if the balls would be slow too.
+    """
+    if len(p) <= 2:
+        return len(p) == 2
+    terms = list(p.terms())
+    is_algebraic = all(field.atoms[i].degree for i in field.support(terms))
+    return is_algebraic and _gap(field, terms, field.house(terms)) > _DEAR_GAP
 
 
 def _by_division(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> bool | None:
@@ -140,11 +153,11 @@ def _vanishes(field: Field, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
     """
     house = field.house(terms)
     gap = _gap(field, terms, house)
-    limit = _PRECISION_PER_BIT * current_budget()
+    limit = _ZERO_BITS_PER_BUDGET_BIT * current_budget()
     bits = 64 + house
     while True:
-        field.meter.spend(len(terms) * bits // 4)
-        if bits > 2 * limit + house:
+        field.charge_for_ball(terms, bits)
+        if bits > limit + house:
             raise TooHard
         with precision(bits):
             value = field.evaluate(terms)

@@ -7,6 +7,9 @@ from fractions import Fraction
 import pytest
 
 from mcf_streams import MCF, MCFError, Undecided, budget
+from mcf_streams.reals.exact.field import Field
+
+from .verdicts import in_field
 
 ZERO = "(sqrt(2)^2 - 2)"
 
@@ -72,3 +75,47 @@ def test_refusals(text, kind, message):
     with budget(4096), pytest.raises(kind, match=message) as caught:
         MCF(text).take(1)
     assert isinstance(caught.value, MCFError)
+
+
+def nested_root(depth, innermost):
+    return "sqrt(2 + " * (depth - 1) + f"sqrt({innermost})" + ")" * (depth - 1)
+
+
+@pytest.mark.parametrize(("innermost", "angle"), [(2, "pi/2048"), (3, "pi/3072")])
+def test_ten_nested_roots_are_a_cosine(innermost, angle):
+    assert MCF(nested_root(10, innermost)) == MCF(f"2*cos({angle})")
+    assert MCF(nested_root(10, innermost)) != MCF(f"2*cos({angle}) + 2^-300")
+
+
+def logistic(steps):
+    """It is 1/2 - 0.8^(2^steps) / 2."""
+    x = MCF("1/10")
+    for _ in range(steps):
+        x = 2 * x * (1 - x)
+    return x
+
+
+def test_a_gcd_that_would_overrun_the_budget_is_left_out(monkeypatch):
+    lengths, pays = [], Field.pays_for_gcd
+
+    def recorded(field, a, b):
+        if is_paid := pays(field, a, b):
+            lengths.append(min(a.leading_coefficient().bit_length(), b.coeffs()[0].bit_length()))
+        return is_paid
+
+    monkeypatch.setattr(Field, "pays_for_gcd", recorded)
+    with budget(2048):
+        assert logistic(15) < Fraction(1, 2)
+        with pytest.raises(Undecided):
+            assert logistic(24) < Fraction(1, 2)
+    assert 10_000 < max(lengths) < 100_000
+
+
+def test_the_balls_of_the_atoms_are_paid_for(field):
+    deep, flat = (in_field(field, text) for text in (nested_root(6, 3), "sqrt(7)"))
+    costs = []
+    for element in deep, flat:
+        before = field.meter.left
+        field.charge_for_ball(element.num.terms(), 10**5)
+        costs.append(before - field.meter.left)
+    assert costs[0] > 3 * costs[1]
