@@ -24,7 +24,6 @@ import operator
 import os
 import secrets
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from types import ModuleType
@@ -63,6 +62,7 @@ from .queries import (
 )
 from .queries.best_approximations import best_approximations
 from .reals.constants.balls import GUARD_BITS
+from .reals.foreign.floats import as_printed
 from .reals.foreign.inexact import approximation
 from .reals.foreign.recognition import looks_like_a_number
 from .support.limits import MAX_VALUE_BITS
@@ -526,7 +526,7 @@ class MCF:
         (Fraction(87, 32), Fraction(201, 64))
         """
         if isinstance(tolerance, float):
-            tolerance = Decimal(float.__repr__(tolerance))
+            tolerance = as_printed(tolerance)
         found = simple_fractions.rationalize(self._expr, _argument("the tolerance", tolerance))
         return found[0] if self.dim == 1 else tuple(found)
 

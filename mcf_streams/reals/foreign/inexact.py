@@ -1,10 +1,9 @@
 """Converts inexact numbers, such as floats, balls and digit strings, to a centre and a radius."""
 
-import math
 import re
 import sys
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any
 
 from flint import arb
 from gmpy2 import mpfr, mpq, mpz
@@ -14,9 +13,8 @@ from ...support.limits import MAX_CONSTANT_BITS
 from ..formula import parser
 from ..formula.tokens import DECIMAL, MINUS_SIGNS
 from ..functions.questions import too_large
+from .floats import FORMATS, Interval, from_bytes, from_double
 from .recognition import is_kind, unwrapped
-
-Interval: TypeAlias = tuple[mpq, mpq]  # a centre and a radius
 
 
 def approximation(value: object) -> Interval:
@@ -74,8 +72,7 @@ def _float_interval(value: Any) -> Interval | None:
     Return None if it has no last place, like an infinity. Raise BadType if it is not a float.
     """
     if isinstance(value, float) or is_kind(value, "sage", "RealDoubleElement"):
-        value = float(value)
-        return (mpq(value), mpq(math.ulp(value))) if math.isfinite(value) else None
+        return from_double(float(value))
     if isinstance(value, mpfr):
         if not value.is_regular():
             return None
@@ -105,8 +102,11 @@ def _float_interval(value: Any) -> Interval | None:
 def _numpy_float(value: Any) -> Interval | None:
     """Return a NumPy float's value and one unit in its last place, or None if it is not finite.
 
-    The unit comes from the exponent, since `numpy.spacing` overflows at a type's largest number.
+    A long double's layout differs by platform, and flush-to-zero does not apply to it. Its unit
+    comes from its exponent, since `numpy.spacing` overflows at the largest number.
     """
+    if value.itemsize in FORMATS:
+        return from_bytes(value.tobytes())
     numpy = sys.modules["numpy"]
     if not numpy.isfinite(value):
         return None
