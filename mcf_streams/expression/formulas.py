@@ -8,18 +8,17 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from ..errors import BadType, BadValue, concerning, describe
-from ..kernel.matrices import identity
+from ..reals.constants.terms import sketch
 from ..reals.foreign.recognition import is_kind
 from ..reals.formula import parser
 from ..reals.functions import table
 from ..support.graph import bottom_up
-from .arithmetic import arithmetic, function, power, stacked
+from .arithmetic import arithmetic, bind, forms_of_operation, function, power, stacked
 from .base import Expr, Rationals
 from .conversions import using_shared
 from .operands import check_homogeneous, constant, ratios
 from .sources.constants import Constant
 from .sources.iterables import quotients
-from .transforms import linear
 
 if TYPE_CHECKING:
     import sympy
@@ -152,6 +151,11 @@ def homogeneous(entries: Sequence[object]) -> Expr:
                     f"an MCF here must have dimension 1, not {entry.dim}: take a component(i)"
                 )
             parts.append(entry if isinstance(entry, Expr) else constant([entry]))
-    vector = stacked(parts)
-    check_homogeneous(vector.dim, parts[-1].rationals[-1:] == (0,))
-    return linear("from_vector", identity(vector.dim + 1)[:-1], vector)
+    *others, last = parts
+    if isinstance(last, Constant) and last.dim > 1:  # text such as "2, pi"
+        *more, last = [Constant([term], [sketch(term)]) for term in last.terms]
+        others += more
+    dim = sum(part.dim for part in others)
+    check_homogeneous(dim + 1, last.rationals == (0,))
+    forms = forms_of_operation("/", dim, 1)
+    return bind("from_vector", forms, stacked(others), last.rationals or last)

@@ -18,6 +18,11 @@ from .sources.iterables import quotients
 
 def constant(values: Sequence[object]) -> Constant:
     """Return the source whose coordinates are these exact numbers or formulas."""
+    return Constant(_terms_of(values), values)
+
+
+def _terms_of(values: Sequence[object]) -> list[Term]:
+    """Return the terms of these exact numbers or formulas. An error names the one at fault."""
     terms = []
     for i, value in enumerate(values):
         try:
@@ -26,7 +31,7 @@ def constant(values: Sequence[object]) -> Constant:
             if len(values) > 1:
                 error.args = (f"coordinate {i}: {error}",)
             raise
-    return Constant(terms, values)
+    return terms
 
 
 def operand(value: object, dim: int) -> Expr | Rationals | None:
@@ -48,7 +53,7 @@ def operand(value: object, dim: int) -> Expr | Rationals | None:
 
 def ratios(entries: Sequence[object]) -> Constant:
     """Return the constants of a homogeneous vector, divided by its last."""
-    *terms, last = constant(entries).terms if entries else [operations.ONE]
+    *terms, last = _terms_of(entries) or [operations.ONE]
     check_homogeneous(len(terms) + 1, operations.sign(last) == 0)
     return Ratios([operations.divide(term, last) for term in terms], entries)
 

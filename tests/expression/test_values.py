@@ -266,3 +266,14 @@ def test_importing_and_computing_load_neither_sympy_nor_matplotlib():
         "print({'sympy', 'matplotlib', 'numpy', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("position", [0, 100, 256])
+def test_a_vector_of_the_largest_dimension_with_an_mcf_in_it(position):
+    entries = [*range(1000, 1256), 7]
+    expected = MCF.from_vector(*entries).take(3)
+    entries[position] = MCF(entries[position]) + MCF("sqrt(2)") - MCF("sqrt(2)")
+    assert MCF.from_vector(*entries).take(3) == expected
+    with pytest.raises(ValueError, match="between 1 and 256, not 257"):
+        MCF.from_vector(1, *entries)
+    assert MCF.from_vector(MCF(3), "1, 2, 4") == MCF("3/4, 1/4, 1/2")
