@@ -144,6 +144,8 @@ class _Parser(Tokens):
             raise BadValue("the formula is empty")
         if self.next in _NOTATION:
             raise BadValue("this is no formula: for a continued fraction, call MCF.parse")
+        if advice := spellings.advice_on_a_root(self.text):
+            raise BadValue(advice)
         if len(self.tokens) > MAX_FORMULA_TOKENS:
             raise BadValue(f"the formula is too long: the limit is {MAX_FORMULA_TOKENS:,} tokens")
         values = self.comma_separated(END_OF_TEXT)

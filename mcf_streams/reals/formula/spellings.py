@@ -1,5 +1,6 @@
 """How other systems spell the names of formula text, and what a misspelt name may have meant."""
 
+import re
 from collections.abc import Iterable
 
 from ...errors import BadValue, describe
@@ -17,6 +18,18 @@ _FUNCTIONS |= {"arctan2": "atan2", "ceil": "ceiling", "cuberoot": "cbrt", "produ
 
 # With two arguments, Mathematica takes these in the order opposite to ours.
 _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
+
+# Mathematica's Root of a pure function, and Maple's RootOf in the variable _Z.
+_FOREIGN_ROOT = re.compile(
+    r"\bRoot\s*[\[(][\s{]*(?:Function|[^\[\],]{0,5000}#)|\bRootOf\([^,]{0,5000}_Z"
+)
+_ROOT_OF_MATHEMATICA = re.compile(
+    r"\bRoot\[([-+*/^()#0-9\s]{1,200})&\s*,\s*([1-9][0-9]{0,3})\s*[,\]]"
+)
+_ROOT_ADVICE = (
+    "for a root of a polynomial, write CRootOf(x^3 - x - 1, 0), whose index counts the real roots "
+    "from 0, or call MCF.real_roots"
+)
 
 _LEAST_LIKENESS = 0.75  # "sqr" is like "sqrt", and "x" is not like "exp"
 
@@ -40,6 +53,24 @@ def check_order(token: str, arity: int) -> None:
         )
 
 
+def advice_on_a_root(text: str) -> str | None:
+    """Return how to write another system's root of a polynomial, or None if the text has none.
+
+    >>> advice_on_a_root("Root[#^3 - 3 # - 5 &, 1]")
+    "for Mathematica's Root, write CRootOf(x^3 - 3*x - 5, 0): its index counts from 0"
+    """
+    if not _FOREIGN_ROOT.search(text):
+        return None
+    if not (parts := _ROOT_OF_MATHEMATICA.search(text)):
+        return _ROOT_ADVICE
+    polynomial = " ".join(re.sub("#1?", "x", parts[1]).split())
+    polynomial = re.sub(r"(?<=[0-9x)]) (?=[0-9x(])", "*", polynomial)
+    return (
+        f"for Mathematica's Root, write CRootOf({polynomial}, {int(parts[2]) - 1}): "
+        "its index counts from 0"
+    )
+
+
 def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
     """Return the error for an unknown name, with a guess at what was meant, or with advice.
 
@@ -56,6 +87,8 @@ def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
             f"unsupported function {describe(token)}: give partial results with a bound on the "
             "rest to MCF.from_intervals"
         )
+    if is_called and re.search("root|solve", token.lower()) and not guess:
+        return BadValue(f"unsupported function {describe(token)}: {_ROOT_ADVICE}")
     if is_called:
         return BadValue(
             f"unsupported function {describe(token)}{guess}: {table.UNSUPPORTED_ADVICE}"
