@@ -40,6 +40,11 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
+def is_numbered_header(cells: list[str]) -> bool:
+    """Return whether a row is ",0,1,2", the header that pandas writes over unnamed columns."""
+    return len(cells) > 1 and cells == ["", *map(str, range(len(cells) - 1))]
+
+
 def delimiter_of(lines: list[str]) -> str:
     """Return the first of `DELIMITERS` that the lines hold outside quotes, or else a space."""
     bare = [re.sub(r'"[^"]*"', "", line) for line in lines]

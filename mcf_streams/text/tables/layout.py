@@ -2,12 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, takewhile
+from itertools import chain, pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import BadValue, describe
 from ...reals.formula.tokens import MINUS_SIGNS
-from .cells import DELIMITERS, NUMBER, Options, delimiter_of, integer, is_missing, split
+from . import convergents
+from .cells import (
+    DELIMITERS,
+    NUMBER,
+    Options,
+    delimiter_of,
+    integer,
+    is_missing,
+    is_numbered_header,
+    split,
+)
 from .records import Record, Syntax, WithNotes, is_rule
 
 QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
@@ -50,6 +60,8 @@ class Layout(NamedTuple):
     delimiter: str
     is_in_place: bool  # each column of `rows` is where it stands in the text
     empty: list[str]  # the names of empty columns to the right of the data
+    is_run: bool = False  # the rows are one run of terms that wraps, so none has an index
+    match: convergents.Match | None = None  # the quotients, if their convergents are listed too
 
 
 def index_columns(header: list[str]) -> list[int]:
@@ -70,7 +82,13 @@ def find(text: str, options: Options) -> Layout:
     """
     rows, delimiter = _rows(text, options)
     start = next((i for i, row in enumerate(rows) if _is_data(row.cells)), len(rows))
-    is_in_order = True
+    match = _match_of_convergents(rows, options)
+    if match and match.is_whole:
+        for row in rows[: match.titles]:
+            _check_title(row, len(rows[-1].cells), False)
+        return Layout([], rows[match.titles :], delimiter, False, [], match=match)
+    is_run = options.dim == 1 and not options.index and _unwrap(rows[start:])
+    is_in_order = not is_run
     # Look above the data for a header that names the quotients, and keep only those columns.
     for i in range(min(start, len(rows) - 1)):
         wanted = _named_columns(rows[i].cells)
@@ -94,7 +112,47 @@ def find(text: str, options: Options) -> Layout:
         raise empty_column(rows[start], gaps[0])
     names = [header[i].lower() for i in used if i < len(header)]
     data, empty = [row.columns(used) for row in rows[start:]], list(filter(None, header[end:]))
-    return Layout(names, data, delimiter, is_in_order and len(used) == end, empty)
+    return Layout(names, data, delimiter, is_in_order and len(used) == end, empty, is_run, match)
+
+
+def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.Match | None:
+    """Return the quotients whose convergents the rows list, unless a header names other ones.
+
+    A header such as a,b,A1,A2,A3 does not: those names belong to the convergents.
+    """
+    if match := convergents.find([row.cells for row in rows], options):
+        for row in rows[: match.titles]:
+            named = set(_named_columns(row.cells)) - set(index_columns(_lowered(row.cells)))
+            if named != set(match.columns) and not named <= set(match.convergents):
+                return None
+    return match
+
+
+def _lowered(cells: list[str]) -> list[str]:
+    return [cell.lower() for cell in cells]
+
+
+def _unwrap(rows: list[TextRow]) -> bool:
+    """Remove the empty cells that come from breaking a run of terms just before or after commas.
+
+    Return whether a line starts with its comma, which shows that the rows are such a run. Raise
+    BadValue if two of its lines then have no comma between them, since a number may be split.
+    """
+    if not rows or not rows[0].cells[0]:
+        return False
+    commas = [(not above.cells[-1]) + (not row.cells[0]) for above, row in pairwise(rows)]
+    is_run = any(not row.cells[0] for row in rows)
+    if 2 in commas or not all(_is_data(row.cells[-1:]) for row in rows):
+        return False
+    if is_run and 0 in commas:
+        raise rows[commas.index(0) + 1].error(
+            "no comma parts this line from the last, and others have one: add it, or join the "
+            "lines if a number is split"
+        )
+    if commas and 0 not in commas:
+        for row in rows:
+            row.cells[:] = row.cells[not row.cells[0] : None if row.cells[-1] else -1]
+    return is_run
 
 
 def empty_column(first: TextRow, name: str) -> BadValue:
@@ -227,8 +285,7 @@ def _without_rules(rows: list[TextRow]) -> list[TextRow]:
 
 def _is_data(cells: list[str]) -> bool:
     """Return whether every filled cell is a number, except in pandas' header ",0,1,2"."""
-    is_numbered_header = cells[1:] and cells == ["", *map(str, range(len(cells) - 1))]
-    return not is_numbered_header and all(NUMBER.fullmatch(cell) for cell in cells if cell)
+    return not is_numbered_header(cells) and all(NUMBER.fullmatch(cell) for cell in cells if cell)
 
 
 def _named_columns(header: list[str]) -> list[int]:
@@ -237,7 +294,7 @@ def _named_columns(header: list[str]) -> list[int]:
     The other columns are notes. Return [] unless the quotients are numbered from 0 or 1 with no
     gap.
     """
-    names = [cell.lower() for cell in header]
+    names = _lowered(header)
     matches = map(QUOTIENT_NAME.fullmatch, names)
     found = sorted((int(match[1]), i) for i, match in enumerate(matches) if match)
     numbers = [k for k, _ in found]

@@ -9,11 +9,13 @@ from dataclasses import replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
+from ...algorithms import JACOBI_PERRON, readable
+from ...algorithms.coordinate_order import OTHER_ORDER
 from ...errors import BadValue, brief
 from ...expression.sources.checking import checked
 from ...kernel.matrices import Quotient
 from ...support.cautions import caution
-from . import bulk, layout
+from . import bulk, convergents, layout
 from .bulk import Numbers
 from .cells import Options, integer
 from .excerpts import Body, NotPlain
@@ -43,6 +45,7 @@ def read(text: str, options: Options, name: str = "", body: Body | None = None) 
         _read_in_bulk(text, options, name, body) if body else _read_by_line(text, options, name)
     )
     _warn_of_the_order(table)
+    _warn_of_convergents(table, options)
     return tuples
 
 
@@ -82,7 +85,11 @@ def _parse_table(text: str, options: Options, name: str) -> _Table:
     `name` is the file's name, which may show that it is an OEIS b-file.
     """
     found = layout.find(text, options)
+    if found.match and found.match.is_whole:
+        return _beside_convergents(found, found.match, options)
     numbers = [_numbers(row, options, found.delimiter) for row in found.rows]
+    if found.is_run:
+        return _Table(found, numbers, None, None)
     is_b_file = bool(
         re.fullmatch(r"b[0-9]{6}\.txt", name)
         or re.search(r"(?m)^#.*\bA[0-9]{6}\b", layout.without_notes(text, options))
@@ -93,6 +100,16 @@ def _parse_table(text: str, options: Options, name: str) -> _Table:
     _check_index(found.rows, numbers, column, may_start_late=options.index or is_b_file)
     others = [row[:column] + row[column + 1 :] for row in numbers]
     return _Table(found, others, column, numbers[-1][column])
+
+
+def _beside_convergents(found: Layout, match: convergents.Match, options: Options) -> _Table:
+    """Return the table of only the quotients, from one that lists their convergents too."""
+    tuples, algorithm = match.tuples, readable(options.algorithm or JACOBI_PERRON)
+    if algorithm is OTHER_ORDER[JACOBI_PERRON]:
+        tuples = [a[::-1] for a in tuples]
+    # An error needs a line for each tuple. A table on its side, or without a₀, has too few.
+    rows = [found.rows[0]] * (len(tuples) - len(found.rows)) + found.rows[-len(tuples) :]
+    return _Table(found._replace(rows=rows), tuples, None, None)
 
 
 def _numbers(row: TextRow, options: Options, delimiter: str) -> Numbers:
@@ -107,6 +124,8 @@ def _numbers(row: TextRow, options: Options, delimiter: str) -> Numbers:
                 "a cell is empty. If the tuples do get shorter here, pass interruptions=True"
             )
         cells.pop()
+    if cells[1:] and not cells[0] and options.dim is None:
+        raise row.error("a cell is empty: fill it in. If one run of terms wraps here, pass dim=1")
     is_padded = [bool(re.fullmatch("0[0-9]+", cell)) for cell in cells]
     if delimiter == "," and not options.delimiter and any(is_padded) and not is_padded[0]:
         raise row.error("the comma may be part of a number: pass delimiter=',' or delimiter=';'")
@@ -173,8 +192,10 @@ def _checked_tuples(table: _Table, options: Options) -> list[Quotient]:
     """
     rows, numbers = table.layout.rows, table.numbers
     width, is_indexed = len(numbers[0]), table.index_column is not None
-    may_be_indexed = width == 2 and len(rows) > 1 and options.index is None
-    is_explained = options.dim or table.layout.header or is_indexed
+    may_be_indexed = (
+        width == 2 and len(rows) > 1 and options.index is None and not table.layout.is_run
+    )
+    is_explained = options.dim or table.layout.header or is_indexed or table.layout.match
     is_wide = width > (max(len(rows), _WIDEST_UNASKED) if rows[1:] else 1)
     if options.dim == 1 and not (is_indexed or may_be_indexed):  # terms may run along the lines
         rows = [row for row, values in zip(rows, numbers) for _ in values]
@@ -215,6 +236,28 @@ def _warn_of_the_order(table: _Table) -> None:
         caution(
             f"the columns are read in the order in which they stand, {', '.join(names)}. To read "
             f"them in the order {', '.join(in_order)}, head them {numbered}"
+        )
+
+
+def _warn_of_convergents(table: _Table, options: Options) -> None:
+    """Warn if a table may list convergents, and we may have taken the wrong columns from it."""
+    match, header, m = table.layout.match, table.layout.header, len(table.numbers[0])
+    if match and match.is_whole:
+        if options.algorithm is None and match.columns != sorted(match.columns):
+            caution(
+                "the table's convergents fit its quotients in the order of the columns "
+                f"{', '.join([str(j + 1) for j in match.columns])}, and they are read so. "
+                'If the table divides by the first remainder, pass algorithm="bernstein"'
+            )
+        return
+    is_named = any(map(layout.QUOTIENT_NAME.fullmatch, header))
+    if m == 1 or options.dim or is_named:
+        return
+    if match or convergents.has_a_column_like_them(table.numbers):
+        caution(
+            f"the rows are read as tuples of {m} quotients, but some columns look like "
+            "convergents, which are incomplete, shifted or damaged. To read only the quotients, "
+            f"head them a1, a2, … and give the other columns other names. Or else pass dim={m}"
         )
 
 

@@ -1,0 +1,250 @@
+"""Finds the quotients in a table that also lists their convergents, such as n, a, p, q.
+
+The numbers decide, and not the header: some columns must be exactly the convergents of others.
+"""
+
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import islice, permutations
+from operator import mul
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+from ...errors import BadValue
+from .cells import Options, integer, is_numbered_header
+
+# A cell holds an int, a fraction p/q, or anything else, which is None.
+Cell: TypeAlias = "int | mpq | None"
+Rows: TypeAlias = Sequence[Sequence[Cell]]
+
+_FRACTION = re.compile(r"'?(-?[0-9]+) ?[/⁄] ?(0*[1-9][0-9]*)")
+_DENOMINATOR_NAME = re.compile(r"\W*(?:[qkb](?![a-mo-z])|den)", re.I)  # as in q_n, k(n), denom
+_NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
+
+_SURE_ROWS = 8  # this many rows do not match by chance, so the search looks at no more
+_PERMUTED_COLUMNS = 8  # in a wider table, the quotients are sought only in adjacent columns
+_LARGEST_DIMENSION = 16  # of the convergents that are sought
+_TELLING_ROWS = 50  # the first rows of a table, which show whether a column grows as q does
+
+
+class Match(NamedTuple):
+    """The quotients of a table with convergents."""
+
+    titles: int  # how many rows above them are titles or the header
+    columns: list[int]  # where they stand, in the order of Jacobi–Perron's coordinates
+    convergents: list[int]  # where those stand
+    tuples: list[tuple[int, ...]]
+    is_whole: bool  # if not, a later row breaks the rule that the first rows follow
+
+
+class _Columns(NamedTuple):
+    """The positions of the quotients, and of the columns that hold their convergents."""
+
+    quotients: tuple[int, ...]
+    convergents: list[int]  # p₁, …, pₘ and q, or else the m fractions
+
+
+def find(rows: list[list[str]], options: Options) -> Match | None:
+    """Return the quotients among these rows of cells, or None unless their convergents are there.
+
+    The table may also lie on its side, with a row for the quotients and rows for p and q.
+    """
+    if not rows:
+        return None
+    if match := _in_columns(rows, options):
+        return match
+    body = [row for row in rows if len(row) == len(rows[-1])]
+    if len(body) <= _PERMUTED_COLUMNS and len(rows[-1]) > len(body):
+        match = _in_columns(list(map(list, zip(*body))), options)
+    return match and match._replace(titles=0, columns=[], convergents=[])
+
+
+def _in_columns(rows: list[list[str]], options: Options) -> Match | None:
+    """Return the quotients of a table whose rows are the steps, or None if there is no match."""
+    if len(last := rows[-1]) < 2:
+        return None
+    titles = next(i for i, row in enumerate(rows) if not _is_title(row, last))
+    # A first row such as 0, 1, 1, 1, -1 can look like a seed, so try it before leaving it out.
+    for first in range(titles, min(titles + _LARGEST_DIMENSION + 2, len(rows))):
+        if match := _from_row(rows, titles, first, options):
+            return match
+        if not _is_seed(rows[first], last):
+            break
+    return None
+
+
+def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) -> Match | None:
+    """Return the quotients in the rows from number `first` on, or None if there is no match.
+
+    The table opens with `titles` rows of words, of which the last may be a header.
+    """
+
+    def values(row: list[str]) -> list[Cell]:
+        return [_value(cell, options) for cell in row]
+
+    sample = list(map(values, rows[first : first + _SURE_ROWS]))
+    header = rows[titles - 1] if titles and len(rows[titles - 1]) == len(rows[first]) else []
+    for quotients, omitted in _candidates(sample, options.dim):
+        found = _matched(sample, quotients, omitted)
+        if found and _is_convincing(sample, found, bool(header)):
+            table = list(map(values, rows[first:]))
+            if not _matched(table, quotients, omitted):
+                return Match(titles, list(quotients), found.convergents, [], False)
+            tuples = omitted + [tuple([int(row[j] or 0) for j in quotients]) for row in table]
+            if not omitted and _is_upside_down(found, header, sample[0]):
+                # Take the reciprocal, by removing or adding a first quotient 0.
+                tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
+            return Match(titles, list(quotients), found.convergents, tuples, True)
+    return None
+
+
+def _value(cell: str, options: Options) -> Cell:
+    """Return the integer or the fraction in a cell, or None if it holds neither."""
+    try:
+        if parts := _FRACTION.fullmatch(cell):
+            return mpq(integer(parts[1], options), integer(parts[2], options))
+        return integer(cell, options)
+    except BadValue:
+        return None
+
+
+def _numerals(row: list[str]) -> list[str]:
+    """Return the cells that have a digit and no word."""
+    return [cell for cell in row if re.fullmatch(r"[^\w]*[0-9][^a-df-zA-DF-Z]*", cell)]
+
+
+def _is_title(row: list[str], last: list[str]) -> bool:
+    """Return whether a row has letters, and fewer numbers than the table's `last` row."""
+    has_letters = any(c.isalpha() for cell in row if cell.lower() != "nan" for c in cell)
+    is_header = is_numbered_header(row) and row is not last
+    return is_header or (has_letters and len(_numerals(row)) < len(_numerals(last)))
+
+
+def _is_seed(row: list[str], last: list[str]) -> bool:
+    """Return whether a row only starts the recurrence, as n = -1, p = 1, q = 0 does.
+
+    It has zeros and ones, and either a negative index or fewer numbers than the `last` row.
+    """
+    numerals = _numerals(row)
+    negative = [cell for cell in numerals if cell.startswith("-")]
+    others = [cell for cell in numerals if not re.fullmatch(r"[01](?:/[01]|[.,]0+)?", cell)]
+    is_marked = len(numerals) < len(_numerals(last)) or len(negative) == 1
+    return is_marked and others == negative and len(negative) <= 1
+
+
+def _candidates(
+    sample: Rows, dim: int | None
+) -> Iterator[tuple[tuple[int, ...], list[tuple[int, ...]]]]:
+    """Yield the columns that may hold the quotients, each with the tuples that may be left out.
+
+    Higher dimensions come first. For m = 1, a table may start at a₁ and leave a₀ to be read from
+    the first convergent, (a₀a₁ + 1)/a₁.
+    """
+    width = min(map(len, sample))
+    whole = [j for j in range(width) if all(type(row[j]) is int for row in sample)]
+    for m in range(min(width // 2, _LARGEST_DIMENSION), 0, -1):
+        if dim not in (None, m):
+            continue
+        runs = [tuple(whole[i : i + m]) for i in range(len(whole) - m + 1)]
+        runs += [run[::-1] for run in runs]
+        others = permutations(whole, m) if len(whole) <= _PERMUTED_COLUMNS else []
+        yield from ((columns, []) for columns in dict.fromkeys([*runs, *others]))
+    if dim in (None, 1) and width <= _PERMUTED_COLUMNS:
+        for j in whole:
+            for c in sample[0]:
+                if (a := sample[0][j]) and c is not None:
+                    a0 = (mpq(c, a) if type(c) is int else c) - mpq(1, a)
+                    if a0.denominator == 1:
+                        yield (j,), [(int(a0),)]
+
+
+def _matched(
+    rows: Rows, quotients: tuple[int, ...], omitted: list[tuple[int, ...]]
+) -> _Columns | None:
+    """Return where the convergents of the columns `quotients` stand, or None if one is nowhere.
+
+    The tuples `omitted` come before the first row.
+    """
+    m, width = len(quotients), len(rows[0])
+    spare = [j for j in range(width) if j not in quotients]
+    # For each entry of (p₁, …, pₘ, q), and then each pᵢ/q: the columns that have held it so far.
+    places = [spare] * (2 * m + 1)
+    earlier = deque([[int(i == j) for j in range(m + 1)] for i in range(m + 1)], m + 1)
+
+    def advance(a: Sequence[Cell]) -> list[int]:
+        """Return the next convergent, after the tuple a, and remember it."""
+        earlier.appendleft([sum(map(mul, (*a, 1), entries)) for entries in zip(*earlier)])
+        return earlier[0]
+
+    for a in omitted:
+        advance(a)
+    for k, row in enumerate(rows, len(omitted)):
+        cells = [row[j] for j in quotients] if len(row) >= width else [None]
+        if not all(type(c) is int for c in cells):
+            return None
+        *p, q = advance(cells)
+        if q <= 0 or (k and not any(cells)):
+            return None
+        wanted = [*p, q, *[mpq(c, q) if held else None for c, held in zip(p, places[m + 1 :])]]
+        places = [[j for j in held if row[j] == c] for c, held in zip(wanted, places)]
+        if not (all(places[: m + 1]) or all(places[m + 1 :])):
+            return None
+    fractions = [
+        [j for j in held if any(type(row[j]) is not int for row in rows)]
+        for held in places[m + 1 :]
+    ]
+    for choices in places[: m + 1], fractions:
+        chosen: list[int] = []
+        for held in choices:  # equal entries need a column each
+            chosen += islice((j for j in held if j not in chosen), 1)
+        if len(chosen) == len(choices):
+            return _Columns(quotients, chosen)
+    return None
+
+
+def _is_convincing(sample: Rows, found: _Columns, has_header: bool) -> bool:
+    """Return whether a match is too long to be chance in a table that holds only quotients.
+
+    Each further column of integers, other than an index, gives chance more room, and so calls for
+    one more row.
+    """
+    unexplained = 0
+    for j, column in enumerate(zip(*sample)):
+        if j not in (*found.quotients, *found.convergents) and all(type(c) is int for c in column):
+            unexplained += any(c != column[0] + k for k, c in enumerate(column))
+    least = 3 + unexplained if unexplained else 2 - has_header
+    return len(sample) >= min(least, _SURE_ROWS)
+
+
+def _is_upside_down(found: _Columns, header: list[str], first: Sequence[Cell]) -> bool:
+    """Return whether what was matched as p is the table's q, and the other way round.
+
+    The numbers cannot show it, since p/q for [0; a₁, a₂, …] is q/p for [a₁; a₂, …]. The header
+    can, and so can a `first` row such as n = -1, a = 0, p = 1, q = 0, which is a seed.
+    """
+    if len(found.quotients) != 1 or len(found.convergents) != 2:
+        return False
+    top, bottom = found.convergents
+    if header and _DENOMINATOR_NAME.match(header[top]) and _NUMERATOR_NAME.match(header[bottom]):
+        return True
+    is_named = header and _NUMERATOR_NAME.match(header[top])
+    return not is_named and top > bottom and list(first[:2]) == [-1, 0]
+
+
+def has_a_column_like_them(rows: Sequence[Sequence[int]]) -> bool:
+    """Return whether most rows of some column follow the rule c(n) = a c(n-1) + c(n-2), a ≥ 1.
+
+    So do convergents that are shifted by a row, start late, are damaged, or stand alone.
+
+    >>> has_a_column_like_them([(3, 1), (7, 7), (15, 106), (1, 113), (292, 33102)])
+    True
+    """
+    for column in zip(*rows[:_TELLING_ROWS]):
+        c = list(map(abs, column))
+        steps = list(zip(c, c[1:], c[2:]))
+        hits = sum(0 < x < y < z and (z - x) % y == 0 for x, y, z in steps)
+        if hits >= 3 and 2 * hits >= len(steps):
+            return True
+    return False
