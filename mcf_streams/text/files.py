@@ -11,10 +11,21 @@ from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
 from ..algorithms import JACOBI_PERRON, Algorithm, readable
-from ..errors import BadType, BadValue, InputExhausted, MCFError, checked_int, concerning, describe
+from ..errors import (
+    BadType,
+    BadValue,
+    InputExhausted,
+    MCFError,
+    brief,
+    checked_int,
+    concerning,
+    describe,
+)
+from ..reals.formula.tokens import MINUS_SIGNS
+from ..support.cautions import caution
 from ..support.limits import MAX_FILE_BYTES
 from .listing import Listing, Status
-from .notation import brackets, digit_lists
+from .notation import brackets, consoles, digit_lists, numerals
 from .saved import reading, writing
 from .saved.prefix import Prefix
 from .saved.replacing import replace
@@ -72,7 +83,8 @@ def _listing(text: str, options: Options, name: str, body: Body | None) -> Listi
         raise NotPlain if body else BadValue("the text is empty")
     if "\0" in text:
         raise BadValue("this is not text: export a spreadsheet as CSV, or pass its encoding=")
-    listing = _in_any_format(text, options, name, body)
+    with numerals.advised(text):
+        listing = _in_any_format(text, options, name, body)
     if options.algorithm is not None:  # bracket notation does not say
         listing = listing._replace(algorithm=readable(options.algorithm))
     dim = (
@@ -92,6 +104,10 @@ def _in_any_format(text: str, options: Options, name: str, body: Body | None) ->
 
     Raise `NotPlain` if the text is an excerpt, with a `body`, and the format needs all of it.
     """
+    if printed := consoles.printed_list(text, options):
+        if body:
+            raise NotPlain
+        return _dumped_list(printed, options) if _is_bare_list(printed) else brackets.parse(printed)
     is_notation, is_entry = brackets.is_notation(text), oeis.is_entry(text)
     if not (is_digit_list := digit_lists.is_digit_list(text)):
         if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
@@ -104,14 +120,19 @@ def _in_any_format(text: str, options: Options, name: str, body: Body | None) ->
         return digit_lists.parse(text, options)
     if is_entry:
         return oeis.parse(text)
-    if name and re.fullmatch(r"[-0-9,\s\[\]{}]*", text):
-        return _dumped_list(text)
+    if name and _is_bare_list(bare := re.sub("#.*", "", text)):
+        return _dumped_list(bare, options)
     brackets.warn_of_a_possible_period(text)
     return brackets.parse(text)
 
 
-def _dumped_list(text: str) -> Listing:
-    """Return the listing in a file that holds a bare list, as a program prints one.
+def _is_bare_list(text: str) -> bool:
+    """Return whether a text has only integers, commas and brackets, and perhaps PARI's last ~."""
+    return bool(re.fullmatch(r"[-+0-9,\s\[\]{}]*(?:~\s*)?", text.translate(MINUS_SIGNS)))
+
+
+def _dumped_list(text: str, options: Options) -> Listing:
+    """Return the listing in a bare list, as a program prints one or writes it to a file.
 
     It counts as truncated unless it shows a period, since it need not be the whole expansion.
     """
@@ -122,6 +143,14 @@ def _dumped_list(text: str) -> Listing:
         raise BadValue(
             "the inner lists could be tuples or coordinates: pass tuples to MCF.from_quotients, "
             "or the text to MCF.parse"
+        )
+    is_ordinary = readable(options.algorithm or JACOBI_PERRON) is JACOBI_PERRON
+    (last,) = listing.tuples[-1]
+    if "[" in text and last >= 2 and is_ordinary and options.truncated is None:
+        caution(
+            f"the last term, {brief(last)}, may be wrong if PARI wrote this list: it joins a last "
+            f"{brief(last - 1)}, 1 into {brief(last)}. If so, delete that term, and pass "
+            "truncated=True. If the term is right, only pass truncated=True"
         )
     return Listing(listing.tuples, "truncated")
 

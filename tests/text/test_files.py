@@ -104,7 +104,7 @@ def test_b_files_and_runs_of_terms(load):
     assert load(lines, "pi.txt") == load("# A001203\n" + lines) == (terms, "truncated")
     assert load('Pi\n""\nterm\n3\n7\n') == (terms[:2], "truncated")
     assert load("1 3\n2 7\n", "b001203.txt") == (terms[:2], "truncated")
-    assert load("[3, 7, 15]", "pi.json") == load("3\n7\n15\n") == (terms[:3], "truncated")
+    assert load("[3, 7, 15, 1]", "pi.json") == load("3\n7\n15\n1\n") == (terms[:4], "truncated")
     assert load("3\n7\n15\n", truncated=False) == (terms[:3], "whole")
 
 
