@@ -41,7 +41,9 @@ __all__ = [
     "trace",
 ]
 
-_LATE = ["experiments", "functions", "plots"]  # not in `__all__`, since plots need matplotlib
+# Submodules that are imported on first use. They are not in `__all__`, or `import *` would need
+# matplotlib.
+_LATE = ["experiments", "functions", "plots"]
 
 
 def __getattr__(name: str) -> object:

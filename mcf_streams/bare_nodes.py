@@ -138,7 +138,8 @@ def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, 
     feeds: list[Iterator[object]] = list(
         map(iter, node._claim_operands(operands) if type(node) is _Guarded else operands)
     )
-    if len(feeds) == 2 and feeds[0] is feeds[1]:  # each would get only a part of the tuples
+    # One iterator cannot serve as both operands: each would get only some of its tuples.
+    if len(feeds) == 2 and feeds[0] is feeds[1]:
         feeds = list(tee(feeds[0]))
     return _feed_node(node, feeds, getattr(node, "_asked", None))
 
@@ -206,7 +207,7 @@ class _Guarded(Node):
     ) -> None:
         self._node, self._operands, self._counts = node, operands, [0] * len(operands)
         self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]
-        self._asked: int | None = None  # the operand whose tuple it is waiting for
+        self._asked: int | None = None  # the operand whose next tuple the node is waiting for
         self._is_driven = False
 
     def send(self, item: object) -> int | Quotient:

@@ -146,7 +146,8 @@ def _draw_algorithm_figures(bench: _Bench) -> None:
     algorithms = list(map(named, _DRAWN.split()))
     with bench.figure("cylinders", 3, 3) as axes:
         for ax, algorithm in zip(axes, algorithms, strict=True):
-            depth = 2 if algorithm.name in ("selmer", "poincare") else 1  # depth 1 is as Brun's
+            # At depth 1 the cylinders of these two algorithms are the same as Brun's, so go deeper.
+            depth = 2 if algorithm.name in ("selmer", "poincare") else 1
             plots.cylinders(algorithm, depth, resolution=resolution, ax=ax)
     with bench.figure("densities", 3, 3) as axes:
         for ax, algorithm in zip(axes, algorithms, strict=True):

@@ -19,10 +19,10 @@ _SHOWN_STEPS = 30
 class Step(NamedTuple):
     """One move, and the state of its node after it."""
 
-    node: int  # counted from the leaves, so the root has the highest number
+    node: int  # the node that moved; they are numbered from the leaves, so the root is the highest
     move: str  # "input", "output" or "partial"
-    operand: int | None  # of an input: 0 for x, 1 for y
-    quotient: Quotient  # () is the end of an operand
+    operand: int | None  # the operand that an input move reads: 0 for x, 1 for y
+    quotient: Quotient  # the tuple that is read or put out; () means that the operand has ended
     state: list[list[int]] | Matrices  # the matrix C, or the list of matrices Cs
 
 
@@ -34,8 +34,8 @@ class Steps(Sequence[Step]):
 
     def __init__(self, run: Run) -> None:
         self._transforms, self._log = run.transforms, run.log
-        # The next index of the last replay, and that replay. With it, a loop over the indices takes
-        # linear time.
+        # States are computed by replaying the moves. This is the replay in progress, with the index
+        # of its next state, so that a loop over the indices need not start again each time.
         self._cursor: tuple[int, Iterator[State]] | None = None
 
     def __len__(self) -> int:

@@ -20,7 +20,8 @@ from .samples import model_stream, random_array
 from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
-C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))  # as the paper's text means it; as printed it is singular
+# The paper prints a singular matrix for C₂. This is the one that its text describes.
+C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))
 C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
 
 
@@ -197,7 +198,8 @@ def random_streams(
         None if max_steps is None else checked_int("max_steps", max_steps, 1),
         checked_int("seed", seed, None),
     )
-    if matrix is not None:  # a bad one is the caller's error, not that of each trial
+    # Check the matrix now, so that a bad one raises at once and does not fail every trial.
+    if matrix is not None:
         setup.expression(0)
     return _measure(setup.run, range(checked_int("trials", trials, 1)), executor, progress)
 
@@ -256,7 +258,7 @@ def cube_roots(
     >>> [trial.key for trial in cube_roots(C1, [2, 3], outputs=20).trials]
     [2, 3]
     """
-    mobius(matrix, MCF(1, 1))  # checks the matrix
+    mobius(matrix, MCF(1, 1))  # raises now if the matrix is bad, before any trial starts
     keys = [d for d in ds if not gmpy2.iroot(checked_int("d", d, 1), 3)[1]]
     return _measure(
         bind(_cube_root_trial, matrix, checked_int("outputs", outputs, 1)), keys, executor, progress

@@ -19,8 +19,12 @@ from .costs import mean_of
 from .samples import typical_tuples
 from .sweeps import Row, Table, several, sweep
 
-_WARM_UP = 10  # a trial runs in for a tenth of its length; Selmer's transient is far shorter
-_DECIMALS = 5  # λ₂ changes its sign by steps of a few thousandths
+# A trial of n digits first discards n / _WARM_UP others, so that the orbit forgets where it
+# started. Even Selmer's algorithm settles in far fewer.
+_WARM_UP = 10
+# The decimal places in a table of exponents. Near its change of sign, λ₂ moves by only a few
+# thousandths from one dimension to the next.
+_DECIMALS = 5
 
 
 def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:

@@ -84,7 +84,8 @@ def _last_vectors(x: Expr, path: WayBack) -> Iterator[tuple[arb_mat, int]]:
     """
     forms = x.rule.inverse_product(path.digits, x.dim, x.dim + 1)
     forms = [[x.rule.orientation * c for c in form] for form in forms]
-    # The forms magnify an error by their own size, and shrink (x, 1) by at most their inverse's.
+    # The bits of x that are lost on the way to the last vector. The forms magnify an error by their
+    # own size, and may shrink the vector by the size of their inverse.
     lost_bits = bit_size(forms) + max(c.bit_length() for c in path.tree.product.entries())
     bits = _FIRST_BITS
     while True:

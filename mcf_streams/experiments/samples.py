@@ -16,8 +16,10 @@ from ..mcf import MCF
 
 Array: TypeAlias = list[list[int]] | list[list[list[int]]]
 
-_BITS_PER_TUPLE = 4  # a typical tuple uses at most 3.5 bits, or 3.7 for the triangle map
-_SPARE_BITS = 500  # a short run may use far more than the mean
+# The bits of a random point that we draw for each tuple wanted. On average a tuple uses up at most
+# 3.5, or 3.7 under the triangle map.
+_BITS_PER_TUPLE = 4
+_SPARE_BITS = 500  # extra bits of a random point, since a short run may use more than the average
 
 
 def typical_point(dim: int, length: int, seed: int | str, algorithm: Algorithm) -> MCF:

@@ -17,8 +17,11 @@ from .sweeps import Failure, Row, Table, several, sweep
 
 Key = TypeVar("Key")
 
-_EXPONENT_TUPLES = 50_000  # the predictions are then good to about 0.5%
-_EXPONENT_DIGITS = 200_000  # to about 1%: the digits of an additive algorithm say less
+# Jacobi–Perron tuples from which we estimate exponents, to predict a slope to about 0.5%.
+_EXPONENT_TUPLES = 50_000
+# Digits from which we estimate the exponents of any algorithm, to predict a slope to about 1%. An
+# algorithm that only subtracts needs more of them than Jacobi–Perron does.
+_EXPONENT_DIGITS = 200_000
 
 
 def slope_table(

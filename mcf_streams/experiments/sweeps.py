@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     import pandas
 
 T = TypeVar("T")
-Row: TypeAlias = dict[str, Any]  # each column has a type of its own
-_Outcome: TypeAlias = tuple[object, str | None]  # a result, or why there is none
+Row: TypeAlias = dict[str, Any]  # a table's row, from the name of each column to its value
+# A trial's result, and its error message if it failed.
+_Outcome: TypeAlias = tuple[object, str | None]
 
 _SHOWN_ROWS = 40
 _digit_limit_lock = Lock()
@@ -110,7 +111,8 @@ def _no_digit_limit() -> Iterator[None]:
 
     A huge integer can then be printed inside any result: a tuple, a Fraction, a sympy number.
     """
-    if not hasattr(sys, "get_int_max_str_digits"):  # there is no limit before Python 3.10.7
+    # Before Python 3.10.7, `str` takes an integer of any length, so there is no limit to lift.
+    if not hasattr(sys, "get_int_max_str_digits"):
         yield
         return
     with _digit_limit_lock():
@@ -204,7 +206,7 @@ def _attempt_in_worker(
 
     `ticket` is unused. It makes each call differ, since Dask runs equal calls only once.
     """
-    with one_thread():  # the other workers have the other cores
+    with one_thread():  # the sweep's other workers are using the other cores
         return _attempt(function, item, bits)
 
 
@@ -224,7 +226,8 @@ def _run(
             try:
                 attempt = partial(_attempt_in_worker, function, item, current_budget())
                 futures[executor.submit(attempt, uuid.uuid4().hex)] = i
-            except (BrokenExecutor, TypeError) as error:  # Dask pickles at once
+            # Dask pickles a trial as it is submitted, and raises TypeError if it cannot.
+            except (BrokenExecutor, TypeError) as error:
                 yield i, _failed(error)
         for future in as_completed(futures):
             try:

@@ -28,8 +28,11 @@ Floats: TypeAlias = NDArray[numpy.float64]
 # A row is accepted if its errors add up to this at most. Scaling it to the exact sum 1 may double
 # them, and the rest of the promised 10⁻⁹ covers the rounding of the bounds themselves.
 _TOLERANCE = 4e-10
-_STRETCH = 64  # digits: enough to repay the balls, and few enough for floats if signs cancel mildly
-_TABLE_ENTRIES = 1 << 23  # of the digits' matrices that are held as floats at a time: 64 MB
+# The digits in a stretch. More would need fewer balls, but the error bound of the floats would more
+# often grow too large where a matrix has entries of both signs.
+_STRETCH = 64
+# The digits' matrices are converted to floats in batches of at most this many entries: 64 MB.
+_TABLE_ENTRIES = 1 << 23
 _EPSILON = sys.float_info.epsilon  # bounds the relative error of one operation on floats
 _UNDERFLOW = 1e-300  # bounds the absolute error of a result that is too small for a float
 
@@ -110,7 +113,7 @@ class WayBack:
             try:
                 matrices[i] = self._rule.product([a], m, m + 1)
             except OverflowError:
-                matrices[i] = numpy.nan  # which leaves its stretch to the balls
+                matrices[i] = numpy.nan  # too large for floats: balls will do its stretch
         matrices[-1] = numpy.identity(m + 1)
         places = numpy.fromiter(map(numbers.__getitem__, digits), numpy.intp, len(digits))
         places = numpy.pad(places, (0, -len(digits) % _STRETCH), constant_values=len(numbers))
@@ -134,10 +137,11 @@ class WayBack:
         balls = []
         for vector in vectors:
             entries = vector.entries()
-            # Any positive scale is right. An exact one adds nothing to the radii.
+            # A row may be any positive multiple of the vector. Dividing by an exact number, and not
+            # by a ball, adds nothing to the radii.
             scale = sum([abs(c.mid()) for c in entries]).mid()
             if self._may_turn:
-                scale *= entries[-1].sgn()  # if that is unknown, the quotients are unbounded
+                scale *= entries[-1].sgn()  # an unknown sign makes the row fail its test
             balls += [c / scale for c in entries]
         rows = numpy.array([float(c) for c in balls]).reshape(len(vectors), -1)
         radii = numpy.array([float(c.rad()) for c in balls]).reshape(rows.shape)

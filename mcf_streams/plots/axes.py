@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-_FEW_POINTS = 40  # up to here each gets a marker
+_FEW_POINTS = 40  # a line with at most this many points gets a marker at each
 
 
 def new_axes() -> Axes:

@@ -10,7 +10,7 @@ from ..experiments.costs import Measurement, measured
 from ..tracing import Trace
 from .axes import draw_line, labelled_axes
 
-_MOST_POINTS = 400  # on a trial's faint line; more would not show
+_MOST_POINTS = 400  # points drawn on the line of one trial; more would not be visible
 
 
 def _plot_trials(

@@ -11,7 +11,7 @@ from ..mcf import MCF, checked_mcf
 from .axes import new_axes
 from .values import approximately
 
-_MOST_POINTS = 100_000  # a word grows exponentially, and more would not show
+_MOST_POINTS = 100_000  # points drawn of a Rauzy fractal; more would not be visible
 _TOTAL_DOT_AREA = 30_000  # in square points, shared among all the dots
 _LARGEST_DOT = 20
 

@@ -22,8 +22,8 @@ from .axes import new_axes
 
 _HEIGHT = math.sqrt(3) / 2
 _MARGIN = 0.08  # around the simplex, whose side is 1, for the names of its corners
-_SCALE = 1 << 53  # a pixel becomes an integer vector of this size, as exact as its floats
-_NAMED_SHARE = 0.02  # a cylinder with this much of the simplex has room for its digit
+_SCALE = 1 << 53  # a pixel's float coordinates are multiplied by this, to give integers
+_NAMED_SHARE = 0.02  # a cylinder is labelled with its digit if it covers this share of the simplex
 # The colour scale leaves out this share of the cells, the least visited. Otherwise one stray visit
 # would stretch it.
 _RARE_CELLS = 0.02
@@ -58,7 +58,8 @@ def cylinders(
     algorithm, depth = named(algorithm), checked_int("depth", depth, 1)
     rule_of(algorithm).check_for_corners("a plot of cylinders")
     size = checked_int("resolution", resolution, 2)
-    MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)  # a bad step raises here, with its cause
+    # Expand a sample value first, so that a faulty step raises an error that names the fault.
+    MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)
     numbers: dict[str, int] = {}
     pieces = numpy.full((size, size), -1)
     for row, column, v in _pixels(size):

@@ -19,7 +19,9 @@ from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf
 from .axes import draw_line, labelled_axes
 
-_MOST_UNBOUNDED = 10_000  # tuples to wait for a first triangle; with a zero, none may come
+# Give up if the triangle still has a corner at infinity after this many tuples. If an entry of the
+# vector is zero, it may have one for ever.
+_MOST_UNBOUNDED = 10_000
 
 
 def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
@@ -72,7 +74,8 @@ def convergent_error(x: MCF, n: int, *, ax: Axes | None = None, label: str | Non
     convergents = list(islice(x.convergents(), checked_int("n", n, 1)))
     digits = 2 * math.ceil(max(math.log10(c.denominator) for p in convergents for c in p)) + 30
     bounds = _best_interval(x, digits)
-    width = max(high - low for low, high in bounds)  # an error below this we cannot show
+    # The value is known only to this width, so a smaller error is left out of the plot.
+    width = max(high - low for low, high in bounds)
     errors = [max(max(low - c, c - high) for c, (low, high) in zip(p, bounds)) for p in convergents]
     sizes = [
         math.log10(e.numerator) - math.log10(e.denominator) if e > width else math.nan

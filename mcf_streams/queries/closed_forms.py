@@ -22,19 +22,20 @@ from . import bounds
 from .convergents import last_convergent
 
 _SHORT = 200  # tuples of a coordinate that we look at, to see whether it is a small rational
-_SMALL = 60  # nodes in a tree whose value may be worth multiplying out
+_SMALL = 60  # we try to simplify the value of an expression only if it has at most this many nodes
 
 
 def value(x: Expr) -> tuple[sympy.Expr, ...]:
     """Return each coordinate of x as an exact sympy expression."""
     if x.operands:
-        bounds.interval(x, 0)  # proves that every node is defined
+        bounds.interval(x, 0)  # asking for bounds raises if any part of x is undefined
     plain = [None if isinstance(x, Stream) else _rational(x, i) for i in range(x.dim)]
     if None not in plain:
         return tuple(plain)
     order = postorder(x)
     terms = fold(order, _terms)
-    tidy = 1 < len(order) <= _SMALL  # a source stays as it was written
+    # A lone source is returned as the user wrote it, and a large tree is too costly to simplify.
+    tidy = 1 < len(order) <= _SMALL
     return tuple(to_sympy(term, tidy) if q is None else q for q, term in zip(plain, terms))
 
 
@@ -97,5 +98,6 @@ def floats(x: Expr, digits: int) -> tuple[sympy.Float, ...]:
     """Return each coordinate as a sympy Float with that many significant digits."""
     bits = bounds.bits_of(digits) + 1
     pairs = [bounds.significant(x, i, bits) for i in range(x.dim)]
-    # As (sign, mantissa, exponent): sympy takes an integer through str(), which has a limit.
+    # Give sympy (sign, mantissa, exponent). It would convert a plain integer through `str`, which
+    # refuses a long one.
     return tuple(sympy.Float((int(m < 0), abs(m), e) if m else 0, digits) for m, e in pairs)

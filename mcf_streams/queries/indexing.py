@@ -8,7 +8,8 @@ from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 
 _SLICE = 4_096  # tuples that an iterator copies at a time
-# The factor by which a loop raises the precision, if that reads no stream. Tuples stay lazy.
+# When an iterator runs out of tuples, it aims at this many times as many as it has given. That is
+# only for values that read no stream of unknown tuples, which must be read lazily.
 _GROWTH = 2
 
 

@@ -18,8 +18,11 @@ from ..support.limits import MAX_CONSTANT_BITS
 from ..support.progress import SHOWN_STEP, Progress
 from . import bounds
 
-_MOST_STEPS = 10**7  # this many steps take a few seconds, and 200 MB
-_CHEAP_BITS = 1_024  # for a longer discriminant, the cost of a step grows with its length
+# The default limit on the search for a period. So many steps take a few seconds, and 200 MB.
+_MOST_STEPS = 10**7
+# With a discriminant of more bits than this, a step costs more, and the default limit on steps is
+# lowered in proportion.
+_CHEAP_BITS = 1_024
 
 
 class Surd(NamedTuple):
@@ -171,7 +174,8 @@ def in_disguise(x: Expr, tuples: list[Quotient]) -> Surd | None:
     ax = arithmetic("*", x, (mpq(a),))
     ax_b = arithmetic("+", ax, (mpq(b),))
     with contextlib.suppress(MCFError):
-        # The lattice only proposes the equation. This proves it: (a x + b) x = -c.
+        # Lattice reduction has only suggested the equation a x² + b x + c = 0. Prove it, in the
+        # form (a x + b) x = -c.
         if bounds.are_equal(arithmetic("*", ax_b, x), (mpq(-c),)):
             return Surd.root(a, b, c, bounds.sign(arithmetic("+", ax_b, ax), 0))
     return None

@@ -3,7 +3,9 @@
 from ..algorithms import BUILT_IN, Algorithm, named, readable
 from ..errors import BadValue, describe
 
-_OWN = "own:"  # so that a user's algorithm is never taken for a built-in one of the same name
+# The prefix to the name of a user's algorithm in a file, so that it is never taken for a built-in
+# one of the same name.
+_OWN = "own:"
 
 
 def label_of(algorithm: Algorithm) -> str:

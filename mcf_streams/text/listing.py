@@ -28,10 +28,11 @@ class Listing(NamedTuple):
 
     tuples: list[Quotient]
     status: Status
-    preperiod: int = 0  # these two are lengths, and are 0 unless the status is "periodic"
+    # The lengths of the preperiod and the period. Both are 0 unless the status is "periodic".
+    preperiod: int = 0
     period: int = 0
     algorithm: Algorithm = JACOBI_PERRON
-    dim: int | None = None  # None leaves it to the first tuple to show
+    dim: int | None = None  # the dimension, or None if it is to be inferred from the first tuple
 
     @classmethod
     def of(cls, cycle: Cycle) -> "Listing":

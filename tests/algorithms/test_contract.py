@@ -42,7 +42,8 @@ every_dimension = pytest.mark.parametrize(
     + [(a, 1) for a in SIGNED],
 )
 
-C = [[3, 1, 1], [1, 1, 0], [4, 2, 3]]  # it keeps 1 ≥ x ≥ y > 0
+# This map keeps a point in the triangle map's domain, 1 ≥ x ≥ y > 0.
+C = [[3, 1, 1], [1, 1, 0], [4, 2, 3]]
 PRODUCT = [[[int(i == j == k) for k in range(3)] for j in range(3)] for i in range(3)]
 
 
@@ -119,7 +120,8 @@ DEPENDENT = {
 def test_dependent_vectors(name, text):
     x = MCF(text).using(ours(name))
     assert x.take(600) == plain.of_reals(theirs(name), DEPENDENT[text], 600, dependent=True)
-    if name not in ("poincare", "selmer"):  # whose corners need not close in here
+    # The digits of these two algorithms need not determine a vector with dependent entries.
+    if name not in ("poincare", "selmer"):
         assert abs(read(name, iter(x)).n(12)[1] - x.n(12)[1]) < 1e-10
 
 

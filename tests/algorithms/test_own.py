@@ -214,7 +214,8 @@ def test_a_step_with_a_matrix_may_not_make_an_entry_negative():
     own = Algorithm("nearest", nearest_integer, lambda digit, n: [[digit[0], 1], [1, 0]])
     with pytest.raises(ValueError, match=r"makes an entry negative at the digit \(16,\)"):
         MCF("pi").using(own).take(5)
-    late = MCF.from_quotients([0, *[3] * 2000, 2, 1, 5, 7]).using(own)  # inside a base case
+    # The digits change only after 2,000 steps, by when the step is running inside a base case.
+    late = MCF.from_quotients([0, *[3] * 2000, 2, 1, 5, 7]).using(own)
     assert late.take(2001) == [(0,), *[(3,)] * 2000]
     with pytest.raises(ValueError, match="makes an entry negative"):
         late.take(2002)

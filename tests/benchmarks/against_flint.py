@@ -36,7 +36,7 @@ def flint_library():
 def flint_cube_roots(n):
     """The roots and the expansion are timed; moving numbers into FLINT and terms out is not."""
     (library, _), word = flint_library(), ctypes.c_long
-    bits = int(3.5 * n) + 200  # just enough
+    bits = int(3.5 * n) + 200  # just enough precision for n terms
     start = time.perf_counter()
     numerator = (gmpy2.iroot(mpz(2) << 3 * bits, 3)[0] + gmpy2.iroot(mpz(3) << 3 * bits, 3)[0]) | 1
     roots = time.perf_counter() - start

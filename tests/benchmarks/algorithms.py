@@ -17,7 +17,7 @@ def digits(algorithm, n):
 
 def against_the_loop(n):
     def theirs():
-        bits = int(0.725 * n)  # just enough
+        bits = int(0.725 * n)  # just enough precision for n digits
         v = [gmpy2.iroot((mpz(1) << 3 * bits) // d, 3)[0] for d in (2, 7)]
         return plain.step_loop(plain.brun, [*v, mpz(1) << bits], n)
 

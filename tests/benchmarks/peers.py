@@ -89,7 +89,7 @@ def against_cfmath(n):
 
 def against_the_loop(n):
     def theirs():
-        bits = int(2.85 * n)  # just enough
+        bits = int(2.85 * n)  # just enough precision for n tuples
         x, y = (gmpy2.iroot(mpz(d) << (3 * bits), 3)[0] for d in (4, 16))
         return point_loop_2(x, y, mpz(1) << bits, n)
 

@@ -15,7 +15,8 @@ from .timing import at_most, peak_of, verdict, within
 
 CHECKED = 500  # tuples of each result that are compared with an independent computation
 PRIMES = [2, 3, 5, 7, 11, 13, 17, 19]
-SUBQUADRATIC = 20  # ten times the length; quadratic time would give 100
+# Ten times the length may take this many times as long. Quadratic time would give 100.
+SUBQUADRATIC = 20
 
 
 def cubic(n):
@@ -182,7 +183,8 @@ def rows():
         partial(within, equal_coordinates, 5, [(1,) * 128, (2, *[1] * 127), (2,)].__eq__),
     )
     yield "giving up on opaque √2 · √2", partial(within, stall, 1, lambda bits: bits > 65_536)
-    yield (  # Knaack found the same number
+    # Knaack's thesis also finds 99 periods.
+    yield (
         "the 99 periods of (∛d², ∛d), d < 1000",
         partial(within, cube_root_search, 30, lambda found: len(found) == 99),
     )

@@ -24,7 +24,8 @@ from ..oracles import (
 )
 from ..streams import KINDS, matrix, stream
 
-SHIFT = [[1, 0, 1], [0, 1, 1], [0, 0, 1]]  # keeps the tail of x, so the paper reads very little
+# Adding 1 to each coordinate changes only the first tuple, so the paper's algorithm reads little.
+SHIFT = [[1, 0, 1], [0, 1, 1], [0, 0, 1]]
 CONSUMERS = [MCF.take, take, lambda x, n: [x[i] for i in range(n)]]
 
 

@@ -58,7 +58,8 @@ def test_a_function_of_streams_is_that_of_constants(name):
 
 
 def test_the_module_has_the_whole_table():
-    assert set(FUNCTIONS) - set(functions.__all__) == {"Pow", "abs"}  # Python has these
+    # Python's own ** and abs serve for these two.
+    assert set(FUNCTIONS) - set(functions.__all__) == {"Pow", "abs"}
 
 
 def test_the_root_of_a_periodic_stream():
@@ -150,7 +151,8 @@ def test_a_continuous_function_needs_no_sign():
 
 
 def test_nothing_is_concluded_from_the_midpoint_of_an_approximation():
-    x = MCF.approximate("1.0") - Fraction(101, 100)  # its midpoint is negative, and it may not be
+    # The middle of this interval is negative, but the value need not be.
+    x = MCF.approximate("1.0") - Fraction(101, 100)
     for y in sqrt(x), sqrt(-x), functions.sign(x), Abs(x) + x, floor(x):
         for _ in range(2):
             with pytest.raises(InputExhausted):

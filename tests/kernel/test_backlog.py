@@ -35,7 +35,7 @@ ROOT = Path(__file__).parents[2]
         ("brun", 3, 4_000),
         ("bernstein", 12, 3_000),
         ("jacobi-perron", 40, 600),  # the backlog holds five rounds
-        ("jacobi-perron", 91, 200),  # and here one
+        ("jacobi-perron", 91, 200),  # the backlog holds only one round
     ],
 )
 def test_a_block_is_right_on_any_number_of_threads(name, n, bits, count, monkeypatch):

@@ -37,7 +37,7 @@ def test_the_first_error_covers_every_corner():
         corners = [
             [k * c + rng.randint(-40, 40) for c in point] for k in rng.sample(range(1, 70), 3)
         ]
-        if rng.random() < 0.2:  # then no row has one sign
+        if rng.random() < 0.2:  # sometimes negate a corner, so that every row has mixed signs
             corners[1] = [-c for c in corners[1]]
         cone = [list(map(mpz, row)) for row in zip(*corners)]
         error = 2 ** blocks._error_bits_of(cone, min(c.bit_length() for c in corners[0]))

@@ -127,7 +127,8 @@ def test_narrower_coefficients(monkeypatch):
         assert product(a, b) == by_gmp(a, b)
 
 
-ROUNDING_UNIT = 0x400 if platform.machine() == "x86_64" else 0x400000  # of fenv.h's three modes
+# In fenv.h, the three directed rounding modes are 1, 2 and 3 times this constant.
+ROUNDING_UNIT = 0x400 if platform.machine() == "x86_64" else 0x400000
 
 
 @pytest.mark.parametrize("mode", [k * ROUNDING_UNIT for k in (1, 2, 3)])

@@ -35,7 +35,8 @@ def taken(x, shown, _):
 )
 def test_a_long_call_shows_its_progress(call, build, monkeypatch, capsys, tmp_path):
     reached, reach = [], progress.Progress.reach
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)  # other tests load it
+    # Other tests import ipykernel, which would make this process look like a notebook.
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     monkeypatch.setattr(progress, "_DELAY", 0)
     monkeypatch.setattr(
         progress.Progress, "reach", lambda bar, done: (reached.append(done), reach(bar, done))

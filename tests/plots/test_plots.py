@@ -76,7 +76,7 @@ def test_cylinders_fill_the_domain_and_split_with_depth():
     assert len(pixels("triangle", 1)) == pytest.approx(60**2 / 2 / 6, rel=0.05)
     own = Algorithm("own", lambda v: plain.cassaigne(v))
     assert pixels(own, 3) == pixels("cassaigne", 3)
-    assert len(set(pixels(own, 3))) == 2**3 + 1  # and the colour of the walls
+    assert len(set(pixels(own, 3))) == 2**3 + 1  # a colour for each cylinder, and one for the walls
 
 
 @pytest.mark.parametrize("name", plain.STEPS)

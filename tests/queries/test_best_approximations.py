@@ -127,7 +127,8 @@ def test_a_stream_is_read_only_as_far_as_needed():
 
 def test_what_cannot_be_proved_is_undecided():
     two = MCF.from_quotients(repeating([1], [2])) * repeating([1], [2])
-    for x, first in (two, (2, 1)), (two / 3, (1, 1)):  # whether it ends; whether q = 2 ties
+    # For `two` we cannot prove that the records end, and for `two / 3` that q = 2 is a tie.
+    for x, first in (two, (2, 1)), (two / 3, (1, 1)):
         records = x.best_approximations()
         assert next(records) == first
         with budget(500), pytest.raises(Undecided):

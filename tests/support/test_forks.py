@@ -49,7 +49,7 @@ def in_a_block(bits, function, *arguments):
 
 @pytest.mark.parametrize("at", [in_a_block, locks.at_precision])
 def test_the_precision_is_free_and_as_the_user_left_it(at, monkeypatch):
-    # Other tests interrupt even the line that clears it.
+    # Reset the saved precision: other tests may have interrupted the line that clears it.
     monkeypatch.setattr(locks, "_found_precision", None)
 
     def work(stop):

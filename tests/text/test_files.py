@@ -36,7 +36,8 @@ def test_round_trip_and_version_1_samples(name, suffix, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv"])
-@pytest.mark.filterwarnings("ignore:tuple .* cannot come from")  # arbitrary digits
+# These digits need not be admissible, so ignore the warning about that.
+@pytest.mark.filterwarnings("ignore:tuple .* cannot come from")
 def test_what_is_saved(suffix, tmp_path):
     path = tmp_path / f"x.{suffix}"
     for x, n, expected in [

@@ -14,8 +14,12 @@ from ...reals.foreign.recognition import is_kind, is_scalar
 from ...support.cautions import caution
 from ...support.limits import MAX_DIMENSION
 
-_ONE_BY_ONE = 2  # first items, checked singly since they may be negative or show a zero
-LOOKED_AT = 256  # digits that are read to tell their order; the first few nearly always show it
+# So many items at the start of a stream are checked one by one, since they may be negative or show
+# that an entry is zero. Later ones are checked in bulk.
+_ONE_BY_ONE = 2
+# We look at this many tuples to see whether their entries were typed in reverse order. The first
+# few nearly always show it.
+LOOKED_AT = 256
 
 T = TypeVar("T", bound=Unread)
 

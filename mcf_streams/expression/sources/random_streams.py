@@ -9,7 +9,9 @@ from ...kernel.matrices import Quotient
 from .opaque import Opaque
 from .tuple_source import RUN
 
-_BATCH = 64  # tuples from one seeding; changing it changes every random stream
+# The generator is seeded afresh for each batch of this many tuples. Changing the number would
+# change every random stream.
+_BATCH = 64
 
 
 class Random(Opaque):

@@ -40,7 +40,8 @@ class Stream(Expr, TupleSource):
         """Return the tuples from `start` up to `stop`. `END` follows the last of an ended
         stream."""
         self.fill(stop)
-        ended = self.ended  # first, because another thread may be adding tuples
+        # Read the flag before the tuples, since another thread may add the last ones in between.
+        ended = self.ended
         block = self.tuples[start:stop]
         return [*block, END] if ended and start <= len(self.tuples) < stop else block
 

@@ -7,7 +7,9 @@ from ...kernel.matrices import Quotient
 from ...support.progress import Progress
 from ..base import Expr
 
-RUN = 1 << 16  # tuples that are handed on at a time: they stay in the cache, and repay the call
+# A long run is handed on in lists of up to this many tuples: few enough to stay in the CPU's cache,
+# and enough to make the cost of a call negligible.
+RUN = 1 << 16
 
 
 class TupleSource(ABC):
@@ -19,7 +21,7 @@ class TupleSource(ABC):
     root: Expr
     # The preperiod and the period, if the value was given by them.
     stated_cycle: tuple[list[Quotient], list[Quotient]] | None = None
-    forgotten = 0  # tuples that came before `tuples`
+    forgotten = 0  # how many tuples `forget` has dropped from the start of `tuples`
 
     def __init__(self, algorithm: Algorithm) -> None:
         self.algorithm = algorithm

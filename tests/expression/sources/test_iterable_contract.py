@@ -93,7 +93,7 @@ def test_a_truncated_input_that_has_ended_has_run_out(kind):
 def test_a_source_that_has_been_read_far_answers_a_small_question(kind):
     x = value(kind)
     x.interval(1500)
-    with budget(600):  # far less than that reading took
+    with budget(600):  # far less work than 1,500 digits took
         expected = of_reals(lambda: [gmpy2.sqrt(2) * 10**100], 3)
         assert (x * 10**100).take(3) == expected
         assert (1 / (x - Fraction(isqrt(2 * 10**200), 10**100))) > 10**100

@@ -70,7 +70,8 @@ def test_damage_among_notes_is_refused(text, message):
         MCF.parse(text)
 
 
-@pytest.mark.filterwarnings("ignore:tuple .* cannot come from")  # arbitrary digits
+# These digits need not be admissible, so ignore the warning about that.
+@pytest.mark.filterwarnings("ignore:tuple .* cannot come from")
 def test_what_the_csv_module_writes_is_read_back():
     rng = random.Random(1)
     for _ in range(1500):
