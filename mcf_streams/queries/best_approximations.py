@@ -5,7 +5,7 @@ least q > 0 and a smaller error. docs/mathematics.md proves that the search skip
 """
 
 from collections.abc import Generator
-from operator import mul, sub
+from operator import sub
 from typing import TypeAlias
 
 from flint import fmpz_mat
@@ -125,7 +125,7 @@ class _RecordSearch:
 
     def __init__(self, errors: _Errors, dim: int) -> None:
         self._errors = errors
-        self._basis = fmpz_mat([[int(i == j) for j in range(dim + 1)] for i in range(dim + 1)])
+        self._basis = lattices.identity(dim + 1)
 
     def record_after(self, record: Approximation) -> Approximation:
         """Return the approximation with the least q whose error is less than the record's.
@@ -174,11 +174,6 @@ class _RecordSearch:
 
         The cube is centred on 0, and reaches `half_side` along each axis.
         """
-        image_columns = lattices.integer_rows(lattice.transpose())
-        columns = lattices.integer_rows(self._basis.transpose())
-        found = []
-        for coefficients in lattices.in_ball(lattice, len(columns) * half_side**2):
-            if all(abs(sum(map(mul, coefficients, c))) <= half_side for c in image_columns):
-                vector = [sum(map(mul, coefficients, c)) for c in columns]
-                found.append(tuple(vector if vector[-1] > 0 else [-c for c in vector]))
+        vectors = lattices.in_cube(self._basis, lattice, half_side)
+        found = [tuple(v if v[-1] > 0 else [-c for c in v]) for v in vectors]
         return sorted(found, key=lambda vector: vector[-1])

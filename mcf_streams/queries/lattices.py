@@ -19,6 +19,10 @@ def reduction(basis: fmpz_mat) -> fmpz_mat:
     return transform
 
 
+def identity(n: int) -> fmpz_mat:
+    return fmpz_mat([[int(i == j) for j in range(n)] for i in range(n)])
+
+
 def integer_rows(matrix: fmpz_mat) -> list[list[int]]:
     return [list(map(int, row)) for row in matrix.tolist()]
 
@@ -34,6 +38,24 @@ def in_ball(basis: fmpz_mat, squared_radius: int) -> Iterator[list[int]]:
     [[1, 0], [-1, 1], [0, 1]]
     """
     return filter(any, _completions(_as_squares(basis), [], mpz(squared_radius)))
+
+
+def in_cube(basis: fmpz_mat, image: fmpz_mat, half_side: int) -> list[list[int]]:
+    """Return the vectors of a lattice that a linear map takes into a cube, but for 0, with one of
+    each pair ±v.
+
+    The map takes the rows of `basis` to those of `image`. The cube is closed and centred on 0, and
+    reaches `half_side` along each axis.
+
+    >>> in_cube(identity(2), fmpz_mat([[2, 0], [1, 3]]), 2)
+    [[1, 0]]
+    """
+    columns, image_columns = integer_rows(basis.transpose()), integer_rows(image.transpose())
+    return [
+        [sum(map(mul, coefficients, c)) for c in columns]
+        for coefficients in in_ball(image, len(image_columns) * half_side**2)
+        if all(abs(sum(map(mul, coefficients, c))) <= half_side for c in image_columns)
+    ]
 
 
 def near(basis: fmpz_mat, centre: Sequence[int], squared_radius: int) -> Iterator[list[int]]:
