@@ -10,6 +10,8 @@ from gmpy2 import isqrt, mpz
 
 Squares: TypeAlias = list[tuple[list[mpz], mpz]]
 
+_ROWS_AT_A_TIME = 8  # of a long basis, for one call of FLINT's LLL, which is deaf to Ctrl-C
+
 
 def reduction(basis: fmpz_mat) -> fmpz_mat:
     """Return a matrix T such that the rows of T * basis are a short basis of the same lattice."""
@@ -17,6 +19,38 @@ def reduction(basis: fmpz_mat) -> fmpz_mat:
     if abs(transform.det()) != 1:
         raise ArithmeticError("FLINT's LLL gave a basis of another lattice")
     return transform
+
+
+def standard_basis(basis: fmpz_mat) -> fmpz_mat:
+    """Return a short basis that depends on the lattice alone, and not on the basis given.
+
+    It is the reduction of Hermite's normal form.
+
+    >>> integer_rows(standard_basis(fmpz_mat([[7, 9], [4, 5]])))
+    [[0, 1], [1, 0]]
+    """
+    waiting = integer_rows(basis.hnf())[::-1]
+    rows: list[list[int]] = []
+    while waiting:
+        part, waiting = fmpz_mat(rows + waiting[:_ROWS_AT_A_TIME]), waiting[_ROWS_AT_A_TIME:]
+        rows = integer_rows(reduction(part) * part)
+    return fmpz_mat(rows)
+
+
+def saturation(vectors: list[list[int]]) -> list[list[int]]:
+    """Return a basis of all the integer vectors that are rational combinations of these.
+
+    Let the rows of A be a basis of their span. Hermite's normal form gives A = T B, where T is
+    square, and the rows of B are part of a basis of all integer vectors. So B is the answer.
+
+    >>> saturation([[2, 4, 6], [-3, -6, -9]])
+    [[1, 2, 3]]
+    """
+    if not (independent := list(filter(any, integer_rows(fmpz_mat(vectors).hnf())))):
+        return []
+    span = fmpz_mat(independent)
+    square = fmpz_mat(span.transpose().hnf().tolist()[: len(independent)]).transpose()
+    return integer_rows(fmpz_mat(square.solve(span).numer_denom()[0]))
 
 
 def identity(n: int) -> fmpz_mat:
@@ -72,6 +106,31 @@ def near(basis: fmpz_mat, centre: Sequence[int], squared_radius: int) -> Iterato
 def orthogonal_lengths(basis: fmpz_mat) -> list[float]:
     """Return log₂ of each row's distance from the span of those before it, for estimates."""
     return [log2(int(row[0])) - log2(int(divisor)) / 2 for row, divisor in _as_squares(basis)]
+
+
+def crowding(basis: fmpz_mat, half_side: int) -> float:
+    """Estimate log₂ of the number of vectors in a cube around 0, from a reduced basis."""
+    side = log2(2 * half_side)
+    return sum([max(side - length, 0) for length in orthogonal_lengths(basis)])
+
+
+def rows_needed(basis: fmpz_mat, squared_radius: int) -> int:
+    """Return a k such that the first k rows span every vector of the lattice in the closed ball.
+
+    Each later row is farther than the radius from the span of the rows before it. And a vector is
+    at least that far from 0, if this row is the last that it uses.
+
+    >>> [rows_needed(fmpz_mat([[2, 0], [1, 3]]), r) for r in (3, 4, 8, 9)]
+    [0, 1, 1, 2]
+    """
+    needed = int(basis.nrows())
+    if sum([basis[needed - 1, j] ** 2 for j in range(basis.ncols())]) <= squared_radius:
+        return needed  # the last row is in the ball, which spares the elimination
+    for (pivot, *_), divisor in reversed(_as_squares(basis)):
+        if pivot**2 <= squared_radius * divisor:
+            break
+        needed -= 1
+    return needed
 
 
 def _completions(squares: Squares, later: list[int], room: mpz) -> Iterator[list[int]]:
