@@ -62,9 +62,17 @@ class ZeroDenominator(BadValue, Pole):
 
 
 class Unproved(MCFError):
-    """The next tuple cannot be proved. `quotients` holds the ones that were."""
+    """An answer cannot be proved.
+
+    `quotients` holds the tuples of an expansion that were. After a search for integer relations,
+    `candidates` lists the forms that seem to be zero.
+    """
 
     quotients: Sequence[tuple[int, ...]] = ()
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        self.candidates: list[tuple[int, ...]] = []
 
 
 class Undecided(Unproved):

@@ -56,11 +56,13 @@ from .queries import (
     convergents,
     indexing,
     integer_parts,
+    integer_relations,
     nearest,
     periods,
     simple_fractions,
 )
 from .queries.best_approximations import best_approximations
+from .queries.best_forms import best_forms
 from .reals.constants.balls import GUARD_BITS
 from .reals.foreign.floats import as_printed
 from .reals.foreign.inexact import approximation
@@ -539,6 +541,32 @@ class MCF:
         [(0, 1, 1), (1, 2, 3), (3, 6, 10), (10, 21, 35)]
         """
         return best_approximations(self._expr)
+
+    def best_forms(self) -> Generator[tuple[int, ...], None, None]:
+        """Every (a1, …, am, a0) at which |a1·x1 + … + am·xm + a0| is less than at any lower height.
+
+        The height is the greatest of |a1|, …, |am|. It ends exactly at a relation.
+
+        >>> list(MCF("2/7, 3/5").best_forms())
+        [(1, 1, -1), (2, -1, 0), (0, 5, -3)]
+        """
+        return best_forms(self._expr)
+
+    def relations(
+        self, height: int = 1_000_000, *, progress: bool | None = None
+    ) -> list[tuple[int, ...]]:
+        """Short, independent (a1, …, am, a0) with a1·x1 + … + am·xm + a0 = 0, each proved.
+
+        Every relation with entries up to `height` in size is an integer combination of them, so []
+        proves that there is none. If forms seem to be 0 but are not proved to be, it raises
+        `Undecided` or `InputExhausted`, with them as `.candidates`.
+
+        >>> MCF("pi, atan(1/5), atan(1/239)").relations()
+        [(1, -16, 4, 0)]
+        >>> MCF("e, pi, EulerGamma").relations(10**30)
+        []
+        """
+        return integer_relations.relations(self._expr, height, progress)
 
     def interval(self, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
         """Bounds (low, high) for each coordinate, as Fractions at most 10^-digits apart.

@@ -1,0 +1,243 @@
+"""Every integer relation up to a height, found by lattice reduction.
+
+Append to each form its value, times a large power of 2. The forms then make a lattice in which the
+relations are short vectors, and all else grows long as the power rises. docs/mathematics.md proves
+that no relation is missed.
+"""
+
+from bisect import bisect_left
+from copy import copy
+from math import isqrt, log2
+from typing import NamedTuple
+
+from flint import fmpz_mat
+
+from ..errors import BadValue, InputExhausted, Unproved, brief, checked_int
+from ..expression.base import Expr
+from ..reals.constants.balls import magnitude
+from ..support.progress import Progress, progress_bar
+from . import lattices
+from .linear_forms import Form, FormValues, signed
+
+MOST_DIMENSIONS = 128  # beyond this, one call of LLL would keep Ctrl-C waiting for seconds
+MOST_HEIGHT_DIGITS = 1_000
+
+_BITS_AT_A_TIME = 60  # fed to LLL; more would save little time, and less would waste some
+_ROUNDING_BITS = 10  # of scale beyond an input's last bit, so that rounding adds little error
+_MOST_CROWDING = 15  # log₂ of the number of vectors that we will list, to be exact about a height
+
+# A candidate must be found without this many of a truncated input's last bits, and then hold with
+# them. A form that is no relation does that about once in a million times.
+_WITHHELD_BITS = 20
+
+
+def relations(x: Expr, height: int, progress: bool | None) -> list[tuple[int, ...]]:
+    """Return independent relations of x, of which all up to the height are integer combinations."""
+    height = checked_int("the height", height, 1)
+    if height > 10**MOST_HEIGHT_DIGITS:
+        raise BadValue(f"the height must be at most 10^{MOST_HEIGHT_DIGITS}, not {brief(height)}")
+    if x.dim > MOST_DIMENSIONS:
+        raise BadValue(f"relations need a dimension of at most {MOST_DIMENSIONS}, not {x.dim}")
+    search = _Search(x, height)
+    with progress_bar(_bits_expected(x.dim + 1, height), "bit", progress) as bar:
+        while search.isolate(bar):
+            verdict = search.values.are_zero(search.rows)
+            if verdict:
+                return _presented(search.rows)
+            if verdict is None:
+                break
+        raise _failure(search)
+
+
+def _bits_expected(entries: int, height: int) -> int:
+    """Estimate the bits that rule out every relation up to a height, for the progress bar.
+
+    Each entry takes those of the radius, and LLL loses about 1/32 of a bit for each other entry.
+    """
+    return int(entries * (log2(height) + log2(entries) / 2 + entries / 32)) + _BITS_AT_A_TIME
+
+
+def _presented(rows: list[list[int]]) -> list[tuple[int, ...]]:
+    """Return a short basis of the same lattice, the shortest first, whatever path has led to it."""
+    basis = lattices.integer_rows(lattices.standard_basis(fmpz_mat(rows))) if rows else []
+    return sorted(map(signed, basis), key=lambda form: (sum([c * c for c in form]), form))
+
+
+class _Embedding(NamedTuple):
+    """A linear map that takes every relation up to the height into a cube around 0."""
+
+    matrix: fmpz_mat
+    half_side: int
+
+    @property
+    def squared_radius(self) -> int:
+        """Of the ball through the cube's corners."""
+        return int(self.matrix.ncols()) * self.half_side**2
+
+
+class _Search:
+    """Narrows down a lattice of forms that holds every relation up to the height.
+
+    `rows` is its basis. The lattice has every integer vector of its own span, so a relation that
+    is a rational combination of the rows is an integer one.
+    """
+
+    def __init__(self, x: Expr, height: int) -> None:
+        self.height, self.values = height, FormValues(x)
+        self.rows = lattices.integer_rows(lattices.identity(x.dim + 1))
+        self._scale = -self.values.magnitude  # the bits down to 2^-scale have been fed to LLL
+        self._foreseen: list[list[int]] = []  # the last rows that owed nothing to withheld bits
+
+    def isolate(self, bar: Progress | None = None) -> bool:
+        """Narrow the lattice until every row seems to be 0, if any is left. Then return True.
+
+        Return False if the sources run out first. It ends, because a lattice with a form that is
+        not 0 grows without bound as the bits are fed in, until it loses a row.
+        """
+        while self.rows:
+            values, rank = self.values, len(self.rows)
+            values.reach(self._scale + _BITS_AT_A_TIME + _WITHHELD_BITS)
+            if self._scale <= values.accuracy - _WITHHELD_BITS:
+                self._foreseen = self.rows
+            if not all(map(values.seems_zero, self.rows)):
+                if (scale := self._next_scale()) > self._scale:
+                    self._feed(scale)
+                    if bar:
+                        bar.reach(max(scale, 0))
+                    continue
+                self._feed(values.accuracy + _ROUNDING_BITS)  # the input's last bits
+            if len(self.rows) == rank:
+                self._trim()
+            if len(self.rows) == rank:
+                return all(map(values.seems_zero, self.rows))
+        return True
+
+    def _next_scale(self) -> int:
+        """Return the scale that feeds the next bits, as far as the sources have them.
+
+        It passes over the bits that are 0 in the value of every row.
+        """
+        leading_zeros = -max([magnitude(self.values.size(row)) for row in self.rows])
+        scale = max(self._scale, leading_zeros) + _BITS_AT_A_TIME
+        self.values.reach(scale + _WITHHELD_BITS)
+        return min(scale, self.values.accuracy - _WITHHELD_BITS)
+
+    def _embedding(self, scale: int) -> _Embedding:
+        """Return the map from a form a to (E a, a · c), where c is (x, 1) * 2^scale in integers.
+
+        E bounds the sum of the errors in c. So at a relation, a · c is at most E times the height,
+        as the other entries are.
+        """
+        centres, error = self.values.scaled(scale)
+        units = range(len(centres))
+        rows = [[*[error * (i == j) for j in units], c] for i, c in enumerate(centres)]
+        return _Embedding(fmpz_mat(rows), error * self.height)
+
+    def _feed(self, scale: int) -> None:
+        """Reduce the basis at this scale, and drop the last rows if no relation can use them."""
+        embedding, basis = self._embedding(scale), fmpz_mat(self.rows)
+        basis = lattices.reduction(basis * embedding.matrix) * basis
+        needed = lattices.rows_needed(basis * embedding.matrix, embedding.squared_radius)
+        self._scale = scale
+        self._keep(lattices.integer_rows(basis)[:needed])
+
+    def _trim(self) -> None:
+        """Keep only the span of the forms up to the height that seem to be 0, if they are few
+        enough to list.
+
+        Lengths alone cannot rule out a form that is a little too high, or not quite small enough.
+        """
+        if all(map(self._may_be_relation, self.rows)):
+            return
+        embedding, basis = self._embedding(self._scale), fmpz_mat(self.rows)
+        image = basis * embedding.matrix
+        if lattices.crowding(image, isqrt(embedding.squared_radius)) <= _MOST_CROWDING:
+            forms = lattices.in_cube(basis, image, embedding.half_side)
+            span = lattices.saturation(list(filter(self._may_be_relation, forms)))
+            if len(span) < len(self.rows):
+                self._keep(list(map(list, _presented(span))))
+
+    def _may_be_relation(self, form: Form) -> bool:
+        """Return whether a form is within the height, and seems to be 0."""
+        return max(map(abs, form)) <= self.height and self.values.seems_zero(form)
+
+    def _keep(self, rows: list[list[int]]) -> None:
+        """Make these the rows, and bound from now on only the entries of (x, 1) that they use."""
+        self.rows = rows
+        used = {i for i, column in enumerate(zip(*rows)) if any(column)}
+        if 0 < len(used) < len(self.values.used):
+            self.values = FormValues(self.values.x, used)
+
+    # What can be said once the sources have run out
+
+    def candidates(self) -> list[tuple[int, ...]]:
+        """Return a basis of the forms that were found without the last bits, and hold with them."""
+        in_the_span = [form for form in self._foreseen if _spans(self.rows, [form])]
+        return _presented(list(filter(self.values.seems_zero, in_the_span)))
+
+    def height_reached(self, candidates: list[tuple[int, ...]]) -> int:
+        """Return a height up to which every relation is a combination of the candidates, or 0.
+
+        It is the greatest that we can prove, to two significant digits.
+        """
+
+        def is_too_high(height: int) -> bool:
+            lower = copy(self)
+            lower.height = height
+            lower.isolate()
+            return not _spans(candidates, lower.rows)
+
+        if _spans(candidates, self.rows):
+            return self.height
+        powers: list[int] = [10**k for k in range(len(str(self.height)))]
+        heights = sorted({d * p for p in powers for d in range(1, 100) if d * p < self.height})
+        return [0, *heights][bisect_left(heights, True, key=is_too_high)]
+
+
+def _spans(basis: list[list[int]] | list[tuple[int, ...]], forms: list[list[int]]) -> bool:
+    """Return whether the forms are rational combinations of these independent rows."""
+    return bool(fmpz_mat([*map(list, basis), *forms]).rank() == len(basis))
+
+
+def _failure(search: _Search) -> Unproved:
+    """Return the error for a search that can go no further. It says what has been found."""
+    values = search.values
+    if not values.shortfall:
+        candidates = _presented(search.rows)
+        return values.undecided(candidates, f"{_no_other(candidates, search.height)}. ")
+    candidates = search.candidates()
+    reached = search.height_reached(candidates)
+    found = [values.evidence(candidates)] if candidates else []
+    if reached:
+        found.append(_no_other(candidates, reached))
+    if reached < search.height:
+        beyond = f"The height {_in_words(search.height)}" if reached else "Even the height 1"
+        found.append(f"{beyond} is out of reach, as {values.shortfall}")
+    elif isinstance(values.shortfall, InputExhausted):
+        found.append("But the digits of a truncated input cannot prove a relation")
+    else:
+        found.append(f"But there is no proof, as {values.shortfall}")
+    message = ". ".join(found)
+    error = type(values.shortfall)(message[0].lower() + message[1:])
+    error.candidates = candidates
+    return error
+
+
+def _no_other(candidates: list[tuple[int, ...]], height: int) -> str:
+    """Return the claim that every relation up to the height is a combination of the candidates."""
+    limit = f"up to the height {_in_words(height)}"
+    if not candidates:
+        return f"There is no relation {limit}"
+    if len(candidates) == 1:
+        return f"Any relation {limit} is a multiple of it"
+    return f"Any relation {limit} is a combination of them"
+
+
+def _in_words(height: int) -> str:
+    """Return a height as text that Python and the command line both read, such as 84*10**20."""
+    text = str(height)
+    leading = text.rstrip("0")
+    zeros = len(text) - len(leading)
+    if zeros <= 6:
+        return brief(height)
+    return f"10**{zeros}" if leading == "1" else f"{brief(int(leading))}*10**{zeros}"

@@ -1,0 +1,194 @@
+"""The values of many linear forms at one vector, for integer relations and best linear forms.
+
+The form (a1, …, am, a0) has the value a1 x1 + … + am xm + a0. A relation is a form whose value is
+0. The height of a relation is the size of its greatest entry.
+"""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+from math import gcd
+from operator import mul
+from typing import TypeAlias
+
+from flint import arb
+from gmpy2 import mpz
+
+from ..engine.relations import ExactTests, FormTest
+from ..errors import BadValue, Undecided, Unproved, digits
+from ..expression.base import Expr
+from ..expression.sources.approximate import Approximate
+from ..expression.transforms import Transform
+from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ..support.graph import postorder
+from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
+from ..support.locks import at_precision
+from .bounds import refinements
+
+Form: TypeAlias = Sequence[int]  # (a1, …, am, a0)
+
+_FIRST_BITS = 128  # of precision; fewer would take no less time
+
+# A form that seems to be 0, but is not proved to be, is checked to this many times the bits in its
+# entries, and to at least `_LEAST_CHECKED_BITS`. Both grow with the budget. To check it to the
+# whole budget would take minutes for a polylogarithm.
+_CHECKED_PER_BIT = 4
+_LEAST_CHECKED_BITS = 2_048
+
+
+def signed(form: Form) -> tuple[int, ...]:
+    """Return the form or its negative, whichever has a positive first entry that is not 0."""
+    return tuple(form if next(filter(None, form)) > 0 else [-c for c in form])
+
+
+def as_equation(form: Form) -> str:
+    """Return the claim that a form is 0, as text.
+
+    >>> as_equation((1, -16, 0, 3))
+    'x1 - 16*x2 + 3 = 0'
+    """
+    names = [*[f"x{i}" for i in range(1, len(form))], ""]
+    terms = []
+    for c, name in zip(form, names):
+        if c:
+            factors = [name] if name and abs(c) == 1 else filter(None, [digits(abs(c)), name])
+            terms.append(("+ " if c > 0 else "- ") + "*".join(factors))
+    return " ".join(terms).removeprefix("+ ") + " = 0"
+
+
+class FormValues:
+    """Balls around (x, 1), from which to bound linear forms, and to decide whether they are 0."""
+
+    def __init__(self, x: Expr, used: Collection[int] | None = None) -> None:
+        """Bound the entries of (x, 1) whose indices are `used`, or all. No form may use another.
+
+        So an entry that is not used does not limit the accuracy, however poorly it is known.
+        """
+        self.x, self.used = x, range(x.dim + 1) if used is None else used
+        self._bounded = x if used is None else _only(x, used)
+        self.shortfall: Unproved | None = None  # why the balls get no tighter, once they do not
+        self._bits = _FIRST_BITS // 2
+        self._balls: list[arb] = []
+        self.sharpen()
+
+    # Bounds
+
+    def sharpen(self) -> None:
+        """Double the precision of the balls. If the sources cannot, set `shortfall`."""
+        self._bits *= 2
+        try:
+            for balls, _ in refinements(self._bounded, self._bits):
+                self._balls = [*balls, arb(int(self.x.dim in self.used))]
+                if min(map(accuracy, balls)) >= self._bits:
+                    break
+        except Unproved as error:
+            if not self._balls:
+                raise
+            self.shortfall = error
+        self.accuracy = min(map(accuracy, self._balls))  # every radius is below 2^-accuracy
+        self.magnitude = max(map(magnitude, self._balls))  # every entry is below 2^magnitude
+        longest = max([self._bits, *[ball.bits() for ball in self._balls]])
+        self._working_bits = longest + max(self.magnitude, 0) + GUARD_BITS
+
+    def reach(self, bits: int) -> None:
+        """Tighten the balls until they have that accuracy, or the sources have no more to give."""
+        if bits + min(self.magnitude, 0) > MAX_VALUE_BITS:
+            raise BadValue(
+                f"the coordinates differ too much in size: the limit is {MAX_VALUE_BITS:,} bits"
+            )
+        while self.accuracy < bits and not self.shortfall:
+            self.sharpen()
+
+    def scaled(self, scale: int) -> tuple[list[int], int]:
+        """Return integers near the entries of (x, 1) * 2^scale, and a bound on the sum of their
+        errors, which is at least 1."""
+        ends = [scaled_bounds(ball, scale - 1) for ball in self._balls]
+        total_error = sum([high - low for low, high in ends])
+        return [int(low + high) for low, high in ends], max(int(total_error), 1)
+
+    def size(self, form: Form) -> arb:
+        """Return a ball around the absolute value of a form."""
+        return at_precision(self._working_bits, lambda: abs(self._value(form)))
+
+    def _value(self, form: Form) -> arb:
+        """Return a ball around the value of a form, at FLINT's working precision."""
+        return sum(map(mul, form, self._balls))
+
+    def seems_zero(self, form: Form) -> bool:
+        """Return whether the balls allow the form to be 0. False is a proof that it is not."""
+        return bool(self.size(form).contains(0))
+
+    # Decisions
+
+    def are_zero(self, forms: Sequence[Form]) -> bool | None:
+        """Return whether all the forms are exactly 0, or None if that cannot be told.
+
+        After False, the balls are tight enough to show it.
+        """
+        tests, test = ExactTests(), partial(self._exact_test, forms)
+        while all(map(self.seems_zero, forms)):
+            is_last_chance = bool(self.shortfall) or self._bits >= self._bits_to_check(forms)
+            verdict = tests.ask("zero", self._bits, is_last_chance, test)
+            if verdict:
+                return True
+            if self.shortfall or (verdict is None and is_last_chance):
+                return None
+            self.sharpen()
+        return False
+
+    def _exact_test(self, forms: Sequence[Form]) -> bool | None:
+        """Return True if all the forms are proved to be 0, False if one is proved not to be, and
+        otherwise None."""
+        if not (open_forms := [form for form in forms if not self.size(form).is_zero()]):
+            return True
+        test = FormTest(self.x)
+        verdicts = {test.vanishes(form) for form in open_forms}
+        return False if False in verdicts else None if None in verdicts else True
+
+    def _bits_to_check(self, forms: Sequence[Form]) -> int:
+        """Return the precision at which to give up on forms that still seem to be 0."""
+        entry_bits = max([sum([c.bit_length() for c in form]) for form in forms], default=0)
+        bits = max(_CHECKED_PER_BIT * entry_bits, _LEAST_CHECKED_BITS)
+        if any(map(_is_truncated, postorder(self.x))):  # its digits are there to be used
+            bits = max(bits, DEFAULT_BUDGET)
+        return bits * current_budget() // DEFAULT_BUDGET
+
+    def sign(self, form: Form) -> int:
+        """Return the sign of a form's value, proved."""
+        verdict = self.are_zero([form])
+        if verdict is None:
+            common = gcd(*form)
+            raise self.shortfall or self.undecided([signed([c // common for c in form])])
+        return (
+            0 if verdict else 1 if at_precision(self._working_bits, self._value, form) > 0 else -1
+        )
+
+    # Messages
+
+    def evidence(self, candidates: Sequence[Form]) -> str:
+        """Return the words that write out these forms as equations, and say how well they hold."""
+        error_bits = max([magnitude(self.size(form)) for form in candidates])
+        places = min(-error_bits, self.accuracy) * 30_102 // 100_000
+        equations = ", and ".join(map(as_equation, candidates))
+        closeness = f"to {places:,} decimal places" if places > 0 else "within the input's error"
+        return f"{equations} {'holds' if len(candidates) == 1 else 'hold'} {closeness}"
+
+    def undecided(self, candidates: list[tuple[int, ...]], afterword: str = "") -> Undecided:
+        """Return the error for forms that seem to be 0, and are beyond the exact test."""
+        what = "it" if len(candidates) == 1 else "them all"
+        error = Undecided(
+            f"{self.evidence(candidates)}, but the exact test cannot prove {what}. "
+            f"{afterword}{advice()}"
+        )
+        error.candidates = candidates
+        return error
+
+
+def _only(x: Expr, used: Collection[int]) -> Expr:
+    """Return x with 0 in place of each coordinate whose index is not `used`."""
+    coordinates = [((mpz(1), i),) if i in used else () for i in range(x.dim)]
+    return Transform("some coordinates", [*coordinates, ((mpz(1), -1),)], x)
+
+
+def _is_truncated(node: Expr) -> bool:
+    """Return whether the node is an input that has only so many digits."""
+    return isinstance(node, Approximate) or getattr(node, "truncated", False)
