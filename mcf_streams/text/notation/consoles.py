@@ -19,7 +19,7 @@ _INPUT = (
 _ASIDE = rf"[ \t]*(?:(?:{_INPUT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*)?"
 _IS_ASIDE = re.compile(_ASIDE).fullmatch
 _LABEL = re.compile(rf"\s*(?:{_OUTPUT})\s*")
-_ROW_OF_R = re.compile(r"\s*(?:#[#>])?\s*\[([0-9]+)\]((?:\s+[^\s,\[\]]+)+)\s*")
+_ROW_OF_R = re.compile(r"\s*(?:#[#>])?\s*\[([0-9]+)\](?=\s+[^\s#.~])((?:\s+[^\s,\[\]]+)+)\s*")
 # Mathematica starts each further line of a result with >, which elsewhere starts a command.
 _CONTINUED = re.compile(r"\s*>[-0-9,\s{}]*\}\s*")
 # A break in a long result. After a backslash, which is group 1, it may be within a number.

@@ -6,7 +6,7 @@ The numbers decide, and not the header: some columns must be exactly the converg
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice, permutations
+from itertools import islice, permutations, product
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +22,9 @@ Rows: TypeAlias = Sequence[Sequence[Cell]]
 _FRACTION = re.compile(r"'?(-?[0-9]+) ?[/⁄] ?(0*[1-9][0-9]*)")
 _DENOMINATOR_NAME = re.compile(r"\W*(?:[qkb](?![a-mo-z])|den)", re.I)  # as in q_n, k(n), denom
 _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
+_P_OR_Q = re.compile(
+    r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I
+)  # not A or B, which may be quotients
 
 _SURE_ROWS = 8  # this many rows do not match by chance, so the search looks at no more
 _PERMUTED_COLUMNS = 8  # in a wider table, the quotients are sought only in adjacent columns
@@ -36,7 +39,7 @@ class Match(NamedTuple):
     columns: list[int]  # where they stand, in the order of Jacobi–Perron's coordinates
     convergents: list[int]  # where those stand
     tuples: list[tuple[int, ...]]
-    is_whole: bool  # if not, a later row breaks the rule that the first rows follow
+    is_whole: bool  # if not, a late row breaks the rule or the rows are too few; `tuples` is empty
 
 
 class _Columns(NamedTuple):
@@ -86,18 +89,27 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
 
     sample = list(map(values, rows[first : first + _SURE_ROWS]))
     header = rows[titles - 1] if titles and len(rows[titles - 1]) == len(rows[first]) else []
+    doubtful = None
     for quotients, omitted in _candidates(sample, options.dim):
-        found = _matched(sample, quotients, omitted)
-        if found and _is_convincing(sample, found, bool(header)):
-            table = list(map(values, rows[first:]))
-            if not _matched(table, quotients, omitted):
-                return Match(titles, list(quotients), found.convergents, [], False)
-            tuples = omitted + [tuple([int(row[j] or 0) for j in quotients]) for row in table]
-            if not omitted and _is_upside_down(found, header, sample[0]):
-                # Take the reciprocal, by removing or adding a first quotient 0.
-                tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
-            return Match(titles, list(quotients), found.convergents, tuples, True)
-    return None
+        if not (found := _matched(sample, quotients, omitted)):
+            continue
+        match = Match(titles, list(quotients), found.convergents, [], False)
+        needed = min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS)
+        if len(sample) < needed:
+            # Two rows of just a, p and q are worth a warning, unless they hold only 0s and 1s.
+            if (len(sample), needed) == (2, 3) and any(
+                sample[1][j] != 1 for j in found.convergents
+            ):
+                doubtful = match
+            continue
+        if not _matched(table := list(map(values, rows[first:])), quotients, omitted):
+            return match
+        tuples = omitted + [tuple([int(row[j] or 0) for j in quotients]) for row in table]
+        if not omitted and _is_upside_down(found, header, sample[0]):
+            # Take the reciprocal, by removing or adding a first quotient 0.
+            tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
+        return match._replace(tuples=tuples, is_whole=True)
+    return doubtful
 
 
 def _value(cell: str, options: Options) -> Cell:
@@ -118,8 +130,11 @@ def _numerals(row: list[str]) -> list[str]:
 def _is_title(row: list[str], last: list[str]) -> bool:
     """Return whether a row has letters, and fewer numbers than the table's `last` row."""
     has_letters = any(c.isalpha() for cell in row if cell.lower() != "nan" for c in cell)
-    is_header = is_numbered_header(row) and row is not last
-    return is_header or (has_letters and len(_numerals(row)) < len(_numerals(last)))
+    if is_numbered_header(row):
+        return row is not last
+    count = len(_numerals(row))
+    is_seed_with_a_note = count > 1 and _is_seed(row, last)
+    return has_letters and count < len(_numerals(last)) and not is_seed_with_a_note
 
 
 def _is_seed(row: list[str], last: list[str]) -> bool:
@@ -147,10 +162,8 @@ def _candidates(
     for m in range(min(width // 2, _LARGEST_DIMENSION), 0, -1):
         if dim not in (None, m):
             continue
-        runs = [tuple(whole[i : i + m]) for i in range(len(whole) - m + 1)]
-        runs += [run[::-1] for run in runs]
         others = permutations(whole, m) if len(whole) <= _PERMUTED_COLUMNS else []
-        yield from ((columns, []) for columns in dict.fromkeys([*runs, *others]))
+        yield from ((columns, []) for columns in dict.fromkeys([*_runs(whole, m), *others]))
     if dim in (None, 1) and width <= _PERMUTED_COLUMNS:
         for j in whole:
             for c in sample[0]:
@@ -204,18 +217,23 @@ def _matched(
     return None
 
 
-def _is_convincing(sample: Rows, found: _Columns, has_header: bool) -> bool:
-    """Return whether a match is too long to be chance in a table that holds only quotients.
+def _rows_needed(sample: Rows, found: _Columns, header: list[str]) -> int:
+    """Return how many rows a match needs, so as not to be chance in a table of only quotients.
 
-    Each further column of integers, other than an index, gives chance more room, and so calls for
-    one more row.
+    One is enough if the convergents are fractions, or are headed p and q. Otherwise each further
+    dimension, and each further column of integers but an index, gives chance more room.
     """
-    unexplained = 0
-    for j, column in enumerate(zip(*sample)):
-        if j not in (*found.quotients, *found.convergents) and all(type(c) is int for c in column):
-            unexplained += any(c != column[0] + k for k, c in enumerate(column))
-    least = 3 + unexplained if unexplained else 2 - has_header
-    return len(sample) >= min(least, _SURE_ROWS)
+    m = len(found.quotients)
+    is_named = header and all(_P_OR_Q.match(header[j]) for j in found.convergents)
+    if len(found.convergents) == m or is_named:
+        return 1
+    others = [
+        column
+        for j, column in enumerate(zip(*sample))
+        if j not in (*found.quotients, *found.convergents) and all(type(c) is int for c in column)
+    ]
+    has_index = any(all(c == column[0] + k for k, c in enumerate(column)) for column in others)
+    return 2 + m + len(others) - has_index
 
 
 def _is_upside_down(found: _Columns, header: list[str], first: Sequence[Cell]) -> bool:
@@ -234,17 +252,34 @@ def _is_upside_down(found: _Columns, header: list[str], first: Sequence[Cell]) -
 
 
 def has_a_column_like_them(rows: Sequence[Sequence[int]]) -> bool:
-    """Return whether most rows of some column follow the rule c(n) = a c(n-1) + c(n-2), a ≥ 1.
+    """Return whether some column follows the recurrence of convergents in most of its rows.
 
-    So do convergents that are shifted by a row, start late, are damaged, or stand alone.
+    So do convergents that are shifted by a row, start late, are damaged, or lack a column.
 
     >>> has_a_column_like_them([(3, 1), (7, 7), (15, 106), (1, 113), (292, 33102)])
     True
     """
-    for column in zip(*rows[:_TELLING_ROWS]):
+    rows = rows[:_TELLING_ROWS]
+    width = min(*map(len, rows), 2 * _LARGEST_DIMENSION + 2)
+    for column in islice(zip(*rows), width):
         c = list(map(abs, column))
-        steps = list(zip(c, c[1:], c[2:]))
-        hits = sum(0 < x < y < z and (z - x) % y == 0 for x, y, z in steps)
-        if hits >= 3 and 2 * hits >= len(steps):
+        growing = [n for n in range(2, len(c)) if 0 < c[n - 2] < c[n - 1] < c[n]]
+        least = max(3, (len(c) - 1) // 2)
+        if len(growing) < least:
+            continue
+        # For m = 1 the quotient can be worked out, so it need not be in the table.
+        if sum((c[n] - c[n - 2]) % c[n - 1] == 0 for n in growing) >= least:
             return True
+        for m in range(2, min(width, _LARGEST_DIMENSION + 1)):
+            for run, shift in product(_runs(range(width), m), (0, 1)):
+                steps = [(n, [rows[n - shift][j] for j in run]) for n in growing if n > m]
+                hits = sum(c[n] == sum(map(mul, (*a, 1), c[n - 1 :: -1])) for n, a in steps)
+                if hits >= max(3, least - m):
+                    return True
     return False
+
+
+def _runs(columns: Sequence[int], m: int) -> list[tuple[int, ...]]:
+    """Return each m adjacent ones of these columns, from left to right, and then in reverse."""
+    runs = [tuple(columns[i : i + m]) for i in range(len(columns) - m + 1)]
+    return runs + [run[::-1] for run in runs]

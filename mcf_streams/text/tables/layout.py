@@ -61,6 +61,7 @@ class Layout(NamedTuple):
     is_in_place: bool  # each column of `rows` is where it stands in the text
     empty: list[str]  # the names of empty columns to the right of the data
     is_run: bool = False  # the rows are one run of terms that wraps, so none has an index
+    may_lack_its_first_term: bool = False  # they look like such a run, with a comma before it
     match: convergents.Match | None = None  # the quotients, if their convergents are listed too
 
 
@@ -112,7 +113,10 @@ def find(text: str, options: Options) -> Layout:
         raise empty_column(rows[start], gaps[0])
     names = [header[i].lower() for i in used if i < len(header)]
     data, empty = [row.columns(used) for row in rows[start:]], list(filter(None, header[end:]))
-    return Layout(names, data, delimiter, is_in_order and len(used) == end, empty, is_run, match)
+    is_headless = options.dim == 1 and 0 not in used and len(used) > 2 and not header
+    return Layout(
+        names, data, delimiter, is_in_order and len(used) == end, empty, is_run, is_headless, match
+    )
 
 
 def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.Match | None:

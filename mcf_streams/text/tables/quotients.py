@@ -46,6 +46,11 @@ def read(text: str, options: Options, name: str = "", body: Body | None = None) 
     )
     _warn_of_the_order(table)
     _warn_of_convergents(table, options)
+    if table.layout.may_lack_its_first_term:
+        caution(
+            "every line starts with a comma, which is read as an empty column. If the terms wrap "
+            "before their commas, the first term is missing"
+        )
     return tuples
 
 
@@ -256,7 +261,7 @@ def _warn_of_convergents(table: _Table, options: Options) -> None:
     if match or convergents.has_a_column_like_them(table.numbers):
         caution(
             f"the rows are read as tuples of {m} quotients, but some columns look like "
-            "convergents, which are incomplete, shifted or damaged. To read only the quotients, "
+            "convergents that are too few, shifted or damaged. To read only the quotients, "
             f"head them a1, a2, … and give the other columns other names. Or else pass dim={m}"
         )
 

@@ -48,6 +48,10 @@ def test_a_console(text, load):
     assert outcome(MCF.parse(text)) == load(text) == load(text.replace("\n", "\r\n")) == PI
 
 
+def test_a_list_of_one_term_is_no_label_of_r():
+    assert MCF.parse("[1] # one") == MCF.parse("[1] .") == 1
+
+
 def test_a_period_after_a_prompt():
     assert MCF.parse("Out[1]= {2, {4}}") == MCF.parse("sage: x\n[2; (4)*]") == MCF("sqrt(5)")
 
@@ -96,6 +100,8 @@ def test_terms_that_wrap_are_no_index_and_lose_nothing():
             MCF.parse(text, dim=1)
     with pytest.raises(ValueError, match=r"line 2.*dim=1"):
         MCF.parse("3, 7, 15\n, 1, 292")
+    with pytest.warns(UserWarning, match="first term is missing"):
+        MCF.parse(", 7, 15, 1\n, 292, 1", dim=1)
 
 
 @pytest.mark.parametrize("text", [LOG_5, f"# log 5\n{LOG_5}", f"%3 = {LOG_5}", f"{LOG_5[:-1]}~"])

@@ -75,7 +75,7 @@ def test_any_order_of_the_columns(order, names):
         table([(n, a, f"{p}/{q}") for n, a, p, q in ROWS], "n,a,p/q\n-1,,1/0"),
         table([(a, Fraction(p, q)) for _, a, p, q in ROWS]),
         table([(*row, row[2] / row[3], row[2] ** 2 - 7 * row[3] ** 2) for row in ROWS]),
-        table([(*row, "a note") for row in ROWS], "n,a,p,q,remark"),
+        table([(*row, "a note") for row in ROWS], "n,a,p,q,remark\n-1,,1,0,the start"),
         table(ROWS[1:], "n,a,p,q"),
         table(zip(*ROWS)),
         table(zip("napq", [-1, "", 1, 0], *ROWS)),
@@ -102,6 +102,16 @@ def test_a_first_row_that_looks_like_a_seed():
     rows = [(*row, 2 * row[2] ** 2 - row[3] ** 2) for row in steps([0, 1, 2, 2, 2, 2])]
     assert rows[0] == (0, 0, 0, 1, -1)
     assert read(table(rows))[0] == MCF("sqrt(1/2)").take(6)
+
+
+def test_three_rows_need_no_header():
+    assert read(table(ROWS[:3])) == read(table([row[1:] for row in ROWS[:3]]))
+    assert read(table(ROWS[:3]))[0] == ROOT_7[0][:3]
+
+
+@pytest.mark.parametrize("text", ["a,b,c\n1,1,1", "x,y,z\n0,0,1", "n,x,y\n0,0,1"])
+def test_one_row_that_matches_by_chance(text):
+    assert MCF.parse(text).dim > 1
 
 
 def test_a_long_table():
@@ -148,6 +158,10 @@ def damaged(rows, k):
         table([(n, p, q) for n, _, p, q in ROWS], "n,p,q"),
         table([(*now[:2], *last[2:]) for last, now in zip([(0, 0, 1, 0), *ROWS], ROWS)], "n,a,p,q"),
         table([row[1:] for row in ROWS[3:]], "a,p,q"),
+        table([row[:-1] for row in steps_of_pairs(PAIRS)], "n,a,b,A,B"),
+        table([row[1:] for row in steps_of_pairs(PAIRS)[2:]]),
+        table(damaged(steps_of_pairs(PAIRS), 1), "n,a,b,A,B,C"),
+        table([row[1:] for row in ROWS[:2]]),
         table(damaged(ROWS, 2), "n,a,p,q"),
         table(damaged(ROWS, 9), "n,a,p,q"),
         table(damaged(steps_of_pairs(PAIRS), 10), "n,a,b,A,B,C"),
@@ -156,7 +170,7 @@ def damaged(rows, k):
 def test_what_is_nearly_such_a_table_gives_a_warning(text):
     with pytest.warns(UserWarning, match="look like convergents.*head them a1.*dim="):
         x = MCF.parse(text)
-    assert MCF.parse(text, dim=x.dim).take(3) == x.take(3)
+    assert MCF.parse(text, dim=x.dim).take(2) == x.take(2)
 
 
 def test_tuples_that_are_said_to_be_tuples_stay_so(tmp_path):
