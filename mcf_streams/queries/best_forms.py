@@ -7,7 +7,7 @@ greatest of the other entries in size. docs/mathematics.md proves that the searc
 from collections.abc import Generator, Iterable, Iterator
 from itertools import groupby
 from math import log2
-from operator import add, mul, sub
+from operator import add, sub
 from typing import TypeAlias
 
 from flint import fmpz_mat
@@ -101,7 +101,7 @@ class _RecordSearch:
         slack = limit * total_error  # the most by which the centres misjudge a form's value
 
         def error(form: Record) -> int:
-            return abs(sum(map(mul, form, centres)))
+            return abs(sum([a * c for a, c in zip(form, centres)]))
 
         def up_to(reach: int, can_wait: bool = False) -> list[Record] | None:
             """Return the forms whose error at the centres is at most `reach`."""
