@@ -1,0 +1,141 @@
+"""Best linear forms, against a search through every form."""
+
+import math
+import random
+from fractions import Fraction
+from itertools import islice, product, takewhile
+from operator import mul
+
+import mpmath
+import pytest
+import sympy
+
+from mcf_streams import MCF, InputExhausted, MCFError, Undecided
+
+DISGUISE = MCF("sqrt(2)") ** 2 / 2
+HEIGHTS = {1: 300, 2: 30, 3: 8, 4: 4, 7: 1}  # to which brute force is quick, by dimension
+
+
+def height(form):
+    return max(map(abs, form[:-1]))
+
+
+def searched(values):
+    """For rationals, in integers over their common denominator."""
+    scale, most = math.lcm(*[v.denominator for v in values]), HEIGHTS[len(values)]
+    numerators, best = [int(v * scale) for v in values], {}
+    for a in product(range(-most, most + 1), repeat=len(values)):
+        if a > (0,) * len(a):
+            whole, rest = divmod(sum(map(mul, a, numerators)), scale)
+            entry = min((rest, (*a, -whole)), (scale - rest, (*a, -whole - 1)))
+            best[height(entry[1])] = min(entry, best.get(height(entry[1]), entry))
+    records = []
+    for _, (error, form) in sorted(best.items()):
+        if not records or error < records[-1][0]:
+            records.append((error, form))
+    return [form for _, form in records]
+
+
+def up_to(x, most):
+    return list(takewhile(lambda form: height(form) <= most, x.best_forms()))
+
+
+def close_to(formula):
+    return Fraction(str(sympy.N(formula, 60)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pi",
+        "-sqrt(2)",
+        "E, pi",
+        "2**(1/3), 4**(1/3)",
+        "10**20*pi, E/10**20",
+        "log(2), -log(3), 100*log(5)",
+        "pi/1000, E/1000, sqrt(2)",
+        "sqrt(2), sqrt(3), sqrt(5), sqrt(7)",
+        "pi, pi**2, pi**3, pi**4, pi**5, pi**6, pi**7",
+    ],
+)
+def test_independent_coordinates(text):
+    x = MCF(text)
+    assert up_to(x, HEIGHTS[x.dim]) == searched(list(map(close_to, text.split(","))))
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3, 4])
+def test_rationals_and_their_ties(dim):
+    rng = random.Random(dim)
+    for _ in range(25):
+        scale = rng.choice([2, 12, 60, rng.randint(1, 300), rng.randint(1, 5000)])
+        values = [Fraction(rng.randint(-3 * scale, 3 * scale), scale) for _ in range(dim)]
+        x, expected = MCF(*values), searched(values)
+        for same in x, x * DISGUISE, MCF.from_quotients(iter(list(x))):
+            assert up_to(same, HEIGHTS[dim]) == expected, values
+        assert sum(map(mul, list(x.best_forms())[-1], [*values, 1])) == 0
+
+
+@pytest.mark.parametrize("dim", [2, 3, 4])
+def test_dependent_coordinates_and_their_ties(dim):
+    """Each is a + b t. A rational that is close to t has the same ties."""
+    rng = random.Random(dim)
+    for _ in range(15):
+        formula = rng.choice(["pi", "sqrt(3)", "log(2)/1000"])
+        t = rng.choice([MCF(formula), MCF.from_quotients(iter(MCF(formula)))])
+        pairs = [(Fraction(rng.randint(-60, 60), 60), rng.randint(-9, 9)) for _ in range(dim)]
+        x = ([[60 * b, int(60 * a)] for a, b in pairs] + [[0, 60]]) @ t
+        values = [a + b * close_to(formula) for a, b in pairs]
+        assert up_to(x, HEIGHTS[dim]) == searched(values), (formula, pairs)
+
+
+def test_far_out_they_are_the_convergents_for_one_coordinate():
+    x = MCF("pi")
+    convergents = [(c.denominator, -c.numerator) for (c,) in islice(x.convergents(), 200)]
+    assert list(islice(x.best_forms(), 200)) == convergents
+
+
+def test_far_out_the_errors_fall_and_obey_minkowski():
+    records = up_to(MCF("e, pi"), 10**50)
+    with mpmath.workdps(300):
+        errors = [abs(a * mpmath.e + b * mpmath.pi + c) for a, b, c in records]
+        for error, smaller, form in zip(errors, errors[1:], records[1:]):
+            assert smaller < error and error * height(form) ** 2 <= 1
+    assert height(records[-1]) > 10**48
+
+
+def test_a_huge_gap_is_crossed():
+    assert list(MCF("10^-500").best_forms()) == [(1, 0), (10**500, -1)]
+
+
+def test_millions_of_ties_are_not_listed():
+    assert list(MCF(*["pi"] * 16).best_forms()) == [(*[0] * 14, 1, -1, 0)]
+    tiny = MCF(*[f"sqrt({p})/10^30" for p in sympy.primerange(54)])
+    assert height(next(tiny.best_forms())) == 1
+
+
+def test_a_truncated_input_gives_what_it_can():
+    for text, short in [
+        ("e, pi", MCF.approximate(math.e, math.pi)),
+        ("e, pi/10^30", MCF.approximate(math.e, math.pi / 1e30)),
+        ("e, pi, log(2)", MCF.from_quotients(MCF("e, pi, log(2)").take(40), truncated=True)),
+    ]:
+        found = []
+        with pytest.raises(InputExhausted):
+            found.extend(short.best_forms())
+        assert found and found == list(islice(MCF(text).best_forms(), len(found)))
+
+
+def test_a_relation_that_cannot_be_proved_is_the_candidate():
+    for text, last, candidate in [
+        ("LambertW(e), pi", (1, 0, -1), (1, 0, -1)),  # whether it ends
+        ("LambertW(e)/3", (1, 0), (3, -1)),  # whether the height 2 ties
+    ]:
+        found = []
+        with pytest.raises(Undecided) as caught:
+            found.extend(MCF(text).best_forms())
+        assert (found[-1], caught.value.candidates) == (last, [candidate])
+
+
+def test_too_many_coordinates_are_refused():
+    with pytest.raises(MCFError, match="at most 16, not 17"):
+        MCF(*range(17)).best_forms()
