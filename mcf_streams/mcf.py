@@ -559,7 +559,7 @@ class MCF:
 
         Every relation with entries up to `height` in size is an integer combination of them, so []
         proves that there is none. If forms seem to be 0 but are not proved to be, it raises
-        `Undecided` or `InputExhausted`, with them as `.candidates`.
+        `Undecided` or `InputExhausted`, with them as `.candidates`. `progress` is as for `take`.
 
         >>> MCF("pi, atan(1/5), atan(1/239)").relations()
         [(1, -16, 4, 0)]
