@@ -4,7 +4,9 @@ A long period has a huge eigenvalue, while its eigenvector may be as small as �
 here is a polynomial in a generator of the eigenvalue's field: the smallest one that we find.
 """
 
-from flint import fmpq, fmpq_poly
+from itertools import count
+
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 from gmpy2 import mpq, mpz
 
 from ...errors import Pole, Undecided
@@ -34,8 +36,11 @@ def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[Number]]:
     The arguments are the matrices of the stream's preperiod and of its period M. The columns of M^n
     share a limit exactly when some rows of M^n become all positive, and the block of M on those
     rows has M's spectral radius. The limit is that block's eigenvector.
+
+    If M has a negative entry, the caller must know that it has a Pisot number of full degree as an
+    eigenvalue. The block is then all of M.
     """
-    core = _rows_that_fill(period)
+    core = _rows_that_fill(period) if min(map(min, period)) >= 0 else range(len(period))
     block = [[period[i][j] for j in core] for i in core]
     if not core or (block != period and _spectral_radius(block) is not _spectral_radius(period)):
         raise Undecided("this periodic stream does not converge, so it has no value")
@@ -87,21 +92,57 @@ def _eigenpair(matrix: Matrix) -> tuple[Term, Number, list[Number]]:
 
     The eigenvalue and the entries of the vector are numbers of that field.
     """
-    annihilator = fmpq_poly(to_flint(matrix).charpoly())
-    if [multiplicity for _, multiplicity in operations.factors(annihilator)] == [1]:
-        field = NumberField(annihilator)
+    characteristic = fmpq_poly(to_flint(matrix).charpoly())
+    if [multiplicity for _, multiplicity in operations.factors(characteristic)] == [1]:
+        eigenvalue, *vector = _eigenpair_of_full_degree(to_flint(matrix), characteristic)
     else:
-        annihilator = fmpq_poly(to_flint(matrix).minpoly())
-        field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
+        eigenvalue, *vector = _eigenpair_of_lower_degree(matrix)
+    roots = operations.real_roots(field_of(eigenvalue).modulus)
+    return _where_largest(eigenvalue, roots), eigenvalue, vector
+
+
+def _eigenpair_of_full_degree(matrix: fmpz_mat, characteristic: fmpq_poly) -> list[Number]:
+    """Return an eigenvalue and then its eigenvector, for an irreducible `characteristic`.
+
+    The eigenvector u that ends in 1 is then a basis of the field. Multiplication by t = f · u is
+    the matrix that commutes with ours and has the form f as its last row. So linear algebra finds
+    it, with no arithmetic on polynomials in an eigenvalue that may be huge.
+    """
+    n = matrix.nrows()
+    last = [0] * (n - 1) + [1]
+    powers_of_the_eigenvalue = _orbit(last, matrix)
+    for k in count():  # all but a few of these forms give a generator
+        form = [k**i for i in range(n - 1)] + [0]
+        times_t = powers_of_the_eigenvalue.solve(_orbit(form, matrix))
+        minimal = times_t.charpoly()
+        if minimal.gcd(minimal.derivative()).degree() == 0:
+            break
+    if height(minimal) >= height(characteristic):
+        times_t, minimal = fmpq_mat(matrix), characteristic
+    field, in_powers_of_t = NumberField(minimal), _orbit(last, times_t).inv()
+    vector = [field.number(fmpq_poly(row)) for row in in_powers_of_t.tolist()]
+    return [*apply([[int(matrix[n - 1, j]) for j in range(n)]], vector), *vector]
+
+
+def _orbit(form: list[int], matrix: fmpz_mat | fmpq_mat) -> fmpq_mat:
+    """Return the square matrix whose rows are f, f M, f M², … for the row f and the matrix M."""
+    rows = [fmpz_mat([form])]
+    while len(rows) < len(form):
+        rows.append(rows[-1] * matrix)
+    return fmpq_mat([row.entries() for row in rows])
+
+
+def _eigenpair_of_lower_degree(matrix: Matrix) -> list[Number]:
+    """Return the largest real eigenvalue of any matrix, and then an eigenvector for it."""
+    field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
     eigenvalue = field.number(T)
-    vector = _eigenvector(matrix, annihilator, eigenvalue)
+    vector = _eigenvector(matrix, fmpq_poly(to_flint(matrix).minpoly()), eigenvalue)
     if field.degree <= _LARGEST_SEARCHED_DEGREE:  # the ratios of an eigenvector generate the field
         ratios = scaled_to_one([*vector, next(filter(None, reversed(vector)))])[:-1]
         others = in_subfield(ratios, [eigenvalue, *ratios])
         if height(field_of(others[0]).modulus) < height(field.modulus):
-            eigenvalue, *vector = others
-    roots = operations.real_roots(field_of(eigenvalue).modulus)
-    return _where_largest(eigenvalue, roots), eigenvalue, vector
+            return others
+    return [eigenvalue, *vector]
 
 
 def _eigenvector(matrix: Matrix, annihilator: fmpq_poly, t: Number) -> list[Number]:
