@@ -9,6 +9,7 @@ from .algorithm import reader_of as reader_of
 from .algorithm import rule_of as rule_of
 from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
 from .others.bernstein import BERNSTEIN
+from .others.lattice import LATTICE as LATTICE
 from .others.planar import CASSAIGNE, REVERSE, TRIANGLE
 from .others.podsypanin import PODSYPANIN
 from .others.signed import HIRZEBRUCH_JUNG, NEAREST
@@ -29,6 +30,7 @@ _ALL = (
     NEAREST,
     HIRZEBRUCH_JUNG,
     TAMURA_YASUTOMI,
+    LATTICE,
 )
 BUILT_IN: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in _ALL}
 

@@ -53,6 +53,7 @@ class Reader:
 
     digits = ""  # a description of the valid digits, for error messages
     shows_zeros = True  # whether a digit can show a zero entry; if not, only the last one counts
+    has_matrix_digits = False  # if so, a digit lists a whole matrix, and digits bound no value
 
     def __init__(self, name: str, steps: StepRunner) -> None:
         self.name, self.steps = name, steps
@@ -75,12 +76,19 @@ class Reader:
         first = max(zeros, key=zeros.__getitem__)
         return digits.index(first) + 1 if zeros[first] else 0
 
+    def check_for_a_value(self) -> None:
+        """Raise `BadValue` if digits of this algorithm say nothing of a value without a period."""
+
+    def check_period(self, period: list[Quotient], m: int) -> None:
+        """Raise `BadValue` if these digits, each of which may be read, cannot be a period."""
+
     def cycle_matrices(
         self, lead: list[Quotient], period: list[Quotient], m: int
     ) -> tuple[Matrix, Matrix]:
-        """Return A and a non-negative B, such that the columns of A Bⁿ tend to a periodic value.
+        """Return A and B, such that the columns of A Bⁿ tend to a periodic value.
 
-        That value has the dimension m, and the digits `lead` followed by `period` for ever.
+        That value has the dimension m, and the digits `lead` followed by `period` for ever. B has
+        no negative entry, or else a Pisot number of full degree as an eigenvalue.
         """
         unread = self.unread(m)
         return unread.product(lead), unread.past(lead).product(period)

@@ -27,6 +27,7 @@ class StepRule:
     orientation = 1  # the expansion of x starts from this multiple of (x, 1)
     divides_by_last = False  # if so, the last entry is never zero while the expansion goes on
     is_algebraic = False  # if so, it has no use for corners, and only `advance` makes a step
+    always_repeats = False  # if so, every vector that it accepts is known to have a period
     only_dimension: int | None = None
 
     def __init__(self, name: str, steps: StepRunner) -> None:

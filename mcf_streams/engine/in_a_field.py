@@ -62,18 +62,19 @@ class FieldExpansion(TupleSource):
         """
         with self._lock():
             index, vector, spent = self._orbit = self._orbit or (0, self._basis(), 0)
-            advance, cube = rule_of(self.algorithm).advance, len(vector) ** 3
+            rule, cube = rule_of(self.algorithm), len(vector) ** 3
             while True:
                 key = tuple(map(integers_of, vector[:-1]))
                 bits = max(key[0]).bit_length()
-                # Large vectors are remembered only at powers of 2, which finds any period (Brent).
-                is_kept = bits <= _SMALL_BITS or index.bit_count() <= 1
+                # Large vectors that may grow for ever are remembered only at powers of 2. That
+                # still finds any period, if later (Brent).
+                is_kept = rule.always_repeats or bits <= _SMALL_BITS or index.bit_count() <= 1
                 first = self._seen.setdefault(key, index) if is_kept else self._seen.get(key, index)
                 if first < index:
                     self.repeat = first, index
                 if first < index or index >= steps or spent >= effort:
                     return index
-                digit, vector = advance(vector)
+                digit, vector = rule.advance(vector)
                 self.record(index, [digit])
                 index, spent = index + 1, spent + cube * (bits + _OVERHEAD_BITS)
                 self._orbit = index, vector, spent

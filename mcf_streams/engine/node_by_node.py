@@ -5,7 +5,7 @@ A box is wider than the thin simplex inside it, so this can prove a few more tup
 
 import contextlib
 
-from ..algorithms import JACOBI_PERRON, Algorithm
+from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ..errors import MCFError
 from ..expression.base import Expr
 from ..expression.sources.iterables import Quotients
@@ -75,10 +75,15 @@ def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm)
         return None
     count = 1 + max(len(stream.tuples) for stream in finite if stream)
     streams = [
-        stream or as_stream(x) or _provable(Planned(x, JACOBI_PERRON), count)
+        stream or _readable_stream(x) or _provable(Planned(x, JACOBI_PERRON), count)
         for x, stream in zip(node.operands, finite)
     ]
     return _AsWritten(transform, streams, algorithm)
+
+
+def _readable_stream(x: Expr) -> Stream | None:
+    """Return x if it is a stream whose digits bound its value, or else None."""
+    return None if reader_of(x.algorithm).has_matrix_digits else as_stream(x)
 
 
 def _provable(source: Driver, count: int) -> Stream:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from operator import add, sub
 from typing import TypeAlias
 
-from ..algorithms import rule_of
+from ..algorithms import JACOBI_PERRON, reader_of, rule_of
 from ..errors import Undecided, Unproved
 from ..expression.base import Expr
+from ..expression.conversions import using
 from ..expression.transforms import Transform, as_transform
 from ..kernel.matrices import END, Quotient
 from ..kernel.node import Partial, StepwiseNode, stepwise_node
@@ -46,9 +47,14 @@ def _transform_to_trace(x: Expr) -> Transform | None:
     return None if rule_of(x.algorithm).is_algebraic else as_transform(x)
 
 
+def _readable(x: Expr) -> Expr:
+    """Return x, or its Jacobi–Perron expansion if its own digits bound no value."""
+    return using(x, JACOBI_PERRON) if reader_of(x.algorithm).has_matrix_digits else x
+
+
 def _first_state(x: Transform) -> State:
     """Return the state of a transform before it has made any move."""
-    return State(x.rows(), Shape.of(*[o.unread() for o in x.operands]))
+    return State(x.rows(), Shape.of(*[_readable(o).unread() for o in x.operands]))
 
 
 class Run:
@@ -71,7 +77,7 @@ class Run:
                 running[x] = node
                 self.transforms.append(transform)
             else:
-                running[x] = expansion_of(x)
+                running[x] = expansion_of(_readable(x))
         self._root = node  # the root comes last in postorder
         self.quotients = self._root.tuples
 

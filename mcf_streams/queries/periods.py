@@ -8,17 +8,19 @@ from itertools import count
 from math import inf
 from typing import NamedTuple
 
-from ..algorithms import JACOBI_PERRON, TAMURA_YASUTOMI, rule_of
+from ..algorithms import BUILT_IN, JACOBI_PERRON, LATTICE, TAMURA_YASUTOMI, reader_of, rule_of
 from ..algorithms.others.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
 from ..engine.in_a_field import FieldExpansion
-from ..errors import BadValue, MCFError, Undecided
-from ..expression.algebraic import basis_of
+from ..errors import BadValue, InputExhausted, MCFError, Undecided, counted
+from ..expression.algebraic import basis_of, terms_of
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..expression.sources.streams import as_stream
 from ..expression.transforms import linear
 from ..kernel.matrices import Matrix, Quotient
+from ..reals.number_fields.common_field import in_one_field, minimal_polynomial_of
+from ..reals.number_fields.numbers import field_of
 from ..support.graph import postorder
 from ..support.limits import QUICK_BUDGET, advice, budget, current_budget
 from ..support.progress import Progress
@@ -30,10 +32,20 @@ MAX_STEPS = 2_000  # the default reach where there may be no period: a few milli
 
 MAX_STEPS_IN_A_FIELD = 100_000  # a few seconds; the periods of (∛d, ∛d²) reach 2,802 below d = 1000
 _EFFORT_IN_A_FIELD = 5 * 10**8  # a little more than that many steps take for a small cubic vector
+# Where a period is sure to come: about a minute, or 20,000 steps in degree 10.
+_EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9
 _FIRST_STEPS = 64
 _GROWTH = 8  # the ratio of one search's length to the last, so the final one costs the most
 _WORD_BYTES = array("Q").itemsize
 WINDOW = 32  # typical tuples do not repeat this many by chance
+
+_NO_DISPROOF = ", which does not show that there is none"
+_LOOK_FURTHER = f"{_NO_DISPROOF}. Raise max_steps to look further"
+_STATE_THE_PERIOD = "If you know that it repeats, build it with MCF.periodic(preperiod, period)"
+_TRY_THE_LATTICE = (
+    ". The vector is a basis of a number field, "
+    f'so it is sure to repeat with using("{LATTICE.name}")'
+)
 
 
 class Cycle(NamedTuple):
@@ -77,52 +89,80 @@ def find_cycle(
         return shortest(*expansion.stated_cycle)
     if isinstance(expansion, FieldExpansion):
         return _cycle_in_a_field(expansion, max_steps, progress)
+    reader_of(expansion.algorithm).check_for_a_value()
     reach = min(max_steps or MAX_STEPS, most_kept)
     x = expansion.root
     is_ordinary = x.dim == 1 and expansion.algorithm in (JACOBI_PERRON, BERNSTEIN)
     may_be_quadratic = is_ordinary and not as_stream(x)
     if may_be_quadratic and (surd := quadratic.as_written(x)):
         return _quadratic_cycle(surd, max_steps, progress)
-    if cycle := _search(expansion, reach, progress):
-        return cycle
+    try:
+        if cycle := _search(expansion, reach, progress):
+            return cycle
+    except InputExhausted as exhausted:  # its own advice, to supply more, would not help
+        exhausted.args = (
+            f"a truncated input runs out after {counted(len(expansion.tuples), 'tuple')} of this "
+            f"expansion, and no finite part of it can prove a period. {_STATE_THE_PERIOD}",
+        )
+        raise
     if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
         return _quadratic_cycle(surd, max_steps, progress)
-    error = _no_period(reach, expansion.tuples, _why_hopeless(x))
+    error = _undecided(_not_within(reach), expansion.tuples)
     error._afterthought = partial(_what_to_try, x)
     raise error
 
 
-def _no_period(steps: int, tuples: list[Quotient], why_hopeless: str = "") -> Undecided:
-    """Return the error for a search that has proved no period within so many steps.
-
-    `why_hopeless`, if it is given, replaces the advice to look further.
-    """
-    return _undecided(
-        f"no period is proved within {steps} steps, which does not show that there is none. "
-        + (why_hopeless or "Raise max_steps to look further"),
-        tuples,
-    )
+def _not_within(steps: int) -> str:
+    """Return the opening of the message for a search that has proved no period."""
+    return f"no period is proved within {steps} steps"
 
 
 def _what_to_try(x: Expr) -> str:
-    """Return sentences of advice for a value that has shown no period. It takes only a moment."""
+    """Return the rest of the message for a value that has shown no period. It takes a moment."""
+    if why_hopeless := _why_hopeless(x):
+        return f"{_NO_DISPROOF}. {why_hopeless}"
     if not x.is_known or x.rationals:
-        return ""
-    is_basis = False
+        return _LOOK_FURTHER
+    (degree, whose), is_basis = _known_degree(x), False
     with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
-        is_basis = bool(basis_of(x))
-    if x.dim == 1 and is_basis:
-        return ". The value is a quadratic irrational"
-    if x.dim == 1:
-        return ". For m = 1 only a quadratic number has one: for a cubic t, take the vector (t, t²)"
-    hints = ""
-    if x.algorithm is JACOBI_PERRON:
-        hints += f'. Many papers divide by the first remainder, which is using("{BERNSTEIN.name}")'
-    if is_basis:
-        hints += (
-            f'. The vector is a basis of a number field, so try using("{TAMURA_YASUTOMI.name}")'
+        is_basis = degree == x.dim + 1 and bool(basis_of(x))
+    # Under a built-in algorithm, a vector that comes again spans an eigenspace of an integer
+    # matrix, and so lies in the field of the eigenvalue. A user's step could have a larger one.
+    has_none = degree > x.dim + 1 and x.algorithm in BUILT_IN.values()
+    text = _LOOK_FURTHER
+    if has_none:
+        text = (
+            f", and there is none: {whose} has degree {degree}, and a period needs a degree of "
+            f"at most m + 1 = {x.dim + 1}"
         )
-    return hints
+    if x.dim == 1 and is_basis:
+        text += ". The value is a quadratic irrational"
+    elif x.dim == 1:
+        text += (
+            ". For m = 1 only a quadratic number has one: for a cubic t, take the vector (t, t²)"
+        )
+    elif has_none:
+        text += '. For a number t of degree n, (t, t², …, tⁿ⁻¹) has one with using("lattice")'
+    elif x.algorithm is JACOBI_PERRON:
+        text += f'. Many papers divide by the first remainder, which is using("{BERNSTEIN.name}")'
+    return text + _TRY_THE_LATTICE if is_basis else text
+
+
+def _known_degree(x: Expr) -> tuple[int, str]:
+    """Return the degree of the field of x's coordinates, and words for whose degree it is.
+
+    If a moment's work does not find that field, return the greatest degree that it finds for a
+    single coordinate, or else 0.
+    """
+    degrees = [0]
+    with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
+        terms = terms_of(x)
+        with contextlib.suppress(MCFError):
+            return field_of(in_one_field(terms)[0]).degree, "the field of the value"
+        for term in terms:
+            with contextlib.suppress(MCFError):
+                degrees.append(minimal_polynomial_of(term).degree())
+    return max(degrees), "a coordinate"
 
 
 def _cycle_in_a_field(
@@ -136,13 +176,25 @@ def _cycle_in_a_field(
     reach = max_steps or MAX_STEPS_IN_A_FIELD
     if progress:
         progress.total = reach
+    is_sure = rule_of(expansion.algorithm).always_repeats
     is_promising = expansion.algorithm is TAMURA_YASUTOMI and expansion.root.dim <= 2
-    effort = inf if max_steps or is_promising else _EFFORT_IN_A_FIELD
-    steps = expansion.search(reach, progress, effort)
-    if not expansion.repeat:
-        raise _no_period(steps, expansion.tuples)
-    start, end = expansion.repeat
-    return shortest(expansion.tuples[:start], expansion.tuples[start:end])
+    effort = _EFFORT_FOR_A_SURE_PERIOD if is_sure else _EFFORT_IN_A_FIELD
+    steps = expansion.search(reach, progress, inf if max_steps or is_promising else effort)
+    if expansion.repeat:
+        start, end = expansion.repeat
+        return shortest(expansion.tuples[:start], expansion.tuples[start:end])
+    if is_sure:
+        raise _ends_later("the vector is a basis of a number field", steps, expansion.tuples)
+    raise _undecided(_not_within(steps) + _LOOK_FURTHER + _TRY_THE_LATTICE, expansion.tuples)
+
+
+def _ends_later(reason: str, steps: int, tuples: list[Quotient]) -> Undecided:
+    """Return the error for a period that exists for this reason, and is out of reach."""
+    return _undecided(
+        f"{reason}, so it has a period, but the first one does not end within {steps} steps. "
+        "Raise max_steps to look further",
+        tuples,
+    )
 
 
 def _why_hopeless(x: Expr) -> str:
@@ -152,7 +204,7 @@ def _why_hopeless(x: Expr) -> str:
         return ""
     return (
         "We know only a finite part of a generator or other such input, and no generator can "
-        "prove a period. If you know that it repeats, build it with MCF.periodic(preperiod, period)"
+        f"prove a period. {_STATE_THE_PERIOD}"
     )
 
 
@@ -165,11 +217,7 @@ def _quadratic_cycle(
         progress.total = reach
     tuples, start = quadratic.expand(surd, reach, progress)
     if start is None:
-        raise _undecided(
-            "the value is a quadratic irrational, so it has a period, but the first one does not "
-            f"end within {reach} steps. Raise max_steps to look further",
-            tuples,
-        )
+        raise _ends_later("the value is a quadratic irrational", reach, tuples)
     return Cycle(tuples[:start], tuples[start:])
 
 

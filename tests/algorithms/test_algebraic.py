@@ -181,7 +181,7 @@ def test_giving_up_names_the_algorithm_to_try():
     for text, is_named in ("cbrt(5), cbrt(25)", True), ("cbrt(5), pi", False), ("cbrt(5)", False):
         with pytest.raises(Undecided) as caught:
             MCF(text).period()
-        assert (NAME in str(caught.value)) == is_named
+        assert ('using("lattice")' in str(caught.value)) == is_named
         assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     with pytest.raises(Undecided, match="within 3 steps"):
         MCF("cbrt(6), cbrt(36)").using(NAME).period(3)

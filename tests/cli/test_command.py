@@ -213,7 +213,7 @@ def test_the_input_algorithm_is_that_of_the_files_or_else_of_the_brackets(mcf, t
 @pytest.mark.parametrize(
     ("line", "advice"),
     [
-        ('"cbrt(5), cbrt(25)"', "try --algorithm tamura-yasutomi"),
+        ('"cbrt(5), cbrt(25)"', "with --algorithm lattice"),
         ('"cbrt(5)"', "take the vector (t, t²)"),
         ('"sqrt(1000099)" --algorithm hirzebruch-jung', "further. The value is a quadratic"),
         ('"cbrt(5)" --algorithm tamura-yasutomi', "digits with --algorithm jacobi-perron"),

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...algorithms.reader import UnreadStream
 from ...errors import BadType, BadValue, InputExhausted, counted, describe
+from ...reals.constants.terms import Term
 from ...reals.foreign.recognition import is_kind
 from ...support.cautions import caution
 from ...support.locks import Lock
@@ -120,6 +121,10 @@ class Quotients(Iterated[UnreadStream]):
         """Check the items that follow `at` digits. Return the digits before the first bad item, the
         unread part after them, and that item's error."""
         return following(items, at, unread)
+
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        reader_of(self.algorithm).check_for_a_value()
+        return super().closed_form(operands)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Quotients, (*self._as_given(), self.algorithm, self.dim)

@@ -40,6 +40,7 @@ class Periodic(ClosedForm, Stream):
             raise error
         self.preperiod: list[Quotient] = tuples[: len(preperiod)]
         self.period: list[Quotient] = tuples[-len(period) :]
+        reader_of(algorithm).check_period(self.period, self.dim)
         self.stated_cycle = self.preperiod, self.period
         self.tuples = self.preperiod.copy()
 

@@ -2,11 +2,16 @@
 
 brun, m = 2: [(3, 1, 2), ((2, 3, 1), (1, 2, 3))*]
 cassaigne, m = 2: [1, 2, 2, ...]
+
+In LaTeX, a digit that lists a whole matrix is set as one.
 """
 
 import re
 from collections.abc import Callable
+from functools import partial
+from math import isqrt
 
+from ...algorithms import reader_of
 from ...errors import BadValue, brief, describe
 from ...kernel.matrices import Quotient
 from ..labels import algorithm_of, label_of
@@ -21,19 +26,28 @@ _OPENING = re.compile(
 _DIGIT = r"(?:-?[0-9]+|\((?:-?[0-9]+,)*-?[0-9]+,?\))"
 _DIGITS = rf"{_DIGIT}(?:,{_DIGIT})*"
 _LIST = re.compile(rf"\[(?:({_DIGITS}),?)??(?:\(({_DIGITS})\)\*|(\.\.\.))?\]")
+_MATRIX = re.compile(r"\\begin\{array\}\{r+\}(.*?)\\end\{array\}", re.S)
 _UNSAFE_IN_LATEX = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
 
 
-def _cells(listing: Listing, number: Callable[[int], str], bar: str, dots: str) -> list[str]:
+def _as_tuple(number: Callable[[int], str], a: Quotient) -> str:
+    """Return a digit as a tuple, or as a bare integer if it has only one."""
+    return number(a[0]) if len(a) == 1 else "(" + ", ".join(map(number, a)) + ")"
+
+
+def _as_latex_matrix(number: Callable[[int], str], a: Quotient) -> str:
+    """Return a digit that lists a square matrix row by row, as that matrix in LaTeX."""
+    n = isqrt(len(a))
+    rows = r" \\ ".join(" & ".join(map(number, a[i : i + n])) for i in range(0, len(a), n))
+    return rf"\left(\begin{{array}}{{{'r' * n}}} {rows} \end{{array}}\right)"
+
+
+def _cells(listing: Listing, digit: Callable[[Quotient], str], bar: str, dots: str) -> list[str]:
     """Return the items of a displayed list of digits, as strings.
 
-    `number` writes one integer. A period is one item, put into the %-template `bar`. A truncated
+    `digit` writes one digit. A period is one item, put into the %-template `bar`. A truncated
     list ends with `dots`.
     """
-
-    def digit(a: Quotient) -> str:
-        return number(a[0]) if len(a) == 1 else "(" + ", ".join(map(number, a)) + ")"
-
     cells = list(map(digit, listing.tuples))
     if listing.period:
         period = cells[listing.preperiod :][: listing.period]
@@ -43,13 +57,14 @@ def _cells(listing: Listing, number: Callable[[int], str], bar: str, dots: str) 
 
 def as_text(listing: Listing) -> str:
     """Return the digits as text, as in "cassaigne, m = 2: [1, 2, 2, ...]"."""
-    cells = _cells(listing, brief, "(%s)*", "...")
+    cells = _cells(listing, partial(_as_tuple, brief), "(%s)*", "...")
     return f"{label_of(listing.algorithm)}, m = {listing.dim}: [{', '.join(cells)}]"
 
 
 def as_latex(listing: Listing, number: Callable[[int], str]) -> str:
     """Return the label, the dimension and the digits in LaTeX. `number` writes one integer."""
-    body = r",\ ".join(_cells(listing, number, r"\overline{%s}", r"\ldots"))
+    digit = _as_latex_matrix if reader_of(listing.algorithm).has_matrix_digits else _as_tuple
+    body = r",\ ".join(_cells(listing, partial(digit, number), r"\overline{%s}", r"\ldots"))
     return rf"\text{{{latex_words(label_of(listing.algorithm))},}}\ m = {listing.dim}:\ [{body}]"
 
 
@@ -68,7 +83,8 @@ def parse(text: str, options: Options) -> Listing:
     opening = _OPENING.match(text)
     assert opening
     algorithm, dim = algorithm_of(opening[1], options.algorithm), int(opening[2])
-    body = "".join(without_latex(text[opening.end() :]).split())
+    tuples = _MATRIX.sub(lambda matrix: re.sub(r"&|\\\\", ", ", matrix[1]), text[opening.end() :])
+    body = "".join(without_latex(tuples).split())
     if not (parts := _LIST.fullmatch(body)):
         raise BadValue(f"expected a list of digits, such as [(1, 2, 3), ...], not {describe(body)}")
     preperiod, period = (_parse_digits(part or "") for part in parts.groups()[:2])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...algorithms import JACOBI_PERRON
+from ...algorithms import JACOBI_PERRON, reader_of
 from ...engine.expansion import TupleSource, require
 from ...errors import InputExhausted, Undecided, brief
 from ...queries.periods import Cycle
@@ -12,6 +12,9 @@ from ..notation import digit_lists
 
 _SHOWN = 10  # tuples; they fit a line
 _LONGEST_CYCLE = 40  # tuples shown with their bar
+# A digit that is a matrix takes the room of many. So for those, these count entries in all.
+_SHOWN_ENTRIES = 50
+_ENTRIES_OF_A_CYCLE = 100
 
 
 def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
@@ -20,22 +23,26 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     The note says what stopped the expansion, or gives the lengths of a long cycle; it may be empty.
     The tuples are found on a small budget, and an error goes into the note and is not raised.
     """
-    note = ""
+    note, shown, longest_cycle = "", _SHOWN, _LONGEST_CYCLE
+    if (reader := reader_of(expansion.algorithm)).has_matrix_digits:
+        entries = reader.digit_length(expansion.root.dim)
+        shown = min(max(_SHOWN_ENTRIES // entries, 1), _SHOWN)
+        longest_cycle = _ENTRIES_OF_A_CYCLE // entries
     if cycle and cycle.period:
-        if len(cycle.preperiod) + len(cycle.period) <= _LONGEST_CYCLE:
+        if len(cycle.preperiod) + len(cycle.period) <= longest_cycle:
             return Listing.of(cycle).labelled(expansion), ""
         note = f"preperiod {len(cycle.preperiod)}, period {len(cycle.period)}"
     try:
         with budget(QUICK_BUDGET):
-            require(expansion, _SHOWN + 1)
+            require(expansion, shown + 1)
     except InputExhausted:
         note = "a truncated input runs out here"
     except Undecided:
         note = "the next tuple is undecided at a glance"
     except Exception as error:
         note = f"the next tuple raises {type(error).__name__}"
-    ended = expansion.ended and len(expansion.tuples) <= _SHOWN
-    listing = Listing(expansion.tuples[:_SHOWN], "ended" if ended else "truncated")
+    ended = expansion.ended and len(expansion.tuples) <= shown
+    listing = Listing(expansion.tuples[:shown], "ended" if ended else "truncated")
     return listing.labelled(expansion), note
 
 

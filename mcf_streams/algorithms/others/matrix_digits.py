@@ -1,0 +1,123 @@
+"""Reads the digits of the lattice algorithm, each of which is a whole matrix.
+
+Their entries have both signs, and no cone is known to hold the unread part. So the digits give
+matrices and convergents, but only a period gives a value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import isqrt
+from typing import NoReturn
+
+from flint import fmpz_mat, fmpz_poly
+
+from ...errors import BadValue, describe
+from ...kernel import sparse
+from ...kernel.matrices import END, Matrix, Quotient, Vector, multiply, to_flint
+from ..reader import Reader
+
+# After so many squarings, a conjugate whose square is below π²/10 is below 10^-5. The small
+# conjugates of any true period are then negligible together, in any dimension that we allow.
+_SQUARINGS = 11
+
+
+def as_matrix(digit: Quotient, n: int) -> list[list[int]]:
+    """Return the n × n matrix that the digit lists row by row."""
+    return [list(digit[i : i + n]) for i in range(0, n * n, n)]
+
+
+class MatrixReader(Reader):
+    """The reader of digits that are integer matrices with the determinant ±1."""
+
+    digits = "a digit is the (m + 1)² entries of a matrix with the determinant ±1, row by row"
+    has_matrix_digits = True
+
+    def dimension_of(self, first: Quotient) -> int | None:
+        return max(isqrt(len(first)) - 1, 1)
+
+    def digit_length(self, m: int) -> int:
+        return (m + 1) ** 2
+
+    def is_digit(self, digit: Quotient, n: int) -> bool:
+        return len(digit) == n * n and abs(fmpz_mat(n, n, digit).det()) == 1
+
+    def unread(self, m: int) -> _UnreadMatrices:
+        return _UnreadMatrices(self, m + 1)
+
+    def check_for_a_value(self) -> NoReturn:
+        raise BadValue(
+            f"digits of {self.name} bound no value unless they have a period, since each depends "
+            "on the conjugates too. Give a period to MCF.periodic, or save enough digits to hold "
+            'one. For an input that may be cut short, take the digits of using("jacobi-perron")'
+        )
+
+    def check_period(self, period: list[Quotient], m: int) -> None:
+        if not _has_a_pisot_root(to_flint(self.unread(m).product(period)).charpoly()):
+            raise BadValue(
+                f"this is no period of {self.name}: the product of its matrices must have a Pisot "
+                f"unit of degree {m + 1} as an eigenvalue"
+            )
+
+
+def _has_a_pisot_root(f: fmpz_poly) -> bool:
+    """Return whether a monic f has one root above 1, and the others well inside the unit circle.
+
+    If the second coefficient outweighs all the others, then by Rouché's theorem all roots but one
+    are inside. Squaring the roots brings that about, and moves none across the circle. With the
+    constant term ±1, such an f is irreducible: a factor without the large root would have a
+    constant term between -1 and 1.
+    """
+    if f(1) >= 0:
+        return False
+    for _ in range(_SQUARINGS + 1):
+        coefficients = f.coeffs()
+        if 2 * abs(coefficients[-2]) > sum(map(abs, coefficients)):
+            return True
+        even, odd = fmpz_poly(coefficients[::2]), fmpz_poly(coefficients[1::2])
+        f = even**2 - (odd**2).left_shift(1)
+    return False
+
+
+class _UnreadMatrices:
+    """The unread part of a stream of matrix digits. The digits before it tell nothing of it."""
+
+    def __init__(self, reader: MatrixReader, width: int) -> None:
+        self._reader, self.width = reader, width
+
+    @property
+    def edges(self) -> NoReturn:
+        """Raise, since no cone is known. Whatever bounds a value by its digits asks for this."""
+        self._reader.check_for_a_value()
+
+    def read(self, rows: Matrix, a: Quotient) -> Matrix:
+        return multiply(rows, self.product([a]))
+
+    def product(self, block: Sequence[Quotient]) -> Matrix:
+        if block and block[-1] == END:  # no expansion ends, so an end means no rational value
+            self._reader.check_for_a_value()
+        forward, n = self._reader.steps.forward, self.width
+        return sparse.product_of_digits(lambda a: forward(a, n), block, n)
+
+    def after(self, a: Quotient) -> _UnreadMatrices:
+        return self
+
+    def past(self, block: Sequence[Quotient]) -> _UnreadMatrices:
+        return self
+
+    def fault(self, a: Quotient) -> str | None:
+        reader = self._reader
+        if reader.is_digit(a, self.width):
+            return None
+        return (
+            f"is {describe(a)}, which is no digit of {reader.name} for dimension "
+            f"{self.width - 1}: {reader.digits}"
+        )
+
+    def accepted(self, items: list[object]) -> None:
+        """Return None, so that the items are checked one by one: each needs its determinant."""
+
+    def convergent(self, matrix: Matrix) -> Vector:
+        """Return the first column with the greatest denominator in size, which is never 0."""
+        sizes = list(map(abs, matrix[-1]))
+        return [row[sizes.index(max(sizes))] for row in matrix]
