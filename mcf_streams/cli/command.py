@@ -17,10 +17,11 @@ from ..errors import BadValue, MCFError, checked_int, describe
 from ..expression.operands import constant
 from ..kernel import extension
 from ..mcf import MCF, wrap
+from ..queries.integer_relations import DEFAULT_HEIGHT
 from ..queries.periods import MAX_STEPS
 from ..support.limits import DEFAULT_BUDGET, budget
 from ..text import files
-from ..text.notation import brackets, digit_lists
+from ..text.notation import brackets, consoles, digit_lists
 from ..text.tables.cells import OPTION_NAMES
 from . import printing
 
@@ -33,6 +34,8 @@ _EXAMPLES = """examples:
   mcf expand "sqrt(x) + log(x)" x="e, pi" --algorithm brun
   mcf period "cbrt(3), cbrt(9)"
   mcf approx "e, pi" --best --max-denominator 1000000
+  mcf approx "e, pi" --forms
+  mcf relations "pi, atan(1/5), atan(1/239)" --height 10^9
 """
 
 _APPROXIMATIONS = 10
@@ -109,22 +112,35 @@ def _parser() -> argparse.ArgumentParser:
         "--max-denominator",
         type=_integer,
         metavar="Q",
-        help="stop at the first that needs a greater",
+        help="stop at the first that needs a greater; with --forms, a greater height",
     )
     add = approx.add_mutually_exclusive_group().add_argument
     add("--best", action="store_true", help="best approximations, as p1 ... pm q; else convergents")
+    add("--forms", action="store_true", help="best linear forms, as a1 ... am a0")
     add(
         "--closest",
         type=_integer,
         metavar="Q",
         help="the closest fraction with a denominator up to Q",
     )
+    relations = commands.add_parser(
+        "relations",
+        help="print the integer relations, as a1 ... am a0",
+        description="Each line is a proved relation a1*x1 + ... + am*xm + a0 = 0.",
+    )
+    relations.add_argument(
+        "--height",
+        type=_integer,
+        default=DEFAULT_HEIGHT,
+        metavar="H",
+        help=f"miss no relation with entries up to this size (default {DEFAULT_HEIGHT})",
+    )
     for command in expand, period:
         command.add_argument(
             "--format", choices=_FORMATS, default="text", help="of the output (default text)"
         )
     switch = argparse.BooleanOptionalAction
-    for command in expand, period, approx:
+    for command in expand, period, approx, relations:
         add = command.add_argument
         add("expression", metavar="EXPR", help="a formula; commas separate coordinates")
         add(
@@ -181,6 +197,8 @@ def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> M
         )
     if text.startswith("@"):
         return MCF.load(text[1:], encoding=arguments.encoding, **vars(options))
+    if consoles.printed_list(text, options):
+        return MCF.parse(text, truncated=options.truncated)
     if digit_lists.is_digit_list(text):
         return MCF.parse(text)
     if brackets.is_notation(text):
@@ -214,7 +232,7 @@ def _expression(arguments: argparse.Namespace) -> MCF:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    """Carry out the command `expand`, `period` or `approx`, and print its result."""
+    """Carry out the command that the arguments name, and print its result."""
 
     def number(name: str, least: int) -> int | None:
         """Return the option with this flag, checked to be at least `least`; None if it is
@@ -227,13 +245,18 @@ def _run(arguments: argparse.Namespace) -> None:
         printing.expansion(x, checked_int("-n", arguments.n), arguments.format)
     elif arguments.command == "period":
         printing.period(x, number("--max-steps", 1), arguments.format)
+    elif arguments.command == "relations":
+        printing.relations(x, checked_int("--height", arguments.height, 1))
     elif bound := number("--closest", 1):
         printing.closest(x, bound)
     else:
         count, bound = number("-n", 0), number("--max-denominator", 1)
         if count is None and bound is None:
             count = _APPROXIMATIONS
-        (printing.best if arguments.best else printing.convergents)(x, count, bound)
+        if arguments.forms:
+            printing.best_forms(x, count, bound)
+        else:
+            (printing.best if arguments.best else printing.convergents)(x, count, bound)
 
 
 def _with_flags(problem: object) -> str:

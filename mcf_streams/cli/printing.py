@@ -11,6 +11,7 @@ from ..engine.expansion import expansion_of
 from ..errors import MCFError, digits
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, expr_of
+from ..queries.integer_relations import height_in_words
 from ..queries.periods import MAX_STEPS, find_cycle
 from ..support.progress import progress_bar
 from ..text.listing import Listing, Summary
@@ -116,3 +117,22 @@ def best(x: MCF, count: int | None, bound: int | None) -> None:
         if bound is not None and vector[-1] > bound:
             break
         print(*map(digits, vector), flush=True)
+
+
+def best_forms(x: MCF, count: int | None, bound: int | None) -> None:
+    """Print at most `count` best linear forms as integer vectors, up to the height `bound`."""
+    for form in islice(x.best_forms(), count):
+        if bound is not None and max(map(abs, form[:-1])) > bound:
+            break
+        print(*map(digits, form), flush=True)
+
+
+def relations(x: MCF, height: int) -> None:
+    """Print a basis of the relations up to that height. If there is none, say so on standard error,
+    so that the output is only ever rows of integers."""
+    found = x.relations(height)
+    for relation in found:
+        print(*map(digits, relation), flush=True)
+    if not found:
+        limit = height_in_words(height)
+        print(f"mcf: note: proved: there is no relation up to the height {limit}", file=sys.stderr)

@@ -19,6 +19,7 @@ from ..support.progress import Progress, progress_bar
 from . import lattices
 from .linear_forms import Form, FormValues, signed
 
+DEFAULT_HEIGHT = 1_000_000
 MOST_DIMENSIONS = 128  # beyond this, one call of LLL would keep Ctrl-C waiting for seconds
 MOST_HEIGHT_DIGITS = 1_000
 
@@ -211,7 +212,7 @@ def _failure(search: _Search) -> Unproved:
     if reached:
         found.append(_no_other(candidates, reached))
     if reached < search.height:
-        beyond = f"The height {_in_words(search.height)}" if reached else "Even the height 1"
+        beyond = f"The height {height_in_words(search.height)}" if reached else "Even the height 1"
         found.append(f"{beyond} is out of reach, as {values.shortfall}")
     elif isinstance(values.shortfall, InputExhausted):
         found.append("But the digits of a truncated input cannot prove a relation")
@@ -225,7 +226,7 @@ def _failure(search: _Search) -> Unproved:
 
 def _no_other(candidates: list[tuple[int, ...]], height: int) -> str:
     """Return the claim that every relation up to the height is a combination of the candidates."""
-    limit = f"up to the height {_in_words(height)}"
+    limit = f"up to the height {height_in_words(height)}"
     if not candidates:
         return f"There is no relation {limit}"
     if len(candidates) == 1:
@@ -233,7 +234,7 @@ def _no_other(candidates: list[tuple[int, ...]], height: int) -> str:
     return f"Any relation {limit} is a combination of them"
 
 
-def _in_words(height: int) -> str:
+def height_in_words(height: int) -> str:
     """Return a height as text that Python and the command line both read, such as 84*10**20."""
     text = str(height)
     leading = text.rstrip("0")

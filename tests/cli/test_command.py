@@ -64,6 +64,12 @@ def mcf(capsys):
         ("approx 1/2,1/3", "0/1 0/1\n1/3 1/3\n1/2 1/3\n"),
         ("approx pi --max-denominator 113", "3/1\n22/7\n333/106\n355/113\n"),
         ("approx pi,sqrt(3) --best --max-denominator 20", "3 2 1\n22 12 7\n47 26 15\n"),
+        ("approx 2/7,3/5 --forms", "1 1 -1\n2 -1 0\n0 5 -3\n"),
+        ("approx pi --forms -n 2", "1 -3\n7 -22\n"),
+        ("approx pi --forms --max-denominator 106", "1 -3\n7 -22\n106 -333\n"),
+        ("relations pi,atan(1/5),atan(1/239)", "1 -16 4 0\n"),
+        ("relations x^2,x,1/10^9 x='[1; (2)*]' --height 1e9", "1 0 0 -2\n0 0 1000000000 -1\n"),
+        ("expand x x='%4 = [1, 1, 17, 2]' --no-truncated", "1\n1\n17\n2\n"),
         ("approx 3.43 --closest 51", "175/51\n"),
     ],
     ids=lambda text: text[:25],
@@ -102,6 +108,10 @@ def test_a_period_reads_back(value, mcf):
         ("expand pi --algorithm brown", "there are jacobi-perron"),
         ("approx pi,e --closest 9", "dimension 1"),
         ("approx pi --closest 0", "at least 1"),
+        ("approx pi --best --forms", "not allowed with"),
+        ("relations pi --height 0", "--height must be at least 1"),
+        ("relations pi --height 10^1001", "at most 10^1000"),
+        ("relations LambertW(e)", "x1 - 1 = 0 holds to"),
         ("period pi", "--max-steps"),
         ("", "required"),
     ],
@@ -137,7 +147,9 @@ def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
     ]
     lines = {line.strip() for text in texts for line in text.splitlines()}
     examples = [
-        line for line in lines if line.startswith(("mcf expand ", "mcf period ", "mcf approx "))
+        line
+        for line in lines
+        if line.startswith(("mcf expand ", "mcf period ", "mcf approx ", "mcf relations "))
     ]
     assert len(examples) >= 6
     script = f'set -e; mcf() {{ {shlex.join(COMMAND)} "$@"; }}\n' + "\n".join(examples)
@@ -185,6 +197,18 @@ def test_the_note_is_only_for_a_plain_table_that_leaves_the_terminal(mcf, monkey
     assert mcf(f"{line} --format csv")[2] == mcf(f"{line} -n 0")[2] == ""
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert mcf(line) == (0, table, "")
+
+
+def test_no_relation_is_said_beside_an_empty_output(mcf):
+    status, output, note = mcf("relations e,pi --height 10^30")
+    assert (status, output) == (0, "") and "no relation up to the height 10**30" in note
+
+
+def test_the_height_that_a_short_input_reaches_can_be_passed(mcf, tmp_path):
+    (tmp_path / "t").write_text(mcf("expand e,pi -n 100")[1])
+    status, _, error = mcf(f"relations x x=@{tmp_path / 't'} --height 10^100")
+    reached = re.search(r"up to the height (\S+)\. ", error)[1]
+    assert status == 1 and mcf(f"relations x x=@{tmp_path / 't'} --height {reached}")[0] == 0
 
 
 def test_the_period_of_a_quadratic_irrational_needs_no_option(mcf):
