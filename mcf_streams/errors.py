@@ -8,9 +8,10 @@ from typing import SupportsIndex, cast
 
 from gmpy2 import mpz
 
-_LONGEST_NUMBER = 24  # digits; a longer number would break a line of text or a table
-_LONGEST_REPR = 60  # characters of a user's object that a one-line message can afford
-_HIDDEN = "mcf_streams", "IPython", "contextlib"  # packages whose frames a notebook does not show
+_LONGEST_NUMBER = 24  # a number with more digits is abbreviated, to fit a line or a table
+_LONGEST_REPR = 60  # a message quotes at most this many characters of a user's object
+# In a notebook, the traceback of one of our errors leaves out the frames of these packages.
+_HIDDEN = "mcf_streams", "IPython", "contextlib"
 
 
 class MCFError(Exception):
@@ -94,7 +95,8 @@ class Undecided(Unproved):
     integer: int | None = None
     bits: int | None = None
 
-    # The end of the message, if it takes work. A search through a family reads no messages.
+    # Returns the last part of the message. It is called only when the message is shown, since it
+    # may be costly, and a search through a family of values never shows it.
     _afterthought: Callable[[], str] = str
 
     def __str__(self) -> str:
@@ -143,7 +145,7 @@ def describe(thing: object) -> str:
     """Return a short, one-line repr for a message."""
     try:
         text = " ".join(repr(thing).split())
-    except ValueError:  # it holds an integer too long to print
+    except ValueError:  # the object contains an integer that is too long for `repr`
         return f"a {type(thing).__name__} with a huge number"
     return text if len(text) <= _LONGEST_REPR else text[:_LONGEST_REPR] + "…"
 

@@ -78,7 +78,8 @@ if TYPE_CHECKING:
     import sympy
     from numpy.typing import NDArray
 
-_MOST_PLACES = MAX_VALUE_BITS // 4  # so that 10^places is a value that we can bound
+# `round` takes at most this many places, so that 10^places is within the limit on a value's size.
+_MOST_PLACES = MAX_VALUE_BITS // 4
 
 
 class MCF:
@@ -685,7 +686,8 @@ class MCF:
         """A number of a type that we cannot read is an error, and not unequal."""
         if isinstance(other, str | list):
             return NotImplemented
-        if isinstance(other, float) and math.isinf(other):  # a Poly asks this of its argument
+        # Calling a sympy Poly compares its argument with infinity, so say here what to do instead.
+        if isinstance(other, float) and math.isinf(other):
             raise BadType(
                 "an MCF is finite, and is not compared with an infinity. To evaluate a sympy Poly "
                 "p in x at an MCF y, call MCF(p.as_expr(), x=y)"
@@ -782,7 +784,7 @@ class MCF:
         return result_of(function("Abs", self._expr), self)
 
     def __pow__(self, k: object) -> MCF:
-        with contextlib.suppress(TypeError):  # whatever can be an index is an integer here
+        with contextlib.suppress(TypeError):  # treat NumPy's integers and the like as ints
             k = operator.index(k)  # type: ignore[arg-type]
         try:
             return self._binary(power, k)
@@ -823,9 +825,9 @@ class MCF:
     # What other libraries ask of an operand that they do not know
 
     __array_ufunc__ = None  # NumPy must leave `C @ x` to us, and not iterate x
-    _op_priority = 100.0  # and so must sympy
+    _op_priority = 100.0  # sympy must leave an operation between its object and ours to us
     _iterable = False
-    __sympy__ = False  # or sympy would round us to a float
+    __sympy__ = False  # without this, sympy would convert an MCF through a float
 
     def _mpmath_(self, bits: int, rounding: str) -> object:
         """Return the value as an `mpmath.mpf` of `bits` bits, within one unit in the last place."""

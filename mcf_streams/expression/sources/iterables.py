@@ -24,7 +24,8 @@ from .checking import (
 from .item_reader import ItemReader, source_of
 from .opaque import Opaque
 
-_LARGEST_BATCH = 4096  # small enough to stay in cache between reading and checking
+# Items are read and then checked in batches of up to this many, which stay in the CPU's cache.
+_LARGEST_BATCH = 4096
 
 
 class Iterated(Opaque, Generic[T]):
@@ -36,7 +37,8 @@ class Iterated(Opaque, Generic[T]):
         self.listed = self._reader.listed
         self.label = "stream" if self.listed is None else counted(len(self.listed), noun)
         self._lock = Lock()
-        self._stored: tuple[int, T]  # how many items are dealt with, and the unread part after them
+        # The number of items that have been checked and stored, and the unread part after them.
+        self._stored: tuple[int, T]
 
     @abstractmethod
     def _following(self, items: list[object], at: int, unread: T) -> Checked[T]:
@@ -79,7 +81,7 @@ class Iterated(Opaque, Generic[T]):
         self.tuples[start:] = good
         if bad_item:
             self.fault = bad_item
-        elif len(good) < len(items):  # an item has said that it is the end
+        elif len(good) < len(items):  # an item ended the fraction early, as a numerator of 0 does
             self.ended = True
         elif has_ended and self.truncated:
             count = counted(len(self.tuples), self._noun)
