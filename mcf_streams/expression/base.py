@@ -20,9 +20,9 @@ from ..kernel.rules import Unread
 from ..reals.constants.balls import EXACT
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
-from ..support.graph import flatten, unflatten
 from ..support.limits import MAX_DIMENSION
 from ..support.memo import Memo
+from ..support.pickling import reduced
 
 _LARGE_TREE = 16  # nodes; to walk fewer takes no longer than the rest of a question does
 
@@ -175,19 +175,14 @@ class Expr(ABC):
         return copy
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
-        """Pickle a tree as a flat list, so that its depth does not matter."""
+        """Pickle a tree in such a way that its depth does not matter."""
         if self.operands:
-            return unflatten, (flatten(self, _detached), _attached)
+            return reduced(self, _attached, self.on([]))
         return super().__reduce_ex__(protocol)
 
 
-def _detached(node: Expr) -> Expr:
-    """Return the node without its operands, so that it can be pickled alone."""
-    return node.on([]) if node.operands else node
-
-
 def _attached(node: Expr, operands: list[Expr]) -> Expr:
-    """Return an unpickled node with its operands put back. It undoes `_detached`."""
+    """Return an unpickled node, which was stored without its operands, with those put back."""
     return node.on(operands) if operands else node
 
 

@@ -85,14 +85,11 @@ def fold(order: Sequence[N], visit: Callable[[N, list[V]], V]) -> V:
     return values[order[-1]]
 
 
-def flatten(root: N, label: Callable[[N], V]) -> list[tuple[V, list[int]]]:
-    """List each node's label with the positions of its operands. That pickles at any depth."""
-    position = {node: i for i, node in enumerate(postorder(root))}
-    return [(label(node), [position[o] for o in node.operands]) for node in position]
-
-
 def unflatten(flat: list[tuple[V, list[int]]], build: Callable[[V, list[N]], N]) -> N:
-    """Rebuild the graph that `flatten` has listed, and return its root."""
+    """Rebuild a graph from each node's label and the positions of its operands. Return its root.
+
+    The pickles of releases up to 0.4.0 call this function by its name.
+    """
     nodes: list[N] = []
     for label, positions in flat:
         nodes.append(build(label, [nodes[i] for i in positions]))

@@ -17,14 +17,15 @@ no operand of `inv`, `root` or `log` is zero or lies on the branch cut.
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
-from weakref import WeakValueDictionary
 
 from flint import acb, arb, ctx
 
 from ...errors import brief
 from ...kernel.arb_threads import threads_for_arb
-from ...support.graph import flatten, fold, postorder, unflatten
+from ...support.graph import fold, postorder
 from ...support.locks import at_precision, precision
+from ...support.pickling import reduced
+from ...support.weak_values import WeakValues
 from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
@@ -49,7 +50,7 @@ LARGEST_BESSEL_ORDER = 1_000
 
 _LONGEST_SKETCH = 80  # characters that a one-line message can afford
 
-_interned: "WeakValueDictionary[Hashable, Term]" = WeakValueDictionary()
+_interned: "WeakValues[Term]" = WeakValues()
 
 
 class Inquiry(NamedTuple):
@@ -80,7 +81,8 @@ class Term:
     inquiry: Inquiry | None  # that of the unknowns in it; None for a constant
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
-        key = (op, data, *map(id, operands))
+        # An unknown refers back to its term, which would never die if the key held the unknown.
+        key = (op, id(data) if op == "unknown" else data, *map(id, operands))
         if known := _interned.get(key):
             return known
         term = object.__new__(cls)
@@ -91,10 +93,7 @@ class Term:
         return at_precision(PROBE_BITS, term._probed, key)
 
     def _probed(self, key: Hashable) -> "Term":
-        """Give this new term its probe, and return the term that is then interned under `key`.
-
-        The precision's lock is held, so two threads cannot each intern their own.
-        """
+        """Give this new term its probe, and return the term that is then interned under `key`."""
         if self.op == "rootof":
             self.probe = isolation.root_ball(*self.data)
         self.probe = evaluate(self, [operand.probe for operand in self.operands])
@@ -102,7 +101,7 @@ class Term:
         return _interned.setdefault(key, self)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return unflatten, (flatten(self, lambda term: (term.op, term.data)), _rebuild)
+        return reduced(self, _rebuild, (self.op, self.data))
 
 
 def _rebuild(label: tuple[str, Hashable], operands: list[Term]) -> Term:
@@ -219,9 +218,9 @@ def _special(name: str, z: Sequence[acb]) -> acb:
     match name:
         case "LambertW":  # a second operand is the branch -1
             return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
-        case "zeta" if z[0].imag.is_zero() and z[0].real > ctx.prec:
-            # 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see
-            return acb(arb(1, arb(2) ** (1 - ctx.prec)))
+        case "zeta" if z[0].imag.is_zero() and z[0].real > (bits := ctx.prec):
+            # For such a large s we have 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see.
+            return acb(arb(1, arb(2) ** (1 - bits)))
         case "tanh":
             return acb(_tanh(z[0].real))
         case "binomial":
@@ -243,7 +242,8 @@ def _tanh(x: arb) -> arb:
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    bits = ctx.prec - int(min(2.88 * float(abs(x).lower()), ctx.prec))  # 2.88 < 2 / log 2
+    # t has 2|x| / log 2 leading zeros, and 2.88 is just below 2 / log 2.
+    bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
     with precision(bits + PROBE_BITS):
         power = (-2 * abs(x)).exp()
         gap = 2 * power / (1 + power)
