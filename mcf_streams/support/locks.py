@@ -55,8 +55,8 @@ def precision(bits: int) -> Iterator[None]:
             _found_precision = found or outer
             ctx.prec = bits
             yield
-        finally:
-            ctx.prec, _found_precision = outer, found
+        finally:  # if a thread of the user's has set another precision meanwhile, that one stays
+            ctx.prec, _found_precision = outer if (now := ctx.prec) == bits else now, found
 
 
 def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T:
@@ -69,7 +69,7 @@ def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T
             ctx.prec = bits
             return function(*arguments)
         finally:
-            ctx.prec, _found_precision = outer, found
+            ctx.prec, _found_precision = outer if (now := ctx.prec) == bits else now, found
 
 
 def call_users_function(bits: int, function: Callable[[], T]) -> T:
@@ -80,8 +80,8 @@ def call_users_function(bits: int, function: Callable[[], T]) -> T:
         try:
             _thread_in_users_function = threading.get_ident()
             return function()
-        finally:
-            _thread_in_users_function = outer
+        finally:  # the function may have set a precision of its own, which must not outlast it
+            _thread_in_users_function, ctx.prec = outer, bits
 
 
 @contextmanager

@@ -5,14 +5,16 @@ So every source that reads an iterable does it through an `ItemReader`, which ca
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, filterfalse, islice, repeat
 from operator import mul
 from typing import Any, NamedTuple, TypeVar
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from ...errors import BadValue, MCFError
+from ...support.locks import Lock
+from ...support.weak_values import WeakValues
 from ..base import Expr
 
 _STARTED, _FINISHED = object(), object()
@@ -110,7 +112,18 @@ def _can_be_copied(item: Any) -> bool:
 
 
 S = TypeVar("S", bound=Expr)
-_by_iterator: "WeakValueDictionary[int, Expr]" = WeakValueDictionary()
+
+
+class _Claim:
+    """The right to read one iterator. Its source holds it, and the iterator too."""
+
+    def __init__(self, iterator: Iterator[object]) -> None:
+        self.iterator = iterator  # while this lives, no other object can have its id
+        self.lock = Lock()
+        self.source: Callable[[], Expr | None] = lambda: None  # a weak reference, once there is one
+
+
+_claims: WeakValues[_Claim] = WeakValues()  # by the id of the iterator
 
 
 def source_of(kind: type[S], iterable: Iterable[object], *arguments: object) -> S:
@@ -119,11 +132,15 @@ def source_of(kind: type[S], iterable: Iterable[object], *arguments: object) -> 
     Two sources over one iterator would each get only a part of its items.
     """
     make: Any = kind
+    source: Expr | None
     if not isinstance(iterable, Iterator):
         source = make(iterable, *arguments)
     else:
-        key = id(iterable)  # the source keeps the iterator, and so its id, alive
-        source = _by_iterator.get(key) or _by_iterator.setdefault(key, make(iterable, *arguments))
+        claim = _claims.setdefault(id(iterable), _Claim(iterable))
+        with claim.lock():  # making a source may read an item, so only one thread may do it
+            if (source := claim.source()) is None:
+                source = make(iterable, *arguments)
+                vars(source)["_claim"], claim.source = claim, ref(source)
     if type(source) is not kind:
         raise BadValue("this generator already feeds an MCF, of another kind: use that MCF")
     return source
