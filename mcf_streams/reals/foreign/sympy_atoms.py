@@ -1,6 +1,5 @@
 """Numbers that sympy lacks, or would get wrong. Their digits come from our own balls."""
 
-import contextlib
 import copy
 from typing import SupportsIndex
 
@@ -13,7 +12,7 @@ from ...support.limits import current_budget
 from ..constants.balls import GUARD_BITS
 from ..constants.terms import Term
 from ..functions.questions import refine
-from .sympy_shapes import Head, fold_expression, unevaluated
+from .sympy_shapes import Head, attempt, fold_expression, unevaluated
 
 _DOUBLE_BITS = 53  # sympy's default precision
 _TOLERANCE = 1e-6  # a relative error past which its digits mislead, and are not merely few
@@ -119,11 +118,13 @@ def is_misjudged(term: Term, written: sympy.Expr) -> bool:
     is_well_conditioned = term.probe.rel_accuracy_bits() > _DOUBLE_BITS // 2
     if is_well_conditioned or (ours := digits(term, _DOUBLE_BITS)) is None:
         return False
-    with contextlib.suppress(Exception):  # sympy's failures have no common type
+
+    def is_right() -> bool:
         theirs = written.evalf()
         admits_it = theirs.is_Float and theirs._prec < _DOUBLE_BITS
-        return not (admits_it or abs(theirs - ours) < _TOLERANCE * abs(ours))
-    return True
+        return bool(admits_it or abs(theirs - ours) < _TOLERANCE * abs(ours))
+
+    return not attempt(is_right)
 
 
 def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
@@ -134,9 +135,11 @@ def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
     """
     if not (term.is_real and isinstance(written, sympy.Function)):
         return False
-    with contextlib.suppress(Exception):  # sympy's failures have no common type
+
+    def is_right() -> bool:
         ours = digits(term, _DOUBLE_BITS)
         claims = written.is_zero, written.is_positive, written.is_negative
         truths = ours is None, ours is not None and ours > 0, ours is not None and ours < 0
-        return any(claim not in (None, bool(truth)) for claim, truth in zip(claims, truths))
-    return True
+        return all(claim in (None, bool(truth)) for claim, truth in zip(claims, truths))
+
+    return not attempt(is_right)

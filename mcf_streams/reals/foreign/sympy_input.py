@@ -13,6 +13,7 @@ from ..constants.terms import Term
 from ..functions import operations, table
 from . import translation
 from .sympy_atoms import Own
+from .sympy_shapes import attempt
 
 VARIABLE = sympy.Symbol("x")
 
@@ -91,11 +92,8 @@ def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symb
         f"sympy finds no closed form for {describe(node)}: give partial results with "
         "a bound on the rest to MCF.from_intervals, or its digits to MCF.approximate"
     )
-    try:
-        closed = node.func(node.function, *limits).doit()
-    except Exception as error:  # sympy's failures have no common type
-        raise BadValue(refusal) from error
-    if closed.has(sympy.Sum, sympy.Product):
+    closed = attempt(lambda: node.func(node.function, *limits).doit())
+    if closed is None or closed.has(sympy.Sum, sympy.Product):
         raise BadValue(refusal)
     try:
         return from_sympy(closed, {**symbols, **ends})

@@ -8,7 +8,7 @@ that sympy cannot touch it again.
 
 import contextlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import gcd
 
 import gmpy2
@@ -27,6 +27,7 @@ from .sympy_atoms import Own, has_the_wrong_sign, is_misjudged
 from .sympy_input import from_sympy, polynomial
 from .sympy_shapes import (
     Head,
+    attempt,
     evalf_work,
     expanded_terms,
     fold_expression,
@@ -130,7 +131,7 @@ class _Writer:
             and all(abs(p.exp) <= _LARGEST_EXPANDED_POWER for p in _rational_powers(value))
             and fold_expression(value, {}, expanded_terms) <= _MOST_EXPANDED_TERMS
         )
-        expanded = _attempt(value.expand) if is_small else None
+        expanded = attempt(value.expand) if is_small else None
         if expanded is None or sympy.count_ops(expanded) >= sympy.count_ops(value):
             return value
         return expanded if self._are_equal(value, expanded) else value
@@ -156,7 +157,7 @@ class _Writer:
 
         `term` is the value of head(*z).
         """
-        proposal = _attempt(lambda: head(*z))
+        proposal = attempt(lambda: head(*z))
         if proposal is not None and is_regrouped(head, z, proposal):
             return self._checked_for_size(proposal)
         written = unevaluated(head, z)
@@ -254,13 +255,6 @@ class _Writer:
         if self._size(value) > _LONGEST_VALUE:
             raise Undecided("the value is too long to write out: use n() or interval()")
         return value
-
-
-def _attempt(simplify: Callable[[], sympy.Expr]) -> sympy.Expr | None:
-    """Return the result of `simplify()`, or None if it raises."""
-    with contextlib.suppress(Exception):  # sympy's failures have no common type
-        return simplify()
-    return None
 
 
 def _rational(q: mpq) -> sympy.Rational:

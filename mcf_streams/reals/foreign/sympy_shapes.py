@@ -9,10 +9,25 @@ from typing import Any, TypeAlias, TypeVar
 
 import sympy
 
+from ...errors import MCFError
 from ...support import graph
 
 T = TypeVar("T")
 Head: TypeAlias = Any  # a sympy class, such as Add or sin; sympy has no type annotations for these
+
+# The errors with which sympy gives up, besides those of its own classes. Our atoms raise the last.
+_FAILURES = (
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    MemoryError,
+    NotImplementedError,
+    RecursionError,
+    TypeError,
+    ValueError,
+    MCFError,
+)
 
 
 def _arguments(node: sympy.Expr) -> Sequence[sympy.Expr]:
@@ -107,3 +122,18 @@ def expanded_terms(node: sympy.Expr, counts: list[int]) -> int:
 def evalf_work(node: sympy.Expr, works: list[int]) -> int:
     """Estimate how many nodes `evalf` visits under this node. It goes over each factor twice."""
     return 1 + sum(works) * (2 if node.is_Mul else 1)
+
+
+def attempt(call: Callable[[], T]) -> T | None:
+    """Return the result of a call into sympy, or None if sympy fails on it.
+
+    Any other error comes out, such as a `TimeoutError` from a signal's handler. A second try could
+    not tell the two apart, since sympy's caches often let that succeed.
+    """
+    try:
+        return call()
+    except Exception as error:
+        is_its_own = type(error).__module__.partition(".")[0] in ("sympy", "mpmath")
+        if not (is_its_own or isinstance(error, _FAILURES)):
+            raise
+    return None
