@@ -24,7 +24,7 @@ from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
 
 T = TypeVar("T")
 
-_LETTERS = "uv"  # for the arguments, in a message
+_LETTERS = "uv"  # what a message calls the function's first and second arguments
 
 
 class _Recipe(NamedTuple):
@@ -65,7 +65,7 @@ class FunctionNode(Expr):
             )
         super().__init__(max(dims), tuple(operands))
         self.label = name
-        self._recipes: dict[int, _Recipe] = {}  # by coordinate; each is proved
+        self._recipes: dict[int, _Recipe] = {}  # the recipes proved so far, by coordinate
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         """Return a ball for each coordinate, and keep its recipe unless this is a trial."""
@@ -121,7 +121,8 @@ class FunctionNode(Expr):
         near_zero = table.FUNCTIONS[self.label].near_zero
         if near_zero and (value := near_zero(*at.balls)).is_finite():
             return value
-        if doubt.term is None:  # no finite ball: with such close bounds, a singularity is near
+        if doubt.term is None:
+            # The function had no finite ball at these arguments, so a singularity may be near.
             claim, bits = "is singular", min(at.bits, *map(accuracy, at.balls))
         else:
             claim, bits = f"has {sketch(doubt.term)} = 0", doubt.bits

@@ -60,7 +60,9 @@ def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
             return _listing(parts[0], options, name, parts[1])
         except NotPlain as trouble:
             where = f", as this is not from about line {trouble.line:,}" if trouble.line else ""
-        except MCFError:  # the whole text may tell better
+        except MCFError:
+            # The error came from an excerpt. Reading the whole text may avoid it, or explain it
+            # better.
             if size > MAX_FILE_BYTES:
                 raise
     file.seek(0)
@@ -85,7 +87,7 @@ def _listing(text: str, options: Options, name: str, body: Body | None) -> Listi
         raise BadValue("this is not text: export a spreadsheet as CSV, or pass its encoding=")
     with numerals.advised(text):
         listing = _in_any_format(text, options, name, body)
-    if options.algorithm is not None:  # bracket notation does not say
+    if options.algorithm is not None:  # bracket notation does not name its algorithm
         listing = listing._replace(algorithm=readable(options.algorithm))
     dim = (
         len(listing.tuples[0]) if listing.algorithm is JACOBI_PERRON else listing.dim or options.dim
@@ -112,7 +114,8 @@ def _in_any_format(text: str, options: Options, name: str, body: Body | None) ->
     if not (is_digit_list := digit_lists.is_digit_list(text)):
         if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
             return reading.read_json(text, options, body)
-        if not (is_notation or is_entry) or layout.find_notes(text, options):  # a note is any text
+        # A table's column of notes may hold text that looks like notation or an OEIS entry.
+        if not (is_notation or is_entry) or layout.find_notes(text, options):
             return reading.read_table(text, options, name, body)
     if body:
         raise NotPlain
@@ -212,7 +215,8 @@ def _decoded(file: BinaryIO, name: str, encoding: str | None, options: Options) 
     try:
         return read_as(encoding or "utf-8", "strict")
     except (UnicodeError, LookupError) as error:
-        if isinstance(error, IndexError | KeyError):  # no fault of the encoding
+        if isinstance(error, IndexError | KeyError):
+            # These are kinds of LookupError too, but do not mean that the encoding is unknown.
             raise
         if encoding:
             raise BadValue(

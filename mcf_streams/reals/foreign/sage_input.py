@@ -105,7 +105,8 @@ class _Algebraic:
 
 def _algebraic(value: SageObject) -> Term:
     """Return an element of AA or QQbar as a term, by following the steps that built it."""
-    steps: dict[int, _Algebraic] = {}  # each is read once, since Sage may rewrite a number
+    # How each number was built, by its id. Sage may rewrite that at any time, so we read it once.
+    steps: dict[int, _Algebraic] = {}
 
     def arguments(node: SageObject) -> list[SageObject]:
         steps[id(node)] = _Algebraic(node)
@@ -140,7 +141,7 @@ def _nth_root(value: SageObject, n: int, radicand: Term) -> Term:
 
 def _matching_candidate(value: SageObject, candidates: list[Term]) -> Term:
     """Return the candidate that lies in Sage's own rigorous interval around the value."""
-    one = value.interval_diameter(1).diameter().parent().one()  # as a real number of Sage
+    one = value.interval_diameter(1).diameter().parent().one()  # the number 1, in Sage's real field
 
     def locate(bits: int) -> tuple[mpq, mpq, mpq]:
         """Return the value's real and imaginary parts to about `bits` bits, and an error bound."""

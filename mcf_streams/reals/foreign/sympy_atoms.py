@@ -15,7 +15,7 @@ from ..functions.questions import refine
 from .sympy_shapes import Head, attempt, fold_expression, unevaluated
 
 _DOUBLE_BITS = 53  # sympy's default precision
-_TOLERANCE = 1e-6  # a relative error past which its digits mislead, and are not merely few
+_TOLERANCE = 1e-6  # sympy's digits count as wrong if their relative error exceeds this
 
 
 class Own(sympy.AtomicExpr):  # type: ignore[misc]

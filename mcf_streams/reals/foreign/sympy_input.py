@@ -17,7 +17,8 @@ from .sympy_shapes import attempt
 
 VARIABLE = sympy.Symbol("x")
 
-_LONGEST_RANGE = 10_000  # sympy may add up a range term by term; past this it gets a symbol
+# sympy may add up a Sum term by term, so the end of a longer range is given to it as a symbol.
+_LONGEST_RANGE = 10_000
 
 
 def from_sympy(expression: sympy.Expr, symbols: Mapping[sympy.Symbol, Term] | None = None) -> Term:

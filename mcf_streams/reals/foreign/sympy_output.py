@@ -36,22 +36,25 @@ from .sympy_shapes import (
     unevaluated,
 )
 
-# Up to these sizes sympy answers at once.
+# Each limit in this group is the largest size at which sympy still answers at once.
 _LARGEST_ARGUMENT = 150  # nodes in the argument of a function, or in a value that is expanded
 _LARGEST_RADICAL = 2_048  # the bits of a radicand, times the order of its root
-_LARGEST_DEGREE = 16  # of a polynomial whose roots it isolates
-_LARGEST_COEFFICIENT = 1 << 512  # of a polynomial whose roots it isolates
-_LARGEST_CONTENT = 1 << 64  # a common factor of the coefficients, whose divisors it lists
-_LARGEST_INDEX = 1_000  # of a special value of Γ or ζ
-_QUICK_EVALF = 500  # nodes that `evalf` visits
+_LARGEST_DEGREE = 16  # of a polynomial whose roots sympy is asked to isolate
+_LARGEST_COEFFICIENT = 1 << 512  # of a polynomial whose roots sympy is asked to isolate
+_LARGEST_CONTENT = 1 << 64  # of a common factor of coefficients, whose divisors sympy would list
+_LARGEST_INDEX = 1_000  # sympy may simplify Γ or ζ at a rational of at most this size
+_QUICK_EVALF = 500  # `evalf` counts as quick if it visits at most this many nodes
 _MOST_EXPANDED_TERMS = 5_000
 _LARGEST_EXPANDED_POWER = 8
 
-_LONGEST_VALUE = 1_000_000  # nodes; a tree that shares its parts can stand for far more
-_FRAMES_PER_LEVEL = 5  # of sympy's printers, which recurse
+# The most nodes of a value that we write out. A part that is shared counts at each use.
+_LONGEST_VALUE = 1_000_000
+_FRAMES_PER_LEVEL = 5  # stack frames that sympy's printers use for each level of nesting
 _TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
-_PROOF_BUDGET = 8_192  # a prettier form is not worth the whole budget
-_APART_BITS = 4_096  # far more than it takes to tell two branches apart, even after a cancellation
+_PROOF_BUDGET = 8_192  # the budget for proving a simplification, which is only a nicety
+# sympy's proposal is compared with the true value to this many bits before the exact test is tried.
+# That is ample to show a wrong branch.
+_APART_BITS = 4_096
 # We could not check what sympy proposes for these functions.
 _NEVER_SIMPLIFIED = ("binomial", "LambertW", "besselj", "besseli", "polylog")
 
@@ -172,7 +175,7 @@ class _Writer:
             gap = operations.subtract(*[from_sympy(x, self._values) for x in (written, proposal)])
         except Undecided:
             return None
-        except MCFError:  # the proposal is not a finite number
+        except MCFError:  # sympy has proposed something that is not a finite number
             return False
         if refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0):
             return identities.is_zero(gap)

@@ -110,7 +110,8 @@ def _collected_factors(
 
 def expanded_terms(node: sympy.Expr, counts: list[int]) -> int:
     """Bound how many terms `expand` makes of a node, given `counts` for its arguments."""
-    counts = [min(count, sys.maxsize) for count in counts]  # or nested powers would not fit memory
+    # Cap the counts, since for nested powers they would grow too long to store.
+    counts = [min(count, sys.maxsize) for count in counts]
     if node.is_Add:
         return sum(counts)
     if node.is_Pow and node.exp.is_Rational:

@@ -115,7 +115,7 @@ class _Parser(Tokens):
         self.names, self.apply, self.rationals = names, apply, rationals
         self.why_complex = ""  # what to say if a value is not real
         self.depth = 0
-        # If the last factor ends in an exponent or radicand with no brackets: its first token.
+        # Where the last factor's exponent or radicand starts, if that has no brackets; else None.
         self.bare: int | None = None
 
     def read(self) -> list[object]:
@@ -176,7 +176,9 @@ class _Parser(Tokens):
                 divisor = self.position + 1 if self.next == "/" else None
                 value = self.combine(self.position, self.take(), value, self.factor())
             elif self.is_implied_product():
-                inner = divisor or self.bare  # as in 1/2pi and e^2pi
+                # After a divisor or a bare exponent, as in 1/2pi and e^2pi, it is not clear what
+                # the next factor multiplies.
+                inner = divisor or self.bare
                 if inner:
                     self.refuse_two_readings(first, inner)
                 value = self.combine(self.position, "*", value, self.factor())

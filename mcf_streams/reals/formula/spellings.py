@@ -31,7 +31,8 @@ _ROOT_ADVICE = (
     "from 0, or call MCF.real_roots"
 )
 
-_LEAST_LIKENESS = 0.75  # "sqr" is like "sqrt", and "x" is not like "exp"
+# How alike a known name must be to be suggested: "sqrt" is for "sqr", but not "exp" for "x".
+_LEAST_LIKENESS = 0.75
 
 
 def constant(token: str) -> Term | None:

@@ -118,7 +118,7 @@ def away_from_zero(z: Term, question: str) -> acb | None:
             return None
         if z.inquiry:
             raise TooCoarse(z, -magnitude(value))
-        # A proved non-zero is worth any precision: it is sure to show.
+        # If z is proved not to be zero, some precision is sure to show it, so we set no limit.
         bits = current_budget() + PROBE_BITS if verdict is None else _ANY_PRECISION
         value = _require(z, _tells_zero, bits, f"cannot decide whether {question}")
     return None if value.is_zero() else value

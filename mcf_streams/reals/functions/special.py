@@ -40,7 +40,8 @@ from .operations import (
 from .questions import checked, nearest_integer, roughly, too_large
 
 _LONGEST_PRODUCT = 200  # a binomial coefficient with more factors is cheaper by way of gamma
-# A binomial coefficient is not split into factorials past this: it may be small, and they huge.
+# With a larger argument, a binomial coefficient is not written in factorials, which could be too
+# large though it is small itself.
 _LARGEST_FACTORIAL = 100_000
 
 

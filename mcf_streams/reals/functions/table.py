@@ -25,7 +25,8 @@ class Function(NamedTuple):
 
     define: Callable[..., Term]
     arities: tuple[int, ...] = (1,)
-    # For a function that is continuous, and zero, at zero: a bound that needs no sign.
+    # Bounds the function on a ball around 0, without the argument's sign. Only a function that is
+    # continuous at 0, with the value 0, has this.
     near_zero: Callable[..., arb] | None = None
 
 

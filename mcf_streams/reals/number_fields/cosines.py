@@ -21,7 +21,8 @@ from ..exact.identities import element
 from ..functions.operations import PI
 
 _RATIONAL_ORDERS = 1, 2, 3, 4, 6  # the n for which cos(2π/n) is rational
-_LARGEST_ORDER = 6 * MAX_DEGREE  # this takes in every n for which cos(2π/n) has a degree up to 500
+# The largest n for which a real atom is made. Past it, cos(2π/n) has a degree above 500.
+_LARGEST_ORDER = 6 * MAX_DEGREE
 
 
 def circular_parts(terms: Sequence[Term]) -> list[Term]:

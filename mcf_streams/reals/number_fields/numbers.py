@@ -16,7 +16,7 @@ from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
 _FIRST_BITS = 128  # this precision settles nearly every floor and sign of a reduced vector
-_SMALL_POWER = 4  # up to here one division by the modulus is cheaper than several
+_SMALL_POWER = 4  # a power up to this is multiplied out, and then reduced only once
 
 
 class NumberField:
@@ -44,7 +44,8 @@ class NumberField:
             with precision(working):
                 t = self.ball().real
                 balls = [t**k for k in range(1, self.degree)]
-            if all(accuracy(ball) > bits for ball in balls):  # so the bounds are at most 3 apart
+            if all(accuracy(ball) > bits for ball in balls):
+                # With this accuracy, each power's scaled bounds are at most 3 apart.
                 lows = [int(scaled_bounds(ball, bits)[0]) for ball in balls]
                 self._powers[bits] = [1 << bits, *[low + 1 for low in lows]]
             working *= 2

@@ -27,7 +27,8 @@ def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
     if not any(c[1:-1]):
         side = operations.sign(Term("add", z, operations.number(-centre)))
         radicands = [side * abs(c[0])]
-    elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:  # Cardano
+    elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:
+        # Cardano's formula has rational radicands in this case.
         radicands = [gap - c[0] / 2, -gap - c[0] / 2]
     else:
         return None

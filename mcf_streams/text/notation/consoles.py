@@ -10,7 +10,8 @@ from ..tables.cells import Options, integer
 
 # What stands before a result in PARI, Mathematica and IPython, Maxima, Macaulay2, and MATLAB.
 _OUTPUT = r"%[0-9]+ *=|Out *\[[0-9]+\](?://\w+)? *[=:]|\(%o[0-9]+\)|o[0-9]+ *=|ans *="
-# What stands before a command there, and in Sage, Python, R, Magma, Maple, GAP and Julia.
+# The prompts for a command in PARI, GAP, Julia, Mathematica, IPython, Maxima, Macaulay2, Sage,
+# Python, R and Magma.
 _INPUT = (
     r"\?|(?:\([0-9:]+\) *)?(?:gp|parisize|gap|julia) ?>|In *\[[0-9]+\] *:=?|\(%i[0-9]+\)"
     r"|i[0-9]+ *:|sage:|\.{3,4}:|>{1,3}"

@@ -9,7 +9,7 @@ from ...reals.formula.spellings import advice_on_a_root
 
 _LOOKED_AT = 10_000  # characters at the start of a text
 
-# The first digit of a line, after any name or prompt such as "pi =" or "[1]".
+# What may come before a number on its line: a name or prompt such as "pi =", and a sign.
 _START = r"^[ \t]*(?:[^\n#=]{0,40}[=:≈]|\[1\])?[ \t\[{\"]*[-+−]?"
 # A decimal with at least four places, not all zeros. A comma before them must be the only one.
 _DECIMAL = re.compile(

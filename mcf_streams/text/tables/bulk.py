@@ -12,7 +12,9 @@ from gmpy2 import mpz
 
 Numbers: TypeAlias = tuple[int, ...]
 
-_SHORT_LINE = 640  # characters; `int` takes this many digits under any limit, and is quick
+# A line of up to this many characters is read with `int`, which is quick at that length, and
+# accepts it whatever `sys.set_int_max_str_digits` says.
+_SHORT_LINE = 640
 
 
 def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Numbers] | None:

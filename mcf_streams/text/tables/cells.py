@@ -10,7 +10,9 @@ from ...errors import BadValue, describe
 from ...reals.formula.parser import decimal_value
 from ...reals.formula.tokens import DECIMAL
 
-DELIMITERS = "\t;|,"  # in order of precedence: a comma may be a decimal mark
+# The delimiters, in the order in which we look for them. The comma is last, since it may be a
+# decimal mark.
+DELIMITERS = "\t;|,"
 EXACT_IN_A_DOUBLE = 1 << 53
 _MISSING = re.compile(r"nan|n/?a|#n/a|null|none|inf|#[a-z/0]+[!?]|#{3,}|[-?]", re.I)
 NUMBER = re.compile(r"(?!.*\n)'?[+-]?\s?\.?[0-9][0-9.,'’\s]*(?:[eE][+-]?[0-9]+)?")

@@ -22,24 +22,25 @@ Rows: TypeAlias = Sequence[Sequence[Cell]]
 _FRACTION = re.compile(r"'?(-?[0-9]+) ?[/⁄] ?(0*[1-9][0-9]*)")
 _DENOMINATOR_NAME = re.compile(r"\W*(?:[qkb](?![a-mo-z])|den)", re.I)  # as in q_n, k(n), denom
 _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
-_P_OR_Q = re.compile(
-    r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I
-)  # not A or B, which may be quotients
+# A name that surely means a convergent. A and B do not, since they may name quotients.
+_P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
 _SURE_ROWS = 8  # this many rows do not match by chance, so the search looks at no more
 _PERMUTED_COLUMNS = 8  # in a wider table, the quotients are sought only in adjacent columns
-_LARGEST_DIMENSION = 16  # of the convergents that are sought
+_LARGEST_DIMENSION = 16  # convergents are sought only for m up to this
 _TELLING_ROWS = 50  # the first rows of a table, which show whether a column grows as q does
 
 
 class Match(NamedTuple):
     """The quotients of a table with convergents."""
 
-    titles: int  # how many rows above them are titles or the header
-    columns: list[int]  # where they stand, in the order of Jacobi–Perron's coordinates
-    convergents: list[int]  # where those stand
+    titles: int  # the number of rows at the top that are titles or the header
+    columns: list[int]  # the quotients' positions, in the order of Jacobi–Perron's coordinates
+    convergents: list[int]  # the positions of the columns of convergents
     tuples: list[tuple[int, ...]]
-    is_whole: bool  # if not, a late row breaks the rule or the rows are too few; `tuples` is empty
+    # False if a late row does not match, or the rows are too few to be sure. `tuples` is then
+    # empty.
+    is_whole: bool
 
 
 class _Columns(NamedTuple):
@@ -210,7 +211,8 @@ def _matched(
     ]
     for choices in places[: m + 1], fractions:
         chosen: list[int] = []
-        for held in choices:  # equal entries need a column each
+        for held in choices:
+            # Two entries may be equal in every row, and must still have a column each.
             chosen += islice((j for j in held if j not in chosen), 1)
         if len(chosen) == len(choices):
             return _Columns(quotients, chosen)

@@ -12,21 +12,22 @@ from typing import NamedTuple, TextIO
 
 from . import layout
 
-_BATCH = 1 << 17  # characters: its lines stay in cache, and most of them repeat within it
-_LONGEST_LINE = 1 << 24  # characters; text with a longer one is hardly a table
+# Characters to read at a time: few enough to stay in the cache, and enough that most lines repeat.
+_BATCH = 1 << 17
+_LONGEST_LINE = 1 << 24  # characters; text with a longer line is not read as a long table
 
 
 class NotPlain(Exception):
     """Raised when the fast path cannot read a text, which must then be read line by line."""
 
     def __init__(self, line: int = 0) -> None:
-        self.line = line  # the trouble is at this one or soon after; 0 if that is not known
+        self.line = line  # the first line that is not plain is this or soon after; 0 if unknown
 
 
 class Body(NamedTuple):
     """The middle of a long text, which its excerpt leaves out. It is read in chunks on demand."""
 
-    after: int  # the number of the last line above it that is not empty
+    after: int  # the number of the last line above the body that is not empty
     chunks: Callable[[], Iterator[tuple[int, str]]]  # yields (first line number, whole lines)
 
 
@@ -46,7 +47,8 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
         if len(chunk) >= _BATCH + _LONGEST_LINE or len(end) >= limit:
             return None
         stop = _start_of_closing_lines(chunk)
-        if stop:  # the body goes on into this chunk, so what looked like the end belongs to it
+        if stop:
+            # This chunk has rows, so the comments that were saved in `end` are part of the body.
             size, end = size + len(end) + stop, chunk[stop:]
         else:
             end += chunk

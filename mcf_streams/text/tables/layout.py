@@ -29,8 +29,8 @@ _PLAIN = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123
 _FILLER = ' \t,;|"-:=.…`\xa0\x1a'  # all that an empty row, a rule or a line of dots holds
 _NUMBERS_ALONE = Syntax()
 
-SAMPLE_ROWS = 50  # the delimiter is read from this many rows of numbers,
-SAMPLE_LINES = 500  # which are sought among this many lines
+SAMPLE_ROWS = 50  # the delimiter is found from this many rows of numbers
+SAMPLE_LINES = 500  # the lines at the top of a file from which its layout is found
 
 
 class TextRow(NamedTuple):
@@ -61,7 +61,7 @@ class Layout(NamedTuple):
     is_in_place: bool  # each column of `rows` is where it stands in the text
     empty: list[str]  # the names of empty columns to the right of the data
     is_run: bool = False  # the rows are one run of terms that wraps, so none has an index
-    may_lack_its_first_term: bool = False  # they look like such a run, with a comma before it
+    may_lack_its_first_term: bool = False  # the rows look like a run that starts with a comma
     match: convergents.Match | None = None  # the quotients, if their convergents are listed too
 
 
@@ -99,7 +99,8 @@ def find(text: str, options: Options) -> Layout:
             is_in_order = wanted == list(range(len(rows[i].cells)))
             rows, start = [row.columns(wanted) for row in rows[i:]], 1
             if not _is_data(rows[1].cells) and not re.search(r"\d", "".join(rows[1].cells)):
-                _check_title(rows.pop(1), len(wanted), True)  # a row of units
+                # A row with no digit just below the header gives units, and is left out.
+                _check_title(rows.pop(1), len(wanted), True)
             break
     if start >= len(rows):
         raise BadValue(f"there is no row of integers{_hint_for_no_rows(text, rows)}")
@@ -255,7 +256,8 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
             if dots is not None:
                 raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
             if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
-                lines.pop()  # above a header, that was an empty row and no empty cell
+                # A line "" just above a header is an empty row, and not a missing number.
+                lines.pop()
             lines.append((number, line))
         elif lines and re.search(r"\.\.|…", line):
             is_below_a_noted_row = notes is not None and lines[-1][0] > notes.header.line

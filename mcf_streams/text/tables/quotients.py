@@ -21,7 +21,9 @@ from .cells import Options, integer
 from .excerpts import Body, NotPlain
 from .layout import Layout, TextRow
 
-_WIDEST_UNASKED = 8  # columns; a table wider than this, and than it is long, may be transposed
+# A table with more columns than this, and more columns than rows, may be transposed, so we ask for
+# its dimension.
+_WIDEST_UNASKED = 8
 # If this many rows count up, and cannot be an expansion, their first column is surely an index.
 _CLEAR_B_FILE = 8
 _LETTER = re.compile(r"([a-z])(?:[_(\[{]{0,2}[nik][)\]}]?)?")  # as in b, b_n and b(n)
@@ -31,7 +33,7 @@ class _Table(NamedTuple):
     """The integers of a table, not yet checked to be the tuples of an expansion."""
 
     layout: Layout
-    numbers: list[Numbers]  # of each row, without the index
+    numbers: list[Numbers]  # the integers of each row, without the index
     index_column: int | None
     last_index: int | None
 
