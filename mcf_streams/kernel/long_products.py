@@ -5,6 +5,7 @@ each entry is transformed once, and each sum is transformed back once.
 """
 
 import mmap
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -132,14 +133,21 @@ def _workspace(size: int, for_gmp: int) -> mmap.mmap:
     try:
         if space is None or len(space) < size:
             space = None  # the smaller one is freed first
-            space = mmap.mmap(-1, max(size, _KEPT_SPACE), mmap.MAP_PRIVATE)
+            space = _new_pages(max(size, _KEPT_SPACE))
             with suppress(AttributeError, OSError):
                 space.madvise(mmap.MADV_HUGEPAGE)
         if for_gmp > _KEPT_SPACE // 8:
-            mmap.mmap(-1, for_gmp, mmap.MAP_PRIVATE).close()
+            _new_pages(for_gmp).close()
     except OSError:
         raise MemoryError(f"a long product needs {(size + for_gmp) >> 20:,} MiB more") from None
     return space
+
+
+def _new_pages(size: int) -> mmap.mmap:
+    """Return memory straight from the system. A forked child gets a copy of its own."""
+    if sys.platform == "win32":
+        return mmap.mmap(-1, size)
+    return mmap.mmap(-1, size, mmap.MAP_PRIVATE)
 
 
 def _joined(parts: list[mpz], bits: int) -> mpz:

@@ -9,6 +9,8 @@
 
 #include <stdatomic.h>
 
+#include "system.h"
+
 /* Each kind of job is a struct that begins with this one, and comes from malloc. */
 typedef struct Job {
     void (*help)(struct Job *); /* returns when there is nothing left for a helper to do */
@@ -20,12 +22,6 @@ static void leave(Job *job) {
     if (atomic_fetch_sub(&job->users, 1) == 1) free(job);
 }
 
-#if !defined(_WIN32)
-
-#include <pthread.h>
-#include <sched.h>
-#include <time.h>
-
 #define MOST_HELPERS 63
 #define LINGER_NANOSECONDS 1000000 /* longer than nearly every gap between the jobs of a run */
 
@@ -34,20 +30,9 @@ static _Atomic(Job *) mailboxes[MOST_HELPERS];
 static Job idle;
 #define IDLE (&idle)
 
-/* For a thread that is waiting: lets another have the core, if one wants it. */
-static void give_way(void) { sched_yield(); }
-
 /* A forked child has none of the helpers. */
 static void empty_mailboxes(void) {
     for (int i = 0; i < MOST_HELPERS; i++) mailboxes[i] = NULL;
-}
-
-static void watch_for_forks(void) { pthread_atfork(NULL, NULL, empty_mailboxes); }
-
-static int64_t nanoseconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
 }
 
 /* Returns the next job that comes into the mailbox, or gives the mailbox up and returns NULL. */
@@ -60,24 +45,21 @@ static Job *next_job(_Atomic(Job *) *mailbox) {
 }
 
 /* What a helper thread runs. */
-static void *serve(void *mailbox) {
+static THREAD_FUNCTION serve(void *mailbox) {
     for (Job *job = atomic_load((_Atomic(Job *) *)mailbox); job; job = next_job(mailbox)) {
         job->help(job);
         leave(job);
     }
-    return NULL;
+    return 0;
 }
 
 /* Gives the job to the helper of a mailbox, or starts one if it may. Returns 0 if neither. */
 static int offer(Job *job, _Atomic(Job *) *mailbox, int may_start) {
-    static pthread_once_t first_time = PTHREAD_ONCE_INIT;
     Job *found = IDLE;
     if (atomic_compare_exchange_strong(mailbox, &found, job)) return 1;
     if (found || !may_start) return 0;
-    pthread_once(&first_time, watch_for_forks);
     if (!atomic_compare_exchange_strong(mailbox, &found, job)) return 0;
-    pthread_t helper;
-    if (pthread_create(&helper, NULL, serve, (void *)mailbox) == 0) return pthread_detach(helper), 1;
+    if (start_thread(serve, (void *)mailbox)) return 1;
     atomic_store(mailbox, NULL);
     return 0;
 }
@@ -90,11 +72,3 @@ static void share(Job *job, size_t threads, int may_start) {
         if (!offer(job, &mailboxes[i], may_start)) atomic_fetch_sub(&job->users, 1);
     }
 }
-
-#else
-
-static void give_way(void) {}
-
-static void share(Job *Py_UNUSED(job), size_t Py_UNUSED(threads), int Py_UNUSED(may_start)) {}
-
-#endif

@@ -4,9 +4,7 @@
  * lends out its limbs. It needs a 64-bit ARM, or an x86-64 with AVX2 and FMA: `transforms` says.
  */
 
-#if (defined(__x86_64__) || defined(__aarch64__)) && !defined(_WIN32)
-
-#include <unistd.h>
+#if defined(__x86_64__) || defined(__aarch64__)
 
 #include "ntt.h"
 
@@ -86,10 +84,10 @@ static int run(Product *product, size_t threads) {
     while (status == 0 && take_a_task(product, 0))
         if (product->plan.length >= LONG_TASK) {
             Py_BLOCK_THREADS
-            pid_t process = getpid();
+            int64_t process = process_id();
             status = PyErr_CheckSignals();
             /* If a handler has forked, the child has lost its helpers, and starts again alone. */
-            if (getpid() != process) {
+            if (process_id() != process) {
                 product->taken = product->done = 0;
                 product->job.users = 1;
             }

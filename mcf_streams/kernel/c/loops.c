@@ -363,6 +363,7 @@ static struct PyModuleDef definition = {
 };
 
 PyMODINIT_FUNC PyInit__loops(void) {
+    if (!after_a_fork(empty_mailboxes)) return PyErr_NoMemory();
     GivenUp = PyErr_NewException("mcf_streams.kernel._loops.GivenUp", PyExc_BaseException, NULL);
     PyObject *module = GivenUp ? PyModule_Create(&definition) : NULL;
     if (module && PyModule_AddType(module, &EntryType) < 0) Py_CLEAR(module);

@@ -23,14 +23,29 @@
 
 #if defined(__x86_64__)
 
+#include <cpuid.h>
 #include <immintrin.h>
 
 #define TRANSFORMS "AVX2"
 #define VECTOR static inline __attribute__((always_inline, target("avx2,fma")))
 #define VECTOR_LOOP static __attribute__((noinline, target("avx2,fma")))
 
+/* Whether the processor has AVX2 and FMA, and the system saves their registers. We ask it directly,
+ * because `__builtin_cpu_supports` says no in a library that Zig has built. */
+static int has_avx2_and_fma(void) {
+    const unsigned wanted = bit_AVX | bit_FMA | bit_OSXSAVE, sse_and_avx_state = 6;
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || (c & wanted) != wanted) return 0;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    if ((a & sse_and_avx_state) != sse_and_avx_state) return 0;
+    return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+}
+
+/* It needs the GIL. The answer is kept, since on a virtual machine `cpuid` takes microseconds. */
 static int can_transform(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    static int answer = -1;
+    if (answer < 0) answer = has_avx2_and_fma();
+    return answer;
 }
 
 typedef __m256d Residues;
