@@ -9,13 +9,14 @@
 | `product` | `jacobi_perron_blocks.packed_product` |
 | `plain_tuples` | `tuple_check.checked_in_python` |
 | `rows` | `Format.row`, in `text/saved/writing.py` |
+| `extend` | `list.extend` |
 | `long_products.product` | GMP's products, in `matrices.multiply` |
 
 They work on machine words, and leave to the fallback whatever does not fit.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from gmpy2 import mpz
@@ -32,6 +33,11 @@ _LEAST_BASE_CASE_BITS = 2_000  # of one entry, in a high dimension
 PRODUCT_TUPLES = 1_500
 
 _SHARED_BITS = 10_000  # of all entries together; a shorter base case has too little for a helper
+
+# Adds tuples to a list that may get very long. Only on Windows is Python's own way slow.
+extend: Callable[[list[Quotient], list[Quotient]], None] = (
+    extension.loops.extend if extension.IN_USE and sys.platform == "win32" else list.extend
+)
 
 
 def _numbers(written: list[bytes]) -> Vector:

@@ -6,7 +6,7 @@ import warnings
 from contextlib import suppress
 from types import ModuleType
 
-_INTERFACE = 2  # as in c/loops.c. Raise both whenever Python comes to rely on a change in the C.
+_INTERFACE = 3  # as in c/loops.c. Raise both whenever Python comes to rely on a change in the C.
 
 
 def _is_fit_for_use(module: ModuleType) -> bool:

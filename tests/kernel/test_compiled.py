@@ -119,6 +119,24 @@ def test_rows_of_text(form):
         assert text == ("".join(form.row(a, 1, dim) for a in tuples) if is_for_c else None)
 
 
+@needs_c
+def test_extending_a_list():
+    rng, item, ours, expected = random.Random(1), object(), [], []
+    before = sys.getrefcount(item)
+    for k in range(300):
+        more = [k, item] * rng.choice([0, 1, 3, 200, 3000])
+        extension.loops.extend(ours, more)
+        expected += more
+        if k % 7 == 0:  # Python goes on with a list that has our room
+            cut = rng.randint(0, len(ours))
+            ours[cut:] = expected[cut:] = [k]
+        assert ours == expected
+    extension.loops.extend(ours, ours)
+    assert ours == expected * 2
+    del ours, expected, more
+    assert sys.getrefcount(item) == before
+
+
 @pytest.mark.skipif(not extension.IN_USE, reason="only the compiled base case shares tuples")
 def test_small_tuples_are_shared():
     tuples = MCF("cbrt(4), cbrt(16)").take(50_000)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from ...algorithms import Algorithm
+from ...kernel import compiled
 from ...kernel.matrices import Quotient
 from ...support.progress import Progress
 from ..base import Expr
@@ -39,7 +40,7 @@ class TupleSource(ABC):
     def record(self, start: int, tuples: list[Quotient]) -> None:
         """Store the tuples from the index `start` on. After Ctrl-C some may be there already."""
         known = self.count() - start
-        self.tuples += tuples[known:] if known else tuples
+        compiled.extend(self.tuples, tuples[known:] if known else tuples)
 
     def run_from(self, start: int, hope: int) -> list[Quotient]:
         """Return the tuples from `start` on that come easily: at most `RUN`, and none only at the

@@ -10,6 +10,7 @@
 
 #include "helpers.h"
 #include "limbs.h"
+#include "lists.h"
 
 #include "backlog.h"
 #include "long_products.h"
@@ -20,7 +21,7 @@
 #include "entries.h"
 #include "own_steps.h"
 
-#define INTERFACE 2 /* as in kernel/extension.py, which refuses a module that has another */
+#define INTERFACE 3 /* as in kernel/extension.py, which refuses a module that has another */
 
 #define ROUND_STEPS 65536 /* a run of equal digits costs few bits, so bits alone do not end a round */
 #define LONG_ROUND 1024   /* steps; Ctrl-C may wait for a whole backlog of shorter rounds */
@@ -353,6 +354,7 @@ static PyMethodDef methods[] = {
     {"product", product, METH_VARARGS, "The rows of the tuples' matrix as bytes, or None."},
     {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
     {"rows", text_of_rows, METH_VARARGS, "The tuples as text, or None."},
+    {"extend", extend, METH_VARARGS, "Does what list.extend does, for two lists."},
     {"transforms", transforms, METH_NOARGS, "The name of the back end of ntt.h here, or ''."},
     {"long_product", long_product, METH_VARARGS, "Sets some xmpz to a product of matrices."},
     {NULL, NULL, 0, NULL},
