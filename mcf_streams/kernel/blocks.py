@@ -7,11 +7,12 @@ come from two places, a rule's `base_case` and its `agreed`. The sizes here only
 """
 
 from collections.abc import Generator
-from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from gmpy2 import f_mod_2exp, mpz
 
+from ..support.retrying import unless_it_fails
 from .matrices import Matrix, Quotient, Vector, apply, apply_long, bit_size, diagonal, multiply
 from .rules import MAX_ERROR, Rule
 from .states import corners_around
@@ -197,10 +198,9 @@ class _Recursion:
     def _one_step(self, v: Vector, error_bits: int) -> Proving[_Leap | None]:
         """Yield one tuple if all the bits of v prove it, though its leading bits did not."""
         inverse = diagonal([mpz(c != 0) for c in v])
-        b = None
-        with suppress(Exception):  # the node will meet the fault, after the tuples before it
-            b = self._rule.agreed(corners_around(v, inverse, mpz(1) << error_bits), False)
-        if b is None:
+        cone = corners_around(v, inverse, mpz(1) << error_bits)
+        # If a user's step fails here, the node will meet the fault after the tuples before it.
+        if (b := unless_it_fails(partial(self._rule.agreed, cone, False))) is None:
             return None
         self.room -= 1
         yield [b]

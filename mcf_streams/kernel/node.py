@@ -11,13 +11,16 @@ from operator import add
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import Pole
+from ..support.retrying import raise_unless_it_recurs
 from .blocks import Proving, proved_run
 from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
 from .states import Shape, State, after_factors, along, corners, is_bounded, on_walls, simplex
 
-_SPREAD_BITS = 16  # of a coordinate's fraction: enough to tell which operand blurs it more
-_STEPS_BETWEEN_BLOCKS = 32  # more than the single steps that usually follow a block
+_SPREAD_BITS = 16  # to tell which operand blurs a coordinate more, we compare to this many bits
+# After a block, take this many single steps before trying another. The input usually runs out
+# first.
+_STEPS_BETWEEN_BLOCKS = 32
 _FEW_TUPLES = 10  # if no more are wanted, single steps cost less than setting up a block
 
 
@@ -114,7 +117,7 @@ class Move(NamedTuple):
     """A message to the block node."""
 
     inputs: Inputs
-    limit: int  # on the outputs; a few bits can hold a run of any length
+    limit: int  # the most outputs to make, since a few bits of input can hold any number of them
     ties: tuple[Doubt, ...] = ()  # doubts about the next output that have proved to be exact
 
 
@@ -143,7 +146,7 @@ def block_node(rule: Rule, state: State) -> BlockNode:
         if ties:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
-            # The forms' values at the low corner ride along as one more column.
+            # Append the forms' values at the box's low corner as a column, which outputs update.
             rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = yield from _drain(rule, State(rows, shape, count), around, limit)
@@ -188,12 +191,13 @@ def _drain(
     """
     rows, shape, count, _ = state
     stop = count + limit
-    tuples: list[Quotient] = []  # of single steps, and not yet yielded
+    tuples: list[Quotient] = []  # the outputs of single steps that have not been yielded yet
 
     def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
         return Report(tuples, State(rows, shape, count, pending), doubts, is_drained)
 
-    single_steps = 0 if count else 1  # still to come before the next block; a first tuple is one
+    # The number of single steps to take before the next block. No block gives a first tuple.
+    single_steps = 0 if count else 1
     while len(rows) > 1 and count < stop:
         cone = cone_of(rows)
         if count == 0:
@@ -203,10 +207,11 @@ def _drain(
             continue
         try:
             b = rule.agreed(cone, count == 0)
-        except Exception:  # a fault in a user's step, which waits until its tuple is needed
-            if count > state.outputs:
-                break
-            raise
+        except Exception as error:  # a fault in a user's step waits until its tuple is needed
+            if count == state.outputs:
+                raise
+            raise_unless_it_recurs(error, partial(rule.agreed, cone, False))
+            break
         if b is None:
             return report(rule.doubts(cone, count == 0), True)
         if single_steps or stop - count <= _FEW_TUPLES:

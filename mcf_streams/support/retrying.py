@@ -6,6 +6,22 @@ when its tuple is needed. But a signal's handler may raise any exception at any 
 """
 
 from collections.abc import Callable
+from typing import TypeVar
+
+from ..errors import MCFError
+
+T = TypeVar("T")
+
+
+def unless_it_fails(function: Callable[[], T]) -> T | None:
+    """Return the function's result, or None if it raises one of our errors, or one that recurs."""
+    try:
+        return function()
+    except MCFError:
+        return None
+    except Exception as error:
+        raise_unless_it_recurs(error, function)
+        return None
 
 
 def raise_unless_it_recurs(error: Exception, retry: Callable[[], object]) -> None:
