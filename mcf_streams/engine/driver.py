@@ -1,26 +1,25 @@
 """The loop that drives a root node: feed it, keep its tuples, and settle its doubts."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from enum import Enum, auto
-from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from ..algorithms import Algorithm, rule_of
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
+from ..expression.keeping import Question
 from ..expression.sources.tuple_source import TupleSource
 from ..kernel.matrices import Matrix, Quotient, bit_size, combination
 from ..kernel.node import BlockNode, Move, Report, block_node
 from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
 from ..reals.constants.balls import GUARD_BITS
-from ..support.limits import advice, current_budget
+from ..support.limits import over_budget
 from ..support.locks import Lock
 from ..support.progress import Progress
-from .enclosure import no_progress
+from .exact_test import forms_vanish
 from .feeds import BoxFeed, Feed, Pace
-from .relations import ExactTests, FormTest
+from .stalls import Closeness, Stall
 
 _SPARE_OUTPUTS = 64  # a move may make this many more than are wanted, since they cost little
 
@@ -63,6 +62,9 @@ class _Underway(NamedTuple):
 
 
 _Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]  # a move, and what its node yields
+_Wall: TypeAlias = tuple[
+    int, tuple[int, ...]
+]  # the index of a tuple, and a wall that it may lie on
 
 
 class Driver(TupleSource):
@@ -71,6 +73,7 @@ class Driver(TupleSource):
     def __init__(self, root: Expr, algorithm: Algorithm) -> None:
         super().__init__(algorithm)
         self.root = root
+        self.question = Question()  # all its requests count as one, since they share its bounds
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
         self._stage: Stage | None = None
         self._underway: _Underway | None = None
@@ -83,9 +86,9 @@ class Driver(TupleSource):
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         """Make moves until there are `need` tuples. A move with more to give is left waiting."""
         with self._lock():
-            tests = ExactTests()
+            stall: Stall[_Wall] = Stall()
             while self.count() < need and not self.ended:
-                if answer := self._resume_the_move() or self._start_a_move(tests, need, hope):
+                if answer := self._resume_the_move() or self._start_a_move(stall, need, hope):
                     self._keep(*answer)
                 if progress:
                     progress.reach(self.count())
@@ -95,7 +98,7 @@ class Driver(TupleSource):
         underway, self._underway = self._underway, None
         return underway and (underway, next(underway.node))
 
-    def _start_a_move(self, tests: ExactTests, need: int, hope: int) -> _Answer | None:
+    def _start_a_move(self, stall: Stall[_Wall], need: int, hope: int) -> _Answer | None:
         """Send the next inputs to a new node, and return the move and what the node yields first.
 
         If the expansion is complete, set `ended` and return None.
@@ -104,7 +107,7 @@ class Driver(TupleSource):
         if len(stage.state.rows) == 1:
             self.ended = True
             return None
-        move, position = self._next_move(stage, tests, need, hope)
+        move, position = self._next_move(stage, stall, need, hope)
         node = block_node(self._rule, stage.state)
         next(node)  # it now waits for a move
         return _Underway(node, stage, move, position, stage.state.outputs), node.send(move)
@@ -124,7 +127,9 @@ class Driver(TupleSource):
         tuples to rebuild its forms."""
         return self._stage is not None and isinstance(self._stage.feed, BoxFeed)
 
-    def _next_move(self, stage: Stage, tests: ExactTests, need: int, hope: int) -> tuple[Move, int]:
+    def _next_move(
+        self, stage: Stage, stall: Stall[_Wall], need: int, hope: int
+    ) -> tuple[Move, int]:
         """Return the next move to send to the node, and the feed's position after it.
 
         The move has new inputs only if the old ones are used up and no doubt has proved to be a
@@ -139,7 +144,7 @@ class Driver(TupleSource):
             return Move(feed.nothing_new(), limit), position
         if stage.phase is Phase.UNFED:
             step = feed.first_step(missing)
-        elif ties := self._new_ties(stage, tests):
+        elif ties := self._new_ties(stage, stall):
             return Move(feed.nothing_new(), limit, stage.ties + ties), position
         elif stage.phase is Phase.STALLED:
             step = feed.stalled_step(position)
@@ -159,7 +164,7 @@ class Driver(TupleSource):
             for form, row in zip(self._forms(stage), state.rows)
         ]
         return Stage(
-            BoxFeed(self.root, stage.position),
+            BoxFeed(self.root, self.question, stage.position),
             State(forms, Shape.of(), state.outputs),
             Phase.FLOWING if state.outputs else Phase.STALLED,
             position=2 * bit_size(forms) + GUARD_BITS,  # about what those outputs have used up
@@ -174,45 +179,31 @@ class Driver(TupleSource):
         forms = self._rule.inverse_product(outputs, self.root.dim, len(state.rows))
         return forms if self._rule.orientation > 0 else [[-c for c in row] for row in forms]
 
-    def _new_ties(self, stage: Stage, tests: ExactTests) -> tuple[Doubt, ...]:
+    def _new_ties(self, stage: Stage, stall: Stall[_Wall]) -> tuple[Doubt, ...]:
         """Return those of the stage's doubts that the exact test proves to be equalities.
 
         If there are none, and the input or the budget is spent, raise the error that says so.
         """
-        feed, state, budget = stage.feed, stage.state, current_budget()
+        feed, index = stage.feed, stage.state.outputs
         wasted = 0  # the effort since the last output
         if stage.phase is Phase.STALLED:
-            wasted = feed.effort(stage.position, state) - stage.effort
-        error = feed.error(stage.position) or (no_progress() if wasted > budget else None)
-        ties, undecided, is_on_wall = [], None, self._wall_test(stage)
-        for doubt in stage.doubts:
-            is_too_close = doubt.bits > budget + GUARD_BITS
-            is_last_chance = is_too_close or error is not None
-            key, test = (state.outputs, doubt.wall), partial(is_on_wall, doubt)
-            verdict = tests.ask(key, max(doubt.bits, wasted), is_last_chance, test)
-            if verdict:
-                ties.append(doubt)
-            elif verdict is None and is_too_close:
-                undecided = _undecided(state.outputs, doubt)
-        if not ties and (error := undecided or error):
-            raise error
-        return tuple(ties)
+            wasted = feed.effort(stage.position, stage.state) - stage.effort
+        doubts = {(index, doubt.wall): doubt for doubt in stage.doubts}
 
-    def _wall_test(self, stage: Stage) -> Callable[[Doubt], bool | None]:
-        """Return a function that tells whether the value is exactly on a doubt's wall, or None if
-        that is unknown.
+        def test(walls: list[_Wall]) -> list[bool | None]:
+            forms = self._forms(stage)
+            return forms_vanish(self.root, [combination(wall, forms) for _, wall in walls])
 
-        The doubts about one output share their forms, which are made at the first call.
-        """
-        made: list[tuple[Matrix, FormTest]] = []
-
-        def is_on_wall(doubt: Doubt) -> bool | None:
-            if not made:
-                made.append((self._forms(stage), FormTest(self.root)))
-            forms, test = made[0]
-            return test.vanishes(combination(doubt.wall, forms))
-
-        return is_on_wall
+        # A stream that closes in slowly is tested for its effort, before it has come close.
+        suspects = {key: Closeness(d.bits, max(d.bits, wasted)) for key, d in doubts.items()}
+        ties = stall.ties(
+            suspects,
+            test,
+            lambda key, _: _undecided(index, doubts[key]),
+            feed.error(stage.position),
+            wasted,
+        )
+        return tuple([doubts[key] for key in ties])
 
 
 def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:
@@ -240,9 +231,9 @@ def _undecided(index: int, doubt: Doubt) -> Undecided:
         what = f"its denominator is within 2^-{doubt.bits} of 0"
     else:
         what = f"coordinate {doubt.coordinate} is within 2^-{doubt.bits} of {brief(doubt.integer)}"
-    error = Undecided(
+    error = over_budget(
         f"cannot decide tuple {index}: {what}, and the exact test cannot tell whether they are "
-        f"equal. {advice()}"
+        "equal"
     )
     error.index, error.bits = index, doubt.bits
     error.coordinate, error.integer = doubt.coordinate, doubt.integer

@@ -2,9 +2,10 @@
 
 import contextlib
 from collections.abc import Generator
+from functools import partial
 
 from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
-from ..errors import Unproved
+from ..errors import MCFError, Undecided, Unproved
 from ..expression.base import Expr
 from ..expression.sources.streams import as_stream
 from ..expression.sources.tuple_source import RUN
@@ -12,6 +13,7 @@ from ..expression.sources.tuple_source import TupleSource as TupleSource
 from ..kernel.long_products import keeping_the_workspace
 from ..kernel.matrices import Quotient
 from ..support.progress import Progress
+from ..support.retrying import unless_it_fails
 from .driver import Driver
 from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
@@ -21,32 +23,55 @@ from .planning import Planned
 class Expansion(Planned):
     """Computes the tuples of any expression.
 
-    When a truncated input has no more to give the boxes, it takes what further tuples the tree
-    gives node by node.
+    Before it refuses a tuple, it has two last resorts. When a truncated input has no more to give
+    the boxes, it takes what further tuples the tree gives node by node. And when the budget is
+    spent, it tries whether a fresh object would have been luckier.
     """
+
+    _by_nodes: Driver | None = None
 
     def __init__(self, root: Expr, algorithm: Algorithm = JACOBI_PERRON) -> None:
         super().__init__(root, algorithm)
-        self._last_resort: Driver | None = None
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
+        was_used = self._stage is not None
         try:
             super().extend(need, hope, progress)
-        except Exception:
+        except Exception as error:
             with self._lock():
-                stage = self._stage
-                if stage and stage.feed.has_lost_by_boxes():
+                if self._has_lost_by_boxes(error):
                     self._add_node_by_node(need, hope)
-                if self.count() < need:
+                elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
+                    self._try_afresh(need)
+                if self.count() < need and not self.ended:
                     raise
+
+    def _has_lost_by_boxes(self, error: Exception) -> bool:
+        """Return whether the error has come of an input whose tuples may prove more than its box.
+
+        Such an input may have stopped at an error of the user's, of any type.
+        """
+        if not (stage := self._stage) or not stage.feed.has_lost_by_boxes():
+            return False
+        return isinstance(error, MCFError) or error is stage.feed.error(stage.position)
 
     def _add_node_by_node(self, need: int, hope: int) -> None:
         """Store any further tuples that come of expanding each node in turn, as the paper does."""
-        self._last_resort = self._last_resort or node_by_node(self.root, self.algorithm)
-        if self._last_resort:
-            with contextlib.suppress(Exception):  # the fault that the boxes met is raised
-                self._last_resort.extend(need, hope)
-            self.record(0, self._last_resort.tuples)
+        self._by_nodes = self._by_nodes or node_by_node(self.root, self.algorithm)
+        if self._by_nodes:
+            unless_it_fails(partial(self._by_nodes.extend, need, hope))
+            self.record(0, self._by_nodes.tuples)
+
+    def _try_afresh(self, need: int) -> None:
+        """Expand the value as a fresh object does. If it gives `need` tuples, adopt its state."""
+        if self.forgotten:  # only a copy for one long run forgets, and it has started afresh
+            return
+        fresh = Planned(self.root, self.algorithm)
+        fresh.question.is_afresh = True
+        with contextlib.suppress(Unproved):
+            fresh.extend(need, need)
+            self.record(0, fresh.tuples)
+            self._stage, self._underway, self.ended = fresh._stage, None, fresh.ended
 
 
 def expansion_of(root: Expr) -> TupleSource:

@@ -11,7 +11,8 @@ import gmpy2
 from gmpy2 import mpz
 
 from ..expression.base import Expr, Rationals
-from ..expression.sources.opaque import TUPLES_PER_BIT, first_read
+from ..expression.keeping import Question
+from ..expression.sources.opaque import MOST_TUPLES_PER_BIT, first_read
 from ..expression.sources.streams import Stream
 from ..kernel.matrices import bit_size
 from ..kernel.node import Box, Inputs
@@ -21,7 +22,7 @@ from ..support.limits import MAX_VALUE_BITS, reading_effort
 from .enclosure import Enclosure
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
-_TELLING_BITS = 6  # this many count as one tuple in a sample, even where digits come in runs
+_BITS_PER_SAMPLE = 6  # in judging a rate, this many bits of input count as one sample
 _FIRST_BITS = 4_200  # enough for a thousand tuples, and hardly dearer than fewer
 # The most by which one round multiplies the precision, so that a value which ends early is not
 # computed to the length asked for.
@@ -88,9 +89,9 @@ class BlockFeed:
     would.
     """
 
-    def __init__(self, streams: Sequence[Stream], state_bits: int = 0) -> None:
+    def __init__(self, streams: Sequence[Stream], question: Question, state_bits: int = 0) -> None:
         """Feed from these streams. The entries of the node's first state have `state_bits` bits."""
-        self._streams, self._state_bits = streams, state_bits
+        self._streams, self._question, self._state_bits = streams, question, state_bits
         self._dim = max([stream.dim for stream in streams])
 
     def first_step(self, wanted: int) -> int:
@@ -99,8 +100,10 @@ class BlockFeed:
         A long state, such as that of a chain of maps, may need many tuples for its first output.
         Those that the streams hold already are taken in one block, since that reads nothing.
         """
+        usual = first_read(wanted, self._dim)
         held = min([len(stream.tuples) for stream in self._streams])
-        return max(first_read(wanted, self._dim), min(held, TUPLES_PER_BIT * self._state_bits))
+        useful = min(held, MOST_TUPLES_PER_BIT * self._state_bits)
+        return useful if useful > usual and self._question.takes_help() else usual
 
     def next_step(self, pace: Pace) -> int:
         """Return how many more tuples to read: at most about as many again, for laziness."""
@@ -154,8 +157,8 @@ class BoxFeed:
     """Feeds the node ever smaller boxes around the value of a tree, or one point if it is
     rational."""
 
-    def __init__(self, root: Expr, head_start: int = 0) -> None:
-        self._enclosure = Enclosure(root, head_start)
+    def __init__(self, root: Expr, question: Question, head_start: int = 0) -> None:
+        self._enclosure = Enclosure(root, question, head_start)
         self._point = _point(root.rationals) if root.rationals else None
         self._box = self._point
 
@@ -163,7 +166,7 @@ class BoxFeed:
         return min(_TYPICAL_BITS * wanted + GUARD_BITS, _FIRST_BITS)
 
     def next_step(self, pace: Pace) -> int:
-        estimate = pace.estimate(sample=pace.position // _TELLING_BITS)
+        estimate = pace.estimate(sample=pace.position // _BITS_PER_SAMPLE)
         # One giant quotient must not pass for the rate of all that follow.
         step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
         if step > _LARGEST_LEAP * pace.position:  # stop well short, so that this round is cheap
@@ -199,13 +202,13 @@ class BoxFeed:
 
         It is None until the node has seen the last box, which Ctrl-C may have kept from it.
         """
-        return self._enclosure.error() if position == self._enclosure.bits else None
+        return self._enclosure.shortage() if position == self._enclosure.bits else None
 
     def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
         return False
 
     def has_lost_by_boxes(self) -> bool:
-        return self._enclosure.error() is not None
+        return self._enclosure.shortage() is not None
 
 
 def _point(values: Rationals) -> Box:

@@ -3,16 +3,18 @@
 A box is wider than the thin simplex inside it, so this can prove a few more tuples.
 """
 
-import contextlib
+from functools import partial
 
 from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ..errors import MCFError
 from ..expression.base import Expr
+from ..expression.keeping import Question
 from ..expression.sources.iterables import Quotients
 from ..expression.sources.streams import Stream, as_stream
 from ..expression.transforms import Transform, as_transform
 from ..reals.constants.balls import EXACT
 from ..support.graph import fold, postorder
+from ..support.retrying import unless_it_fails
 from .driver import Driver, Stage
 from .feeds import BlockFeed
 from .planning import Planned, state_of
@@ -25,7 +27,7 @@ class _AsWritten(Driver):
 
     def __init__(self, node: Transform, streams: list[Stream], algorithm: Algorithm) -> None:
         super().__init__(node.on(streams), algorithm)
-        self._start = Stage(BlockFeed(streams), state_of(node, streams))
+        self._start = Stage(BlockFeed(streams, self.question), state_of(node, streams))
 
     def _first_stage(self) -> Stage:
         """Return the stage that reads the streams in blocks, from the transform's own matrix."""
@@ -59,7 +61,7 @@ def _finite_source(source: Expr) -> Stream | None:
     if stream := as_stream(source):
         stream.fill_if_listed()
         return stream if stream.fault else None
-    supply = source.supply(0)
+    supply = source.supply(Question(), 0)
     has_run_out = supply is not None and supply.error(EXACT) is not None
     return _provable(Planned(source, JACOBI_PERRON), _ALL) if has_run_out else None
 
@@ -88,8 +90,7 @@ def _readable_stream(x: Expr) -> Stream | None:
 
 def _provable(source: Driver, count: int) -> Stream:
     """Return a stream of the tuples that the driver can prove, when asked for `count` of them."""
-    with contextlib.suppress(Exception):  # the boxes have met the same fault, and will raise it
-        source.extend(count, count)
+    unless_it_fails(partial(source.extend, count, count))  # the boxes will raise the same fault
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()
     return stream

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from ..expression.base import Expr
+from ..expression.keeping import Question
 from ..expression.rewriting import merged
 from ..expression.sources.streams import Stream, as_stream
 from ..expression.transforms import Transform, as_transform
 from ..kernel.matrices import bit_size, identity
 from ..kernel.states import Shape, State
+from ..support.retrying import unless_it_fails
 from .driver import Driver, Stage
-from .enclosure import is_finite
+from .enclosure import Enclosure
 from .feeds import BilinearFeed, BlockFeed, BoxFeed
 
 _LARGEST_STATE = 1_000  # entries of a bilinear state; past this a box is cheaper from the start
@@ -24,10 +26,10 @@ class Planned(Driver):
         node, streams = as_transform(root), _opaque_operands(root)
         if node and len(streams) == 1:
             state = state_of(node, streams)
-            return Stage(BlockFeed(streams, bit_size(state.rows)), state)
+            return Stage(BlockFeed(streams, self.question, bit_size(state.rows)), state)
         if node and streams and _entries(node) <= _LARGEST_STATE:
-            return Stage(BilinearFeed(streams), state_of(node, streams))
-        return Stage(BoxFeed(root), State(identity(root.dim + 1), Shape.of()))
+            return Stage(BilinearFeed(streams, self.question), state_of(node, streams))
+        return Stage(BoxFeed(root, self.question), State(identity(root.dim + 1), Shape.of()))
 
 
 def state_of(node: Transform, streams: Sequence[Stream]) -> State:
@@ -52,5 +54,10 @@ def _past_poles(root: Expr) -> Expr:
     denominator is zero. Return any other tree as it is."""
     is_chain = as_transform(root) and len(root.operands) == 1 and root.operands[0].operands
     if is_chain and not root.is_known and _opaque_operands(whole := merged(root, past_poles=True)):
-        return whole if is_finite(root.operands[0]) else root
+        return whole if _is_finite(root.operands[0]) else root
     return root
+
+
+def _is_finite(x: Expr) -> bool:
+    """Return whether bounds show that no denominator in the tree is zero. False proves nothing."""
+    return unless_it_fails(lambda: Enclosure(x, Question()).refine(0)) is not None

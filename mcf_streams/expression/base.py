@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple, Protocol, SupportsIndex, TypeAlias
 
 from flint import acb, arb
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq
 
 from ..algorithms import JACOBI_PERRON, Algorithm, reader_of, rule_of
 from ..algorithms.rule import StepRule
@@ -21,15 +21,13 @@ from ..reals.constants.balls import EXACT
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
 from ..support.limits import MAX_DIMENSION
-from ..support.memo import Memo
 from ..support.pickling import reduced
-
-_LARGE_TREE = 16  # nodes; to walk fewer takes no longer than the rest of a question does
+from .keeping import LARGE_TREE, Keeper, Question
 
 Rationals: TypeAlias = tuple[mpq, ...]
 
 # The exact test: whether a linear form is zero at an expression's vector (x, 1); None if unknown.
-Vanishes: TypeAlias = Callable[["Expr", Sequence[mpz]], "bool | None"]
+Vanishes: TypeAlias = Callable[["Expr", Sequence[int]], "bool | None"]
 
 
 class Supply(Protocol):
@@ -57,16 +55,6 @@ class Evaluation(NamedTuple):
     is_trial: bool  # the balls only show what sharper inputs would give: keep nothing from them
 
 
-class KeptBalls(NamedTuple):
-    """The balls that an earlier question has found for a node of a large tree."""
-
-    vector: list[arb]  # around (x, 1)
-    bits: int  # the precision of the worst evaluation that went into them
-
-
-kept_balls: Memo[Expr, KeptBalls] = Memo()
-
-
 class Edge(NamedTuple):
     """A point, such as a pole, on which a node's argument may lie exactly.
 
@@ -87,15 +75,13 @@ class Unbounded(Exception):
         self.bits = bits  # the argument is within 2^-bits of the edge
 
 
-class Expr(ABC):
+class Expr(Keeper, ABC):
     """A vector of `dim` real numbers: a source, or a node over some operands."""
 
     operands: tuple[Expr, ...] = ()
     label: str
     rationals: Rationals = ()  # the coordinates, if it is a constant that is written as rationals
     algorithm: Algorithm = JACOBI_PERRON  # whose digits its tuples are
-    is_known = True  # False if it rests on a source of which we can only ever know a finite part
-    size = 1  # its nodes, with a shared one counted at each use, up to just past `_LARGE_TREE`
 
     def __init__(self, dim: int, operands: tuple[Expr, ...] = ()) -> None:
         if not 1 <= dim <= MAX_DIMENSION:
@@ -105,12 +91,7 @@ class Expr(ABC):
             size, is_known = 1, True
             for operand in operands:
                 size, is_known = size + operand.size, is_known and operand.is_known
-            self.operands, self.size, self.is_known = operands, min(size, _LARGE_TREE + 1), is_known
-
-    @property
-    def is_large(self) -> bool:
-        """Whether the tree has so many nodes that its balls and merged maps are worth keeping."""
-        return self.size > _LARGE_TREE
+            self.operands, self.size, self.is_known = operands, min(size, LARGE_TREE + 1), is_known
 
     # How it is bounded
 
@@ -121,10 +102,11 @@ class Expr(ABC):
         Each operand comes as balls around (x, 1). The precision is locked, so read no stream.
         """
 
-    def supply(self, head_start: int) -> Supply | None:
+    def supply(self, question: Question, head_start: int) -> Supply | None:
         """Return a `Supply` if this is a source that must be read, or can run out; else None.
 
-        `head_start` tuples of each stream have been asked for already.
+        Such a source must not be `is_known`. `head_start` tuples of each stream have been asked for
+        already.
         """
         return None
 
@@ -171,7 +153,7 @@ class Expr(ABC):
     def on(self, operands: Sequence[Expr]) -> Expr:
         """Return a copy of this node over other operands."""
         copy = object.__new__(type(self))
-        vars(copy).update(vars(self), operands=tuple(operands))
+        vars(copy).update(Keeper.__getstate__(self), operands=tuple(operands))
         return copy
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:

@@ -175,7 +175,7 @@ class FunctionNode(Expr):
         return self.label
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_recipes": {}}
+        return super().__getstate__() | {"_recipes": {}}
 
 
 class _Question(Expr):

@@ -1,17 +1,17 @@
 """Other trees with the same value, which are cheaper to expand or to compare."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import gmpy2
 
 from ..support.graph import fold, postorder
-from ..support.memo import Memo
 from .arithmetic import bind
 from .base import Expr
+from .keeping import Memo
 from .transforms import Form, Transform, as_transform
 
-# What `merged` has made of the nodes of large trees, for each value of `past_poles`.
-_merged_maps: dict[bool, Memo[Expr, Transform]] = {False: Memo(), True: Memo()}
+# What `merged` has made of the nodes of large trees, without `past_poles` and with it.
+_kept_maps: tuple[Memo[Transform], ...] = Memo("_kept_affine_chain"), Memo("_kept_chain")
 
 
 def merged(root: Expr, past_poles: bool = False) -> Expr:
@@ -20,35 +20,59 @@ def merged(root: Expr, past_poles: bool = False) -> Expr:
     That could hide the pole of an inner map that is not affine, so the chain stops above such a
     map unless `past_poles`. A long chain costs only the maps that are new since the last call.
     """
-    memo = _merged_maps[past_poles]
+    memo, keeps = _kept_maps[past_poles], root.is_large
     chain: list[tuple[Expr, Transform]] = []  # the nodes from the root down, each as a map
     node, below = root, None
     while (mobius := as_mobius(node)) and (past_poles or not chain or _is_affine(mobius)):
-        if node.is_large and (below := memo.get(node)):
+        if below := memo.get(node):
             break
         chain.append((node, mobius))
         node = mobius.operands[0]
     for node, mobius in reversed(chain):
         below = (below and _composed(mobius, below)) or mobius
-        if node.is_large and below is not mobius:
-            memo.put(node, below, sum([c.bit_length() for form in below.forms for c, _ in form]))
+        if keeps and below is not mobius:
+            memo.put(node, below, _bit_size(below.forms))
     return below or root
+
+
+def gains_by_merging(root: Expr) -> bool:
+    """Return whether `merged` may give tighter balls than any precision gives the tree as it is.
+
+    That takes a source of limited accuracy, and a vector of several coordinates within the chain,
+    whose balls forget how those depend on each other.
+    """
+    node = root
+    while (
+        not node.is_known and (mobius := as_mobius(node)) and (node is root or _is_affine(mobius))
+    ):
+        if node is not root and node.dim > 1:
+            return True
+        node = mobius.operands[0]
+    return False
+
+
+def _bit_size(forms: Sequence[Form]) -> int:
+    """Return the total length of the coefficients of some linear forms."""
+    return sum([c.bit_length() for form in forms for c, _ in form])
 
 
 def _composed(outer: Transform, inner: Transform) -> Transform | None:
     """Return the Möbius map outer(inner(x)) of x, or None if its denominator is all zero."""
-    forms, width = [], inner.operands[0].dim + 1
+    forms: list[Form] = []
+    width = inner.operands[0].dim + 1
     for form in outer.forms:
         total: dict[int, int] = {}
         for weight, i in form:
             for c, j in inner.forms[i]:
                 total[j % width] = total.get(j % width, 0) + weight * c
-        forms.append([(c, j) for j, c in total.items() if c])
+        forms.append(tuple([(c, j) for j, c in total.items() if c]))
     if not forms[-1]:
         return None
-    common = gmpy2.gcd(*[c for form in forms for c, _ in form])
-    reduced: list[Form] = [tuple([(c // common, j) for c, j in form]) for form in forms]
-    return Transform(outer.label, reduced, *inner.operands)
+    # A gcd costs far more than the product, so we take one only as the length passes a power of 2.
+    if _bit_size(forms).bit_length() > _bit_size(inner.forms).bit_length():
+        common = gmpy2.gcd(*[c for form in forms for c, _ in form])
+        forms = [tuple([(c // common, j) for c, j in form]) for form in forms]
+    return Transform(outer.label, forms, *inner.operands)
 
 
 def as_mobius(node: Expr) -> Transform | None:

@@ -1,23 +1,19 @@
 """Questions about a value that need no quotient: intervals, digits and signs."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
-from typing import NamedTuple
 
 from flint import arb
 
-from ..engine.enclosure import Enclosure, no_progress
-from ..engine.relations import ExactTests, form_vanishes
+from ..engine.settling import settle
 from ..errors import InputExhausted, Undecided, Unproved, checked_int
 from ..expression.arithmetic import arithmetic, component
 from ..expression.base import Expr, Rationals
-from ..expression.rewriting import merged
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
-from ..support.limits import MAX_VALUE_BITS, advice, current_budget
+from ..support.limits import MAX_VALUE_BITS
 
-_SPARE_BITS = 8  # asked beyond the need, so that the first round usually does
+_EXTRA_BITS = 8  # `significant` rounds to this many more than it is asked for
 _TIE_BITS = 48  # a value that is this near the middle between two roundings may go either way
 
 
@@ -31,101 +27,44 @@ def bits_of(digits: int) -> int:
     return digits * 3322 // 1000 + 1
 
 
-def refinements(x: Expr, bits: int) -> Iterator[tuple[list[arb], Enclosure]]:
-    """Yield ever tighter balls, each time with the enclosure that made them, until it raises.
-
-    `bits` is the accuracy that is likely to do. It raises when a source runs out, or when a whole
-    budget of work has gained next to nothing.
-
-    Merging the affine maps at the root gives tighter balls. But a large tree is first tried as it
-    is written, since it is those nodes that keep their balls for the next question.
-    """
-    if x.is_large:
-        try:
-            yield from _rounds(Enclosure(x), bits)
-        except Unproved:
-            if merged(x).operands == x.operands:  # there is nothing to merge
-                raise
-    yield from _rounds(Enclosure(merged(x)), bits)
-
-
-def _rounds(enclosure: Enclosure, bits: int) -> Iterator[tuple[list[arb], Enclosure]]:
-    """Yield ever tighter balls from one enclosure, each time with it, aiming first at `bits`.
-
-    It raises when a source runs out, or when a whole budget of work has gained next to nothing.
-    """
-    asked = bits + _SPARE_BITS
-    best, effort_at_best = None, 0
-    while True:
-        balls = enclosure.refine(asked)
-        yield balls, enclosure
-        reached = min(map(accuracy, balls))
-        if best is None or reached > best + GUARD_BITS:
-            best, effort_at_best = reached, enclosure.effort()
-        if error := enclosure.error():
-            raise error
-        if enclosure.effort() - effort_at_best > current_budget():
-            raise no_progress()
-        # Short of the aim, add what is missing, though a poor ball overstates it. Past it, double.
-        more = min(bits - reached, 2 * asked) if reached < bits else enclosure.bits
-        asked = enclosure.bits + GUARD_BITS + more
-
-
 def interval(x: Expr, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
     """Return bounds (low, high) on each coordinate, at most 10^-digits apart."""
     bits = bits_of(digits)
     scale = bits + GUARD_BITS
-    may_do = (balls for balls, _ in refinements(x, bits) if min(map(accuracy, balls)) >= bits - 2)
-    while True:
-        ends = [scaled_bounds(ball, scale) for ball in next(may_do)]
-        if all((high - low) * 10**digits <= 1 << scale for low, high in ends):
-            unit = Fraction(1, 1 << scale)
-            return tuple((int(low) * unit, int(high) * unit) for low, high in ends)
+
+    def is_enough(balls: list[arb]) -> bool:
+        worst = min(map(accuracy, balls))
+        if not bits - 2 <= worst <= bits + 1:  # only a close call needs the ends themselves
+            return worst > bits
+        ends = [scaled_bounds(ball, scale) for ball in balls]
+        return all((high - low) * 10**digits <= 1 << scale for low, high in ends)
+
+    ends = [scaled_bounds(ball, scale) for ball in settle(x, bits, is_enough).enough()]
+    unit = Fraction(1, 1 << scale)
+    return tuple((int(low) * unit, int(high) * unit) for low, high in ends)
 
 
-class _Outcome(NamedTuple):
-    """The last ball around a value, and the reason if it is not as tight as was asked."""
-
-    ball: arb
-    shortfall: Unproved | None = None  # why the ball is not as good as was asked
+def _coordinate(x: Expr, i: int) -> Expr:
+    """Return coordinate i of x, as an expression of dimension 1."""
+    return x if x.dim == 1 else component(x, i)
 
 
-def _settle(x: Expr, bits: int, is_enough: Callable[[arb], bool]) -> _Outcome:
-    """Tighten a ball around a one-dimensional x until `is_enough(ball)`, or x is proved to be 0.
+def _zero_if_inside(ball: arb) -> int | None:
+    """Return 0 if the ball holds it, as the integer that the value may equal, or else None."""
+    return 0 if ball.contains(0) else None
 
-    `bits` is the accuracy that is likely to do. If the input runs out or the exact test cannot
-    tell, the result has the last ball and that reason.
-    """
-    tests, ball = ExactTests(), None
-    vanishes = partial(form_vanishes, x, [1, 0])
-    rounds = refinements(x, bits)
-    while True:
-        try:
-            (ball,), enclosure = next(rounds)
-        except InputExhausted as error:
-            if ball is None:
-                raise
-            return _Outcome(arb(0)) if ball.contains(0) and vanishes() else _Outcome(ball, error)
-        if ball.is_zero() or is_enough(ball):
-            return _Outcome(ball)
-        if ball.contains(0):
-            closeness = -magnitude(ball)
-            is_last_chance = closeness > current_budget() + GUARD_BITS + bits
-            verdict = tests.ask("zero", enclosure.closeness(closeness), is_last_chance, vanishes)
-            if verdict:
-                return _Outcome(arb(0))
-            if verdict is None and is_last_chance:
-                reason = f"it is within 2^-{closeness} of 0, and the exact test cannot tell"
-                return _Outcome(ball, Undecided(f"{reason}. {advice()}"))
+
+def _has_one_sign(balls: list[arb]) -> bool:
+    """Return whether every point of the one ball has the same sign, which may be 0."""
+    (ball,) = balls
+    return bool(not ball.contains(0) or ball.is_zero())
 
 
 def apart_from_zero(x: Expr, i: int) -> arb:
     """Return a ball around coordinate i, which holds 0 only if the coordinate is exactly 0."""
-    ball, shortfall = _settle(component(x, i), GUARD_BITS, lambda b: not b.contains(0))
-    if isinstance(shortfall, Undecided):
-        raise _no_sign(i, shortfall)
+    (ball,), shortfall = settle(_coordinate(x, i), GUARD_BITS, _has_one_sign, _zero_if_inside)
     if shortfall:
-        raise shortfall
+        raise _no_sign(i, shortfall) if isinstance(shortfall, Undecided) else shortfall
     return ball
 
 
@@ -183,27 +122,21 @@ def significant(x: Expr, i: int, bits: int) -> tuple[int, int]:
     which ball an earlier question has left. A coordinate that cannot be told from zero, and is
     within 2^-bits of it, is 0.
     """
-    length, sufficient = bits + _SPARE_BITS, None
+    length = bits + _EXTRA_BITS
 
-    def is_enough(ball: arb) -> bool:
-        nonlocal sufficient
-        if ball.rel_accuracy_bits() <= bits:
-            return False
-        sufficient = ball
-        is_at_a_tie = ball.rel_accuracy_bits() > length + _TIE_BITS
-        return bool(is_at_a_tie or _rounded(ball, length, -1) == _rounded(ball, length, 1))
+    def rounds_one_way(balls: list[arb]) -> bool:
+        (ball,) = balls
+        if ball.is_zero() or (known := ball.rel_accuracy_bits()) > length + _TIE_BITS:
+            return True
+        return bool(known > bits and _rounded(ball, length, -1) == _rounded(ball, length, 1))
 
-    try:
-        ball, shortfall = _settle(component(x, i), length + _SPARE_BITS, is_enough)
-    except Exception:
-        if sufficient is None:
-            raise
-    if sufficient is not None:
-        return _rounded(sufficient, length, 0)
+    outcome = settle(_coordinate(x, i), length + _EXTRA_BITS, rounds_one_way, _zero_if_inside)
+    (ball,) = outcome.balls
     if ball.contains(0) and magnitude(ball) <= -bits:
         return 0, 0
-    assert shortfall
-    raise shortfall
+    if ball.rel_accuracy_bits() <= bits:
+        outcome.enough()
+    return _rounded(ball, length, 0)
 
 
 def _rounded(ball: arb, length: int, side: int) -> tuple[int, int]:

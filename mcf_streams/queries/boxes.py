@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpz
 
+from ..engine.settling import to_accuracy
 from ..expression.base import Expr
-from ..reals.constants.balls import accuracy, scaled_bounds
-from .bounds import refinements
+from ..reals.constants.balls import scaled_bounds
 
 _ROUNDING_BITS = 8  # of scale beyond the accuracy, so that rounding adds little to the radii
 
@@ -34,16 +34,7 @@ def box_around(x: Expr, bits: int) -> CentredBox:
 
     A wider box may still answer the question. If it does not, raise its `shortfall`.
     """
-    balls = shortfall = None
-    try:
-        for balls, _ in refinements(x, bits):
-            if min(map(accuracy, balls)) >= bits:
-                break
-    except Exception as error:
-        if balls is None:
-            raise
-        shortfall = error
-    assert balls is not None
+    balls, shortfall = to_accuracy(x, bits)
     scale = bits + _ROUNDING_BITS
     ends = [scaled_bounds(ball, scale - 1) for ball in balls]
     centres = [*[low + high for low, high in ends], mpz(1) << scale]

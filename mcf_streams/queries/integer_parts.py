@@ -1,41 +1,61 @@
 """The integers next to a one-dimensional value, proved."""
 
-from contextlib import suppress
-
+from flint import arb
 from gmpy2 import mpq
 
 from ..engine.expansion import Expansion, require
+from ..engine.settling import settle
+from ..errors import Undecided, Unproved
 from ..expression.arithmetic import arithmetic, function
 from ..expression.base import Expr
-from ..reals.constants.balls import GUARD_BITS, accuracy, scaled_bounds
-from .bounds import refinements, sign_within_input
+from .bounds import sign_within_input
 
 
 def floor(x: Expr, factor: int | mpq = 1) -> int:
-    """Return the floor of that multiple of x.
+    """Return the floor of that multiple of x."""
+    if x.rationals:
+        return int(x.rationals[0] * factor // 1)
+    if factor != 1:
+        x = arithmetic("*", x, (mpq(factor),))
+    try:
+        (ball,) = settle(x, 0, _has_one_floor, _only_integer).enough()
+    except Unproved as error:
+        if x.is_known:
+            raise _as_a_first_tuple(error) from None
+    else:
+        return _floor_of_middle(ball)
+    # The bounds that tuples give may end exactly at an integer, as a ball that is rounded outwards
+    # cannot. So the last resort is the first quotient of Jacobi–Perron, found as the paper does.
+    return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0]
 
-    It is the first Jacobi–Perron quotient, whatever the algorithm of x's own tuples.
-    """
-    if x.is_large:
-        multiple = x if factor == 1 else arithmetic("*", x, (mpq(factor),))
-        if (n := _floor_from_balls(multiple)) is not None:
-            return n
-    return require(Expansion(arithmetic("*", x, (mpq(factor),))), 1)[0][0]
+
+def _floor_of_middle(ball: arb) -> int:
+    """Return the floor of a ball's midpoint."""
+    mantissa, exponent = ball.mid().man_exp()
+    n, shift = int(mantissa), int(exponent)
+    return n << shift if shift >= 0 else n >> -shift
 
 
-def _floor_from_balls(x: Expr) -> int | None:
-    """Return the floor if balls settle it, which costs only what is new since the last question.
+def _has_one_floor(balls: list[arb]) -> bool:
+    """Return whether every point of the one ball has the same floor. Arb compares exactly."""
+    (ball,) = balls
+    n = _floor_of_middle(ball)
+    return bool(ball >= n and ball < n + 1)
 
-    A value at or near an integer, and any fault, give None. The expansion knows what to do then.
-    """
-    with suppress(Exception):
-        for (ball,), _ in refinements(x, 0):
-            low, high = scaled_bounds(ball, GUARD_BITS)
-            if low >> GUARD_BITS == high >> GUARD_BITS:
-                return int(low >> GUARD_BITS)
-            if accuracy(ball) > GUARD_BITS:
-                break
-    return None
+
+def _only_integer(ball: arb) -> int | None:
+    """Return the integer in a ball, or None if it holds none or several."""
+    n = ball.unique_fmpz()
+    return None if n is None else int(n)
+
+
+def _as_a_first_tuple(error: Unproved) -> Unproved:
+    """Return the reason why a floor is not proved, with the attributes that `take(1)` would set."""
+    error.quotients = []
+    if isinstance(error, Undecided) and error.integer is not None:
+        error.args = (f"cannot find the floor: {error}",)
+        error.index = error.coordinate = 0
+    return error
 
 
 def truncated(x: Expr) -> int:

@@ -5,7 +5,6 @@ The form (a1, …, am, a0) has the value a1 x1 + … + am xm + a0. A relation is
 """
 
 from collections.abc import Collection, Sequence
-from functools import partial
 from math import gcd
 from operator import mul
 from typing import TypeAlias
@@ -13,7 +12,9 @@ from typing import TypeAlias
 from flint import arb
 from gmpy2 import mpz
 
-from ..engine.relations import ExactTests, FormTest
+from ..engine.exact_test import forms_vanish
+from ..engine.settling import to_accuracy
+from ..engine.stalls import Closeness, Stall
 from ..errors import BadValue, Undecided, Unproved, digits
 from ..expression.base import Expr
 from ..expression.sources.approximate import Approximate
@@ -22,7 +23,6 @@ from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_boun
 from ..support.graph import postorder
 from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
 from ..support.locks import at_precision
-from .bounds import refinements
 
 Form: TypeAlias = Sequence[int]  # (a1, …, am, a0)
 
@@ -75,15 +75,12 @@ class FormValues:
     def sharpen(self) -> None:
         """Double the precision of the balls. If the sources cannot, set `shortfall`."""
         self._bits *= 2
-        try:
-            for balls, _ in refinements(self._bounded, self._bits):
-                self._balls = [*balls, arb(int(self.x.dim in self.used))]
-                if min(map(accuracy, balls)) >= self._bits:
-                    break
-        except Unproved as error:
-            if not self._balls:
-                raise
-            self.shortfall = error
+        balls, shortfall = to_accuracy(self._bounded, self._bits)
+        if shortfall is not None and not isinstance(
+            shortfall, Unproved
+        ):  # a fault in the user's input
+            raise shortfall
+        self._balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
         self.accuracy = min(map(accuracy, self._balls))  # every radius is below 2^-accuracy
         self.magnitude = max(map(magnitude, self._balls))  # every entry is below 2^magnitude
         longest = max([self._bits, *[ball.bits() for ball in self._balls]])
@@ -124,13 +121,18 @@ class FormValues:
 
         After False, the balls are tight enough to show it.
         """
-        tests, test = ExactTests(), partial(self._exact_test, forms)
+        stall = Stall[str](self._bits_to_check(forms) - 1)
         while all(map(self.seems_zero, forms)):
-            is_last_chance = bool(self.shortfall) or self._bits >= self._bits_to_check(forms)
-            verdict = tests.ask("zero", self._bits, is_last_chance, test)
-            if verdict:
-                return True
-            if self.shortfall or (verdict is None and is_last_chance):
+            try:
+                if stall.ties(
+                    {"all are 0": Closeness(self._bits, self._bits)},
+                    test=lambda _: [self._exact_test(forms)],
+                    refusal=lambda *_: Undecided(),
+                    shortage=self.shortfall,
+                    wasted=0,
+                ):
+                    return True
+            except Unproved:  # the caller words the error, since it knows what was asked
                 return None
             self.sharpen()
         return False
@@ -140,8 +142,7 @@ class FormValues:
         otherwise None."""
         if not (open_forms := [form for form in forms if not self.size(form).is_zero()]):
             return True
-        test = FormTest(self.x)
-        verdicts = {test.vanishes(form) for form in open_forms}
+        verdicts = forms_vanish(self.x, open_forms)
         return False if False in verdicts else None if None in verdicts else True
 
     def _bits_to_check(self, forms: Sequence[Form]) -> int:

@@ -11,7 +11,7 @@ from functools import partial
 from mcf_streams import mobius
 from mcf_streams.algorithms import jacobi_perron_blocks
 from mcf_streams.algorithms.built_in import CompiledRule
-from mcf_streams.engine.enclosure import Enclosure
+from mcf_streams.engine.evaluation import Walk
 from mcf_streams.expression.sources.iterables import Iterated
 from mcf_streams.kernel import compiled, matrices, threads
 
@@ -23,7 +23,7 @@ PRODUCTS, REST = "Products of matrices and vectors", "The rest"
 PARTS = {
     PRODUCTS: [(matrices, "multiply"), (matrices, "apply_long")],
     "Base cases: the output's inner loop": [(CompiledRule, "base_case")],
-    "Evaluating the tree, but for its long products": [(Enclosure, "_evaluate")],
+    "Evaluating the tree, but for its long products": [(Walk, "_balls")],
     "Reading and checking input tuples": [(Iterated, "fill")],
     "Short products of input tuples": [
         (compiled, "product"),

@@ -13,9 +13,9 @@ def test_balls_of_precision_zero_are_refined(monkeypatch):
     assert x + MCF.from_intervals(repeat((0, 4))) < 100
     rounds, one_round = count(), Enclosure._round
 
-    def counted_round(enclosure, wanted):
+    def counted_round(*arguments):
         assert next(rounds) < 20
-        return one_round(enclosure, wanted)
+        return one_round(*arguments)
 
     monkeypatch.setattr(Enclosure, "_round", counted_round)
     assert x.take(100) == expected

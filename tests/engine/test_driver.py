@@ -5,6 +5,7 @@ from fractions import Fraction
 from mcf_streams import MCF, budget
 from mcf_streams.engine import driver
 from mcf_streams.engine.feeds import BoxFeed
+from mcf_streams.expression.keeping import Question
 from mcf_streams.kernel.node import Move, Report
 from mcf_streams.kernel.rules import Doubt
 from mcf_streams.kernel.states import Shape, State
@@ -23,7 +24,7 @@ def test_a_verdict_on_one_tuple_is_not_used_for_another():
 
 def test_ties_are_dropped_with_an_entry_of_the_vector():
     rows, tie = [[1, 0, 0], [0, 1, 0], [0, 0, 1]], Doubt((1, -1, 0), 99)
-    stage = driver.Stage(BoxFeed(MCF("e, pi")._expr), State(rows, Shape.of()))
+    stage = driver.Stage(BoxFeed(MCF("e, pi")._expr, Question()), State(rows, Shape.of()))
 
     def ties_after(left):
         report = Report(state=State(left, Shape.of()), tuples=[], doubts=[], is_drained=True)

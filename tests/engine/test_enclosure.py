@@ -8,9 +8,10 @@ import pytest
 from flint import arb, ctx
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget, functions
-from mcf_streams.engine import enclosure
+from mcf_streams.engine import evaluation
 from mcf_streams.engine.enclosure import Enclosure
 from mcf_streams.expression.base import Unbounded
+from mcf_streams.expression.keeping import Question
 from mcf_streams.reals.constants.balls import GUARD_BITS, accuracy
 from mcf_streams.support.limits import MAX_VALUE_BITS
 
@@ -34,9 +35,9 @@ def test_a_huge_ball_is_refused_only_past_the_budget():
     root, balls = MCF("pi")._expr, [arb(0, HUGE)]
     with budget(100):
         with pytest.raises(Unbounded):
-            enclosure._check_size(root, balls, 100)
+            evaluation._check_size(root, balls, 100)
         with pytest.raises(ValueError, match="too large to bound"):
-            enclosure._check_size(root, balls, 101)
+            evaluation._check_size(root, balls, 101)
 
 
 def test_a_short_input_is_not_blamed_for_digits_that_rounding_loses():
@@ -48,7 +49,7 @@ def test_a_short_input_is_not_blamed_for_digits_that_rounding_loses():
 def test_a_round_claims_no_more_precision_than_its_kept_balls_have():
     x = chain(MCF("pi"), 10)
     assert math.floor(x) == 0
-    bounds = Enclosure((x * MCF("e"))._expr)
+    bounds = Enclosure((x * MCF("e"))._expr, Question())
     for _ in range(2):
         (ball,) = bounds.refine(5000)
         assert accuracy(ball) >= bounds.bits

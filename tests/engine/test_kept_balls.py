@@ -14,10 +14,10 @@ from flint import arb
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, functions, trace
 from mcf_streams.engine.enclosure import Enclosure
+from mcf_streams.engine.evaluation import kept_balls
 from mcf_streams.expression import rewriting
-from mcf_streams.expression.base import kept_balls
+from mcf_streams.expression.keeping import Question
 from mcf_streams.expression.transforms import Transform
-from mcf_streams.support import memo
 from mcf_streams.support.graph import postorder
 
 from .. import loops
@@ -192,7 +192,7 @@ def test_a_trial_with_exact_sources_keeps_nothing():
     x = chain(MCF.approximate("3.14159"), 8)
     with pytest.raises(InputExhausted):
         x.take(50)
-    (ball,) = Enclosure(x._expr).refine(64)
+    (ball,) = Enclosure(x._expr, Question()).refine(64)
     assert all(ball.contains(arb(float(chain(MCF(t), 8)))) for t in ["3.141581", "3.141599"])
 
 
@@ -230,16 +230,3 @@ def test_the_tree_is_shown_and_copied_as_it_was_written():
     assert math.floor(x) == 0 and x == +x and x.take(5)
     assert x.tree() == fresh.tree() and pickle.dumps(x) == before
     assert trace(x, 3).steps[:] == trace(fresh, 3).steps[:]
-
-
-def test_a_memo_forgets_its_oldest_long_values_and_those_of_dead_objects():
-    class Key:
-        pass
-
-    store, keys = memo.Memo(), [Key() for _ in range(6)]
-    store.put(keys[0], "short", 10)
-    for i in 1, 2, 3, 1, 4:
-        store.put(keys[i], i, memo._MOST_BITS // 2)
-    assert list(map(store.get, keys)) == ["short", 1, None, 3, 4, None]
-    del keys
-    assert not store._values

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from mcf_streams.engine.enclosure import Enclosure
+from mcf_streams.expression.keeping import Question
 
 
 def holds(ball, q):
@@ -14,4 +15,4 @@ def holds(ball, q):
 
 
 def balls_of(x, bits=200):
-    return Enclosure(x._expr).refine(bits)
+    return Enclosure(x._expr, Question()).refine(bits)

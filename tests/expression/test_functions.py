@@ -11,7 +11,7 @@ import pytest
 import sympy
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, functions, stack
-from mcf_streams.engine.relations import form_vanishes
+from mcf_streams.engine.exact_test import form_vanishes
 from mcf_streams.functions import Abs, cbrt, exp, floor, log, sin, sqrt
 from mcf_streams.reals.functions.table import FUNCTIONS
 

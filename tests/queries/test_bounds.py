@@ -1,11 +1,10 @@
 """Intervals, signs and floats, where the bounds are wide or do not shrink."""
 
 from fractions import Fraction
-from itertools import islice, repeat
+from itertools import repeat
 from math import isqrt
 
 import pytest
-from flint import arb
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget, mobius
 from mcf_streams.queries import bounds
@@ -42,26 +41,6 @@ def test_bounds_that_never_shrink_use_up_the_budget():
     stuck = MCF.from_quotients(repeat((1,)), algorithm="reverse")
     with budget(200), pytest.raises(Undecided):
         stuck.interval(5)
-
-
-def test_rounds_that_gain_nothing_stop_once_a_budget_is_spent():
-    class Stuck:
-        bits = rounds = 0
-
-        def refine(self, bits):
-            self.rounds += 1
-            return [arb(0, 1)]
-
-        def effort(self):
-            return 40 * self.rounds
-
-        def error(self):
-            return None
-
-    stuck = Stuck()
-    with budget(100), pytest.raises(Undecided):
-        list(islice(bounds._rounds(stuck, 10), 50))
-    assert stuck.rounds == 4
 
 
 def test_zero_needs_every_coordinate_and_one_that_is_not_zero_needs_no_other():

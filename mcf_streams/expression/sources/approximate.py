@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from ...errors import InputExhausted
 from ...reals.constants.balls import magnitude, rational_ball
 from ..base import Evaluation, Expr, Supply
+from ..keeping import Question
 
 
 class Approximate(Expr):
@@ -26,7 +27,7 @@ class Approximate(Expr):
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         return self.balls()
 
-    def supply(self, head_start: int) -> Supply:
+    def supply(self, question: Question, head_start: int) -> Supply:
         return self
 
     def advance(self, bits: int) -> int:

@@ -10,6 +10,7 @@ from ...errors import BadType, Undecided, describe
 from ...reals.constants.balls import GUARD_BITS, accuracy
 from ...support.limits import MAX_VALUE_BITS, advice, current_budget
 from ...support.locks import call_users_function
+from ..keeping import break_promise
 from .narrowing import Narrowing
 
 _TELLING_BITS = 32  # a smaller gain does not show that the balls are closing in
@@ -74,12 +75,13 @@ class Balls(Narrowing):
         )
         balls = self._called(working)
         if len(balls) != self.dim:
-            raise self.broken(f"the function gave {self.dim} balls, and then {len(balls)}")
+            raise break_promise(self, f"the function gave {self.dim} balls, and then {len(balls)}")
         for before, after in zip(old.balls, balls):
             if not before.overlaps(after):
-                raise self.broken(
+                raise break_promise(
+                    self,
                     f"the function's balls contradict each other: it gave {before.str(20)}, and at "
-                    f"{working} bits {after.str(20)}"
+                    f"{working} bits {after.str(20)}",
                 )
         best = _NarrowestBalls(
             [max(pair, key=accuracy) for pair in zip(old.balls, balls)], working, old.last_gain

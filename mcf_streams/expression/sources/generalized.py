@@ -24,7 +24,8 @@ from ...kernel.tuple_check import plain_tuples
 from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.foreign.convert import rational
-from ..base import Evaluation, Expr, Supply, kept_balls
+from ..base import Evaluation, Expr, Supply
+from ..keeping import Question, break_promise, check_promises
 from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
@@ -159,8 +160,6 @@ class _UnreadSignedPairs(_UnreadPairs):
 class _SignedPairs(Pairs):
     """A stream of pairs of either sign, checked against Worpitzky's condition from a_start on."""
 
-    broken = ""  # the message, if a pair has broken the promise
-
     def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
         self.start = start
         super().__init__(pairs, truncated)
@@ -178,14 +177,13 @@ class _SignedPairs(Pairs):
         for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
             earlier, scale = (*before, 1)[1:3]
             if j >= self.start and 4 * abs(a) * scale > abs(earlier * b):
-                kept_balls.clear()  # some of them may rest on the promise
                 enough = j + 1 if b else j + 2  # after bj = 0, no next pair keeps the promise
-                self.broken = (
+                message = (
                     f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
                     f"worpitzky={self.start}: |a{j}| is more than |b{j - 1} b{j}| / 4. "
                     f"With worpitzky={enough} it would get past this pair"
                 )
-                return good[: j - 1 - at], unread, BadValue(self.broken)
+                return good[: j - 1 - at], unread, break_promise(self, message)
         return good, unread, fault
 
     def _checked(self, item: object, index: int) -> Quotient:
@@ -208,13 +206,16 @@ class Worpitzky(Expr):
             raise BadValue("this generator already feeds an MCF, with another value of `worpitzky`")
         self.label = self._pairs.label
 
-    def supply(self, head_start: int) -> Supply:
+    @property
+    def broken_promise(self) -> str:  # type: ignore[override]
+        return self._pairs.broken_promise
+
+    def supply(self, question: Question, head_start: int) -> Supply:
         self._pairs.fill_if_listed()
-        return self._pairs.supply(0)
+        return self._pairs.supply(question, 0)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        if self._pairs.broken:  # then the pairs before it prove nothing either
-            raise BadValue(self._pairs.broken)
+        check_promises(self)  # after a broken promise, the pairs before it prove nothing either
         return evaluation.supplies[self].balls()
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:

@@ -11,6 +11,7 @@ from ...reals.constants.balls import EXACT, rational_ball
 from ...reals.foreign.convert import rational
 from ...support.limits import reading_effort
 from ...support.locks import Lock
+from ..keeping import break_promise
 from .checking import is_ordered
 from .item_reader import ItemReader
 from .narrowing import Narrowing
@@ -83,15 +84,16 @@ class Intervals(Narrowing):
         low, high = map(mpq, ends)
         length = sum(n.bit_length() for end in (low, high) for n in end.as_integer_ratio())
         if low > high:
-            raise self.broken(
-                f"interval {best.read} is {describe(item)}: its ends are the wrong way round"
+            raise break_promise(
+                self, f"interval {best.read} is {describe(item)}: its ends are the wrong way round"
             )
         if best.read:
             low, high = max(low, best.low), min(high, best.high)
         if (width := high - low) < 0:
-            raise self.broken(
+            raise break_promise(
+                self,
                 f"interval {best.read} is {describe(item)}, which contradicts those before it: "
-                "they have no point in common"
+                "they have no point in common",
             )
         bits = width.denominator.bit_length() - width.numerator.bit_length() if width else EXACT
         self._best = _Intersection(low, high, bits, best.read + 1, best.length + length)

@@ -5,12 +5,13 @@ from abc import abstractmethod
 from flint import arb
 from gmpy2 import mpq
 
-from ...errors import BadValue, Unproved
+from ...errors import Unproved
 from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import QUICK_BUDGET
-from ..base import Evaluation, Expr, Supply, kept_balls
+from ..base import Evaluation, Expr, Supply
+from ..keeping import Question, check_promises
 
 
 class Narrowing(Expr, Supply):
@@ -20,7 +21,6 @@ class Narrowing(Expr, Supply):
     """
 
     is_known = False
-    _contradiction = ""
 
     @abstractmethod
     def narrow(self, bits: int) -> int:
@@ -30,33 +30,19 @@ class Narrowing(Expr, Supply):
     def point(self) -> list[mpq] | None:
         """Return the coordinates if the bounds have closed on one point, or else None."""
 
-    def broken(self, message: str) -> BadValue:
-        """Record that the user's bounds contradict each other, and return the error to raise.
-
-        No bound can be trusted after that, so every later use raises it too.
-        """
-        kept_balls.clear()  # some may rest on this source; first, in case Ctrl-C lands between
-        self._contradiction = message
-        return BadValue(message)
-
-    def supply(self, head_start: int) -> Supply:
+    def supply(self, question: Question, head_start: int) -> Supply:
         return self
 
-    def _check(self) -> None:
-        """Raise `BadValue` if the user's bounds have ever contradicted each other."""
-        if self._contradiction:
-            raise BadValue(self._contradiction)
-
     def advance(self, bits: int) -> int:
-        self._check()
+        check_promises(self)
         return self.narrow(bits)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        self._check()
+        check_promises(self)
         return self.balls()
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
-        self._check()
+        check_promises(self)
         if point := self.point():
             return [field.number(q.numerator, q.denominator) for q in (*point, 1)]
         return super().exact(field, operands)

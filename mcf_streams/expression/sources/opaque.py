@@ -28,9 +28,10 @@ from ...reals.functions import operations
 from ...support.limits import current_budget, reading_effort
 from ...support.locks import precision
 from ..base import Evaluation, Supply, unknowns
+from ..keeping import Question
 from .streams import Stream
 
-TUPLES_PER_BIT = 4  # at most, in a stream that converges at a usual rate
+MOST_TUPLES_PER_BIT = 4  # a stream that converges at a usual rate gains a bit within this many
 
 
 def first_read(outputs: int, dim: int) -> int:
@@ -53,16 +54,18 @@ class _Cursor(NamedTuple):
     matrix: Matrix
     unread: Unread
     corner: Vector  # the first corner of the cone that holds the value
-    spread: list[arb]  # holds the value's distance from that corner; empty if unbounded
-    bits: int  # the accuracy that this gives
+    # For each coordinate, a ball around the value's offset from `corner`. Empty if the cone is
+    # unbounded.
+    spread: list[arb]
+    bits: int  # the accuracy that `spread` gives
 
 
 class Reading:
     """The `Supply` of a stream: it multiplies the tuples' matrices, and bounds the value by
     them."""
 
-    def __init__(self, stream: Stream, head_start: int) -> None:
-        self._stream, self._head_start = stream, head_start
+    def __init__(self, stream: Stream, question: Question, head_start: int) -> None:
+        self._stream, self._question, self._head_start = stream, question, head_start
         self._cursor = _Cursor(0, identity(stream.dim + 1), stream.unread(), [], [], 0)
 
     def advance(self, bits: int) -> int:
@@ -71,12 +74,17 @@ class Reading:
         It uses the tuples that the stream holds already, and reads more only if there are none. It
         then reads at most half as much again, to keep the promise of laziness.
         """
-        start, held = self._cursor.position, min(len(self._stream.tuples), TUPLES_PER_BIT * bits)
+        start, held = (
+            self._cursor.position,
+            min(len(self._stream.tuples), MOST_TUPLES_PER_BIT * bits),
+        )
         if self._cursor.bits >= bits:
             return self._cursor.bits
         if start == 0:
             self._read(self._head_start or first_read(bits // 8, self._stream.dim))
         while self._cursor.bits < bits and (position := self._cursor.position) < held:
+            if not self._question.takes_help():
+                break
             self._read(min(self._estimate(bits) + 4, held - position))
         if self._cursor.position == start > 0:
             self._read(min(self._estimate(bits), start // 2) + 4)
@@ -137,8 +145,8 @@ class Opaque(Stream):
 
     is_known = False
 
-    def supply(self, head_start: int) -> Supply:
-        return Reading(self, head_start)
+    def supply(self, question: Question, head_start: int) -> Supply:
+        return Reading(self, question, head_start)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         return evaluation.supplies[self].balls()
@@ -158,7 +166,8 @@ class Opaque(Stream):
             return unknowns(field, self.operation, self.dim)
         matrix = self.unread().product(tuples[:known])
         # The stream may end there, with the rest at infinity. So the last entry is unknown too.
-        unread = unknowns(field, self.operation, len(matrix[0]))[:-1]
+        # Its name differs from that of x itself, which earlier questions may have put in the field.
+        unread = unknowns(field, (self.operation, known), len(matrix[0]))[:-1]
         return [field.combination(row, unread) for row in matrix]
 
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:

@@ -5,6 +5,7 @@ stream), or a root of a monic polynomial over earlier atoms. An atom that rests 
 an algebraic integer. `vanishing.py` proves that such a number is zero, or is not.
 """
 
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from math import comb, isqrt, prod
@@ -13,6 +14,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
+from ...support.limits import current_budget
 from ...support.meter import Meter
 
 T = TypeVar("T")
@@ -32,6 +34,7 @@ _ROOT_WORK = 32  # a ball around a real root
 _GCD_PARTS = 8  # one gcd of long integers may take an eighth of the work that is left
 _LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
 _LARGEST_COFACTOR = 1 << 17  # we do not cancel if that could leave a polynomial of more terms
+_SPARE_NAMES = 1_000  # elements that a field may store for later questions, however small its first
 
 
 class TooHard(Exception):
@@ -97,6 +100,10 @@ class Element:
         if not (self.num.is_constant() and self.den.is_constant()):
             return None
         return mpq(int(sum(self.num.coeffs())), int(sum(self.den.coeffs())))
+
+    def bit_size(self) -> int:
+        """Return about how many bits of memory its two polynomials take."""
+        return sum([c.bit_length() + 128 for c in self.num.coeffs() + self.den.coeffs()])
 
     def key(self) -> Hashable:
         """Return a dictionary key. Equal keys mean equal values, but not conversely."""
@@ -178,19 +185,39 @@ def attempt(question: "Callable[[Field], T]") -> T | None:
     size, meter = 8, Meter(_WORK_PER_BIT, TooHard)
     while True:
         try:
-            return question(Field(size, meter))
+            return Field(size, meter).answer(question)
         except _OutOfAtoms:
             size *= 2
-        except TooHard:
-            return None
+
+
+def attempt_in(field: "Field", question: "Callable[[Field], T]") -> T | None:
+    """Return `question(field)` for a field that has answered before, with a whole budget again.
+
+    Return None if that exceeds the budget, or if the field is full or is not free to be used.
+    """
+    if not field.in_use.acquire(blocking=False):
+        return None
+    field.meter = Meter(_WORK_PER_BIT, TooHard)
+    try:
+        return field.answer(question)
+    except _OutOfAtoms:
+        return None
 
 
 class Field:
-    """The atoms of one exact test, their relations, and the work that the test may still do."""
+    """The atoms of an exact test, their relations, and the work that the test may still do.
+
+    It serves one question at a time, which holds `in_use`. A question that is interrupted may leave
+    an atom half entered. It then never lets go of `in_use`, so the field is not used again.
+    """
 
     def __init__(self, size: int, meter: Meter) -> None:
-        """Make a field with room for `size` atoms, whose work is charged to `meter`."""
+        """Make a field with room for `size` atoms, in use, whose work is charged to `meter`."""
         self.size, self.meter = size, meter
+        self.in_use = threading.Lock()
+        self.in_use.acquire()
+        self._most_names: int | None = None  # with more than this, it takes no further question
+        self._longest_input = 0  # the length in bits of the longest number that it has been given
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
         # The key is the atom's variable. A later atom has a lower one, so it leads in the
@@ -203,13 +230,39 @@ class Field:
         self.logarithms: list[Logarithm] = []  # no relation has been found among these
         self._named: dict[Hashable, Element] = {}
 
+    def answer(self, question: "Callable[[Field], T]") -> T | None:
+        """Return `question(self)`, or None if that is `TooHard`. Then free the field for the next.
+
+        A field that has stored far more than its first question needed is not freed. Most of that
+        may belong to trees that are gone, and a new field will hold only what is still used.
+        """
+        try:
+            result = question(self)
+        except TooHard:
+            result = None
+        self._most_names = self._most_names or 2 * len(self._named) + _SPARE_NAMES
+        if len(self._named) <= self._most_names:
+            self.in_use.release()
+        return result
+
+    def refund_routine_work(self, before: int) -> None:
+        """Give back what one node of a tree has cost since the meter read `before`, up to a limit.
+
+        The limit is about what the node's ball costs before we give up, plus a few operations on
+        the longest input. So a long loop is not too hard unless its numbers grow.
+        """
+        routine = current_budget() + _WORK_PER_INPUT_BIT * self._longest_input
+        self.meter.grant(min(max(before - self.meter.left, 0), routine))
+
     def number(self, num: int, den: int = 1) -> Element:
         """Return the rational num / den as an element.
 
         A long number adds to the work that is allowed, so that the budget bounds only the growth of
         numbers, and not the size of the input.
         """
-        self.meter.grant(_WORK_PER_INPUT_BIT * max(num.bit_length() + den.bit_length() - 64, 0))
+        if (long_bits := num.bit_length() + den.bit_length() - 64) > 0:
+            self.meter.grant(_WORK_PER_INPUT_BIT * long_bits)
+            self._longest_input = max(self._longest_input, long_bits)
         return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
 
     def combination(self, form: Iterable[int], vector: Iterable[Element]) -> Element:

@@ -3,7 +3,7 @@
 from flint import arb, fmpq
 
 from mcf_streams import MCF
-from mcf_streams.engine.relations import form_vanishes
+from mcf_streams.engine.exact_test import form_vanishes
 
 
 def test_one_exact_ball_does_not_make_the_others_exact():

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from mcf_streams import MCF
-from mcf_streams.engine.relations import form_vanishes
+from mcf_streams.engine.exact_test import form_vanishes
 from mcf_streams.expression.sources import opaque
 
 from ...oracles import evaluate, typical

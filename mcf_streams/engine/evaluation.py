@@ -1,0 +1,119 @@
+"""One pass over a tree, which gives a ball around each node from the balls of its operands."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from flint import arb
+
+from ..errors import BadValue
+from ..expression.base import Evaluation, Expr, Supply, Unbounded
+from ..expression.keeping import Memo, Question
+from ..reals.constants.balls import GUARD_BITS, magnitude
+from ..support.graph import postorder
+from ..support.limits import MAX_VALUE_BITS, current_budget
+from ..support.locks import at_precision
+
+_ONE = arb(1)
+_SURELY_MODERATE = arb(0, 2**1000)  # a ball inside this one needs no closer look at its size
+
+
+class KeptBalls(NamedTuple):
+    """The balls that a question has found for a node of a large tree."""
+
+    vector: list[arb]  # around (x, 1)
+    bits: int  # the least precision of any evaluation that went into them
+    question: Question
+
+
+kept_balls: Memo[KeptBalls] = Memo("_kept_balls")
+
+
+class Walk:
+    """The part of a tree that must be evaluated: all of it, or what lies above the kept balls."""
+
+    __slots__ = ("_question", "kept", "order", "root", "supplies")
+
+    def __init__(self, root: Expr, question: Question, least: int | None) -> None:
+        """Stop at the nodes that have kept balls of precision `least` or more; with None, only at
+        the sources."""
+        self.root, self._question = root, question
+        self.kept: dict[Expr, KeptBalls] = {}  # the nodes at which it has stopped, with their balls
+        self.supplies: dict[Expr, Supply] = {}  # the caller enters those of the sources in `order`
+        if least is None:
+            self.order = postorder(root)  # the nodes to evaluate, each after its operands
+            return
+        kept = self.kept
+
+        def operands_to_evaluate(node: Expr) -> tuple[Expr, ...]:
+            if found := self._kept_by(node, least):
+                kept[node] = found
+                return ()
+            return node.operands
+
+        self.order = [x for x in postorder(root, children=operands_to_evaluate) if x not in kept]
+
+    def _kept_by(self, node: Expr, least: int) -> KeptBalls | None:
+        """Return the node's kept balls, if they have that precision and we may use them."""
+        found, question = kept_balls.get(node), self._question
+        if found and found.bits >= least and (found.question is question or question.takes_help()):
+            return found
+        return None
+
+    def precision_of_result(self, bits: int) -> int:
+        """Return the least precision that goes into the result of an evaluation at `bits`."""
+        for found in self.kept.values():
+            bits = min(bits, found.bits)
+        return bits
+
+    def evaluate(
+        self, bits: int, keeps: bool = False, as_exact: Collection[Expr] = ()
+    ) -> list[arb] | Unbounded:
+        """Return balls around the root at that precision, or else what has stopped the evaluation.
+
+        If `keeps`, each node keeps its balls. The sources `as_exact` count as their midpoints, and
+        the result is then only a trial, and no bound on the value.
+        """
+        try:
+            return at_precision(bits + GUARD_BITS, self._balls, bits, keeps, as_exact)
+        except Unbounded as unbounded:
+            return unbounded.with_traceback(None)
+
+    def _balls(self, bits: int, keeps: bool, as_exact: Collection[Expr]) -> list[arb]:
+        """Do the work of `evaluate`, once the precision is set. It may raise `Unbounded`."""
+        evaluation = Evaluation({}, self.supplies, bool(as_exact))
+        worst = self.precision_of_result(bits)
+        vectors = {node: found.vector for node, found in self.kept.items()}
+        last_user = {x: node for node in self.order for x in node.operands}
+        for node in self.order:
+            # If a stream has held `bits` down, the node may have better balls already.
+            if keeps and (better := self._kept_by(node, bits)):
+                vectors[node] = better.vector
+                continue
+            balls = node.bound([vectors[x] for x in node.operands], evaluation)
+            if not all(map(arb.is_finite, balls)):
+                raise Unbounded(node)
+            vector = vectors[node] = [*(map(arb.mid, balls) if node in as_exact else balls), _ONE]
+            if keeps:
+                kept_balls.put(node, KeptBalls(vector, worst, self._question), node.dim * bits)
+            for operand in node.operands:  # let go of used balls, so that few are held at a time
+                if last_user[operand] is node:
+                    vectors.pop(operand, None)
+        balls = vectors[self.root][:-1]
+        if not self.order:  # the root's kept balls may be far longer than this question needs
+            balls = [+ball for ball in balls]
+        if not all(map(_SURELY_MODERATE.contains, balls)):
+            _check_size(self.root, balls, bits)
+        return balls
+
+
+def _check_size(root: Expr, balls: list[arb], bits: int) -> None:
+    """Raise `BadValue` if the balls show a value that is too large to work with.
+
+    A huge ball may be only a poor bound on a small value. That raises `Unbounded`, until the
+    precision `bits` is past the budget.
+    """
+    if max(map(magnitude, balls)) <= MAX_VALUE_BITS:
+        return
+    if bits > current_budget() or any(magnitude(b.abs_lower()) > MAX_VALUE_BITS for b in balls):
+        raise BadValue(f"the value is too large to bound: the limit is {MAX_VALUE_BITS:,} bits")
+    raise Unbounded(root)

@@ -1,0 +1,152 @@
+"""The exact test on a tree: is a linear form in its coordinates exactly zero?
+
+Each node is written as a vector of elements of a `Field`. The nodes of a large tree keep their
+vectors, so that the next question goes on in the same field, and pays only for the new nodes.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TypeAlias
+
+from ..expression.base import Expr, unknowns
+from ..expression.keeping import Memo, check_promises
+from ..expression.rewriting import merged, with_equal_parts_shared
+from ..reals.exact import vanishing
+from ..reals.exact.field import Element, Field, TooHard, attempt, attempt_in
+from ..support.graph import postorder
+from ..support.limits import budget, current_budget
+
+_DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short
+
+Form: TypeAlias = Sequence[int]
+Verdicts: TypeAlias = list[bool | None]
+
+# A kept vector stays true, but may say less than is known by now: a stream in it may have ended.
+kept_vectors: Memo[list[Element]] = Memo("_kept_vector")
+
+
+def form_vanishes(expr: Expr, form: Form) -> bool | None:
+    """Return whether a linear form is zero at the expression's homogeneous vector; None if unknown.
+
+    The caller has proved that no denominator inside the expression is zero, except perhaps the
+    root's own: the vector is the root's forms, undivided.
+    """
+    return forms_vanish(expr, [form])[0]
+
+
+def forms_vanish(expr: Expr, forms: Sequence[Form]) -> Verdicts:
+    """Return `form_vanishes` for each form, from one vector.
+
+    There are three ways, and each gets the forms that the last has left open: in the field that the
+    nodes have kept, in a new field, and by the top levels of the tree alone.
+    """
+    check_promises(expr)
+    tree = _Tree(expr)
+    verdicts: Verdicts = [None] * len(forms)
+    if field := tree.kept_field():
+        verdicts = attempt_in(field, partial(tree.verdicts, forms)) or verdicts
+    if open_forms := [form for form, verdict in zip(forms, verdicts) if verdict is None]:
+        afresh = iter(attempt(partial(tree.verdicts, open_forms)) or [])
+        verdicts = [next(afresh, None) if verdict is None else verdict for verdict in verdicts]
+    return [
+        _vanishes_near_the_root(expr, form) if verdict is None else verdict
+        for form, verdict in zip(forms, verdicts)
+    ]
+
+
+class _Tree:
+    """An expression as the exact test walks it: each chain of Möbius maps counts as one map.
+
+    That hides no pole, since the inner denominators are known not to be zero.
+    """
+
+    def __init__(self, root: Expr) -> None:
+        self._root, self._keeps = root, root.is_large
+        self._maps: dict[Expr, Expr] = {}
+
+    def _one_map(self, node: Expr) -> Expr:
+        """Return the node, with the chain of Möbius maps under it merged into it."""
+        if node not in self._maps:
+            self._maps[node] = merged(node, past_poles=True)
+        return self._maps[node]
+
+    def _above_kept(self, field: Field | None) -> tuple[list[Expr], dict[Expr, list[Element]]]:
+        """Walk down to the nodes that have kept a vector in this field, or with None, in any.
+
+        Return the nodes above those, each after its operands, and the kept vectors.
+        """
+        kept = {}
+
+        def operands_to_evaluate(node: Expr) -> tuple[Expr, ...]:
+            vector = kept_vectors.get(node) if self._keeps else None
+            if vector and field in (None, vector[0].field):
+                kept[node] = vector
+                return ()
+            return self._one_map(node).operands
+
+        order = postorder(self._root, children=operands_to_evaluate)
+        return [node for node in order if node not in kept], kept
+
+    def kept_field(self) -> Field | None:
+        """Return the field of the largest part of the tree that has kept its vector, if any has."""
+        kept = self._above_kept(None)[1] if self._keeps else {}
+        return kept[max(kept, key=lambda node: node.size)][0].field if kept else None
+
+    def verdicts(self, forms: Sequence[Form], field: Field) -> Verdicts:
+        """Return whether each form is zero at the root, by working in this field."""
+        order, vectors = self._above_kept(field)
+        for node in order:
+            one_map, before = self._one_map(node), field.meter.left
+            vector = one_map.exact(field, [vectors[x] for x in one_map.operands])
+            if node is not self._root:
+                vector = _ending_in_one(vector)
+                if self._keeps:
+                    kept_vectors.put(node, vector, sum([c.bit_size() for c in vector]))
+            field.refund_routine_work(before)
+            vectors[node] = vector
+        verdicts: Verdicts = [None] * len(forms)
+        left = field.meter.left
+        for i, form in enumerate(forms):
+            field.meter.left = left  # each form may use all that the vector has left
+            with suppress(TooHard):
+                verdicts[i] = vanishing.is_zero(field.combination(form, vectors[self._root]))
+        return verdicts
+
+
+def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
+    """Return whether the form is zero at the expression's vector, judging by its top levels alone.
+
+    The subtrees below some depth count as unknowns, so s - s is zero however hard s is. The depth
+    grows until there is a verdict, and the result is None if there is none.
+    """
+    order = postorder(root := with_equal_parts_shared(expr))
+    opened, rim = set[Expr](), {root}
+
+    def question(field: Field) -> bool | None:
+        vectors: dict[Expr, list[Element]] = {}
+        for node in order:
+            if node in rim and node.operands:
+                vectors[node] = unknowns(field, node, node.dim)
+            elif node in rim or node in opened:
+                vector = node.exact(field, [vectors[x] for x in node.operands])
+                vectors[node] = vector if node is root else _ending_in_one(vector)
+        return vanishing.is_zero(field.combination(form, vectors[root]))
+
+    with budget(current_budget() // _DEEPEST + 1):
+        for _ in range(_DEEPEST):
+            opened |= rim
+            rim = {x for node in rim for x in node.operands} - opened
+            if not any(node.operands for node in rim):  # that is the whole tree again
+                break
+            if (verdict := attempt(question)) is not None:
+                return verdict
+    return None
+
+
+def _ending_in_one(vector: list[Element]) -> list[Element]:
+    """Return (x, 1), given a multiple of it. This is not for a root, whose last entry may be 0."""
+    *numerators, last = vector
+    if last.is_one() or last.num.is_zero():
+        return vector
+    return [*[c / last for c in numerators], last.field.number(1)]

@@ -1,0 +1,111 @@
+"""The one loop that refines the balls around a value until a question is settled.
+
+Floors, signs, digits, intervals and boxes all come from `settle`. Only an expansion has a loop of
+its own, in `driver.py`, since it is never finished.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from flint import arb
+
+from ..errors import Undecided, Unproved, brief
+from ..expression.base import Expr
+from ..expression.keeping import Question
+from ..expression.rewriting import gains_by_merging, merged
+from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude
+from ..support.limits import current_budget, over_budget
+from .enclosure import Enclosure
+from .exact_test import form_vanishes
+from .stalls import Closeness, Stall
+
+_SPARE_BITS = 8  # we ask for these beyond the need, so that the first round usually does
+
+IsEnough: TypeAlias = Callable[[list[arb]], bool]
+# For a value of dimension 1: the integer in a ball that keeps it from being enough, if any.
+Suspect: TypeAlias = Callable[[arb], int | None]
+
+
+class Outcome(NamedTuple):
+    """The last balls around the coordinates of a value, and the reason if they are not enough."""
+
+    balls: list[arb]
+    shortfall: Exception | None = None
+
+    def enough(self) -> list[arb]:
+        """Return the balls if they are enough, and otherwise raise the reason."""
+        if self.shortfall:
+            raise self.shortfall
+        return self.balls
+
+
+def settle(x: Expr, bits: int, is_enough: IsEnough, suspect: Suspect | None = None) -> Outcome:
+    """Tighten the balls around x until `is_enough` accepts them, or no tighter ones can be had.
+
+    `bits` is the accuracy that is likely to do. If x is proved to equal the integer that `suspect`
+    names, its ball is that integer. If x has no finite balls at all, the reason is raised.
+    """
+    question = Question()
+    outcome = _refined(x, question, bits, is_enough, suspect)
+    if outcome.shortfall:
+        tree = merged(x) if gains_by_merging(x) else x
+        is_unlucky = question.has_had_help and isinstance(outcome.shortfall, Undecided)
+        if is_unlucky or tree is not x:
+            again = _refined(tree, Question(is_afresh=is_unlucky), bits, is_enough, suspect)
+            outcome = again if again.balls else outcome
+        if not outcome.balls:
+            outcome.enough()
+    return outcome
+
+
+def to_accuracy(x: Expr, bits: int) -> Outcome:
+    """Return balls around x with radii below 2^-bits, or else the best that its sources give."""
+    return settle(x, bits, lambda balls: min(map(accuracy, balls)) >= bits)
+
+
+def _refined(
+    x: Expr, question: Question, bits: int, is_enough: IsEnough, suspect: Suspect | None
+) -> Outcome:
+    """Make one attempt at `settle`. The outcome has no balls if none were finite.
+
+    It ends, since each round either gains accuracy, or adds to the wasted effort that `Stall`
+    limits. Accuracy is gained without end only near a suspected integer, where `Stall` limits that.
+    """
+    enclosure, asked = Enclosure(x, question), bits + _SPARE_BITS
+    balls: list[arb] = []
+    shortage = stall = best = None
+    effort_at_best = 0
+    try:
+        while not is_enough(balls := enclosure.refine(asked)):
+            reached = min(map(accuracy, balls))
+            if best is None or reached > best + GUARD_BITS:
+                best, effort_at_best = reached, enclosure.effort()
+            suspects: dict[int, Closeness] = {}
+            if suspect and (n := suspect(balls[0])) is not None:
+                suspects[n] = enclosure.closeness(-magnitude(balls[0] - n))
+            stall = stall or Stall[int](current_budget() + GUARD_BITS + bits)
+            shortage, wasted = enclosure.shortage(), enclosure.effort() - effort_at_best
+            if ties := stall.ties(suspects, partial(_equals, x), _too_near, shortage, wasted):
+                return Outcome(list(map(arb, ties)))
+            # Short of `bits`, add what is missing, though a poor ball overstates it. Else double.
+            more = min(bits - reached, 2 * asked) if reached < bits else enclosure.bits
+            asked = enclosure.bits + GUARD_BITS + more
+    except Exception as error:
+        # A shortage may be of any type, since it may be what a user's generator has raised.
+        if not (isinstance(error, Unproved) or error is shortage):
+            raise
+        return Outcome(balls, error)
+    return Outcome(balls)
+
+
+def _equals(x: Expr, integers: list[int]) -> list[bool | None]:
+    """Return whether a value of dimension 1 equals each of these integers; None if unknown."""
+    return [form_vanishes(x, [1, -n]) for n in integers]
+
+
+def _too_near(n: int, bits: int) -> Undecided:
+    """Return the error for a value that is within 2^-bits of n, and cannot be told from it."""
+    error = over_budget(f"it is within 2^-{bits} of {brief(n)}, and the exact test cannot tell")
+    error.integer, error.bits = n, bits
+    return error

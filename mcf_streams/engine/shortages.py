@@ -1,0 +1,57 @@
+"""Whether a source that has run out is what holds the bounds on a value back.
+
+It need not be. The sine of e·2^3000, plus a short decimal, has a wide ball because of rounding, and
+more precision cures that. To tell, we evaluate the tree once more as if the short sources were
+exact. If that is much better, no precision can help.
+"""
+
+from typing import NamedTuple
+
+from flint import arb
+
+from ..expression.base import Expr, Unbounded
+from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy
+from .evaluation import Walk
+
+# A source is blamed only once the precision is twice its accuracy, or this many bits beyond it.
+# That leaves room for the coordinates that do not depend on it.
+_MOST_MARGIN_BITS = 1_024
+_CLEAR_GAIN_BITS = 32  # Arb's radii have 30 bits, so an error that is this much smaller is lost
+
+
+class _Quality(NamedTuple):
+    """How good the outcome of an evaluation is. Greater is better."""
+
+    bounded_nodes: int  # how far the evaluation has come in the tree
+    bits: int  # that are known of the result, or else of the argument of the unbounded node
+
+
+def limiting_source(
+    walk: Walk, run_out: dict[Expr, int], outcome: list[arb] | Unbounded, bits: int
+) -> Expr | None:
+    """Return the source that keeps an outcome from getting better, or None if it still may.
+
+    The outcome was found at the precision `bits`. `run_out` has the sources of the walk that can
+    give no more, each with the accuracy that it has reached.
+    """
+    if isinstance(outcome, Unbounded) and outcome.node in run_out:
+        return outcome.node
+    source = min(run_out, key=run_out.__getitem__)
+    reached = max(run_out[source], 0)
+    if bits < reached + min(reached + 2 * GUARD_BITS, _MOST_MARGIN_BITS):
+        return None
+    trial, actual = walk.evaluate(bits, as_exact=run_out), _quality(walk, outcome)
+    is_clearly_better = _quality(walk, trial) > (
+        actual.bounded_nodes,
+        actual.bits + _CLEAR_GAIN_BITS,
+    )
+    return source if is_clearly_better else None
+
+
+def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> _Quality:
+    """Return a score by which to compare two outcomes of a walk."""
+    if not isinstance(outcome, Unbounded):
+        return _Quality(EXACT, min(map(accuracy, outcome)))
+    if outcome.node not in walk.order:  # another question has bounded it since
+        return _Quality(EXACT, EXACT)
+    return _Quality(walk.order.index(outcome.node), outcome.bits)

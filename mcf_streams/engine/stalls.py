@@ -1,0 +1,77 @@
+"""What to do when bounds have not settled a question: ask the exact test, go on, or give up.
+
+This is decided here for every kind of question: a tuple, a floor, a sign, a pole, a relation.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from ..errors import Undecided
+from ..reals.constants.balls import GUARD_BITS
+from ..support.limits import current_budget, over_budget
+
+K = TypeVar("K", bound=Hashable)
+
+_CLOSE_BITS = 48  # chance seldom comes this close, so typical runs never pay for the exact test
+
+
+class Closeness(NamedTuple):
+    """How nearly the bounds say that some equality holds."""
+
+    bits: int  # the two sides are within 2^-bits of each other
+    evidence: int  # how strongly that suggests equality, in bits; mostly the same number
+
+
+class Stall(Generic[K]):
+    """Follows the equalities that one question hangs on. Each is named by a key of type K.
+
+    An equality is given to the exact test once the bounds come close. If that tells nothing, it is
+    tested again before we give up, when more may be known of the streams.
+    """
+
+    __slots__ = ("_closest", "_verdicts")
+
+    def __init__(self, closest: int | None = None) -> None:
+        """Give up on an equality that holds to within 2^-closest, or as the budget says."""
+        self._closest = current_budget() + GUARD_BITS if closest is None else closest
+        self._verdicts: dict[K, bool | None] = {}
+
+    def ties(
+        self,
+        suspects: dict[K, Closeness],
+        test: Callable[[list[K]], Sequence[bool | None]],
+        refusal: Callable[[K, int], Undecided],
+        shortage: Exception | None,
+        wasted: int,
+    ) -> list[K]:
+        """Return the suspected equalities that are proved. If there are none, tighter bounds are
+        worth trying; where they are not, raise the error that says why.
+
+        `test` is the exact test of some of them, and `refusal` makes the error for one that stays
+        open within so many bits. `shortage` is the error of a source that has run out and holds the
+        bounds back, if any. `wasted` is the effort since the last progress.
+        """
+        is_spent = wasted > current_budget()
+        verdicts, due = self._verdicts, []
+        for key, (bits, evidence) in suspects.items():
+            is_last_chance = is_spent or shortage is not None or bits > self._closest
+            is_newly_close = evidence >= _CLOSE_BITS and key not in verdicts
+            if is_newly_close or (is_last_chance and verdicts.get(key) is None):
+                due.append(key)
+        if due:
+            verdicts.update(zip(due, test(due)))
+        if proved := [key for key in suspects if verdicts.get(key)]:
+            return proved
+        for key, (bits, _) in suspects.items():
+            # Bounds that close in on an equality may spend the effort before they are that close.
+            is_too_slow = is_spent and shortage is None and bits >= _CLOSE_BITS
+            if verdicts.get(key) is None and (bits > self._closest or is_too_slow):
+                raise refusal(key, bits)
+        if shortage is not None:
+            raise shortage
+        if is_spent:
+            raise over_budget(
+                "the bounds are not closing in: an input stream does not converge, or converges "
+                "very slowly, or a quotient is enormous"
+            )
+        return []

@@ -1,0 +1,163 @@
+"""What nodes keep from one question for the next, and when they forget it.
+
+A user's loop builds a tree that grows by a few nodes at each step, and asks a question each time.
+So no walk of a large tree may go back to its sources each time. As in Boehm's constructive reals,
+its nodes keep what has been found out about them, each kind of value in one `Memo`.
+
+What is kept is true, and only saves time. It is forgotten
+
+- with its node, since it is stored there;
+- when newer long values need the room;
+- for good, when a source that it rests on breaks its promise: see `check_promises`.
+
+A question that is about to be refused is asked again without it: see `Question`.
+
+None of this needs a lock. The worst that another thread or Ctrl-C can do is to make a node forget
+a value, or keep one a little longer.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Generic, NamedTuple, TypeVar
+from weakref import ref
+
+from ..errors import BadValue
+from ..support.graph import postorder
+
+V = TypeVar("V")
+
+LARGE_TREE = 16  # nodes; to walk fewer takes no longer than the rest of a question does
+_MOST_BITS = 1 << 29  # all the long values together may take 64 MiB
+_SHORT_BITS = 4_096  # a value up to this size costs about as much as its node, and is not counted
+
+
+class Keeper:
+    """The side of an expression that this module looks after."""
+
+    operands: Sequence[Keeper] = ()
+    is_known = True  # False if it rests on a source of which we can only ever know a finite part
+    size = 1  # its number of nodes, counting a shared one at each use, up to `LARGE_TREE` + 1
+    broken_promise = ""  # for a source whose bounds have contradicted each other: the message
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the tree has so many nodes that a question about it should keep what it finds."""
+        return self.size > LARGE_TREE
+
+    def __getstate__(self) -> dict[str, object]:
+        """Return the attributes that describe the node, without anything that it has kept."""
+        state = vars(self).copy()
+        for name in _KEPT_NAMES:
+            state.pop(name, None)
+        return state
+
+
+# Memos
+
+
+class _Receipt(NamedTuple):
+    """The record that a node has been given a long value to keep."""
+
+    node: ref[Keeper]
+    name: str  # of the attribute that holds the value
+    value_id: int
+    total: int  # the bits of all the long values that had been kept by then, this one included
+
+
+_KEPT_NAMES: list[str] = []  # the attributes in which nodes hold kept values
+_receipts: deque[_Receipt] = deque()  # the oldest comes first
+_total_bits = 0
+
+
+class Memo(Generic[V]):
+    """One kind of value that nodes keep, as an attribute of each node.
+
+    A weak dictionary would run Python code when a node dies, and Ctrl-C would be lost in that.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        setattr(Keeper, name, None)
+        _KEPT_NAMES.append(name)
+
+    def get(self, node: Keeper) -> V | None:
+        value: V | None = getattr(node, self._name)
+        return value
+
+    def put(self, node: Keeper, value: V, bits: int) -> None:
+        """Let the node keep a value of about `bits` bits."""
+        global _total_bits
+        if bits > _SHORT_BITS:
+            _total_bits = total = _total_bits + bits
+            _receipts.append(_Receipt(ref(node), self._name, id(value), total))
+            with suppress(IndexError):  # another thread has emptied the queue
+                while total - _receipts[0].total > _MOST_BITS:
+                    _forget(_receipts.popleft())
+        setattr(node, self._name, value)
+
+
+def _forget(receipt: _Receipt) -> None:
+    """Drop the value of this receipt, unless it is gone already or has been replaced."""
+    node = receipt.node()
+    if node is not None and id(getattr(node, receipt.name)) == receipt.value_id:
+        setattr(node, receipt.name, None)
+
+
+# Sources that break their promise
+
+_era: object = None  # it is replaced by a new object whenever a source breaks its promise
+_checked_in: Memo[object] = Memo("_checked_in")  # the last era in which a tree had no such source
+
+
+def break_promise(source: Keeper, message: str) -> BadValue:
+    """Record that a source's bounds contradict each other, and return the error to raise.
+
+    None of its bounds can be trusted after that, and nor can anything that was made from them.
+    """
+    global _era
+    source.broken_promise, _era = message, object()
+    return BadValue(message)
+
+
+def check_promises(root: Keeper) -> None:
+    """Raise `BadValue` if a source in the tree has broken its promise. Call this before using what
+    the tree's nodes have kept.
+
+    A source does not know which nodes rest on it. So after a promise is broken anywhere, the next
+    question about each tree looks through that tree once. Trees that pass lose nothing.
+    """
+    era = _era
+
+    def is_unchecked(node: Keeper) -> bool:
+        return not node.is_known and _checked_in.get(node) is not era
+
+    if is_unchecked(root):
+        for node in postorder(root, children=lambda x: list(filter(is_unchecked, x.operands))):
+            if node.broken_promise:
+                raise BadValue(node.broken_promise)
+            _checked_in.put(node, era, 0)
+
+
+# Fresh and used objects
+
+
+class Question:
+    """One request by the user, and whether what earlier requests had left has changed its course.
+
+    Kept balls, and tuples that a stream holds already, change the precisions that are tried. Near
+    the limit of the budget, the new ones may give up where the old ones would just have succeeded.
+    So a question that has had such help is asked once more, afresh, before it is refused.
+    """
+
+    __slots__ = ("has_had_help", "is_afresh")
+
+    def __init__(self, is_afresh: bool = False) -> None:
+        self.is_afresh, self.has_had_help = is_afresh, False
+
+    def takes_help(self) -> bool:
+        """Return whether to use something that an earlier question has left, and note it if so."""
+        self.has_had_help = not self.is_afresh
+        return self.has_had_help
