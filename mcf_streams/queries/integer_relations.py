@@ -8,6 +8,7 @@ that no relation is missed.
 from bisect import bisect_left
 from copy import copy
 from math import isqrt, log2
+from operator import mul
 from typing import NamedTuple
 
 from flint import fmpz_mat
@@ -23,9 +24,10 @@ DEFAULT_HEIGHT = 1_000_000
 MOST_DIMENSIONS = 128  # beyond this, one call of LLL would keep Ctrl-C waiting for seconds
 MOST_HEIGHT_DIGITS = 1_000
 
-_BITS_AT_A_TIME = 60  # fed to LLL; more would save little time, and less would waste some
-_ROUNDING_BITS = 10  # of scale beyond an input's last bit, so that rounding adds little error
-_MOST_CROWDING = 15  # log₂ of the number of vectors that we will list, to be exact about a height
+_MOST_BITS_AT_A_TIME = 150  # that one call of LLL is fed; with more, it is slower for each bit
+_MOST_ROWS_TIMES_BITS = 6_400  # for one call of LLL, so that it ends within about a second
+_ROUNDING_BITS = 10  # scale this far beyond an input's last bit, so that rounding adds little error
+_MOST_CROWDING = 15  # list up to about 2^15 short vectors, to rule out those just above the height
 
 # A candidate must be found without this many of a truncated input's last bits, and then hold with
 # them. A form that is no relation does that about once in a million times.
@@ -55,7 +57,12 @@ def _bits_expected(entries: int, height: int) -> int:
 
     Each entry takes those of the radius, and LLL loses about 1/32 of a bit for each other entry.
     """
-    return int(entries * (log2(height) + log2(entries) / 2 + entries / 32)) + _BITS_AT_A_TIME
+    return int(entries * (log2(height) + log2(entries) / 2 + entries / 32)) + _bits_at_a_time(entries)
+
+
+def _bits_at_a_time(rank: int) -> int:
+    """Return how many more bits to feed to each call of LLL, for a basis with that many rows."""
+    return min(_MOST_BITS_AT_A_TIME, _MOST_ROWS_TIMES_BITS // rank)
 
 
 def _presented(rows: list[list[int]]) -> list[tuple[int, ...]]:
@@ -65,15 +72,30 @@ def _presented(rows: list[list[int]]) -> list[tuple[int, ...]]:
 
 
 class _Embedding(NamedTuple):
-    """A linear map that takes every relation up to the height into a cube around 0."""
+    """The map from a form a to (E a, a · c), which takes every relation up to the height into a
+    cube around 0.
 
-    matrix: fmpz_mat
-    half_side: int
+    At a relation, a · c is at most E times the height in size, as the other entries are.
+    """
+
+    centres: list[int]  # c: integers near the entries of (x, 1), times a power of 2
+    error: int  # E: a bound on the sum of the errors in the centres
+    height: int
+
+    @property
+    def half_side(self) -> int:
+        """How far the cube reaches along each axis."""
+        return self.error * self.height
 
     @property
     def squared_radius(self) -> int:
-        """Of the ball through the cube's corners."""
-        return int(self.matrix.ncols()) * self.half_side**2
+        """The squared distance from 0 to a corner of the cube."""
+        return (len(self.centres) + 1) * self.half_side**2
+
+    def image(self, forms: list[list[int]]) -> fmpz_mat:
+        """Return the matrix whose rows are the images of these forms."""
+        centres, error = self.centres, self.error
+        return fmpz_mat([[*[error * c for c in a], sum(map(mul, a, centres))] for a in forms])
 
 
 class _Search:
@@ -97,7 +119,7 @@ class _Search:
         """
         while self.rows:
             values, rank = self.values, len(self.rows)
-            values.reach(self._scale + _BITS_AT_A_TIME + _WITHHELD_BITS)
+            values.reach(self._scale + _bits_at_a_time(rank) + _WITHHELD_BITS)
             if self._scale <= values.accuracy - _WITHHELD_BITS:
                 self._foreseen = self.rows
             if not all(map(values.seems_zero, self.rows)):
@@ -119,28 +141,22 @@ class _Search:
         It passes over the bits that are 0 in the value of every row.
         """
         leading_zeros = -max([magnitude(self.values.size(row)) for row in self.rows])
-        scale = max(self._scale, leading_zeros) + _BITS_AT_A_TIME
+        scale = max(self._scale, leading_zeros) + _bits_at_a_time(len(self.rows))
         self.values.reach(scale + _WITHHELD_BITS)
         return min(scale, self.values.accuracy - _WITHHELD_BITS)
 
     def _embedding(self, scale: int) -> _Embedding:
-        """Return the map from a form a to (E a, a · c), where c is (x, 1) * 2^scale in integers.
-
-        E bounds the sum of the errors in c. So at a relation, a · c is at most E times the height,
-        as the other entries are.
-        """
-        centres, error = self.values.scaled(scale)
-        units = range(len(centres))
-        rows = [[*[error * (i == j) for j in units], c] for i, c in enumerate(centres)]
-        return _Embedding(fmpz_mat(rows), error * self.height)
+        """Return the embedding whose centres are near (x, 1) * 2^scale."""
+        return _Embedding(*self.values.scaled(scale), self.height)
 
     def _feed(self, scale: int) -> None:
         """Reduce the basis at this scale, and drop the last rows if no relation can use them."""
-        embedding, basis = self._embedding(scale), fmpz_mat(self.rows)
-        basis = lattices.reduction(basis * embedding.matrix) * basis
-        needed = lattices.rows_needed(basis * embedding.matrix, embedding.squared_radius)
+        embedding = self._embedding(scale)
+        change = lattices.reduction(embedding.image(self.rows))
+        rows = lattices.integer_rows(change * fmpz_mat(self.rows))
+        needed = lattices.rows_needed(embedding.image(rows), embedding.squared_radius)
         self._scale = scale
-        self._keep(lattices.integer_rows(basis)[:needed])
+        self._keep(rows[:needed])
 
     def _trim(self) -> None:
         """Keep only the span of the forms up to the height that seem to be 0, if they are few
@@ -150,10 +166,10 @@ class _Search:
         """
         if all(map(self._may_be_relation, self.rows)):
             return
-        embedding, basis = self._embedding(self._scale), fmpz_mat(self.rows)
-        image = basis * embedding.matrix
+        embedding = self._embedding(self._scale)
+        image = embedding.image(self.rows)
         if lattices.crowding(image, isqrt(embedding.squared_radius)) <= _MOST_CROWDING:
-            forms = lattices.in_cube(basis, image, embedding.half_side)
+            forms = lattices.in_cube(fmpz_mat(self.rows), image, embedding.half_side)
             span = lattices.saturation(list(filter(self._may_be_relation, forms)))
             if len(span) < len(self.rows):
                 self._keep(list(map(list, _presented(span))))

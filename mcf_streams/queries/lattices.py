@@ -6,7 +6,7 @@ from operator import mul
 from typing import TypeAlias
 
 from flint import fmpz_mat
-from gmpy2 import isqrt, mpz
+from gmpy2 import divexact, isqrt, mpz
 
 Squares: TypeAlias = list[tuple[list[mpz], mpz]]
 
@@ -151,15 +151,19 @@ def _completions(squares: Squares, later: list[int], room: mpz) -> Iterator[list
 def _as_squares(basis: fmpz_mat) -> Squares:
     """Return pairs (u, d) such that |c · basis|² is the sum over k of (u · c[k:])² / d.
 
-    Bareiss's elimination completes the squares in integers: each of its divisions is exact.
+    Bareiss's elimination completes the squares in integers: each of its divisions is exact. The
+    Gram matrix stays symmetric, so each row is kept only from the diagonal on.
     """
     gram = integer_rows(basis * basis.transpose())
-    rows, previous = [list(map(mpz, row)) for row in gram], mpz(1)
+    rows, previous = [list(map(mpz, row[i:])) for i, row in enumerate(gram)], mpz(1)
     squares = []
     while rows:
         first, *rest = rows
         pivot = first[0]
         squares.append((first, previous * pivot))
-        rows = [[(pivot * a - r[0] * b) // previous for a, b in zip(r, first)][1:] for r in rest]
+        rows = [
+            [divexact(pivot * a - first[i] * b, previous) for a, b in zip(row, first[i:])]
+            for i, row in enumerate(rest, 1)
+        ]
         previous = pivot
     return squares

@@ -345,7 +345,7 @@ def test_a_long_search_shows_its_progress(monkeypatch, capsys):
     x = MCF(*CONSTANTS)
     assert x.relations(10**20) == [] and not shares
     assert x.relations(10**20, progress=True) == [] and "bit" in capsys.readouterr().err
-    assert len(shares) > 10 and 0.8 < shares[-1] < 1.2
+    assert len(shares) > 5 and 0.8 < shares[-1] < 1.2
 
 
 def test_a_poor_reduction_costs_only_time(monkeypatch):
