@@ -19,6 +19,7 @@ from . import (
     orbits,
     own_steps,
     peers,
+    relations,
     scaling,
     sources,
 )
@@ -32,6 +33,7 @@ PARTS = (
     numbers,
     orbits,
     algebraic,
+    relations,
     sources,
     edges,
     scaling,
