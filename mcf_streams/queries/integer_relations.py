@@ -57,7 +57,8 @@ def _bits_expected(entries: int, height: int) -> int:
 
     Each entry takes those of the radius, and LLL loses about 1/32 of a bit for each other entry.
     """
-    return int(entries * (log2(height) + log2(entries) / 2 + entries / 32)) + _bits_at_a_time(entries)
+    bits_per_entry = log2(height) + log2(entries) / 2 + entries / 32
+    return int(entries * bits_per_entry) + _bits_at_a_time(entries)
 
 
 def _bits_at_a_time(rank: int) -> int:
