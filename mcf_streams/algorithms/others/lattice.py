@@ -6,11 +6,14 @@ docs/mathematics.md has the definition and the proof. Every constant of that def
 the digits, which users keep, so none of them may be tuned.
 """
 
-from flint import arb, fmpq_poly
+from functools import reduce
+from math import isqrt
+
+from flint import arb, fmpq_poly, fmpz, fmpz_poly
 
 from ...kernel.matrices import Quotient
 from ...reals.number_fields.embeddings import Embeddings, coefficient_rows, embeddings_of
-from ...reals.number_fields.numbers import Number, NumberField, field_of, height, polynomial_of
+from ...reals.number_fields.numbers import Number, NumberField, field_of, polynomial_of
 from ...support.locks import precision
 from ..built_in import BuiltIn
 from ..rule import AlgebraicRule
@@ -25,23 +28,30 @@ _BITS_PER_ENTRY = 40
 
 def lattice(v: list[Number]) -> tuple[Quotient, list[Number]]:
     """Return the digit of the basis v, and the next basis, which ends in its divisor."""
-    field, given = field_of(v[0]), [*map(polynomial_of, v)]
-    following = _next_basis(field, [given[-1], *given[:-1]])
-    transposed = [coefficient_rows(basis).transpose() for basis in (following, given)]
-    matrix, _ = transposed[0].solve(transposed[1]).transpose().numer_denom()
-    return tuple(map(int, matrix.entries())), [Number(field, p) for p in following]
+    field, polynomials = field_of(v[0]), [*map(polynomial_of, v)]
+    denominator = reduce(fmpz.lcm, [p.denom() for p in polynomials])
+    given = [p.numer() * (denominator // p.denom()) for p in polynomials]
+    following = _next_basis(field, [given[-1], *given[:-1]], denominator)
+    before, after = (coefficient_rows(basis).transpose() for basis in (given, following))
+    matrix, _ = after.solve(before).transpose().numer_denom()
+    numbers = [Number(field, fmpq_poly(p, denominator)) for p in following]
+    return tuple(map(int, matrix.entries())), numbers
 
 
-def _next_basis(field: NumberField, basis: list[fmpq_poly]) -> list[fmpq_poly]:
-    """Reduce the basis under ever greater weights until it holds a divisor, and put that last.
+def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -> list[fmpz_poly]:
+    """Reduce a basis under ever greater weights until it holds a divisor, and put that last.
+
+    The basis comes and goes as the numerators over one denominator, which the moves leave alone.
 
     No comparison can tie, so enough precision settles each. An attempt that runs out of precision
-    leaves the basis as far as it got, and the next goes on from there.
+    leaves the basis as far as it got, and the next goes on from there. Long coefficients lose many
+    bits in Gram–Schmidt and need many moves, so those have a lower precision, as in Lehmer's GCD.
     """
     n = field.degree
     weight, bits = _WEIGHT_PER_ENTRY**n, _BITS_PER_ENTRY * n
-    while bits < 2 * max(map(height, basis)):  # long coefficients cancel in the images
+    while bits < 2 * max([p.height_bits() for p in basis]):
         bits *= 2
+    bits_of_moves = isqrt(bits * _BITS_PER_ENTRY * n)
     while True:
         embeddings, reduction = embeddings_of(field, bits), Reduction(basis)
         try:
@@ -49,21 +59,25 @@ def _next_basis(field: NumberField, basis: list[fmpq_poly]) -> list[fmpq_poly]:
                 images = embeddings.images(basis)
                 for i in range(n):
                     images[i, 0] *= weight
-                reduction.run(images)
-                if following := _with_divisor_last(field, basis, embeddings):
+                reduction.run(images, bits_of_moves)
+                if following := _with_divisor_last(embeddings, basis, denominator):
                     return following
             weight *= weight
         except TooWide:
-            if reduction.exchanges < n:  # fresh balls of this precision would not pay
+            if reduction.exchanges >= n:  # fresh balls will take it as far again
+                continue
+            if reduction.accuracy < bits_of_moves:
                 bits *= 2
+            else:
+                bits_of_moves *= 2
 
 
 def _with_divisor_last(
-    field: NumberField, basis: list[fmpq_poly], embeddings: Embeddings
-) -> list[fmpq_poly] | None:
+    embeddings: Embeddings, basis: list[fmpz_poly], denominator: fmpz
+) -> list[fmpz_poly] | None:
     """Return the basis made positive, with its divisor of least norm last; None if it has none."""
-    images, delta = embeddings.images(basis).tolist(), lovasz_constant()
-    norms = [abs(field.modulus.resultant(p)) for p in basis]
+    images, delta = (embeddings.images(basis) / denominator).tolist(), lovasz_constant()
+    norms = [abs(embeddings.field.modulus.resultant(fmpq_poly(p))) for p in basis]
     for i in sorted(range(len(basis)), key=norms.__getitem__):  # of equal norms, the first
         own, *others = embeddings.squared_sizes(images[i])
         if is_less(own, delta) and all(is_less(1 / delta, size) for size in others):

@@ -4,7 +4,9 @@ FLINT's LLL cannot serve: its doubles would choose among the reduced bases, and 
 digits. Here the thresholds are transcendental and the lattice is algebraic, so nothing can tie.
 """
 
-from flint import arb, arb_mat, fmpq_poly
+from flint import arb, arb_mat, fmpz_poly
+
+from ...support.locks import precision
 
 
 class TooWide(Exception):
@@ -26,23 +28,33 @@ def is_less(a: arb, b: arb) -> bool:
 
 
 class Reduction:
-    """One attempt to reduce `basis` in place, at the working precision.
+    """One attempt to reduce `basis` in place.
 
     If it raises `TooWide`, every move so far was right. Another attempt on the same list then ends
     with the basis that this one would have reached.
     """
 
-    def __init__(self, basis: list[fmpq_poly]) -> None:
+    def __init__(self, basis: list[fmpz_poly]) -> None:
         self.basis = basis
         self.exchanges = 0  # so far; they measure how much the attempt has achieved
+        self.accuracy = 0  # the bits that Gram–Schmidt left in the worst of the lengths
         # Gram–Schmidt: vector k is its orthogonal part, whose squared length is d[k], plus r[k][j]
         # times the orthogonal part of each earlier vector j.
         self._r: list[list[arb]] = []
         self._d: list[arb] = []
 
-    def run(self, images: arb_mat) -> None:
-        """Reduce the basis, whose vectors have these rows as their images in Euclidean space."""
+    def run(self, images: arb_mat, bits_of_moves: int) -> None:
+        """Reduce the basis, whose vectors have these rows as their images in Euclidean space.
+
+        Gram–Schmidt runs at the working precision, and the moves at the one that is given.
+        """
         self._orthogonalize(images)
+        self.accuracy = min([length.rel_accuracy_bits() for length in self._d])
+        with precision(bits_of_moves):
+            self._move()
+
+    def _move(self) -> None:
+        """Shorten and exchange vectors until the basis is reduced."""
         delta = lovasz_constant()
         offset, r, d, k = delta / 2, self._r, self._d, 1
         while k < len(d):

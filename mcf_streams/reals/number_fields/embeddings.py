@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from flint import arb, arb_mat, fmpq_mat, fmpq_poly
+from flint import arb, arb_mat, fmpz_mat, fmpz_poly
 
 from ...support.locks import precision
 from .numbers import NumberField
@@ -36,9 +36,9 @@ class Embeddings:
                         rows.append([root**k for root in real] + parts)
                     break
             bits *= 2
-        self._real_count, self._powers = len(real), arb_mat(rows)
+        self.field, self._real_count, self._powers = field, len(real), arb_mat(rows)
 
-    def images(self, polynomials: Sequence[fmpq_poly]) -> arb_mat:
+    def images(self, polynomials: Sequence[fmpz_poly]) -> arb_mat:
         """Return a row for each number, given as a polynomial in the field's generator."""
         return arb_mat(coefficient_rows(polynomials)) * self._powers
 
@@ -51,7 +51,7 @@ class Embeddings:
 embeddings_of = lru_cache(_CACHED)(Embeddings)
 
 
-def coefficient_rows(polynomials: Sequence[fmpq_poly]) -> fmpq_mat:
+def coefficient_rows(polynomials: Sequence[fmpz_poly]) -> fmpz_mat:
     """Return the square matrix of the coefficients of n polynomials of degree below n."""
     n = len(polynomials)
-    return fmpq_mat(n, n, [p[k] for p in polynomials for k in range(n)])
+    return fmpz_mat(n, n, [p[k] for p in polynomials for k in range(n)])
