@@ -10,11 +10,13 @@ from collections.abc import Sequence
 from math import isqrt
 from typing import NoReturn
 
-from flint import fmpz_mat, fmpz_poly
+from flint import arb, arb_poly, fmpz_mat, fmpz_poly
 
 from ...errors import BadValue, describe
 from ...kernel import sparse
 from ...kernel.matrices import END, Matrix, Quotient, Vector, multiply, to_flint
+from ...reals.constants.balls import GUARD_BITS
+from ...support.locks import precision
 from ..reader import Reader
 
 # After so many squarings, a conjugate whose square is below π²/10 is below 10^-5. The small
@@ -48,15 +50,15 @@ class MatrixReader(Reader):
     def check_for_a_value(self) -> NoReturn:
         raise BadValue(
             f"digits of {self.name} bound no value unless they have a period, since each depends "
-            "on the conjugates too. Give a period to MCF.periodic, or save enough digits to hold "
-            'one. For an input that may be cut short, take the digits of using("jacobi-perron")'
+            "on the conjugates too. Pass the preperiod and the period to MCF.periodic, or save "
+            "at least as many digits as the two have together"
         )
 
     def check_period(self, period: list[Quotient], m: int) -> None:
         if not _has_a_pisot_root(to_flint(self.unread(m).product(period)).charpoly()):
             raise BadValue(
                 f"this is no period of {self.name}: the product of its matrices must have a Pisot "
-                f"unit of degree {m + 1} as an eigenvalue"
+                f"unit of degree {m + 1} as an eigenvalue, with no conjugate close to 1 in size"
             )
 
 
@@ -67,15 +69,19 @@ def _has_a_pisot_root(f: fmpz_poly) -> bool:
     are inside. Squaring the roots brings that about, and moves none across the circle. With the
     constant term ±1, such an f is irreducible: a factor without the large root would have a
     constant term between -1 and 1.
+
+    Exact coefficients would double in length at each squaring, so they are balls. A squaring costs
+    them at most 2 (degree + 1) bits of accuracy, relative to the greatest, if f is what we ask.
     """
     if f(1) >= 0:
         return False
-    for _ in range(_SQUARINGS + 1):
-        coefficients = f.coeffs()
-        if 2 * abs(coefficients[-2]) > sum(map(abs, coefficients)):
-            return True
-        even, odd = fmpz_poly(coefficients[::2]), fmpz_poly(coefficients[1::2])
-        f = even**2 - (odd**2).left_shift(1)
+    with precision(2 * (f.degree() + 1) * _SQUARINGS + GUARD_BITS):
+        coefficients = [+arb(c) for c in f.coeffs()]
+        for _ in range(_SQUARINGS + 1):
+            if 2 * abs(coefficients[-2]) > sum(map(abs, coefficients)):
+                return True
+            even, odd = arb_poly(coefficients[::2]), arb_poly(coefficients[1::2])
+            coefficients = (even * even - odd * odd * arb_poly([0, 1])).coeffs()
     return False
 
 
