@@ -22,7 +22,7 @@ _BASE_CASE_BITS = 1_200  # Python's overhead dwarfs the arithmetic up to here
 class StepRule:
     """The `Rule` of any step function, and what else the engine asks of an algorithm's output."""
 
-    domain = "no coordinate is negative, and one is positive"
+    domain = "every coordinate to be at least 0, and one to be positive"  # it follows "needs"
     takes_any_vector = False  # if so, `domain` does not apply
     orientation = 1  # the expansion of x starts from this multiple of (x, 1)
     divides_by_last = False  # if so, the last entry is never zero while the expansion goes on
@@ -97,7 +97,7 @@ class StepRule:
         v = at_corners(cone)
         if is_first and not (self.takes_any_vector or self.is_in_domain(v)):
             raise BadValue(
-                f"the value is outside the domain of {self.name}: {self.domain}. "
+                f"the value is outside the domain of {self.name}, which needs {self.domain}. "
                 "The algorithm jacobi-perron takes any value, and so does your own with signed=True"
             )
         if not is_first and self.has_ended(v):

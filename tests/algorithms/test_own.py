@@ -148,7 +148,7 @@ def digits(name, *tuples, **options):
         (lambda: X.using("brown"), "unknown algorithm 'brown'.*jacobi-perron.*brun.*triangle"),
         (lambda: X.using(floors), "name of an algorithm or an Algorithm"),
         (lambda: MCF("pi").using("cassaigne"), "dimension 2 only, not 1"),
-        (lambda: (-X).using("brun").take(1), "domain of brun: no coordinate is negative"),
+        (lambda: (-X).using("brun").take(1), "brun, which needs every coordinate to be at least 0"),
         (lambda: (X - X).using("selmer").take(1), "domain of selmer"),
         (lambda: MCF("1/3, 1/2").using("triangle").take(1), "domain of triangle: 1 ≥ x ≥ y > 0"),
         (lambda: (1 / (X - X)).using("brun").take(1), "division by zero"),
