@@ -14,6 +14,7 @@ from ..kernel.matrices import Matrix, Quotient, to_flint
 from ..reals.constants.terms import Term
 from ..reals.foreign import sympy_input
 from ..reals.foreign.sympy_output import to_sympy
+from ..reals.foreign.sympy_roots import isolate_for_sympy
 from ..reals.number_fields import eigenvectors
 from ..reals.number_fields.common_field import as_polynomial_in, minimal_polynomial_of
 from ..support.graph import fold, postorder
@@ -91,7 +92,10 @@ def period_polynomial(matrix: Matrix) -> sympy.Poly:
 
 def unit(matrix: Matrix) -> sympy.Expr:
     """Return the eigenvalue of greatest size of a period's matrix."""
-    return to_sympy(eigenvectors.largest_eigenvalue(matrix))
+    eigenvalue = to_sympy(eigenvectors.largest_eigenvalue(matrix))
+    if isinstance(eigenvalue, sympy.CRootOf):
+        isolate_for_sympy(eigenvalue)
+    return eigenvalue
 
 
 def floats(x: Expr, digits: int) -> tuple[sympy.Float, ...]:
