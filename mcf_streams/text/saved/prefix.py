@@ -1,13 +1,13 @@
 """The first tuples of an expansion on their way to a file, and what follows them."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from ...engine.expansion import TupleSource, disposable
 from ...kernel.matrices import Quotient
 from ...queries.periods import WINDOW, Cycle, find_cycle
 from ...support.limits import QUICK_BUDGET, budget
 from ...support.progress import Progress
+from ...support.retrying import unless_it_fails
 from ..listing import Summary
 
 _SEARCHED = 1 << 20  # tuples that are kept until we have looked for a period among them
@@ -49,18 +49,20 @@ class Prefix:
         found."""
         if self._may_repeat:
             self._may_repeat = False
-            # The search looks past the last tuple, and a fault there is not ours to raise.
-            with suppress(Exception), budget(QUICK_BUDGET * 8):
-                self._cycle = find_cycle(self.source, self._n, most_kept=_SEARCHED)
+            # The search looks past the last tuple, and a fault there does not spoil the file.
+            with budget(QUICK_BUDGET * 8):
+                self._cycle = unless_it_fails(
+                    lambda: find_cycle(self.source, self._n, most_kept=_SEARCHED)
+                )
 
     def summary(self) -> Summary:
         """Return the number of tuples given, and whether the expansion ends, repeats or goes on.
 
         Call it after an iteration that raised no error.
         """
-        with suppress(Exception):  # a fault past the last tuple is not ours to raise
-            if not self.source.run_from(self.done, self.done + 1):
-                return Summary(self.done, "ended")
+        # A fault in the tuple after the last does not spoil the file.
+        if unless_it_fails(lambda: self.source.run_from(self.done, self.done + 1)) == []:
+            return Summary(self.done, "ended")
         self._search()
         preperiod, period = map(len, self._cycle or Cycle([], []))
         if period and preperiod + period <= self.done:

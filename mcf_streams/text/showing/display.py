@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from ...algorithms import JACOBI_PERRON, reader_of
 from ...engine.expansion import TupleSource, require
-from ...errors import InputExhausted, Undecided, brief
+from ...errors import InputExhausted, MCFError, Undecided, brief
 from ...queries.periods import Cycle
 from ...support.limits import QUICK_BUDGET, budget
+from ...support.retrying import raise_unless_it_recurs
 from ..listing import Listing
 from ..notation import digit_lists
 
@@ -21,7 +22,7 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     """Return the first few tuples, or a short cycle, and a note to show beside them.
 
     The note says what stopped the expansion, or gives the lengths of a long cycle; it may be empty.
-    The tuples are found on a small budget, and an error goes into the note and is not raised.
+    The tuples are found on a small budget, and a fault goes into the note and is not raised.
     """
     note, shown, longest_cycle = "", _SHOWN, _LONGEST_CYCLE
     if (reader := reader_of(expansion.algorithm)).has_matrix_digits:
@@ -33,17 +34,24 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
             return Listing.of(cycle).labelled(expansion), ""
         note = f"preperiod {len(cycle.preperiod)}, period {len(cycle.period)}"
     try:
-        with budget(QUICK_BUDGET):
-            require(expansion, shown + 1)
+        _glance(expansion, shown + 1)
     except InputExhausted:
         note = "a truncated input runs out here"
     except Undecided:
         note = "the next tuple is undecided at a glance"
     except Exception as error:
+        if not isinstance(error, MCFError):  # a fault in a user's code, or an interruption
+            raise_unless_it_recurs(error, lambda: _glance(expansion, shown + 1))
         note = f"the next tuple raises {type(error).__name__}"
     ended = expansion.ended and len(expansion.tuples) <= shown
     listing = Listing(expansion.tuples[:shown], "ended" if ended else "truncated")
     return listing.labelled(expansion), note
+
+
+def _glance(expansion: TupleSource, n: int) -> None:
+    """Extend the expansion to n tuples, on a small budget."""
+    with budget(QUICK_BUDGET):
+        require(expansion, n)
 
 
 def _cells(
