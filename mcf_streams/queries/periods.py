@@ -141,9 +141,7 @@ def _what_to_try(x: Expr) -> str:
         text += (
             ". For m = 1 only a quadratic number has one: for a cubic t, take the vector (t, t²)"
         )
-    elif has_none:
-        text += '. For a number t of degree n, (t, t², …, tⁿ⁻¹) has one with using("lattice")'
-    elif x.algorithm is JACOBI_PERRON:
+    elif x.algorithm is JACOBI_PERRON and not has_none:
         text += f'. Many papers divide by the first remainder, which is using("{BERNSTEIN.name}")'
     return text + _TRY_THE_LATTICE if is_basis else text
 
