@@ -3,10 +3,15 @@
 import time
 from functools import partial
 from itertools import product
+from math import prod
+
+from flint import fmpq_poly, fmpz_mat
 
 from mcf_streams import MCF
 
 from ..algorithms import plain
+from .lattice_periods import powers
+from .plain_lattice import lattice_loop, random_fields
 from .timing import Timed, faster, within
 
 RADICANDS = [d for d in range(2, 1000) if round(d ** (1 / 3)) ** 3 != d]
@@ -31,6 +36,35 @@ def cube_roots():
     return faster("a plain loop in python-flint", *sides, 1)
 
 
+def lattice_periods():
+    """The two sides have different digits, so each period is checked by itself."""
+    fields, n = random_fields(8, 30), 8
+
+    def ours():
+        vectors = (powers(coefficients).using("lattice") for coefficients in fields)
+        return [(x.preperiod(), x.period()) for x in vectors]
+
+    def theirs():
+        return [lattice_loop(coefficients) for coefficients in fields]
+
+    def are_periods(mine, others):
+        matrices = [[[fmpz_mat(n, n, a) for a in part] for part in cycle] for cycle in mine]
+        matrices += [[map(fmpz_mat, part) for part in cycle] for cycle in others]
+        return all(is_a_period(f, *cycle) for f, cycle in zip(fields * 2, matrices, strict=True))
+
+    return faster("a plain loop in python-flint", ours, theirs, 1, are_periods)
+
+
+def is_a_period(coefficients, preperiod, period):
+    """Whether (t, t², …, 1) is an eigenvector of B P B⁻¹, for the products B and P of the two."""
+    n = len(coefficients) - 1
+    one = fmpz_mat(n, n, [int(i == j) for i in range(n) for j in range(n)])
+    before, turn = prod(preperiod, start=one), prod(period, start=one)
+    image = [fmpq_poly([row[-1], *row[:-1]]) for row in (before * turn * before.inv()).tolist()]
+    gaps = [image[k - 1] - image[-1].left_shift(k) for k in range(1, n)]
+    return turn != one and all(gap % fmpq_poly(coefficients) == 0 for gap in gaps)
+
+
 def far_minimal_polynomials():
     return MCF("cbrt(4), cbrt(16)").tail(40_000).minpoly()
 
@@ -42,6 +76,7 @@ def change_sign_at_the_tail(polynomials):
 
 def rows():
     yield "the 990 periods of (∛d, ∛d²), tamura-yasutomi", cube_roots
+    yield "the periods of 30 random fields of degree 8, lattice", lattice_periods
     yield (
         "`minpoly` after 40,000 tuples of (∛4, ∛16)",
         partial(within, far_minimal_polynomials, 5, change_sign_at_the_tail),
