@@ -150,7 +150,7 @@ def digits(name, *tuples, **options):
         (lambda: MCF("pi").using("cassaigne"), "dimension 2 only, not 1"),
         (lambda: (-X).using("brun").take(1), "brun, which needs every coordinate to be at least 0"),
         (lambda: (X - X).using("selmer").take(1), "domain of selmer"),
-        (lambda: MCF("1/3, 1/2").using("triangle").take(1), "domain of triangle: 1 ≥ x ≥ y > 0"),
+        (lambda: MCF("1/3, 1/2").using("triangle").take(1), "triangle, which needs 1 ≥ x ≥ y > 0"),
         (lambda: (1 / (X - X)).using("brun").take(1), "division by zero"),
         (lambda: digits("brun", (1, 2, 3), (1, 2, 3), (1, 1, 3)), r"tuple 2 is \(1, 1, 3\).*brun"),
         (lambda: digits("brun", (1, 2, 3), (1, 2, 4)), "tuple 1"),
