@@ -102,6 +102,34 @@ def beta_expansion(x, beta, steps):
     return digits
 
 
+def rotation(x, steps):
+    answers = []
+    for _ in range(steps):
+        x = (x + Fraction(1, 7)) % 1
+        answers.append(x < Fraction(1, 2))
+    return answers
+
+
+def doubling(x, steps):
+    answers = []
+    for _ in range(steps):
+        x = (2 * x) % 1
+        answers.append(x == Fraction(2, 7))
+    return answers
+
+
+def search_for_a_period(steps):
+    """Jacobi–Perron by hand on (∛2, ∛4). An answer is whether the first tail has come again."""
+    x, y, answers = MCF("cbrt(2)"), MCF("cbrt(4)"), []
+    for step in range(steps):
+        p, q = math.floor(x), math.floor(y)
+        x, y = 1 / (y - q), (x - p) / (y - q)
+        if step == 0:
+            first = x, y
+        answers.append((x, y) == first)
+    return answers
+
+
 def engel(x, steps):
     digits = []
     for _ in range(steps):
@@ -159,6 +187,18 @@ SEVEN = {
     "x = C @ x on a stream": (transforms, transforms_of_a_convergent),
 }
 WITH_A_TEST = {"the textbook's, with x == start": (textbook_with_a_test, lambda n: [(2, True)] * n)}
+AT_TIES = {
+    "a rotation by 1/7": (lambda n: rotation(MCF(0), n), partial(rotation, Fraction(0))),
+    "doubling 2/7": (lambda n: doubling(MCF("2/7"), n), partial(doubling, Fraction(2, 7))),
+    "1 in the golden base": (
+        lambda n: beta_expansion(MCF(1), MCF("(1 + sqrt(5)) / 2"), n),
+        lambda n: [1, 1] + [0] * (n - 2),  # since 1 = 1/β + 1/β²
+    ),
+    "a search for a period by hand": (
+        search_for_a_period,
+        lambda n: [step % 2 == 0 for step in range(n)],  # the period has length 2
+    ),
+}
 OTHERS = {
     "the textbook's, on a generator": (
         lambda n: textbook(MCF.from_quotients(k % 9 + 1 for k in count()), n),
@@ -171,6 +211,10 @@ OTHERS = {
     "x = x.tail(1) on a generator": (
         lambda n: tails(MCF.from_quotients(repeating([], [(3, 1), (2, 0)])), n),
         lambda n: take(repeating([], [(3, 1), (2, 0)]), n),
+    ),
+    "x = x.tail(1) on a random stream": (
+        lambda n: tails(MCF.random(2, 10, seed=1), n),
+        lambda n: MCF.random(2, 10, seed=1).take(n),
     ),
     "a β-expansion, β = 3/2": (
         lambda n: beta_expansion(MCF("1/pi"), Fraction(3, 2), n),
