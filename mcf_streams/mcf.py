@@ -31,7 +31,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
 
 from gmpy2 import mpq
 
-from .algorithms import Algorithm, named, readable
+from .algorithms import JACOBI_PERRON, Algorithm, named, readable
 from .engine.expansion import TupleSource, expansion_of, require
 from .errors import BadIndex, BadType, BadValue, checked_int, concerning, describe
 from .expression import algebraic
@@ -745,7 +745,10 @@ class MCF:
         y = other._expr if isinstance(other, MCF) else operand(other, self.dim)
         if y is None:
             return NotImplemented  # type: ignore[no-any-return]
-        return result_of(build(y, self._expr) if reflected else build(self._expr, y), self, other)
+        result = build(y, self._expr) if reflected else build(self._expr, y)
+        if self._expr.algorithm is result.algorithm is JACOBI_PERRON:  # as `result_of`, but sooner
+            return wrap(result, type(self))
+        return result_of(result, self, other)
 
     def __add__(self, other: object) -> MCF:
         return self._binary(partial(arithmetic, "+"), other)

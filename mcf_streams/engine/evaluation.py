@@ -86,7 +86,7 @@ class Walk:
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
             # If a stream has held `bits` down, the node may have better balls already.
-            if keeps and (better := self._kept_by(node, bits)):
+            if keeps and self.supplies and (better := self._kept_by(node, bits)):
                 vectors[node] = better.vector
                 continue
             balls = node.bound([vectors[x] for x in node.operands], evaluation)

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from math import isqrt
 from typing import NamedTuple, Protocol
 
-import gmpy2
 from gmpy2 import mpz
 
 from ..expression.base import Expr, Rationals
 from ..expression.keeping import Question
 from ..expression.sources.opaque import MOST_TUPLES_PER_BIT, first_read
 from ..expression.sources.streams import Stream
+from ..expression.transforms import integer_vector
 from ..kernel.matrices import bit_size
 from ..kernel.node import Box, Inputs
 from ..kernel.states import State
@@ -213,5 +213,4 @@ class BoxFeed:
 
 def _point(values: Rationals) -> Box:
     """Return the box of size zero at these rational coordinates."""
-    scale = gmpy2.lcm(*[q.denominator for q in values])
-    return Box([*[mpz(q * scale) for q in values], scale], [mpz(0)] * len(values))
+    return Box(integer_vector(values), [mpz(0)] * len(values))

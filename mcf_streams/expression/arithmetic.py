@@ -12,7 +12,7 @@ from ..support.limits import MAX_EXPONENT
 from .base import Expr, Rationals
 from .functions import FunctionNode
 from .sources.constants import Constant
-from .transforms import Form, Transform, integral
+from .transforms import Form, Transform, integer_vector
 
 _ONE = mpz(1)
 
@@ -55,13 +55,25 @@ def forms_of_operation(symbol: str, p: int, q: int) -> Sequence[Form]:
 def bind(label: str, forms: Sequence[Form], x: Expr | Rationals, y: Expr | Rationals) -> Transform:
     """Return the bilinear map of x and y with these forms: a Möbius map if one side is rational."""
     if isinstance(x, tuple):
-        return bind(label, [tuple([(c, k, j) for c, j, k in form]) for form in forms], y, x)
-    if not isinstance(y, tuple):
-        return Transform(label, forms, x, y)
-    vector = (*y, mpq(1))
-    return Transform(
-        label, integral([tuple([(c * vector[k], j) for c, j, k in f]) for f in forms]), x
-    )
+        return _with_one_side_fixed(label, forms, 1, x, _as_expr(y))
+    if isinstance(y, tuple):
+        return _with_one_side_fixed(label, forms, 2, y, x)
+    return Transform(label, forms, x, y)
+
+
+def _with_one_side_fixed(
+    label: str, forms: Sequence[Form], side: int, values: Rationals, other: Expr
+) -> Transform:
+    """Return the Möbius map of `other` that comes of putting rationals into side 1 or 2 of some
+    bilinear forms. This is the commonest step of a user's loop, so it is kept lean."""
+    vector, free, linear_forms = integer_vector(values), 3 - side, []
+    for form in forms:
+        terms = []
+        for term in form:
+            if entry := vector[term[side]]:
+                terms.append((term[0] * entry, term[free]))
+        linear_forms.append(tuple(terms))
+    return Transform(label, linear_forms, other)
 
 
 def component(x: Expr, i: int) -> Expr:

@@ -1,6 +1,8 @@
 """What may stand beside an MCF in arithmetic."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from operator import index
 
 from flint import fmpz_poly
 from gmpy2 import mpq
@@ -39,8 +41,10 @@ def operand(value: object, dim: int) -> Expr | Rationals | None:
 
     Return a tuple of rationals or an expression, or None if its type is not supported.
     """
-    if type(value) is int:  # by far the commonest case in a loop
+    if type(value) is int:  # ints and Fractions are by far the commonest operands in a loop
         return (mpq(value),)
+    if type(value) is Fraction:
+        return (mpq(index(value.numerator), index(value.denominator)),)
     if isinstance(value, Iterator):
         return quotients(value, truncated=False)
     if not (isinstance(value, tuple | list) or is_scalar(value)):

@@ -9,12 +9,12 @@ from flint import arb
 from gmpy2 import mpz
 
 from ..errors import Pole, ZeroDenominator, brief
-from ..kernel.matrices import Matrix
+from ..kernel.matrices import Matrix, Vector
 from ..reals.constants.balls import magnitude
 from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
 from ..reals.functions import operations
-from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
+from .base import Edge, Evaluation, Expr, Rationals, Unbounded, Vanishes
 
 # A form is a sum of terms (c, j) for c * x[j], or (c, j, l) for c * x[j] * y[l]. Index -1 is the
 # final 1 of a homogeneous vector. Forms are sparse because those of + and * are.
@@ -122,6 +122,14 @@ def linear(label: str, rows: Matrix, x: Expr) -> Transform:
 def sparse_forms(rows: Matrix) -> list[Form]:
     """Return the rows of a matrix as linear forms."""
     return [tuple([(c, j) for j, c in enumerate(row) if c]) for row in rows]
+
+
+def integer_vector(values: Rationals) -> Vector:
+    """Return the least positive multiple of (values, 1) whose entries are integers."""
+    if len(values) == 1:
+        return [*values[0].as_integer_ratio()]
+    scale = gmpy2.lcm(*[q.denominator for q in values])
+    return [*[mpz(q * scale) for q in values], scale]
 
 
 def integral(forms: Sequence[Form]) -> list[Form]:
