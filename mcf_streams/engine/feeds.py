@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from math import isqrt
 from typing import NamedTuple, Protocol
 
-from gmpy2 import mpz
+from gmpy2 import mpq, mpz
 
 from ..expression.base import Expr, Rationals
 from ..expression.keeping import Question
@@ -18,10 +18,12 @@ from ..kernel.matrices import bit_size
 from ..kernel.node import Box, Inputs
 from ..kernel.states import State
 from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
-from ..support.limits import MAX_VALUE_BITS, reading_effort
+from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, current_budget, reading_effort
 from .enclosure import Enclosure
 
 _TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
+_LEVY_BITS = mpq(137, 40)  # what a quotient uses on average, for almost every number with m = 1
+_LEVY_SPREAD = 8  # times √n, this is three standard deviations of the bits that n quotients use
 _BITS_PER_SAMPLE = 6  # in judging a rate, this many bits of input count as one sample
 _FIRST_BITS = 4_200  # enough for a thousand tuples, and hardly dearer than fewer
 # The most by which one round multiplies the precision, so that a value which ends early is not
@@ -157,12 +159,25 @@ class BoxFeed:
     """Feeds the node ever smaller boxes around the value of a tree, or one point if it is
     rational."""
 
-    def __init__(self, root: Expr, question: Question, head_start: int = 0) -> None:
-        self._enclosure = Enclosure(root, question, head_start)
+    def __init__(
+        self, root: Expr, question: Question, head_start: int = 0, obeys_levy: bool = False
+    ) -> None:
+        """`head_start` tuples of each stream have been read. `obeys_levy` says that the outputs
+        are an ordinary continued fraction, so that Lévy's theorem predicts what they cost."""
+        self._enclosure, self._obeys_levy = Enclosure(root, question, head_start), obeys_levy
         self._point = _point(root.rationals) if root.rationals else None
         self._box = self._point
 
     def first_step(self, wanted: int) -> int:
+        """Return the precision of the first box.
+
+        That box mostly serves to measure the rate. Where the rate is known, a short run needs no
+        other, and it risks no more precision than the budget allows any question.
+        """
+        if self._obeys_levy:
+            bits = int(_LEVY_BITS * wanted) + _LEVY_SPREAD * isqrt(wanted) + GUARD_BITS
+            if bits <= min(current_budget(), DEFAULT_BUDGET):
+                return bits
         return min(_TYPICAL_BITS * wanted + GUARD_BITS, _FIRST_BITS)
 
     def next_step(self, pace: Pace) -> int:

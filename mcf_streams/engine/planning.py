@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..algorithms import JACOBI_PERRON
 from ..expression.base import Expr
 from ..expression.keeping import Question
 from ..expression.rewriting import merged
@@ -29,7 +30,9 @@ class Planned(Driver):
             return Stage(BlockFeed(streams, self.question, bit_size(state.rows)), state)
         if node and streams and _entries(node) <= _LARGEST_STATE:
             return Stage(BilinearFeed(streams, self.question), state_of(node, streams))
-        return Stage(BoxFeed(root, self.question), State(identity(root.dim + 1), Shape.of()))
+        obeys_levy = root.is_known and root.dim == 1 and self.algorithm is JACOBI_PERRON
+        feed = BoxFeed(root, self.question, obeys_levy=obeys_levy)
+        return Stage(feed, State(identity(root.dim + 1), Shape.of()))
 
 
 def state_of(node: Transform, streams: Sequence[Stream]) -> State:
@@ -45,7 +48,7 @@ def _entries(node: Expr) -> int:
 
 def _opaque_operands(node: Expr) -> list[Stream]:
     """Return the node's operands if every one is an opaque stream, or else an empty list."""
-    streams = [stream for x in node.operands if (stream := as_stream(x)) and not x.is_known]
+    streams = [stream for x in node.operands if not x.is_known and (stream := as_stream(x))]
     return streams if len(streams) == len(node.operands) else []
 
 
