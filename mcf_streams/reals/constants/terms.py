@@ -195,6 +195,8 @@ def _transcendental(term: Term, z: Sequence[acb]) -> acb:
     """Return a ball around a named constant, or a function of the operands in the balls z."""
     if term.op in CONSTANTS:
         return acb(CONSTANTS[term.op]())
+    if term.op == "exp" and z[0] == 1:  # Arb has a far faster series for e, and remembers it
+        return acb(arb.const_e())
     if term.op == "gamma" and term.operands[0].op == "num":  # far faster than the general method
         return acb(arb.gamma_fmpq(to_fmpq(term.operands[0].data)))
     return acb(arb.nan(), arb.nan()) if _is_too_wide(term.op, z) else _special(term.op, z)
