@@ -23,7 +23,7 @@ def rational(value: object) -> mpq | None:
 def exact_terms(value: object) -> list[Term]:
     """Return the terms of an exact real constant: one, or one for each part of formula text."""
     if isinstance(value, str):
-        return [_real(term, value) for term in parser.evaluate(value)]
+        return [_real(term, value) for term in parser.constants(value)]
     if (q := rational(value)) is not None:
         return [operations.number(q)]
     return [_real(_term(unwrapped(value)), value)]

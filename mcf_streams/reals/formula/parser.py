@@ -5,6 +5,7 @@ It knows only numbers, operators and a table of names, so nothing in the text ca
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import NoReturn, TypeAlias
 
 from flint import fmpq_poly
@@ -12,7 +13,13 @@ from gmpy2 import mpq, mpz
 
 from ...errors import BadValue, MCFError, describe
 from ...support.cautions import caution_of_thousands
-from ...support.limits import MAX_CONSTANT_BITS, MAX_FORMULA_CHARS, MAX_FORMULA_TOKENS, MAX_NESTING
+from ...support.limits import (
+    MAX_CONSTANT_BITS,
+    MAX_FORMULA_CHARS,
+    MAX_FORMULA_TOKENS,
+    MAX_NESTING,
+    current_budget,
+)
 from ..constants.terms import Term
 from ..functions import operations, table
 from ..functions.root_order import indexed_root
@@ -30,6 +37,7 @@ from .tokens import (
 # Applies an operator or a function, given by its symbol or name, to values that are not all terms.
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 
+_LONGEST_REMEMBERED = 100  # characters; a constant that is written inside a loop is shorter
 _CLOSING = {"(": ")", "[": "]"}
 _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
 _NOTATION = ("[", "{", "$", "\\")  # how a continued fraction may begin
@@ -79,6 +87,23 @@ def evaluate(
         operations.real_value(value, text, parser.why_complex) if isinstance(value, Term) else value
         for value in values
     ]
+
+
+def constants(text: str) -> Sequence[object]:
+    """Return `evaluate(text)`, for a formula that names no operand.
+
+    A loop may write the same constant at each step, so the last few short formulas are remembered.
+    One with a comma is not, since it may have to give its warning about thousands again.
+    """
+    if len(text) > _LONGEST_REMEMBERED or "," in text:
+        return evaluate(text)
+    return _remembered(text, current_budget())
+
+
+@lru_cache(maxsize=64)
+def _remembered(text: str, budget: int) -> Sequence[object]:
+    """Return `evaluate(text)`. The budget is part of the key, since it may decide a refusal."""
+    return tuple(evaluate(text))
 
 
 def polynomial(text: str) -> fmpq_poly:
