@@ -32,7 +32,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
 from gmpy2 import mpq
 
 from .algorithms import JACOBI_PERRON, Algorithm, named, readable
-from .engine.expansion import TupleSource, expansion_of, require
+from .engine.expansion import TupleSource, continuation, expansion_of, require
 from .errors import BadIndex, BadType, BadValue, checked_int, concerning, describe
 from .expression import algebraic
 from .expression.arithmetic import arithmetic, component, function, power, stacked
@@ -386,7 +386,10 @@ class MCF:
         >>> MCF("pi").tail(3)
         [1; 292, 1, 1, 1, 2, 1, 3, 1, 14, ...]
         """
-        return result_of(complete_quotients.tail(self._expansion, checked_int("n", n)), self)
+        source, n = self._expansion, checked_int("n", n)
+        tail = result_of(complete_quotients.tail(source, n), self)
+        tail._source = continuation(source, n, tail._expr)
+        return tail
 
     def matrix(self, n: int) -> sympy.Matrix:
         """The matrix of the first n tuples, so that `x.matrix(n) @ x.tail(n)` equals x.

@@ -78,6 +78,12 @@ def tails(x, steps):
     return digits
 
 
+def tails_of_a_convergent(steps):
+    """Random tuples need not be admissible, so only the first is sure to come back."""
+    first, *rest = MCF.random(2, 10, seed=1).take(2 * steps + 200)
+    return [first, *take(of_rationals(evaluate(rest)), steps - 1)]
+
+
 def transforms(steps):
     x, answers = MCF.random(2, 10, seed=1), []
     for _ in range(steps):
@@ -214,7 +220,7 @@ OTHERS = {
     ),
     "x = x.tail(1) on a random stream": (
         lambda n: tails(MCF.random(2, 10, seed=1), n),
-        lambda n: MCF.random(2, 10, seed=1).take(n),
+        tails_of_a_convergent,
     ),
     "a β-expansion, β = 3/2": (
         lambda n: beta_expansion(MCF("1/pi"), Fraction(3, 2), n),

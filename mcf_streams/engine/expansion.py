@@ -19,6 +19,9 @@ from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
 from .planning import Planned
 
+# A tail shares the tuples of the whole only over this many, so that it keeps no long list alive.
+_SHARED_TUPLES = 256
+
 
 class Expansion(Planned):
     """Computes the tuples of any expression.
@@ -72,6 +75,41 @@ class Expansion(Planned):
             fresh.extend(need, need)
             self.record(0, fresh.tuples)
             self._stage, self._underway, self.ended = fresh._stage, None, fresh.ended
+
+
+class _Continuation(Expansion):
+    """The expansion of a complete quotient, whose first tuples come from the expansion that it
+    continues. Otherwise each step of `x = x.tail(1)` would start again from the sources."""
+
+    def __init__(self, root: Expr, whole: TupleSource, start: int) -> None:
+        """The tuples of `root` are those of `whole` from the index `start` on."""
+        super().__init__(root, root.algorithm)
+        self.whole, self.start = whole, start
+
+    def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
+        if need <= _SHARED_TUPLES:
+            whole, start = self.whole, self.start
+            # A refusal is left to our own expansion, whose message counts from our first tuple.
+            with contextlib.suppress(Unproved):
+                whole.extend(start + need, start + hope)
+            with self._lock():
+                self.record(0, whole.tuples[start : start + hope])
+        super().extend(need, hope, progress)
+
+
+def continuation(source: TupleSource, n: int, tail: Expr) -> TupleSource | None:
+    """Return an expansion of `tail`, the complete quotient after n tuples of `source`, that shares
+    the source's work. Return None if it is better off alone.
+
+    A stream's work is not shared: its tuples need not be admissible, and then the tail's differ.
+    """
+    if not isinstance(source, Expansion) or n > _SHARED_TUPLES:
+        return None
+    if tail.dim != source.root.dim or tail.algorithm is not source.algorithm:
+        return None
+    if isinstance(source, _Continuation):
+        return _Continuation(tail, source.whole, source.start + n)
+    return _Continuation(tail, source, n)
 
 
 def expansion_of(root: Expr) -> TupleSource:

@@ -242,7 +242,8 @@ def test_tails_matrices_and_convergents(name, text):
     for n in 0, 1, 2, 7, 60:
         assert x.matrix(n) @ x.tail(n) == x
         if "pi" in text:
-            assert x.tail(n).take(40) == x[n : n + 40]
+            alone = copy.copy(x.tail(n))  # a copy shares no tuples with x
+            assert alone.take(40) == x.tail(n).take(40) == x[n : n + 40]
     assert list(islice(x.convergents(), 80)) == [x.convergent(n) for n in range(80)]
     if name != "poincare":
         assert all(abs(c - v) < 1e-12 for c, v in zip(x.convergent(3000), x.n(20)))
