@@ -176,3 +176,16 @@ def test_a_very_deep_tree(step, times, factor):
     del z
     gc.collect()
     assert alive() is None
+
+
+def test_a_timeout_inside_a_generator_comes_out_though_it_was_reading_ahead():
+    def slow():
+        yield from [1] * 12
+        raise TimeoutError  # as a signal's handler would
+
+    x = MCF.from_quotients(slow()) + 1
+    with pytest.raises(TimeoutError):
+        x.take(8)
+    assert x.take(8) == [(2,)] + [(1,)] * 7
+    with pytest.raises(TimeoutError):
+        x.take(20)

@@ -14,6 +14,7 @@ from weakref import ref
 
 from ...errors import BadValue, MCFError
 from ...support.locks import Lock
+from ...support.retrying import unless_it_fails
 from ...support.weak_values import WeakValues
 from ..base import Expr
 
@@ -76,6 +77,8 @@ class ItemReader:
             if not attempt.log or attempt.log[-1] is _FINISHED:  # a signal's handler raised it
                 raise
             attempt.error = error
+            if isinstance(error, TimeoutError):  # it must not wait until its item is needed
+                raise
 
     def _outcome(self, attempt: _Attempt) -> Batch:
         """Return the batch that an attempt has read, with the reason why it stopped."""
@@ -104,11 +107,7 @@ def _copies(items: Iterator[object], original: deque[object]) -> Iterator[object
 
 def _can_be_copied(item: Any) -> bool:
     """Return whether `_copies` can pass this item on without an error."""
-    try:
-        item * 1
-    except Exception:
-        return False
-    return True
+    return unless_it_fails(lambda: [item * 1]) is not None
 
 
 S = TypeVar("S", bound=Expr)
