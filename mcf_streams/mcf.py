@@ -29,8 +29,6 @@ from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
 
-from gmpy2 import mpq
-
 from .algorithms import JACOBI_PERRON, Algorithm, named, readable
 from .engine.expansion import TupleSource, continuation, expansion_of, require
 from .errors import BadIndex, BadType, BadValue, checked_int, concerning, describe
@@ -667,9 +665,9 @@ class MCF:
         """As for a Fraction: a tie goes to the even neighbour."""
         x = self._scalar("round")
         if ndigits is None:
-            return integer_parts.rounded(x)
+            return int(nearest.to_places(x, 0))
         places = checked_int("the number of digits", ndigits, -_MOST_PLACES, _MOST_PLACES)
-        return integer_parts.rounded(x, mpq(10) ** places) / Fraction(10) ** places
+        return nearest.as_fraction(nearest.to_places(x, places))
 
     # Comparisons: each is proved, or raises Undecided
 

@@ -66,11 +66,3 @@ def truncated(x: Expr) -> int:
     size = function("Abs", x)
     is_below_one = floor(arithmetic("+", size, (mpq(1),)), factor=mpq(1, 2)) == 0
     return 0 if is_below_one else floor(size) * sign_within_input(x, 0)
-
-
-def rounded(x: Expr, factor: int | mpq = 1) -> int:
-    """Return the integer nearest to `factor` times x. A tie goes to the even neighbour."""
-    x = arithmetic("*", x, (mpq(factor),))
-    n = floor(arithmetic("+", x, (mpq(1, 2),)))
-    above_the_tie = arithmetic("-", x, (n - mpq(1, 2),))
-    return n - 1 if n % 2 == 1 and sign_within_input(above_the_tie, 0) == 0 else n

@@ -7,12 +7,12 @@ from typing import Literal
 
 from gmpy2 import mpq, mpz
 
-from ..errors import BadValue, describe
+from ..errors import BadValue, InputExhausted, describe
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..reals.constants.balls import magnitude
 from ..support.limits import MAX_VALUE_BITS
-from . import bounds
+from . import bounds, integer_parts
 from .boxes import box_around
 
 # The box is this many bits narrower than the gaps of the set, so that it seldom holds a midpoint.
@@ -37,9 +37,16 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
     are_neighbours = at_a_tie in (below, above)
     if box.shortfall and not are_neighbours:
         raise box.shortfall
-    if side := bounds.sign_within_input(arithmetic("-", x, (midpoint,)), 0):
-        return above if side > 0 else below
-    return at_a_tie
+    offset = arithmetic("-", x, (midpoint,))
+    try:
+        side = bounds.sign_within_input(offset, 0)
+    except InputExhausted:
+        # A truncated input may have the midpoint as an end of its range. Then no sign is known,
+        # but a floor can still show that x is at the midpoint, or on the side that wins a tie.
+        if integer_parts.floor(offset, factor=1 / (8 * (at_a_tie - midpoint))) != 0:
+            raise
+        side = 0
+    return at_a_tie if side == 0 else above if side > 0 else below
 
 
 def fraction(
@@ -51,11 +58,11 @@ def fraction(
     """
     gap_bits = 2 * max_denominator.bit_length()  # a/b and c/d differ by at least 1/(bd)
     if side is None:
-        return _as_fraction(_nearest(x, partial(_limited, limit=max_denominator), gap_bits))
+        return as_fraction(_nearest(x, partial(_limited, limit=max_denominator), gap_bits))
     if side == "below":
-        return _as_fraction(_at_most(x, max_denominator, gap_bits))
+        return as_fraction(_at_most(x, max_denominator, gap_bits))
     if side == "above":
-        return -_as_fraction(_at_most(arithmetic("*", x, (mpq(-1),)), max_denominator, gap_bits))
+        return -as_fraction(_at_most(arithmetic("*", x, (mpq(-1),)), max_denominator, gap_bits))
     raise BadValue(f'side must be "below", "above" or None, not {describe(side)}')
 
 
@@ -80,7 +87,7 @@ def _at_most(x: Expr, limit: int, gap_bits: int) -> mpq:
 
 def _limited(point: mpq, limit: int) -> mpq:
     """Return the fraction nearest to `point` among those with a denominator up to `limit`."""
-    return mpq(_as_fraction(point).limit_denominator(limit))
+    return mpq(as_fraction(point).limit_denominator(limit))
 
 
 def _fraction_before(point: mpq, limit: int) -> mpq:
@@ -93,12 +100,12 @@ def _fraction_before(point: mpq, limit: int) -> mpq:
     return mpq((a * q - 1) // b, q)
 
 
-def _as_fraction(q: mpq) -> Fraction:
+def as_fraction(q: mpq) -> Fraction:
     return Fraction(int(q.numerator), int(q.denominator))
 
 
 def to_places(x: Expr, places: int) -> mpq:
-    """Return x rounded to that many decimal places, half to even."""
+    """Return x rounded to that many decimal places, half to even. They may be fewer than 0."""
     return _nearest(x, partial(_to_places, places=places), bounds.bits_of(places))
 
 
