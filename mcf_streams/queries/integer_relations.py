@@ -189,9 +189,16 @@ class _Search:
     # What can be said once the sources have run out
 
     def candidates(self) -> list[tuple[int, ...]]:
-        """Return a basis of the forms that were found without the last bits, and hold with them."""
+        """Return a basis of the forms that chance does not explain.
+
+        They were found without the last bits and hold with them, or else they are proved.
+        """
         in_the_span = [form for form in self._foreseen if _spans(self.rows, [form])]
-        return _presented(list(filter(self.values.seems_zero, in_the_span)))
+        forms = list(filter(self.values.seems_zero, in_the_span))
+        for row in self.rows:
+            if not _spans(forms, [row]) and self.values.are_zero([row]):
+                forms.append(row)
+        return _presented(forms)
 
     def height_reached(self, candidates: list[tuple[int, ...]]) -> int:
         """Return a height up to which every relation is a combination of the candidates, or 0.

@@ -76,10 +76,8 @@ class FormValues:
         """Double the precision of the balls. If the sources cannot, set `shortfall`."""
         self._bits *= 2
         balls, shortfall = to_accuracy(self._bounded, self._bits)
-        if shortfall is not None and not isinstance(
-            shortfall, Unproved
-        ):  # a fault in the user's input
-            raise shortfall
+        if shortfall is not None and not isinstance(shortfall, Unproved):
+            raise shortfall  # any other error is a fault in the user's input
         self._balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
         self.accuracy = min(map(accuracy, self._balls))  # every radius is below 2^-accuracy
         self.magnitude = max(map(magnitude, self._balls))  # every entry is below 2^magnitude
@@ -159,9 +157,9 @@ class FormValues:
         if verdict is None:
             common = gcd(*form)
             raise self.shortfall or self.undecided([signed([c // common for c in form])])
-        return (
-            0 if verdict else 1 if at_precision(self._working_bits, self._value, form) > 0 else -1
-        )
+        if verdict:
+            return 0
+        return 1 if at_precision(self._working_bits, self._value, form) > 0 else -1
 
     # Messages
 

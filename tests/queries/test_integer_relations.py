@@ -317,6 +317,13 @@ def test_a_relation_that_holds_whatever_the_digits_is_proved():
     assert stack(t, 2 * t + 1).relations() == [(2, -1, 1)]
 
 
+def test_a_proved_relation_is_a_candidate_however_few_the_digits_of_another_coordinate():
+    x = stack(MCF.approximate("3.14159"), MCF("e, 2*e"))
+    error = failure(x)
+    assert error.candidates == x.relations(height_reached(error)) == [(0, 2, -1, 0)]
+    assert height_reached(error) > 10
+
+
 # Arguments and progress
 
 
