@@ -9,15 +9,16 @@ from ..tables.bulk import any_integer
 from ..tables.cells import Options, integer
 
 # What stands before a result in PARI, Mathematica and IPython, Maxima, Macaulay2, and MATLAB.
-_OUTPUT = r"%[0-9]+ *=|Out *\[[0-9]+\](?://\w+)? *[=:]|\(%o[0-9]+\)|o[0-9]+ *=|ans *="
+_OUTPUT = r"%[0-9]+ *=|Out *\[[0-9• ]*\](?://\w+)? *[=:]|\(%o[0-9]+\)|o[0-9]+ *=|ans *="
 # The prompts for a command in PARI, GAP, Julia, Mathematica, IPython, Maxima, Macaulay2, Sage,
 # Python, R and Magma.
 _INPUT = (
-    r"\?|(?:\([0-9:]+\) *)?(?:gp|parisize|gap|julia) ?>|In *\[[0-9]+\] *:=?|\(%i[0-9]+\)"
+    r"\?|(?:\([0-9:]+\) *)?(?:gp|parisize|gap|julia) ?>|In *\[[0-9• ]*\] *:=?|\(%i[0-9]+\)"
     r"|i[0-9]+ *:|sage:|\.{3,4}:|>{1,3}"
 )
-# A line that holds no result: a command, a comment, a report of time, or R's name for a type.
-_ASIDE = rf"[ \t]*(?:(?:{_INPUT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*)?"
+# A line that holds no result: a command, a comment, a report of time, or R's name for a type or for
+# a member of a list.
+_ASIDE = rf"[ \t]*(?:(?:{_INPUT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*|\$[A-Za-z]\w* *)?"
 _IS_ASIDE = re.compile(_ASIDE).fullmatch
 _LABEL = re.compile(rf"\s*(?:{_OUTPUT})\s*")
 _ROW_OF_R = re.compile(r"\s*(?:#[#>])?\s*\[([0-9]+)\](?=\s+[^\s#.~])((?:\s+[^\s,\[\]]+)+)\s*")
