@@ -181,6 +181,8 @@ def test_a_long_unit_is_evaluated_at_once():
     [
         ([-1, -1, 1], True),
         ([-1, -1, 0, 1], True),  # the least Pisot number
+        # Three conjugates near 0.99, which only many squarings tell from 1.
+        ([-1, 970_299 * 10**9, -29_403 * 10**11, 297 * 10**13, -(10**15), 1], True),
         ([-1, 1, 1], False),  # the large root is negative
         ([1, -2, 1], False),
         ([1, -1, -1, -1, 1], False),  # a Salem number

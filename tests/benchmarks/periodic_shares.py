@@ -16,7 +16,8 @@ from mcf_streams.experiments import period_search
 from ..algorithms.plain import by_derivative
 
 VARIANT = Algorithm("by derivative", by_derivative, algebraic=True)
-BUILT_IN = ["tamura-yasutomi", "jacobi-perron", "bernstein", "podsypanin", "brun", "selmer"]
+SELDOM = ["jacobi-perron", "bernstein", "podsypanin", "brun", "selmer"]
+BUILT_IN = ["lattice", "tamura-yasutomi", *SELDOM]
 DEGREES, VECTORS, STEPS, MORE_STEPS = (3, 4, 5), 100, 2000, 20_000
 
 
@@ -42,8 +43,8 @@ def main():
         print(f"| Algorithm | {' | '.join(f'Degree {n}' for n in DEGREES)} |\n|---|---|---|---|")
         for name, *row in zip([VARIANT.name, *BUILT_IN], *columns):
             print(f"| `{name}` | {' | '.join(f'{share}%' for share in row)} |", flush=True)
-        ours, theirs = shares(5, MORE_STEPS, [VARIANT, BUILT_IN[0]], pool)
-        print(f"\nIn degree 5 and {MORE_STEPS:,} steps: {ours}%, and {theirs}% by {BUILT_IN[0]}")
+        ours, theirs = shares(5, MORE_STEPS, [VARIANT, BUILT_IN[1]], pool)
+        print(f"\nIn degree 5 and {MORE_STEPS:,} steps: {ours}%, and {theirs}% by {BUILT_IN[1]}")
 
 
 if __name__ == "__main__":
