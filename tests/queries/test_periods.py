@@ -8,7 +8,7 @@ import pytest
 import sympy
 from sympy import Rational, cbrt, pi, sqrt
 
-from mcf_streams import MCF, Algorithm, Undecided, budget
+from mcf_streams import MCF, Algorithm, InputExhausted, Undecided, budget
 from mcf_streams.queries import periods
 
 from ..oracles import evaluate, opaque, repeating
@@ -259,3 +259,44 @@ def test_a_negative_multiple_is_a_repeat_only_if_the_tuples_repeat_too():
     x = MCF("pi").using(Algorithm("negating", step, signed=True))
     assert not periods._returns(x._expansion, 0, 1)
     assert periods._returns(x._expansion, 0, 2)
+
+
+@pytest.mark.parametrize(
+    ("x", "why"),
+    [
+        (MCF("cbrt(2), cbrt(3)"), "the field of the value has degree 9.*m . 1 = 3"),
+        (MCF("sqrt(2), sqrt(3)").using("brun"), "the field of the value has degree 4"),
+        ((MCF("cbrt(2), cbrt(3)") + 1).tail(5), "the field of the value has degree 9"),
+        (MCF("cbrt(2)").using("nearest"), "the field of the value has degree 3.*m . 1 = 2"),
+        (MCF("root(2, 13), root(3, 11)"), "a coordinate has degree 13"),
+        (MCF("pi, root(2, 5)"), "a coordinate has degree 5"),
+    ],
+)
+def test_a_degree_above_the_length_of_the_vector_rules_a_period_out(x, why):
+    for question in x.period, x.preperiod, x.unit:
+        with pytest.raises(Undecided, match=f"there is none: {why}") as caught:
+            question(50)
+        assert "max_steps" not in str(caught.value)
+
+
+@pytest.mark.parametrize("text", ["cbrt(5), cbrt(25)", "cbrt(2), 1/3", "sqrt(1000099), 1"])
+def test_a_degree_up_to_that_length_does_not(text):
+    with pytest.raises(Undecided, match=r"does not show that there is none\. Raise max_steps"):
+        MCF(text).period(50)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        MCF.from_quotients([1, 2, 2, 2], truncated=True),
+        MCF.from_quotients([1] + [2] * 5_000, truncated=True),
+        MCF.from_quotients([1] + [2] * 5_000, truncated=True) + 1,
+        MCF.from_quotients([1] + [2] * 200, truncated=True) + 1,
+        MCF.approximate("1.41421356"),
+        MCF.approximate("1.41421356").using("brun"),
+    ],
+)
+def test_more_of_a_truncated_input_would_not_prove_a_period(x):
+    with pytest.raises((InputExhausted, Undecided), match=r"can prove a period.*MCF") as caught:
+        x.period()
+    assert "supply more" not in str(caught.value).lower()
