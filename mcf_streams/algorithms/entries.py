@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from decimal import Decimal
 from numbers import Real
 from operator import add, floordiv, index, sub
 from typing import TYPE_CHECKING, Any, NoReturn, SupportsIndex, TypeVar
@@ -23,7 +24,12 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-KEPT = "an entry was kept from an earlier call"  # the message of a `ReferenceError`, as in C
+# The message of the `ReferenceError` for a stale entry. The compiled entries use the same words.
+KEPT = "an entry was kept from an earlier call"
+_NO_IRRATIONAL = (
+    "A number in a step cannot be an MCF or irrational. Take a fraction in its place, and clear "
+    "the denominator"
+)
 
 
 class Unsure(BaseException):
@@ -50,6 +56,11 @@ class Call:
         return Unsure(wall)
 
 
+def _is_rational(number: object) -> bool:
+    """Return whether this is a fraction of any library, or a float or a decimal."""
+    return isinstance(number, Real | Decimal) or hasattr(number, "denominator")
+
+
 class NotLinear(BadValue):
     """A step has done something to an entry that is not allowed. `cure` says what to do instead."""
 
@@ -59,13 +70,18 @@ class NotLinear(BadValue):
     def for_factor(cls, what: str, factor: object) -> NotLinear:
         """Return the error for a step that scales an entry by something that it may not."""
         error = cls(what)
-        if isinstance(factor, Real) or hasattr(factor, "denominator"):  # a float or a fraction
+        if _is_rational(factor):
             error.cure = "Clear the denominator: for a < 3 * b / 2, write 2 * a < 3 * b"
         elif not isinstance(factor, _ENTRY_TYPES):
-            error.cure = (
-                "A factor cannot be an MCF or an irrational number. Take a fraction in its place, "
-                "and clear the denominator"
-            )
+            error.cure = _NO_IRRATIONAL
+        return error
+
+    @classmethod
+    def for_constant(cls, constant: object) -> NotLinear:
+        """Return the error for a step that adds a constant to an entry, or compares the two."""
+        error = cls(f"it combines an entry with {describe(constant)}")
+        if not _is_rational(constant):  # an algebraic step would refuse it too
+            error.cure = _NO_IRRATIONAL
         return error
 
     @classmethod
@@ -115,7 +131,7 @@ class Entry(ABC):
             return other  # type: ignore[return-value]
         if isinstance(other, int | mpz) and other == 0:
             return self.times(0)
-        raise NotLinear(f"it combines an entry with {describe(other)}")
+        raise NotLinear.for_constant(other)
 
     def __mul__(self, k: SupportsIndex) -> Self:
         if not hasattr(k, "__index__"):
@@ -172,6 +188,10 @@ class Entry(ABC):
         )
 
     __rtruediv__ = __pow__ = __int__ = __float__ = _refuse
+
+    def _sympy_(self) -> NoReturn:
+        """Refuse to be the right operand of a sympy number, which would try float() instead."""
+        raise NotLinear.for_factor("it combines a sympy number with an entry", 1)
 
     def __truediv__(self, other: object) -> NoReturn:
         if isinstance(other, _ENTRY_TYPES):

@@ -1,10 +1,12 @@
 """A user's own algorithm, and bad input for any."""
 
 import random
+from decimal import Decimal
 from fractions import Fraction
 
 import gmpy2
 import pytest
+import sympy
 
 from mcf_streams import MCF, Algorithm, MCFError, mobius_node, stack
 
@@ -108,6 +110,11 @@ def test_a_bad_step(step, message):
         (lambda c: Fraction(3, 2) * c, "Clear the denominator"),
         (lambda c: 1.5 * c, "Clear the denominator"),
         (lambda c: 3 * c / 2, "Clear the denominator"),
+        (lambda c: Decimal("1.5") * c, "Clear the denominator"),
+        (lambda c: sympy.Rational(3, 2) * c, "Clear the denominator"),
+        (lambda c: c * sympy.sqrt(2), "cannot be an MCF or irrational"),
+        (lambda c: c + MCF("phi"), "cannot be an MCF"),
+        (lambda c: MCF("phi"), "cannot be an MCF"),
         (lambda c: c * MCF("phi"), "cannot be an MCF"),
         (lambda c: MCF("phi") * c, "cannot be an MCF"),
         (lambda c: c / MCF("phi"), "cannot be an MCF"),
