@@ -21,7 +21,8 @@ Matrices: TypeAlias = dict[Quotient, Sparse]  # for each digit, the matrix that 
 HasEnded: TypeAlias = Callable[[list[WithError]], bool]
 Run: TypeAlias = Callable[[list[WithError]], tuple[Quotient, list[WithError]]]
 
-# The width of a coefficient in one step's matrix. A longer one is left to a single step.
+# The bits for each coefficient of one step's matrix. A step with a longer coefficient ends the
+# block, and is taken by itself.
 _FORM_BITS = 32
 _CACHED_ROWS = 4_096
 
@@ -91,7 +92,8 @@ def learning_loop(
     except Unsure:
         pass
     inverse = sparse.product(matrices[::-1], n)
-    if not all(v):  # an entry 0 is exact, and has a column of zeros
+    # An entry that is 0 adds nothing to the later ones, so make its column of the matrix 0.
+    if not all(v):
         inverse = [[c if entry else entry for c, entry in zip(row, v)] for row in inverse]
     return Block(digits, inverse, [c.value for c in entries])
 

@@ -76,7 +76,7 @@ def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
                 if other != b:
                     return None
             floors.append(int(b))
-    except ZeroDivisionError:  # a corner at infinity
+    except ZeroDivisionError:  # a corner has the last entry 0, and so no floors
         return None
     return tuple(floors) if is_bounded(cone) else None
 

@@ -25,12 +25,20 @@ from ..kernel.rules import MAX_ERROR, Block
 from ..kernel.states import corners_around
 from .unrolled import convergent_loop, orbit_loop
 
-_PACKED_TUPLES = 400  # up to here, longer integers cost less than more matrix products
-_SAMPLE_STRIDE = 7  # a prime, so that a short period is seldom sampled at one place only
-_PACKED_BITS = 3900  # gmpy2 reuses the memory of integers up to 4,096 bits; longer cost 50% more
-# In high dimensions, a smaller base case loses more to matrix products than short integers save.
+# Up to this many tuples, one product in packed integers is quicker than a split into halves.
+_PACKED_TUPLES = 400
+# The size of a product is estimated from every seventh tuple. The stride is prime so that it seldom
+# meets a short period at one place only.
+_SAMPLE_STRIDE = 7
+# The length of a packed integer in a base case. gmpy2 reuses the memory of integers up to 4,096
+# bits, and longer ones cost 50% more.
+_PACKED_BITS = 3900
+# The least length of the entries in a base case. In high dimensions, shorter ones would lose more
+# to extra matrix products than they save in arithmetic.
 _LEAST_BASE_CASE_BITS = 600
-_MARGIN_BITS = 14  # kept clear of the error, so that about one guess in a hundred is cut back
+# A guess stops this many bits short of where the error could change a tuple. About one in a hundred
+# then has to be cut back.
+_MARGIN_BITS = 14
 _ONE = mpz(1)
 
 
@@ -62,7 +70,7 @@ def packed_product(tuples: Sequence[Quotient]) -> Matrix:
     first, *rest = tuples
     if (n := len(first) + 1) == 1:
         return identity(1)
-    # A tuple multiplies the entries by at most 1 + its sum. A sample suggests how far that goes.
+    # Estimate a field's bits from a sample. A tuple multiplies the entries by at most 1 + its sum.
     width = _SAMPLE_STRIDE * sum(map(int.bit_length, map(sum, tuples[::_SAMPLE_STRIDE]))) + 64
     loop = convergent_loop(n - 1)
     while True:
@@ -77,7 +85,9 @@ def packed_product(tuples: Sequence[Quotient]) -> Matrix:
 
 def base_case_bits(n: int) -> int:
     """Return the length of the entries on which `base_case` works best, for a vector of n."""
-    return max(8 * _PACKED_BITS // (8 + 7 * n), _LEAST_BASE_CASE_BITS)  # see `width` in `guess`
+    # `guess` adds n fields to an entry, each about 7/8 as long as it. The whole should fit in
+    # `_PACKED_BITS`.
+    return max(8 * _PACKED_BITS // (8 + 7 * n), _LEAST_BASE_CASE_BITS)
 
 
 def base_case(v: Vector, limit: int) -> Block:

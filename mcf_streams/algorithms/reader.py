@@ -52,7 +52,9 @@ class Reader:
     """
 
     digits = ""  # a description of the valid digits, for error messages
-    shows_zeros = True  # whether a digit can show a zero entry; if not, only the last one counts
+    # Whether a digit can show that an entry is zero for good. If not, what may follow a block of
+    # digits depends only on the end of that block.
+    shows_zeros = True
     has_matrix_digits = False  # if so, a digit lists a whole matrix, and digits bound no value
 
     def __init__(self, name: str, steps: StepRunner) -> None:

@@ -16,17 +16,20 @@ from ..reals.number_fields.numbers import Number, scaled_to_one
 from .entries import AtCorners, E, Unsure, at_corners
 from .steps import StepRunner
 
-_BASE_CASE_BITS = 1_200  # Python's overhead dwarfs the arithmetic up to here
+# The length of the entries in a base case in Python. Up to this length, the interpreter's overhead
+# dwarfs the arithmetic.
+_BASE_CASE_BITS = 1_200
 
 
 class StepRule:
     """The `Rule` of any step function, and what else the engine asks of an algorithm's output."""
 
-    domain = "every coordinate to be at least 0, and one to be positive"  # it follows "needs"
+    # What the algorithm needs of a value. It completes a message that ends in "which needs".
+    domain = "every coordinate to be at least 0, and one to be positive"
     takes_any_vector = False  # if so, `domain` does not apply
     orientation = 1  # the expansion of x starts from this multiple of (x, 1)
     divides_by_last = False  # if so, the last entry is never zero while the expansion goes on
-    is_algebraic = False  # if so, it has no use for corners, and only `advance` makes a step
+    is_algebraic = False  # if so, it steps by `advance` on exact numbers, and never on bounds
     always_repeats = False  # if so, every vector that it accepts is known to have a period
     only_dimension: int | None = None
 
@@ -59,7 +62,7 @@ class StepRule:
 
     def has_ended(self, v: list[E]) -> bool:
         """Return whether only one entry is left. It asks about zeros only if it must."""
-        if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():  # nearly always
+        if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():  # the usual case, and the quickest
             return False
         return sum([c.is_clear_of_zero() for c in v]) < 2 and sum(map(bool, v)) < 2
 
@@ -81,7 +84,8 @@ class StepRule:
         try:
             self._digit(cone, is_first)
         except Unsure as unsure:
-            # Entries may differ hugely in size, so closeness is measured against the least.
+            # Measure how near the wall is against the least entry that is clear of zero, since the
+            # entries may differ hugely in size.
             clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
             if unsure.wall is not None:
                 bits = smallness(unsure.wall.values, min(clear)) if clear else 0

@@ -18,7 +18,8 @@ from .entries import AtCorners, E
 StepFunction: TypeAlias = Callable[[list[Any]], tuple[Sequence[int] | int, Sequence[Any]]]
 MatrixOf: TypeAlias = Callable[[Quotient, int], Iterable[Iterable[SupportsIndex]]]
 
-CACHED_DIGITS = 4_096  # enough for the common digits; one with floors has infinitely many
+# How many digits' matrices we cache. That holds the common digits, where there are infinitely many.
+CACHED_DIGITS = 4_096
 
 
 class StepRunner(Protocol):

@@ -15,10 +15,14 @@ from ..support.retrying import raise_unless_it_recurs
 from .entries import at_corners
 from .watching import Watched
 
-_TRIALS = 2_000  # vectors tried for a user's digit; its piece may be a small part of its matrix's
+# How many vectors M v′ we try in search of one that has the digit of M. Those that have it may be a
+# small share.
+_TRIALS = 2_000
 _TRIAL_BITS = 12  # the entries of a trial vector differ in size by up to so many bits
-_FACE_TRIALS = 4  # more points of each face; a face of two entries is only one direction
-_FACE_SCALE = 1 << 256  # a point is beyond a face by this little of its length
+# How many further vectors we use to try the step just outside each face of a digit's cone.
+_FACE_TRIALS = 4
+# A point just outside a face is beyond it by about its own length divided by this.
+_FACE_SCALE = 1 << 256
 
 
 class Trials:

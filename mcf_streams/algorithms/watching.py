@@ -25,7 +25,8 @@ from .entries import KEPT, AtCorners, E, NotLinear, Unsure
 from .steps import MatrixOf, StepFunction
 
 X = TypeVar("X")
-_PRIME = (1 << 61) - 1  # a determinant that is not zero modulo this is not zero
+# Determinants are first taken modulo this prime. One that is not zero there is not zero at all.
+_PRIME = (1 << 61) - 1
 
 
 class Watched:
@@ -37,8 +38,10 @@ class Watched:
     def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
         self._name, self._step, self._matrix = name, step, matrix
         self._keeps_signs = matrix is not None
-        self._inverses: dict[int, Matrices] = defaultdict(dict)  # by the length of the vector
-        self._stated_matrices: dict[int, Matrices] = defaultdict(dict)  # those that `matrix` gave
+        # The matrices that the step has applied, for each length of vector.
+        self._inverses: dict[int, Matrices] = defaultdict(dict)
+        # The matrices that the user's `matrix` function has returned, for each length of vector.
+        self._stated_matrices: dict[int, Matrices] = defaultdict(dict)
 
     def _fault(self, what: str) -> BadValue:
         """Return an error whose message is "the step of <name>", followed by `what`."""
@@ -189,7 +192,8 @@ class Watched:
         """
         n = len(product)
         if learnt and not self._matrix and _has_a_determinant_modulo_the_prime(product):
-            # Then every factor can be undone. Another thread may have learnt the same digits.
+            # The product is invertible, so the matrix of each digit is too. Store them, unless
+            # another thread has stored them first, and check that the two agree.
             kept = list(map(self._inverses[n].setdefault, learnt, learnt.values()))
             if kept == list(learnt.values()):
                 return None

@@ -88,7 +88,8 @@ def matrix(source: TupleSource, n: int) -> Matrix:
     m, algorithm = source.root.dim, source.algorithm
     if n == 0:
         return identity(m + 1)
-    with contextlib.suppress(InputExhausted):  # the next tuple only shows an interruption
+    # Tuple n is needed only to see whether an interruption comes first, so it may be missing.
+    with contextlib.suppress(InputExhausted):
         require(source, n + 1)
     tuples = require(source, n)
     if n > len(tuples):

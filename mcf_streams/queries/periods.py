@@ -28,16 +28,22 @@ from . import quadratic
 from .bounds import is_zero
 from .complete_quotients import forms_after, sign_of_form
 
-MAX_STEPS = 2_000  # the default reach where there may be no period: a few milliseconds
+# The default `max_steps` where there may be no period. Such a search takes a few milliseconds.
+MAX_STEPS = 2_000
 
-MAX_STEPS_IN_A_FIELD = 100_000  # a few seconds; the periods of (∛d, ∛d²) reach 2,802 below d = 1000
-_EFFORT_IN_A_FIELD = 5 * 10**8  # a little more than that many steps take for a small cubic vector
-# Where a period is sure to come: about a minute, or 20,000 steps in degree 10.
+# The default `max_steps` of an algebraic algorithm: a few seconds for a cubic vector. Under
+# Tamura–Yasutomi, the periods of (∛d, ∛d²) reach 2,802 below d = 1000.
+MAX_STEPS_IN_A_FIELD = 100_000
+# The effort at which a search without `max_steps` gives up, as `FieldExpansion` counts it. It is a
+# little more than `MAX_STEPS_IN_A_FIELD` steps take on a small cubic vector.
+_EFFORT_IN_A_FIELD = 5 * 10**8
+# The effort at which a search gives up where a period is sure to come. It is about a minute's work,
+# or 25,000 steps in degree 10.
 _EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9
 _FIRST_STEPS = 64
 _GROWTH = 8  # the ratio of one search's length to the last, so the final one costs the most
 _WORD_BYTES = array("Q").itemsize
-WINDOW = 32  # typical tuples do not repeat this many by chance
+WINDOW = 32  # so many tuples that come again suggest a period, since chance seldom does that
 
 _NO_DISPROOF = ", which does not show that there is none"
 _LOOK_FURTHER = f"{_NO_DISPROOF}. Raise max_steps to look further"
@@ -99,7 +105,7 @@ def find_cycle(
     try:
         if cycle := _search(expansion, reach, progress):
             return cycle
-    except InputExhausted as exhausted:  # its own advice, to supply more, would not help
+    except InputExhausted as exhausted:  # replace its advice to supply more input, which is no use
         exhausted.args = (
             f"a truncated input runs out after {counted(len(expansion.tuples), 'tuple')} of this "
             f"expansion, and no finite part of it can prove a period. {_STATE_THE_PERIOD}",
@@ -253,7 +259,8 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
                 f"is no period, and we have not seen past it. {advice()}",
                 tuples,
             )
-        else:  # the repetition must break somewhere, and then another one can show
+        else:
+            # The repetition is no period, so it breaks somewhere. A longer window gets past that.
             window *= 4
 
 

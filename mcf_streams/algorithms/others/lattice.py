@@ -64,7 +64,7 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
                     return following
             weight *= weight
         except TooWide:
-            if reduction.exchanges >= n:  # fresh balls will take it as far again
+            if reduction.exchanges >= n:  # it got far, so new balls at this precision will do
                 continue
             if reduction.accuracy < bits_of_moves:
                 bits *= 2
@@ -78,7 +78,8 @@ def _with_divisor_last(
     """Return the basis made positive, with its divisor of least norm last; None if it has none."""
     images, delta = (embeddings.images(basis) / denominator).tolist(), lovasz_constant()
     norms = [abs(embeddings.field.modulus.resultant(fmpq_poly(p))) for p in basis]
-    for i in sorted(range(len(basis)), key=norms.__getitem__):  # of equal norms, the first
+    # the sort is stable, so of equal norms the first wins
+    for i in sorted(range(len(basis)), key=norms.__getitem__):
         own, *others = embeddings.squared_sizes(images[i])
         if is_less(own, delta) and all(is_less(1 / delta, size) for size in others):
             positive = [-p if is_less(z[0], arb(0)) else p for p, z in zip(basis, images)]

@@ -36,8 +36,8 @@ class Reduction:
 
     def __init__(self, basis: list[fmpz_poly]) -> None:
         self.basis = basis
-        self.exchanges = 0  # so far; they measure how much the attempt has achieved
-        self.accuracy = 0  # the bits that Gram–Schmidt left in the worst of the lengths
+        self.exchanges = 0  # the number made so far, as a measure of progress
+        self.accuracy = 0  # the least relative accuracy of any d[k] before the moves, in bits
         # Gram–Schmidt: vector k is its orthogonal part, whose squared length is d[k], plus r[k][j]
         # times the orthogonal part of each earlier vector j.
         self._r: list[list[arb]] = []

@@ -19,8 +19,8 @@ from ...reals.constants.balls import GUARD_BITS
 from ...support.locks import precision
 from ..reader import Reader
 
-# After so many squarings, a conjugate whose square is below π²/10 is below 10^-5. The small
-# conjugates of any true period are then negligible together, in any dimension that we allow.
+# How often the test for a Pisot root squares the roots. A true period's small conjugates have
+# squares below π²/10, and so end below 10^-5. Even 256 of those are negligible together.
 _SQUARINGS = 11
 
 
@@ -100,7 +100,8 @@ class _UnreadMatrices:
         return multiply(rows, self.product([a]))
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
-        if block and block[-1] == END:  # no expansion ends, so an end means no rational value
+        # A list of digits that ends has no value, since no expansion of this kind ever ends.
+        if block and block[-1] == END:
             self._reader.check_for_a_value()
         forward, n = self._reader.steps.forward, self.width
         return sparse.product_of_digits(lambda a: forward(a, n), block, n)

@@ -219,7 +219,8 @@ class _Writer:
             return False
         if term.op in ("gamma", "zeta") and argument.is_Rational:
             return bool(abs(argument) <= _LARGEST_INDEX)
-        # sympy takes a root of each factor, and makes a root of exp(log(q) / n).
+        # sympy factors the numbers under a root, which can be slow. It also turns exp(log(q) / n)
+        # into such a root.
         if term.op in ("root", "exp"):
             numbers = [part for part in parts(argument) if part.is_Rational]
             order = term.data or max([int(q.q) for q in numbers], default=1)

@@ -126,7 +126,8 @@ def _products_of_roots(tower: Tower, roots: Sequence[Term]) -> dict[Term, fmpq_m
     for root, number in zip(roots, tower.numbers):
         products, rows = list(basis), list(basis.values())
         for k in count(1):
-            rows = [tower.times(row, number) for row in rows]  # the first is the root's k-th power
+            # Multiply each product by the root once more. rows[0] is then the root's k-th power.
+            rows = [tower.times(row, number) for row in rows]
             if tower.in_basis(list(basis.values()), rows[:1]):
                 break
             power = operations.power(root, operations.number(k))

@@ -27,7 +27,9 @@ from .numbers import (
 )
 from .radicals import in_radicals
 
-_LARGEST_SEARCHED_DEGREE = 6  # the search for a smaller generator grows as degree^5 or so
+# The greatest degree in which we search for a generator smaller than the eigenvalue. The cost grows
+# about as the fifth power of the degree.
+_LARGEST_SEARCHED_DEGREE = 6
 
 
 def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[Number]]:
@@ -137,7 +139,8 @@ def _eigenpair_of_lower_degree(matrix: Matrix) -> list[Number]:
     field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
     eigenvalue = field.number(T)
     vector = _eigenvector(matrix, fmpq_poly(to_flint(matrix).minpoly()), eigenvalue)
-    if field.degree <= _LARGEST_SEARCHED_DEGREE:  # the ratios of an eigenvector generate the field
+    # The ratios of the eigenvector's entries generate the field, and may do so more briefly.
+    if field.degree <= _LARGEST_SEARCHED_DEGREE:
         ratios = scaled_to_one([*vector, next(filter(None, reversed(vector)))])[:-1]
         others = in_subfield(ratios, [eigenvalue, *ratios])
         if height(field_of(others[0]).modulus) < height(field.modulus):

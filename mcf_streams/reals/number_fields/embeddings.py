@@ -8,7 +8,8 @@ from flint import arb, arb_mat, fmpz_mat, fmpz_poly
 from ...support.locks import precision
 from .numbers import NumberField
 
-_CACHED = 32  # a search uses one field, at two or three precisions
+# how many `Embeddings` we keep; a search needs one for each of two or three precisions
+_CACHED = 32
 
 
 class Embeddings:

@@ -25,9 +25,10 @@ from ..exact.identities import element, keep_radicals_whole
 from .cosines import circular_parts, keep_cosines_real
 from .numbers import solved, value_at
 
-# Work is counted in operations on machine words. The default budget allows a few seconds.
+# The work allowed for each bit of the budget, in operations on machine words. The default budget
+# then allows a few seconds.
 _WORK_PER_BIT = 1 << 16
-_WORK_PER_ENTRY = 100  # of a matrix, for passing it through Python
+_WORK_PER_ENTRY = 100  # the work of passing one entry of a matrix through Python
 _LONG_WORDS = 256  # past this length, the cost of a product per word hardly grows
 
 
@@ -50,7 +51,7 @@ class Tower:
         self.ball: Callable[[], acb] = lambda: acb(0)
         self._atoms: dict[int, fmpq_mat] = {}
         elements, needed = _in_atoms(terms)
-        for i in sorted(needed, reverse=True):  # the earliest first
+        for i in sorted(needed, reverse=True):  # the earliest atom has the greatest index
             self._adjoin(i, elements[0].field.atoms[i])
         self.numbers = [self.divided(self._value(e.num), self._value(e.den)) for e in elements]
 

@@ -30,7 +30,8 @@ class Prefix:
         self._copy = disposable(source, n)
         self.source, self.done = self._copy or source, 0
         self._n, self._progress, self._cycle = n, progress, cycle
-        self._may_repeat = has_summary and cycle is None and source.root.is_known  # until searched
+        # Whether a search for a period is still to be made. It is made at most once.
+        self._may_repeat = has_summary and cycle is None and source.root.is_known
 
     def __iter__(self) -> Iterator[list[Quotient]]:
         hope = self._n + WINDOW * self._may_repeat

@@ -20,7 +20,8 @@ from ..tables.excerpts import Body, NotPlain
 
 Fields: TypeAlias = dict[str, Any]  # the keys and values in a saved file, not yet checked
 
-_OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')  # of JSON as we write it
+# The opening of a JSON file as `save` writes it, up to the first row.
+_OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')
 _HEADER = re.compile(r"(?m)^a1(?:,a[0-9]+)*$")
 _TELLING_ROWS = 20  # the first rows of a table, which show what kind of digits it holds
 _BETWEEN_ROWS = "],\n["
@@ -130,7 +131,7 @@ def read_table(text: str, options: Options, name: str, body: Body | None) -> Lis
         )
     dim = fields.get("dim", options.dim)
     if algorithm is not JACOBI_PERRON:
-        # A user's own digits may be longer than our header.
+        # Drop our header, which may have fewer columns than a user's own digits have entries.
         tuples = quotients.integer_rows(_HEADER.sub("", text, 1) if fields else text, options, body)
     elif fields:
         known_dim = dim if isinstance(dim, int) and dim > 1 else None

@@ -43,7 +43,7 @@ def replace(path: Path, texts: Iterable[str]) -> None:
             os.replace(scratch, target)
             _sync(target.parent)
     finally:
-        with suppress(OSError):  # after a fault, a second one must not hide it
+        with suppress(OSError):  # an error in closing must not hide the first error
             if file:
                 file.close()
         with suppress(OSError):
@@ -78,7 +78,7 @@ def _existing(path: Path) -> os.stat_result | None:
 def _copy_access(old: os.stat_result, path: Path) -> None:
     """Give the file at `path` the group and the permissions of the one that it replaces."""
     if hasattr(os, "chown"):
-        with suppress(OSError):  # only a member of the group may
+        with suppress(OSError):  # only a member of that group may give a file to it
             os.chown(path, -1, old.st_gid)
     path.chmod(stat.S_IMODE(old.st_mode))
 

@@ -11,9 +11,9 @@ from ...support.retrying import raise_unless_it_recurs
 from ..listing import Listing
 from ..notation import digit_lists
 
-_SHOWN = 10  # tuples; they fit a line
-_LONGEST_CYCLE = 40  # tuples shown with their bar
-# A digit that is a matrix takes the room of many. So for those, these count entries in all.
+_SHOWN = 10  # the tuples in a preview, as many as fit on a line
+_LONGEST_CYCLE = 40  # the most tuples of preperiod and period that are shown in full
+# The same two limits for digits that are matrices. They count the entries of all digits together.
 _SHOWN_ENTRIES = 50
 _ENTRIES_OF_A_CYCLE = 100
 
@@ -40,7 +40,8 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     except Undecided:
         note = "the next tuple is undecided at a glance"
     except Exception as error:
-        if not isinstance(error, MCFError):  # a fault in a user's code, or an interruption
+        # It is a fault in a user's code if it comes again, and otherwise an interruption.
+        if not isinstance(error, MCFError):
             raise_unless_it_recurs(error, lambda: _glance(expansion, shown + 1))
         note = f"the next tuple raises {type(error).__name__}"
     ended = expansion.ended and len(expansion.tuples) <= shown

@@ -7,7 +7,7 @@ from ...errors import brief
 
 Matrices: TypeAlias = list[list[list[int]]]
 
-_SHOWN_ENTRIES = 100  # a larger state is left out
+_SHOWN_ENTRIES = 100  # a state with more entries than this is shown as "…"
 
 
 class MoveRow(NamedTuple):

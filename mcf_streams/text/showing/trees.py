@@ -6,7 +6,7 @@ from itertools import count
 from ...algorithms import JACOBI_PERRON
 from ...expression.base import Expr
 
-_TREE_LINES = 60  # a screenful
+_TREE_LINES = 60  # the most lines of a tree that are drawn: a screenful
 _TREE_DEPTH = 12
 
 
