@@ -260,7 +260,9 @@ def _warn_of_convergents(table: _Table, options: Options) -> None:
     is_named = any(map(layout.QUOTIENT_NAME.fullmatch, header))
     if m == 1 or options.dim or is_named:
         return
-    if match or convergents.has_a_column_like_them(table.numbers):
+    letters = {letter[1] for letter in map(_LETTER.fullmatch, header) if letter}
+    is_headed_so = "a" in letters and not letters.isdisjoint("pq")
+    if match or is_headed_so or convergents.has_a_column_like_them(table.numbers):
         caution(
             f"the rows are read as tuples of {m} quotients, but some columns look like "
             "convergents that are too few, shifted or damaged. To read only the quotients, "

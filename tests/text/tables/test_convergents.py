@@ -164,6 +164,8 @@ def damaged(rows, k):
         table([row[1:] for row in ROWS[:2]]),
         table(damaged(ROWS, 2), "n,a,p,q"),
         table(damaged(ROWS, 9), "n,a,p,q"),
+        table(damaged(ROWS[:3], 1), "n,a_n,p_n,q_n"),
+        table([row[:-1] for row in ROWS[:3]], "n,a(n),p(n)"),
         table(damaged(steps_of_pairs(PAIRS), 10), "n,a,b,A,B,C"),
     ],
 )
