@@ -316,7 +316,8 @@ class MCF:
     def using(self, algorithm: str | Algorithm) -> MCF:
         """The same value, whose tuples are the digits of that algorithm: an `Algorithm`, or one of
         jacobi-perron, bernstein, podsypanin, brun, selmer, poincare, arp, reverse, cassaigne,
-        triangle, nearest, hirzebruch-jung and tamura-yasutomi.
+        triangle, nearest, hirzebruch-jung, tamura-yasutomi and lattice. The last repeats on every
+        basis of a real number field.
 
         >>> MCF("e, pi").using("brun").take(3)
         [(3, 1, 2), (2, 3, 1), (2, 3, 1)]
@@ -432,8 +433,8 @@ class MCF:
         """The shortest period, proved; empty if the expansion ends.
 
         Raises `Undecided` if none shows within `max_steps` tuples: by default 10,000,000 for a
-        quadratic irrational, up to 100,000 under tamura-yasutomi, and otherwise 2,000. `progress`
-        is as for `take`.
+        quadratic irrational, up to 100,000 under lattice or tamura-yasutomi, and otherwise 2,000.
+        `progress` is as for `take`. Under lattice, every basis of a real number field has a period.
 
         >>> MCF("cbrt(2), cbrt(4)").period()
         [(1, 0), (2, 1)]
