@@ -1,5 +1,6 @@
 """What the `mcf` command prints. Each answer goes out as soon as it is proved."""
 
+import errno
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
@@ -18,6 +19,16 @@ from ..text.listing import Listing, Summary
 from ..text.saved import writing
 from ..text.saved.prefix import Prefix
 from ..text.showing import display
+
+
+def _print(*words: str, end: str = "\n") -> None:
+    """Print to standard output at once. Raise `BrokenPipeError` if its reader has gone."""
+    try:
+        print(*words, end=end, flush=True)
+    except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for a closed pipe
+            raise BrokenPipeError from error
+        raise
 
 
 def _print_tuples(
@@ -39,13 +50,13 @@ def _print_tuples(
             if form == "latex":
                 kept.extend(run)
             else:
-                print("" if done else writer.head(x.dim), end="")
+                _print("" if done else writer.head(x.dim), end="")
                 yield run
             done += len(run)
 
     try:
         for text in writer.text_of(runs_to_write(), x.dim):
-            print(text, end="", flush=True)
+            _print(text, end="")
         closing = summary() if done and form != "text" else None
     except (MCFError, KeyboardInterrupt):
         closing = Summary(done, "truncated") if done else None
@@ -53,9 +64,9 @@ def _print_tuples(
     finally:
         if closing and form == "latex":
             listing = Listing(kept, *closing[1:], x.algorithm, x.dim)
-            print(display.as_latex(listing, x.dim, number=digits), flush=True)
+            _print(display.as_latex(listing, x.dim, number=digits))
         elif closing:
-            print(writer.foot(closing), end="", flush=True)
+            _print(writer.foot(closing), end="")
 
 
 def _with_a_note(x: MCF, runs: Iterable[list[Quotient]]) -> Iterator[list[Quotient]]:
@@ -88,14 +99,14 @@ def period(x: MCF, max_steps: int | None, form: str) -> None:
     with progress_bar(max_steps or MAX_STEPS, "tuple", None) as bar:
         listing = Listing.of(find_cycle(source, max_steps, bar)).labelled(source)
     if form == "text":
-        print(writing.cycle_as_text(listing, x.dim), end="", flush=True)
+        _print(writing.cycle_as_text(listing, x.dim), end="")
     else:
         _print_tuples(x, form, [listing.tuples], listing.summary)
 
 
 def _print_fractions(fractions: Iterable[Fraction]) -> None:
     """Print the fractions on one line, each as p/q with all its digits."""
-    print(*[f"{digits(c.numerator)}/{digits(c.denominator)}" for c in fractions], flush=True)
+    _print(*[f"{digits(c.numerator)}/{digits(c.denominator)}" for c in fractions])
 
 
 def closest(x: MCF, bound: int) -> None:
@@ -116,7 +127,7 @@ def best(x: MCF, count: int | None, bound: int | None) -> None:
     for vector in islice(x.best_approximations(), count):
         if bound is not None and vector[-1] > bound:
             break
-        print(*map(digits, vector), flush=True)
+        _print(*map(digits, vector))
 
 
 def best_forms(x: MCF, count: int | None, bound: int | None) -> None:
@@ -124,7 +135,7 @@ def best_forms(x: MCF, count: int | None, bound: int | None) -> None:
     for form in islice(x.best_forms(), count):
         if bound is not None and max(map(abs, form[:-1])) > bound:
             break
-        print(*map(digits, form), flush=True)
+        _print(*map(digits, form))
 
 
 def relations(x: MCF, height: int) -> None:
@@ -132,7 +143,7 @@ def relations(x: MCF, height: int) -> None:
     so that the output is only ever rows of integers."""
     found = x.relations(height)
     for relation in found:
-        print(*map(digits, relation), flush=True)
+        _print(*map(digits, relation))
     if not found:
         limit = height_in_words(height)
         print(f"mcf: note: proved: there is no relation up to the height {limit}", file=sys.stderr)

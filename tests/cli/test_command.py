@@ -16,17 +16,24 @@ from mcf_streams.kernel.extension import HAS_TRANSFORMS, IN_USE
 
 from ..text.cases import outcome
 
-VECTORS = "AVX2" if platform.machine() == "x86_64" else "NEON"
+VECTORS = "AVX2" if platform.machine() in ("x86_64", "AMD64") else "NEON"
 PRODUCTS = f", long products by {f'{VECTORS} transforms' if IN_USE and HAS_TRANSFORMS else 'GMP'}"
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "mcf_streams"]
+
+
+def words_of(line):
+    """Splits a line as a shell would, but keeps the backslashes that paths have on Windows."""
+    lexer = shlex.shlex(line, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    return list(lexer)
 
 
 @pytest.fixture
 def mcf(capsys):
     def mcf(line):
         try:
-            status = main(shlex.split(line))
+            status = main(words_of(line))
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()
@@ -136,6 +143,12 @@ def test_a_closed_pipe_ends_it_quietly():
         assert process.stdout.readline().strip() == b"1"
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_name_that_no_file_can_have_is_not_taken_for_a_closed_pipe(mcf):
+    """Windows reports both as EINVAL."""
+    status, _, error = mcf("expand x x=@what?.csv")
+    assert status == 1 and "what?.csv" in error
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
