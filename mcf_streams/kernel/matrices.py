@@ -9,6 +9,7 @@ import gmpy2
 from flint import fmpz_mat
 from gmpy2 import mpz
 
+from ..support.limits import MAX_WORKING_BITS, too_long
 from . import extension, long_products
 from .threads import shared_out, thread_count
 
@@ -72,6 +73,8 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
     """
     columns = list(zip(*b))
     if (a_bits := a[0][0].bit_length()) >= _SHORT_BITS <= (b_bits := b[0][0].bit_length()):
+        if a_bits > MAX_WORKING_BITS or b_bits > MAX_WORKING_BITS:
+            raise too_long(max(a_bits, b_bits))
         inner = min(len(a[0]), len(b))
         count = len(a) * inner * len(columns)
         is_long = count * a_bits * b_bits >= _TRANSFORM_BITS**2

@@ -1,10 +1,11 @@
 """The budget that ends a stall, and the fixed limits on size."""
 
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ..errors import Undecided, checked_int
+from ..errors import BadValue, Undecided, checked_int
 
 # Each limit is far above real use, and low enough that a refusal comes at once.
 MAX_DIMENSION = 256
@@ -18,6 +19,13 @@ MAX_CONSTANT_BITS = 1 << 22  # a number that a formula computes: 1.2 million dig
 MAX_VALUE_BITS = 1 << 26  # the integer part of an expression's value
 MAX_FILE_BYTES = 1 << 28
 MAX_PERIOD = 1_000_000  # the common period of parsed rows
+
+# GMP ends the process if an integer reaches this many bits. It counts bits in a C long, which has
+# only 32 of them on Windows, and limbs in a C int.
+_FATAL_BITS = 1 << 32 if struct.calcsize("l") == 4 else 1 << 37
+# The working precision, and the length of a factor in a product of matrices. A product of two such
+# numbers still leaves a wide margin, and the precision fits the signed long that FLINT keeps it in.
+MAX_WORKING_BITS = _FATAL_BITS // 4
 
 DEFAULT_BUDGET = 65_536
 QUICK_BUDGET = 512  # for a display or a side question, which must not keep anyone waiting
@@ -62,6 +70,14 @@ def reading_effort(tuples: int, matrix_bits: int) -> int:
 def precision_effort(bits: int) -> int:
     """Return the work of evaluating a tree at this precision, in the unit of the budget."""
     return bits // _PRECISION_PER_BIT
+
+
+def too_long(bits: int) -> BadValue:
+    """Return the error for work that needs numbers of more than `MAX_WORKING_BITS`."""
+    return BadValue(
+        f"this needs numbers of {bits:,} bits, and GMP and FLINT can safely work with only "
+        f"{MAX_WORKING_BITS:,} on this platform. Ask for fewer tuples or digits"
+    )
 
 
 def advice() -> str:

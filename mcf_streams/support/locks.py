@@ -16,6 +16,8 @@ from typing import TypeVar
 
 from flint import ctx
 
+from .limits import MAX_WORKING_BITS, too_long
+
 T = TypeVar("T")
 
 _PAUSE = 0.002  # seconds for which a waiting function gives the precision back, between two tries
@@ -49,6 +51,8 @@ def precision(bits: int) -> Iterator[None]:
     Nothing inside may wait for a stream: its generator could be waiting for this lock.
     """
     global _found_precision
+    if bits > MAX_WORKING_BITS:
+        raise too_long(bits)
     with _precision_lock:
         outer, found = ctx.prec, _found_precision
         try:
@@ -62,6 +66,8 @@ def precision(bits: int) -> Iterator[None]:
 def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T:
     """Return the function's result within `precision(bits)`, without a context manager's cost."""
     global _found_precision
+    if bits > MAX_WORKING_BITS:
+        raise too_long(bits)
     with _precision_lock:
         outer, found = ctx.prec, _found_precision
         try:
