@@ -1,0 +1,165 @@
+"""Which compiler builds the loops, and with which arguments. `loops_backend.py` calls this.
+
+The C needs 128-bit integers, which gcc and clang have and MSVC has not. Where neither works we use
+`zig cc`, which is clang with the headers of every platform, and which pip can install.
+"""
+
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+SOURCE = Path(__file__).with_name("loops.c")
+ZIG = [sys.executable, "-m", "ziglang", "cc"]
+ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"  # 0.16 is the last for older versions of macOS
+
+_OLDEST_MACOS_FOR_ZIG = 12  # as its wheels are tagged
+_MACHINES = {"x86_64": "x86_64", "amd64": "x86_64", "aarch64": "aarch64", "arm64": "aarch64"}
+
+# A compiler works if it can build this. The division needs its run-time library too.
+_PROBE = """
+#if defined(__CYGWIN__)
+#error "a Python for Windows could not load what this builds"
+#endif
+#include <stdatomic.h>
+#include <stdlib.h>
+void *probe(unsigned __int128 *a, atomic_int *b) { return malloc(a[0] / a[1] + atomic_load(b)); }
+"""
+
+
+class Target(NamedTuple):
+    """The Python that the module is for."""
+
+    system: str  # "linux-gnu", "linux-musl", "macos" or "windows-gnu", as Zig says; or another
+    machine: str  # "x86_64" or "aarch64"; or another
+    headers: Sequence[str]  # the folders of Python.h and pyconfig.h
+    library: str = ""  # Python's import library, which only Windows has
+
+
+def this_python() -> Target:
+    """Return the running interpreter as a target."""
+    headers = [sysconfig.get_path("include"), sysconfig.get_path("platinclude")]
+    system, machine, library = sys.platform, platform.machine(), ""
+    if system == "win32":
+        # An emulated Python on ARM sees the true processor, so we ask what it was built for.
+        system, machine = "windows-gnu", sysconfig.get_platform().removeprefix("win-")
+        suffix = "t" if sysconfig.get_config_var("Py_GIL_DISABLED") else ""
+        library = str(Path(sys.base_prefix, "libs", f"python3{sys.version_info.minor}{suffix}.lib"))
+    elif system == "darwin":
+        system = "macos"
+    elif system == "linux":
+        system = "linux-gnu" if platform.libc_ver()[0] == "glibc" else "linux-musl"
+    return Target(system, _MACHINES.get(machine, machine), headers, library)
+
+
+def arguments(compiler: Sequence[str], target: Target) -> list[str]:
+    """Return the compiler's command for a module, without its source and its output."""
+    command = [*compiler, "-O3", "-shared", *[f"-I{folder}" for folder in target.headers]]
+    if compiler == ZIG:  # left to itself, it would build for this very processor
+        command += ["-target", f"{target.machine}-{target.system}", "-mcpu=baseline", "-g0"]
+    if target.system == "windows-gnu":
+        command += ["-DMS_WIN64="]  # the headers of older Pythons define it only for MSVC
+        if target.library.endswith("t.lib"):
+            command += ["-DPy_GIL_DISABLED=1"]
+        if compiler != ZIG and "clang" not in Path(compiler[0]).name:
+            # Python would not find gcc's own DLLs. And on Windows gcc puts vectors on a stack that
+            # it has not aligned for them, so the assembler must use the moves that allow that.
+            command += ["-static", "-Wa,-muse-unaligned-vector-move"]
+    elif target.system == "macos":
+        command += ["-fPIC", "-undefined", "dynamic_lookup"]
+        if compiler != ZIG:  # Python may be running under Rosetta
+            command += ["-arch", target.machine.replace("aarch64", "arm64")]
+    else:  # Debian's pyconfig.h includes another, by its path from the folder above
+        command += ["-fPIC", "-idirafter", str(Path(target.headers[0]).parent)]
+    return command
+
+
+def build(
+    compiler: Sequence[str], target: Target, module: Path, flags: Sequence[str] = ()
+) -> str | None:
+    """Compile the loops into the file `module`. Return None, or the reason for a failure."""
+    with TemporaryDirectory() as scratch:  # for what a linker leaves beside its output
+        output = Path(scratch, module.name)
+        failure = _compile(compiler, target, [*flags, str(SOURCE)], output)
+        if failure is None:
+            module.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(output, module)
+        return failure
+
+
+def _compile(
+    compiler: Sequence[str], target: Target, inputs: Sequence[str], output: Path
+) -> str | None:
+    """Run the compiler in the scratch folder of `output`. Return None, or why it has failed."""
+    libraries = [target.library] if target.library else []
+    command = [*arguments(compiler, target), *inputs, *libraries, "-o", str(output)]
+    caches = dict.fromkeys(["ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"], str(output.parent))
+    try:
+        done = subprocess.run(command, env=caches | dict(os.environ), capture_output=True)
+    except OSError as error:
+        return str(error)
+    if done.returncode == 0 and output.exists():
+        return None
+    return f"{shlex.join(command)}\n{(done.stdout + done.stderr).decode(errors='replace')}"
+
+
+def words_of(setting: str) -> list[str]:
+    """Split an environment variable such as CC or CFLAGS, keeping the backslashes of Windows."""
+    return shlex.split(os.environ.get(setting, "").replace(os.sep, "/"))
+
+
+def installed_compiler(target: Target) -> list[str] | None:
+    """Return the first of $CC, gcc, clang and cc that works, or None."""
+    for compiler in filter(None, [words_of("CC"), ["gcc"], ["clang"], ["cc"]]):
+        with TemporaryDirectory() as scratch:
+            source = Path(scratch, "probe.c")
+            source.write_text(_PROBE)
+            if _compile(compiler, target, [str(source)], source.with_suffix(".so")) is None:
+                return compiler
+    return None
+
+
+def obstacle(target: Target) -> str | None:
+    """Return why no compiler should be tried, or None if one should."""
+    if os.environ.get("MCF_STREAMS_PURE", "") not in ("", "0"):
+        return "MCF_STREAMS_PURE is set"
+    if sys.implementation.name != "cpython" or sys.maxsize < 1 << 32 or sys.byteorder != "little":
+        return "they need CPython on a little-endian 64-bit processor"
+    if not Path(target.headers[0], "Python.h").exists():
+        return "Python's headers are missing (Debian has them in python3-dev)"
+    return None
+
+
+def has_a_wheel_of_zig(target: Target) -> bool:
+    """Return whether pip can install Zig here. To ask for it elsewhere would fail the install."""
+    if target.machine not in _MACHINES.values():
+        return False
+    if target.system == "macos":
+        return int(platform.mac_ver()[0].partition(".")[0] or 0) >= _OLDEST_MACOS_FOR_ZIG
+    return target.system in ("linux-gnu", "linux-musl", "windows-gnu")
+
+
+def requirements() -> list[str]:
+    """Return what pip must install for the build: Zig, if it alone can build the loops."""
+    target = this_python()
+    is_needed = not obstacle(target) and has_a_wheel_of_zig(target)
+    return [ZIG_REQUIREMENT] if is_needed and not installed_compiler(target) else []
+
+
+def build_for_this_python(module: Path) -> str | None:
+    """Compile the loops with what is installed. Return None, or the reason why they are not."""
+    target = this_python()
+    if reason := obstacle(target):
+        return reason
+    compiler = installed_compiler(target) or (ZIG if find_spec("ziglang") else None)
+    if compiler is None:
+        return "neither gcc, clang nor Zig was found to work"
+    return build(compiler, target, module, [*words_of("CFLAGS"), *words_of("LDFLAGS")])
