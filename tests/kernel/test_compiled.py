@@ -5,7 +5,6 @@
 
 import multiprocessing
 import random
-import signal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -27,6 +26,7 @@ from mcf_streams.text.saved import writing
 
 from ..algorithms import plain
 from ..marks import needs_c
+from .ctrl_c import stopped_by_a_signal
 from .vectors import awkward_vector
 
 
@@ -144,7 +144,6 @@ def test_small_tuples_are_shared():
 
 
 @needs_c
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs timers")
 @pytest.mark.parametrize("bits", [100, 10_000])
 def test_a_signal_stops_a_long_compiled_run(bits):
     """The digits are one shared tuple, so its reference count tells how far the run has got."""
@@ -155,14 +154,8 @@ def test_a_signal_stops_a_long_compiled_run(bits):
         made.append(sys.getrefcount(digit))
         raise KeyboardInterrupt
 
-    previous = signal.signal(signal.SIGALRM, stop)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.005)
-            compiled.base_case("brun", v, limit)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    with stopped_by_a_signal(stop):
+        compiled.base_case("brun", v, limit)
     assert made[0] < limit // 5  # a full backlog of such rounds would have more
     assert compiled.base_case("brun", [mpz(2000), mpz(7001)], 3).tuples == [(1, 2)] * 3
 

@@ -5,7 +5,6 @@ import ctypes
 import ctypes.util
 import platform
 import random
-import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +16,8 @@ from gmpy2 import mpz, xmpz
 
 from mcf_streams.kernel import extension, long_products, matrices, threads
 from mcf_streams.kernel.long_products import product
+
+from .ctrl_c import stopped_by_a_signal
 
 pytestmark = pytest.mark.skipif(not extension.HAS_TRANSFORMS, reason="no transforms here")
 
@@ -129,11 +130,14 @@ def test_narrower_coefficients(monkeypatch):
 
 # In fenv.h, the three directed rounding modes are 1, 2 and 3 times this constant.
 ROUNDING_UNIT = 0x400 if platform.machine() == "x86_64" else 0x400000
+C_LIBRARY = None
+if sys.platform == "win32":
+    ROUNDING_UNIT, C_LIBRARY = 0x100, "ucrtbase"
 
 
 @pytest.mark.parametrize("mode", [k * ROUNDING_UNIT for k in (1, 2, 3)])
 def test_any_rounding_mode_is_harmless_and_is_left_as_found(mode):
-    rng, library = random.Random(1), ctypes.CDLL(None)
+    rng, library = random.Random(1), ctypes.CDLL(C_LIBRARY)
     a, b = awkward(rng, 2, 2, 300_000), awkward(rng, 2, 2, 300_000)
     one, tiny = float(len(a) - 1), 2.0**-60
     library.fesetround(mode)
@@ -173,14 +177,8 @@ while len(os.listdir("/proc/self/task")) > before:
 def test_a_signal_stops_a_product_between_its_tasks():
     c, totals = (mpz(1) << 88 * 2**16) - 1, tuple(xmpz() for _ in range(64))
     plan, space, a = (11, 2**17, 1, 11 * 2**16, 2**22), mmap(-1, 18 << 22), (xmpz(c),) * 8
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            signal.setitimer(signal.ITIMER_REAL, 0.005)
-            extension.loops.long_product(a, a, totals, 1, plan, space, 2)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    with stopped_by_a_signal():
+        extension.loops.long_product(a, a, totals, 1, plan, space, 2)
     assert not any(totals) and product([[c]], [[c]]) == [[c * c]]
 
 
@@ -203,6 +201,7 @@ print(outcomes[0], outcomes[-1], False in outcomes)
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "None True False\n"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it forks")
 def test_a_handler_that_forks_gets_the_product_in_both_processes():
     code = """
 import os, signal
