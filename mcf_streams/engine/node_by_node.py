@@ -19,7 +19,7 @@ from .driver import Driver, Stage
 from .feeds import BlockFeed
 from .planning import Planned, state_of
 
-_ALL = 1 << 40  # more tuples than any finite input gives
+_EVERY_TUPLE = 1 << 40  # more tuples than any finite input gives
 
 
 class _AsWritten(Driver):
@@ -47,7 +47,7 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
             return _finite_source(node)
         driver = _over_streams(node, operands, algorithm if node is root else JACOBI_PERRON)
         drivers[0] = driver
-        return _provable(driver, _ALL) if driver and node is not root else None
+        return _provable(driver, _EVERY_TUPLE) if driver and node is not root else None
 
     try:
         fold(postorder(root), visit)
@@ -63,7 +63,7 @@ def _finite_source(source: Expr) -> Stream | None:
         return stream if stream.fault else None
     supply = source.supply(Question(), 0)
     has_run_out = supply is not None and supply.error(EXACT) is not None
-    return _provable(Planned(source, JACOBI_PERRON), _ALL) if has_run_out else None
+    return _provable(Planned(source, JACOBI_PERRON), _EVERY_TUPLE) if has_run_out else None
 
 
 def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm) -> Driver | None:

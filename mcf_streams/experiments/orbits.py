@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 # The accuracy of the last vector at the first attempt. It is far more than a float has, so that one
 # attempt usually does, and the rows do not depend on which bounds earlier questions have left.
-_FIRST_BITS = 128
+_FIRST_VECTOR_BITS = 128
 
 
 def orbit(x: MCF, n: int) -> Floats:
@@ -67,7 +67,7 @@ def possible_orbit(x: MCF, n: int) -> Floats:
 
     path = WayBack(x.algorithm, x.dim, _digits_at_full_width(x, n))
     ones = arb_mat([[1]] * (x.dim + 1))
-    attempts = (path.rows(ones, _FIRST_BITS << doublings) for doublings in count())
+    attempts = (path.rows(ones, _FIRST_VECTOR_BITS << doublings) for doublings in count())
     return next(rows for rows in attempts if rows is not None)[:-1]
 
 
@@ -87,7 +87,7 @@ def _last_vectors(x: Expr, path: WayBack) -> Iterator[tuple[arb_mat, int]]:
     # The bits of x that are lost on the way to the last vector. The forms magnify an error by their
     # own size, and may shrink the vector by the size of their inverse.
     lost_bits = bit_size(forms) + max(c.bit_length() for c in path.tree.product.entries())
-    bits = _FIRST_BITS
+    bits = _FIRST_VECTOR_BITS
     while True:
         box = box_around(x, lost_bits + bits)
         if box.shortfall and (stream := as_stream(x)) and (cone := _cone_of(stream)):

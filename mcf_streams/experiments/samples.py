@@ -19,7 +19,9 @@ Array: TypeAlias = list[list[int]] | list[list[list[int]]]
 # The bits of a random point that we draw for each tuple wanted. On average a tuple uses up at most
 # 3.5, or 3.7 under the triangle map.
 _BITS_PER_TUPLE = 4
-_SPARE_BITS = 500  # extra bits of a random point, since a short run may use more than the average
+_SHORT_RUN_BITS = (
+    500  # extra bits of a random point, since a short run may use more than the average
+)
 
 
 def typical_point(dim: int, length: int, seed: int | str, algorithm: Algorithm) -> MCF:
@@ -27,7 +29,7 @@ def typical_point(dim: int, length: int, seed: int | str, algorithm: Algorithm) 
 
     It is rational, and has enough bits for `length` tuples.
     """
-    bits = _BITS_PER_TUPLE * length + _SPARE_BITS
+    bits = _BITS_PER_TUPLE * length + _SHORT_RUN_BITS
     rng = random.Random(seed)
     numerators = [rng.getrandbits(bits) for _ in range(dim)]
     if algorithm is TRIANGLE:

@@ -27,7 +27,7 @@ Floats: TypeAlias = NDArray[numpy.float64]
 
 # A row is accepted if its errors add up to this at most. Scaling it to the exact sum 1 may double
 # them, and the rest of the promised 10⁻⁹ covers the rounding of the bounds themselves.
-_TOLERANCE = 4e-10
+_MOST_ROW_ERROR = 4e-10
 # The digits in a stretch. More would need fewer balls, but the error bound of the floats would more
 # often grow too large where a matrix has entries of both signs.
 _STRETCH = 64
@@ -155,7 +155,7 @@ def no_rows(m: int) -> Floats:
 
 def _is_accurate(errors: Floats) -> NDArray[numpy.bool_]:
     """Return for each row of errors whether it is within the tolerance. A NaN is not."""
-    return numpy.asarray(errors.sum(axis=1) <= _TOLERANCE)
+    return numpy.asarray(errors.sum(axis=1) <= _MOST_ROW_ERROR)
 
 
 def _in_floats(

@@ -28,11 +28,13 @@ from .rules import Block
 from .threads import thread_count
 
 # Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
-_BASE_CASE_BITS = 36_000  # of all entries together
-_LEAST_BASE_CASE_BITS = 2_000  # of one entry, in a high dimension
+_BASE_VECTOR_BITS = 36_000  # of all entries together
+_LEAST_BASE_ENTRY_BITS = 2_000  # of one entry, in a high dimension
 PRODUCT_TUPLES = 1_500
 
-_SHARED_BITS = 10_000  # of all entries together; a shorter base case has too little for a helper
+_HELPED_VECTOR_BITS = (
+    10_000  # of all entries together; a shorter base case has too little for a helper
+)
 
 # Adds tuples to a list that may get very long. Only on Windows is Python's own way slow.
 extend: Callable[[list[Quotient], list[Quotient]], None] = (
@@ -47,7 +49,7 @@ def _numbers(written: list[bytes]) -> Vector:
 
 def base_case_bits(n: int) -> int:
     """Return the length of entry on which a compiled base case works best, for n entries."""
-    return max(_BASE_CASE_BITS // n, _LEAST_BASE_CASE_BITS)
+    return max(_BASE_VECTOR_BITS // n, _LEAST_BASE_ENTRY_BITS)
 
 
 def base_case(name: str, v: Vector, limit: int) -> Block:
@@ -55,7 +57,7 @@ def base_case(name: str, v: Vector, limit: int) -> Block:
 
     It stops at a zero, and at a quotient near 2^60.
     """
-    is_long = len(v) * v[0].bit_length() >= _SHARED_BITS
+    is_long = len(v) * v[0].bit_length() >= _HELPED_VECTOR_BITS
     arguments = name, _written(v), min(limit, sys.maxsize), thread_count() if is_long else 1
     return _block(*extension.loops.base_case(*arguments), len(v))
 

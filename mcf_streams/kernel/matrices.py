@@ -19,12 +19,14 @@ Matrix: TypeAlias = list[Vector]
 
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
-_SHORT_BITS = 700  # neither threads nor transforms help with an entry that is shorter
+_PLAIN_PRODUCT_BITS = 700  # neither threads nor transforms help with an entry that is shorter
 _TRANSFORM_BITS = 19_000  # one product this long repays the call, or k that are √k times shorter
 _LEAST_FACTOR_BITS = 6_000  # in the short factors of a sum; GMP wins below, whatever the others
 _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
 _SHARED_BITS = 60_000  # four shorter products are over before another thread has woken
-_MANY = 36  # more do not make up for being short, since the threads then queue for the GIL
+_MOST_COUNTED_PRODUCTS = (
+    36  # more do not make up for being short, since the threads then queue for the GIL
+)
 _ZERO, _ONE = mpz(0), mpz(1)
 
 
@@ -56,7 +58,7 @@ def combination(weights: Sequence[int], rows: Matrix) -> Vector:
 
 def apply_long(a: Matrix, v: Vector) -> Vector:
     """Return the matrix a times the vector v, by the fast products if the entries are long."""
-    if a[0][0].bit_length() < _SHORT_BITS:
+    if a[0][0].bit_length() < _PLAIN_PRODUCT_BITS:
         return apply(a, v)
     return [c for (c,) in multiply(a, [[c] for c in v])]
 
@@ -72,7 +74,7 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
     The first entry of each stands for all in choosing among transforms, threads and plain GMP.
     """
     columns = list(zip(*b))
-    if (a_bits := a[0][0].bit_length()) >= _SHORT_BITS <= (b_bits := b[0][0].bit_length()):
+    if (a_bits := a[0][0].bit_length()) >= _PLAIN_PRODUCT_BITS <= (b_bits := b[0][0].bit_length()):
         if a_bits > MAX_WORKING_BITS or b_bits > MAX_WORKING_BITS:
             raise too_long(max(a_bits, b_bits))
         inner = min(len(a[0]), len(b))
@@ -80,7 +82,7 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
         is_long = count * a_bits * b_bits >= _TRANSFORM_BITS**2
         if _USES_TRANSFORMS and is_long and inner * min(a_bits, b_bits) >= _LEAST_FACTOR_BITS:
             return long_products.product([row[:inner] for row in a], b[:inner])
-        if min(count, _MANY) * a_bits * b_bits > 4 * _SHARED_BITS**2:
+        if min(count, _MOST_COUNTED_PRODUCTS) * a_bits * b_bits > 4 * _SHARED_BITS**2:
             return _on_all_cores(a, columns)
     return [[sum(map(mul, row, column)) for column in columns] for row in a]
 

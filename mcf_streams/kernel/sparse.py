@@ -27,7 +27,9 @@ from .matrices import (
 Sparse: TypeAlias = bytes
 Terms: TypeAlias = tuple[tuple[int, int], ...]  # of a row: each column, with its entry
 
-_CACHED = 4_096  # rows or matrices: the common ones. An algorithm with floors has no end of others.
+_CACHED_MATRICES = (
+    4_096  # rows or matrices: the common ones. An algorithm with floors has no end of others.
+)
 _PACKED_MATRICES = 400  # up to here, longer integers cost less than more matrix products
 _TERM = re.compile(rb"([0-9a-f]+)([+-][0-9a-f]+),")
 
@@ -41,7 +43,7 @@ def from_dense(rows: Iterable[Iterable[int]]) -> Sparse:
     return b"".join(map(row_text, rows))
 
 
-@lru_cache(_CACHED)
+@lru_cache(_CACHED_MATRICES)
 def _terms_of_row(text: bytes) -> Terms:
     """Read the text of one row, without its closing mark."""
     return tuple([(int(j, 16), int(c, 16)) for j, c in _TERM.findall(text)])
@@ -52,7 +54,7 @@ def terms(matrix: Sparse) -> list[Terms]:
     return list(map(_terms_of_row, matrix.split(b";")[:-1]))
 
 
-@lru_cache(_CACHED)
+@lru_cache(_CACHED_MATRICES)
 def dense(matrix: Sparse) -> Matrix:
     """Return all the entries. The result is shared, and must not be changed."""
     rows, zero = terms(matrix), mpz(0)
@@ -130,7 +132,7 @@ def _packed_product(matrices: Sequence[Sparse], n: int) -> Matrix:
     return unpack(packed, width)
 
 
-@lru_cache(_CACHED)
+@lru_cache(_CACHED_MATRICES)
 def _plan_of_row(text: bytes) -> tuple[int, Terms, int]:
     """Write a row as one unit vector and some more terms, since most rows have an entry 1.
 

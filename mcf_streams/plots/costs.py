@@ -10,7 +10,7 @@ from ..experiments.costs import Measurement, measured
 from ..tracing import Trace
 from .axes import draw_line, labelled_axes
 
-_MOST_POINTS = 400  # points drawn on the line of one trial; more would not be visible
+_MOST_LINE_POINTS = 400  # points drawn on the line of one trial; more would not be visible
 
 
 def _plot_trials(
@@ -28,7 +28,7 @@ def _plot_trials(
     colour = draw_line(ax, range(1, len(mean) + 1), mean, label, zorder=3).get_color()
     pale = [(1 + channel) / 2 for channel in colors.to_rgb(colour)]
     for y in series if each else []:
-        step = len(y) // _MOST_POINTS + 1
+        step = len(y) // _MOST_LINE_POINTS + 1
         ax.plot(
             range(1, len(y) + 1, step), y[::step], color=pale, lw=0.5, alpha=len(series) ** -0.25
         )

@@ -11,7 +11,7 @@ from ..mcf import MCF, checked_mcf
 from .axes import new_axes
 from .values import approximately
 
-_MOST_POINTS = 100_000  # points drawn of a Rauzy fractal; more would not be visible
+_MOST_DOTS = 100_000  # points drawn of a Rauzy fractal; more would not be visible
 _TOTAL_DOT_AREA = 30_000  # in square points, shared among all the dots
 _LARGEST_DOT = 20
 
@@ -27,7 +27,7 @@ def rauzy_fractal(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"a Rauzy fractal needs dimension 2, not {x.dim}")
-    letters = numpy.fromiter(islice(s_adic_word(x, n), _MOST_POINTS), int)
+    letters = numpy.fromiter(islice(s_adic_word(x, n), _MOST_DOTS), int)
     steps = numpy.eye(3)[letters - 1]
     line, vector = steps.cumsum(0) - steps, numpy.array([*approximately(x), 1])
     # Project onto the plane where the coordinates sum to 0, and take an orthonormal basis of it.

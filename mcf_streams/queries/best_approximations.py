@@ -22,7 +22,7 @@ Approximation: TypeAlias = tuple[int, ...]  # (p1, …, pm, q)
 LinearForm: TypeAlias = list[int]  # the coefficients of a form on (x, 1)
 
 MOST_DIMENSIONS = 16  # a record then takes seconds, and each dimension more doubles that
-_MARGIN_BITS = 32  # of accuracy in an error, so that bounds settle all but true ties
+_ERROR_MARGIN_BITS = 32  # of accuracy in an error, so that bounds settle all but true ties
 
 
 def best_approximations(x: Expr) -> Generator[Approximation, None, None]:
@@ -57,7 +57,7 @@ class _Errors:
 
     def __init__(self, x: Expr) -> None:
         self._x = x
-        self.box = box_around(x, 2 * _MARGIN_BITS)
+        self.box = box_around(x, 2 * _ERROR_MARGIN_BITS)
 
     def sharpen(self, bits: int) -> None:
         """Tighten the box around x to at least `bits` of accuracy, as far as the sources allow.
@@ -139,7 +139,7 @@ class _RecordSearch:
         cleared, leap = record[-1], 1  # no q up to `cleared` does better
         while True:
             limit = cleared << leap
-            errors.sharpen(limit.bit_length() + leading_zeros + _MARGIN_BITS)
+            errors.sharpen(limit.bit_length() + leading_zeros + _ERROR_MARGIN_BITS)
             # In the scale of the box: the error to beat, and how far off it is at the centre.
             error, slack = int(errors.range(record)[1]), limit * int(max(errors.box.radii))
             # With such a slack, no q above limit / 2 can be shown to beat the record.

@@ -21,7 +21,7 @@ from .linear_forms import FormValues, signed
 
 Record: TypeAlias = tuple[int, ...]  # (a1, …, am, a0)
 
-_MARGIN_BITS = 32  # of accuracy in an error, so that few forms are listed in vain
+_FORM_MARGIN_BITS = 32  # of accuracy in an error, so that few forms are listed in vain
 _MOST_CROWDING = 5  # log₂ of the forms in a cube, above which a smaller cube is quicker
 
 
@@ -149,7 +149,7 @@ class _RecordSearch:
         """
         values = self._values
         while True:
-            scale = _MARGIN_BITS + limit.bit_length() - min(magnitude(values.size(record)), 0)
+            scale = _FORM_MARGIN_BITS + limit.bit_length() - min(magnitude(values.size(record)), 0)
             if values.seems_zero(record):  # no accuracy would be enough
                 return scale
             accuracy = values.accuracy

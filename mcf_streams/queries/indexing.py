@@ -10,7 +10,7 @@ from ..kernel.matrices import Quotient
 _SLICE = 4_096  # tuples that an iterator copies at a time
 # When an iterator runs out of tuples, it aims at this many times as many as it has given. That is
 # only for values that read no stream of unknown tuples, which must be read lazily.
-_GROWTH = 2
+_READ_AHEAD_FACTOR = 2
 
 
 def iterated(expansion: TupleSource) -> Generator[Quotient, None, None]:
@@ -20,7 +20,7 @@ def iterated(expansion: TupleSource) -> Generator[Quotient, None, None]:
         position : position + _SLICE
     ]:
         if position == 0 and not as_stream(x := expansion.root) and x.is_known:
-            growth = _GROWTH
+            growth = _READ_AHEAD_FACTOR
         position += len(ready)
         yield from ready
 

@@ -21,13 +21,17 @@ from . import lattices
 from .linear_forms import Form, FormValues, signed
 
 DEFAULT_HEIGHT = 1_000_000
-MOST_DIMENSIONS = 128  # beyond this, one call of LLL would keep Ctrl-C waiting for seconds
+_MOST_COORDINATES = 128  # beyond this, one call of LLL would keep Ctrl-C waiting for seconds
 MOST_HEIGHT_DIGITS = 1_000
 
 _MOST_BITS_AT_A_TIME = 150  # that one call of LLL is fed; with more, it is slower for each bit
 _MOST_ROWS_TIMES_BITS = 6_400  # for one call of LLL, so that it ends within about a second
-_ROUNDING_BITS = 10  # scale this far beyond an input's last bit, so that rounding adds little error
-_MOST_CROWDING = 15  # list up to about 2^15 short vectors, to rule out those just above the height
+_BITS_PAST_THE_INPUT = (
+    10  # scale this far beyond an input's last bit, so that rounding adds little error
+)
+_MOST_LISTED_BITS = (
+    15  # list up to about 2^15 short vectors, to rule out those just above the height
+)
 
 # A candidate must be found without this many of a truncated input's last bits, and then hold with
 # them. A form that is no relation does that about once in a million times.
@@ -39,8 +43,8 @@ def relations(x: Expr, height: int, progress: bool | None) -> list[tuple[int, ..
     height = checked_int("the height", height, 1)
     if height > 10**MOST_HEIGHT_DIGITS:
         raise BadValue(f"the height must be at most 10^{MOST_HEIGHT_DIGITS}, not {brief(height)}")
-    if x.dim > MOST_DIMENSIONS:
-        raise BadValue(f"relations need a dimension of at most {MOST_DIMENSIONS}, not {x.dim}")
+    if x.dim > _MOST_COORDINATES:
+        raise BadValue(f"relations need a dimension of at most {_MOST_COORDINATES}, not {x.dim}")
     search = _Search(x, height)
     with progress_bar(_bits_expected(x.dim + 1, height), "bit", progress) as bar:
         while search.isolate(bar):
@@ -129,7 +133,7 @@ class _Search:
                     if bar:
                         bar.reach(max(scale, 0))
                     continue
-                self._feed(values.accuracy + _ROUNDING_BITS)  # the input's last bits
+                self._feed(values.accuracy + _BITS_PAST_THE_INPUT)  # the input's last bits
             if len(self.rows) == rank:
                 self._trim()
             if len(self.rows) == rank:
@@ -169,7 +173,7 @@ class _Search:
             return
         embedding = self._embedding(self._scale)
         image = embedding.image(self.rows)
-        if lattices.crowding(image, isqrt(embedding.squared_radius)) <= _MOST_CROWDING:
+        if lattices.crowding(image, isqrt(embedding.squared_radius)) <= _MOST_LISTED_BITS:
             forms = lattices.in_cube(fmpz_mat(self.rows), image, embedding.half_side)
             span = lattices.saturation(list(filter(self._may_be_relation, forms)))
             if len(span) < len(self.rows):

@@ -26,8 +26,8 @@ _LISTED_BITS, _LISTED_BITS_PER_DIMENSION = 6, 0.75
 # A lattice is searched by layers if the ball's radius spans at most 2^1 of them in one direction,
 # and at least 2^5 in another.
 _FEW_LAYERS_BITS, _MANY_LAYERS_BITS = 1, 5
-_WORK_PER_BIT = 64  # points that may be listed; the default budget gives up in under a minute
-_WORK_PER_SEARCH = 20  # setting up a search costs this times n², or times n⁴ within a layer
+_POINTS_PER_BIT = 64  # points that may be listed; the default budget gives up in under a minute
+_POINTS_PER_SEARCH = 20  # setting up a search costs this times n², or times n⁴ within a layer
 
 # In n dimensions, trying each q up to 2^(n + this) costs less than one search of the lattice.
 _TRIED_BITS = 5
@@ -98,7 +98,7 @@ class _DenominatorSearch:
 
     def __init__(self, lows: Sequence[int], highs: Sequence[int], scale: int) -> None:
         self._ends, self._scale = list(zip(lows, highs)), scale
-        self._meter = Meter(_WORK_PER_BIT, _too_long)
+        self._meter = Meter(_POINTS_PER_BIT, _too_long)
 
     def least(self, layer: _Layer, first: int, last: int) -> int | None:
         """Return the least q from `first` to `last` in this layer for which p/q is in the box."""
@@ -156,9 +156,9 @@ class _DenominatorSearch:
         """
         n = len(layer.rows)
         if n < len(layer.origin):
-            self._meter.spend(_WORK_PER_SEARCH * n**4)
+            self._meter.spend(_POINTS_PER_SEARCH * n**4)
             return enclosing_slabs(self._polytope(layer, first, last))
-        self._meter.spend(_WORK_PER_SEARCH * n**2)
+        self._meter.spend(_POINTS_PER_SEARCH * n**2)
         slabs = [Slab(layer.restricted(self._form(0, 0, 1))[0], first, last)]
         for i, (low, high) in enumerate(self._ends):  # twice pᵢ's distance from the middle
             form, _ = layer.restricted(self._form(i, 2 * self._scale, -low - high))

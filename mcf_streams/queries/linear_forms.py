@@ -26,7 +26,7 @@ from ..support.locks import at_precision
 
 Form: TypeAlias = Sequence[int]  # (a1, …, am, a0)
 
-_FIRST_BITS = 128  # of precision; fewer would take no less time
+_FIRST_FORM_BITS = 128  # of precision; fewer would take no less time
 
 # A form that seems to be 0, but is not proved to be, is checked to this many times the bits in its
 # entries, and to at least `_LEAST_CHECKED_BITS`. Both grow with the budget. To check it to the
@@ -66,7 +66,7 @@ class FormValues:
         self.x, self.used = x, range(x.dim + 1) if used is None else used
         self._bounded = x if used is None else _only(x, used)
         self.shortfall: Unproved | None = None  # why the balls get no tighter, once they do not
-        self._bits = _FIRST_BITS // 2
+        self._bits = _FIRST_FORM_BITS // 2
         self._balls: list[arb] = []
         self.sharpen()
 

@@ -16,7 +16,7 @@ from . import bounds, integer_parts
 from .boxes import box_around
 
 # The box is this many bits narrower than the gaps of the set, so that it seldom holds a midpoint.
-_MARGIN_BITS = 16
+_GAP_MARGIN_BITS = 16
 _TEN = mpq(10)
 
 
@@ -27,7 +27,7 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
     is enough that both ends of a box agree. If they round to neighbours, the midpoint of those
     decides, and `rounded` itself breaks an exact tie.
     """
-    box = box_around(x, max(gap_bits, 0) + _MARGIN_BITS)
+    box = box_around(x, max(gap_bits, 0) + _GAP_MARGIN_BITS)
     below, above = (rounded(mpq(end, mpz(1) << box.scale)) for end in box.range([1, 0]))
     if below == above:
         return below
@@ -72,7 +72,7 @@ def _at_most(x: Expr, limit: int, gap_bits: int) -> mpq:
     Such fractions must be 2^-gap_bits apart or more. So a narrower box around x holds at most one
     of them, and only that one has to be compared with x.
     """
-    box = box_around(x, gap_bits + _MARGIN_BITS)
+    box = box_around(x, gap_bits + _GAP_MARGIN_BITS)
     low, high = (mpq(end, mpz(1) << box.scale) for end in box.range([1, 0]))
     greatest = _limited(high, limit)
     if greatest > high:

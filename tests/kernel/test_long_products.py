@@ -66,7 +66,7 @@ def test_each_side_of_each_threshold(shape, monkeypatch):
     # At about this length, a product starts a helper thread.
     shared = 880_000 // (inner * (rows + columns) + rows * columns)
     pairs = [(bits + d, bits + d) for bits in (even, shared) for d in (-700, -1, 0, 1, 2, 700)]
-    for least in matrices._SHORT_BITS, matrices._LEAST_FACTOR_BITS // inner:
+    for least in matrices._PLAIN_PRODUCT_BITS, matrices._LEAST_FACTOR_BITS // inner:
         pairs += [(least + d, 300_000) for d in (-1, 0, 1)]
     for a_bits, b_bits in pairs:
         a, b = awkward(rng, rows, inner, a_bits), awkward(rng, inner, columns, b_bits)

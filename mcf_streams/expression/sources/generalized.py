@@ -30,7 +30,7 @@ from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
 
-_ONE_BY_ONE = 32  # pairs; a longer run is multiplied by halves
+_LONGEST_UNSPLIT_RUN = 32  # pairs; a longer run is multiplied by halves
 
 
 class _UnreadPairs:
@@ -54,7 +54,7 @@ class _UnreadPairs:
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
         """Return the matrix that reads all the pairs of a block."""
-        if len(block) > _ONE_BY_ONE:
+        if len(block) > _LONGEST_UNSPLIT_RUN:
             middle = len(block) // 2
             return multiply(self.product(block[:middle]), self.product(block[middle:]))
         return reduce(self.read, block, identity(2))

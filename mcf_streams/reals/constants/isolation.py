@@ -30,8 +30,8 @@ _FIRST_LEAP_BITS = 4
 
 # Work on real roots is counted in additions of machine words. The default budget gives up in a
 # second or two.
-_WORK_PER_BIT = 32_768
-_WORK_PER_INPUT_BIT = 256  # more work is allowed for each bit of the polynomial's coefficients
+_REAL_WORK_PER_BIT = 32_768
+_REAL_WORK_PER_INPUT_BIT = 256  # more work is allowed for each bit of the polynomial's coefficients
 _WORK_PER_COEFFICIENT = 2_000  # what Python spends on one coefficient in a step, however short
 # Work on complex roots is counted as the square of the degree, times the precision.
 _COMPLEX_WORK_PER_BIT = 256
@@ -46,8 +46,8 @@ class _Allowance(Meter):
     """The work that may still be spent on isolating the real roots of one polynomial."""
 
     def __init__(self, f: fmpz_poly) -> None:
-        super().__init__(_WORK_PER_BIT, _too_close)
-        self.grant(_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
+        super().__init__(_REAL_WORK_PER_BIT, _too_close)
+        self.grant(_REAL_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
 
     def pay(self, degree: int, operations: int, bits: int) -> None:
         """Deduct the work of `operations` steps on each coefficient, or raise `Undecided`.

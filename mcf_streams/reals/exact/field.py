@@ -22,8 +22,8 @@ Monomial: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 
 # A unit of work is about 10 ns, so the default budget gives up in under a second.
-_WORK_PER_BIT = 1024
-_WORK_PER_INPUT_BIT = 64  # more work is allowed for each bit of a long number in the input
+_FIELD_WORK_PER_BIT = 1024
+_FIELD_WORK_PER_INPUT_BIT = 64  # more work is allowed for each bit of a long number in the input
 _WORK_PER_SQUARING = 64  # a power is charged this even for a monomial, where only exponents grow
 
 # What long numbers cost for each of their 64-bit words, in those units of work.
@@ -182,7 +182,7 @@ def attempt(question: "Callable[[Field], T]") -> T | None:
 
     If the field runs out of variables, the question is asked again of a larger one.
     """
-    size, meter = 8, Meter(_WORK_PER_BIT, TooHard)
+    size, meter = 8, Meter(_FIELD_WORK_PER_BIT, TooHard)
     while True:
         try:
             return Field(size, meter).answer(question)
@@ -197,7 +197,7 @@ def attempt_in(field: "Field", question: "Callable[[Field], T]") -> T | None:
     """
     if not field.in_use.acquire(blocking=False):
         return None
-    field.meter = Meter(_WORK_PER_BIT, TooHard)
+    field.meter = Meter(_FIELD_WORK_PER_BIT, TooHard)
     try:
         return field.answer(question)
     except _OutOfAtoms:
@@ -251,7 +251,7 @@ class Field:
         The limit is about what the node's ball costs before we give up, plus a few operations on
         the longest input. So a long loop is not too hard unless its numbers grow.
         """
-        routine = current_budget() + _WORK_PER_INPUT_BIT * self._longest_input
+        routine = current_budget() + _FIELD_WORK_PER_INPUT_BIT * self._longest_input
         self.meter.grant(min(max(before - self.meter.left, 0), routine))
 
     def number(self, num: int, den: int = 1) -> Element:
@@ -261,7 +261,7 @@ class Field:
         numbers, and not the size of the input.
         """
         if (long_bits := num.bit_length() + den.bit_length() - 64) > 0:
-            self.meter.grant(_WORK_PER_INPUT_BIT * long_bits)
+            self.meter.grant(_FIELD_WORK_PER_INPUT_BIT * long_bits)
             self._longest_input = max(self._longest_input, long_bits)
         return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
 

@@ -18,13 +18,13 @@ from .field import Element, Field, Logarithm, TooHard, attempt
 from .logarithms import in_known_logarithms
 
 # Roots up to this order are related to those of other orders. Past it no proof would finish.
-_LARGEST_ORDER = 20_000
+_LARGEST_RELATED_ORDER = 20_000
 # Up to this degree the roots of one polynomial are related to each other, at 2^degree terms.
 _LARGEST_SPLIT = 10
 _SMOOTH_BITS = 15  # prime factors up to this size are split off, which is instant
 _LARGEST_FACTORED_BITS = 10_000
 _LARGEST_MULTIPLE = 1 << 64  # exp(n x) is a power of exp(x) up to this n, and past it an atom
-_LARGEST_INDEX = 10_000  # factorials and Bernoulli numbers are worked out up to this index
+_LARGEST_EXACT_INDEX = 10_000  # factorials and Bernoulli numbers are worked out up to this index
 # Γ(q) is reflected if q has at most this denominator, since sin(πq) brings in a root of unity.
 _LARGEST_REFLECTED = 120
 # The ball of a root of unity of prime order p costs about 16 p for each word of precision, in the
@@ -139,9 +139,9 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
             return _inverse_function(op, z[0], value)
         case "erf" if z[0].num.leading_coefficient() < 0:
             return field.free((*name[:2], (z[0] * -1).key()), lambda: -value()) * -1
-        case "gamma" if (q := rationals[0]) and abs(q) <= _LARGEST_INDEX:
+        case "gamma" if (q := rationals[0]) and abs(q) <= _LARGEST_EXACT_INDEX:
             return _gamma(field, q)
-        case "zeta" if (q := rationals[0]) and q % 2 == 0 and q <= _LARGEST_INDEX and q > 0:
+        case "zeta" if (q := rationals[0]) and q % 2 == 0 and q <= _LARGEST_EXACT_INDEX and q > 0:
             ratio = abs(_bernoulli(int(q))) * 2 ** (int(q) - 1) / gmpy2.fac(int(q))
             return element(field, _PI) ** int(q) * _number(field, ratio)
     return field.free(name, value)
@@ -178,7 +178,7 @@ def _gamma(field: Field, q: mpq) -> Element:
 def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
     """Return the term's function at rational arguments if it is known to be rational, or None."""
     n = int(arguments[0])
-    if n == arguments[0] and abs(n) <= _LARGEST_INDEX:
+    if n == arguments[0] and abs(n) <= _LARGEST_EXACT_INDEX:
         if term.op == "gamma":
             return mpq(gmpy2.fac(n - 1))
         if term.op == "zeta" and n <= 0:
@@ -210,7 +210,7 @@ def _power(r: mpq, base: Element, root: Callable[[int, int, Element], Element]) 
     before. So 2^(1/4) and 2^(1/6) share √2, and the degree is that of the field they span.
     """
     order, result = int(r.denominator), base**0
-    for p, e in _factors(mpq(order)) if order <= _LARGEST_ORDER else [(order, 1)]:
+    for p, e in _factors(mpq(order)) if order <= _LARGEST_RELATED_ORDER else [(order, 1)]:
         atom, k = base, 1
         for _ in range(e):
             k *= p
@@ -248,7 +248,7 @@ def _unity(field: Field, r: mpq) -> Element:
             sine, cosine = arb.sin_cos_pi_fmpq(fmpq(2, k))
             return acb(cosine, sine)
 
-        if p > _LARGEST_ORDER:
+        if p > _LARGEST_RELATED_ORDER:
             return field.free(("unity", k), value)
         if k == p:  # the relation is 1 + t + … + t^(p-1) = 0
             degree, lower = p - 1, dict.fromkeys(range(p - 1), below)

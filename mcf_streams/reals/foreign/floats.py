@@ -16,7 +16,7 @@ from gmpy2 import mpq, mpz
 Interval: TypeAlias = tuple[mpq, mpq]  # a centre and a radius
 
 # The widths of the exponent and of the fraction in IEEE 754's formats, by their sizes in bytes.
-FORMATS = {2: (5, 10), 4: (8, 23), 8: (11, 52)}
+IEEE_WIDTHS = {2: (5, 10), 4: (8, 23), 8: (11, 52)}
 _SUBNORMAL_UNIT = mpq(2) ** -1074  # the unit in the last place of the smallest doubles
 _LEAST_NORMAL = mpq(2) ** -1022
 
@@ -26,7 +26,7 @@ def from_bytes(data: bytes) -> Interval | None:
 
     The bytes are in the machine's order. Return None for an infinity or a NaN.
     """
-    exponent_bits, fraction_bits = FORMATS[len(data)]
+    exponent_bits, fraction_bits = IEEE_WIDTHS[len(data)]
     rest, mantissa = divmod(int.from_bytes(data, sys.byteorder), 1 << fraction_bits)
     is_negative, exponent = divmod(rest, 1 << exponent_bits)
     if exponent == (1 << exponent_bits) - 1:

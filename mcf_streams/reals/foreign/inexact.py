@@ -13,7 +13,7 @@ from ...support.limits import MAX_CONSTANT_BITS
 from ..formula import parser
 from ..formula.tokens import DECIMAL, MINUS_SIGNS
 from ..functions.questions import too_large
-from .floats import FORMATS, Interval, from_bytes, from_double
+from .floats import IEEE_WIDTHS, Interval, from_bytes, from_double
 from .recognition import is_kind, unwrapped
 
 
@@ -105,7 +105,7 @@ def _numpy_float(value: Any) -> Interval | None:
     A long double's layout differs by platform, and flush-to-zero does not apply to it. Its unit
     comes from its exponent, since `numpy.spacing` overflows at the largest number.
     """
-    if value.itemsize in FORMATS:
+    if value.itemsize in IEEE_WIDTHS:
         return from_bytes(value.tobytes())
     numpy = sys.modules["numpy"]
     if not numpy.isfinite(value):

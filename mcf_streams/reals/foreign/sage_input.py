@@ -17,7 +17,7 @@ from .recognition import fraction, is_kind
 
 SageObject: TypeAlias = Any  # Sage need not be installed, so its types have no names here
 
-_CONSTANTS = {
+_SAGE_CONSTANTS = {
     "pi": "pi",
     "golden_ratio": "GoldenRatio",
     "euler_gamma": "EulerGamma",
@@ -163,7 +163,7 @@ def _convert(node: SageObject, z: list[Term]) -> Term:
     name = str(node)
     if name == "log2":
         return operations.log(operations.number(2))
-    if name in _CONSTANTS and (constant := operations.named_constant(_CONSTANTS[name])):
+    if name in _SAGE_CONSTANTS and (constant := operations.named_constant(_SAGE_CONSTANTS[name])):
         return constant
     if node.is_infinity() or name == "NaN":
         raise BadValue(f"{name} is not a finite number")

@@ -12,7 +12,12 @@ from ..constants.terms import Term
 
 VARIABLE = fmpq_poly([0, 1])
 
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_POLYNOMIAL_OPERATORS = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+}
 _BAD_DIVISOR = "a polynomial can only be divided by a non-zero number"
 
 
@@ -28,7 +33,7 @@ def apply(symbol: str, arguments: Sequence[object]) -> fmpq_poly:
 
     The size of the result is checked before it is computed.
     """
-    if symbol != "^" and symbol not in _OPERATORS:
+    if symbol != "^" and symbol not in _POLYNOMIAL_OPERATORS:
         raise BadValue(f"a polynomial cannot hold {symbol} of its variable")
     a = as_polynomial(arguments[0])
     if symbol == "^":
@@ -43,7 +48,7 @@ def apply(symbol: str, arguments: Sequence[object]) -> fmpq_poly:
     _check_size(
         a.degree() + b.degree() if symbol == "*" else 0, _coefficient_bits(a) + _coefficient_bits(b)
     )
-    return _OPERATORS[symbol](a, b)
+    return _POLYNOMIAL_OPERATORS[symbol](a, b)
 
 
 def _check_size(degree: int, bits: int) -> None:

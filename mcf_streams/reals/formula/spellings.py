@@ -10,11 +10,18 @@ from ..functions import operations, table
 POLYNOMIAL_ROOT = ("CRootOf", "RootOf", "ComplexRootOf", "rootof")
 
 _CONSTANT_SYNONYMS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma"}
-_CONSTANTS = [*CONSTANTS, "e", "E", "phi", "GoldenRatio", "TribonacciConstant"]
+_CONSTANT_NAMES = [*CONSTANTS, "e", "E", "phi", "GoldenRatio", "TribonacciConstant"]
 
-_FUNCTIONS = {name.lower(): name for name in table.FUNCTIONS}
-_FUNCTIONS |= {"arc" + name[1:]: name for name in table.FUNCTIONS if name[1:] in table.FUNCTIONS}
-_FUNCTIONS |= {"arctan2": "atan2", "ceil": "ceiling", "cuberoot": "cbrt", "productlog": "LambertW"}
+_FUNCTION_NAMES = {name.lower(): name for name in table.FUNCTIONS}
+_FUNCTION_NAMES |= {
+    "arc" + name[1:]: name for name in table.FUNCTIONS if name[1:] in table.FUNCTIONS
+}
+_FUNCTION_NAMES |= {
+    "arctan2": "atan2",
+    "ceil": "ceiling",
+    "cuberoot": "cbrt",
+    "productlog": "LambertW",
+}
 
 # With two arguments, Mathematica takes these in the order opposite to ours.
 _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
@@ -42,7 +49,7 @@ def constant(token: str) -> Term | None:
 
 def function(token: str) -> str | None:
     """Return the name in `table.FUNCTIONS` for any spelling of a function, or else None."""
-    return token if token in table.FUNCTIONS else _FUNCTIONS.get(token.lower())
+    return token if token in table.FUNCTIONS else _FUNCTION_NAMES.get(token.lower())
 
 
 def check_order(token: str, arity: int) -> None:
@@ -79,7 +86,7 @@ def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
     """
     from difflib import get_close_matches  # slow to load, and needed only here
 
-    known = [*table.FUNCTIONS, "CRootOf"] if is_called else [*_CONSTANTS, *operands]
+    known = [*table.FUNCTIONS, "CRootOf"] if is_called else [*_CONSTANT_NAMES, *operands]
     by_lower_case = {name.lower(): name for name in known}
     nearest = get_close_matches(token.lower(), by_lower_case, 1, _LEAST_LIKENESS)
     guess = f" (did you mean {by_lower_case[nearest[0]]}?)" if nearest else ""

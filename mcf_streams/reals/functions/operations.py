@@ -23,12 +23,12 @@ from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too
 _LARGEST_MULTIPLIED_POWER = 1 << 22
 
 # The terms of small integers are made once, since to make one costs more than to parse it.
-_SMALL = {n: Term("num", data=mpq(n)) for n in range(-1, 128)}
+_SMALL_INTEGERS = {n: Term("num", data=mpq(n)) for n in range(-1, 128)}
 
 
 def number(value: int | mpz | mpq) -> Term:
     """Return the term for a rational number."""
-    return _SMALL.get(value) or Term("num", data=mpq(value))
+    return _SMALL_INTEGERS.get(value) or Term("num", data=mpq(value))
 
 
 ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(mpq(1, 2))

@@ -15,7 +15,7 @@ from ...support.locks import precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
-_FIRST_BITS = 128  # this precision settles nearly every floor and sign of a reduced vector
+_FIRST_SIGN_BITS = 128  # this precision settles nearly every floor and sign of a reduced vector
 _SMALL_POWER = 4  # a power up to this is multiplied out, and then reduced only once
 
 
@@ -54,7 +54,7 @@ class NumberField:
     def is_negative(self, polynomial: fmpq_poly) -> bool:
         """Return whether a polynomial of lower degree than the modulus is negative at t, proved."""
         coefficients = [*map(int, polynomial.numer().coeffs())]
-        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_BITS
+        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_SIGN_BITS
         while abs(value := sum(map(mul, coefficients, self.scaled_powers(bits)))) < error:
             bits *= 2
         return bool(value < 0)
@@ -172,7 +172,7 @@ class Number:
         That ends, since the bounds of a rational are exact, and any other number is no integer.
         """
         denominator, *coefficients = integers_of(self)
-        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_BITS
+        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_SIGN_BITS
         while True:
             value: int = sum(map(mul, coefficients, self._field.scaled_powers(bits)))
             floor = ((value - error) >> bits) // denominator

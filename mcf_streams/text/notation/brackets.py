@@ -23,7 +23,7 @@ _REWRITES = [
     (r"\\(?:left|right|displaystyle|[bB]igg?[lr]?|q?quad|[,;:! ()\[\]])|[$~]", " "),
     (r"&|\||\\mid", ","),
 ]
-_TOKEN = re.compile(r"[+-]?[0-9]+|\)\s*\*|\.\.\.|\S")
+_NOTATION_TOKEN = re.compile(r"[+-]?[0-9]+|\)\s*\*|\.\.\.|\S")
 _CLOSING = {"[": "]", "(": ")"}
 _BRACES = str.maketrans("{}", "[]")
 
@@ -78,7 +78,7 @@ def parse(text: str) -> Listing:
             )
         text = text.translate(_BRACES)
     text = without_latex(text)
-    tokens = [")*" if t.startswith(")") and t != ")" else t for t in _TOKEN.findall(text)]
+    tokens = [")*" if t.startswith(")") and t != ")" else t for t in _NOTATION_TOKEN.findall(text)]
     if tokens[-1:] in (["."], [","]):
         tokens.pop()
     return _combine(_RowParser(tokens).rows())

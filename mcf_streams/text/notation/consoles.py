@@ -9,18 +9,18 @@ from ..tables.bulk import any_integer
 from ..tables.cells import Options, integer
 
 # What stands before a result in PARI, Mathematica and IPython, Maxima, Macaulay2, and MATLAB.
-_OUTPUT = r"%[0-9]+ *=|Out *\[[0-9• ]*\](?://\w+)? *[=:]|\(%o[0-9]+\)|o[0-9]+ *=|ans *="
+_RESULT_LABEL = r"%[0-9]+ *=|Out *\[[0-9• ]*\](?://\w+)? *[=:]|\(%o[0-9]+\)|o[0-9]+ *=|ans *="
 # The prompts for a command in PARI, GAP, Julia, Mathematica, IPython, Maxima, Macaulay2, Sage,
 # Python, R and Magma.
-_INPUT = (
+_PROMPT = (
     r"\?|(?:\([0-9:]+\) *)?(?:gp|parisize|gap|julia) ?>|In *\[[0-9• ]*\] *:=?|\(%i[0-9]+\)"
     r"|i[0-9]+ *:|sage:|\.{3,4}:|>{1,3}"
 )
 # A line that holds no result: a command, a comment, a report of time, or R's name for a type or for
 # a member of a list.
-_ASIDE = rf"[ \t]*(?:(?:{_INPUT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*|\$[A-Za-z]\w* *)?"
+_ASIDE = rf"[ \t]*(?:(?:{_PROMPT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*|\$[A-Za-z]\w* *)?"
 _IS_ASIDE = re.compile(_ASIDE).fullmatch
-_LABEL = re.compile(rf"\s*(?:{_OUTPUT})\s*")
+_LABEL = re.compile(rf"\s*(?:{_RESULT_LABEL})\s*")
 _ROW_OF_R = re.compile(r"\s*(?:#[#>])?\s*\[([0-9]+)\](?=\s+[^\s#.~])((?:\s+[^\s,\[\]]+)+)\s*")
 # Mathematica starts each further line of a result with >, which elsewhere starts a command.
 _CONTINUED = re.compile(r"\s*>[-0-9,\s{}]*\}\s*")

@@ -20,7 +20,7 @@ from ..tables.bulk import any_integer
 from ..tables.cells import Options
 from .brackets import without_latex
 
-_OPENING = re.compile(
+_HEADING = re.compile(
     r"\s*\$?\s*(?:\\displaystyle )?(?:\\text\{)?([^\n{}]+?),[ }\\]*m = ([0-9]{1,3}):(?=\W*\[)"
 )
 _DIGIT = r"(?:-?[0-9]+|\((?:-?[0-9]+,)*-?[0-9]+,?\))"
@@ -75,12 +75,12 @@ def latex_words(text: str) -> str:
 
 def is_digit_list(text: str) -> bool:
     """Return whether a text starts as a list of digits does, as in "brun, m = 2: ["."""
-    return bool(_OPENING.match(text))
+    return bool(_HEADING.match(text))
 
 
 def parse(text: str, options: Options) -> Listing:
     """Read a list of digits that `as_text` or `as_latex` wrote. `is_digit_list` must hold."""
-    opening = _OPENING.match(text)
+    opening = _HEADING.match(text)
     assert opening
     algorithm, dim = algorithm_of(opening[1], options.algorithm), int(opening[2])
     tuples = _MATRIX.sub(lambda matrix: re.sub(r"&|\\\\", ", ", matrix[1]), text[opening.end() :])

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from ...errors import BadValue
 from ...reals.formula.spellings import advice_on_a_root
 
-_LOOKED_AT = 10_000  # characters at the start of a text
+_SEARCHED_CHARACTERS = 10_000  # characters at the start of a text
 
 # What may come before a number on its line: a name or prompt such as "pi =", and a sign.
 _START = r"^[ \t]*(?:[^\n#=]{0,40}[=:≈]|\[1\])?[ \t\[{\"]*[-+−]?"
 # A decimal with at least four places, not all zeros. A comma before them must be the only one.
-_DECIMAL = re.compile(
+_LONG_DECIMAL = re.compile(
     rf"{_START}(?:[0-9]*\.\s*(?=0*[1-9])[0-9]{{4}}|[0-9]+,[0-9]{{8}}[0-9 ]*$)", re.M
 )
 # A decimal whose places start on the next line, so that each line alone looks like an integer.
@@ -26,7 +26,7 @@ def advised(text: str) -> Iterator[None]:
 
     A decimal that would be misread as a column of quotients is refused at once.
     """
-    start = text[:_LOOKED_AT]
+    start = text[:_SEARCHED_CHARACTERS]
     if _BROKEN_AT_THE_POINT.fullmatch(start):
         raise BadValue(
             f"the first number ends in a point, and no other does. {_ADVICE}. If it is a quotient, "
@@ -37,6 +37,6 @@ def advised(text: str) -> Iterator[None]:
     except BadValue as error:
         if root := advice_on_a_root(start):
             error.args = (f"this is a formula, which goes to MCF(...), and {root}",)
-        elif _DECIMAL.search(start):
+        elif _LONG_DECIMAL.search(start):
             error.args = (f"{error}. {_ADVICE}",)
         raise

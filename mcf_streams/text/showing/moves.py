@@ -7,7 +7,7 @@ from ...errors import brief
 
 Matrices: TypeAlias = list[list[list[int]]]
 
-_SHOWN_ENTRIES = 100  # a state with more entries than this is shown as "…"
+_SHOWN_STATE_ENTRIES = 100  # a state with more entries than this is shown as "…"
 
 
 class MoveRow(NamedTuple):
@@ -42,7 +42,7 @@ class MoveTable(NamedTuple):
 
 def _state_as_strings(state: Matrices) -> list[list[list[str]]]:
     """Return the state with its entries as short strings, or a lone "…" if it has too many."""
-    if sum(len(row) for matrix in state for row in matrix) > _SHOWN_ENTRIES:
+    if sum(len(row) for matrix in state for row in matrix) > _SHOWN_STATE_ENTRIES:
         return [[["…"]]]
     return [[list(map(brief, row)) for row in matrix] for matrix in state]
 

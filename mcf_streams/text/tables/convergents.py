@@ -28,7 +28,7 @@ _P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 _SURE_ROWS = 8  # this many rows do not match by chance, so the search looks at no more
 _PERMUTED_COLUMNS = 8  # in a wider table, the quotients are sought only in adjacent columns
 _LARGEST_DIMENSION = 16  # convergents are sought only for m up to this
-_TELLING_ROWS = 50  # the first rows of a table, which show whether a column grows as q does
+_GROWTH_ROWS = 50  # the first rows of a table, which show whether a column grows as q does
 
 
 class Match(NamedTuple):
@@ -261,7 +261,7 @@ def has_a_column_like_them(rows: Sequence[Sequence[int]]) -> bool:
     >>> has_a_column_like_them([(3, 1), (7, 7), (15, 106), (1, 113), (292, 33102)])
     True
     """
-    rows = rows[:_TELLING_ROWS]
+    rows = rows[:_GROWTH_ROWS]
     width = min(*map(len, rows), 2 * _LARGEST_DIMENSION + 2)
     for column in islice(zip(*rows), width):
         c = list(map(abs, column))

@@ -13,7 +13,7 @@ from typing import NamedTuple, TextIO
 from . import layout
 
 # Characters to read at a time: few enough to stay in the cache, and enough that most lines repeat.
-_BATCH = 1 << 17
+_CHUNK_CHARACTERS = 1 << 17
 _LONGEST_LINE = 1 << 24  # characters; text with a longer line is not read as a long table
 
 
@@ -43,8 +43,8 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
         if len(line) == _LONGEST_LINE or (size := size + len(line)) >= limit:
             return None
     head, size = "".join(lines), 0
-    while chunk := file.read(_BATCH) + file.readline(_LONGEST_LINE):
-        if len(chunk) >= _BATCH + _LONGEST_LINE or len(end) >= limit:
+    while chunk := file.read(_CHUNK_CHARACTERS) + file.readline(_LONGEST_LINE):
+        if len(chunk) >= _CHUNK_CHARACTERS + _LONGEST_LINE or len(end) >= limit:
             return None
         stop = _start_of_closing_lines(chunk)
         if stop:
@@ -58,7 +58,7 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
         file.seek(0)
         file.read(len(head))
         left, line = size, head.count("\n") + 1
-        while left > 0 and (chunk := (file.read(_BATCH) + file.readline())[:left]):
+        while left > 0 and (chunk := (file.read(_CHUNK_CHARACTERS) + file.readline())[:left]):
             yield line, chunk
             left, line = left - len(chunk), line + chunk.count("\n")
 

@@ -25,7 +25,7 @@ QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
 _INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?")
 _DATA = re.compile(r"[^a-df-zA-DF-Z]*[0-9][^a-df-zA-DF-Z]*")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.I)
-_PLAIN = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
+_TO_ASCII = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
 _FILLER = ' \t,;|"-:=.…`\xa0\x1a'  # all that an empty row, a rule or a line of dots holds
 _NUMBERS_ALONE = Syntax()
 
@@ -245,7 +245,7 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
     Titles and the header are included; comments, empty rows and ruled lines are not. Raise BadValue
     if a line of dots stands for rows that were left out in the middle.
     """
-    text = text.translate(_PLAIN)
+    text = text.translate(_TO_ASCII)
     notes = find_notes(text, options)
     if notes is None and text.rstrip().endswith((" ...", ",...", " …", ",…")):
         text = text.rstrip().rstrip(".…").rstrip(", ")

@@ -69,7 +69,7 @@ def result(text, options):
 def test_both_ways_agree_on_sound_and_damaged_text(monkeypatch):
     monkeypatch.setattr(layout, "SAMPLE_LINES", 8)
     monkeypatch.setattr(layout, "SAMPLE_ROWS", 3)
-    monkeypatch.setattr(excerpts, "_BATCH", 20)
+    monkeypatch.setattr(excerpts, "_CHUNK_CHARACTERS", 20)
     rng, answers, rows = random.Random(1), [], bulk.rows
     cases = [(random_text(rng), rng.choice(OPTIONS)) for _ in range(1500)]
     monkeypatch.setattr(bulk, "rows", lambda *given: answers.append(rows(*given)) or answers[-1])
