@@ -42,10 +42,11 @@ class Estimate(NamedTuple):
 class Trial(NamedTuple):
     """The costs that one trace measured."""
 
-    key: int  # the number of the trial, or d for cube roots
-    inputs: Sequence[int]  # the tuples read, at each output
-    state_bits: Sequence[float]  # the mean length of the state's entries just before each output
-    steps: int  # the moves made in all
+    key: int  # the number of the trial, or in the experiment on cube roots the radicand d
+    inputs: Sequence[int]  # for each output, how many input tuples had been read by then
+    # For each output, the mean length in bits of the state's entries just before it.
+    state_bits: Sequence[float]
+    steps: int  # the total number of the nodes' moves, inputs and outputs together
 
 
 @dataclass(repr=False)

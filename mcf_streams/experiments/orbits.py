@@ -40,7 +40,7 @@ def orbit(x: MCF, n: int) -> Floats:
     >>> orbit(MCF("3/4, 1/2").using("brun"), 3).round(3).tolist()
     [[0.333, 0.222, 0.444], [0.5, 0.333, 0.167], [0.25, 0.5, 0.25]]
     """
-    from .way_back import WayBack, no_rows  # it loads NumPy
+    from .way_back import WayBack, no_rows  # imported late, since it loads NumPy
 
     x = checked_mcf(x)
     if not (digits := _digits_at_full_width(x, checked_int("n", n))):

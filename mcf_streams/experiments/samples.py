@@ -20,7 +20,8 @@ Array: TypeAlias = list[list[int]] | list[list[list[int]]]
 # 3.5, or 3.7 under the triangle map.
 _BITS_PER_TUPLE = 4
 _SHORT_RUN_BITS = (
-    500  # extra bits of a random point, since a short run may use more than the average
+    # Draw this many more bits of a random point, since a short run may use more than the average.
+    500
 )
 
 

@@ -28,8 +28,9 @@ Floats: TypeAlias = NDArray[numpy.float64]
 # A row is accepted if its errors add up to this at most. Scaling it to the exact sum 1 may double
 # them, and the rest of the promised 10⁻⁹ covers the rounding of the bounds themselves.
 _MOST_ROW_ERROR = 4e-10
-# The digits in a stretch. More would need fewer balls, but the error bound of the floats would more
-# often grow too large where a matrix has entries of both signs.
+# Balls give every this-many-th vector of an orbit, and floats the stretch of vectors between. A
+# longer stretch would need fewer balls, but the floats' error bound would more often grow too
+# large.
 _STRETCH = 64
 # The digits' matrices are converted to floats in batches of at most this many entries: 64 MB.
 _TABLE_ENTRIES = 1 << 23
@@ -88,7 +89,8 @@ class WayBack:
             return None
         rows = numpy.empty((len(self.digits) + 1, self._m + 1))
         rows[-1] = end_rows[-1]
-        batch = max(_TABLE_ENTRIES // (_STRETCH * (self._m + 1) ** 2), 1)  # stretches at a time
+        # The number of stretches whose matrices fit into one table of floats.
+        batch = max(_TABLE_ENTRIES // (_STRETCH * (self._m + 1) ** 2), 1)
         for first in range(0, len(ends) if self.digits else 0, batch):
             start, chosen = first * _STRETCH, slice(first, first + batch)
             digits = self.digits[start : start + batch * _STRETCH]
@@ -113,7 +115,8 @@ class WayBack:
             try:
                 matrices[i] = self._rule.product([a], m, m + 1)
             except OverflowError:
-                matrices[i] = numpy.nan  # too large for floats: balls will do its stretch
+                # This matrix is too large for floats. NaN fails its stretch, which balls then redo.
+                matrices[i] = numpy.nan
         matrices[-1] = numpy.identity(m + 1)
         places = numpy.fromiter(map(numbers.__getitem__, digits), numpy.intp, len(digits))
         places = numpy.pad(places, (0, -len(digits) % _STRETCH), constant_values=len(numbers))
@@ -141,7 +144,8 @@ class WayBack:
             # by a ball, adds nothing to the radii.
             scale = sum([abs(c.mid()) for c in entries]).mid()
             if self._may_turn:
-                scale *= entries[-1].sgn()  # an unknown sign makes the row fail its test
+                # If the last entry's sign is unknown, this makes the row too wide to be accepted.
+                scale *= entries[-1].sgn()
             balls += [c / scale for c in entries]
         rows = numpy.array([float(c) for c in balls]).reshape(len(vectors), -1)
         radii = numpy.array([float(c.rad()) for c in balls]).reshape(rows.shape)

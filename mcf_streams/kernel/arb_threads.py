@@ -9,7 +9,7 @@ from flint import ctx
 
 from .threads import thread_count
 
-_MOST_FOR_ARB = 64  # python-flint allows no more
+_MOST_FOR_ARB = 64  # python-flint allows no more threads than this
 _SHARED_ARB_BITS = 50_000  # at a lower precision, starting Arb's threads costs what they save
 
 _arb_lock = threading.RLock()  # held while Arb has threads of ours, and during a fork

@@ -18,13 +18,16 @@ from .rules import MAX_ERROR, Rule
 from .states import corners_around
 
 _FIRST_ERROR_BITS = (MAX_ERROR - 1).bit_length()
-_FLAT_BITS = 12_000  # up to here, base cases in a row cost less than another level of recursion
-_PARTS = 3  # a run starts on a third of its bits: half would cost more in products of matrices
+# For up to this many bits, base cases in a row cost less than another level of recursion.
+_FLAT_BITS = 12_000
+# A run first expands a third of its bits. With half, its products of matrices would cost more.
+_PARTS = 3
 _LEAST_BITS = 40  # a block from fewer bits costs more than the single steps that it saves
-_EXACT_BITS = 256  # an exact point is padded to this length, which leaves room for a long run
+# An exact vector is scaled up to this many bits, so that its error of 0 leaves room for a long run.
+_EXACT_BITS = 256
 
 T = TypeVar("T")
-# It yields runs of tuples as it proves them, so a long search can wait until more are wanted.
+# A search that yields runs of tuples as it proves them, so that it can wait until more are wanted.
 Proving: TypeAlias = Generator[list[Quotient], None, T]
 
 
@@ -53,13 +56,14 @@ def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[
     """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
-    if size == 0:  # a 0 that is not exact
+    if size == 0:  # an entry is 0 at this corner but not at all, so no tuple can be proved
         return 0, []
     search, factors = _Recursion(rule, rule.base_case_bits(len(v)), limit), []
     error_bits = _error_bits_of(cone, size)
     good = size - error_bits
     while good >= _LEAST_BITS and search.room:
-        v = _shifted(v, error_bits)  # nobody needs the end of the run, so its wrong bits can go
+        # Drop the bits of v that may be wrong. The caller gets only the matrices, and not v.
+        v = _shifted(v, error_bits)
         bits = search.next_bits(good, good // _PARTS)
         leap = yield from search.from_leading_bits(v, _FIRST_ERROR_BITS, bits)
         if leap is None:
@@ -76,7 +80,8 @@ def _error_bits_of(cone: Matrix, size: int) -> int:
     error_bits = bit_size([[c - row[0] for c in row] for row in cone])
     if error_bits == 0:
         return min(size - _EXACT_BITS, 0)
-    if size - error_bits >= 2 * _LEAST_BITS:  # the corners are close without scaling, as in a box
+    # If the corners are close as they stand, as those of a box are, there is no need to scale them.
+    if size - error_bits >= 2 * _LEAST_BITS:
         return error_bits
     if _distance_from_zero(pivot := max(cone, key=_distance_from_zero)) <= 0:
         return error_bits
@@ -132,7 +137,8 @@ def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _L
     if earlier is None:
         low = apply_long(inverse, low)
     elif 2 * shift <= 3 * earlier[0][0].bit_length():
-        # The low bits are not much longer than `earlier`, so they ride along as one more column.
+        # Append `low` to `earlier` as a column, so that one product multiplies both by `inverse`.
+        # That pays while their lengths are similar.
         inverse = multiply(inverse, [[*row, c] for row, c in zip(earlier, low)])
         low = [row.pop() for row in inverse]
     else:
@@ -146,11 +152,12 @@ class _Recursion:
 
     def __init__(self, rule: Rule, base_case_bits: int, room: int) -> None:
         self._rule, self._base_case_bits = rule, base_case_bits
-        self.room = room  # for more tuples
+        self.room = room  # how many more tuples may be yielded
 
     def next_bits(self, good: int, share: int) -> int:
         """Return how many of the good bits to expand next: `share`, or if few, one base case's."""
-        # Long base cases may also run three in a row, which saves the products of a recursion.
+        # With few bits left, run base cases in a row, which saves the products of a recursion. Up
+        # to three count as few, however long a base case is.
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 
@@ -164,7 +171,8 @@ class _Recursion:
         shift = _bits_to_drop(v, error_bits, bits)
         expand = self._base_case if bits <= self._base_case_bits else self._expand
         leap = yield from expand(_shifted(v, shift) if shift else v)
-        if leap is None:  # a near tie, which the leading bits cannot see
+        # The leading bits prove no tuple, so v is near a tie. Try one step on all its bits.
+        if leap is None:
             shift, leap = 0, (yield from self._one_step(v, error_bits))
         return leap and _completed(leap, v, shift, earlier)
 
@@ -185,7 +193,9 @@ class _Recursion:
         """
         error_bits, inverse = _FIRST_ERROR_BITS, None
         size = good = min([c.bit_length() for c in v if c]) - error_bits
-        left_over = max(size // 8, self._base_case_bits // 2)  # the caller can use these better
+        # Stop with this many good bits left. The caller has more bits, and expands them at less
+        # cost.
+        left_over = max(size // 8, self._base_case_bits // 2)
         while good > left_over and self.room:
             bits = self.next_bits(good, good if good <= 3 * size // 4 else size // 2)
             leap = yield from self.from_leading_bits(v, error_bits, bits, inverse)

@@ -27,16 +27,17 @@ from .matrices import Matrix, Quotient, Vector
 from .rules import Block
 from .threads import thread_count
 
-# Past these the quadratic work on limbs costs more than Python's overhead and GMP's products.
-_BASE_VECTOR_BITS = 36_000  # of all entries together
-_LEAST_BASE_ENTRY_BITS = 2_000  # of one entry, in a high dimension
+# A compiled base case takes a vector with this many bits in all its entries together. With more,
+# its quadratic work would cost more than Python's overhead and GMP's products.
+_BASE_VECTOR_BITS = 36_000
+# Each entry of a base case's vector may have this many bits, however high the dimension.
+_LEAST_BASE_ENTRY_BITS = 2_000
+# The C multiplies the matrices of up to this many tuples. For more, GMP's products are faster.
 PRODUCT_TUPLES = 1_500
+# A base case uses a helper thread only if its vector has at least this many bits in all.
+_HELPED_VECTOR_BITS = 10_000
 
-_HELPED_VECTOR_BITS = (
-    10_000  # of all entries together; a shorter base case has too little for a helper
-)
-
-# Adds tuples to a list that may get very long. Only on Windows is Python's own way slow.
+# Adds tuples to a list that may get very long. `list.extend` is slow at that only on Windows.
 extend: Callable[[list[Quotient], list[Quotient]], None] = (
     extension.loops.extend if extension.IN_USE and sys.platform == "win32" else list.extend
 )

@@ -6,7 +6,9 @@ import warnings
 from contextlib import suppress
 from types import ModuleType
 
-_INTERFACE = 3  # as in c/loops.c. Raise both whenever Python comes to rely on a change in the C.
+# The version of the C module's interface, which c/loops.c states too. Raise both numbers whenever
+# Python comes to rely on a change in the C.
+_INTERFACE = 3
 
 
 def _is_fit_for_use(module: ModuleType) -> bool:

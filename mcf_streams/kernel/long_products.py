@@ -20,17 +20,24 @@ from .threads import thread_count
 
 Rows: TypeAlias = Sequence[Sequence[mpz]]
 
-_GRAIN, _VALUE_BYTES = 16, 32  # as in ntt.h
-_SUM_BITS = 198  # a sum of products of coefficients may reach 2^198, which the primes can tell
-_GAP = 576  # bytes between transforms, so that they do not compete for the same lines of the cache
+# A transform's length is a multiple of `_GRAIN`, and each of its values takes `_VALUE_BYTES`. Both
+# must agree with ntt.h.
+_GRAIN, _VALUE_BYTES = 16, 32
+# The transforms' primes determine a sum of products of coefficients only up to this many bits.
+_SUM_BITS = 198
+# Leave this many bytes between transforms, so that they do not compete for lines of the cache.
+_GAP = 576
 
 _MOST_POINTS = 1 << 24  # a longer transform would keep Ctrl-C waiting for over a second
-_MOST_SPACE = 9 << 29  # bytes; a larger product is made in parts
-_KEPT_SPACE = 1 << 25  # bytes that wait for the next product, since new pages cost a third of it
-# Bytes that wait for the next product within a long run. More would raise the run's peak of memory.
+_MOST_SPACE = 9 << 29  # a product that needs more bytes of workspace is made in parts
+# Keep a workspace of up to this many bytes for the next product, which would otherwise spend a
+# third of its time on getting new pages.
+_KEPT_SPACE = 1 << 25
+# Within a long run, keep a workspace of up to this many bytes for the next product. More would
+# raise the run's peak of memory.
 _KEPT_IN_A_RUN = 1 << 27
 
-_spare: list[mmap.mmap] = []  # the workspace that is waiting, if there is one
+_spare: list[mmap.mmap] = []  # the workspace that is kept for the next product, if there is one
 _is_in_a_run = ContextVar("is_in_a_run", default=False)
 
 
@@ -40,11 +47,11 @@ class _Plan(NamedTuple):
     Each entry of b is cut into `pieces`, which count as further columns.
     """
 
-    width: int  # bytes of a coefficient
-    length: int  # coefficients of a product
+    width: int  # an entry is cut into coefficients of this many bytes
+    length: int  # the number of coefficients in the product of two entries
     pieces: int
     piece_bytes: int
-    slot: int  # bytes of a transform
+    slot: int  # the bytes of workspace that one transform takes
 
 
 def product(a: Rows, b: Rows) -> list[list[mpz]]:
@@ -82,7 +89,8 @@ def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Pla
 
     More pieces make the transforms of a shorter, and the others more.
     """
-    terms = inner * (a_bits // 88 + _GRAIN + 2)  # in one coefficient of the result, at most
+    # The most products that are added up in one coefficient of the result.
+    terms = inner * (a_bits // 88 + _GRAIN + 2)
     width = 11 if terms <= 1 << (_SUM_BITS - 2 * 88) else 10
     in_a, in_b = _units(8 * _units(a_bits, 64), width), _units(8 * _units(b_bits, 64), width)
     pieces = max(isqrt(2 * rows * inner * in_b // ((rows + inner) * columns * in_a)), 1)
@@ -132,7 +140,7 @@ def _workspace(size: int, for_gmp: int) -> mmap.mmap:
         space = _spare.pop()
     try:
         if space is None or len(space) < size:
-            space = None  # the smaller one is freed first
+            space = None  # free the old, smaller workspace before asking for a new one
             space = _new_pages(max(size, _KEPT_SPACE))
             with suppress(AttributeError, OSError):
                 space.madvise(mmap.MADV_HUGEPAGE)

@@ -19,13 +19,22 @@ Matrix: TypeAlias = list[Vector]
 
 END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
 
-_PLAIN_PRODUCT_BITS = 700  # neither threads nor transforms help with an entry that is shorter
-_TRANSFORM_BITS = 19_000  # one product this long repays the call, or k that are √k times shorter
-_LEAST_FACTOR_BITS = 6_000  # in the short factors of a sum; GMP wins below, whatever the others
+# Neither threads nor transforms speed up a product of entries with fewer bits than this.
+_PLAIN_PRODUCT_BITS = 700
+# Transforms pay for one product of factors with this many bits, or for k products whose factors are
+# √k times shorter.
+_TRANSFORM_BITS = 19_000
+# GMP beats the transforms unless the shorter factors of a sum of products have this many bits
+# together, however long the other factors are.
+_LEAST_FACTOR_BITS = 6_000
 _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
-_SHARED_BITS = 60_000  # four shorter products are over before another thread has woken
+# Threads pay for four products of factors with this many bits. Shorter ones are over before another
+# thread has woken.
+_SHARED_BITS = 60_000
 _MOST_COUNTED_PRODUCTS = (
-    36  # more do not make up for being short, since the threads then queue for the GIL
+    # In deciding whether to use threads, count at most this many products. With many short ones the
+    # threads only queue for the GIL.
+    36
 )
 _ZERO, _ONE = mpz(0), mpz(1)
 
@@ -89,7 +98,8 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
 
 def _on_all_cores(a: Matrix, columns: Sequence[Sequence[mpz]]) -> Matrix:
     """Return a times the matrix with these columns, with GMP's products shared among threads."""
-    if len(columns) == 1:  # its few sums would share out unevenly
+    # One column has too few sums to share evenly among the threads, so share out single products.
+    if len(columns) == 1:
         pairs = [pair for row in a for pair in zip(row, columns[0])]
         products, k = shared_out(prod, pairs, thread_count()), len(pairs) // len(a)
         return [[sum(products[i : i + k])] for i in range(0, len(pairs), k)]

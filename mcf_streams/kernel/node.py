@@ -47,7 +47,8 @@ def stepwise_node(
     held: Quotient | None = None  # the sum of the partial outputs since the last output
     while len(rows) > 1:
         cone = corners(rows, shape) if shape.narrow else rows
-        if reads >= operands:  # before that, the operands need not be positive
+        # An operand need not be positive until its first tuple is read, so no output comes before.
+        if reads >= operands:
             if count == 0:
                 rows, cone = _oriented(rows, cone, rule.orientation)
             if (b := rule.agreed(cone, count == 0)) is not None:
@@ -124,13 +125,15 @@ class Move(NamedTuple):
 class Report(NamedTuple):
     """The end of a move."""
 
-    tuples: list[Quotient]  # its last outputs
+    tuples: list[Quotient]  # the move's last outputs, which have not been yielded before
     state: State
     doubts: list[Doubt]
-    is_drained: bool  # if not, it has stopped early, and the same inputs will give more
+    # False if the move has stopped early, so that the same inputs will give more outputs.
+    is_drained: bool
 
 
-BlockNode: TypeAlias = Generator[list[Quotient] | Report, Any, None]  # it is sent a `Move`
+# The coroutine that is sent each `Move`, and yields runs of outputs and then a `Report`.
+BlockNode: TypeAlias = Generator[list[Quotient] | Report, Any, None]
 
 
 def block_node(rule: Rule, state: State) -> BlockNode:

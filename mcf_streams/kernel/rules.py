@@ -23,10 +23,12 @@ class Block(NamedTuple):
 class Doubt(NamedTuple):
     """What holds the next output back: the vector may lie exactly on a wall of its piece."""
 
-    wall: tuple[int, ...]  # the linear form that is zero there
-    bits: int  # it is known to be within 2^-bits of the wall
-    coordinate: int | None = None  # where the wall is "this coordinate equals `integer`"
-    integer: int | None = None  # 0 with no coordinate, where the wall is the denominator
+    wall: tuple[int, ...]  # the linear form that is zero on the wall
+    bits: int  # the vector is known to be within 2^-bits of the wall
+    # If the wall is where one coordinate equals an integer, that coordinate's index and that
+    # integer. If it is where the denominator is 0, the coordinate is None and the integer is 0.
+    coordinate: int | None = None
+    integer: int | None = None
 
 
 class Rule(Protocol):

@@ -25,12 +25,17 @@ from .matrices import (
 )
 
 Sparse: TypeAlias = bytes
-Terms: TypeAlias = tuple[tuple[int, int], ...]  # of a row: each column, with its entry
+# A sparse row: a pair (column, entry) for each entry that is not 0.
+Terms: TypeAlias = tuple[tuple[int, int], ...]
 
 _CACHED_MATRICES = (
-    4_096  # rows or matrices: the common ones. An algorithm with floors has no end of others.
+    # Cache this many rows or matrices, which is enough for the common digits. An algorithm that
+    # takes floors has infinitely many rare ones.
+    4_096
 )
-_PACKED_MATRICES = 400  # up to here, longer integers cost less than more matrix products
+# Multiply up to this many matrices with each row packed into one integer. Up to there, the longer
+# integers cost less than more matrix products would.
+_PACKED_MATRICES = 400
 _TERM = re.compile(rb"([0-9a-f]+)([+-][0-9a-f]+),")
 
 

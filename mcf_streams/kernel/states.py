@@ -27,7 +27,8 @@ class Shape(NamedTuple):
 
     unread_parts: tuple[Unread, ...]
     widths: tuple[int, ...]
-    narrow: tuple[tuple[int, Matrix], ...]  # the operands that have `edges`, with those
+    # A pair (operand's number, `edges`) for each operand whose unread part has `edges`.
+    narrow: tuple[tuple[int, Matrix], ...]
 
     @classmethod
     def of(cls, *unread_parts: Unread) -> "Shape":
@@ -48,8 +49,9 @@ class State(NamedTuple):
 
     rows: Matrix
     shape: Shape
-    outputs: int = 0  # so far
-    pending: tuple[Matrix, ...] = ()  # of the last outputs, in order; not yet applied to `rows`
+    outputs: int = 0  # the number of outputs so far
+    # The matrices of the last outputs, in order, which have not yet been applied to `rows`.
+    pending: tuple[Matrix, ...] = ()
 
     def forms(self) -> Matrix:
         """Return the rows after every output so far.
@@ -130,7 +132,8 @@ def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
 
     Each wall is solved for one entry, which is then replaced by the others.
     """
-    projection = [{i: 1} for i in range(len(rows))]  # sparse, since most walls have two entries
+    # Each row maps columns to entries. It is sparse, since most walls involve only two entries.
+    projection = [{i: 1} for i in range(len(rows))]
     for wall in walls:
         form = _sparse_sum([(c, row) for c, row in zip(wall, projection) if c])
         if form:

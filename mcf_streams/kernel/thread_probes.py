@@ -14,7 +14,7 @@ from pathlib import Path
 
 from flint.flint_base import flint_context
 
-_RWLOCK_BYTES = 256  # room for a pthread_rwlock_t, which has 56 on Linux and 200 on macOS
+_RWLOCK_BYTES = 256  # room for a pthread_rwlock_t: 56 bytes on Linux, and 200 on macOS
 
 
 @cache
@@ -49,7 +49,8 @@ def threads_that_can_start(count: int) -> int:
     We start twice as many on trial, to leave a margin for other threads and processes. They are
     started as FLINT's are, since Python's threads may have smaller stacks.
     """
-    if sys.platform == "win32":  # it has no such limits, and reserves only a small stack
+    # Windows does not limit a user's threads, and reserves only a small stack for each.
+    if sys.platform == "win32":
         return count
     libc = ctypes.CDLL(None)
     libc.malloc.restype = ctypes.c_void_p

@@ -18,7 +18,9 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 SETTING = "MCF_STREAMS_THREADS"
-_MOST_BY_DEFAULT = 8  # a matrix product for m = 1 or 2 has no more parts than this to share out
+# Use at most this many threads by default. A matrix product for m = 1 or 2 has no more parts to
+# share out.
+_MOST_BY_DEFAULT = 8
 
 _is_alone = ContextVar("is_alone", default=False)
 
@@ -80,7 +82,7 @@ def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> 
                     except IndexError:
                         return
                     results[i] = function(task)
-        finally:  # after Ctrl-C or an error, the others stop too
+        finally:  # after Ctrl-C or an error, make the other threads stop too
             waiting.clear()
 
     helpers: list[Future[None]] = []

@@ -12,7 +12,7 @@ from .axes import new_axes
 from .values import approximately
 
 _MOST_DOTS = 100_000  # points drawn of a Rauzy fractal; more would not be visible
-_TOTAL_DOT_AREA = 30_000  # in square points, shared among all the dots
+_TOTAL_DOT_AREA = 30_000  # the area of all the dots together, in square typographic points
 _LARGEST_DOT = 20
 
 

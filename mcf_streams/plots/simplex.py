@@ -21,7 +21,8 @@ from ..mcf import MCF, checked_mcf
 from .axes import new_axes
 
 _HEIGHT = math.sqrt(3) / 2
-_MARGIN = 0.08  # around the simplex, whose side is 1, for the names of its corners
+# Leave this margin around the simplex, whose side is 1, for the names of its corners.
+_MARGIN = 0.08
 _SCALE = 1 << 53  # a pixel's float coordinates are multiplied by this, to give integers
 _NAMED_SHARE = 0.02  # a cylinder is labelled with its digit if it covers this share of the simplex
 # The colour scale leaves out this share of the cells, the least visited. Otherwise one stray visit

@@ -18,11 +18,13 @@ from ..expression.transforms import linear
 from . import bounds, lattices, nearest
 from .boxes import box_around
 
-Approximation: TypeAlias = tuple[int, ...]  # (p1, …, pm, q)
+Approximation: TypeAlias = tuple[int, ...]  # the numerators and the denominator: (p1, …, pm, q)
 LinearForm: TypeAlias = list[int]  # the coefficients of a form on (x, 1)
 
-MOST_DIMENSIONS = 16  # a record then takes seconds, and each dimension more doubles that
-_ERROR_MARGIN_BITS = 32  # of accuracy in an error, so that bounds settle all but true ties
+# In this dimension one best approximation takes seconds, and each further dimension doubles that.
+MOST_DIMENSIONS = 16
+# Bound each approximation's error to this many bits, so that only true ties need the exact test.
+_ERROR_MARGIN_BITS = 32
 
 
 def best_approximations(x: Expr) -> Generator[Approximation, None, None]:
@@ -136,13 +138,15 @@ class _RecordSearch:
         either doubles `cleared` or halves the leap.
         """
         errors, leading_zeros = self._errors, self._errors.leading_zeros(record)
-        cleared, leap = record[-1], 1  # no q up to `cleared` does better
+        cleared, leap = record[-1], 1  # no denominator up to `cleared` beats the record
         while True:
             limit = cleared << leap
             errors.sharpen(limit.bit_length() + leading_zeros + _ERROR_MARGIN_BITS)
-            # In the scale of the box: the error to beat, and how far off it is at the centre.
+            # `error` is the record's error, and `slack` the most by which the box's centre
+            # misjudges the error of any q up to `limit`. Both are integers in the scale of the box.
             error, slack = int(errors.range(record)[1]), limit * int(max(errors.box.radii))
-            # With such a slack, no q above limit / 2 can be shown to beat the record.
+            # If the slack is over twice the error, no q above limit / 2 can be shown to beat the
+            # record, so it matters that the sources have run short.
             shortfall = errors.box.shortfall if slack > 2 * error else None
             if shortfall and leap == 1:
                 raise shortfall

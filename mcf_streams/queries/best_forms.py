@@ -19,10 +19,12 @@ from . import lattices
 from .best_approximations import MOST_DIMENSIONS
 from .linear_forms import FormValues, signed
 
-Record: TypeAlias = tuple[int, ...]  # (a1, …, am, a0)
+Record: TypeAlias = tuple[int, ...]  # the coefficients of a linear form: (a1, …, am, a0)
 
-_FORM_MARGIN_BITS = 32  # of accuracy in an error, so that few forms are listed in vain
-_MOST_CROWDING = 5  # log₂ of the forms in a cube, above which a smaller cube is quicker
+# Bound the record's error to this many bits, so that few forms which do not beat it are listed.
+_FORM_MARGIN_BITS = 32
+# If a search would list more than about 2^this forms, it is quicker to search a lower height first.
+_MOST_CROWDING = 5
 
 
 def best_forms(x: Expr) -> Generator[Record, None, None]:
@@ -82,7 +84,8 @@ class _RecordSearch:
         the last, and each has only to beat the best form in those after it.
         """
         units = lattices.integer_rows(self._basis)
-        record = tuple(units[-1])  # the constant 1, which the nearest integer to xm beats
+        # Start from the constant form 1, which xm less its nearest integer is sure to beat.
+        record = tuple(units[-1])
         self._basis = fmpz_mat([units[-1]])
         for i in reversed(range(self._dim)):
             self._basis = fmpz_mat([*self._basis.tolist(), units[i]])
@@ -109,7 +112,8 @@ class _RecordSearch:
             if lattices.crowding(image, reach * limit) > _MOST_CROWDING:
                 if can_wait:
                     return None
-                if self._values.shortfall and 4 * slack > reach:  # the input's error draws them
+                # The forms are so many only because the input is too coarse to tell them apart.
+                if self._values.shortfall and 4 * slack > reach:
                     raise self._values.shortfall
             return list(map(signed, lattices.in_cube(self._basis, image, reach * limit)))
 
@@ -150,7 +154,8 @@ class _RecordSearch:
         values = self._values
         while True:
             scale = _FORM_MARGIN_BITS + limit.bit_length() - min(magnitude(values.size(record)), 0)
-            if values.seems_zero(record):  # no accuracy would be enough
+            # The record may be exactly 0, and then no accuracy would show its size.
+            if values.seems_zero(record):
                 return scale
             accuracy = values.accuracy
             values.reach(scale)

@@ -13,8 +13,9 @@ from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from ..support.limits import MAX_VALUE_BITS
 
-_EXTRA_BITS = 8  # `significant` rounds to this many more than it is asked for
-_TIE_BITS = 48  # a value that is this near the middle between two roundings may go either way
+_EXTRA_BITS = 8  # `significant` rounds to this many more bits than it is asked for
+# A value within this many bits of the middle between two roundings may be rounded either way.
+_TIE_BITS = 48
 
 
 def checked_digits(digits: int, least: int) -> int:
@@ -34,7 +35,8 @@ def interval(x: Expr, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
 
     def is_enough(balls: list[arb]) -> bool:
         worst = min(map(accuracy, balls))
-        if not bits - 2 <= worst <= bits + 1:  # only a close call needs the ends themselves
+        # Compute the ends of the balls only if their accuracy is too close to `bits` to tell.
+        if not bits - 2 <= worst <= bits + 1:
             return worst > bits
         ends = [scaled_bounds(ball, scale) for ball in balls]
         return all((high - low) * 10**digits <= 1 << scale for low, high in ends)

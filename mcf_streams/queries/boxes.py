@@ -10,7 +10,8 @@ from ..engine.settling import to_accuracy
 from ..expression.base import Expr
 from ..reals.constants.balls import scaled_bounds
 
-_ROUNDING_BITS = 8  # of scale beyond the accuracy, so that rounding adds little to the radii
+# A box's scale has this many bits beyond its accuracy, so that rounding adds little to its radii.
+_ROUNDING_BITS = 8
 
 
 class CentredBox(NamedTuple):
@@ -19,8 +20,8 @@ class CentredBox(NamedTuple):
     scale: int
     centres: list[mpz]
     radii: list[mpz]
-    bits: int  # the accuracy that was asked for
-    shortfall: Exception | None  # why the box is wider than that, if it is
+    bits: int  # the accuracy in bits that was asked for
+    shortfall: Exception | None  # why the box is less accurate than `bits`, or None if it is not
 
     def range(self, form: Sequence[int]) -> tuple[mpz, mpz]:
         """Return lower and upper bounds on a linear form at (x, 1) * 2^scale."""

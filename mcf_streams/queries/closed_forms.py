@@ -22,7 +22,8 @@ from ..support.limits import QUICK_BUDGET, budget, current_budget
 from . import bounds
 from .convergents import last_convergent
 
-_SHORT = 200  # tuples of a coordinate that we look at, to see whether it is a small rational
+# Expand a coordinate to this many tuples, to see whether it is a simple rational.
+_SHORT = 200
 _SMALL = 60  # we try to simplify the value of an expression only if it has at most this many nodes
 
 

@@ -21,16 +21,23 @@ from . import lattices
 from .linear_forms import Form, FormValues, signed
 
 DEFAULT_HEIGHT = 1_000_000
-_MOST_COORDINATES = 128  # beyond this, one call of LLL would keep Ctrl-C waiting for seconds
+# In a higher dimension, one call of LLL would keep Ctrl-C waiting for seconds.
+_MOST_COORDINATES = 128
 MOST_HEIGHT_DIGITS = 1_000
 
-_MOST_BITS_AT_A_TIME = 150  # that one call of LLL is fed; with more, it is slower for each bit
-_MOST_ROWS_TIMES_BITS = 6_400  # for one call of LLL, so that it ends within about a second
+# Feed at most this many new bits to one call of LLL. With more, it takes longer for each bit.
+_MOST_BITS_AT_A_TIME = 150
+# Limit the rows times the new bits in one call of LLL to this, so that it ends within a second.
+_MOST_ROWS_TIMES_BITS = 6_400
 _BITS_PAST_THE_INPUT = (
-    10  # scale this far beyond an input's last bit, so that rounding adds little error
+    # When an input runs out, scale this many bits past its last, so that rounding adds little
+    # error.
+    10
 )
 _MOST_LISTED_BITS = (
-    15  # list up to about 2^15 short vectors, to rule out those just above the height
+    # To rule out forms just above the height, list the short vectors if they are at most about
+    # 2^this.
+    15
 )
 
 # A candidate must be found without this many of a truncated input's last bits, and then hold with
@@ -114,7 +121,8 @@ class _Search:
         self.height, self.values = height, FormValues(x)
         self.rows = lattices.integer_rows(lattices.identity(x.dim + 1))
         self._scale = -self.values.magnitude  # the bits down to 2^-scale have been fed to LLL
-        self._foreseen: list[list[int]] = []  # the last rows that owed nothing to withheld bits
+        # The basis as it was before any of a truncated input's withheld last bits were fed to LLL.
+        self._foreseen: list[list[int]] = []
 
     def isolate(self, bar: Progress | None = None) -> bool:
         """Narrow the lattice until every row seems to be 0, if any is left. Then return True.
@@ -133,7 +141,8 @@ class _Search:
                     if bar:
                         bar.reach(max(scale, 0))
                     continue
-                self._feed(values.accuracy + _BITS_PAST_THE_INPUT)  # the input's last bits
+                # The input has run out, so feed its last bits, which were withheld until now.
+                self._feed(values.accuracy + _BITS_PAST_THE_INPUT)
             if len(self.rows) == rank:
                 self._trim()
             if len(self.rows) == rank:

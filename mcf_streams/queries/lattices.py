@@ -10,7 +10,8 @@ from gmpy2 import divexact, isqrt, mpz
 
 Squares: TypeAlias = list[tuple[list[mpz], mpz]]
 
-_ROWS_AT_A_TIME = 8  # of a long basis, for one call of FLINT's LLL, which is deaf to Ctrl-C
+# Give FLINT's LLL this many more rows of a large basis at a time, since it is deaf to Ctrl-C.
+_ROWS_AT_A_TIME = 8
 
 
 def reduction(basis: fmpz_mat) -> fmpz_mat:
@@ -125,7 +126,7 @@ def rows_needed(basis: fmpz_mat, squared_radius: int) -> int:
     """
     needed = int(basis.nrows())
     if sum([basis[needed - 1, j] ** 2 for j in range(basis.ncols())]) <= squared_radius:
-        return needed  # the last row is in the ball, which spares the elimination
+        return needed  # the last row is itself in the ball, so every row is needed
     for (pivot, *_), divisor in reversed(_as_squares(basis)):
         if pivot**2 <= squared_radius * divisor:
             break

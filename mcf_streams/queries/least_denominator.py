@@ -23,17 +23,21 @@ from .polytopes import HalfSpace, Slab, enclosing_slabs, slab_along
 
 # In n dimensions, a ball's points are listed if there seem to be at most 2^(6 + 0.75 n) of them.
 _LISTED_BITS, _LISTED_BITS_PER_DIMENSION = 6, 0.75
-# A lattice is searched by layers if the ball's radius spans at most 2^1 of them in one direction,
-# and at least 2^5 in another.
+# A lattice is searched one layer at a time if the ball's radius spans at most 2^1 layers in one
+# direction, and at least 2^5 in another.
 _FEW_LAYERS_BITS, _MANY_LAYERS_BITS = 1, 5
-_POINTS_PER_BIT = 64  # points that may be listed; the default budget gives up in under a minute
-_POINTS_PER_SEARCH = 20  # setting up a search costs this times n², or times n⁴ within a layer
+# The lattice points that may be listed, for each bit of the budget. The default budget gives up in
+# under a minute.
+_POINTS_PER_BIT = 64
+# Setting up a search in n dimensions counts as this many points times n², or times n⁴ in a layer.
+_POINTS_PER_SEARCH = 20
 
 # In n dimensions, trying each q up to 2^(n + this) costs less than one search of the lattice.
 _TRIED_BITS = 5
-# Trying is skipped if the box is so narrow that q is likely to be 2^this times larger than that.
+# Skip trying each small q if the box is so narrow that the least q is likely to be 2^this times
+# larger than the last one tried.
 _HOPELESS_BITS = 8
-_TRIED_AT_ONCE = 1024  # values of q; a larger batch is no faster
+_TRIED_AT_ONCE = 1024  # try this many denominators in one batch; a larger one is no faster
 
 
 def _too_long() -> Exception:
@@ -66,7 +70,8 @@ def least_denominator(lows: Sequence[int], highs: Sequence[int], scale: int, sta
     50
     """
     n = len(lows) + 1
-    # Once q times each side of the box is at least 1, there is sure to be a point.
+    # Once q times each side of the box is at least 1, the box is sure to hold a point with the
+    # denominator q.
     enough = start + scale // min(high - low for low, high in zip(lows, highs))
     last_tried = 1 << (n + _TRIED_BITS) if enough < 1 << (n + _TRIED_BITS + _HOPELESS_BITS) else 0
     if q := _by_trial(lows, highs, scale, start, last_tried):
@@ -160,7 +165,9 @@ class _DenominatorSearch:
             return enclosing_slabs(self._polytope(layer, first, last))
         self._meter.spend(_POINTS_PER_SEARCH * n**2)
         slabs = [Slab(layer.restricted(self._form(0, 0, 1))[0], first, last)]
-        for i, (low, high) in enumerate(self._ends):  # twice pᵢ's distance from the middle
+        # For each coordinate, confine twice the offset of its numerator from q times the box's
+        # middle.
+        for i, (low, high) in enumerate(self._ends):
             form, _ = layer.restricted(self._form(i, 2 * self._scale, -low - high))
             slabs.append(Slab(form, -last * (high - low), last * (high - low)))
         return slabs
@@ -186,7 +193,8 @@ def _as_a_ball(slabs: list[Slab]) -> tuple[fmpz_mat, list[int], int]:
 
     Returns the image of each unit vector as a row, the ball's centre, and the square of its radius.
     """
-    half_side = max([high - low + 1 for _, low, high in slabs]) << 4  # so rounding costs little
+    # The four extra bits keep the rounding of the weights below from widening the ball much.
+    half_side = max([high - low + 1 for _, low, high in slabs]) << 4
     weights = [half_side // (high - low + 1) for _, low, high in slabs]
     columns = [[2 * weight * c for c in slab.form] for weight, slab in zip(weights, slabs)]
     centre = [weight * (low + high) for weight, (_, low, high) in zip(weights, slabs)]

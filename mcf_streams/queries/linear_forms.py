@@ -24,9 +24,9 @@ from ..support.graph import postorder
 from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
 from ..support.locks import at_precision
 
-Form: TypeAlias = Sequence[int]  # (a1, …, am, a0)
+Form: TypeAlias = Sequence[int]  # the coefficients of a linear form: (a1, …, am, a0)
 
-_FIRST_FORM_BITS = 128  # of precision; fewer would take no less time
+_FIRST_FORM_BITS = 128  # the accuracy of the first balls; fewer bits would take no less time
 
 # A form that seems to be 0, but is not proved to be, is checked to this many times the bits in its
 # entries, and to at least `_LEAST_CHECKED_BITS`. Both grow with the budget. To check it to the
@@ -65,7 +65,8 @@ class FormValues:
         """
         self.x, self.used = x, range(x.dim + 1) if used is None else used
         self._bounded = x if used is None else _only(x, used)
-        self.shortfall: Unproved | None = None  # why the balls get no tighter, once they do not
+        # The reason why the balls can get no tighter, or None while they still can.
+        self.shortfall: Unproved | None = None
         self._bits = _FIRST_FORM_BITS // 2
         self._balls: list[arb] = []
         self.sharpen()
@@ -147,7 +148,8 @@ class FormValues:
         """Return the precision at which to give up on forms that still seem to be 0."""
         entry_bits = max([sum([c.bit_length() for c in form]) for form in forms], default=0)
         bits = max(_CHECKED_PER_BIT * entry_bits, _LEAST_CHECKED_BITS)
-        if any(map(_is_truncated, postorder(self.x))):  # its digits are there to be used
+        # A truncated input is checked to all the digits that it has, as far as the budget allows.
+        if any(map(_is_truncated, postorder(self.x))):
             bits = max(bits, DEFAULT_BUDGET)
         return bits * current_budget() // DEFAULT_BUDGET
 

@@ -15,7 +15,8 @@ from ..support.limits import MAX_VALUE_BITS
 from . import bounds, integer_parts
 from .boxes import box_around
 
-# The box is this many bits narrower than the gaps of the set, so that it seldom holds a midpoint.
+# To round x to a set of numbers, bound it this many bits more tightly than the gaps in that set.
+# Its bounds then seldom hold a midpoint between two members.
 _GAP_MARGIN_BITS = 16
 _TEN = mpq(10)
 
@@ -114,7 +115,8 @@ def to_figures(x: Expr, figures: int) -> mpq:
     ball = bounds.apart_from_zero(x, 0)
     if ball.is_zero():
         return mpq(0)
-    leading_zeros = 1 - magnitude(ball.abs_lower())  # at least as many as it has in binary
+    # A bound from above on the number of zeros after the binary point.
+    leading_zeros = 1 - magnitude(ball.abs_lower())
     if leading_zeros > MAX_VALUE_BITS:
         raise BadValue(f"the value is too small to write: the limit is {MAX_VALUE_BITS:,} bits")
 
@@ -134,7 +136,8 @@ def decimal_exponent(q: mpq) -> int:
     """Return the e with 10^e <= |q| < 10^(e + 1). For 0 return 0, as in 0.0e+00."""
     if not q:
         return 0
-    exponent: int = q.numerator.num_digits() - q.denominator.num_digits() + 1  # may be too high
+    # The decimal exponent of q, or a little more, since GMP may count one digit too many.
+    exponent: int = q.numerator.num_digits() - q.denominator.num_digits() + 1
     while _TEN**exponent > abs(q):
         exponent -= 1
     return exponent

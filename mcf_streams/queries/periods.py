@@ -276,7 +276,8 @@ def _earlier(tuples: list[Quotient], at: int, window: int) -> int | None:
 
     Python searches text in linear time, so we write the tuples as words of one width.
     """
-    text = _as_words(tuples[: at + window][::-1])  # backwards, so that the nearest is found first
+    # Write the tuples backwards, so that a search finds the nearest earlier repetition first.
+    text = _as_words(tuples[: at + window][::-1])
     pattern, offset = text[: window * _WORD_BYTES], 0
     while (offset := text.find(pattern, offset + 1)) > 0:
         steps_back, misalignment = divmod(offset, _WORD_BYTES)

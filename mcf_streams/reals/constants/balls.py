@@ -3,8 +3,9 @@
 from flint import acb, arb, fmpq
 from gmpy2 import mpq, mpz
 
-EXACT = 1 << 62  # stands for an infinite number of bits
-GUARD_BITS = 64  # working precision beyond what is asked, so that rounding is not what limits us
+EXACT = 1 << 62  # the accuracy in bits that stands for infinity, as of an exact ball
+# Work with this many more bits than are asked for, so that rounding does not limit the accuracy.
+GUARD_BITS = 64
 
 
 def to_fmpq(q: mpq) -> fmpq:
@@ -45,5 +46,6 @@ def _floor_and_ceiling(exact: arb, bits: int) -> tuple[mpz, mpz]:
     n, shift = mpz(int(mantissa)), int(exponent) + bits
     if shift >= 0:
         return (whole := n << shift), whole
-    dropped = min(-shift, n.bit_length())  # to drop more would change nothing
+    # A shift past the length of n gives the same floor and ceiling, so go no further.
+    dropped = min(-shift, n.bit_length())
     return n >> dropped, -(-n >> dropped)

@@ -22,18 +22,22 @@ from ...support.locks import precision
 from ...support.meter import Meter
 from .balls import GUARD_BITS
 
-# The derivative must be known to this many bits on a ball. A Newton step then gains nearly as many.
+# Newton's method starts once the polynomial's derivative is known to this many bits on the ball
+# around a root. A step then gains nearly as many.
 _STEADY_BITS = 8
 # A leap towards a cluster of roots covers at least this many bits. Fewer would gain no more than
 # an ordinary step of the continued fraction.
 _FIRST_LEAP_BITS = 4
 
-# Work on real roots is counted in additions of machine words. The default budget gives up in a
-# second or two.
+# The work allowed for isolating real roots, for each bit of the budget. Work is counted in
+# additions of machine words, and the default budget gives up in a second or two.
 _REAL_WORK_PER_BIT = 32_768
-_REAL_WORK_PER_INPUT_BIT = 256  # more work is allowed for each bit of the polynomial's coefficients
-_WORK_PER_COEFFICIENT = 2_000  # what Python spends on one coefficient in a step, however short
-# Work on complex roots is counted as the square of the degree, times the precision.
+# The further work that is allowed for each bit of the polynomial's coefficients.
+_REAL_WORK_PER_INPUT_BIT = 256
+# The work that Python's overhead costs for one coefficient in one step, however short it is.
+_WORK_PER_COEFFICIENT = 2_000
+# The work allowed for finding complex roots, for each bit of the budget. Work is counted as the
+# square of the degree, times the precision.
 _COMPLEX_WORK_PER_BIT = 256
 
 
@@ -153,7 +157,9 @@ def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
         value, slope = int(piece.p[0]) * changes, -int(piece.p[1])
         if (value > 0) != (slope > 0) or not slope:
             return piece
-        k = value.bit_length() - slope.bit_length() - bits - 2  # the leap is in units of 2^k
+        # The leap is measured in units of 2^k, which makes it an integer of a few more than `bits`
+        # bits.
+        k = value.bit_length() - slope.bit_length() - bits - 2
         leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
         allowance.pay_for_shift(piece.p, abs(k) + bits)
         nearer = piece.scaled(k).shifted(leap - (leap >> bits))
@@ -215,7 +221,8 @@ def _steady_ball(f: fmpz_poly, piece: _Piece, allowance: _Allowance) -> arb:
         elif step > 1:
             step //= 2
         else:
-            m, s = guess ^ 1, s + 1  # the other half
+            # The guessed half of the interval does not hold the root, so take the other half.
+            m, s = guess ^ 1, s + 1
             left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
         if s > GUARD_BITS:
             allowance.pay(n, 8 * isqrt((s + matrix_bits) // 64), s + matrix_bits)
@@ -277,7 +284,8 @@ def _complex_precision(degree: int) -> int:
     Arb makes about as many passes over all pairs of roots as it has bits, under its lock.
     """
     passes = _COMPLEX_WORK_PER_BIT * current_budget() // degree**2
-    return min(passes, isqrt(passes * 128))  # past two words, a pass is dearer in proportion
+    # Beyond 128 bits, the cost of a pass grows in proportion to its precision.
+    return min(passes, isqrt(passes * 128))
 
 
 def root_ball(coefficients: tuple[int, ...], index: int) -> acb:

@@ -7,7 +7,8 @@ from ...kernel.matrices import times
 from ...support.locks import precision
 from .balls import GUARD_BITS, rational_ball
 
-_SERIES_BITS = 20_000  # from this precision on, our series beats Arb's own method
+# From this precision on, the series in `_root` is faster than Arb's own method for a root.
+_SERIES_BITS = 20_000
 _ERROR = 16  # bounds the error of `_root`, in units of its last place
 
 

@@ -30,7 +30,8 @@ from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
 
-PROBE_BITS = 64  # every term keeps a ball this good; it settles nearly every question of sign
+# Every term keeps a ball of this precision, which settles nearly every question of sign.
+PROBE_BITS = 64
 
 CONSTANTS: dict[str, Callable[[], arb | acb]] = {
     "pi": arb.pi,
@@ -43,12 +44,12 @@ CONSTANTS: dict[str, Callable[[], arb | acb]] = {
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
 # Arb's time grows with the size of these arguments, whatever the precision.
-LARGEST_ZETA_ARGUMENT = 1_000  # a positive real argument has no limit
+LARGEST_ZETA_ARGUMENT = 1_000  # zeta of a positive real number has no such limit
 LARGEST_POLYLOG_ORDER = 100
 LARGEST_BESSEL_ARGUMENT = 10_000
 LARGEST_BESSEL_ORDER = 1_000
 
-_LONGEST_SKETCH = 80  # characters that a one-line message can afford
+_LONGEST_SKETCH = 80  # the most characters of a term to show in a one-line message
 
 _interned: "WeakValues[Term]" = WeakValues()
 
@@ -56,8 +57,8 @@ _interned: "WeakValues[Term]" = WeakValues()
 class Inquiry(NamedTuple):
     """The precision limit and the zero test to use for terms that hold unknowns."""
 
-    bits: int  # more precision than this tells no more
-    is_zero: Callable[["Term"], bool | None]  # gives a proved answer, or None
+    bits: int  # the precision past which the balls of the unknowns get no tighter
+    is_zero: Callable[["Term"], bool | None]  # returns whether a term is 0, or None if unproved
 
 
 @dataclass(eq=False)
@@ -74,14 +75,15 @@ class Term:
 
     __slots__ = ("__weakref__", "data", "inquiry", "is_real", "op", "operands", "probe")
     op: str
-    data: Any  # its type depends on `op`
+    data: Any  # what defines the term besides its operands; the type depends on `op`
     operands: tuple["Term", ...]
     probe: acb  # a ball around the value, computed at `PROBE_BITS`
     is_real: bool  # whether the value is known to be real; False proves nothing
-    inquiry: Inquiry | None  # that of the unknowns in it; None for a constant
+    inquiry: Inquiry | None  # how to ask about the term's unknowns; None if it has none
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
-        # An unknown refers back to its term, which would never die if the key held the unknown.
+        # The key holds only the id of an unknown. The unknown refers back to its term, so a key
+        # that held it would keep the term alive for ever.
         key = (op, id(data) if op == "unknown" else data, *map(id, operands))
         if known := _interned.get(key):
             return known
@@ -197,7 +199,8 @@ def _transcendental(term: Term, z: Sequence[acb]) -> acb:
         return acb(CONSTANTS[term.op]())
     if term.op == "exp" and z[0] == 1:  # Arb has a far faster series for e, and remembers it
         return acb(arb.const_e())
-    if term.op == "gamma" and term.operands[0].op == "num":  # far faster than the general method
+    # Arb's gamma function of a rational is far faster than that of a ball.
+    if term.op == "gamma" and term.operands[0].op == "num":
         return acb(arb.gamma_fmpq(to_fmpq(term.operands[0].data)))
     return acb(arb.nan(), arb.nan()) if _is_too_wide(term.op, z) else _special(term.op, z)
 
@@ -218,7 +221,7 @@ def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
 def _special(name: str, z: Sequence[acb]) -> acb:
     """Return a ball around the function that sympy calls `name`, at the argument balls z."""
     match name:
-        case "LambertW":  # a second operand is the branch -1
+        case "LambertW":  # a second operand is there only for the branch -1
             return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
         case "zeta" if z[0].imag.is_zero() and z[0].real > (bits := ctx.prec):
             # For such a large s we have 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see.
@@ -244,7 +247,8 @@ def _tanh(x: arb) -> arb:
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    # t has 2|x| / log 2 leading zeros, and 2.88 is just below 2 / log 2.
+    # exp(-2|x|) has 2|x| / log 2 leading zeros, so it needs that many fewer bits. 2.88 is just
+    # below 2 / log 2.
     bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
     with precision(bits + PROBE_BITS):
         power = (-2 * abs(x)).exp()

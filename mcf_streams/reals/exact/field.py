@@ -21,20 +21,29 @@ T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 
-# A unit of work is about 10 ns, so the default budget gives up in under a second.
+# The work allowed in one exact test, for each bit of the budget. A unit of work is about 10 ns, so
+# the default budget gives up in under a second.
 _FIELD_WORK_PER_BIT = 1024
-_FIELD_WORK_PER_INPUT_BIT = 64  # more work is allowed for each bit of a long number in the input
-_WORK_PER_SQUARING = 64  # a power is charged this even for a monomial, where only exponents grow
+# The further work that is allowed for each bit of a long number in the input.
+_FIELD_WORK_PER_INPUT_BIT = 64
+# The work charged for each squaring in a power, even of a monomial, where only exponents grow.
+_WORK_PER_SQUARING = 64
 
-# What long numbers cost for each of their 64-bit words, in those units of work.
-_PRODUCT_WORK = 16  # a product of integers, or of real balls
-_MOST_GCD_WORK = 700  # a gcd costs 5 √words, until GMP's fast method levels it off at this
-_ROOT_WORK = 32  # a ball around a real root
+# The work of a product of long integers or of real balls, for each 64-bit word.
+_PRODUCT_WORK = 16
+# The work of a gcd for each word is 5 √words, until GMP's fast method levels it off at this.
+_MOST_GCD_WORK = 700
+_ROOT_WORK = 32  # the work of a ball around a real root, for each word of precision
 
-_GCD_PARTS = 8  # one gcd of long integers may take an eighth of the work that is left
-_LARGEST_GCD_DEGREE = 2_000  # FLINT's gcd is dense in the degree, and cancelling is optional
-_LARGEST_COFACTOR = 1 << 17  # we do not cancel if that could leave a polynomial of more terms
-_SPARE_NAMES = 1_000  # elements that a field may store for later questions, however small its first
+# One gcd of long integers may take the work that is left, divided by this.
+_GCD_PARTS = 8
+# Fractions of polynomials are not cancelled above this degree. FLINT's gcd slows down with the
+# degree, however few the terms.
+_LARGEST_GCD_DEGREE = 2_000
+# A fraction is not cancelled if that could leave a polynomial with more terms than this.
+_LARGEST_COFACTOR = 1 << 17
+# A field may store this many more elements for later questions, however few its first one needed.
+_SPARE_NAMES = 1_000
 
 
 class TooHard(Exception):
@@ -56,12 +65,13 @@ def _anywhere() -> acb:
 class Atom(NamedTuple):
     """A number that a field treats as a variable: either free, or a root of `relation`."""
 
-    ball: Callable[[], acb]  # encloses the value at the working precision
-    degree: int = 0  # of `relation` in this atom; 0 if the atom is free
+    ball: Callable[[], acb]  # returns a ball around the atom, at the working precision
+    degree: int = 0  # the degree of `relation` in this atom; 0 if the atom is free
     relation: fmpz_mpoly = None
-    rests_on: frozenset[int] = frozenset()  # this atom, and all that its relation depends on
-    house: int = 0  # if it is algebraic, no conjugate exceeds 2^house
-    drop: int = 1  # the least by which `relation` lowers a power of this atom
+    # The indices of this atom, and of all the atoms that its relation depends on.
+    rests_on: frozenset[int] = frozenset()
+    house: int = 0  # if the atom is algebraic, none of its conjugates exceeds 2^house in size
+    drop: int = 1  # reducing by `relation` lowers a power of this atom by at least this much
     work: int = _ROOT_WORK  # the cost of `ball` per word of precision, apart from earlier atoms
 
     def passes(self, power: int) -> int:
@@ -216,18 +226,21 @@ class Field:
         self.size, self.meter = size, meter
         self.in_use = threading.Lock()
         self.in_use.acquire()
-        self._most_names: int | None = None  # with more than this, it takes no further question
-        self._longest_input = 0  # the length in bits of the longest number that it has been given
+        # Once the field has stored more elements than this, it takes no further question.
+        self._most_names: int | None = None
+        self._longest_input = 0  # the length in bits of the longest number given to the field
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
-        # The key is the atom's variable. A later atom has a lower one, so it leads in the
-        # lexicographic order.
+        # Each atom, by the index of its variable. A later atom has a lower index, so it leads in
+        # the lexicographic order.
         self.atoms: dict[int, Atom] = {}
-        self.bound: list[int] = []  # the atoms that are not free, latest first
-        # For each polynomial, the atoms of those of its roots that have been met, by their terms.
+        self.bound: list[int] = []  # the indices of the atoms that have a relation, latest first
+        # Maps each polynomial to those of its roots that the field has met, each from its term to
+        # its element.
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
         self.exponents: dict[Hashable, Element] = {}  # maps the key of exp(u) to u, for a real u
-        self.logarithms: list[Logarithm] = []  # no relation has been found among these
+        # The logarithms that the field has met, and among which it has found no linear relation.
+        self.logarithms: list[Logarithm] = []
         self._named: dict[Hashable, Element] = {}
 
     def answer(self, question: "Callable[[Field], T]") -> T | None:
@@ -328,7 +341,9 @@ class Field:
     def _cleared(self, c: Element, scale: Element, power: int) -> fmpz_mpoly:
         """Return c * scale^power as a polynomial, or raise `TooHard` if a denominator remains."""
         scaled = c * scale
-        if not scaled.den.is_one():  # reduction has hidden the common factor
+        # The denominator of c should divide `scale`, but reducing by the atoms' relations can hide
+        # that.
+        if not scaled.den.is_one():
             raise TooHard
         return (scaled * scale ** (power - 1)).num
 
@@ -365,7 +380,8 @@ class Field:
         """Spend, in advance, the estimated work of `evaluate` on these terms at that precision."""
         powers = [(i, e) for monomial, _ in terms for i, e in enumerate(monomial) if e]
         products = sum([int(e).bit_length() for _, e in powers])
-        # The ball of an atom is computed afresh from the atoms that it rests on.
+        # An atom's ball is computed afresh from all the atoms that it rests on, so count their work
+        # too.
         atoms = [self.atoms[j].work for i in dict(powers) for j in self.atoms[i].rests_on]
         self.meter.spend((_PRODUCT_WORK * (products + 1) + sum(atoms)) * (bits // 64))
 

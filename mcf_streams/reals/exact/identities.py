@@ -17,15 +17,21 @@ from . import vanishing
 from .field import Element, Field, Logarithm, TooHard, attempt
 from .logarithms import in_known_logarithms
 
-# Roots up to this order are related to those of other orders. Past it no proof would finish.
+# Roots of at most this order are related to roots of other orders. A higher one is a free atom,
+# since no proof with its relation would finish.
 _LARGEST_RELATED_ORDER = 20_000
-# Up to this degree the roots of one polynomial are related to each other, at 2^degree terms.
+# The roots of a polynomial of at most this degree are related to each other. Those relations have
+# about 2^degree terms.
 _LARGEST_SPLIT = 10
-_SMOOTH_BITS = 15  # prime factors up to this size are split off, which is instant
+# Prime factors of up to this many bits are split off an integer, which takes no noticeable time.
+_SMOOTH_BITS = 15
 _LARGEST_FACTORED_BITS = 10_000
-_LARGEST_MULTIPLE = 1 << 64  # exp(n x) is a power of exp(x) up to this n, and past it an atom
-_LARGEST_EXACT_INDEX = 10_000  # factorials and Bernoulli numbers are worked out up to this index
-# Γ(q) is reflected if q has at most this denominator, since sin(πq) brings in a root of unity.
+# For n up to this, exp(n x) is written as a power of exp(x). For a larger n it is a new atom.
+_LARGEST_MULTIPLE = 1 << 64
+# Factorials and Bernoulli numbers are worked out exactly up to this index.
+_LARGEST_EXACT_INDEX = 10_000
+# The reflection formula is applied to Γ(q) only if q has at most this denominator, since its
+# sin(πq) brings in a root of unity of that order.
 _LARGEST_REFLECTED = 120
 # The ball of a root of unity of prime order p costs about 16 p for each word of precision, in the
 # units of `field.py`. From p = 100 on, Arb uses a general method whose cost does not grow.
@@ -62,7 +68,9 @@ def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
     """
     roots = [z for z in postorder(*terms) if z.op == "root" and z.operands[0].op == "num"]
     exponents = [dict(_factors(z.operands[0].data)) for z in roots]
-    bases: dict[tuple[int, ...], int] = {}  # products of primes, by exponents in the radicands
+    # Group the primes whose exponents in the radicands are proportional. Each group's product is
+    # stored under the list of those exponents.
+    bases: dict[tuple[int, ...], int] = {}
     for p in sorted(set().union(*exponents)):
         common = gcd(*(column := [each.get(p, 0) for each in exponents]))
         key = tuple([e // common for e in column])
@@ -250,7 +258,7 @@ def _unity(field: Field, r: mpq) -> Element:
 
         if p > _LARGEST_RELATED_ORDER:
             return field.free(("unity", k), value)
-        if k == p:  # the relation is 1 + t + … + t^(p-1) = 0
+        if k == p:  # a root of unity t of prime order has 1 + t + … + t^(p-1) = 0
             degree, lower = p - 1, dict.fromkeys(range(p - 1), below)
         else:
             degree, lower = p, {0: below * -1}

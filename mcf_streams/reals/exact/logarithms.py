@@ -14,9 +14,10 @@ from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from . import vanishing
 from .field import Element, Field, Logarithm, TooHard
 
-_COEFFICIENT_BITS = 24  # LLL finds a relation with coefficients this long at the first attempt
-_ATTEMPTS = 4  # each attempt has four times the precision of the one before
-_SHARE = 4  # a search may use a quarter of the work that is left
+# The first attempt has enough precision for a relation with coefficients of this many bits.
+_COEFFICIENT_BITS = 24
+_ATTEMPTS = 4  # attempts to find a relation, each at four times the precision of the last
+_SHARE = 4  # a search for a relation may use the work that is left, divided by this
 
 
 def in_known_logarithms(

@@ -16,8 +16,10 @@ from .field import Element, Field, Monomial, Terms, TooHard
 
 # To tell an algebraic number from zero, the precision may rise to this multiple of the budget.
 _ZERO_BITS_PER_BUDGET_BIT = 64
-_DEAR_GAP = 100_000  # before a proof by balls that needs more bits than this, we try division
-_QUICK_PRECISIONS = 128, 1_024, 8_192  # bits at which a ball may cheaply show a value is not zero
+# If balls would need more bits than this to prove that a value is 0, try exact division first.
+_DEAR_GAP = 100_000
+# The precisions in bits at which to try first whether a ball shows that a value is not 0.
+_QUICK_PRECISIONS = 128, 1_024, 8_192
 
 
 def is_zero(element: Element) -> bool | None:

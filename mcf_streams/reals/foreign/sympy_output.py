@@ -36,12 +36,13 @@ from .sympy_shapes import (
     unevaluated,
 )
 
-# Each limit in this group is the largest size at which sympy still answers at once.
-_LARGEST_ARGUMENT = 150  # nodes in the argument of a function, or in a value that is expanded
+# Each limit in this group is the largest size at which sympy still answers at once. The first
+# counts the nodes in the argument of a function, or in a value that is to be expanded.
+_LARGEST_ARGUMENT = 150
 _LARGEST_RADICAL = 2_048  # the bits of a radicand, times the order of its root
-_LARGEST_DEGREE = 16  # of a polynomial whose roots sympy is asked to isolate
-_LARGEST_COEFFICIENT = 1 << 512  # of a polynomial whose roots sympy is asked to isolate
-_LARGEST_CONTENT = 1 << 64  # of a common factor of coefficients, whose divisors sympy would list
+_LARGEST_DEGREE = 16  # the degree of a polynomial whose roots sympy is asked to isolate
+_LARGEST_COEFFICIENT = 1 << 512  # a coefficient of a polynomial whose roots sympy is to isolate
+_LARGEST_CONTENT = 1 << 64  # a common factor of coefficients, whose divisors sympy would list
 _LARGEST_INDEX = 1_000  # sympy may simplify Γ or ζ at a rational of at most this size
 _QUICK_EVALF = 500  # `evalf` counts as quick if it visits at most this many nodes
 _MOST_EXPANDED_TERMS = 5_000

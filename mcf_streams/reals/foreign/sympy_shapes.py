@@ -15,7 +15,7 @@ from ...support import graph
 T = TypeVar("T")
 Head: TypeAlias = Any  # a sympy class, such as Add or sin; sympy has no type annotations for these
 
-# The errors with which sympy gives up, besides those of its own classes. Our atoms raise the last.
+# The built-in errors that sympy raises when it gives up. Our own atoms raise the last of them.
 _FAILURES = (
     ArithmeticError,
     AssertionError,

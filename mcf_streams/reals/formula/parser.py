@@ -40,7 +40,13 @@ Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 _LONGEST_REMEMBERED = 100  # characters; a constant that is written inside a loop is shorter
 _CLOSING = {"(": ")", "[": "]"}
 _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
-_NOTATION = ("[", "{", "$", "\\")  # how a continued fraction may begin
+_NOTATION = (
+    "[",
+    "{",
+    "$",
+    "\\",
+    # Text that begins with one of these may be a continued fraction in bracket notation.
+)
 _OPERATORS = {
     "+": operations.add,
     "-": operations.subtract,
@@ -58,7 +64,7 @@ def decimal_value(text: str) -> tuple[mpq, mpq]:
     mantissa, _, exponent = text.lower().partition("e")
     before, _, after = mantissa.partition(".")
     scale = mpz(exponent.lstrip("+") or "0", 10) - len(after)
-    if abs(scale + len(after)) * 10 > MAX_CONSTANT_BITS * 3:  # a digit is about 10/3 bits
+    if abs(scale + len(after)) * 10 > MAX_CONSTANT_BITS * 3:  # a decimal digit is about 10/3 bits
         raise BadValue(f"the exponent in {describe(text)} is too large")
     unit = mpq(10) ** scale
     return mpz(before + after, 10) * unit, unit
@@ -138,7 +144,7 @@ class _Parser(Tokens):
         super().__init__(text)
         self.written = text
         self.names, self.apply, self.rationals = names, apply, rationals
-        self.why_complex = ""  # what to say if a value is not real
+        self.why_complex = ""  # advice for the error message, if a value turns out not to be real
         self.depth = 0
         # Where the last factor's exponent or radicand starts, if that has no brackets; else None.
         self.bare: int | None = None
@@ -250,7 +256,7 @@ class _Parser(Tokens):
         elif self.next in RADICALS:
             index = operations.number(RADICALS[self.take()])
             value = self.combine(at, "root", self.exponent_or_radicand(), index)
-            if self.next in RADICALS:  # nobody means √(2√3) by √2√3
+            if self.next in RADICALS:  # √2√3 is a product of two roots, and not √(2√3)
                 self.bare = None
         else:
             value = self.postfixed(self.atom())

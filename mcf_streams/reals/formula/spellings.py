@@ -23,7 +23,8 @@ _FUNCTION_NAMES |= {
     "productlog": "LambertW",
 }
 
-# With two arguments, Mathematica takes these in the order opposite to ours.
+# Mathematica's functions whose two arguments come in the order opposite to ours, each with our way
+# of writing it.
 _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
 
 # Mathematica's Root of a pure function, and Maple's RootOf in the variable _Z.
@@ -38,7 +39,8 @@ _ROOT_ADVICE = (
     "from 0, or call MCF.real_roots"
 )
 
-# How alike a known name must be to be suggested: "sqrt" is for "sqr", but not "exp" for "x".
+# How alike a known name must be to an unknown one, to be suggested in its place. At this value
+# "sqrt" is suggested for "sqr", but "exp" is not for "x".
 _LEAST_LIKENESS = 0.75
 
 

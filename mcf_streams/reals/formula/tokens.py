@@ -33,7 +33,7 @@ class Tokens:
         ]
         self.tokens.append(END_OF_TEXT)
         self.position, self.next = 0, self.tokens[0]
-        self.blamed = 0  # the token that an error is about
+        self.blamed = 0  # the index of the token that an error message points to
         self._found_spans: list[tuple[int, int]] = []
 
     def take(self) -> str:

@@ -12,7 +12,7 @@ from ..constants.terms import PROBE_BITS, Term, ball, sketch
 from ..exact import identities
 
 QUICK_BITS = 4 * PROBE_BITS  # up to this precision, a ball is cheaper than the exact test
-_ANY_PRECISION = 1 << 30  # stands for no limit
+_ANY_PRECISION = 1 << 30  # a precision in bits that stands for no limit
 
 
 class TooCoarse(Exception):

@@ -39,9 +39,10 @@ from .operations import (
 )
 from .questions import checked, nearest_integer, roughly, too_large
 
-_LONGEST_PRODUCT = 200  # a binomial coefficient with more factors is cheaper by way of gamma
-# With a larger argument, a binomial coefficient is not written in factorials, which could be too
-# large though it is small itself.
+# A binomial coefficient with more factors than this is cheaper to compute by the gamma function.
+_LONGEST_PRODUCT = 200
+# A binomial coefficient with a larger argument than this is not written in factorials. They could
+# pass the limit on size, though the coefficient itself is small.
 _LARGEST_FACTORIAL = 100_000
 
 
@@ -92,7 +93,8 @@ def absolute(z: Term) -> Term:
 def angle(y: Term, x: Term) -> Term:
     """Return atan2(y, x), the angle of the point (x, y), in (-π, π]."""
     y, x = (require_real(part, "an argument of atan2") for part in (y, x))
-    if roughly(x).real > 0:  # then the sign of y, which may be hard to find, does not matter
+    # For x > 0 the angle is atan(y/x). That spares finding the sign of y, which may be hard.
+    if roughly(x).real > 0:
         return inverse("atan", divide(y, x))
     if is_zero(y) and is_zero(x):
         raise Pole("atan2 is undefined at the origin")
@@ -290,7 +292,8 @@ def bessel(name: str, order: Term, z: Term) -> Term:
     _limit_size(name, order, LARGEST_BESSEL_ORDER)
     _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
     is_regular = roughly(z).real > 0 and roughly(order).real > -1
-    if not is_regular:  # Arb needs a negative integer order to be exact
+    # Arb must be given a negative integer order as an exact number, and not as a ball around it.
+    if not is_regular:
         if (n := _as_integer(order)) is not None:
             order = number(n)
         elif (side := sign(z)) < 0:
@@ -311,7 +314,7 @@ def polylog(order: Term, z: Term) -> Term:
         if sign(subtract(order, ONE)) <= 0:
             raise _pole("polylog")
         return zeta(order)
-    n = _as_integer(order)  # Arb needs an integer order to be exact
+    n = _as_integer(order)  # Arb must be given an integer order exactly, not as a ball
     if n is not None and n <= 0:
         return _rational_polylog(n, z)
     if side > 0:

@@ -138,7 +138,7 @@ class _RowParser:
         elif terms and self.accept("["):
             period = self.period("]")
         goes_on = not period and bool(self.accept("..."))
-        while self.accept(","):  # the empty cells of a LaTeX row
+        while self.accept(","):  # skip the empty cells at the end of a row from LaTeX
             pass
         self.expect(closing)
         return _Row(terms, period, goes_on)

@@ -24,7 +24,8 @@ _LABEL = re.compile(rf"\s*(?:{_RESULT_LABEL})\s*")
 _ROW_OF_R = re.compile(r"\s*(?:#[#>])?\s*\[([0-9]+)\](?=\s+[^\s#.~])((?:\s+[^\s,\[\]]+)+)\s*")
 # Mathematica starts each further line of a result with >, which elsewhere starts a command.
 _CONTINUED = re.compile(r"\s*>[-0-9,\s{}]*\}\s*")
-# A break in a long result. After a backslash, which is group 1, it may be within a number.
+# A line break within a long result. If a backslash comes before it, which is group 1, it may fall
+# within a number.
 _LINE_BREAK = re.compile(r"(\\)\n\s*>?[ \t]*|\n[ \t]*>")
 _WRAPPED = re.compile(r"(?:array|Vecsmall|List)\((.*\])(?:,\s*dtype=\w+)?\)", re.S)
 
@@ -54,7 +55,8 @@ def printed_list(text: str, options: Options) -> str | None:
     if wrapped := _WRAPPED.fullmatch(result):
         result = wrapped[1]
     has_prompt = any(line.strip()[:1] not in ("", "#") for line in lines[:start])
-    # A closed list with rows below it is a table's comment, such as "%1 = [1, 2]".
+    # The result must end where its list closes. With rows of numbers below it, a line such as "%1 =
+    # [1, 2]" is only a comment above a table.
     is_list = re.fullmatch(r"(?s)[\[{](?:.*[\]}]~?|[^\]}]*)", result)
     if not ((label or has_prompt or wrapped) and is_list):
         return None

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from ...errors import BadValue
 from ...reals.formula.spellings import advice_on_a_root
 
-_SEARCHED_CHARACTERS = 10_000  # characters at the start of a text
+_SEARCHED_CHARACTERS = 10_000  # only this many characters at the start of a text are searched
 
 # What may come before a number on its line: a name or prompt such as "pi =", and a sign.
 _START = r"^[ \t]*(?:[^\n#=]{0,40}[=:≈]|\[1\])?[ \t\[{\"]*[-+−]?"
-# A decimal with at least four places, not all zeros. A comma before them must be the only one.
+# A decimal with at least four places, not all zeros. If it has a decimal comma, it needs eight
+# places, and no further comma on its line.
 _LONG_DECIMAL = re.compile(
     rf"{_START}(?:[0-9]*\.\s*(?=0*[1-9])[0-9]{{4}}|[0-9]+,[0-9]{{8}}[0-9 ]*$)", re.M
 )

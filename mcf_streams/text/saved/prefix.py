@@ -10,7 +10,8 @@ from ...support.progress import Progress
 from ...support.retrying import unless_it_fails
 from ..listing import Summary
 
-_SEARCHED = 1 << 20  # tuples that are kept until we have looked for a period among them
+# While saving, keep up to this many of the first tuples, to look for a period among them.
+_SEARCHED = 1 << 20
 
 
 class Prefix:

@@ -18,9 +18,10 @@ class Format(NamedTuple):
     """How to write an expansion in one file format: a head, a row for each tuple, and a foot."""
 
     head: Callable[[int], str]  # given the dimension, the text before the first row
-    marks: tuple[str, str, str]  # before a row, between its cells, and after it
+    marks: tuple[str, str, str]  # the text before a row, between its cells, and after it
     foot: Callable[[Summary], str]  # the text after the last row
-    columns: Callable[[int], int] = lambda dim: 0  # a shorter row is filled with empty cells
+    # Given the dimension, the number of columns. A shorter row is filled up with empty cells.
+    columns: Callable[[int], int] = lambda dim: 0
     number: Callable[[int], str] = digits
 
     def row(self, a: Quotient, index: int, dim: int) -> str:

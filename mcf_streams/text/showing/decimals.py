@@ -21,7 +21,7 @@ _SPEC = re.compile(
     re.DOTALL | re.VERBOSE,
 )
 _DEFAULT_PRECISION = "6"
-_LEAST_PLAIN_EXPONENT = -4  # the type g writes 0.0001, and then 1e-05
+_LEAST_PLAIN_EXPONENT = -4  # the format type g writes 0.0001 plainly, but 0.00001 as 1e-05
 
 
 def formatted(x: Expr, text: str) -> str:
@@ -86,7 +86,8 @@ def _grouped(integer: str, separator: str | None, width: int) -> str:
     """Return the digits padded with zeros to `width`, and in threes if there is a separator."""
     if separator is None:
         return integer.zfill(width)
-    integer = integer.zfill(width - (width - 1) // 4)  # every fourth place is a separator
+    # Pad with zeros, but leave every fourth place of the width for a thousands separator.
+    integer = integer.zfill(width - (width - 1) // 4)
     groups = [integer[max(end - 3, 0) : end] for end in range(len(integer), 0, -3)]
     return separator.join(reversed(groups))
 

@@ -141,7 +141,8 @@ def _latex_rows(listing: Listing, dim: int, number: Callable[[int], str]) -> str
     widths = _widths(rows)
     length = len(widths)
     for row in rows:
-        if len(row) == length and listing.period:  # one bar cannot span cells, so we pad by hand
+        # A bar in LaTeX cannot span cells, so a period is one cell, which we pad by hand.
+        if len(row) == length and listing.period:
             padded = [
                 r"\phantom{0}" * (width - len(cell)) + cell for cell, width in zip(row, widths)
             ]

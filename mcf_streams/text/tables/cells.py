@@ -16,7 +16,7 @@ DELIMITERS = "\t;|,"
 EXACT_IN_A_DOUBLE = 1 << 53
 _MISSING = re.compile(r"nan|n/?a|#n/a|null|none|inf|#[a-z/0]+[!?]|#{3,}|[-?]", re.I)
 NUMBER = re.compile(r"(?!.*\n)'?[+-]?\s?\.?[0-9][0-9.,'’\s]*(?:[eE][+-]?[0-9]+)?")
-QUOTED = r'"[^"]*(?:""[^"]*)*"'  # a cell in quotes; one inside it is doubled
+QUOTED = r'"[^"]*(?:""[^"]*)*"'  # a cell in quotation marks, within which such a mark is doubled
 
 
 @dataclass(frozen=True)

@@ -25,10 +25,13 @@ _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
 # A name that surely means a convergent. A and B do not, since they may name quotients.
 _P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
-_SURE_ROWS = 8  # this many rows do not match by chance, so the search looks at no more
-_PERMUTED_COLUMNS = 8  # in a wider table, the quotients are sought only in adjacent columns
+# So many rows do not match by chance, so the search for columns of convergents looks at no more.
+_SURE_ROWS = 8
+# In a table with more columns than this, the quotients are sought only in adjacent columns.
+_PERMUTED_COLUMNS = 8
 _LARGEST_DIMENSION = 16  # convergents are sought only for m up to this
-_GROWTH_ROWS = 50  # the first rows of a table, which show whether a column grows as q does
+# Look at this many of a table's first rows, to see whether a column grows as convergents do.
+_GROWTH_ROWS = 50
 
 
 class Match(NamedTuple):
@@ -38,8 +41,8 @@ class Match(NamedTuple):
     columns: list[int]  # the quotients' positions, in the order of Jacobi–Perron's coordinates
     convergents: list[int]  # the positions of the columns of convergents
     tuples: list[tuple[int, ...]]
-    # False if a late row does not match, or the rows are too few to be sure. `tuples` is then
-    # empty.
+    # Whether the whole table surely matches. It does not if a late row is wrong, or the rows are
+    # too few to be sure, and `tuples` is then empty.
     is_whole: bool
 
 
@@ -47,7 +50,7 @@ class _Columns(NamedTuple):
     """The positions of the quotients, and of the columns that hold their convergents."""
 
     quotients: tuple[int, ...]
-    convergents: list[int]  # p₁, …, pₘ and q, or else the m fractions
+    convergents: list[int]  # the positions of p₁, …, pₘ and q, or else of the m fractions pᵢ/q
 
 
 def find(rows: list[list[str]], options: Options) -> Match | None:
@@ -70,7 +73,8 @@ def _in_columns(rows: list[list[str]], options: Options) -> Match | None:
     if len(last := rows[-1]) < 2:
         return None
     titles = next(i for i, row in enumerate(rows) if not _is_title(row, last))
-    # A first row such as 0, 1, 1, 1, -1 can look like a seed, so try it before leaving it out.
+    # Skip the rows that only start the recurrence. A row of data such as 0, 1, 1, 1, -1 can look
+    # like one, so try each before leaving it out.
     for first in range(titles, min(titles + _LARGEST_DIMENSION + 2, len(rows))):
         if match := _from_row(rows, titles, first, options):
             return match
@@ -97,7 +101,8 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
         match = Match(titles, list(quotients), found.convergents, [], False)
         needed = min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS)
         if len(sample) < needed:
-            # Two rows of just a, p and q are worth a warning, unless they hold only 0s and 1s.
+            # Two matching rows of just a, p and q are too few to be sure of. They are worth a
+            # warning, unless they hold only 0s and 1s.
             if (len(sample), needed) == (2, 3) and any(
                 sample[1][j] != 1 for j in found.convergents
             ):

@@ -14,14 +14,16 @@ from . import layout
 
 # Characters to read at a time: few enough to stay in the cache, and enough that most lines repeat.
 _CHUNK_CHARACTERS = 1 << 17
-_LONGEST_LINE = 1 << 24  # characters; text with a longer line is not read as a long table
+# Text that has a line of more characters than this is not read as a long table.
+_LONGEST_LINE = 1 << 24
 
 
 class NotPlain(Exception):
     """Raised when the fast path cannot read a text, which must then be read line by line."""
 
     def __init__(self, line: int = 0) -> None:
-        self.line = line  # the first line that is not plain is this or soon after; 0 if unknown
+        # The first line that is not plain has this number, or comes soon after. 0 means unknown.
+        self.line = line
 
 
 class Body(NamedTuple):

@@ -26,7 +26,8 @@ _INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?
 _DATA = re.compile(r"[^a-df-zA-DF-Z]*[0-9][^a-df-zA-DF-Z]*")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.I)
 _TO_ASCII = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
-_FILLER = ' \t,;|"-:=.…`\xa0\x1a'  # all that an empty row, a rule or a line of dots holds
+# The only characters that an empty row, a ruled line or a line of dots may hold.
+_FILLER = ' \t,;|"-:=.…`\xa0\x1a'
 _NUMBERS_ALONE = Syntax()
 
 SAMPLE_ROWS = 50  # the delimiter is found from this many rows of numbers
@@ -55,10 +56,10 @@ class TextRow(NamedTuple):
 class Layout(NamedTuple):
     """The header and the data rows that were found in a text, and how they were laid out."""
 
-    header: list[str]  # in lower case; empty if there is none
+    header: list[str]  # the names of the columns, in lower case; empty if there is no header
     rows: list[TextRow]  # the data rows, without columns of notes and empty columns
     delimiter: str
-    is_in_place: bool  # each column of `rows` is where it stands in the text
+    is_in_place: bool  # whether each column of `rows` has the same position as in the text
     empty: list[str]  # the names of empty columns to the right of the data
     is_run: bool = False  # the rows are one run of terms that wraps, so none has an index
     may_lack_its_first_term: bool = False  # the rows look like a run that starts with a comma
@@ -250,7 +251,7 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
     if notes is None and text.rstrip().endswith((" ...", ",...", " …", ",…")):
         text = text.rstrip().rstrip(".…").rstrip(", ")
     lines: list[tuple[int, str]] = []
-    dots = None  # the number of a line of dots below some data
+    dots = None  # the number of a line of dots that has come after some data, if any
     for number, line in _lines(text, options, notes):
         if line.strip(_FILLER) or line.strip() in ("-", '""'):
             if dots is not None:
