@@ -19,10 +19,8 @@ Array: TypeAlias = list[list[int]] | list[list[list[int]]]
 # The bits of a random point that we draw for each tuple wanted. On average a tuple uses up at most
 # 3.5, or 3.7 under the triangle map.
 _BITS_PER_TUPLE = 4
-_SHORT_RUN_BITS = (
-    # Draw this many more bits of a random point, since a short run may use more than the average.
-    500
-)
+# Draw this many more bits of a random point, since a short run may use more than the average.
+_SHORT_RUN_BITS = 500
 
 
 def typical_point(dim: int, length: int, seed: int | str, algorithm: Algorithm) -> MCF:

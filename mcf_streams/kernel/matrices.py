@@ -31,11 +31,9 @@ _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
 # Threads pay for four products of factors with this many bits. Shorter ones are over before another
 # thread has woken.
 _SHARED_BITS = 60_000
-_MOST_COUNTED_PRODUCTS = (
-    # In deciding whether to use threads, count at most this many products. With many short ones the
-    # threads only queue for the GIL.
-    36
-)
+# In deciding whether to use threads, count at most this many products. With many short ones the
+# threads only queue for the GIL.
+_MOST_COUNTED_PRODUCTS = 36
 _ZERO, _ONE = mpz(0), mpz(1)
 
 

@@ -28,11 +28,9 @@ Sparse: TypeAlias = bytes
 # A sparse row: a pair (column, entry) for each entry that is not 0.
 Terms: TypeAlias = tuple[tuple[int, int], ...]
 
-_CACHED_MATRICES = (
-    # Cache this many rows or matrices, which is enough for the common digits. An algorithm that
-    # takes floors has infinitely many rare ones.
-    4_096
-)
+# Cache this many rows or matrices, which is enough for the common digits. An algorithm that takes
+# floors has infinitely many rare ones.
+_CACHED_MATRICES = 4_096
 # Multiply up to this many matrices with each row packed into one integer. Up to there, the longer
 # integers cost less than more matrix products would.
 _PACKED_MATRICES = 400

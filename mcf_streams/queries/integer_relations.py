@@ -29,16 +29,10 @@ MOST_HEIGHT_DIGITS = 1_000
 _MOST_BITS_AT_A_TIME = 150
 # Limit the rows times the new bits in one call of LLL to this, so that it ends within a second.
 _MOST_ROWS_TIMES_BITS = 6_400
-_BITS_PAST_THE_INPUT = (
-    # When an input runs out, scale this many bits past its last, so that rounding adds little
-    # error.
-    10
-)
-_MOST_LISTED_BITS = (
-    # To rule out forms just above the height, list the short vectors if they are at most about
-    # 2^this.
-    15
-)
+# When an input runs out, scale this many bits past its last, so that rounding adds little error.
+_BITS_PAST_THE_INPUT = 10
+# To rule out forms just above the height, list the short vectors if they are at most about 2^this.
+_MOST_LISTED_BITS = 15
 
 # A candidate must be found without this many of a truncated input's last bits, and then hold with
 # them. A form that is no relation does that about once in a million times.

@@ -71,7 +71,7 @@ class FormValues:
         self._balls: list[arb] = []
         self.sharpen()
 
-    # Bounds
+    # Bounds on the values of forms
 
     def sharpen(self) -> None:
         """Double the precision of the balls. If the sources cannot, set `shortfall`."""
@@ -113,7 +113,7 @@ class FormValues:
         """Return whether the balls allow the form to be 0. False is a proof that it is not."""
         return bool(self.size(form).contains(0))
 
-    # Decisions
+    # Whether a form is 0, and its sign
 
     def are_zero(self, forms: Sequence[Form]) -> bool | None:
         """Return whether all the forms are exactly 0, or None if that cannot be told.
@@ -163,7 +163,7 @@ class FormValues:
             return 0
         return 1 if at_precision(self._working_bits, self._value, form) > 0 else -1
 
-    # Messages
+    # Messages about forms that seem to be 0
 
     def evidence(self, candidates: Sequence[Form]) -> str:
         """Return the words that write out these forms as equations, and say how well they hold."""

@@ -13,7 +13,8 @@ from ...support.locks import precision
 from ..constants.terms import ball
 from ..functions import operations
 
-_ACCURACY = 512  # bits; sympy needs no further work for up to 150 significant digits
+# Bound a root to this many bits, so that sympy needs no further work for up to 150 digits of it.
+_ACCURACY = 512
 
 
 def isolate_for_sympy(root: sympy.CRootOf) -> None:

@@ -37,16 +37,12 @@ from .tokens import (
 # Applies an operator or a function, given by its symbol or name, to values that are not all terms.
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 
-_LONGEST_REMEMBERED = 100  # characters; a constant that is written inside a loop is shorter
+# Remember the terms of a formula of up to this many characters, as it may be written inside a loop.
+_LONGEST_REMEMBERED = 100
 _CLOSING = {"(": ")", "[": "]"}
 _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
-_NOTATION = (
-    "[",
-    "{",
-    "$",
-    "\\",
-    # Text that begins with one of these may be a continued fraction in bracket notation.
-)
+# Text that begins with one of these may be a continued fraction in bracket notation.
+_NOTATION = ("[", "{", "$", "\\")
 _OPERATORS = {
     "+": operations.add,
     "-": operations.subtract,
