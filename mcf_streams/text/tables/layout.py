@@ -62,7 +62,7 @@ class Layout(NamedTuple):
     is_in_place: bool  # whether each column of `rows` has the same position as in the text
     empty: list[str]  # the names of empty columns to the right of the data
     is_run: bool = False  # the rows are one run of terms that wraps, so none has an index
-    may_lack_its_first_term: bool = False  # the rows look like a run that starts with a comma
+    may_lack_a_term: bool = False  # the rows look like one run of terms, but a column is empty
     match: convergents.Match | None = None  # the quotients, if their convergents are listed too
 
 
@@ -115,9 +115,9 @@ def find(text: str, options: Options) -> Layout:
         raise empty_column(rows[start], gaps[0])
     names = [header[i].lower() for i in used if i < len(header)]
     data, empty = [row.columns(used) for row in rows[start:]], list(filter(None, header[end:]))
-    is_headless = options.dim == 1 and 0 not in used and len(used) > 2 and not header
+    has_a_hole = options.dim == 1 and end > len(used) > 2 and not header
     return Layout(
-        names, data, delimiter, is_in_order and len(used) == end, empty, is_run, is_headless, match
+        names, data, delimiter, is_in_order and len(used) == end, empty, is_run, has_a_hole, match
     )
 
 

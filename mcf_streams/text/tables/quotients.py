@@ -48,10 +48,10 @@ def read(text: str, options: Options, name: str = "", body: Body | None = None) 
     )
     _warn_of_the_order(table)
     _warn_of_convergents(table, options)
-    if table.layout.may_lack_its_first_term:
+    if table.layout.may_lack_a_term:
         caution(
-            "every line starts with a comma, which is read as an empty column. If the terms wrap "
-            "before their commas, the first term is missing"
+            "every line has an empty cell in one place, which is read as an empty column. If the "
+            "terms run along the lines, a term is missing there"
         )
     return tuples
 

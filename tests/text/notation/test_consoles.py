@@ -103,7 +103,7 @@ def test_terms_that_wrap_are_no_index_and_lose_nothing():
             MCF.parse(text, dim=1)
     with pytest.raises(ValueError, match=r"line 2.*dim=1"):
         MCF.parse("3, 7, 15\n, 1, 292")
-    with pytest.warns(UserWarning, match="first term is missing"):
+    with pytest.warns(UserWarning, match="a term is missing"):
         MCF.parse(", 7, 15, 1\n, 292, 1", dim=1)
 
 
@@ -123,3 +123,8 @@ def test_lists_that_pari_has_not_changed(load):
         assert load(text)[0][:2] == [(3,), (7,)]
     assert load("[1, [2]]")[0][:2] == load("[1, 2]", algorithm="cassaigne", dim=2)[0]
     assert MCF.parse("[3, 7, 16]") == MCF("355/113")
+
+
+def test_an_empty_cell_in_one_line_of_terms_gives_a_warning():
+    with pytest.warns(UserWarning, match="a term is missing"):
+        assert outcome(MCF.parse("3, 7, 15,, 1, 292, 1", dim=1)) == PI

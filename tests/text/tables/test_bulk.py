@@ -66,6 +66,7 @@ def result(text, options):
         return type(error), str(error)
 
 
+@pytest.mark.filterwarnings("ignore:every line has an empty cell")
 def test_both_ways_agree_on_sound_and_damaged_text(monkeypatch):
     monkeypatch.setattr(layout, "SAMPLE_LINES", 8)
     monkeypatch.setattr(layout, "SAMPLE_ROWS", 3)
