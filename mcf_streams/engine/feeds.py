@@ -201,7 +201,9 @@ class BoxFeed:
         known = [b for b in map(accuracy, balls) if b < EXACT]
         scale = min(max([bits, *known]), bits + MAX_VALUE_BITS) + 8
         bounds = [scaled_bounds(b, scale) for b in balls]
-        low, sides = [low for low, _ in bounds], [high - low for low, high in bounds]
+        # Rounding outwards must not take a tiny positive value below 0.
+        low = [mpz(0) if end < 0 < ball else end for ball, (end, _) in zip(balls, bounds)]
+        sides = [high - end for end, (_, high) in zip(low, bounds)]
         self._box = Box([*low, mpz(1) << scale], sides)
         return self._box, bits
 

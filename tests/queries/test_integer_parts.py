@@ -41,6 +41,7 @@ def test_a_tiny_value_has_its_floor_at_once():
     for _ in range(30):
         x = x * x
     assert (math.floor(x), math.ceil(x), math.floor(-x), round(x), int(x)) == (0, 1, -1, 0, 0)
+    assert x[0] == (0,)
 
 
 def test_a_ball_that_ends_exactly_at_the_next_integer_has_no_one_floor():
