@@ -120,15 +120,15 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
     The subtrees below some depth count as unknowns, so s - s is zero however hard s is. The depth
     grows until there is a verdict, and the result is None if there is none.
     """
-    order = postorder(root := with_equal_parts_shared(expr))
+    root = with_equal_parts_shared(expr) if _branches_near(expr) else expr
     opened, rim = set[Expr](), {root}
 
     def question(field: Field) -> bool | None:
         vectors: dict[Expr, list[Element]] = {}
-        for node in order:
+        for node in postorder(root, children=lambda x: x.operands if x in opened else ()):
             if node in rim and node.operands:
                 vectors[node] = unknowns(field, node, node.dim)
-            elif node in rim or node in opened:
+            else:
                 vector = node.exact(field, [vectors[x] for x in node.operands])
                 vectors[node] = vector if node is root else _ending_in_one(vector)
         return vanishing.is_zero(field.combination(form, vectors[root]))
@@ -142,6 +142,17 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
             if (verdict := attempt(question)) is not None:
                 return verdict
     return None
+
+
+def _branches_near(root: Expr) -> bool:
+    """Return whether two subtrees start side by side in the top levels. Only then can any be equal,
+    and repay the walk of the whole tree that finds them."""
+    inner = {root}
+    for _ in range(_DEEPEST):
+        inner = {x for node in inner for x in node.operands if x.operands}
+        if len(inner) > 1:
+            return True
+    return False
 
 
 def _ending_in_one(vector: list[Element]) -> list[Element]:

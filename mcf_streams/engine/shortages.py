@@ -38,14 +38,15 @@ def limiting_source(
         return outcome.node
     source = min(run_out, key=run_out.__getitem__)
     reached = max(run_out[source], 0)
-    if bits < reached + min(reached + 2 * GUARD_BITS, _MOST_MARGIN_BITS):
+    least = reached + min(reached + 2 * GUARD_BITS, _MOST_MARGIN_BITS)
+    if bits < least:
         return None
-    trial, actual = walk.evaluate(bits, as_exact=run_out), _quality(walk, outcome)
-    is_clearly_better = _quality(walk, trial) > (
-        actual.bounded_nodes,
-        actual.bits + _CLEAR_GAIN_BITS,
-    )
-    return source if is_clearly_better else None
+    nodes, accurate = _quality(walk, outcome)
+    for precision in sorted({least, bits}):  # the cheaper trial is mostly enough
+        trial = walk.evaluate(precision, as_exact=run_out)
+        if _quality(walk, trial) > (nodes, accurate + _CLEAR_GAIN_BITS):
+            return source
+    return None
 
 
 def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> _Quality:

@@ -12,6 +12,9 @@ from .transforms import Form, Transform, as_transform
 
 # What `merged` has made of the nodes of large trees, without `past_poles` and with it.
 _kept_maps: tuple[Memo[Transform], ...] = Memo("_kept_affine_chain"), Memo("_kept_chain")
+# In a long chain, only the nodes at the top and then one in this many keep their maps. All of them
+# would fill the room that the balls need.
+_SPACING = 32
 
 
 def merged(root: Expr, past_poles: bool = False) -> Expr:
@@ -28,9 +31,10 @@ def merged(root: Expr, past_poles: bool = False) -> Expr:
             break
         chain.append((node, mobius))
         node = mobius.operands[0]
-    for node, mobius in reversed(chain):
+    while chain:
+        node, mobius = chain.pop()
         below = (below and _composed(mobius, below)) or mobius
-        if keeps and below is not mobius:
+        if keeps and below is not mobius and (len(chain) < _SPACING or len(chain) % _SPACING == 0):
             memo.put(node, below, _bit_size(below.forms))
     return below or root
 
