@@ -46,6 +46,8 @@ class Expansion(Planned):
                     self._add_node_by_node(need, hope)
                 elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
                     self._try_afresh(need)
+                else:
+                    raise
                 if self.count() < need and not self.ended:
                     raise
 
