@@ -15,7 +15,7 @@ from ..expression.rewriting import merged, with_equal_parts_shared
 from ..reals.exact import vanishing
 from ..reals.exact.field import Element, Field, TooHard, attempt, attempt_in
 from ..support.graph import postorder
-from ..support.limits import budget, current_budget
+from ..support.limits import current_budget, under_budget
 
 _DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short
 
@@ -133,14 +133,14 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
                 vectors[node] = vector if node is root else _ending_in_one(vector)
         return vanishing.is_zero(field.combination(form, vectors[root]))
 
-    with budget(current_budget() // _DEEPEST + 1):
-        for _ in range(_DEEPEST):
-            opened |= rim
-            rim = {x for node in rim for x in node.operands} - opened
-            if not any(node.operands for node in rim):  # that is the whole tree again
-                break
-            if (verdict := attempt(question)) is not None:
-                return verdict
+    for _ in range(_DEEPEST):
+        opened |= rim
+        rim = {x for node in rim for x in node.operands} - opened
+        if not any(node.operands for node in rim):  # that is the whole tree again
+            break
+        verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: attempt(question))
+        if verdict is not None:
+            return verdict
     return None
 
 

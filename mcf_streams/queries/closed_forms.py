@@ -18,7 +18,7 @@ from ..reals.foreign.sympy_roots import isolate_for_sympy
 from ..reals.number_fields import eigenvectors
 from ..reals.number_fields.common_field import as_polynomial_in, minimal_polynomial_of
 from ..support.graph import fold, postorder
-from ..support.limits import QUICK_BUDGET, budget, current_budget
+from ..support.limits import QUICK_BUDGET, current_budget, under_budget
 from . import bounds
 from .convergents import last_convergent
 
@@ -47,8 +47,8 @@ def _rational(x: Expr, i: int) -> sympy.Rational | None:
     That finds x - x, or an integer that is not written as one.
     """
     expansion = Expansion(component(x, i))
-    with contextlib.suppress(MCFError), budget(min(QUICK_BUDGET, current_budget())):
-        require(expansion, _SHORT)
+    with contextlib.suppress(MCFError):
+        under_budget(min(QUICK_BUDGET, current_budget()), require, expansion, _SHORT)
     return _limit(expansion.tuples)[0] if expansion.ended else None
 
 

@@ -11,7 +11,7 @@ from ..expression.transforms import Transform, linear, sparse_forms
 from ..kernel.matrices import Matrix, Vector, identity
 from ..reals.constants.terms import Term
 from ..reals.number_fields.common_field import reduced_ratios
-from ..support.limits import budget, current_budget
+from ..support.limits import current_budget, under_budget
 from .bounds import sign_within_input
 
 _TIDYING = 8  # the search for a reduced closed form may use the budget divided by this
@@ -73,8 +73,9 @@ class _CompleteQuotient(Transform):
 
         Without that they are ratios of forms with long coefficients.
         """
-        with contextlib.suppress(BadValue, Undecided), budget(current_budget() // _TIDYING + 1):
-            return reduced_ratios(self.rows(), operands[0])
+        with contextlib.suppress(BadValue, Undecided):
+            bits = current_budget() // _TIDYING + 1
+            return under_budget(bits, reduced_ratios, self.rows(), operands[0])
         return super().closed_form(operands)
 
 

@@ -22,7 +22,7 @@ from ..kernel.matrices import Matrix, Quotient
 from ..reals.number_fields.common_field import in_one_field, minimal_polynomial_of
 from ..reals.number_fields.numbers import field_of
 from ..support.graph import postorder
-from ..support.limits import QUICK_BUDGET, advice, budget, current_budget
+from ..support.limits import QUICK_BUDGET, advice, current_budget, under_budget
 from ..support.progress import Progress
 from . import quadratic
 from .bounds import is_zero
@@ -129,9 +129,9 @@ def _what_to_try(x: Expr) -> str:
         return f"{_NO_DISPROOF}. {why_hopeless}"
     if not x.is_known or x.rationals:
         return _LOOK_FURTHER
-    (degree, whose), is_basis = _known_degree(x), False
-    with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
-        is_basis = degree == x.dim + 1 and bool(basis_of(x))
+    (degree, whose), is_basis = under_budget(QUICK_BUDGET, _known_degree, x), False
+    with contextlib.suppress(MCFError):
+        is_basis = degree == x.dim + 1 and bool(under_budget(QUICK_BUDGET, basis_of, x))
     # Under a built-in algorithm, a vector that comes again spans an eigenspace of an integer
     # matrix, and so lies in the field of the eigenvalue. A user's step could have a larger one.
     has_none = degree > x.dim + 1 and x.algorithm in BUILT_IN.values()
@@ -155,11 +155,11 @@ def _what_to_try(x: Expr) -> str:
 def _known_degree(x: Expr) -> tuple[int, str]:
     """Return the degree of the field of x's coordinates, and words for whose degree it is.
 
-    If a moment's work does not find that field, return the greatest degree that it finds for a
+    If the budget is too small to find that field, return the greatest degree that it finds for a
     single coordinate, or else 0.
     """
     degrees = [0]
-    with contextlib.suppress(MCFError), budget(QUICK_BUDGET):
+    with contextlib.suppress(MCFError):
         terms = terms_of(x)
         with contextlib.suppress(MCFError):
             return field_of(in_one_field(terms)[0]).degree, "the field of the value"

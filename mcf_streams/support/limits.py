@@ -1,11 +1,14 @@
 """The budget that ends a stall, and the fixed limits on size."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
 
 from ..errors import BadValue, Undecided, checked_int
+
+T = TypeVar("T")
 
 # Each limit is far above real use, and low enough that a refusal comes at once.
 MAX_DIMENSION = 256
@@ -56,6 +59,17 @@ def budget(bits: int) -> Iterator[None]:
         yield
     finally:
         _budget.reset(token)
+
+
+def under_budget(bits: int, function: Callable[..., T], *arguments: object) -> T:
+    """Return the function's result under that budget, for a side question of our own.
+
+    It runs in a copy of the context. With `budget`, a Ctrl-C at the edge of the block could leave
+    the small budget in force, and the user's later questions would be refused.
+    """
+    context = copy_context()
+    context.run(_budget.set, bits)
+    return context.run(function, *arguments)
 
 
 def current_budget() -> int:

@@ -17,7 +17,7 @@ from gmpy2 import mpq
 
 from ...errors import MCFError, Undecided
 from ...support.graph import fold, postorder
-from ...support.limits import MAX_CONSTANT_BITS, budget, current_budget
+from ...support.limits import MAX_CONSTANT_BITS, current_budget, under_budget
 from ..constants.terms import Term
 from ..exact import identities
 from ..functions import operations
@@ -66,10 +66,13 @@ def to_sympy(term: Term, tidy: bool = False) -> sympy.Expr:
     With `tidy`, it is multiplied out if that makes it shorter.
     """
     writer = _Writer()
+
+    def written() -> sympy.Expr:
+        value = fold(postorder(term), writer.write)
+        return _evaluable(term, writer.revealed(writer.tidied(value) if tidy else value))
+
     try:
-        with budget(min(current_budget(), _PROOF_BUDGET)):
-            value = fold(postorder(term), writer.write)
-            return _evaluable(term, writer.revealed(writer.tidied(value) if tidy else value))
+        return under_budget(min(current_budget(), _PROOF_BUDGET), written)
     except RecursionError:
         raise Undecided(_TOO_DEEP) from None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...engine.expansion import TupleSource, disposable
 from ...kernel.matrices import Quotient
 from ...queries.periods import WINDOW, Cycle, find_cycle
-from ...support.limits import QUICK_BUDGET, budget
+from ...support.limits import QUICK_BUDGET, under_budget
 from ...support.progress import Progress
 from ...support.retrying import unless_it_fails
 from ..listing import Summary
@@ -52,10 +52,11 @@ class Prefix:
         if self._may_repeat:
             self._may_repeat = False
             # The search looks past the last tuple, and a fault there does not spoil the file.
-            with budget(QUICK_BUDGET * 8):
-                self._cycle = unless_it_fails(
-                    lambda: find_cycle(self.source, self._n, most_kept=_SEARCHED)
-                )
+            self._cycle = under_budget(
+                QUICK_BUDGET * 8,
+                unless_it_fails,
+                lambda: find_cycle(self.source, self._n, most_kept=_SEARCHED),
+            )
 
     def summary(self) -> Summary:
         """Return the number of tuples given, and whether the expansion ends, repeats or goes on.

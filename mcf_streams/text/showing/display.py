@@ -6,7 +6,7 @@ from ...algorithms import JACOBI_PERRON, reader_of
 from ...engine.expansion import TupleSource, require
 from ...errors import InputExhausted, MCFError, Undecided, brief
 from ...queries.periods import Cycle
-from ...support.limits import QUICK_BUDGET, budget
+from ...support.limits import QUICK_BUDGET, under_budget
 from ...support.retrying import raise_unless_it_recurs
 from ..listing import Listing
 from ..notation import digit_lists
@@ -51,8 +51,7 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
 
 def _glance(expansion: TupleSource, n: int) -> None:
     """Extend the expansion to n tuples, on a small budget."""
-    with budget(QUICK_BUDGET):
-        require(expansion, n)
+    under_budget(QUICK_BUDGET, require, expansion, n)
 
 
 def _cells(
