@@ -1,4 +1,4 @@
-"""A KeyboardInterrupt at a chosen line of the package."""
+"""An interruption, such as Ctrl-C, at a chosen line of the package."""
 
 import contextlib
 import linecache
@@ -11,8 +11,11 @@ PACKAGE = str(Path(mcf_streams.__file__).parent)
 
 
 @contextlib.contextmanager
-def interrupt_at(line):
-    """Raises KeyboardInterrupt at that line executed in the package. Yields the running count."""
+def interrupt_at(line, error=KeyboardInterrupt):
+    """Raises the error at that line executed in the package.
+
+    Yields a list of the running count, and then of the place where the error was raised.
+    """
     seen = [0]
 
     def tracer(frame, event, argument):
@@ -24,7 +27,8 @@ def interrupt_at(line):
         text = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
         is_exit = "with " in text or text.strip() == "try:"
         if event == "line" and seen[0] >= line and not is_exit:
-            raise KeyboardInterrupt
+            seen.append(f"{frame.f_code.co_filename}, line {frame.f_lineno}")
+            raise error
         return tracer
 
     previous = sys.gettrace()
