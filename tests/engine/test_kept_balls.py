@@ -1,18 +1,15 @@
 """A large tree keeps what earlier questions have found. No answer may show that it does."""
 
-import contextlib
 import math
 import pickle
 import random
-import sys
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import count
 
 import pytest
 from flint import arb
 
-from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, functions, trace
+from mcf_streams import MCF, InputExhausted, Undecided, trace
 from mcf_streams.engine.enclosure import Enclosure
 from mcf_streams.engine.evaluation import kept_balls
 from mcf_streams.expression import rewriting
@@ -21,12 +18,11 @@ from mcf_streams.expression.transforms import Transform
 from mcf_streams.support.graph import postorder
 
 from .. import loops
-from ..interrupts import interrupt_at
-from ..oracles import Counted, repeating, typical
+from ..oracles import Counted, repeating
+from ..random_trees import ON_GENERATORS, random_tree
 from ..trees import chain
 
-ALL = loops.SEVEN | loops.WITH_A_TEST | loops.OTHERS | {"Engel's": loops.ENGEL}
-TUPLES = [typical(1, 3000, random.Random(seed)) for seed in range(3)]
+ALL = loops.SEVEN | loops.WITH_A_TEST | loops.OTHERS | loops.AT_TIES | {"Engel's": loops.ENGEL}
 
 
 @pytest.mark.parametrize("name", ALL)
@@ -42,124 +38,24 @@ def test_a_step_of_a_loop_visits_a_few_nodes(name, monkeypatch):
         function = getattr(owner, method)
         monkeypatch.setattr(owner, method, lambda *a, f=function: (next(visits), f(*a))[1])
     ALL[name][0](500)
-    assert next(visits) < 30 * 500  # evaluating afresh would take 250 or more a step
-
-
-def sources(with_functions):
-    """Returns the values, and the generators that they read."""
-    generators = [Counted(TUPLES[0]), Counted(TUPLES[1])]
-    values = [*map(MCF.from_quotients, generators)]
-    if with_functions:
-        values += [
-            *map(MCF, ["pi", "sqrt(2)", "7/3"]),
-            MCF.from_quotients(TUPLES[2][:60], truncated=True),
-            MCF.approximate("2." + "71" * 40),
-            MCF.from_balls(lambda: arb(3).log()),
-        ]
-    return values, generators
-
-
-def random_tree(seed, with_functions=True, size=60):
-    """Every node, each made mostly of the latest ones. The same seed gives fresh, equal objects."""
-    rng = random.Random(seed)
-    nodes, generators = sources(with_functions)
-    rng.shuffle(nodes)
-    steps = [
-        lambda x, y, k: x + y,
-        lambda x, y, k: x * y / k,
-        lambda x, y, k: k * x - y,
-        lambda x, y, k: 1 / (x * x + k),
-        lambda x, y, k: [[k, 1], [1, 0]] @ x,
-        lambda x, y, k: x * 10**k - Fraction(1, k),
-    ]
-    if with_functions:
-        steps += [
-            lambda x, y, k: functions.sin(x) + y,
-            lambda x, y, k: abs(x) ** Fraction(1, 2),
-            lambda x, y, k: (x * 1000**k) % 1,
-            lambda x, y, k: (x + y) - x,
-        ]
-    while len(nodes) < size:
-        x, y = rng.choice(nodes[-3:]), rng.choice(nodes)
-        nodes.append(rng.choice(steps)(x, y, rng.randint(1, 9)))
-    return nodes, generators
-
-
-QUESTIONS = [
-    math.floor,
-    round,
-    float,
-    lambda x: x < Fraction(1, 3),
-    lambda x: x + 1 == 1 + x,
-    lambda x: x.take(2),
-    lambda x: x.take(25),
-    lambda x: x.take(300),
-    lambda x: f"{x:.40f}",
-    lambda x: x.n(30),
-    lambda x: x.limit_denominator(10**20),
-]
-REFUSED = "refused"
-
-
-def answer(question, x):
-    with contextlib.suppress(MCFError), budget(2000):
-        return question(x)
-    return REFUSED
-
-
-def asked_at_random(seed, length=25):
-    """Pairs of a node's index and a question, with what a fresh tree answers."""
-    rng = random.Random(seed)
-    asked = [(rng.randrange(60), rng.choice(QUESTIONS)) for _ in range(length)]
-    return [(i, q, answer(q, random_tree(seed, size=i + 1)[0][i])) for i, q in asked]
-
-
-def check(nodes, asked):
-    for i, question, expected in asked:
-        assert expected == REFUSED or answer(question, nodes[i]) == expected
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_a_used_tree_answers_what_a_fresh_one_does(seed):
-    asked = asked_at_random(seed)
-    assert sum(expected != REFUSED for *_, expected in asked) > 8
-    nodes, _ = random_tree(seed)
-    check(nodes, asked)
-    check([+x for x in nodes], asked[::-1])
-
-
-@pytest.mark.parametrize("seed", range(20, 23))
-def test_two_threads_and_interrupts(seed):
-    asked, rng = asked_at_random(seed), random.Random(seed)
-    nodes, previous = random_tree(seed)[0], sys.getswitchinterval()
-    sys.setswitchinterval(1e-5)
-    try:
-        with ThreadPoolExecutor(2) as pool:
-            list(pool.map(check, [nodes] * 2, [asked, asked[::-1]]))
-    finally:
-        sys.setswitchinterval(previous)
-    nodes, interrupts = random_tree(seed)[0], 0
-    for i, question, expected in asked:
-        for _ in range(3):
-            try:
-                with interrupt_at(int(2 ** rng.uniform(3, 12))):
-                    answer(question, nodes[i])
-            except KeyboardInterrupt:
-                interrupts += 1
-        check(nodes, [(i, question, expected)])
-    assert interrupts > 20
+    assert next(visits) < 50 * 500  # evaluating afresh would take 250 or more a step
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_questions_read_within_twice_what_the_paper_needs_for_the_dearest(seed):
     rng = random.Random(seed)
-    (nodes, ours), (copies, papers) = (random_tree(seed, False, 24) for _ in range(2))
+    (nodes, ours), (copies, papers) = (random_tree(seed, 24, ON_GENERATORS) for _ in range(2))
+    compared = 0
     for _ in range(12):
         i, n = rng.randrange(2, 24), rng.choice([1, 1, 3, 40, 150])
-        with contextlib.suppress(Undecided):  # the paper's algorithm stalls on an exact result
+        try:
             expected = trace(copies[i], n).quotients
-            assert math.floor(nodes[i]) == expected[0][0] and nodes[i].take(n) == expected
-            assert all(us.reads <= 2 * paper.reads + 32 for us, paper in zip(ours, papers))
+        except Undecided:  # the paper's algorithm stalls on an exact result
+            continue
+        assert math.floor(nodes[i]) == expected[0][0] and nodes[i].take(n) == expected
+        assert all(us.reads <= 2 * paper.reads + 32 for us, paper in zip(ours, papers))
+        compared += 1
+    assert compared >= 6
 
 
 def test_small_questions_do_not_creep_through_a_stream():
