@@ -18,7 +18,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-RELEASE, VERSION = "f527771", "0.3.0"
+RELEASE, VERSION = "50575fe", "0.4.0"
 ROOT = Path(__file__).parents[2]
 TURNS = int(os.environ.get("MCF_BENCHMARK_TURNS", 7))
 NOT_COMPARED = ("10⁷",)  # these have rows of their own, below
@@ -54,6 +54,10 @@ def rows():
         flint.ctx.cleanup()  # or Arb would remember the constant
         return MCF(constant).take(3 * 10**6)
 
+    def unseen(n):
+        """Formulas that are too long to be remembered, as if this were their first use."""
+        return (MCF("cbrt(2)".ljust(101)) + MCF("cbrt(3)".ljust(101))).take(n)
+
     def long_sum():
         inputs = [MCF(f"cbrt({d}), cbrt({d + 1})").take(1_300_000) for d in (5, 11)]
         return within(lambda: peers.total(*inputs).take(10**6), 0, bool)
@@ -62,6 +66,10 @@ def rows():
     return [
         *loops.short_rows(),
         *own_steps.short_rows(),
+        ("a short run: ∛2 + ∛3, 100 terms", alone(lambda: peers.cube_roots(100))),
+        ("a short run: ∛2 + ∛3, 10⁴ terms", alone(lambda: peers.cube_roots(10**4))),
+        ("a short run: ∛2 + ∛3 from new formulas, 100 terms", alone(lambda: unseen(100))),
+        ("a short run: ∛2 + ∛3 from new formulas, 10⁴ terms", alone(lambda: unseen(10**4))),
         ("two cores: m = 1, 10⁷ tuples", alone(lambda: peers.cube_roots(10**7))),
         ("two cores: m = 2, 10⁷ tuples", alone(lambda: MCF("cbrt(4), cbrt(16)").take(10**7))),
         ("two cores: 3·10⁶ terms of π", alone(lambda: afresh("pi"))),
