@@ -63,13 +63,16 @@ def this_python() -> Target:
 def arguments(compiler: Sequence[str], target: Target) -> list[str]:
     """Return the compiler's command for a module, without its source and its output."""
     command = [*compiler, "-O3", "-shared", *[f"-I{folder}" for folder in target.headers]]
+    is_clang = compiler == ZIG or target.system == "macos" or "clang" in Path(compiler[0]).name
+    if is_clang:  # or it keeps the carries of limbs.h in vectors, and a long run is a tenth slower
+        command += ["-fno-tree-slp-vectorize"]
     if compiler == ZIG:  # left to itself, it would build for this very processor
         command += ["-target", f"{target.machine}-{target.system}", "-mcpu=baseline", "-g0"]
     if target.system == "windows-gnu":
         command += ["-DMS_WIN64="]  # the headers of older Pythons define it only for MSVC
         if target.library.endswith("t.lib"):
             command += ["-DPy_GIL_DISABLED=1"]
-        if compiler != ZIG and "clang" not in Path(compiler[0]).name:
+        if not is_clang:
             # Python would not find gcc's own DLLs. And on Windows gcc puts vectors on a stack that
             # it has not aligned for them, so the assembler must use the moves that allow that.
             command += ["-static", "-Wa,-muse-unaligned-vector-move"]
