@@ -748,7 +748,8 @@ class MCF:
         if y is None:
             return NotImplemented  # type: ignore[no-any-return]
         result = build(y, self._expr) if reflected else build(self._expr, y)
-        if self._expr.algorithm is result.algorithm is JACOBI_PERRON:  # as `result_of`, but sooner
+        # Nearly every result is in Jacobi–Perron already, and need not pay for `result_of`.
+        if self._expr.algorithm is result.algorithm is JACOBI_PERRON:
             return wrap(result, type(self))
         return result_of(result, self, other)
 

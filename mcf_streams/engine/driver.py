@@ -21,16 +21,17 @@ from .exact_test import forms_vanish
 from .feeds import BoxFeed, Feed, Pace
 from .stalls import Closeness, Stall
 
-_SPARE_OUTPUTS = 64  # a move may make this many more than are wanted, since they cost little
+# A node may put out this many more tuples than were asked for, since they cost little.
+_SPARE_OUTPUTS = 64
 
 
 class Phase(Enum):
     """How the node's last move went."""
 
-    UNFED = auto()  # there has been none
-    PAUSED = auto()  # it had enough outputs, and its inputs hold more
-    FLOWING = auto()  # it gave outputs, and used its inputs up
-    STALLED = auto()  # it gave none
+    UNFED = auto()  # the node has made no move yet
+    PAUSED = auto()  # the node has given enough tuples, and its inputs hold more
+    FLOWING = auto()  # the node has given some tuples, and used up its inputs
+    STALLED = auto()  # the node has used up its inputs without giving a tuple
 
 
 class Stage(NamedTuple):
@@ -42,10 +43,11 @@ class Stage(NamedTuple):
     feed: Feed
     state: State
     phase: Phase = Phase.UNFED
-    position: int = 0  # how much the feed has given
-    doubts: tuple[Doubt, ...] = ()  # about the next output
-    ties: tuple[Doubt, ...] = ()  # earlier doubts about it, which have proved to be exact
-    effort: int = 0  # the feed's effort at the time of the last output
+    position: int = 0  # how much the feed has given: tuples of each operand, or bits
+    doubts: tuple[Doubt, ...] = ()  # the open questions that keep the next tuple from being proved
+    # The doubts about the next tuple that have proved to be equalities.
+    ties: tuple[Doubt, ...] = ()
+    effort: int = 0  # the work that the feed had done when the last tuple was given
 
 
 class _Underway(NamedTuple):
@@ -55,16 +57,16 @@ class _Underway(NamedTuple):
     """
 
     node: BlockNode
-    stage: Stage  # before the move
+    stage: Stage  # the driver's state before this move began
     move: Move
-    position: int  # of the feed, after the move
-    outputs: int  # the number so far, including those of earlier moves
+    position: int  # how much the feed will have given once this move is over
+    outputs: int  # the number of tuples so far, including those of earlier moves
 
 
-_Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]  # a move, and what its node yields
-_Wall: TypeAlias = tuple[
-    int, tuple[int, ...]
-]  # the index of a tuple, and a wall that it may lie on
+# An unfinished move, and what its node has just yielded: a run of tuples, or its final report.
+_Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]
+# The index of a tuple, and the coefficients of a linear form that may be zero at its vector.
+_Wall: TypeAlias = tuple[int, tuple[int, ...]]
 
 
 class Driver(TupleSource):
@@ -73,7 +75,9 @@ class Driver(TupleSource):
     def __init__(self, root: Expr, algorithm: Algorithm) -> None:
         super().__init__(algorithm)
         self.root = root
-        self.question = Question()  # all its requests count as one, since they share its bounds
+        # All requests for this expansion's tuples count as one question, since they share its
+        # bounds.
+        self.question = Question()
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
         self._stage: Stage | None = None
         self._underway: _Underway | None = None
@@ -109,7 +113,7 @@ class Driver(TupleSource):
             return None
         move, position = self._next_move(stage, stall, need, hope)
         node = block_node(self._rule, stage.state)
-        next(node)  # it now waits for a move
+        next(node)  # run the new coroutine up to the point where it waits for a move
         return _Underway(node, stage, move, position, stage.state.outputs), node.send(move)
 
     def _keep(self, underway: _Underway, answer: list[Quotient] | Report) -> None:
@@ -137,7 +141,8 @@ class Driver(TupleSource):
         """
         feed, position, outputs = stage.feed, stage.position, stage.state.outputs
         missing = max(hope - outputs, 1)
-        # The first move makes only what is wanted. Later ones allow for a caller who comes back.
+        # The first move makes only the tuples that are wanted. Later moves make some spare ones,
+        # since a caller who has come back once is likely to come again.
         spare = max(hope - need, _SPARE_OUTPUTS) if outputs else 0
         limit = missing + spare
         if stage.phase is Phase.PAUSED:
@@ -160,14 +165,16 @@ class Driver(TupleSource):
         if not (is_drained and feed.is_outgrown(stage.position, state, phase is Phase.STALLED)):
             return stage
         forms = [
-            form if any(row) else [0] * len(form)  # what is known to be zero stays so
+            form if any(row) else [0] * len(form)  # a form that is known to be zero stays zero
             for form, row in zip(self._forms(stage), state.rows)
         ]
         return Stage(
             BoxFeed(self.root, self.question, stage.position),
             State(forms, Shape.of(), state.outputs),
             Phase.FLOWING if state.outputs else Phase.STALLED,
-            position=2 * bit_size(forms) + GUARD_BITS,  # about what those outputs have used up
+            # The tuples so far have used up about twice as many bits of precision as the forms
+            # have.
+            position=2 * bit_size(forms) + GUARD_BITS,
         )
 
     def _forms(self, stage: Stage) -> Matrix:
@@ -185,7 +192,7 @@ class Driver(TupleSource):
         If there are none, and the input or the budget is spent, raise the error that says so.
         """
         feed, index = stage.feed, stage.state.outputs
-        wasted = 0  # the effort since the last output
+        wasted = 0  # the work that has been done since the last tuple was given
         if stage.phase is Phase.STALLED:
             wasted = feed.effort(stage.position, stage.state) - stage.effort
         doubts = {(index, doubt.wall): doubt for doubt in stage.doubts}
@@ -194,7 +201,8 @@ class Driver(TupleSource):
             forms = self._forms(stage)
             return forms_vanish(self.root, [combination(wall, forms) for _, wall in walls])
 
-        # A stream that closes in slowly is tested for its effort, before it has come close.
+        # If a stream converges slowly, much wasted work is reason enough to try the exact test,
+        # even before the bounds have come close to a tie.
         suspects = {key: Closeness(d.bits, max(d.bits, wasted)) for key, d in doubts.items()}
         ties = stall.ties(
             suspects,

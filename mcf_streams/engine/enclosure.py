@@ -18,9 +18,14 @@ from .exact_test import form_vanishes
 from .shortages import limiting_source
 from .stalls import Closeness, Stall
 
-_SHORT_PRECISIONS = 512, 4_096, 16_384  # here a round costs mostly Python's time, so we make few
-_LONG_RUN_BITS = 1 << 15  # a run that wants more bits of the result than this keeps no balls
-_GOOD_BITS = 1_024  # a result that is this accurate is refined only for the sake of more digits
+# The first precisions at which nodes keep balls. They are far apart, since at these sizes an
+# evaluation costs mostly Python's time, whatever its precision.
+_SHORT_PRECISIONS = 512, 4_096, 16_384
+# If a question wants more bits of its result than this, the nodes do not keep their balls.
+_LONG_RUN_BITS = 1 << 15
+# A result that has this many correct bits is being refined for the sake of more digits, and not
+# because the tree loses them.
+_GOOD_BITS = 1_024
 
 
 class Enclosure:
@@ -29,7 +34,7 @@ class Enclosure:
     Every field is valid on its own, so Ctrl-C does no harm.
     """
 
-    bits = 0  # the least precision that went into the outcome of the last round
+    bits = 0  # the least precision that went into the last evaluation of the tree
     _outcome: list[arb] | Unbounded | None = None
     _is_long_run = False
     _whole_tree: Walk | None = None
@@ -39,7 +44,8 @@ class Enclosure:
         """Start with no bounds. The caller has already read `head_start` tuples of each stream."""
         self._root, self._question, self._head_start = root, question, head_start
         self._is_large = root.is_large
-        self._supplies: dict[Expr, tuple[Supply, int]] = {}  # each with its effort before we came
+        # The supply of each source, with the work that it had done before this enclosure began.
+        self._supplies: dict[Expr, tuple[Supply, int]] = {}
 
     def effort(self) -> int:
         """Return the work so far, in the unit of the budget."""
@@ -134,14 +140,15 @@ class Enclosure:
             return self._whole_tree
         least = None
         if self._is_large:
-            # A first round takes any kept balls. A later one must not take balls of precision 0,
-            # since doubling that gains nothing.
+            # The first evaluation may use kept balls of any precision. A later one needs the wanted
+            # precision, and at least 1, since doubling a precision of 0 would gain nothing.
             least = 0 if keeps and self._outcome is None else max(wanted - GUARD_BITS, 1)
         walk = Walk(self._root, self._question, least)
         for node in walk.order:
             if not (node.operands or node.is_known) and (supply := self._supply(node)):
                 walk.supplies[node] = supply
-        if not walk.kept:  # later rounds want more precision, so they need the whole tree too
+        # A walk that has met no kept ball covers the whole tree, and so serves later rounds too.
+        if not walk.kept:
             self._whole_tree = walk
         return walk
 
@@ -166,7 +173,8 @@ def _advance(supplies: dict[Expr, Supply], wanted: int, most: int) -> tuple[int,
     Return the accuracy of the worst that can still improve, or `most` if that is less. Also return
     the sources that have run out, each with the accuracy that it has reached.
     """
-    # We aim a little beyond what is wanted, or the sources would creep up by a few bits a question.
+    # Aim a little beyond the wanted accuracy. Otherwise each question in a loop would advance the
+    # sources by only a few bits, and evaluate the whole tree again.
     aim = max(min(wanted + wanted // 4, most), wanted)
     bits, run_out = most, {}
     for source, supply in supplies.items():

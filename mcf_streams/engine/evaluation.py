@@ -14,14 +14,15 @@ from ..support.limits import MAX_VALUE_BITS, current_budget
 from ..support.locks import at_precision
 
 _ONE = arb(1)
-_SURELY_MODERATE = arb(0, 2**1000)  # a ball inside this one needs no closer look at its size
+# A value inside this ball is far below the limit on size, which then need not be checked.
+_SURELY_MODERATE = arb(0, 2**1000)
 
 
 class KeptBalls(NamedTuple):
     """The balls that a question has found for a node of a large tree."""
 
-    vector: list[arb]  # around (x, 1)
-    bits: int  # the least precision of any evaluation that went into them
+    vector: list[arb]  # a ball around each entry of the node's vector (x, 1)
+    bits: int  # the least precision of any evaluation that went into these balls
     question: Question
 
 
@@ -37,8 +38,10 @@ class Walk:
         """Stop at the nodes that have kept balls of precision `least` or more; with None, only at
         the sources."""
         self.root, self._question = root, question
-        self.kept: dict[Expr, KeptBalls] = {}  # the nodes at which it has stopped, with their balls
-        self.supplies: dict[Expr, Supply] = {}  # the caller enters those of the sources in `order`
+        # The nodes that need not be evaluated, each with the balls that it has kept.
+        self.kept: dict[Expr, KeptBalls] = {}
+        # The supply of each source that must be read. The caller fills this in.
+        self.supplies: dict[Expr, Supply] = {}
         if least is None:
             self.order = postorder(root)  # the nodes to evaluate, each after its operands
             return
@@ -85,7 +88,8 @@ class Walk:
         vectors = {node: found.vector for node, found in self.kept.items()}
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
-            # If a stream has held `bits` down, the node may have better balls already.
+            # A stream that has been read only a little lowers the precision of the whole
+            # evaluation. The node may then have kept better balls than we could make now.
             if keeps and self.supplies and (better := self._kept_by(node, bits)):
                 vectors[node] = better.vector
                 continue
@@ -95,11 +99,14 @@ class Walk:
             vector = vectors[node] = [*(map(arb.mid, balls) if node in as_exact else balls), _ONE]
             if keeps:
                 kept_balls.put(node, KeptBalls(vector, worst, self._question), node.dim * bits)
-            for operand in node.operands:  # let go of used balls, so that few are held at a time
+            # Let go of each operand's balls after their last use, so that few are held at a time.
+            for operand in node.operands:
                 if last_user[operand] is node:
                     vectors.pop(operand, None)
         balls = vectors[self.root][:-1]
-        if not self.order:  # the root's kept balls may be far longer than this question needs
+        # If the root's kept balls are the answer, round them: they may be far longer than is
+        # needed.
+        if not self.order:
             balls = [+ball for ball in balls]
         if not all(map(_SURELY_MODERATE.contains, balls)):
             _check_size(self.root, balls, bits)

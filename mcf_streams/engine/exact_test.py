@@ -17,12 +17,15 @@ from ..reals.exact.field import Element, Field, TooHard, attempt, attempt_in
 from ..support.graph import postorder
 from ..support.limits import current_budget, under_budget
 
-_DEEPEST = 8  # levels of a tree that is too hard as a whole; identities that people write are short
+# If a tree is too hard for the exact test, we try up to this many of its top levels alone. The
+# identities that people write are no deeper.
+_DEEPEST = 8
 
 Form: TypeAlias = Sequence[int]
 Verdicts: TypeAlias = list[bool | None]
 
-# A kept vector stays true, but may say less than is known by now: a stream in it may have ended.
+# Each node's exact vector. One that is kept stays true, but may say less than is known by now,
+# since a stream under the node may have ended.
 kept_vectors: Memo[list[Element]] = Memo("_kept_vector")
 
 
@@ -108,7 +111,8 @@ class _Tree:
         verdicts: Verdicts = [None] * len(forms)
         left = field.meter.left
         for i, form in enumerate(forms):
-            field.meter.left = left  # each form may use all that the vector has left
+            # Let each form use all the work that was left after the vector had been built.
+            field.meter.left = left
             with suppress(TooHard):
                 verdicts[i] = vanishing.is_zero(field.combination(form, vectors[self._root]))
         return verdicts
@@ -136,7 +140,9 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
     for _ in range(_DEEPEST):
         opened |= rim
         rim = {x for node in rim for x in node.operands} - opened
-        if not any(node.operands for node in rim):  # that is the whole tree again
+        # If only sources are left below, this would repeat the test of the whole tree, which has
+        # failed.
+        if not any(node.operands for node in rim):
             break
         verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: attempt(question))
         if verdict is not None:

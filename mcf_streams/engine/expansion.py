@@ -19,7 +19,8 @@ from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
 from .planning import Planned
 
-# A tail shares the tuples of the whole only over this many, so that it keeps no long list alive.
+# A tail takes at most this many tuples from the expansion that it continues, and starts at most
+# this far into it. Otherwise it would keep a long list of tuples alive.
 _SHARED_TUPLES = 256
 
 
@@ -69,7 +70,8 @@ class Expansion(Planned):
 
     def _try_afresh(self, need: int) -> None:
         """Expand the value as a fresh object does. If it gives `need` tuples, adopt its state."""
-        if self.forgotten:  # only a copy for one long run forgets, and it has started afresh
+        # An expansion that forgets its tuples was made for one long run, and so is fresh already.
+        if self.forgotten:
             return
         fresh = Planned(self.root, self.algorithm)
         fresh.question.is_afresh = True
@@ -91,7 +93,8 @@ class _Continuation(Expansion):
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         if need <= _SHARED_TUPLES:
             whole, start = self.whole, self.start
-            # A refusal is left to our own expansion, whose message counts from our first tuple.
+            # If the whole expansion refuses a tuple, let the tail's own raise that error. Its
+            # message then counts tuples from the start of the tail.
             with contextlib.suppress(Unproved):
                 whole.extend(start + need, start + hope)
             with self._lock():

@@ -21,17 +21,24 @@ from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
 from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, current_budget, reading_effort
 from .enclosure import Enclosure
 
-_TYPICAL_BITS = 4  # a typical tuple uses 3.4 bits for m = 1, and fewer above
-_LEVY_BITS = mpq(137, 40)  # what a quotient uses on average, for almost every number with m = 1
-_LEVY_SPREAD = 8  # times √n, this is three standard deviations of the bits that n quotients use
-_BITS_PER_SAMPLE = 6  # in judging a rate, this many bits of input count as one sample
-_FIRST_BITS = 4_200  # enough for a thousand tuples, and hardly dearer than fewer
+# A typical tuple uses up 3.4 bits of precision for m = 1, and fewer for larger m.
+_TYPICAL_BITS = 4
+# By Lévy's theorem, a partial quotient of almost every real number uses up this many bits on
+# average.
+_LEVY_BITS = mpq(137, 40)
+# The bits that n partial quotients use up vary. Three standard deviations are this times √n.
+_LEVY_SPREAD = 8
+# When we estimate the bits that a tuple uses, this many bits of input count as one sample.
+_BITS_PER_SAMPLE = 6
+# The most precision for a first evaluation that is to measure the bits that a tuple uses. It gives
+# about a thousand tuples, and costs hardly more than a lower precision.
+_FIRST_BITS = 4_200
 # The most by which one round multiplies the precision, so that a value which ends early is not
 # computed to the length asked for.
 _LARGEST_LEAP = 32
 
-# A bilinear state has (m + 1)^3 entries, which grow with the output. Past this many bits in all, a
-# box is the cheaper thing to push through the forms.
+# A bilinear node's state has (m + 1)^3 entries, which grow with the output. Once they have this
+# many bits in all, it is cheaper to bound the value by a box, and expand that.
 _LARGEST_STATE_BITS = 30_000
 
 
@@ -182,9 +189,11 @@ class BoxFeed:
 
     def next_step(self, pace: Pace) -> int:
         estimate = pace.estimate(sample=pace.position // _BITS_PER_SAMPLE)
-        # One giant quotient must not pass for the rate of all that follow.
+        # Limit the step, or one giant quotient would be taken as the rate of all that follow.
         step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
-        if step > _LARGEST_LEAP * pace.position:  # stop well short, so that this round is cheap
+        # If the target is too far for one round, stop well short of it. This round then costs
+        # little beside the last.
+        if step > _LARGEST_LEAP * pace.position:
             step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
         return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS
 

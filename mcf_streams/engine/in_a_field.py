@@ -13,8 +13,11 @@ from ..reals.number_fields.numbers import Number, integers_of
 from ..support.locks import Lock
 from ..support.progress import SHOWN_STEP, Progress
 
-_SMALL_BITS = 1_024  # every vector up to this size is remembered; a period's are mostly far smaller
-# The effort of a step is the cube of the vector's length times its bits, plus these for Python.
+# To detect a period, we remember every vector of up to this many bits. The vectors of a period are
+# mostly far smaller.
+_SMALL_BITS = 1_024
+# A step's work is counted as the cube of the vector's length, times its bits plus these, which
+# stand for Python's fixed cost.
 _OVERHEAD_BITS = 100
 
 
@@ -28,8 +31,10 @@ class FieldExpansion(TupleSource):
     def __init__(self, root: Expr) -> None:
         super().__init__(root.algorithm)
         self.root = root
-        self.repeat: tuple[int, int] | None = None  # two indices with the same vector
-        # The steps so far, the vector, and the effort: one assignment, which survives Ctrl-C.
+        # Two indices at which the algorithm has had the same vector, once such a pair is found.
+        self.repeat: tuple[int, int] | None = None
+        # The number of steps so far, the current vector, and the work done. They are stored by one
+        # assignment, so that Ctrl-C cannot leave them out of step.
         self._orbit: tuple[int, list[Number], int] | None = None
         self._seen: dict[tuple[tuple[int, ...], ...], int] = {}
         self._lock = Lock()
@@ -44,7 +49,8 @@ class FieldExpansion(TupleSource):
         hope = max(hope, start + 1)
         try:
             self.search(min(hope, start + SHOWN_STEP))
-        except MCFError:  # a fault in a user's step, which waits until its tuple is needed
+        except MCFError:
+            # A fault in a user's step is raised only when the tuple of that step is needed.
             if len(self.tuples) <= start:
                 raise
         return self.tuples[start : start + RUN] or self._repeated(start, min(hope, start + RUN))

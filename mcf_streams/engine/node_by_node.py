@@ -51,7 +51,8 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
 
     try:
         fold(postorder(root), visit)
-    except MCFError:  # some node has no tuple at all
+    except MCFError:
+        # Some inner node cannot give even its first tuple, so this method has nothing to add.
         return None
     return drivers[0]
 
@@ -90,7 +91,8 @@ def _readable_stream(x: Expr) -> Stream | None:
 
 def _provable(source: Driver, count: int) -> Stream:
     """Return a stream of the tuples that the driver can prove, when asked for `count` of them."""
-    unless_it_fails(partial(source.extend, count, count))  # the boxes will raise the same fault
+    # An error here can be dropped, since the expansion by boxes will raise the same one.
+    unless_it_fails(partial(source.extend, count, count))
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()
     return stream

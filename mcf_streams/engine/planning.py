@@ -15,7 +15,9 @@ from .driver import Driver, Stage
 from .enclosure import Enclosure
 from .feeds import BilinearFeed, BlockFeed, BoxFeed
 
-_LARGEST_STATE = 1_000  # entries of a bilinear state; past this a box is cheaper from the start
+# If a bilinear node's state would have more entries than this, it is cheaper to expand a box around
+# its value.
+_LARGEST_STATE = 1_000
 
 
 class Planned(Driver):

@@ -20,10 +20,12 @@ from .enclosure import Enclosure
 from .exact_test import form_vanishes
 from .stalls import Closeness, Stall
 
-_SPARE_BITS = 8  # we ask for these beyond the need, so that the first round usually does
+# We ask for this many bits more than a question needs, so that one evaluation usually settles it.
+_SPARE_BITS = 8
 
 IsEnough: TypeAlias = Callable[[list[arb]], bool]
-# For a value of dimension 1: the integer in a ball that keeps it from being enough, if any.
+# A function that is given a ball around a number, and returns the integer inside it that keeps the
+# question open, or None.
 Suspect: TypeAlias = Callable[[arb], int | None]
 
 
@@ -88,11 +90,13 @@ def _refined(
             shortage, wasted = enclosure.shortage(), enclosure.effort() - effort_at_best
             if ties := stall.ties(suspects, partial(_equals, x), _too_near, shortage, wasted):
                 return Outcome(list(map(arb, ties)))
-            # Short of `bits`, add what is missing, though a poor ball overstates it. Else double.
+            # If the accuracy is short of `bits`, add the missing bits to the precision, though not
+            # too many at once, since a poor ball overstates them. Otherwise double the precision.
             more = min(bits - reached, 2 * asked) if reached < bits else enclosure.bits
             asked = enclosure.bits + GUARD_BITS + more
     except Exception as error:
-        # A shortage may be of any type, since it may be what a user's generator has raised.
+        # The error of a source that has run out may be of any type, since a user's generator may
+        # have raised it. Any other error that is no `Unproved` must come out.
         if not (isinstance(error, Unproved) or error is shortage):
             raise
         return Outcome(balls, error)

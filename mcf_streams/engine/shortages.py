@@ -13,17 +13,20 @@ from ..expression.base import Expr, Unbounded
 from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy
 from .evaluation import Walk
 
-# A source is blamed only once the precision is twice its accuracy, or this many bits beyond it.
-# That leaves room for the coordinates that do not depend on it.
+# A source that has run out is blamed for poor bounds only once the precision is twice its accuracy,
+# or this many bits beyond it. Coordinates that do not depend on it can improve until then.
 _MOST_MARGIN_BITS = 1_024
-_CLEAR_GAIN_BITS = 32  # Arb's radii have 30 bits, so an error that is this much smaller is lost
+# A trial is clearly better than the real evaluation if it gains this many bits. Arb's radii have 30
+# bits, so an error that is this much smaller than another does not show.
+_CLEAR_GAIN_BITS = 32
 
 
 class _Quality(NamedTuple):
     """How good the outcome of an evaluation is. Greater is better."""
 
-    bounded_nodes: int  # how far the evaluation has come in the tree
-    bits: int  # that are known of the result, or else of the argument of the unbounded node
+    bounded_nodes: int  # the number of nodes that had finite balls before the evaluation stopped
+    # The accuracy of the result; or, if a node had no finite ball, that of its argument.
+    bits: int
 
 
 def limiting_source(
@@ -42,7 +45,8 @@ def limiting_source(
     if bits < least:
         return None
     nodes, accurate = _quality(walk, outcome)
-    for precision in sorted({least, bits}):  # the cheaper trial is mostly enough
+    # Try the lower precision first, since it is cheaper and mostly enough.
+    for precision in sorted({least, bits}):
         trial = walk.evaluate(precision, as_exact=run_out)
         if _quality(walk, trial) > (nodes, accurate + _CLEAR_GAIN_BITS):
             return source
@@ -53,6 +57,8 @@ def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> _Quality:
     """Return a score by which to compare two outcomes of a walk."""
     if not isinstance(outcome, Unbounded):
         return _Quality(EXACT, min(map(accuracy, outcome)))
-    if outcome.node not in walk.order:  # another question has bounded it since
+    # If the node that had no finite ball is not in this walk, another question has bounded it
+    # since.
+    if outcome.node not in walk.order:
         return _Quality(EXACT, EXACT)
     return _Quality(walk.order.index(outcome.node), outcome.bits)

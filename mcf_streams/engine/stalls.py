@@ -12,14 +12,17 @@ from ..support.limits import current_budget, over_budget
 
 K = TypeVar("K", bound=Hashable)
 
-_CLOSE_BITS = 48  # chance seldom comes this close, so typical runs never pay for the exact test
+# The exact test is asked once the two sides of an equality agree to this many bits. They seldom do
+# by chance, so typical runs never pay for the test.
+_CLOSE_BITS = 48
 
 
 class Closeness(NamedTuple):
     """How nearly the bounds say that some equality holds."""
 
     bits: int  # the two sides are within 2^-bits of each other
-    evidence: int  # how strongly that suggests equality, in bits; mostly the same number
+    # How strongly the bounds suggest equality, in bits. It is mostly the same as `bits`.
+    evidence: int
 
 
 class Stall(Generic[K]):
@@ -63,7 +66,8 @@ class Stall(Generic[K]):
         if proved := [key for key in suspects if verdicts.get(key)]:
             return proved
         for key, (bits, _) in suspects.items():
-            # Bounds that close in on an equality may spend the effort before they are that close.
+            # Bounds that close in slowly may spend the budget before they are as close as it
+            # allows. The error should then still name the equality that they approach.
             is_too_slow = is_spent and shortage is None and bits >= _CLOSE_BITS
             if verdicts.get(key) is None and (bits > self._closest or is_too_slow):
                 raise refusal(key, bits)

@@ -15,11 +15,14 @@ from ..kernel.states import Shape, State, along
 from ..support.graph import postorder
 from .expansion import TupleSource, expansion_of, require
 
-# A log entry is (node, move, tuple). The move is an operand's number for an input, or one of:
+# An entry of the log is (node, move, tuple). The move is an operand's number for an input, or one
+# of these codes for an output and a partial output.
 OUTPUT, PARTIAL = -1, -2
 LogEntry: TypeAlias = tuple[int, int, Quotient]
 
-PATIENCE = 10_000  # moves without an output; the state grows with each, so this takes about 0.5 s
+# We give up after this many moves without an output. That takes about 0.5 s, since the state grows
+# with each move.
+PATIENCE = 10_000
 
 
 class _Node:
@@ -33,8 +36,9 @@ class _Node:
     ) -> None:
         self.number, self.coroutine = number, coroutine
         self.operands = operands
-        self.positions = [0] * len(operands)  # how many tuples it has read from each
-        self.next_move = next(coroutine)  # an operand's number, a Partial, or an output
+        self.positions = [0] * len(operands)  # how many tuples the node has read from each operand
+        # The node's next move: the number of an operand to read, a `Partial`, or an output tuple.
+        self.next_move = next(coroutine)
         self.tuples: list[Quotient] = []
         self.ended = False
 
@@ -110,7 +114,8 @@ class Run:
         This is one loop, with no helpers, since a call for each move would slow `trace` down.
         """
         log, node = self.log, self._root
-        waiting: list[_Node] = []  # the path from the root to the moving node's reader
+        # The nodes that are waiting for a tuple, from the root down to the moving node's parent.
+        waiting: list[_Node] = []
         source_reads, outputs_left = 0, outputs
         move_limit = PATIENCE if max_steps is None else max_steps
         while outputs_left and len(log) < move_limit:
@@ -187,7 +192,9 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
             if move == PARTIAL:
                 rows = rule.partial_output(rows, a)
                 held[number] = tuple(map(add, before, a))
-            else:  # the logged output includes the partial outputs, which are already subtracted
+            else:
+                # A full output. Its tuple includes the partial outputs, which are subtracted
+                # already.
                 rows = rule.output(rows, tuple(map(sub, a, before)))
                 count += 1
         states[number] = State(rows, shape, count)

@@ -52,7 +52,9 @@ class Evaluation(NamedTuple):
 
     constants: dict[Term, acb]
     supplies: dict[Expr, Supply]
-    is_trial: bool  # the balls only show what sharper inputs would give: keep nothing from them
+    # True if this pass only shows what sharper inputs would give. Its balls then bound nothing, and
+    # must not be kept.
+    is_trial: bool
 
 
 class Edge(NamedTuple):
@@ -63,7 +65,7 @@ class Edge(NamedTuple):
     is proved to be off the edge, and None if nothing is proved.
     """
 
-    question: str  # "whether ...", for a message
+    question: str  # what is in doubt, as "whether ...", for an error message
     settle: Callable[[Vanishes], bool | None]
 
 
@@ -72,7 +74,7 @@ class Unbounded(Exception):
 
     def __init__(self, node: Expr, edge: Edge | None = None, bits: int = -EXACT) -> None:
         self.node, self.edge = node, edge
-        self.bits = bits  # the argument is within 2^-bits of the edge
+        self.bits = bits  # the node's argument is within 2^-bits of the pole or jump
 
 
 class Expr(Keeper, ABC):
@@ -80,8 +82,9 @@ class Expr(Keeper, ABC):
 
     operands: tuple[Expr, ...] = ()
     label: str
-    rationals: Rationals = ()  # the coordinates, if it is a constant that is written as rationals
-    algorithm: Algorithm = JACOBI_PERRON  # whose digits its tuples are
+    # The coordinates, if this is a constant that was written as rationals; otherwise empty.
+    rationals: Rationals = ()
+    algorithm: Algorithm = JACOBI_PERRON  # the algorithm by which this value is expanded
 
     def __init__(self, dim: int, operands: tuple[Expr, ...] = ()) -> None:
         if not 1 <= dim <= MAX_DIMENSION:

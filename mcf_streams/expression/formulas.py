@@ -152,7 +152,8 @@ def homogeneous(entries: Sequence[object]) -> Expr:
                 )
             parts.append(entry if isinstance(entry, Expr) else constant([entry]))
     *others, last = parts
-    if isinstance(last, Constant) and last.dim > 1:  # text such as "2, pi"
+    # The last entry may be text with several values, such as "2, pi". Only its last one divides.
+    if isinstance(last, Constant) and last.dim > 1:
         *more, last = [Constant([term], [sketch(term)]) for term in last.terms]
         others += more
     dim = sum(part.dim for part in others)

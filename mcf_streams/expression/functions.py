@@ -31,7 +31,8 @@ class _Recipe(NamedTuple):
     """One coordinate of a function, as a term in its arguments that holds at their true values."""
 
     term: Term
-    arguments: Sequence[Term]  # one for each operand: an unknown, or its rational value
+    # The function's arguments in `term`, one for each operand: an unknown, or its rational value.
+    arguments: Sequence[Term]
 
     def ball(self, arguments: Sequence[arb]) -> arb:
         """Return a ball around the term, given a ball around each argument."""
@@ -65,7 +66,8 @@ class FunctionNode(Expr):
             )
         super().__init__(max(dims), tuple(operands))
         self.label = name
-        self._recipes: dict[int, _Recipe] = {}  # the recipes proved so far, by coordinate
+        # For each coordinate, the formula that has been proved to give this function's value there.
+        self._recipes: dict[int, _Recipe] = {}
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         """Return a ball for each coordinate, and keep its recipe unless this is a trial."""
@@ -79,7 +81,9 @@ class FunctionNode(Expr):
             except TooCoarse as doubt:
                 balls.append(self._bound_in_doubt(at, doubt))
             except MCFError:
-                if evaluation.is_trial:  # a trial asks only whether the arguments are sharp enough
+                # A trial with exact sources asks only whether the arguments can be made sharp
+                # enough, so an error from the function is not the user's.
+                if evaluation.is_trial:
                     raise Unbounded(self, None, EXACT) from None
                 raise
         if not evaluation.is_trial:

@@ -29,18 +29,25 @@ from ..support.graph import postorder
 
 V = TypeVar("V")
 
-LARGE_TREE = 16  # nodes; to walk fewer takes no longer than the rest of a question does
-_MOST_BITS = 1 << 29  # all the long values together may take 64 MiB
-_SHORT_BITS = 4_096  # a value up to this size costs about as much as its node, and is not counted
+# A tree with more nodes than this keeps what questions find. To walk a smaller one takes no longer
+# than the rest of a question does.
+LARGE_TREE = 16
+_MOST_BITS = 1 << 29  # the long values that all nodes keep may take 64 MiB together
+# A kept value of up to this many bits takes about as much memory as its node, and is not counted
+# against the limit.
+_SHORT_BITS = 4_096
 
 
 class Keeper:
     """The side of an expression that this module looks after."""
 
     operands: Sequence[Keeper] = ()
-    is_known = True  # False if it rests on a source of which we can only ever know a finite part
-    size = 1  # its number of nodes, counting a shared one at each use, up to `LARGE_TREE` + 1
-    broken_promise = ""  # for a source whose bounds have contradicted each other: the message
+    # False if the tree rests on a source of which we can only ever know a finite part.
+    is_known = True
+    # The number of nodes in the tree, up to `LARGE_TREE` + 1. A shared node counts at each use.
+    size = 1
+    # If this is a source whose bounds have contradicted each other, the message that says so.
+    broken_promise = ""
 
     @property
     def is_large(self) -> bool:
@@ -62,13 +69,14 @@ class _Receipt(NamedTuple):
     """The record that a node has been given a long value to keep."""
 
     node: ref[Keeper]
-    name: str  # of the attribute that holds the value
+    name: str  # the name of the node's attribute that holds the value
     value_id: int
-    total: int  # the bits of all the long values that had been kept by then, this one included
+    # The total bits of all the long values that had been kept until then, this one included.
+    total: int
 
 
 _KEPT_NAMES: list[str] = []  # the attributes in which nodes hold kept values
-_receipts: deque[_Receipt] = deque()  # the oldest comes first
+_receipts: deque[_Receipt] = deque()  # one for each long value that is kept, the oldest first
 _total_bits = 0
 
 
@@ -108,8 +116,10 @@ def _forget(receipt: _Receipt) -> None:
 
 # Sources that break their promise
 
-_era: object = None  # it is replaced by a new object whenever a source breaks its promise
-_checked_in: Memo[object] = Memo("_checked_in")  # the last era in which a tree had no such source
+# A token that is replaced by a new object whenever any source breaks its promise.
+_era: object = None
+# For each node, the last `_era` in which no source under it had broken its promise.
+_checked_in: Memo[object] = Memo("_checked_in")
 
 
 def break_promise(source: Keeper, message: str) -> BadValue:

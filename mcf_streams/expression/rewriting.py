@@ -10,10 +10,11 @@ from .base import Expr
 from .keeping import Memo
 from .transforms import Form, Transform, as_transform
 
-# What `merged` has made of the nodes of large trees, without `past_poles` and with it.
+# The single map that `merged` has made of the chain under each node of a large tree. There is one
+# memo for each value of its argument `past_poles`.
 _kept_maps: tuple[Memo[Transform], ...] = Memo("_kept_affine_chain"), Memo("_kept_chain")
-# In a long chain, only the nodes at the top and then one in this many keep their maps. All of them
-# would fill the room that the balls need.
+# In a long chain of Möbius maps, this many nodes at the top keep their merged maps, and below those
+# one in this many. If all did, they would crowd out the kept balls.
 _SPACING = 32
 
 
@@ -24,7 +25,8 @@ def merged(root: Expr, past_poles: bool = False) -> Expr:
     map unless `past_poles`. A long chain costs only the maps that are new since the last call.
     """
     memo, keeps = _kept_maps[past_poles], root.is_large
-    chain: list[tuple[Expr, Transform]] = []  # the nodes from the root down, each as a map
+    # The chain's nodes from the root down, each with the Möbius map that it applies.
+    chain: list[tuple[Expr, Transform]] = []
     node, below = root, None
     while (mobius := as_mobius(node)) and (past_poles or not chain or _is_affine(mobius)):
         if below := memo.get(node):
@@ -72,7 +74,8 @@ def _composed(outer: Transform, inner: Transform) -> Transform | None:
         forms.append(tuple([(c, j) for j, c in total.items() if c]))
     if not forms[-1]:
         return None
-    # A gcd costs far more than the product, so we take one only as the length passes a power of 2.
+    # Cancel the coefficients' common factor only when their length passes a power of 2, since a gcd
+    # costs far more than the product did.
     if _bit_size(forms).bit_length() > _bit_size(inner.forms).bit_length():
         common = gmpy2.gcd(*[c for form in forms for c, _ in form])
         forms = [tuple([(c // common, j) for c, j in form]) for form in forms]

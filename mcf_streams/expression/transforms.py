@@ -23,7 +23,9 @@ Form: TypeAlias = tuple[tuple[int, ...], ...]
 T = TypeVar("T")
 
 _ONE = arb(1)
-_LARGEST_SHOWN = 6  # a matrix fits a line if its two dimensions add up to no more
+# A picture of a tree shows a map's matrix only if the dimensions of its operand and its result add
+# up to at most this. A larger one would not fit a line.
+_LARGEST_SHOWN = 6
 
 
 class Transform(Expr):
@@ -59,7 +61,8 @@ class Transform(Expr):
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         *balls, denominator = self._at(operands, arb)
-        if denominator == _ONE:  # exactly, as for + and *
+        # A sum or a product has exactly 1 as its denominator, and needs no division.
+        if denominator == _ONE:
             return balls
         if denominator.contains(0):
             edge = Edge(f"whether the denominator of {self.label} is zero", self._refuse_a_pole)

@@ -24,8 +24,8 @@ def floor(x: Expr, factor: int | mpq = 1) -> int:
             raise _as_a_first_tuple(error) from None
     else:
         return _floor_of_middle(ball)
-    # The bounds that tuples give may end exactly at an integer, as a ball that is rounded outwards
-    # cannot. So the last resort is the first quotient of Jacobi–Perron, found as the paper does.
+    # A truncated stream's range may end exactly at an integer. A ball is rounded outwards past
+    # that, but the paper's algorithm is not. So the last resort is its first quotient.
     return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0]
 
 

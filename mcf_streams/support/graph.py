@@ -26,8 +26,10 @@ def postorder(*roots: T, children: Callable[[T], Sequence[T]] = attrgetter("oper
     `children` is called once for each node.
     """
     done: dict[T, None] = {}
-    path: list[T] = []  # from a root down to the node whose children we are going through
-    waiting = [iter(roots)]  # the roots that are left, then the children left of each on the path
+    path: list[T] = []  # the nodes from a root down to the one whose children we are visiting
+    # An iterator over the roots that are left, then one over the children left of each node on the
+    # path.
+    waiting = [iter(roots)]
     while waiting:
         for node in waiting[-1]:
             if node not in done:
@@ -54,7 +56,8 @@ def bottom_up(
     Every value is stored in `known` under its key, and one that is there already is not made again.
     """
     values = {} if known is None else known
-    nodes = {key(root): root}  # this keeps each node alive, so that its id stays its own
+    # Hold on to every node, so that no other object can get its id while we work.
+    nodes = {key(root): root}
     keys_below: dict[Hashable, list[Hashable]] = {}
 
     def expand(at: Hashable) -> list[Hashable]:

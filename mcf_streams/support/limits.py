@@ -16,25 +16,30 @@ MAX_EXPONENT = 1_000_000  # a higher power, or root, is computed as exp(k log x)
 MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100
-MAX_DEGREE = 1_000  # of the polynomial in a CRootOf
-MAX_FIELD_DEGREE = 128  # of a number field, times that of a root to be adjoined
-MAX_CONSTANT_BITS = 1 << 22  # a number that a formula computes: 1.2 million digits
-MAX_VALUE_BITS = 1 << 26  # the integer part of an expression's value
+MAX_DEGREE = 1_000  # the highest degree of the polynomial in a CRootOf
+# The most that the degree of a number field, times that of a root to be adjoined to it, may be.
+MAX_FIELD_DEGREE = 128
+# The longest number that a formula may compute. It is about 1.2 million decimal digits.
+MAX_CONSTANT_BITS = 1 << 22
+MAX_VALUE_BITS = 1 << 26  # the most bits that the integer part of a value may have
 MAX_FILE_BYTES = 1 << 28
-MAX_PERIOD = 1_000_000  # the common period of parsed rows
+MAX_PERIOD = 1_000_000  # the longest common period that the rows of a parsed text may have
 
 # GMP ends the process if an integer reaches this many bits. It counts bits in a C long, which has
 # only 32 of them on Windows, and limbs in a C int.
 _FATAL_BITS = 1 << 32 if struct.calcsize("l") == 4 else 1 << 37
-# The working precision, and the length of a factor in a product of matrices. A product of two such
-# numbers still leaves a wide margin, and the precision fits the signed long that FLINT keeps it in.
+# The limit on the working precision, and on the length of a factor in a product of matrices. A
+# product of two such numbers is still far below GMP's limit, and the precision fits the signed long
+# that FLINT keeps it in.
 MAX_WORKING_BITS = _FATAL_BITS // 4
 
 DEFAULT_BUDGET = 65_536
-QUICK_BUDGET = 512  # for a display or a side question, which must not keep anyone waiting
+# The small budget for a display or a side question, which must not keep anyone waiting.
+QUICK_BUDGET = 512
 
-# What counts as one bit of the budget. Each lets a stall reach the whole budget first, even on
-# all-ones streams, and ends a hopeless run in about a second.
+# How many tuples read, bits of a stream's matrix, and bits of precision each count as one bit of
+# the budget. They let even a stream of ones come within 2^-budget of a tie before we give up, and
+# they end a hopeless run in about a second.
 _TUPLES_PER_BIT = 8
 _MATRIX_BITS_PER_BIT = 64
 _PRECISION_PER_BIT = 1024

@@ -20,13 +20,16 @@ from .limits import MAX_WORKING_BITS, too_long
 
 T = TypeVar("T")
 
-_PAUSE = 0.002  # seconds for which a waiting function gives the precision back, between two tries
+# While a user's `from_balls` function waits for a lock, it lets other threads have FLINT's
+# precision for this many seconds at a time.
+_PAUSE = 0.002
 
 _forks = 0  # the number of forks between the first process and this one
 _precision_lock = threading.RLock()
-# These two describe the thread that holds `_precision_lock`, and are None if no thread does.
-_found_precision: int | None = None  # what `ctx.prec` was before that thread set it
-_thread_in_users_function: int | None = None  # its id, while it runs a `from_balls` function
+# While a thread holds `_precision_lock`, this is what `ctx.prec` was before that thread set it.
+_found_precision: int | None = None
+# The id of the thread that holds `_precision_lock`, while it runs a user's `from_balls` function.
+_thread_in_users_function: int | None = None
 
 
 class Lock:
@@ -117,7 +120,8 @@ def _renew_after_fork() -> None:
     """In a forked child, free the locks of the threads that are gone, and undo their precision."""
     global _forks, _precision_lock, _found_precision, _thread_in_users_function
     _forks += 1
-    if _precision_lock.acquire(blocking=False):  # it is free, or ours
+    # If the lock is free, or the forking thread holds it, there is nothing to undo.
+    if _precision_lock.acquire(blocking=False):
         _precision_lock.release()
         return
     ctx.prec = _found_precision or ctx.prec

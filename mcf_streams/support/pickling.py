@@ -18,7 +18,9 @@ from .graph import N, postorder
 
 V = TypeVar("V")
 
-_thread = threading.local()  # its `visit` is a weak reference to this thread's current `_Visit`
+# The attribute `visit` of this is a weak reference to the record of the pickler that the thread is
+# running.
+_thread = threading.local()
 
 
 class _Visit:

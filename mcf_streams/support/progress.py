@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-SHOWN_STEP = 4_096  # tuples between two updates, for a loop that has no blocks of its own
-_DELAY = 1.0  # seconds; a shorter run shows no bar, and does not pay for making one
+# A loop that does not work in blocks of its own updates the progress bar after this many tuples.
+SHOWN_STEP = 4_096
+# A run shows a progress bar only after this many seconds, so a short one does not pay for it.
+_DELAY = 1.0
 
 
 @cache

@@ -32,7 +32,9 @@ def raise_unless_it_recurs(error: Exception, retry: Callable[[], object]) -> Non
     """
     if isinstance(error, TimeoutError) or (second := _error_of(retry)) is None:
         raise error
-    if type(second) is not type(error):  # one is the fault, and a third try shows which
+    # If the two tries raised different errors, one is the fault and the other an interruption. A
+    # third try shows which is which.
+    if type(second) is not type(error):
         raise second if type(_error_of(retry)) is type(error) else error
 
 

@@ -39,7 +39,8 @@ class WeakValues(Generic[V]):
         with self._lock():
             while self._dead:
                 dead = self._dead.popleft()
-                if self._entries.get(dead.key) is dead:  # a new value may have taken its key
+                # Remove the dead entry only if no new value has taken its key since.
+                if self._entries.get(dead.key) is dead:
                     del self._entries[dead.key]
             if (known := self.get(key)) is not None:
                 return known

@@ -13,15 +13,17 @@ from ...support.locks import call_users_function
 from ..keeping import break_promise
 from .narrowing import Narrowing
 
-_TELLING_BITS = 32  # a smaller gain does not show that the balls are closing in
+# The user's balls count as closing in only once they have gained this many bits of accuracy.
+_TELLING_BITS = 32
 
 
 class _NarrowestBalls(NamedTuple):
     """The narrowest ball that the function has given for each coordinate, and at what cost."""
 
     balls: list[arb]
-    working: int  # the precision of the last call
-    last_gain: tuple[int, int]  # the precision that made it, and the accuracy that it gave
+    working: int  # the precision at which the user's function was last called
+    # The precision and the accuracy of the last call that made the balls clearly tighter.
+    last_gain: tuple[int, int]
 
     def bits(self) -> int:
         """Return the accuracy of the widest ball."""
@@ -69,7 +71,8 @@ class Balls(Narrowing):
         old = self._best
         if old.bits() >= bits or self.error(bits):
             return old.bits()
-        missing = min(bits - old.bits(), bits + 4 * old.working)  # a poor ball overstates it
+        # Limit the rise in precision, since a poor ball overstates how many bits are missing.
+        missing = min(bits - old.bits(), bits + 4 * old.working)
         working = (
             old.working + GUARD_BITS + (missing if old.last_gain[0] == old.working else old.working)
         )

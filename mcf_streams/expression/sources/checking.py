@@ -14,8 +14,8 @@ from ...reals.foreign.recognition import is_kind, is_scalar
 from ...support.cautions import caution
 from ...support.limits import MAX_DIMENSION
 
-# So many items at the start of a stream are checked one by one, since they may be negative or show
-# that an entry is zero. Later ones are checked in bulk.
+# This many items at the start of a stream are checked one by one, since they may be negative or
+# show that an entry is zero. Later ones are checked in bulk.
 _ONE_BY_ONE = 2
 # We look at this many tuples to see whether their entries were typed in reverse order. The first
 # few nearly always show it.
@@ -23,7 +23,8 @@ LOOKED_AT = 256
 
 T = TypeVar("T", bound=Unread)
 
-# The items up to the first bad one, the unread part after them, and what is wrong with that one.
+# The result of checking some items: the tuples before the first bad item, what they tell of the
+# rest of the stream, and the error of that bad item, if any.
 Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 

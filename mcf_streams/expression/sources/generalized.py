@@ -30,7 +30,8 @@ from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
 
-_LONGEST_UNSPLIT_RUN = 32  # pairs; a longer run is multiplied by halves
+# A run of more pairs than this is multiplied by halves, which keeps the factors of equal size.
+_LONGEST_UNSPLIT_RUN = 32
 
 
 class _UnreadPairs:
@@ -47,7 +48,7 @@ class _UnreadPairs:
     def read(self, rows: Matrix, a: Quotient) -> Matrix:
         """Return the linear forms after substituting t = a/(b + t') for one pair, or 0 for
         `END`."""
-        if a == END:  # what follows is 0
+        if a == END:  # at the end of the pairs, the rest of the fraction is 0
             return [[q] for _, q in rows]
         top, bottom, scale = (*a, 1)[:3]
         return [[q * scale, p * top + q * bottom] for p, q in rows]
@@ -171,13 +172,16 @@ class _SignedPairs(Pairs):
         """Check the items as `Pairs` does, and stop at a zero numerator or at a pair that breaks
         Worpitzky's condition."""
         good, unread, fault = super()._following(items, at, unread)
-        if 0 in (numerators := [pair[0] for pair in good]):  # it ends the fraction
+        # A numerator of 0 ends the fraction.
+        if 0 in (numerators := [pair[0] for pair in good]):
             good, fault = good[: numerators.index(0)], None
         first = self.tuples[at - 1] if at else (0, 0)
         for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
             earlier, scale = (*before, 1)[1:3]
             if j >= self.start and 4 * abs(a) * scale > abs(earlier * b):
-                enough = j + 1 if b else j + 2  # after bj = 0, no next pair keeps the promise
+                # The least `worpitzky` that would get past this pair. If its denominator b is 0,
+                # the next pair cannot meet the condition either.
+                enough = j + 1 if b else j + 2
                 message = (
                     f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
                     f"worpitzky={self.start}: |a{j}| is more than |b{j - 1} b{j}| / 4. "
@@ -215,7 +219,8 @@ class Worpitzky(Expr):
         return self._pairs.supply(question, 0)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        check_promises(self)  # after a broken promise, the pairs before it prove nothing either
+        # Once a pair has broken Worpitzky's condition, the pairs before it prove nothing either.
+        check_promises(self)
         return evaluation.supplies[self].balls()
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:

@@ -16,7 +16,8 @@ from .checking import is_ordered
 from .item_reader import ItemReader
 from .narrowing import Narrowing
 
-# The ends of a slow series grow long. So many of their bits count as one of a stream's matrix.
+# The ends of a slow series' intervals grow long. For the budget, this many of their bits count as
+# one bit of a stream's matrix.
 _LENGTH_PER_BIT = 64
 
 
@@ -28,9 +29,9 @@ class _Intersection(NamedTuple):
 
     low: mpq
     high: mpq
-    bits: int  # the accuracy that this gives
-    read: int  # the number of intervals
-    length: int  # in bits, of all their ends
+    bits: int  # the accuracy in bits of the bounds so far
+    read: int  # the number of intervals that have been read
+    length: int  # the total length in bits of the ends of all those intervals
 
 
 class Intervals(Narrowing):

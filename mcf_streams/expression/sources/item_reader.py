@@ -25,8 +25,8 @@ class Batch(NamedTuple):
     """Consecutive items of an iterable, and what is known to follow them."""
 
     items: list[object]
-    has_ended: bool = False  # the iterable has no more
-    fault: Exception | None = None  # why no more can be read, though it has not ended
+    has_ended: bool = False  # whether the iterable has no more items after these
+    fault: Exception | None = None  # the error that keeps more items from being read, if any
 
 
 @dataclass
@@ -35,8 +35,10 @@ class _Attempt:
 
     start: int
     count: int
-    log: list[object] = field(default_factory=list)  # `_STARTED`, the items, and `_FINISHED`
-    error: Exception | None = None  # what was raised in place of `_FINISHED`
+    # The marker `_STARTED`, then the items that were read, then `_FINISHED` if nothing stopped
+    # that.
+    log: list[object] = field(default_factory=list)
+    error: Exception | None = None  # the error that stopped the reading before it had finished
 
 
 class ItemReader:
@@ -46,7 +48,8 @@ class ItemReader:
         """Prepare to read the iterable. `noun` is what a message calls one item."""
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
         self._noun = noun
-        self._original: deque[object] = deque(maxlen=1)  # of the item that was copied last
+        # The last item that was taken from the iterable, as it was before we copied it.
+        self._original: deque[object] = deque(maxlen=1)
         self._items = _copies(
             iter(iterable if self.listed is None else self.listed), self._original
         )
@@ -74,10 +77,13 @@ class ItemReader:
         try:
             attempt.log.extend(chain([_STARTED], islice(self._items, attempt.count), [_FINISHED]))
         except Exception as error:
-            if not attempt.log or attempt.log[-1] is _FINISHED:  # a signal's handler raised it
+            # If the reading had not begun, or had finished, the error is not the iterable's: a
+            # signal's handler has raised it.
+            if not attempt.log or attempt.log[-1] is _FINISHED:
                 raise
             attempt.error = error
-            if isinstance(error, TimeoutError):  # it must not wait until its item is needed
+            # A timeout must come out now, though other errors wait until their item is needed.
+            if isinstance(error, TimeoutError):
                 raise
 
     def _outcome(self, attempt: _Attempt) -> Batch:
@@ -87,7 +93,9 @@ class ItemReader:
             return Batch(items, has_ended=len(items) < attempt.count)
         items = attempt.log[1:]
         if uncopied := [item for item in self._original if not _can_be_copied(item)]:
-            return Batch(items + uncopied)  # the iterable is alive, and the source judges the item
+            # The error came from our copying of an item, so the iterable is unharmed. Pass the item
+            # on, for the source to say what is wrong with it.
+            return Batch(items + uncopied)
         fault = attempt.error or MCFError(
             f"reading was interrupted at input {self._noun} {attempt.start + len(items)}, and "
             "a generator cannot resume. Build the MCF again from a new one"
@@ -117,12 +125,15 @@ class _Claim:
     """The right to read one iterator. Its source holds it, and the iterator too."""
 
     def __init__(self, iterator: Iterator[object]) -> None:
-        self.iterator = iterator  # while this lives, no other object can have its id
+        # Hold the iterator, so that no other object can get its id while this claim lives.
+        self.iterator = iterator
         self.lock = Lock()
-        self.source: Callable[[], Expr | None] = lambda: None  # a weak reference, once there is one
+        # A weak reference to the source that reads the iterator. It gives None until there is one.
+        self.source: Callable[[], Expr | None] = lambda: None
 
 
-_claims: WeakValues[_Claim] = WeakValues()  # by the id of the iterator
+# The claim on each iterator that some source is reading, under the id of that iterator.
+_claims: WeakValues[_Claim] = WeakValues()
 
 
 def source_of(kind: type[S], iterable: Iterable[object], *arguments: object) -> S:

@@ -31,7 +31,8 @@ from ..base import Evaluation, Supply, unknowns
 from ..keeping import Question
 from .streams import Stream
 
-MOST_TUPLES_PER_BIT = 4  # a stream that converges at a usual rate gains a bit within this many
+# A stream that converges at a usual rate gains a bit of accuracy within this many tuples.
+MOST_TUPLES_PER_BIT = 4
 
 
 def first_read(outputs: int, dim: int) -> int:
@@ -57,7 +58,7 @@ class _Cursor(NamedTuple):
     # For each coordinate, a ball around the value's offset from `corner`. Empty if the cone is
     # unbounded.
     spread: list[arb]
-    bits: int  # the accuracy that `spread` gives
+    bits: int  # the accuracy in bits of the bounds that `spread` gives
 
 
 class Reading:
@@ -129,7 +130,8 @@ def _spread(cone: Matrix) -> list[arb]:
     if not is_bounded(cone):
         return []
     *rows, (first, *others) = cone
-    gaps = [  # corner j less the first, times both denominators
+    # For each other corner, its offset from the first corner, times the denominators of both.
+    gaps = [
         apply_long([[row[j], -row[0]] for row in rows], [first, d]) for j, d in enumerate(others, 1)
     ]
     with precision(GUARD_BITS):
@@ -165,8 +167,9 @@ class Opaque(Stream):
         if not (known := tuples and self.count_to_last_zero(tuples)):
             return unknowns(field, self.operation, self.dim)
         matrix = self.unread().product(tuples[:known])
-        # The stream may end there, with the rest at infinity. So the last entry is unknown too.
-        # Its name differs from that of x itself, which earlier questions may have put in the field.
+        # The stream may end after these tuples, with its rest at infinity, so every entry of that
+        # rest is an unknown. They are named apart from the unknowns of the whole stream, which
+        # earlier questions may have put in the field.
         unread = unknowns(field, (self.operation, known), len(matrix[0]))[:-1]
         return [field.combination(row, unread) for row in matrix]
 

@@ -33,7 +33,8 @@ class Periodic(ClosedForm, Stream):
                 raise BadType(f"the {name} must be a list of tuples, not {describe(part)}")
         if not len(period):
             raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
-        items = [*preperiod, *period, *period]  # twice, to check what follows its last tuple
+        # Check the period twice, so that its first tuple is also checked as following its last.
+        items = [*preperiod, *period, *period]
         super().__init__(dimension(algorithm, items[0], dim), algorithm)
         tuples, _, error = following(items, 0, reader_of(algorithm).unread(self.dim))
         if error:
@@ -46,7 +47,8 @@ class Periodic(ClosedForm, Stream):
 
     def caution_of_the_order(self) -> None:
         """Warn if these digits seem to be in the other order of coordinates."""
-        turns = self.period * (self.dim + 1)  # a condition spans up to `dim` tuples
+        # Repeat the period, since one condition of admissibility can span up to `dim` tuples.
+        turns = self.period * (self.dim + 1)
         caution_of_the_order(self.preperiod + turns, self.algorithm)
 
     def fill(self, count: int) -> None:
@@ -67,7 +69,8 @@ class Periodic(ClosedForm, Stream):
         coordinates as terms.
         """
         if self._found is None:
-            # One tuple into the period, any interruption at its start is behind us.
+            # Move the period's first tuple into the preperiod, so that any interruption at that
+            # tuple lies before the part that repeats.
             lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
             matrices = reader_of(self.algorithm).cycle_matrices(lead, period, self.dim)
             generator, coordinates = eigenvectors.limit(*matrices)
