@@ -95,8 +95,8 @@ class Undecided(Unproved):
     integer: int | None = None
     bits: int | None = None
 
-    # Returns the last part of the message. It is called only when the message is shown, since it
-    # may be costly, and a search through a family of values never shows it.
+    # Returns advice to append to the error message. It is called only when the message is shown,
+    # since it may be costly, and code that catches the error never needs it.
     _afterthought: Callable[[], str] = str
 
     def __str__(self) -> str:

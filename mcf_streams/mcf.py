@@ -110,7 +110,8 @@ class MCF:
         """The source of its tuples. It is made on first use, since most MCFs are only operands."""
         if self._source is None:
             made = expansion_of(self._expr)
-            self._source = self._source or made  # another thread may have made one meanwhile
+            # Keep the existing `_source` if another thread has set it in the meantime.
+            self._source = self._source or made
         return self._source
 
     def _scalar(self, operation: str) -> Expr:
@@ -345,7 +346,7 @@ class MCF:
         >>> max(int(rows.max()) for rows in MCF("pi").arrays(1000))
         20776
         """
-        from .queries.arrays import arrays  # it loads NumPy
+        from .queries.arrays import arrays  # imported late, because it loads NumPy
 
         return arrays(self._expansion, checked_int("n", n))
 
@@ -688,7 +689,8 @@ class MCF:
         """A number of a type that we cannot read is an error, and not unequal."""
         if isinstance(other, str | list):
             return NotImplemented
-        # Calling a sympy Poly compares its argument with infinity, so say here what to do instead.
+        # When a sympy Poly is called on an MCF, sympy compares the MCF with infinity. So the error
+        # for that comparison also explains how to evaluate a Poly.
         if isinstance(other, float) and math.isinf(other):
             raise BadType(
                 "an MCF is finite, and is not compared with an infinity. To evaluate a sympy Poly "
@@ -748,7 +750,8 @@ class MCF:
         if y is None:
             return NotImplemented  # type: ignore[no-any-return]
         result = build(y, self._expr) if reflected else build(self._expr, y)
-        # Nearly every result is in Jacobi–Perron already, and need not pay for `result_of`.
+        # Nearly always both expressions use the Jacobi–Perron algorithm. Then skip `result_of`,
+        # which spends time on choosing the result's algorithm.
         if self._expr.algorithm is result.algorithm is JACOBI_PERRON:
             return wrap(result, type(self))
         return result_of(result, self, other)
@@ -830,8 +833,10 @@ class MCF:
 
     # What other libraries ask of an operand that they do not know
 
-    __array_ufunc__ = None  # NumPy must leave `C @ x` to us, and not iterate x
-    _op_priority = 100.0  # sympy must leave an operation between its object and ours to us
+    # This makes NumPy leave `array @ mcf` to our operator, rather than iterate over the MCF.
+    __array_ufunc__ = None
+    # A high priority makes sympy leave arithmetic between its objects and an MCF to our operators.
+    _op_priority = 100.0
     _iterable = False
     __sympy__ = False  # without this, sympy would convert an MCF through a float
 
@@ -849,7 +854,7 @@ class MCF:
         """
         raise BadType("an MCF is no PARI object: pass x.take(n), or x.convergent(n)")
 
-    _pari_ = __pari__  # the name that cypari looks for; Sage's cypari2 has the other
+    _pari_ = __pari__  # cypari looks for `_pari_`, and Sage's cypari2 for `__pari__`
 
     # Display and copying
 

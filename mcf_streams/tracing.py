@@ -19,11 +19,15 @@ _SHOWN_STEPS = 30
 class Step(NamedTuple):
     """One move, and the state of its node after it."""
 
-    node: int  # the node that moved; they are numbered from the leaves, so the root is the highest
-    move: str  # "input", "output" or "partial"
-    operand: int | None  # the operand that an input move reads: 0 for x, 1 for y
-    quotient: Quotient  # the tuple that is read or put out; () means that the operand has ended
-    state: list[list[int]] | Matrices  # the matrix C, or the list of matrices Cs
+    # The index of the operation in the expression tree that took this step. Operations are numbered
+    # from the leaves up, so the root has the highest index.
+    node: int
+    # Whether the step read a quotient ("input"), emitted one ("output") or part of one ("partial").
+    move: str
+    operand: int | None  # which operand was read: 0 for x, 1 for y; None for an output step
+    quotient: Quotient  # the partial quotients read or emitted; () if the operand has ended
+    # The coefficients after the step: one matrix for a Möbius map, or a list for a bilinear map.
+    state: list[list[int]] | Matrices
 
 
 class Steps(Sequence[Step]):
@@ -34,8 +38,9 @@ class Steps(Sequence[Step]):
 
     def __init__(self, run: Run) -> None:
         self._transforms, self._log = run.transforms, run.log
-        # States are computed by replaying the moves. This is the replay in progress, with the index
-        # of its next state, so that a loop over the indices need not start again each time.
+        # The state after a step is computed by replaying the logged steps. This holds the index of
+        # the next state and the replay in progress, so that a loop over the indices need not start
+        # again.
         self._cursor: tuple[int, Iterator[State]] | None = None
 
     def __len__(self) -> int:

@@ -41,7 +41,8 @@ _EXAMPLES = """examples:
 _APPROXIMATIONS = 10
 _FORMATS = "text", "json", "csv", "latex"
 
-# Messages name Python arguments. Here they are flags.
+# Error messages name the arguments of the Python API. These pairs of a pattern and a replacement
+# rewrite them as command-line flags.
 _AS_FLAGS = [
     (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
     (r"limit_denominator (needs .*): take a component\(i\)", r"--closest \1: try --best"),
@@ -174,7 +175,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def _arguments(argv: Sequence[str]) -> argparse.Namespace:
     """Parse the command line. A formula may begin with a minus, and operands may follow options."""
-    # A leading space keeps argparse from taking -sqrt(2) for an option.
+    # An argument that starts with "-" but does not match this pattern is a formula, such as
+    # -sqrt(2). It gets a leading space below, so that argparse does not take it for an option.
     is_option = re.compile(r"--[a-z][-a-z]*(=.*)?|--|-h|-n=?([0-9].*)?|-[0-9]+").fullmatch
     parser = _parser()
     arguments, rest = parser.parse_known_args(
@@ -278,13 +280,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         "strict",
         "surrogateescape",
     ):
-        sys.stdout.reconfigure(errors="backslashreplace")  # as standard error has, in any code page
+        # Escape the characters that the output's encoding lacks, as standard error already does.
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _arguments(sys.argv[1:] if argv is None else argv)
     try:
         with budget(arguments.budget), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             _run(arguments)
-    except BrokenPipeError:  # the reader has had enough; keep Python from flushing again at exit
+    except BrokenPipeError:
+        # The program reading our output has closed the pipe. Redirect the output to the null
+        # device, so that Python's flush at exit does not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

@@ -26,7 +26,8 @@ def _print(*words: str, end: str = "\n") -> None:
     try:
         print(*words, end=end, flush=True)
     except OSError as error:
-        if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for a closed pipe
+        # Windows reports a write to a closed pipe as EINVAL.
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
             raise BrokenPipeError from error
         raise
 
@@ -40,7 +41,9 @@ def _print_tuples(
     closed, as truncated. LaTeX is printed only at the end.
     """
     writer = writing.formats_for(x.algorithm).get(form, writing.PLAIN)
-    kept: list[Quotient] = []  # for LaTeX, which has a row for each coordinate
+    # LaTeX output has a row for each coordinate, so all quotients are collected before it is
+    # printed.
+    kept: list[Quotient] = []
     done, closing = 0, None
 
     def runs_to_write() -> Iterator[list[Quotient]]:

@@ -46,6 +46,6 @@ def _floor_and_ceiling(exact: arb, bits: int) -> tuple[mpz, mpz]:
     n, shift = mpz(int(mantissa)), int(exponent) + bits
     if shift >= 0:
         return (whole := n << shift), whole
-    # A shift past the length of n gives the same floor and ceiling, so go no further.
+    # Shifting n right by more bits than it has gives the same floor and ceiling, so cap the shift.
     dropped = min(-shift, n.bit_length())
     return n >> dropped, -(-n >> dropped)

@@ -23,21 +23,21 @@ from ...support.meter import Meter
 from .balls import GUARD_BITS
 
 # Newton's method starts once the polynomial's derivative is known to this many bits on the ball
-# around a root. A step then gains nearly as many.
+# around a root. Each Newton step then gains nearly that many bits.
 _STEADY_BITS = 8
-# A leap towards a cluster of roots covers at least this many bits. Fewer would gain no more than
-# an ordinary step of the continued fraction.
+# To near a cluster of roots, we first shift the variable by Newton's estimate of the distance,
+# trusted to this many bits. Fewer would gain no more than a step of the continued fraction.
 _FIRST_LEAP_BITS = 4
 
-# The work allowed for isolating real roots, for each bit of the budget. Work is counted in
-# additions of machine words, and the default budget gives up in a second or two.
+# The work allowed for isolating real roots, in additions of machine words, for each bit of the
+# user's precision budget. At the default budget we give up in a second or two.
 _REAL_WORK_PER_BIT = 32_768
-# The further work that is allowed for each bit of the polynomial's coefficients.
+# Isolating real roots may take this many more word additions for each bit of the coefficients.
 _REAL_WORK_PER_INPUT_BIT = 256
-# The work that Python's overhead costs for one coefficient in one step, however short it is.
+# Python's overhead for one operation on one coefficient, counted in additions of machine words.
 _WORK_PER_COEFFICIENT = 2_000
-# The work allowed for finding complex roots, for each bit of the budget. Work is counted as the
-# square of the degree, times the precision.
+# The work allowed for finding complex roots, for each bit of the user's precision budget. Work is
+# counted as the square of the polynomial's degree, times the precision in bits.
 _COMPLEX_WORK_PER_BIT = 256
 
 
@@ -157,8 +157,8 @@ def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
         value, slope = int(piece.p[0]) * changes, -int(piece.p[1])
         if (value > 0) != (slope > 0) or not slope:
             return piece
-        # The leap is measured in units of 2^k, which makes it an integer of a few more than `bits`
-        # bits.
+        # Newton's step is value / slope. Choose k so that this step, in units of 2^k, is an integer
+        # slightly longer than `bits` bits.
         k = value.bit_length() - slope.bit_length() - bits - 2
         leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
         allowance.pay_for_shift(piece.p, abs(k) + bits)
@@ -284,7 +284,8 @@ def _complex_precision(degree: int) -> int:
     Arb makes about as many passes over all pairs of roots as it has bits, under its lock.
     """
     passes = _COMPLEX_WORK_PER_BIT * current_budget() // degree**2
-    # Beyond 128 bits, the cost of a pass grows in proportion to its precision.
+    # Beyond 128 bits of precision, each of Arb's passes over the roots costs in proportion to the
+    # precision. The work then grows as the square of the precision, hence the square root.
     return min(passes, isqrt(passes * 128))
 
 

@@ -9,7 +9,8 @@ from .balls import GUARD_BITS, rational_ball
 
 # From this precision on, the series in `_root` is faster than Arb's own method for a root.
 _SERIES_BITS = 20_000
-_ERROR = 16  # bounds the error of `_root`, in units of its last place
+# `_root` is off by at most this many units in the last place of the mantissa that it returns.
+_ERROR = 16
 
 
 def rational_root(q: mpq, k: int) -> arb:
@@ -34,11 +35,15 @@ def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     else:
         y, exponent = _root(q, k, third + GUARD_BITS)
     power, shift = _power(y := mpz(y), k, bits + GUARD_BITS)
+    # `e` is 1 - y^k / q in fixed point, with an error below 2 units of 2^-bits.
     e = (mpz(1) << bits) - _shifted(
         power * q.denominator, shift + k * exponent + bits
-    ) // q.numerator  # error below 2
-    square = times(top := e >> third, top) >> (bits - 2 * third)  # error below 2
-    series = e // k + (k + 1) * square // (2 * k * k)  # error below 6, with the omitted terms
+    ) // q.numerator
+    # `square` is e² in fixed point, with an error below 2 units of 2^-bits.
+    square = times(top := e >> third, top) >> (bits - 2 * third)
+    # Sum the binomial series of (1 - e)^(-1/k) - 1 as far as e². The error, including the omitted
+    # terms, is below 6 units of 2^-bits.
+    series = e // k + (k + 1) * square // (2 * k * k)
     length = y.bit_length()
     return _shifted(y, bits - length) + (times(y, series) >> length), exponent - bits + length
 

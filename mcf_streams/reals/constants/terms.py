@@ -30,7 +30,8 @@ from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
 
-# Every term keeps a ball of this precision, which settles nearly every question of sign.
+# Every `Term` stores a ball around its value, computed with this many bits. That is enough to find
+# nearly every sign.
 PROBE_BITS = 64
 
 CONSTANTS: dict[str, Callable[[], arb | acb]] = {
@@ -43,13 +44,14 @@ CONSTANTS: dict[str, Callable[[], arb | acb]] = {
 }
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
-# Arb's time grows with the size of these arguments, whatever the precision.
-LARGEST_ZETA_ARGUMENT = 1_000  # zeta of a positive real number has no such limit
+# The next four limits bound the arguments of special functions, because Arb's running time grows
+# with their size at any precision. The limit for zeta does not apply to positive real arguments.
+LARGEST_ZETA_ARGUMENT = 1_000
 LARGEST_POLYLOG_ORDER = 100
 LARGEST_BESSEL_ARGUMENT = 10_000
 LARGEST_BESSEL_ORDER = 1_000
 
-_LONGEST_SKETCH = 80  # the most characters of a term to show in a one-line message
+_LONGEST_SKETCH = 80  # a one-line message shows at most this many characters of an expression
 
 _interned: "WeakValues[Term]" = WeakValues()
 
@@ -57,8 +59,10 @@ _interned: "WeakValues[Term]" = WeakValues()
 class Inquiry(NamedTuple):
     """The precision limit and the zero test to use for terms that hold unknowns."""
 
-    bits: int  # the precision past which the balls of the unknowns get no tighter
-    is_zero: Callable[["Term"], bool | None]  # returns whether a term is 0, or None if unproved
+    # The precision past which the balls around the `Unknown` numbers get no tighter.
+    bits: int
+    # Returns whether an expression is exactly 0, or None if neither answer can be proved.
+    is_zero: Callable[["Term"], bool | None]
 
 
 @dataclass(eq=False)
@@ -75,15 +79,16 @@ class Term:
 
     __slots__ = ("__weakref__", "data", "inquiry", "is_real", "op", "operands", "probe")
     op: str
-    data: Any  # what defines the term besides its operands; the type depends on `op`
+    data: Any  # what `op` needs besides operands, such as a rational's value or an exponent
     operands: tuple["Term", ...]
     probe: acb  # a ball around the value, computed at `PROBE_BITS`
     is_real: bool  # whether the value is known to be real; False proves nothing
-    inquiry: Inquiry | None  # how to ask about the term's unknowns; None if it has none
+    # The precision limit and zero test for the `Unknown` numbers in this term; None if it has none.
+    inquiry: Inquiry | None
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
-        # The key holds only the id of an unknown. The unknown refers back to its term, so a key
-        # that held it would keep the term alive for ever.
+        # An `Unknown` enters the cache key only by its id. It refers back to its `Term`, so a key
+        # that held the object itself would keep that term alive for ever.
         key = (op, id(data) if op == "unknown" else data, *map(id, operands))
         if known := _interned.get(key):
             return known
@@ -221,10 +226,11 @@ def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
 def _special(name: str, z: Sequence[acb]) -> acb:
     """Return a ball around the function that sympy calls `name`, at the argument balls z."""
     match name:
-        case "LambertW":  # a second operand is there only for the branch -1
+        case "LambertW":  # a second argument is present only if the branch is -1 rather than 0
             return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
         case "zeta" if z[0].imag.is_zero() and z[0].real > (bits := ctx.prec):
-            # For such a large s we have 0 < ζ(s) - 1 < 2^(1-s), which Arb is slow to see.
+            # For a real s above the precision in bits, 0 < ζ(s) - 1 < 2^(1-s) gives a tight enough
+            # ball. Arb is slow to find that by itself.
             return acb(arb(1, arb(2) ** (1 - bits)))
         case "tanh":
             return acb(_tanh(z[0].real))
@@ -247,8 +253,8 @@ def _tanh(x: arb) -> arb:
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    # exp(-2|x|) has 2|x| / log 2 leading zeros, so it needs that many fewer bits. 2.88 is just
-    # below 2 / log 2.
+    # exp(-2|x|) has 2|x| / log 2 leading zero bits, so it needs that much less precision. The
+    # factor 2.88 is just below 2 / log 2.
     bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
     with precision(bits + PROBE_BITS):
         power = (-2 * abs(x)).exp()

@@ -21,28 +21,32 @@ T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
 Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 
-# The work allowed in one exact test, for each bit of the budget. A unit of work is about 10 ns, so
-# the default budget gives up in under a second.
+# The work allowed in one exact test for zero, for each bit of the user's precision budget. A unit
+# of work is about 10 ns, so at the default budget we give up in under a second.
 _FIELD_WORK_PER_BIT = 1024
-# The further work that is allowed for each bit of a long number in the input.
+# Each bit of a long integer in the input allows this many more units of work, of about 10 ns each.
 _FIELD_WORK_PER_INPUT_BIT = 64
-# The work charged for each squaring in a power, even of a monomial, where only exponents grow.
+# The units of work (about 10 ns each) charged for each squaring in a power. They are charged even
+# for a monomial, whose squaring only doubles exponents.
 _WORK_PER_SQUARING = 64
 
-# The work of a product of long integers or of real balls, for each 64-bit word.
+# Multiplying long integers or real balls costs this many 10 ns units of work per 64-bit word.
 _PRODUCT_WORK = 16
-# The work of a gcd for each word is 5 √words, until GMP's fast method levels it off at this.
+# A gcd of integers of n words costs 5 √n units of work (about 10 ns each) per word. GMP's fast
+# method keeps the cost per word from rising above this.
 _MOST_GCD_WORK = 700
-_ROOT_WORK = 32  # the work of a ball around a real root, for each word of precision
+# A ball around a real root costs this many 10 ns units of work per 64-bit word of precision.
+_ROOT_WORK = 32
 
-# One gcd of long integers may take the work that is left, divided by this.
+# A gcd of long integers is skipped if it would cost more than 1/8 of the work still allowed.
 _GCD_PARTS = 8
 # Fractions of polynomials are not cancelled above this degree. FLINT's gcd slows down with the
 # degree, however few the terms.
 _LARGEST_GCD_DEGREE = 2_000
 # A fraction is not cancelled if that could leave a polynomial with more terms than this.
 _LARGEST_COFACTOR = 1 << 17
-# A field may store this many more elements for later questions, however few its first one needed.
+# A `Field` is reused for later zero tests until its cache holds twice as many elements as after the
+# first test, plus this many.
 _SPARE_NAMES = 1_000
 
 
@@ -65,14 +69,21 @@ def _anywhere() -> acb:
 class Atom(NamedTuple):
     """A number that a field treats as a variable: either free, or a root of `relation`."""
 
-    ball: Callable[[], acb]  # returns a ball around the atom, at the working precision
-    degree: int = 0  # the degree of `relation` in this atom; 0 if the atom is free
+    # Returns a ball around the number that this variable stands for, at the working precision.
+    ball: Callable[[], acb]
+    # The degree of the polynomial `relation` of which this number is a root; 0 if there is none.
+    degree: int = 0
     relation: fmpz_mpoly = None
-    # The indices of this atom, and of all the atoms that its relation depends on.
+    # The indices of this variable and of all the variables on which its defining polynomial
+    # depends, directly or indirectly.
     rests_on: frozenset[int] = frozenset()
-    house: int = 0  # if the atom is algebraic, none of its conjugates exceeds 2^house in size
-    drop: int = 1  # reducing by `relation` lowers a power of this atom by at least this much
-    work: int = _ROOT_WORK  # the cost of `ball` per word of precision, apart from earlier atoms
+    house: int = 0  # if this number is algebraic, none of its conjugates exceeds 2^house in size
+    # Each step of reduction modulo the defining polynomial `relation` lowers the exponent of this
+    # variable by at least this much.
+    drop: int = 1
+    # The cost of calling `ball`, in 10 ns units per word of precision. It leaves out the balls of
+    # the variables that this one depends on.
+    work: int = _ROOT_WORK
 
     def passes(self, power: int) -> int:
         """Return at most how many uses of the relation bring `power` below its degree."""
@@ -226,20 +237,23 @@ class Field:
         self.size, self.meter = size, meter
         self.in_use = threading.Lock()
         self.in_use.acquire()
-        # Once the field has stored more elements than this, it takes no further question.
+        # Once the field has cached more elements than this, it is not reused for another zero test.
         self._most_names: int | None = None
         self._longest_input = 0  # the length in bits of the longest number given to the field
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
-        # Each atom, by the index of its variable. A later atom has a lower index, so it leads in
-        # the lexicographic order.
+        # Maps the index of each polynomial variable to the number that it stands for. A variable
+        # that is added later has a lower index, so it leads in the lexicographic order.
         self.atoms: dict[int, Atom] = {}
-        self.bound: list[int] = []  # the indices of the atoms that have a relation, latest first
-        # Maps each polynomial to those of its roots that the field has met, each from its term to
-        # its element.
+        # The indices of the variables that have a defining polynomial, the most recently added
+        # first.
+        self.bound: list[int] = []
+        # For each polynomial, those of its roots that have been added to the field so far. The
+        # inner dictionary maps a root's `Term` to its `Element`.
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
-        self.exponents: dict[Hashable, Element] = {}  # maps the key of exp(u) to u, for a real u
-        # The logarithms that the field has met, and among which it has found no linear relation.
+        # Maps the key of exp(u) to u, for each real u, so that log(exp(u)) simplifies to u.
+        self.exponents: dict[Hashable, Element] = {}
+        # The logarithms added to the field so far, among which no linear relation has been found.
         self.logarithms: list[Logarithm] = []
         self._named: dict[Hashable, Element] = {}
 
@@ -341,8 +355,8 @@ class Field:
     def _cleared(self, c: Element, scale: Element, power: int) -> fmpz_mpoly:
         """Return c * scale^power as a polynomial, or raise `TooHard` if a denominator remains."""
         scaled = c * scale
-        # The denominator of c should divide `scale`, but reducing by the atoms' relations can hide
-        # that.
+        # `scale` was built as a multiple of c's denominator, but reducing modulo the variables'
+        # defining polynomials can keep that denominator from cancelling.
         if not scaled.den.is_one():
             raise TooHard
         return (scaled * scale ** (power - 1)).num
@@ -380,8 +394,8 @@ class Field:
         """Spend, in advance, the estimated work of `evaluate` on these terms at that precision."""
         powers = [(i, e) for monomial, _ in terms for i, e in enumerate(monomial) if e]
         products = sum([int(e).bit_length() for _, e in powers])
-        # An atom's ball is computed afresh from all the atoms that it rests on, so count their work
-        # too.
+        # The ball for a variable is computed afresh from the balls of all the variables that it
+        # depends on, so count their cost too.
         atoms = [self.atoms[j].work for i in dict(powers) for j in self.atoms[i].rests_on]
         self.meter.spend((_PRODUCT_WORK * (products + 1) + sum(atoms)) * (bits // 64))
 

@@ -17,24 +17,25 @@ from . import vanishing
 from .field import Element, Field, Logarithm, TooHard, attempt
 from .logarithms import in_known_logarithms
 
-# Roots of at most this order are related to roots of other orders. A higher one is a free atom,
-# since no proof with its relation would finish.
+# An n-th root is built as a tower of roots of prime order only for n up to this. A root of unity of
+# higher order is treated as an indeterminate, since no proof with its equation would finish.
 _LARGEST_RELATED_ORDER = 20_000
-# The roots of a polynomial of at most this degree are related to each other. Those relations have
-# about 2^degree terms.
+# Up to this degree, the zero test uses the algebraic relations among the different roots of one
+# polynomial. Those relations have about 2^degree terms.
 _LARGEST_SPLIT = 10
 # Prime factors of up to this many bits are split off an integer, which takes no noticeable time.
 _SMOOTH_BITS = 15
 _LARGEST_FACTORED_BITS = 10_000
-# For n up to this, exp(n x) is written as a power of exp(x). For a larger n it is a new atom.
+# For n up to this, exp(n x) is written as a power of exp(x). For a larger n it is treated as an
+# independent variable.
 _LARGEST_MULTIPLE = 1 << 64
 # Factorials and Bernoulli numbers are worked out exactly up to this index.
 _LARGEST_EXACT_INDEX = 10_000
-# The reflection formula is applied to Γ(q) only if q has at most this denominator, since its
-# sin(πq) brings in a root of unity of that order.
+# The reflection formula is applied to Γ(q) only if the denominator of q is at most this, since the
+# formula's sin(πq) brings in a root of unity whose order grows with that denominator.
 _LARGEST_REFLECTED = 120
-# The ball of a root of unity of prime order p costs about 16 p for each word of precision, in the
-# units of `field.py`. From p = 100 on, Arb uses a general method whose cost does not grow.
+# A ball around a root of unity of prime order p costs about 16 p units of work (10 ns each) per
+# word of precision. From p = 100 on, Arb uses a general method whose cost does not grow with p.
 _UNITY_WORK, _DEAREST_UNITY = 16, 100
 
 _PI = Term("pi")
@@ -68,8 +69,8 @@ def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
     """
     roots = [z for z in postorder(*terms) if z.op == "root" and z.operands[0].op == "num"]
     exponents = [dict(_factors(z.operands[0].data)) for z in roots]
-    # Group the primes whose exponents in the radicands are proportional. Each group's product is
-    # stored under the list of those exponents.
+    # Group the primes whose exponents across the radicands are proportional, so that they can share
+    # one radical. The key is the exponents divided by their gcd g; the value is the product of p^g.
     bases: dict[tuple[int, ...], int] = {}
     for p in sorted(set().union(*exponents)):
         common = gcd(*(column := [each.get(p, 0) for each in exponents]))

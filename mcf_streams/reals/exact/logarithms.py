@@ -14,10 +14,13 @@ from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from . import vanishing
 from .field import Element, Field, Logarithm, TooHard
 
-# The first attempt has enough precision for a relation with coefficients of this many bits.
+# The first LLL search for a linear relation among logarithms has enough precision to find
+# coefficients of this many bits.
 _COEFFICIENT_BITS = 24
-_ATTEMPTS = 4  # attempts to find a relation, each at four times the precision of the last
-_SHARE = 4  # a search for a relation may use the work that is left, divided by this
+# How many times LLL looks for a relation among logarithms, with four times the precision each time.
+_ATTEMPTS = 4
+# The search for a relation among logarithms may use a quarter of the work that is still allowed.
+_SHARE = 4
 
 
 def in_known_logarithms(

@@ -14,11 +14,12 @@ from ...support.locks import precision
 from ..constants.balls import magnitude
 from .field import Element, Field, Monomial, Terms, TooHard
 
-# To tell an algebraic number from zero, the precision may rise to this multiple of the budget.
+# To tell an algebraic number from zero, the precision may rise to this multiple of the user's
+# budget, which is a number of bits.
 _ZERO_BITS_PER_BUDGET_BIT = 64
 # If balls would need more bits than this to prove that a value is 0, try exact division first.
 _DEAR_GAP = 100_000
-# The precisions in bits at which to try first whether a ball shows that a value is not 0.
+# Before an exact proof is tried, balls of these precisions in bits may show that a value is not 0.
 _QUICK_PRECISIONS = 128, 1_024, 8_192
 
 

@@ -15,7 +15,7 @@ from gmpy2 import mpq, mpz
 
 Interval: TypeAlias = tuple[mpq, mpq]  # a centre and a radius
 
-# The widths of the exponent and of the fraction in IEEE 754's formats, by their sizes in bytes.
+# Maps the size in bytes of an IEEE 754 format to the bits in its exponent and in its fraction.
 IEEE_WIDTHS = {2: (5, 10), 4: (8, 23), 8: (11, 52)}
 _SUBNORMAL_UNIT = mpq(2) ** -1074  # the unit in the last place of the smallest doubles
 _LEAST_NORMAL = mpq(2) ** -1022
@@ -64,6 +64,6 @@ def nearest_double(q: Fraction) -> float:
     """Return the float nearest to a rational. Raise OverflowError if it is too large for one."""
     if abs(q) >= Fraction(1, 1 << 1022):
         return float(q)
-    # A subnormal's bits, less the sign, are its size in units of 2^-1074.
+    # Apart from the sign bit, a subnormal double's bit pattern is its size in units of 2^-1074.
     bits = (q < 0) << 63 | round(abs(q) * (1 << 1074))
     return float(struct.unpack("d", struct.pack("Q", bits))[0])

@@ -88,8 +88,8 @@ def _float_interval(value: Any) -> Interval | None:
         return _numpy_float(value)
     if hasattr(value, "_mpf_") and not hasattr(value, "_mpi_"):  # mpmath's mpf and sympy's Float
         negative, mantissa, exponent, bits = value._mpf_
-        # An mpf does not record its precision, and today's setting may not be the one it was made
-        # with. So we trust only the bits that it shows.
+        # mpmath's mpf does not record its precision, and mpmath's setting may have changed since
+        # the number was made. So we trust only as many bits as its mantissa has.
         return _binary_interval(
             -mantissa if negative else mantissa, exponent, getattr(value, "_prec", bits)
         )

@@ -105,8 +105,8 @@ class _Algebraic:
 
 def _algebraic(value: SageObject) -> Term:
     """Return an element of AA or QQbar as a term, by following the steps that built it."""
-    # Maps the id of each number to the way Sage built it. Sage may rewrite that at any time, so we
-    # read it only once.
+    # Maps the id of each Sage number to the operation and operands that built it. Sage may rewrite
+    # that record at any time, so we read it only once.
     steps: dict[int, _Algebraic] = {}
 
     def arguments(node: SageObject) -> list[SageObject]:

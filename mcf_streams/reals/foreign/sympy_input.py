@@ -17,7 +17,8 @@ from .sympy_shapes import attempt
 
 VARIABLE = sympy.Symbol("x")
 
-# sympy may add up a Sum term by term, so the end of a longer range is given to it as a symbol.
+# sympy may add up a Sum term by term. If a Sum has more terms than this, we replace its upper limit
+# by a symbol, so that sympy looks for a closed form.
 _LONGEST_RANGE = 10_000
 
 

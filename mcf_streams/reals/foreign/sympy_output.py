@@ -36,27 +36,34 @@ from .sympy_shapes import (
     unevaluated,
 )
 
-# Each limit in this group is the largest size at which sympy still answers at once. The first
-# counts the nodes in the argument of a function, or in a value that is to be expanded.
+# sympy is asked to simplify a function's argument, or to expand a value, only if the expression has
+# at most this many nodes. Like the limits below, this keeps sympy's answers immediate.
 _LARGEST_ARGUMENT = 150
-_LARGEST_RADICAL = 2_048  # the bits of a radicand, times the order of its root
-_LARGEST_DEGREE = 16  # the degree of a polynomial whose roots sympy is asked to isolate
-_LARGEST_COEFFICIENT = 1 << 512  # a coefficient of a polynomial whose roots sympy is to isolate
-_LARGEST_CONTENT = 1 << 64  # a common factor of coefficients, whose divisors sympy would list
+# Sympy may factor a radicand if its length in bits, times the order of the root, is at most this..
+_LARGEST_RADICAL = 2_048
+_LARGEST_DEGREE = 16  # sympy is asked to isolate a polynomial's roots only up to this degree
+# Sympy is asked to isolate a polynomial's roots only if no coefficient exceeds this in size..
+_LARGEST_COEFFICIENT = 1 << 512
+# `CRootOf` lists the divisors of the gcd of a polynomial's lower coefficients, so we bypass its
+# constructor if that gcd exceeds this.
+_LARGEST_CONTENT = 1 << 64
 _LARGEST_INDEX = 1_000  # sympy may simplify Γ or ζ at a rational of at most this size
 _QUICK_EVALF = 500  # `evalf` counts as quick if it visits at most this many nodes
 _MOST_EXPANDED_TERMS = 5_000
 _LARGEST_EXPANDED_POWER = 8
 
-# The most nodes of a value that we write out. A part that is shared counts at each use.
+# We refuse to return a sympy expression with more nodes than this. A shared subexpression counts at
+# each use.
 _LONGEST_VALUE = 1_000_000
 _FRAMES_PER_LEVEL = 5  # stack frames that sympy's printers use for each level of nesting
 _TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
-_PROOF_BUDGET = 8_192  # the budget for proving a simplification, which is only a nicety
-# sympy's proposal is compared with the true value to this many bits before the exact test is tried.
-# That is ample to show a wrong branch.
+# The precision budget, in bits, for proving that a simplification by sympy is right. It is small
+# because we can always leave the expression unsimplified.
+_PROOF_BUDGET = 8_192
+# Before we try to prove a simplification by sympy, we compare it with the true value to this many
+# bits. That is ample to show that sympy took a wrong branch.
 _APART_BITS = 4_096
-# We could not check what sympy proposes for these functions.
+# sympy may not simplify these functions, because we would have no way to prove its result right.
 _NEVER_SIMPLIFIED = ("binomial", "LambertW", "besselj", "besseli", "polylog")
 
 
@@ -217,7 +224,8 @@ class _Writer:
         """Return whether sympy may simplify the term's function of `argument`, and is quick to."""
         if term.op in _NEVER_SIMPLIFIED or self._size(argument) > _LARGEST_ARGUMENT:
             return False
-        if fold_expression(argument, {}, evalf_work) > _QUICK_EVALF:  # sympy finds signs by evalf
+        # Sympy finds the argument's sign with `evalf`, so that call must be quick too..
+        if fold_expression(argument, {}, evalf_work) > _QUICK_EVALF:
             return False
         if _bits_of_power(term, argument) > MAX_CONSTANT_BITS:
             return False

@@ -13,7 +13,8 @@ from ...support.locks import precision
 from ..constants.terms import ball
 from ..functions import operations
 
-# Bound a root to this many bits, so that sympy needs no further work for up to 150 digits of it.
+# We give sympy an interval around each real root that is accurate to this many bits, so that it can
+# print up to 150 digits without refining the interval.
 _ACCURACY = 512
 
 

@@ -15,7 +15,8 @@ from ...support import graph
 T = TypeVar("T")
 Head: TypeAlias = Any  # a sympy class, such as Add or sin; sympy has no type annotations for these
 
-# The built-in errors that sympy raises when it gives up. Our own atoms raise the last of them.
+# The errors that mean that a call to sympy has failed. sympy raises the built-in ones when it gives
+# up, and our own subclasses of sympy's expressions raise `MCFError`.
 _FAILURES = (
     ArithmeticError,
     AssertionError,
@@ -110,7 +111,7 @@ def _collected_factors(
 
 def expanded_terms(node: sympy.Expr, counts: list[int]) -> int:
     """Bound how many terms `expand` makes of a node, given `counts` for its arguments."""
-    # Cap the counts, since for nested powers they would grow too long to store.
+    # Cap the numbers of terms, since for nested powers those integers would grow too long to store.
     counts = [min(count, sys.maxsize) for count in counts]
     if node.is_Add:
         return sum(counts)

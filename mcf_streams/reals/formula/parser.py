@@ -34,14 +34,15 @@ from .tokens import (
     shown,
 )
 
-# Applies an operator or a function, given by its symbol or name, to values that are not all terms.
+# A callback that applies an operator or a function, given by its symbol or name, when some of its
+# operands are not constant expressions (`Term`s).
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 
-# Remember the terms of a formula of up to this many characters, as it may be written inside a loop.
+# Formulas of up to this many characters are cached once parsed, since a loop may repeat them.
 _LONGEST_REMEMBERED = 100
 _CLOSING = {"(": ")", "[": "]"}
 _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
-# Text that begins with one of these may be a continued fraction in bracket notation.
+# Text that begins with one of these may be a continued fraction, such as [1; 2, 3] or its LaTeX.
 _NOTATION = ("[", "{", "$", "\\")
 _OPERATORS = {
     "+": operations.add,
@@ -142,7 +143,8 @@ class _Parser(Tokens):
         self.names, self.apply, self.rationals = names, apply, rationals
         self.why_complex = ""  # advice for the error message, if a value turns out not to be real
         self.depth = 0
-        # Where the last factor's exponent or radicand starts, if that has no brackets; else None.
+        # The index of the token at which the last factor's exponent or radicand starts, if it is
+        # written without brackets, as in e^2 or √2. Otherwise None.
         self.bare: int | None = None
 
     def read(self) -> list[object]:
@@ -203,8 +205,8 @@ class _Parser(Tokens):
                 divisor = self.position + 1 if self.next == "/" else None
                 value = self.combine(self.position, self.take(), value, self.factor())
             elif self.is_implied_product():
-                # After a divisor or a bare exponent, as in 1/2pi and e^2pi, it is not clear what
-                # the next factor multiplies.
+                # In 1/2pi and e^2pi, it is unclear whether pi multiplies only the 2 or all that
+                # precedes it. `inner` is where such a divisor or unbracketed exponent starts.
                 inner = divisor or self.bare
                 if inner:
                     self.refuse_two_readings(first, inner)
@@ -345,7 +347,7 @@ class _Parser(Tokens):
         inside, depth = [], 0
         for token in self.tokens[self.position :]:
             depth += _DEPTHS.get(token, 0)
-            if depth == 0:  # the bracket that closes the call
+            if depth == 0:  # this token is the bracket that closes the arguments of `CRootOf`
                 break
             inside.append(token)
         letters = [token for token in inside if re.fullmatch("[a-z]", token)] or ["x"]

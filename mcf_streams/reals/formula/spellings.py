@@ -23,8 +23,8 @@ _FUNCTION_NAMES |= {
     "productlog": "LambertW",
 }
 
-# Mathematica's functions whose two arguments come in the order opposite to ours, each with our way
-# of writing it.
+# Mathematica's functions that take their two arguments in the opposite order to ours. Each maps to
+# the call that the user should write instead.
 _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
 
 # Mathematica's Root of a pure function, and Maple's RootOf in the variable _Z.
@@ -39,8 +39,8 @@ _ROOT_ADVICE = (
     "from 0, or call MCF.real_roots"
 )
 
-# How alike a known name must be to an unknown one, to be suggested in its place. At this value
-# "sqrt" is suggested for "sqr", but "exp" is not for "x".
+# A known name is suggested for a misspelt one only if difflib rates their similarity at least this
+# high. At this value "sqrt" is suggested for "sqr", but "exp" is not suggested for "x".
 _LEAST_LIKENESS = 0.75
 
 

@@ -19,10 +19,11 @@ from ..constants import isolation
 from ..constants.terms import CONSTANTS, PROBE_BITS, Term, ball
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
 
-# A higher power is written as exp(k log z), whose size can be checked before it is computed.
+# For k above this, z^k is written as exp(k log z), whose size can be checked before it is computed.
 _LARGEST_MULTIPLIED_POWER = 1 << 22
 
-# The terms of small integers are made once, since to make one costs more than to parse it.
+# The `Term` objects for small integers are made in advance, since making one costs more than
+# parsing its digits.
 _SMALL_INTEGERS = {n: Term("num", data=mpq(n)) for n in range(-1, 128)}
 
 
@@ -88,7 +89,9 @@ def real_value(z: Term, given: object, why_not: str = "") -> Term:
     for part in [] if why_not else postorder(z):
         if part.op == "rootof" and not part.is_real:
             why_not = real_roots_come_first(len(real_roots_of(part.data[0])))
-        elif part.op == "exp" and not part.is_real:  # a root of a negative number, as in (-8)^(1/3)
+        elif part.op == "exp" and not part.is_real:
+            # A complex exponential usually comes from a root of a negative number, as in
+            # (-8)^(1/3).
             why_not = "For the real odd root of a negative number, write real_root(a, n)"
     name = "a constant" if isinstance(given, Term) else describe(given)
     raise BadValue(f"{name} is not real" + (why_not and f". {why_not}"))

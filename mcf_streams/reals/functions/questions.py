@@ -11,7 +11,8 @@ from ..constants.balls import EXACT, accuracy, magnitude
 from ..constants.terms import PROBE_BITS, Term, ball, sketch
 from ..exact import identities
 
-QUICK_BITS = 4 * PROBE_BITS  # up to this precision, a ball is cheaper than the exact test
+# Up to this precision in bits, computing a ball is cheaper than a symbolic test for zero.
+QUICK_BITS = 4 * PROBE_BITS
 _ANY_PRECISION = 1 << 30  # a precision in bits that stands for no limit
 
 

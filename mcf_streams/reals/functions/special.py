@@ -41,8 +41,8 @@ from .questions import checked, nearest_integer, roughly, too_large
 
 # A binomial coefficient with more factors than this is cheaper to compute by the gamma function.
 _LONGEST_PRODUCT = 200
-# A binomial coefficient with a larger argument than this is not written in factorials. They could
-# pass the limit on size, though the coefficient itself is small.
+# A binomial coefficient with an argument above this is not rewritten in factorials, which could
+# exceed our limit on a number's size even when the coefficient itself is small.
 _LARGEST_FACTORIAL = 100_000
 
 
@@ -292,7 +292,7 @@ def bessel(name: str, order: Term, z: Term) -> Term:
     _limit_size(name, order, LARGEST_BESSEL_ORDER)
     _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
     is_regular = roughly(z).real > 0 and roughly(order).real > -1
-    # Arb must be given a negative integer order as an exact number, and not as a ball around it.
+    # Arb needs a Bessel function's negative integer order as an exact number, not as a ball.
     if not is_regular:
         if (n := _as_integer(order)) is not None:
             order = number(n)

@@ -126,7 +126,8 @@ def _products_of_roots(tower: Tower, roots: Sequence[Term]) -> dict[Term, fmpq_m
     for root, number in zip(roots, tower.numbers):
         products, rows = list(basis), list(basis.values())
         for k in count(1):
-            # Multiply each product by the root once more. rows[0] is then the root's k-th power.
+            # Multiply each basis element of the field so far by the new radical once more. The
+            # first element began as 1, so after k passes rows[0] is the radical's k-th power.
             rows = [tower.times(row, number) for row in rows]
             if tower.in_basis(list(basis.values()), rows[:1]):
                 break

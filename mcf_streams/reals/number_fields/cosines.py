@@ -21,7 +21,8 @@ from ..exact.identities import element
 from ..functions.operations import PI
 
 _RATIONAL_ORDERS = 1, 2, 3, 4, 6  # the n for which cos(2π/n) is rational
-# The largest n for which a real atom is made. Past it, cos(2π/n) has a degree above 500.
+# cos(2π/n) is adjoined to a field as a real generator only for n up to this. For a larger n its
+# degree is above 500.
 _LARGEST_ORDER = 6 * MAX_DEGREE
 
 
@@ -68,7 +69,8 @@ def _merged(orders: Iterable[int]) -> list[int]:
 def _cosine(field: Field, k: int, n: int) -> Element:
     """Return cos(2πk/n) as a polynomial in the atom t = 2 cos(2π/n)."""
     minimal = fmpz_poly.cos_minpoly(n)
-    # With c(j) = 2 cos(2πj/n), c(j + 1) = t c(j) - c(j - 1).
+    # Compute c(j) = 2 cos(2πj/n) as a polynomial in t = c(1), starting from c(0) = 2, by the
+    # Chebyshev recurrence c(j + 1) = t c(j) - c(j - 1).
     twice, following = fmpz_poly([2]), fmpz_poly([0, 1])
     for _ in range(min(k, n - k)):
         twice, following = following, following.left_shift(1) % minimal - twice

@@ -27,8 +27,8 @@ from .numbers import (
 )
 from .radicals import in_radicals
 
-# The greatest degree in which we search for a generator smaller than the eigenvalue. The cost grows
-# about as the fifth power of the degree.
+# Up to this degree of the number field, we look for a generator whose minimal polynomial has
+# smaller coefficients than the eigenvalue's. The cost grows about as the fifth power of the degree.
 _LARGEST_SEARCHED_DEGREE = 6
 
 
@@ -113,7 +113,9 @@ def _eigenpair_of_full_degree(matrix: fmpz_mat, characteristic: fmpq_poly) -> li
     n = matrix.nrows()
     last = [0] * (n - 1) + [1]
     powers_of_the_eigenvalue = _orbit(last, matrix)
-    for k in count():  # all but a few of these forms give a generator
+    # Try the linear forms (1, k, k², …, 0). For all but a few k, the form's value at the
+    # eigenvector generates the number field.
+    for k in count():
         form = [k**i for i in range(n - 1)] + [0]
         times_t = powers_of_the_eigenvalue.solve(_orbit(form, matrix))
         minimal = times_t.charpoly()
@@ -139,7 +141,8 @@ def _eigenpair_of_lower_degree(matrix: Matrix) -> list[Number]:
     field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
     eigenvalue = field.number(T)
     vector = _eigenvector(matrix, fmpq_poly(to_flint(matrix).minpoly()), eigenvalue)
-    # The ratios of the eigenvector's entries generate the field, and may do so more briefly.
+    # The ratios of the eigenvector's entries generate the same field as the eigenvalue, and may
+    # give it a defining polynomial with smaller coefficients.
     if field.degree <= _LARGEST_SEARCHED_DEGREE:
         ratios = scaled_to_one([*vector, next(filter(None, reversed(vector)))])[:-1]
         others = in_subfield(ratios, [eigenvalue, *ratios])

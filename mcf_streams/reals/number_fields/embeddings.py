@@ -8,7 +8,8 @@ from flint import arb, arb_mat, fmpz_mat, fmpz_poly
 from ...support.locks import precision
 from .numbers import NumberField
 
-# how many `Embeddings` we keep; a search needs one for each of two or three precisions
+# How many `Embeddings` objects are cached. A computation in one number field needs one for each of
+# two or three precisions.
 _CACHED = 32
 
 

@@ -15,8 +15,11 @@ from ...support.locks import precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
-_FIRST_SIGN_BITS = 128  # this precision settles nearly every floor and sign of a reduced vector
-_SMALL_POWER = 4  # a power up to this is multiplied out, and then reduced only once
+# The precision in bits at which a sign or a floor is first tried. It is nearly always enough,
+# unless the number's coefficients are long.
+_FIRST_SIGN_BITS = 128
+# Up to this exponent, a power of a polynomial is multiplied out and then reduced only once.
+_SMALL_POWER = 4
 
 
 class NumberField:
@@ -45,7 +48,8 @@ class NumberField:
                 t = self.ball().real
                 balls = [t**k for k in range(1, self.degree)]
             if all(accuracy(ball) > bits for ball in balls):
-                # With this accuracy, each power's scaled bounds are at most 3 apart.
+                # Each ball's radius is below 2^-bits, so the integer bounds on its value times
+                # 2^bits are at most 3 apart.
                 lows = [int(scaled_bounds(ball, bits)[0]) for ball in balls]
                 self._powers[bits] = [1 << bits, *[low + 1 for low in lows]]
             working *= 2

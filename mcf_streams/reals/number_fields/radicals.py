@@ -7,8 +7,10 @@ from gmpy2 import mpq, mpz
 from ..constants.terms import Term
 from ..functions import operations
 
-_FACTORED_BITS = 100  # FLINT factors any number of this size in a few hundredths of a second
-_TRIAL_PRIMES = gmpy2.primorial(1 << 15)  # the primes that sympy, too, takes out of a radicand
+# FLINT factors any integer of this many bits in a few hundredths of a second.
+_FACTORED_BITS = 100
+# The product of the primes below 2^15, which are those that sympy also takes out of a radicand.
+_TRIAL_PRIMES = gmpy2.primorial(1 << 15)
 
 
 def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
@@ -28,7 +30,8 @@ def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
         side = operations.sign(Term("add", z, operations.number(-centre)))
         radicands = [side * abs(c[0])]
     elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:
-        # Cardano's formula has rational radicands in this case.
+        # The square root in Cardano's formula, `gap`, is rational, so the cube roots are of
+        # rationals.
         radicands = [gap - c[0] / 2, -gap - c[0] / 2]
     else:
         return None

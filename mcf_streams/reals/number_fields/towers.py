@@ -25,11 +25,13 @@ from ..exact.identities import element, keep_radicals_whole
 from .cosines import circular_parts, keep_cosines_real
 from .numbers import solved, value_at
 
-# The work allowed for each bit of the budget, in operations on machine words. The default budget
-# then allows a few seconds.
+# The work allowed for building a number field, in operations on machine words, for each bit of the
+# user's precision budget. The default budget allows a few seconds.
 _WORK_PER_BIT = 1 << 16
-_WORK_PER_ENTRY = 100  # the work of passing one entry of a matrix through Python
-_LONG_WORDS = 256  # past this length, the cost of a product per word hardly grows
+# Python's overhead for one matrix entry, counted in operations on machine words.
+_WORK_PER_ENTRY = 100
+# Once integers are longer than this many words, the cost per word of multiplying them hardly grows.
+_LONG_WORDS = 256
 
 
 def _too_hard() -> Undecided:
@@ -46,12 +48,14 @@ class Tower:
     def __init__(self, terms: Sequence[Term]) -> None:
         self._meter = Meter(_WORK_PER_BIT, _too_hard)
         self.one = _identity(1)
-        # A number that generates the whole field, its minimal polynomial, and a ball around it.
+        # `generator` is a primitive element of the field, and `modulus` is its minimal polynomial.
+        # The field starts as ℚ, with the generator 0.
         self.generator, self.modulus = self.one * 0, fmpq_poly([0, 1])
         self.ball: Callable[[], acb] = lambda: acb(0)
         self._atoms: dict[int, fmpq_mat] = {}
         elements, needed = _in_atoms(terms)
-        for i in sorted(needed, reverse=True):  # the earliest atom has the greatest index
+        # Adjoin the algebraic numbers in the order of their definition, which is by falling index.
+        for i in sorted(needed, reverse=True):
             self._adjoin(i, elements[0].field.atoms[i])
         self.numbers = [self.divided(self._value(e.num), self._value(e.den)) for e in elements]
 
@@ -148,8 +152,9 @@ class Tower:
             self._pay_for_elimination(w)
             factors = w.charpoly().factor()[1]
             if k == 0 and any(multiplicity > 1 for _, multiplicity in factors):
-                # A repeated factor means that w generates only a subring. Trying the next k costs
-                # less than taking the quotient.
+                # The characteristic polynomial has a repeated factor, so the new number alone
+                # generates only a subring. Trying another primitive element costs less than taking
+                # a quotient ring.
                 continue
             factor = _factor_at([factor for factor, _ in factors], ball)
             if factor.degree() < self.degree:
@@ -208,7 +213,8 @@ class Tower:
         self.one = _identity(len(kept))
 
 
-# While an atom is being adjoined, the earlier field's generator is kept in `_atoms` under this key.
+# While a number is being adjoined to a `Tower`, the generator of the smaller field is stored in the
+# dictionary `_atoms` under this key.
 _GENERATOR = -1
 
 
