@@ -28,8 +28,8 @@ _SPARE_OUTPUTS = 64
 class Phase(Enum):
     """How the node's last move went."""
 
-    UNFED = auto()  # the node has made no move yet
-    PAUSED = auto()  # the node has given enough tuples, and its inputs hold more
+    UNFED = auto()  # the node has not been given any input yet
+    PAUSED = auto()  # the node has given enough tuples, and its inputs would give more
     FLOWING = auto()  # the node has given some tuples, and used up its inputs
     STALLED = auto()  # the node has used up its inputs without giving a tuple
 
@@ -43,11 +43,14 @@ class Stage(NamedTuple):
     feed: Feed
     state: State
     phase: Phase = Phase.UNFED
-    position: int = 0  # how much the feed has given: tuples of each operand, or bits
-    doubts: tuple[Doubt, ...] = ()  # the open questions that keep the next tuple from being proved
-    # The doubts about the next tuple that have proved to be equalities.
+    # The amount of input so far: a count of tuples from each operand, or a precision in bits.
+    position: int = 0
+    # The possible equalities, such as "a coordinate is exactly 3", that keep the next tuple from
+    # being proved.
+    doubts: tuple[Doubt, ...] = ()
+    # The equalities that the exact test has proved, among those on which the next tuple depends.
     ties: tuple[Doubt, ...] = ()
-    effort: int = 0  # the work that the feed had done when the last tuple was given
+    effort: int = 0  # the total work, in the budget's unit, at the time of the last output tuple
 
 
 class _Underway(NamedTuple):
@@ -57,15 +60,19 @@ class _Underway(NamedTuple):
     """
 
     node: BlockNode
-    stage: Stage  # the driver's state before this move began
+    stage: Stage  # the driver's state before the node was sent its current input
     move: Move
-    position: int  # how much the feed will have given once this move is over
-    outputs: int  # the number of tuples so far, including those of earlier moves
+    # The amount of input, in tuples or bits, that the node will have had once it has finished with
+    # its current input.
+    position: int
+    outputs: int  # the number of tuples that the expansion has given since its start
 
 
-# An unfinished move, and what its node has just yielded: a run of tuples, or its final report.
+# A request that a node is working on, paired with what the node has just yielded: a list of output
+# tuples, or its final report.
 _Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]
-# The index of a tuple, and the coefficients of a linear form that may be zero at its vector.
+# The index n of a tuple, and the coefficients of a linear form that may be zero at the n-th
+# complete quotient.
 _Wall: TypeAlias = tuple[int, tuple[int, ...]]
 
 
@@ -75,8 +82,8 @@ class Driver(TupleSource):
     def __init__(self, root: Expr, algorithm: Algorithm) -> None:
         super().__init__(algorithm)
         self.root = root
-        # All requests for this expansion's tuples count as one question, since they share its
-        # bounds.
+        # All requests for this expansion's tuples share the same bounds on the value, so one
+        # `Question` records whether any of them has used cached results.
         self.question = Question()
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
         self._stage: Stage | None = None
@@ -113,7 +120,7 @@ class Driver(TupleSource):
             return None
         move, position = self._next_move(stage, stall, need, hope)
         node = block_node(self._rule, stage.state)
-        next(node)  # run the new coroutine up to the point where it waits for a move
+        next(node)  # run the new coroutine up to the point where it waits for its input
         return _Underway(node, stage, move, position, stage.state.outputs), node.send(move)
 
     def _keep(self, underway: _Underway, answer: list[Quotient] | Report) -> None:
@@ -141,7 +148,7 @@ class Driver(TupleSource):
         """
         feed, position, outputs = stage.feed, stage.position, stage.state.outputs
         missing = max(hope - outputs, 1)
-        # The first move makes only the tuples that are wanted. Later moves make some spare ones,
+        # At first, compute only the tuples that are wanted. Later compute some spare ones too,
         # since a caller who has come back once is likely to come again.
         spare = max(hope - need, _SPARE_OUTPUTS) if outputs else 0
         limit = missing + spare
@@ -165,15 +172,16 @@ class Driver(TupleSource):
         if not (is_drained and feed.is_outgrown(stage.position, state, phase is Phase.STALLED)):
             return stage
         forms = [
-            form if any(row) else [0] * len(form)  # a form that is known to be zero stays zero
+            # A linear form that is known to be zero at the value is replaced by all zeros.
+            form if any(row) else [0] * len(form)
             for form, row in zip(self._forms(stage), state.rows)
         ]
         return Stage(
             BoxFeed(self.root, self.question, stage.position),
             State(forms, Shape.of(), state.outputs),
             Phase.FLOWING if state.outputs else Phase.STALLED,
-            # The tuples so far have used up about twice as many bits of precision as the forms
-            # have.
+            # The tuples so far have used up about twice as many bits of precision as the
+            # coefficients of the linear forms have.
             position=2 * bit_size(forms) + GUARD_BITS,
         )
 
@@ -201,8 +209,8 @@ class Driver(TupleSource):
             forms = self._forms(stage)
             return forms_vanish(self.root, [combination(wall, forms) for _, wall in walls])
 
-        # If a stream converges slowly, much wasted work is reason enough to try the exact test,
-        # even before the bounds have come close to a tie.
+        # If an input stream converges slowly, much work without an output is reason enough to test
+        # an equality exactly, even before the bounds on its two sides agree closely.
         suspects = {key: Closeness(d.bits, max(d.bits, wasted)) for key, d in doubts.items()}
         ties = stall.ties(
             suspects,

@@ -18,13 +18,13 @@ from .exact_test import form_vanishes
 from .shortages import limiting_source
 from .stalls import Closeness, Stall
 
-# The first precisions at which nodes keep balls. They are far apart, since at these sizes an
-# evaluation costs mostly Python's time, whatever its precision.
+# The lowest precisions, in bits, at which nodes cache their balls. They are far apart, since at
+# these sizes an evaluation's time is mostly Python's overhead, whatever its precision.
 _SHORT_PRECISIONS = 512, 4_096, 16_384
-# If a question wants more bits of its result than this, the nodes do not keep their balls.
+# If more bits of a result than this are wanted, the nodes of its tree do not cache their balls.
 _LONG_RUN_BITS = 1 << 15
-# A result that has this many correct bits is being refined for the sake of more digits, and not
-# because the tree loses them.
+# If a result has this many correct bits already, we assume that more precision is wanted for the
+# sake of more digits, and not to make up for cancellation in the expression.
 _GOOD_BITS = 1_024
 
 
@@ -38,13 +38,15 @@ class Enclosure:
     _outcome: list[arb] | Unbounded | None = None
     _is_long_run = False
     _whole_tree: Walk | None = None
-    _limiting: Expr | None = None  # a source that has run out, and holds the result back
+    # An input that can give no more accuracy, and so limits the accuracy of the result.
+    _limiting: Expr | None = None
 
     def __init__(self, root: Expr, question: Question, head_start: int = 0) -> None:
         """Start with no bounds. The caller has already read `head_start` tuples of each stream."""
         self._root, self._question, self._head_start = root, question, head_start
         self._is_large = root.is_large
-        # The supply of each source, with the work that it had done before this enclosure began.
+        # For each input, the object that reads it, and the work that this object had already done
+        # when we first used it.
         self._supplies: dict[Expr, tuple[Supply, int]] = {}
 
     def effort(self) -> int:
@@ -140,14 +142,16 @@ class Enclosure:
             return self._whole_tree
         least = None
         if self._is_large:
-            # The first evaluation may use kept balls of any precision. A later one needs the wanted
-            # precision, and at least 1, since doubling a precision of 0 would gain nothing.
+            # The first evaluation may use cached balls of any precision. Later evaluations need the
+            # wanted precision, and at least 1 bit, since doubling a precision of 0 would gain
+            # nothing.
             least = 0 if keeps and self._outcome is None else max(wanted - GUARD_BITS, 1)
         walk = Walk(self._root, self._question, least)
         for node in walk.order:
             if not (node.operands or node.is_known) and (supply := self._supply(node)):
                 walk.supplies[node] = supply
-        # A walk that has met no kept ball covers the whole tree, and so serves later rounds too.
+        # If no node had cached balls to use, `walk` lists every node of the tree, and so can be
+        # reused for later evaluations.
         if not walk.kept:
             self._whole_tree = walk
         return walk
@@ -173,8 +177,8 @@ def _advance(supplies: dict[Expr, Supply], wanted: int, most: int) -> tuple[int,
     Return the accuracy of the worst that can still improve, or `most` if that is less. Also return
     the sources that have run out, each with the accuracy that it has reached.
     """
-    # Aim a little beyond the wanted accuracy. Otherwise each question in a loop would advance the
-    # sources by only a few bits, and evaluate the whole tree again.
+    # Aim a little beyond the wanted accuracy. Otherwise each query in a user's loop would read only
+    # a few more bits of the inputs, and evaluate the whole tree again.
     aim = max(min(wanted + wanted // 4, most), wanted)
     bits, run_out = most, {}
     for source, supply in supplies.items():

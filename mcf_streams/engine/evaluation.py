@@ -14,15 +14,15 @@ from ..support.limits import MAX_VALUE_BITS, current_budget
 from ..support.locks import at_precision
 
 _ONE = arb(1)
-# A value inside this ball is far below the limit on size, which then need not be checked.
+# A value inside this ball is far shorter than `MAX_VALUE_BITS`, so its size need not be checked.
 _SURELY_MODERATE = arb(0, 2**1000)
 
 
 class KeptBalls(NamedTuple):
     """The balls that a question has found for a node of a large tree."""
 
-    vector: list[arb]  # a ball around each entry of the node's vector (x, 1)
-    bits: int  # the least precision of any evaluation that went into these balls
+    vector: list[arb]  # a ball around each coordinate of the node's value, then an exact 1
+    bits: int  # the least precision of any evaluation that the cached balls were computed from
     question: Question
 
 
@@ -38,9 +38,10 @@ class Walk:
         """Stop at the nodes that have kept balls of precision `least` or more; with None, only at
         the sources."""
         self.root, self._question = root, question
-        # The nodes that need not be evaluated, each with the balls that it has kept.
+        # The nodes that need not be evaluated, each with the balls cached from an earlier
+        # evaluation.
         self.kept: dict[Expr, KeptBalls] = {}
-        # The supply of each source that must be read. The caller fills this in.
+        # For each input that must be read, the object that reads it. The caller fills in this dict.
         self.supplies: dict[Expr, Supply] = {}
         if least is None:
             self.order = postorder(root)  # the nodes to evaluate, each after its operands
@@ -88,8 +89,9 @@ class Walk:
         vectors = {node: found.vector for node, found in self.kept.items()}
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
-            # A stream that has been read only a little lowers the precision of the whole
-            # evaluation. The node may then have kept better balls than we could make now.
+            # An input stream that has been read only a little lowers the precision of the whole
+            # evaluation. A node's cached balls may then be better than any that we could compute
+            # now.
             if keeps and self.supplies and (better := self._kept_by(node, bits)):
                 vectors[node] = better.vector
                 continue
@@ -104,8 +106,8 @@ class Walk:
                 if last_user[operand] is node:
                     vectors.pop(operand, None)
         balls = vectors[self.root][:-1]
-        # If the root's kept balls are the answer, round them: they may be far longer than is
-        # needed.
+        # If no node was evaluated, the result is the root's cached balls. Round them to the working
+        # precision, since they may be far longer than is needed.
         if not self.order:
             balls = [+ball for ball in balls]
         if not all(map(_SURELY_MODERATE.contains, balls)):

@@ -17,15 +17,15 @@ from ..reals.exact.field import Element, Field, TooHard, attempt, attempt_in
 from ..support.graph import postorder
 from ..support.limits import current_budget, under_budget
 
-# If a tree is too hard for the exact test, we try up to this many of its top levels alone. The
-# identities that people write are no deeper.
+# If a tree is too hard to test for an exact zero, we test up to this many of its top levels, with
+# the subtrees below as unknowns. The identities that people write are no deeper.
 _DEEPEST = 8
 
 Form: TypeAlias = Sequence[int]
 Verdicts: TypeAlias = list[bool | None]
 
-# Each node's exact vector. One that is kept stays true, but may say less than is known by now,
-# since a stream under the node may have ended.
+# A cache of each node's exact value, as a vector of field elements. A cached vector stays true, but
+# may still have unknowns for an input stream that has ended since.
 kept_vectors: Memo[list[Element]] = Memo("_kept_vector")
 
 
@@ -111,7 +111,8 @@ class _Tree:
         verdicts: Verdicts = [None] * len(forms)
         left = field.meter.left
         for i, form in enumerate(forms):
-            # Let each form use all the work that was left after the vector had been built.
+            # Reset the allowance of work, so that each linear form's test may use all that was left
+            # after the root's exact vector had been built.
             field.meter.left = left
             with suppress(TooHard):
                 verdicts[i] = vanishing.is_zero(field.combination(form, vectors[self._root]))
@@ -140,8 +141,8 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
     for _ in range(_DEEPEST):
         opened |= rim
         rim = {x for node in rim for x in node.operands} - opened
-        # If only sources are left below, this would repeat the test of the whole tree, which has
-        # failed.
+        # If `rim` holds only leaves, no subtree would be replaced by unknowns. We would then only
+        # repeat the test of the whole tree, which has failed.
         if not any(node.operands for node in rim):
             break
         verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: attempt(question))

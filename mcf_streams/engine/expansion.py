@@ -19,8 +19,8 @@ from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
 from .planning import Planned
 
-# A tail takes at most this many tuples from the expansion that it continues, and starts at most
-# this far into it. Otherwise it would keep a long list of tuples alive.
+# The expansion of `x.tail(n)` copies at most this many tuples from that of x, and only if n is at
+# most this. Otherwise the tail would keep a long list of tuples alive.
 _SHARED_TUPLES = 256
 
 
@@ -70,7 +70,8 @@ class Expansion(Planned):
 
     def _try_afresh(self, need: int) -> None:
         """Expand the value as a fresh object does. If it gives `need` tuples, adopt its state."""
-        # An expansion that forgets its tuples was made for one long run, and so is fresh already.
+        # An expansion that has dropped its early tuples was created for a single request. No
+        # earlier request has affected it, so starting again would not help.
         if self.forgotten:
             return
         fresh = Planned(self.root, self.algorithm)
@@ -93,8 +94,8 @@ class _Continuation(Expansion):
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         if need <= _SHARED_TUPLES:
             whole, start = self.whole, self.start
-            # If the whole expansion refuses a tuple, let the tail's own raise that error. Its
-            # message then counts tuples from the start of the tail.
+            # If the original value's expansion cannot prove a tuple, ignore its error. The tail's
+            # own expansion will raise one whose message counts tuples from the start of the tail.
             with contextlib.suppress(Unproved):
                 whole.extend(start + need, start + hope)
             with self._lock():

@@ -21,24 +21,26 @@ from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, scaled_bounds
 from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, current_budget, reading_effort
 from .enclosure import Enclosure
 
-# A typical tuple uses up 3.4 bits of precision for m = 1, and fewer for larger m.
+# A typical tuple uses up 3.4 bits of precision in dimension 1, and fewer in higher dimensions.
 _TYPICAL_BITS = 4
 # By Lévy's theorem, a partial quotient of almost every real number uses up this many bits on
 # average.
 _LEVY_BITS = mpq(137, 40)
-# The bits that n partial quotients use up vary. Three standard deviations are this times √n.
+# The number of bits that n partial quotients use up varies from one real number to another. Three
+# standard deviations of it are this constant times √n.
 _LEVY_SPREAD = 8
-# When we estimate the bits that a tuple uses, this many bits of input count as one sample.
+# To estimate how many tuples a measured rate of bits per tuple rests on, we count one tuple for
+# this many bits of input.
 _BITS_PER_SAMPLE = 6
-# The most precision for a first evaluation that is to measure the bits that a tuple uses. It gives
-# about a thousand tuples, and costs hardly more than a lower precision.
+# The highest precision for the first evaluation, which measures how many bits a tuple uses up. It
+# gives about a thousand tuples, and costs hardly more than a lower precision.
 _FIRST_BITS = 4_200
-# The most by which one round multiplies the precision, so that a value which ends early is not
-# computed to the length asked for.
+# The precision grows by at most this factor from one evaluation to the next, so that an expansion
+# which ends early does not pay for all the tuples that were asked for.
 _LARGEST_LEAP = 32
 
-# A bilinear node's state has (m + 1)^3 entries, which grow with the output. Once they have this
-# many bits in all, it is cheaper to bound the value by a box, and expand that.
+# In dimension m, a bilinear map has (m + 1)^3 coefficients, which grow as it gives tuples. Once
+# they have this many bits in all, it is cheaper to enclose the value in a box, and expand that.
 _LARGEST_STATE_BITS = 30_000
 
 
@@ -189,10 +191,11 @@ class BoxFeed:
 
     def next_step(self, pace: Pace) -> int:
         estimate = pace.estimate(sample=pace.position // _BITS_PER_SAMPLE)
-        # Limit the step, or one giant quotient would be taken as the rate of all that follow.
+        # Limit the rise in precision. Otherwise, after one giant quotient, we would expect every
+        # later quotient to use up as many bits.
         step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
-        # If the target is too far for one round, stop well short of it. This round then costs
-        # little beside the last.
+        # If the wanted precision is too high to reach at once, stop well short of it. This
+        # evaluation then costs little compared with the final one.
         if step > _LARGEST_LEAP * pace.position:
             step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
         return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS

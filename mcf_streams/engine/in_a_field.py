@@ -16,8 +16,8 @@ from ..support.progress import SHOWN_STEP, Progress
 # To detect a period, we remember every vector of up to this many bits. The vectors of a period are
 # mostly far smaller.
 _SMALL_BITS = 1_024
-# A step's work is counted as the cube of the vector's length, times its bits plus these, which
-# stand for Python's fixed cost.
+# The work of a step is counted as n^3 * (b + this constant), for a vector of n entries of b bits.
+# The constant stands for Python's fixed cost.
 _OVERHEAD_BITS = 100
 
 
@@ -50,7 +50,8 @@ class FieldExpansion(TupleSource):
         try:
             self.search(min(hope, start + SHOWN_STEP))
         except MCFError:
-            # A fault in a user's step is raised only when the tuple of that step is needed.
+            # Raise an error from a user's step function only if the tuple that is needed now is
+            # missing because of it.
             if len(self.tuples) <= start:
                 raise
         return self.tuples[start : start + RUN] or self._repeated(start, min(hope, start + RUN))
@@ -72,8 +73,8 @@ class FieldExpansion(TupleSource):
             while True:
                 key = tuple(map(integers_of, vector[:-1]))
                 bits = max(key[0]).bit_length()
-                # Large vectors that may grow for ever are remembered only at powers of 2. That
-                # still finds any period, if later (Brent).
+                # Large vectors that may grow for ever are remembered only when `index` is a power
+                # of 2. That still finds any period, though later (Brent's cycle detection).
                 is_kept = rule.always_repeats or bits <= _SMALL_BITS or index.bit_count() <= 1
                 first = self._seen.setdefault(key, index) if is_kept else self._seen.get(key, index)
                 if first < index:

@@ -52,7 +52,8 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
     try:
         fold(postorder(root), visit)
     except MCFError:
-        # Some inner node cannot give even its first tuple, so this method has nothing to add.
+        # Some inner node cannot give even its first tuple, so expanding the nodes one by one would
+        # prove no further tuples.
         return None
     return drivers[0]
 
@@ -91,7 +92,8 @@ def _readable_stream(x: Expr) -> Stream | None:
 
 def _provable(source: Driver, count: int) -> Stream:
     """Return a stream of the tuples that the driver can prove, when asked for `count` of them."""
-    # An error here can be dropped, since the expansion by boxes will raise the same one.
+    # An error here can be dropped. This is only a fallback, and the main expansion, which works
+    # from bounds on the value, raises the same error.
     unless_it_fails(partial(source.extend, count, count))
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()

@@ -15,8 +15,8 @@ from .driver import Driver, Stage
 from .enclosure import Enclosure
 from .feeds import BilinearFeed, BlockFeed, BoxFeed
 
-# If a bilinear node's state would have more entries than this, it is cheaper to expand a box around
-# its value.
+# If a bilinear map has more coefficients than this, it is cheaper to expand a box around its value
+# than to run Gosper's algorithm on it.
 _LARGEST_STATE = 1_000
 
 

@@ -20,12 +20,12 @@ from .enclosure import Enclosure
 from .exact_test import form_vanishes
 from .stalls import Closeness, Stall
 
-# We ask for this many bits more than a question needs, so that one evaluation usually settles it.
+# We ask for this many bits more than a query needs, so that one evaluation usually answers it.
 _SPARE_BITS = 8
 
 IsEnough: TypeAlias = Callable[[list[arb]], bool]
-# A function that is given a ball around a number, and returns the integer inside it that keeps the
-# question open, or None.
+# A function that takes a ball around a number, and returns an integer in it from which the number
+# must be told apart (as for a floor or a sign), or None.
 Suspect: TypeAlias = Callable[[arb], int | None]
 
 
@@ -95,8 +95,8 @@ def _refined(
             more = min(bits - reached, 2 * asked) if reached < bits else enclosure.bits
             asked = enclosure.bits + GUARD_BITS + more
     except Exception as error:
-        # The error of a source that has run out may be of any type, since a user's generator may
-        # have raised it. Any other error that is no `Unproved` must come out.
+        # Return an `Unproved`, or the error that stopped an input, as the reason for poor bounds.
+        # The latter may be of any type, since a user's generator may raise it. Raise all others.
         if not (isinstance(error, Unproved) or error is shortage):
             raise
         return Outcome(balls, error)

@@ -13,11 +13,12 @@ from ..expression.base import Expr, Unbounded
 from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy
 from .evaluation import Walk
 
-# A source that has run out is blamed for poor bounds only once the precision is twice its accuracy,
-# or this many bits beyond it. Coordinates that do not depend on it can improve until then.
+# An exhausted input is blamed for poor bounds only once the working precision is twice that input's
+# accuracy, or this many bits beyond it. Until then, coordinates that do not depend on the input can
+# improve.
 _MOST_MARGIN_BITS = 1_024
-# A trial is clearly better than the real evaluation if it gains this many bits. Arb's radii have 30
-# bits, so an error that is this much smaller than another does not show.
+# An exhausted input limits the result if treating it as exact gains this many bits of accuracy.
+# Arb's radii have 30 bits, so an error that is this much smaller than another does not show.
 _CLEAR_GAIN_BITS = 32
 
 
@@ -25,7 +26,8 @@ class _Quality(NamedTuple):
     """How good the outcome of an evaluation is. Greater is better."""
 
     bounded_nodes: int  # the number of nodes that had finite balls before the evaluation stopped
-    # The accuracy of the result; or, if a node had no finite ball, that of its argument.
+    # The accuracy of the result in bits. If the evaluation stopped at a node with no finite ball,
+    # it is the accuracy of that node's argument.
     bits: int
 
 
@@ -45,7 +47,7 @@ def limiting_source(
     if bits < least:
         return None
     nodes, accurate = _quality(walk, outcome)
-    # Try the lower precision first, since it is cheaper and mostly enough.
+    # Evaluate at the lower of the two precisions first, since that is cheaper and usually enough.
     for precision in sorted({least, bits}):
         trial = walk.evaluate(precision, as_exact=run_out)
         if _quality(walk, trial) > (nodes, accurate + _CLEAR_GAIN_BITS):
@@ -57,8 +59,8 @@ def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> _Quality:
     """Return a score by which to compare two outcomes of a walk."""
     if not isinstance(outcome, Unbounded):
         return _Quality(EXACT, min(map(accuracy, outcome)))
-    # If the node that had no finite ball is not in this walk, another question has bounded it
-    # since.
+    # The node that had no finite ball may no longer be among those to evaluate. Another query has
+    # then found a finite ball for it in the meantime.
     if outcome.node not in walk.order:
         return _Quality(EXACT, EXACT)
     return _Quality(walk.order.index(outcome.node), outcome.bits)

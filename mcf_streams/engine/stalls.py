@@ -12,16 +12,17 @@ from ..support.limits import current_budget, over_budget
 
 K = TypeVar("K", bound=Hashable)
 
-# The exact test is asked once the two sides of an equality agree to this many bits. They seldom do
-# by chance, so typical runs never pay for the test.
+# A possible equality is tested exactly once its two sides agree to this many bits. They seldom do
+# by chance, so typical computations never pay for the test.
 _CLOSE_BITS = 48
 
 
 class Closeness(NamedTuple):
     """How nearly the bounds say that some equality holds."""
 
-    bits: int  # the two sides are within 2^-bits of each other
-    # How strongly the bounds suggest equality, in bits. It is mostly the same as `bits`.
+    bits: int  # the two sides of the equality are within 2^-bits of each other
+    # How strongly the bounds suggest equality, usually as the number of bits to which the two sides
+    # agree. The equality is tested exactly once this is large enough.
     evidence: int
 
 
@@ -66,8 +67,8 @@ class Stall(Generic[K]):
         if proved := [key for key in suspects if verdicts.get(key)]:
             return proved
         for key, (bits, _) in suspects.items():
-            # Bounds that close in slowly may spend the budget before they are as close as it
-            # allows. The error should then still name the equality that they approach.
+            # Bounds that narrow slowly may use up the budget of work before they reach the accuracy
+            # at which we give up. The error should then still name the equality that they approach.
             is_too_slow = is_spent and shortage is None and bits >= _CLOSE_BITS
             if verdicts.get(key) is None and (bits > self._closest or is_too_slow):
                 raise refusal(key, bits)

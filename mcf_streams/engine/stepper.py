@@ -15,13 +15,13 @@ from ..kernel.states import Shape, State, along
 from ..support.graph import postorder
 from .expansion import TupleSource, expansion_of, require
 
-# An entry of the log is (node, move, tuple). The move is an operand's number for an input, or one
-# of these codes for an output and a partial output.
+# An entry of the log is (node's number, action, tuple). The action is an operand's number if the
+# tuple was read from that operand, or one of these codes for an output or a partial output.
 OUTPUT, PARTIAL = -1, -2
 LogEntry: TypeAlias = tuple[int, int, Quotient]
 
-# We give up after this many moves without an output. That takes about 0.5 s, since the state grows
-# with each move.
+# We give up after this many steps of Gosper's algorithm without an output from the root. That takes
+# about 0.5 s, since the coefficients grow with each step.
 PATIENCE = 10_000
 
 
@@ -37,7 +37,8 @@ class _Node:
         self.number, self.coroutine = number, coroutine
         self.operands = operands
         self.positions = [0] * len(operands)  # how many tuples the node has read from each operand
-        # The node's next move: the number of an operand to read, a `Partial`, or an output tuple.
+        # What the node will do next: read the operand with this number, or put out this `Partial`
+        # or this tuple.
         self.next_move = next(coroutine)
         self.tuples: list[Quotient] = []
         self.ended = False
@@ -114,17 +115,19 @@ class Run:
         This is one loop, with no helpers, since a call for each move would slow `trace` down.
         """
         log, node = self.log, self._root
-        # The nodes that are waiting for a tuple, from the root down to the moving node's parent.
+        # The nodes that are waiting for a tuple, from the root down to the current node's parent.
         waiting: list[_Node] = []
         source_reads, outputs_left = 0, outputs
         move_limit = PATIENCE if max_steps is None else max_steps
         while outputs_left and len(log) < move_limit:
-            # 1. Log the node's next move: an input, a partial output or an output.
+            # 1. Log the node's next action: an input, a partial output or an output.
             move, reply = node.next_move, None
-            if isinstance(move, int):  # an input from the operand with this number
+            # The node wants to read a tuple from the operand with this number.
+            if isinstance(move, int):
                 operand, position = node.operands[move], node.positions[move]
                 if position == len(operand.tuples) and not operand.ended:
-                    # The operand has yet to find this tuple. Let it, and then try the move again.
+                    # The operand has not computed the wanted tuple yet. Run the operand until it
+                    # has, and then try to read the tuple again.
                     if isinstance(operand, _Node):
                         waiting.append(node)
                         node = operand
@@ -148,19 +151,20 @@ class Run:
                 node.tuples.append(move)
                 is_output = True
 
-            # 2. Let the node update its state, and choose its next move.
+            # 2. Let the node update its state, and choose its next action.
             try:
                 node.next_move = node.coroutine.send(reply)
             except StopIteration:
                 node.ended = True
 
-            # 3. An inner node hands back to its reader after an output, or at its end.
+            # 3. When an inner node gives a tuple or ends, go back to the parent that waits for it.
             if waiting:
                 if is_output or node.ended:
                     node = waiting.pop()
                 continue
 
-            # 4. The root counts its outputs, and its end is the end of the run.
+            # 4. The current node is the root. Count its output, and stop if its expansion has
+            # ended.
             if is_output:
                 self.inputs.append(source_reads)
                 outputs_left -= 1
@@ -179,13 +183,14 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
     held: dict[int, Quotient] = {}  # the sum of each node's partial outputs since its last output
     for number, move, a in log:
         rows, shape, count, _ = states[number]
-        if move >= 0:  # an input from the operand with this number
+        if move >= 0:  # the node read a tuple from the operand with this number
             unread = shape.unread_parts[move]
             rows = along(rows, shape, move, unread.read, a)
             shape = shape.with_unread(move, unread.after(a))
         else:
             rule = rule_of(transforms[number].algorithm)
-            # An interruption is not logged, but the tuple shows how many rows are left.
+            # An interruption, which drops a row of the state, is not logged. But the output tuple
+            # `a` shows how many rows are left.
             while len(rows) > rule.width_at(a, transforms[number].dim):
                 rows = rule.without_last(rows)
             before = held.pop(number, (0,) * len(a))
@@ -193,8 +198,8 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
                 rows = rule.partial_output(rows, a)
                 held[number] = tuple(map(add, before, a))
             else:
-                # A full output. Its tuple includes the partial outputs, which are subtracted
-                # already.
+                # The logged output `a` includes the partial outputs `before`. Those have been
+                # subtracted from the rows already, so apply only the difference.
                 rows = rule.output(rows, tuple(map(sub, a, before)))
                 count += 1
         states[number] = State(rows, shape, count)

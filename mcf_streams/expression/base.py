@@ -26,7 +26,8 @@ from .keeping import LARGE_TREE, Keeper, Question
 
 Rationals: TypeAlias = tuple[mpq, ...]
 
-# The exact test: whether a linear form is zero at an expression's vector (x, 1); None if unknown.
+# A function that tests exactly whether a linear form is zero at (x, 1), where x is an expression's
+# value. It returns None if it cannot tell.
 Vanishes: TypeAlias = Callable[["Expr", Sequence[int]], "bool | None"]
 
 
@@ -52,8 +53,8 @@ class Evaluation(NamedTuple):
 
     constants: dict[Term, acb]
     supplies: dict[Expr, Supply]
-    # True if this pass only shows what sharper inputs would give. Its balls then bound nothing, and
-    # must not be kept.
+    # True if this evaluation treats some inexact inputs as exact, to see whether they limit the
+    # accuracy. Its balls then need not contain the true values, and must not be cached.
     is_trial: bool
 
 
@@ -65,7 +66,7 @@ class Edge(NamedTuple):
     is proved to be off the edge, and None if nothing is proved.
     """
 
-    question: str  # what is in doubt, as "whether ...", for an error message
+    question: str  # the undecided condition, worded as "whether ...", for an error message
     settle: Callable[[Vanishes], bool | None]
 
 

@@ -128,7 +128,8 @@ def _substituted(names: Mapping[str, Expr], node: sympy.Expr, arguments: list[ob
     if not any(isinstance(argument, Expr) for argument in arguments):
         return node
     if node.is_Add or node.is_Mul:
-        # Put an expression first, so that no step combines two constants.
+        # Put an `Expr` first, so that adding or multiplying from left to right never combines two
+        # plain constants.
         arguments.sort(key=lambda argument: not isinstance(argument, Expr))
         return reduce(lambda a, b: _apply("+" if node.is_Add else "*", [a, b]), arguments)
     if node.is_Pow:
@@ -152,7 +153,8 @@ def homogeneous(entries: Sequence[object]) -> Expr:
                 )
             parts.append(entry if isinstance(entry, Expr) else constant([entry]))
     *others, last = parts
-    # The last entry may be text with several values, such as "2, pi". Only its last one divides.
+    # The last entry may be text with several values, such as "2, pi". Only the last of those values
+    # is then the denominator.
     if isinstance(last, Constant) and last.dim > 1:
         *more, last = [Constant([term], [sketch(term)]) for term in last.terms]
         others += more

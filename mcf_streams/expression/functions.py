@@ -31,7 +31,8 @@ class _Recipe(NamedTuple):
     """One coordinate of a function, as a term in its arguments that holds at their true values."""
 
     term: Term
-    # The function's arguments in `term`, one for each operand: an unknown, or its rational value.
+    # What stands for each of the function's arguments in the formula `term`: an unknown, or the
+    # argument's value if that is rational.
     arguments: Sequence[Term]
 
     def ball(self, arguments: Sequence[arb]) -> arb:
@@ -66,7 +67,8 @@ class FunctionNode(Expr):
             )
         super().__init__(max(dims), tuple(operands))
         self.label = name
-        # For each coordinate, the formula that has been proved to give this function's value there.
+        # For each coordinate, a formula for the case of the function that has been proved to apply,
+        # such as -u for |u| when u is negative.
         self._recipes: dict[int, _Recipe] = {}
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
@@ -81,8 +83,8 @@ class FunctionNode(Expr):
             except TooCoarse as doubt:
                 balls.append(self._bound_in_doubt(at, doubt))
             except MCFError:
-                # A trial with exact sources asks only whether the arguments can be made sharp
-                # enough, so an error from the function is not the user's.
+                # A trial evaluation replaces some inputs by their midpoints. The function may fail
+                # there and not at the true arguments, so the user must not see this error.
                 if evaluation.is_trial:
                     raise Unbounded(self, None, EXACT) from None
                 raise

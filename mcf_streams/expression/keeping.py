@@ -29,12 +29,12 @@ from ..support.graph import postorder
 
 V = TypeVar("V")
 
-# A tree with more nodes than this keeps what questions find. To walk a smaller one takes no longer
-# than the rest of a question does.
+# A tree with more nodes than this caches results in its nodes. To traverse a smaller tree again
+# takes no longer than the rest of a query does.
 LARGE_TREE = 16
-_MOST_BITS = 1 << 29  # the long values that all nodes keep may take 64 MiB together
-# A kept value of up to this many bits takes about as much memory as its node, and is not counted
-# against the limit.
+_MOST_BITS = 1 << 29  # the large values cached in all nodes may take 64 MiB together
+# A cached value of up to this many bits takes about as much memory as its node, and is not counted
+# against the limit on the cache's size.
 _SHORT_BITS = 4_096
 
 
@@ -42,7 +42,8 @@ class Keeper:
     """The side of an expression that this module looks after."""
 
     operands: Sequence[Keeper] = ()
-    # False if the tree rests on a source of which we can only ever know a finite part.
+    # False if the value depends on an input, such as a user's generator, of which we can only ever
+    # know a finite part.
     is_known = True
     # The number of nodes in the tree, up to `LARGE_TREE` + 1. A shared node counts at each use.
     size = 1
@@ -71,12 +72,12 @@ class _Receipt(NamedTuple):
     node: ref[Keeper]
     name: str  # the name of the node's attribute that holds the value
     value_id: int
-    # The total bits of all the long values that had been kept until then, this one included.
+    # A running total: the bits of all large values ever cached, up to and including this receipt's.
     total: int
 
 
-_KEPT_NAMES: list[str] = []  # the attributes in which nodes hold kept values
-_receipts: deque[_Receipt] = deque()  # one for each long value that is kept, the oldest first
+_KEPT_NAMES: list[str] = []  # the names of the attributes in which nodes cache values
+_receipts: deque[_Receipt] = deque()  # a record of each large cached value, the oldest first
 _total_bits = 0
 
 
@@ -101,7 +102,7 @@ class Memo(Generic[V]):
         if bits > _SHORT_BITS:
             _total_bits = total = _total_bits + bits
             _receipts.append(_Receipt(ref(node), self._name, id(value), total))
-            with suppress(IndexError):  # another thread has emptied the queue
+            with suppress(IndexError):  # another thread may empty the queue of receipts meanwhile
                 while total - _receipts[0].total > _MOST_BITS:
                     _forget(_receipts.popleft())
         setattr(node, self._name, value)
@@ -116,9 +117,11 @@ def _forget(receipt: _Receipt) -> None:
 
 # Sources that break their promise
 
-# A token that is replaced by a new object whenever any source breaks its promise.
+# A token that is replaced by a new object whenever any input is found to give contradictory bounds.
+# The change tells every tree to check its inputs again.
 _era: object = None
-# For each node, the last `_era` in which no source under it had broken its promise.
+# For each node, the value of the token `_era` when we last checked that none of the node's inputs
+# had given contradictory bounds.
 _checked_in: Memo[object] = Memo("_checked_in")
 
 

@@ -10,11 +10,12 @@ from .base import Expr
 from .keeping import Memo
 from .transforms import Form, Transform, as_transform
 
-# The single map that `merged` has made of the chain under each node of a large tree. There is one
-# memo for each value of its argument `past_poles`.
+# For a node of a large tree, these cache the product of the chain of Möbius maps that starts at it.
+# The first cache stops above any inner map that is not affine, and the second does not.
 _kept_maps: tuple[Memo[Transform], ...] = Memo("_kept_affine_chain"), Memo("_kept_chain")
-# In a long chain of Möbius maps, this many nodes at the top keep their merged maps, and below those
-# one in this many. If all did, they would crowd out the kept balls.
+# In a long chain of Möbius maps, this many nodes at the top cache the product of the maps below
+# them, and further down only one node in this many does. If all did, the products would push the
+# nodes' balls out of the cache.
 _SPACING = 32
 
 
@@ -74,8 +75,8 @@ def _composed(outer: Transform, inner: Transform) -> Transform | None:
         forms.append(tuple([(c, j) for j, c in total.items() if c]))
     if not forms[-1]:
         return None
-    # Cancel the coefficients' common factor only when their length passes a power of 2, since a gcd
-    # costs far more than the product did.
+    # Cancel the coefficients' common factor only when their total length in bits passes a power of
+    # 2, since a gcd costs far more than composing the two maps.
     if _bit_size(forms).bit_length() > _bit_size(inner.forms).bit_length():
         common = gmpy2.gcd(*[c for form in forms for c, _ in form])
         forms = [tuple([(c // common, j) for c, j in form]) for form in forms]

@@ -12,7 +12,7 @@ from .threads import thread_count
 _MOST_FOR_ARB = 64  # python-flint allows no more threads than this
 _SHARED_ARB_BITS = 50_000  # at a lower precision, starting Arb's threads costs what they save
 
-_arb_lock = threading.RLock()  # held while Arb has threads of ours, and during a fork
+_arb_lock = threading.RLock()  # held while Arb uses threads that we gave it, and during a fork
 _arb_has_our_threads = False
 
 

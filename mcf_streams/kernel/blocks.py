@@ -18,16 +18,20 @@ from .rules import MAX_ERROR, Rule
 from .states import corners_around
 
 _FIRST_ERROR_BITS = (MAX_ERROR - 1).bit_length()
-# For up to this many bits, base cases in a row cost less than another level of recursion.
+# For up to this many bits of input, calling the half-GCD's base case repeatedly costs less than
+# another level of recursion.
 _FLAT_BITS = 12_000
-# A run first expands a third of its bits. With half, its products of matrices would cost more.
+# The top level of the half-GCD recursion expands a third of the remaining bits at a time. With
+# half, its products of matrices would cost more.
 _PARTS = 3
-_LEAST_BITS = 40  # a block from fewer bits costs more than the single steps that it saves
-# An exact vector is scaled up to this many bits, so that its error of 0 leaves room for a long run.
+# With fewer correct bits than this, half-GCD costs more than finding the tuples one at a time.
+_LEAST_BITS = 40
+# An exact vector is scaled up until its shortest entry has this many bits. The recursion allows for
+# an error in the last bits, so it could prove few tuples from short entries.
 _EXACT_BITS = 256
 
 T = TypeVar("T")
-# A search that yields runs of tuples as it proves them, so that it can wait until more are wanted.
+# A generator that yields lists of tuples as it proves them, and so can pause until more are wanted.
 Proving: TypeAlias = Generator[list[Quotient], None, T]
 
 
@@ -56,13 +60,16 @@ def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[
     """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
-    if size == 0:  # an entry is 0 at this corner but not at all, so no tuple can be proved
+    # If an entry is 0 in the first column of `cone` but not in every column, no tuple can be
+    # proved.
+    if size == 0:
         return 0, []
     search, factors = _Recursion(rule, rule.base_case_bits(len(v)), limit), []
     error_bits = _error_bits_of(cone, size)
     good = size - error_bits
     while good >= _LEAST_BITS and search.room:
-        # Drop the bits of v that may be wrong. The caller gets only the matrices, and not v.
+        # Drop the low bits of v, which may be wrong. No precision is lost to the caller, who gets
+        # only the tuples and their matrices.
         v = _shifted(v, error_bits)
         bits = search.next_bits(good, good // _PARTS)
         leap = yield from search.from_leading_bits(v, _FIRST_ERROR_BITS, bits)
@@ -80,13 +87,15 @@ def _error_bits_of(cone: Matrix, size: int) -> int:
     error_bits = bit_size([[c - row[0] for c in row] for row in cone])
     if error_bits == 0:
         return min(size - _EXACT_BITS, 0)
-    # If the corners are close as they stand, as those of a box are, there is no need to scale them.
+    # If the columns of `cone` already agree in many leading bits, as they do when they come from a
+    # small box, there is no need to rescale them before measuring their distance.
     if size - error_bits >= 2 * _LEAST_BITS:
         return error_bits
     if _distance_from_zero(pivot := max(cone, key=_distance_from_zero)) <= 0:
         return error_bits
-    # Scale each corner so that its entry in the pivot row is that of the first. A gap then bounds
-    # log2 |row[j] * pivot[0] / scale - row[0]|.
+    # Scale each column so that its entry in the pivot row equals the first column's. `gaps` then
+    # bounds log2 of each entry's distance from the first column, which is |row[j] * pivot[0] /
+    # pivot[j] - row[0]|.
     others = [row for row in cone if row is not pivot]
     gaps = [
         (row[j] * pivot[0] - row[0] * scale).bit_length() - scale.bit_length() + 1
@@ -137,8 +146,8 @@ def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _L
     if earlier is None:
         low = apply_long(inverse, low)
     elif 2 * shift <= 3 * earlier[0][0].bit_length():
-        # Append `low` to `earlier` as a column, so that one product multiplies both by `inverse`.
-        # That pays while their lengths are similar.
+        # Append the vector `low` to the matrix `earlier` as a column, so that one product
+        # multiplies both by `inverse`. That pays while their entries are of similar length.
         inverse = multiply(inverse, [[*row, c] for row, c in zip(earlier, low)])
         low = [row.pop() for row in inverse]
     else:
@@ -156,8 +165,8 @@ class _Recursion:
 
     def next_bits(self, good: int, share: int) -> int:
         """Return how many of the good bits to expand next: `share`, or if few, one base case's."""
-        # With few bits left, run base cases in a row, which saves the products of a recursion. Up
-        # to three count as few, however long a base case is.
+        # With few bits left, call the base case repeatedly, which saves the matrix products of a
+        # recursion. Up to three base cases' worth of bits always count as few.
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 
@@ -171,7 +180,8 @@ class _Recursion:
         shift = _bits_to_drop(v, error_bits, bits)
         expand = self._base_case if bits <= self._base_case_bits else self._expand
         leap = yield from expand(_shifted(v, shift) if shift else v)
-        # The leading bits prove no tuple, so v is near a tie. Try one step on all its bits.
+        # If the leading bits of the vector v prove no tuple, v is near the boundary between two
+        # tuples. Try one step on all its bits.
         if leap is None:
             shift, leap = 0, (yield from self._one_step(v, error_bits))
         return leap and _completed(leap, v, shift, earlier)
@@ -193,8 +203,8 @@ class _Recursion:
         """
         error_bits, inverse = _FIRST_ERROR_BITS, None
         size = good = min([c.bit_length() for c in v if c]) - error_bits
-        # Stop with this many good bits left. The caller has more bits, and expands them at less
-        # cost.
+        # Stop when only this many correct bits are left. The caller holds more bits of the same
+        # vector, and can go on from there at less cost.
         left_over = max(size // 8, self._base_case_bits // 2)
         while good > left_over and self.room:
             bits = self.next_bits(good, good if good <= 3 * size // 4 else size // 2)
@@ -209,7 +219,8 @@ class _Recursion:
         """Yield one tuple if all the bits of v prove it, though its leading bits did not."""
         inverse = diagonal([mpz(c != 0) for c in v])
         cone = corners_around(v, inverse, mpz(1) << error_bits)
-        # If a user's step fails here, the node will meet the fault after the tuples before it.
+        # If a user's step function raises here, just stop. The error will come again when this step
+        # is retried, after the earlier tuples have been delivered.
         if (b := unless_it_fails(partial(self._rule.agreed, cone, False))) is None:
             return None
         self.room -= 1

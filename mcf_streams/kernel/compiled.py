@@ -27,17 +27,20 @@ from .matrices import Matrix, Quotient, Vector
 from .rules import Block
 from .threads import thread_count
 
-# A compiled base case takes a vector with this many bits in all its entries together. With more,
-# its quadratic work would cost more than Python's overhead and GMP's products.
+# The C base case of the half-GCD recursion takes a vector of this many bits in all its entries
+# together. With more, its quadratic work would cost more than recursing in Python with GMP.
 _BASE_VECTOR_BITS = 36_000
-# Each entry of a base case's vector may have this many bits, however high the dimension.
+# However high the dimension, the base case of the half-GCD recursion takes entries of this many
+# bits.
 _LEAST_BASE_ENTRY_BITS = 2_000
-# The C multiplies the matrices of up to this many tuples. For more, GMP's products are faster.
+# The C code multiplies the matrices of up to this many tuples. For more, GMP's products are faster.
 PRODUCT_TUPLES = 1_500
-# A base case uses a helper thread only if its vector has at least this many bits in all.
+# The base case of the half-GCD recursion uses a second thread only if its vector has at least this
+# many bits in all.
 _HELPED_VECTOR_BITS = 10_000
 
-# Adds tuples to a list that may get very long. `list.extend` is slow at that only on Windows.
+# A function that adds tuples to a list that may get very long. We use our C version only on
+# Windows, where `list.extend` is slow for such lists.
 extend: Callable[[list[Quotient], list[Quotient]], None] = (
     extension.loops.extend if extension.IN_USE and sys.platform == "win32" else list.extend
 )

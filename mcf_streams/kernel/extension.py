@@ -21,7 +21,8 @@ def _is_fit_for_use(module: ModuleType) -> bool:
             stacklevel=2,
         )
         return False
-    # The C needs the GIL. Importing it turns the GIL on, unless PYTHON_GIL=0 forbids that.
+    # The C module needs the GIL. In a free-threaded Python, importing the module turns the GIL on,
+    # unless PYTHON_GIL=0 forbids that.
     return bool(getattr(sys, "_is_gil_enabled", lambda: True)())
 
 

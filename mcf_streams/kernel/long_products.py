@@ -20,21 +20,24 @@ from .threads import thread_count
 
 Rows: TypeAlias = Sequence[Sequence[mpz]]
 
-# A transform's length is a multiple of `_GRAIN`, and each of its values takes `_VALUE_BYTES`. Both
-# must agree with ntt.h.
+# The length of a number-theoretic transform is a multiple of `_GRAIN`, and each of its values takes
+# `_VALUE_BYTES`. Both must agree with ntt.h.
 _GRAIN, _VALUE_BYTES = 16, 32
-# The transforms' primes determine a sum of products of coefficients only up to this many bits.
+# A coefficient of a convolution may have at most this many bits, or its residues modulo the primes
+# of the number-theoretic transform would not determine it.
 _SUM_BITS = 198
-# Leave this many bytes between transforms, so that they do not compete for lines of the cache.
+# Leave this many bytes between the arrays of the number-theoretic transforms, so that they do not
+# compete for the same lines of the CPU's cache.
 _GAP = 576
 
-_MOST_POINTS = 1 << 24  # a longer transform would keep Ctrl-C waiting for over a second
+# The most points in a number-theoretic transform. More would keep Ctrl-C waiting for over a second.
+_MOST_POINTS = 1 << 24
 _MOST_SPACE = 9 << 29  # a product that needs more bytes of workspace is made in parts
 # Keep a workspace of up to this many bytes for the next product, which would otherwise spend a
 # third of its time on getting new pages.
 _KEPT_SPACE = 1 << 25
-# Within a long run, keep a workspace of up to this many bytes for the next product. More would
-# raise the run's peak of memory.
+# While a long expansion is being computed, keep a workspace of up to this many bytes for the next
+# matrix product. A larger one would raise the peak use of memory.
 _KEPT_IN_A_RUN = 1 << 27
 
 _spare: list[mmap.mmap] = []  # the workspace that is kept for the next product, if there is one
@@ -47,11 +50,11 @@ class _Plan(NamedTuple):
     Each entry of b is cut into `pieces`, which count as further columns.
     """
 
-    width: int  # an entry is cut into coefficients of this many bytes
-    length: int  # the number of coefficients in the product of two entries
+    width: int  # each matrix entry is cut into polynomial coefficients of this many bytes
+    length: int  # the number of polynomial coefficients in the product of two matrix entries
     pieces: int
     piece_bytes: int
-    slot: int  # the bytes of workspace that one transform takes
+    slot: int  # the bytes of workspace that one number-theoretic transform takes
 
 
 def product(a: Rows, b: Rows) -> list[list[mpz]]:
@@ -89,7 +92,8 @@ def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Pla
 
     More pieces make the transforms of a shorter, and the others more.
     """
-    # The most products that are added up in one coefficient of the result.
+    # Each entry is cut into polynomial coefficients of up to 88 bits. This bounds how many products
+    # of those are added up in one coefficient of the result.
     terms = inner * (a_bits // 88 + _GRAIN + 2)
     width = 11 if terms <= 1 << (_SUM_BITS - 2 * 88) else 10
     in_a, in_b = _units(8 * _units(a_bits, 64), width), _units(8 * _units(b_bits, 64), width)

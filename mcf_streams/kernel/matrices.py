@@ -17,19 +17,22 @@ Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
 Matrix: TypeAlias = list[Vector]
 
-END: Quotient = ()  # the end of a stream is its last interruption: a tuple of length 0
+# The empty tuple marks the end of a stream. Each interruption of the algorithm shortens the tuples,
+# and the end is the last interruption.
+END: Quotient = ()
 
-# Neither threads nor transforms speed up a product of entries with fewer bits than this.
+# Neither threads nor number-theoretic transforms speed up a product of matrices whose entries have
+# fewer bits than this.
 _PLAIN_PRODUCT_BITS = 700
-# Transforms pay for one product of factors with this many bits, or for k products whose factors are
-# √k times shorter.
+# Number-theoretic transforms beat GMP on one product of integers with this many bits, or on a
+# matrix product that has k products of integers √k times shorter.
 _TRANSFORM_BITS = 19_000
-# GMP beats the transforms unless the shorter factors of a sum of products have this many bits
-# together, however long the other factors are.
+# For a sum of products, GMP beats our number-theoretic transforms unless the shorter factors have
+# this many bits in total, however long the other factors are.
 _LEAST_FACTOR_BITS = 6_000
 _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
-# Threads pay for four products of factors with this many bits. Shorter ones are over before another
-# thread has woken.
+# Threads are worth using for four products of integers with this many bits. Shorter products are
+# finished before another thread has woken.
 _SHARED_BITS = 60_000
 # In deciding whether to use threads, count at most this many products. With many short ones the
 # threads only queue for the GIL.

@@ -17,11 +17,14 @@ from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
 from .states import Shape, State, after_factors, along, corners, is_bounded, on_walls, simplex
 
-_SPREAD_BITS = 16  # to tell which operand blurs a coordinate more, we compare to this many bits
-# After a block, take this many single steps before trying another. The input usually runs out
-# first.
+# To choose which operand to read, we compare how much the result varies with each, to this many
+# bits after the binary point.
+_SPREAD_BITS = 16
+# After finding many tuples at once by half-GCD, find this many one at a time before trying half-GCD
+# again. The input usually runs out first.
 _STEPS_BETWEEN_BLOCKS = 32
-_FEW_TUPLES = 10  # if no more are wanted, single steps cost less than setting up a block
+# Up to this many tuples cost less to find one at a time than by setting up half-GCD.
+_FEW_TUPLES = 10
 
 
 class Partial(NamedTuple):
@@ -47,7 +50,8 @@ def stepwise_node(
     held: Quotient | None = None  # the sum of the partial outputs since the last output
     while len(rows) > 1:
         cone = corners(rows, shape) if shape.narrow else rows
-        # An operand need not be positive until its first tuple is read, so no output comes before.
+        # An operand may be negative until its first tuple is read, so give no output until a tuple
+        # of each operand has been read.
         if reads >= operands:
             if count == 0:
                 rows, cone = _oriented(rows, cone, rule.orientation)
@@ -111,7 +115,8 @@ class Box(NamedTuple):
     sides: Vector
 
 
-Inputs: TypeAlias = list[list[Quotient]] | Box  # the next tuples of each operand, or a box
+# A node's new input: the next tuples of each operand, or a box that encloses the one operand.
+Inputs: TypeAlias = list[list[Quotient]] | Box
 
 
 class Move(NamedTuple):
@@ -119,20 +124,23 @@ class Move(NamedTuple):
 
     inputs: Inputs
     limit: int  # the most outputs to make, since a few bits of input can hold any number of them
-    ties: tuple[Doubt, ...] = ()  # doubts about the next output that have proved to be exact
+    # The equalities that the exact test has proved, among those on which the next output depends.
+    ties: tuple[Doubt, ...] = ()
 
 
 class Report(NamedTuple):
     """The end of a move."""
 
-    tuples: list[Quotient]  # the move's last outputs, which have not been yielded before
+    tuples: list[Quotient]  # the last output tuples for this input, which have not been yielded yet
     state: State
     doubts: list[Doubt]
-    # False if the move has stopped early, so that the same inputs will give more outputs.
+    # False if the node stopped before it had used up its inputs, so that they may give more
+    # outputs.
     is_drained: bool
 
 
-# The coroutine that is sent each `Move`, and yields runs of outputs and then a `Report`.
+# A coroutine that is sent its input as a `Move`, and answers by yielding lists of output tuples and
+# then a `Report`.
 BlockNode: TypeAlias = Generator[list[Quotient] | Report, Any, None]
 
 
@@ -149,7 +157,8 @@ def block_node(rule: Rule, state: State) -> BlockNode:
         if ties:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
-            # Append the forms' values at the box's low corner as a column, which outputs update.
+            # Append each linear form's value at the box's lowest corner as an extra column. The row
+            # operations of each output then keep those values up to date.
             rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = yield from _drain(rule, State(rows, shape, count), around, limit)
@@ -194,12 +203,13 @@ def _drain(
     """
     rows, shape, count, _ = state
     stop = count + limit
-    tuples: list[Quotient] = []  # the outputs of single steps that have not been yielded yet
+    tuples: list[Quotient] = []  # the tuples that were found one at a time, and not yet yielded
 
     def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
         return Report(tuples, State(rows, shape, count, pending), doubts, is_drained)
 
-    # The number of single steps to take before the next block. No block gives a first tuple.
+    # How many tuples to find one at a time before trying half-GCD, which cannot give the first
+    # tuple of an expansion.
     single_steps = 0 if count else 1
     while len(rows) > 1 and count < stop:
         cone = cone_of(rows)
@@ -210,7 +220,9 @@ def _drain(
             continue
         try:
             b = rule.agreed(cone, count == 0)
-        except Exception as error:  # a fault in a user's step waits until its tuple is needed
+        except Exception as error:
+            # If a user's step function fails, deliver the tuples found so far. The error will come
+            # again when the next tuple is needed.
             if count == state.outputs:
                 raise
             raise_unless_it_recurs(error, partial(rule.agreed, cone, False))

@@ -9,7 +9,9 @@ from typing import NamedTuple, Protocol
 
 from .matrices import Matrix, Quotient, Vector
 
-MAX_ERROR = 2  # how far each entry of a base case's vector may be from the true one
+# Each entry of the integer vector that is given to the half-GCD's base case may differ from its
+# true value by up to this much.
+MAX_ERROR = 2
 
 
 class Block(NamedTuple):
@@ -23,10 +25,11 @@ class Block(NamedTuple):
 class Doubt(NamedTuple):
     """What holds the next output back: the vector may lie exactly on a wall of its piece."""
 
-    wall: tuple[int, ...]  # the linear form that is zero on the wall
-    bits: int  # the vector is known to be within 2^-bits of the wall
-    # If the wall is where one coordinate equals an integer, that coordinate's index and that
-    # integer. If it is where the denominator is 0, the coordinate is None and the integer is 0.
+    # The coefficients of the linear form that is zero on the boundary between two possible tuples.
+    wall: tuple[int, ...]
+    bits: int  # the value is known to be within 2^-bits of the boundary between two tuples
+    # If the undecided equality is "coordinate i equals the integer n", these two fields are i and
+    # n. If it is "the denominator is 0", they are None and 0. Otherwise both are None.
     coordinate: int | None = None
     integer: int | None = None
 

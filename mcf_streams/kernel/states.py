@@ -27,7 +27,8 @@ class Shape(NamedTuple):
 
     unread_parts: tuple[Unread, ...]
     widths: tuple[int, ...]
-    # A pair (operand's number, `edges`) for each operand whose unread part has `edges`.
+    # For each operand whose remaining value lies in a cone other than the positive orthant: the
+    # operand's number, and a matrix whose columns span that cone.
     narrow: tuple[tuple[int, Matrix], ...]
 
     @classmethod
@@ -132,7 +133,8 @@ def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
 
     Each wall is solved for one entry, which is then replaced by the others.
     """
-    # Each row maps columns to entries. It is sparse, since most walls involve only two entries.
+    # Start from the identity matrix, with each row as a dict from columns to entries. It stays
+    # sparse, since most of the equations to impose involve only two entries.
     projection = [{i: 1} for i in range(len(rows))]
     for wall in walls:
         form = _sparse_sum([(c, row) for c, row in zip(wall, projection) if c])

@@ -20,8 +20,8 @@ _RWLOCK_BYTES = 256  # room for a pthread_rwlock_t: 56 bytes on Linux, and 200 o
 @cache
 def _flint_library() -> ctypes.CDLL | None:
     """Return the C library that python-flint has loaded, or None if we cannot find its pool."""
-    # A module of python-flint leads to the library's symbols, except on Windows. There a wheel
-    # keeps the library in a folder beside the package.
+    # FLINT's symbols can be found by loading one of python-flint's extension modules, except on
+    # Windows. There the wheel keeps FLINT's DLL in a folder beside the package.
     module = Path(flint_context.__file__)
     for path in [module, *module.parents[2].glob("python_flint.libs/*flint*.dll")]:
         with suppress(OSError):
@@ -54,8 +54,8 @@ def threads_that_can_start(count: int) -> int:
         return count
     libc = ctypes.CDLL(None)
     libc.malloc.restype = ctypes.c_void_p
-    # The threads wait at this lock, so that all exist at once. After Ctrl-C it is never freed,
-    # because one of them may still come to it.
+    # The test threads wait at this lock, so that all exist at once. After Ctrl-C the lock's memory
+    # is never freed, because one of the threads may still use it.
     gate, started = ctypes.c_void_p(libc.malloc(_RWLOCK_BYTES)), []
     if not gate or libc.pthread_rwlock_init(gate, None):
         return 1

@@ -18,8 +18,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 SETTING = "MCF_STREAMS_THREADS"
-# Use at most this many threads by default. A matrix product for m = 1 or 2 has no more parts to
-# share out.
+# Use at most this many threads by default. In dimension 1 or 2, a product of matrices has too few
+# parts to keep more threads busy.
 _MOST_BY_DEFAULT = 8
 
 _is_alone = ContextVar("is_alone", default=False)
@@ -61,7 +61,7 @@ def _pool(size: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(size, "mcf_streams")
 
 
-if hasattr(os, "register_at_fork"):  # a child has none of its parent's helper threads
+if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's threads
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
@@ -70,7 +70,8 @@ def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> 
     if threads == 1 or len(tasks) == 1:
         return list(map(function, tasks))
     results: dict[int, R] = {}
-    waiting = deque(enumerate(tasks))  # unlike an iterator, it is safe to share without the GIL
+    # Unlike an iterator, a deque is safe to share without the GIL.
+    waiting = deque(enumerate(tasks))
 
     def work() -> None:
         """Do tasks until none is left, letting GMP run without the GIL."""
@@ -90,10 +91,11 @@ def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> 
         for _ in range(min(threads, len(tasks)) - 1):
             helpers.append(_pool(threads - 1).submit(work))
     except RuntimeError:  # the interpreter is shutting down, or can start no thread
-        _pool.cache_clear()  # the refused work would stay in the pool's queue for ever
+        _pool.cache_clear()  # drop the pool, or the job that failed to start would stay queued
     work()
     for helper in helpers:
         if not helper.cancel():
             helper.result()
-    # A thread may have taken refused work from the queue after all, and we cannot wait for that.
+    # Compute any result that is still missing. A job whose submission raised may have been started
+    # by a thread after all, and we have no future with which to wait for it.
     return [results[i] if i in results else function(task) for i, task in enumerate(tasks)]

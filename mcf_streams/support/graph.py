@@ -27,8 +27,8 @@ def postorder(*roots: T, children: Callable[[T], Sequence[T]] = attrgetter("oper
     """
     done: dict[T, None] = {}
     path: list[T] = []  # the nodes from a root down to the one whose children we are visiting
-    # An iterator over the roots that are left, then one over the children left of each node on the
-    # path.
+    # A stack of iterators: one over the remaining roots, then one over the remaining children of
+    # each node from the current root down.
     waiting = [iter(roots)]
     while waiting:
         for node in waiting[-1]:

@@ -10,14 +10,15 @@ from ..errors import BadValue, Undecided, checked_int
 
 T = TypeVar("T")
 
-# Each limit is far above real use, and low enough that a refusal comes at once.
+# Each of the limits below is far above real use, but low enough that an input which exceeds it is
+# refused at once.
 MAX_DIMENSION = 256
-MAX_EXPONENT = 1_000_000  # a higher power, or root, is computed as exp(k log x)
+MAX_EXPONENT = 1_000_000  # a higher power or root x^k is computed as exp(k log x)
 MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100
 MAX_DEGREE = 1_000  # the highest degree of the polynomial in a CRootOf
-# The most that the degree of a number field, times that of a root to be adjoined to it, may be.
+# A root is adjoined to a number field only if the product of their degrees is at most this.
 MAX_FIELD_DEGREE = 128
 # The longest number that a formula may compute. It is about 1.2 million decimal digits.
 MAX_CONSTANT_BITS = 1 << 22
@@ -34,12 +35,13 @@ _FATAL_BITS = 1 << 32 if struct.calcsize("l") == 4 else 1 << 37
 MAX_WORKING_BITS = _FATAL_BITS // 4
 
 DEFAULT_BUDGET = 65_536
-# The small budget for a display or a side question, which must not keep anyone waiting.
+# A small limit on work, in bits of accuracy. It is for displaying a value and for optional internal
+# checks, which must not keep the user waiting.
 QUICK_BUDGET = 512
 
-# How many tuples read, bits of a stream's matrix, and bits of precision each count as one bit of
-# the budget. They let even a stream of ones come within 2^-budget of a tie before we give up, and
-# they end a hopeless run in about a second.
+# Work is limited by a budget in bits. One such bit pays for this many tuples read, bits of a
+# stream's matrix, or bits of precision. These rates let even a stream of ones be bounded to within
+# 2^-budget before we give up, and they end a hopeless computation in about a second.
 _TUPLES_PER_BIT = 8
 _MATRIX_BITS_PER_BIT = 64
 _PRECISION_PER_BIT = 1024

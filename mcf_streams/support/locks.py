@@ -20,8 +20,8 @@ from .limits import MAX_WORKING_BITS, too_long
 
 T = TypeVar("T")
 
-# While a user's `from_balls` function waits for a lock, it lets other threads have FLINT's
-# precision for this many seconds at a time.
+# While a user's `from_balls` function waits for another lock, it releases the lock on FLINT's
+# global precision for this many seconds at a time.
 _PAUSE = 0.002
 
 _forks = 0  # the number of forks between the first process and this one
@@ -62,7 +62,8 @@ def precision(bits: int) -> Iterator[None]:
             _found_precision = found or outer
             ctx.prec = bits
             yield
-        finally:  # if a thread of the user's has set another precision meanwhile, that one stays
+        finally:
+            # Restore the old precision, unless one of the user's threads has set another meanwhile.
             ctx.prec, _found_precision = outer if (now := ctx.prec) == bits else now, found
 
 
@@ -89,7 +90,8 @@ def call_users_function(bits: int, function: Callable[[], T]) -> T:
         try:
             _thread_in_users_function = threading.get_ident()
             return function()
-        finally:  # the function may have set a precision of its own, which must not outlast it
+        finally:
+            # Undo any change that the user's function has made to FLINT's precision.
             _thread_in_users_function, ctx.prec = outer, bits
 
 
@@ -120,7 +122,8 @@ def _renew_after_fork() -> None:
     """In a forked child, free the locks of the threads that are gone, and undo their precision."""
     global _forks, _precision_lock, _found_precision, _thread_in_users_function
     _forks += 1
-    # If the lock is free, or the forking thread holds it, there is nothing to undo.
+    # If the lock is free, or the forking thread holds it, no thread that was lost in the fork has
+    # left FLINT's precision changed.
     if _precision_lock.acquire(blocking=False):
         _precision_lock.release()
         return

@@ -18,8 +18,8 @@ from .graph import N, postorder
 
 V = TypeVar("V")
 
-# The attribute `visit` of this is a weak reference to the record of the pickler that the thread is
-# running.
+# `_thread.visit` is a weak reference to the record of which nodes this thread's current pickler has
+# met.
 _thread = threading.local()
 
 

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-# A loop that does not work in blocks of its own updates the progress bar after this many tuples.
+# A loop with no batch size of its own updates the progress bar once per this many tuples.
 SHOWN_STEP = 4_096
-# A run shows a progress bar only after this many seconds, so a short one does not pay for it.
+# A progress bar appears only after this many seconds, so a short computation does not pay for it.
 _DELAY = 1.0
 
 

@@ -13,7 +13,8 @@ from ...support.locks import call_users_function
 from ..keeping import break_promise
 from .narrowing import Narrowing
 
-# The user's balls count as closing in only once they have gained this many bits of accuracy.
+# The balls from a user's function count as narrowing only once they have gained this many bits of
+# accuracy.
 _TELLING_BITS = 32
 
 
@@ -22,7 +23,8 @@ class _NarrowestBalls(NamedTuple):
 
     balls: list[arb]
     working: int  # the precision at which the user's function was last called
-    # The precision and the accuracy of the last call that made the balls clearly tighter.
+    # The working precision, and the accuracy reached, both in bits, at the last call of the user's
+    # function that made the balls clearly narrower.
     last_gain: tuple[int, int]
 
     def bits(self) -> int:

@@ -23,14 +23,15 @@ LOOKED_AT = 256
 
 T = TypeVar("T", bound=Unread)
 
-# The result of checking some items: the tuples before the first bad item, what they tell of the
-# rest of the stream, and the error of that bad item, if any.
+# The result of checking a user's input items: the tuples before the first bad item, the constraints
+# that they put on the rest of the stream, and the bad item's error, if any.
 Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 
 def is_ordered(thing: object) -> TypeGuard[Iterable[object]]:
     """Return whether it is a collection with an order. A number is not, even if it is iterable."""
-    if isinstance(thing, (tuple, list)):  # `tuple | list` would be built anew for each item
+    # A `tuple | list` union would be slower: each call builds it.
+    if isinstance(thing, (tuple, list)):
         return True
     if is_scalar(thing) or isinstance(thing, bytes | Set | Mapping):
         return False

@@ -30,7 +30,8 @@ from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
 
-# A run of more pairs than this is multiplied by halves, which keeps the factors of equal size.
+# The matrix of more pairs (a, b) than this is computed as the product of its two halves, which
+# keeps the factors of equal size.
 _LONGEST_UNSPLIT_RUN = 32
 
 
@@ -179,8 +180,9 @@ class _SignedPairs(Pairs):
         for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
             earlier, scale = (*before, 1)[1:3]
             if j >= self.start and 4 * abs(a) * scale > abs(earlier * b):
-                # The least `worpitzky` that would get past this pair. If its denominator b is 0,
-                # the next pair cannot meet the condition either.
+                # The least value of the argument `worpitzky` that would exempt this pair from
+                # Worpitzky's condition. If its denominator b is 0, the next pair must be exempt
+                # too.
                 enough = j + 1 if b else j + 2
                 message = (
                     f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
@@ -219,7 +221,8 @@ class Worpitzky(Expr):
         return self._pairs.supply(question, 0)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        # Once a pair has broken Worpitzky's condition, the pairs before it prove nothing either.
+        # Raise if a pair has broken Worpitzky's condition, since the bounds from the pairs before
+        # it are then unproved too.
         check_promises(self)
         return evaluation.supplies[self].balls()
 

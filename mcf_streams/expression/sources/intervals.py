@@ -16,8 +16,8 @@ from .checking import is_ordered
 from .item_reader import ItemReader
 from .narrowing import Narrowing
 
-# The ends of a slow series' intervals grow long. For the budget, this many of their bits count as
-# one bit of a stream's matrix.
+# Intervals from a slowly converging series have very long endpoints. In measuring work, this many
+# bits of endpoints count as one bit of the matrix of a continued fraction's convergents.
 _LENGTH_PER_BIT = 64
 
 
@@ -31,7 +31,7 @@ class _Intersection(NamedTuple):
     high: mpq
     bits: int  # the accuracy in bits of the bounds so far
     read: int  # the number of intervals that have been read
-    length: int  # the total length in bits of the ends of all those intervals
+    length: int  # the total length in bits of the endpoints of all the intervals read
 
 
 class Intervals(Narrowing):

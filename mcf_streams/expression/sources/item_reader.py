@@ -25,7 +25,7 @@ class Batch(NamedTuple):
     """Consecutive items of an iterable, and what is known to follow them."""
 
     items: list[object]
-    has_ended: bool = False  # whether the iterable has no more items after these
+    has_ended: bool = False  # whether the iterable has no more items after this batch
     fault: Exception | None = None  # the error that keeps more items from being read, if any
 
 
@@ -35,8 +35,8 @@ class _Attempt:
 
     start: int
     count: int
-    # The marker `_STARTED`, then the items that were read, then `_FINISHED` if nothing stopped
-    # that.
+    # The marker `_STARTED`, then the items that were read, then the marker `_FINISHED` unless an
+    # exception has stopped the reading.
     log: list[object] = field(default_factory=list)
     error: Exception | None = None  # the error that stopped the reading before it had finished
 
@@ -82,7 +82,8 @@ class ItemReader:
             if not attempt.log or attempt.log[-1] is _FINISHED:
                 raise
             attempt.error = error
-            # A timeout must come out now, though other errors wait until their item is needed.
+            # Raise a timeout at once. Any other error is stored, and raised only when the item that
+            # could not be read is needed.
             if isinstance(error, TimeoutError):
                 raise
 
@@ -93,8 +94,8 @@ class ItemReader:
             return Batch(items, has_ended=len(items) < attempt.count)
         items = attempt.log[1:]
         if uncopied := [item for item in self._original if not _can_be_copied(item)]:
-            # The error came from our copying of an item, so the iterable is unharmed. Pass the item
-            # on, for the source to say what is wrong with it.
+            # The error came from our copying of an item, so the iterable is unharmed. Return that
+            # item too, so that the caller's check can say what is wrong with it.
             return Batch(items + uncopied)
         fault = attempt.error or MCFError(
             f"reading was interrupted at input {self._noun} {attempt.start + len(items)}, and "
@@ -125,14 +126,15 @@ class _Claim:
     """The right to read one iterator. Its source holds it, and the iterator too."""
 
     def __init__(self, iterator: Iterator[object]) -> None:
-        # Hold the iterator, so that no other object can get its id while this claim lives.
+        # Iterators are looked up by id. Hold this one, so that no other object can get its id.
         self.iterator = iterator
         self.lock = Lock()
-        # A weak reference to the source that reads the iterator. It gives None until there is one.
+        # A weak reference to the expression that reads the iterator. It gives None until there is
+        # such an expression.
         self.source: Callable[[], Expr | None] = lambda: None
 
 
-# The claim on each iterator that some source is reading, under the id of that iterator.
+# For each iterator that is being read, under its id, a record of which expression reads it.
 _claims: WeakValues[_Claim] = WeakValues()
 
 
@@ -147,7 +149,8 @@ def source_of(kind: type[S], iterable: Iterable[object], *arguments: object) -> 
         source = make(iterable, *arguments)
     else:
         claim = _claims.setdefault(id(iterable), _Claim(iterable))
-        with claim.lock():  # making a source may read an item, so only one thread may do it
+        # Creating the expression may consume an item of the iterator, so only one thread may do it.
+        with claim.lock():
             if (source := claim.source()) is None:
                 source = make(iterable, *arguments)
                 vars(source)["_claim"], claim.source = claim, ref(source)

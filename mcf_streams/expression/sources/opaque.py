@@ -31,7 +31,7 @@ from ..base import Evaluation, Supply, unknowns
 from ..keeping import Question
 from .streams import Stream
 
-# A stream that converges at a usual rate gains a bit of accuracy within this many tuples.
+# A stream that converges at a usual rate gains one bit of accuracy within this many tuples.
 MOST_TUPLES_PER_BIT = 4
 
 
@@ -54,11 +54,13 @@ class _Cursor(NamedTuple):
     position: int
     matrix: Matrix
     unread: Unread
-    corner: Vector  # the first corner of the cone that holds the value
-    # For each coordinate, a ball around the value's offset from `corner`. Empty if the cone is
-    # unbounded.
+    # The value lies in the convex hull of some rational points. This is the first of them, in
+    # homogeneous coordinates.
+    corner: Vector
+    # For each coordinate, a ball around the value's offset from the point `corner`. Empty if the
+    # tuples read so far do not bound the value.
     spread: list[arb]
-    bits: int  # the accuracy in bits of the bounds that `spread` gives
+    bits: int  # the accuracy in bits of the bounds from the tuples read so far
 
 
 class Reading:
@@ -130,7 +132,8 @@ def _spread(cone: Matrix) -> list[arb]:
     if not is_bounded(cone):
         return []
     *rows, (first, *others) = cone
-    # For each other corner, its offset from the first corner, times the denominators of both.
+    # Each column of the matrix is a point in homogeneous coordinates. For each later point, compute
+    # its offset from the first, times the denominators of both.
     gaps = [
         apply_long([[row[j], -row[0]] for row in rows], [first, d]) for j, d in enumerate(others, 1)
     ]
@@ -167,9 +170,9 @@ class Opaque(Stream):
         if not (known := tuples and self.count_to_last_zero(tuples)):
             return unknowns(field, self.operation, self.dim)
         matrix = self.unread().product(tuples[:known])
-        # The stream may end after these tuples, with its rest at infinity, so every entry of that
-        # rest is an unknown. They are named apart from the unknowns of the whole stream, which
-        # earlier questions may have put in the field.
+        # The stream may end after these tuples, so even the last entry of its complete quotient's
+        # homogeneous vector may be 0, and every entry is an unknown. These get other names than the
+        # unknowns for the whole stream, which earlier queries may have put in the field.
         unread = unknowns(field, (self.operation, known), len(matrix[0]))[:-1]
         return [field.combination(row, unread) for row in matrix]
 

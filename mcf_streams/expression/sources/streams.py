@@ -40,7 +40,8 @@ class Stream(Expr, TupleSource):
         """Return the tuples from `start` up to `stop`. `END` follows the last of an ended
         stream."""
         self.fill(stop)
-        # Read the flag before the tuples, since another thread may add the last ones in between.
+        # Read `ended` before the tuples. In the other order, another thread could add the last
+        # tuples and set `ended` in between, and we would miss them.
         ended = self.ended
         block = self.tuples[start:stop]
         return [*block, END] if ended and start <= len(self.tuples) < stop else block

@@ -8,8 +8,8 @@ from ...kernel.matrices import Quotient
 from ...support.progress import Progress
 from ..base import Expr
 
-# A long run is handed on in lists of up to this many tuples: few enough to stay in the CPU's cache,
-# and enough to make the cost of a call negligible.
+# A long expansion is passed on in lists of up to this many tuples: few enough to stay in the CPU's
+# cache, and enough to make the cost of a call negligible.
 RUN = 1 << 16
 
 

@@ -30,7 +30,7 @@ class BuildLoops(build_ext):  # type: ignore[misc, unused-ignore]
 
     def build_extension(self, extension: Extension) -> None:
         module = Path(self.get_ext_fullpath(extension.name))
-        module.unlink(missing_ok=True)  # one from an earlier build must not get into the wheel
+        module.unlink(missing_ok=True)  # a module from an earlier build must not get into the wheel
         if reason := loops_compiler.build_for_this_python(module):
             self.warn(f"the loops are not compiled, so the Python ones will be used: {reason}")
 

@@ -19,12 +19,14 @@ from typing import NamedTuple
 
 SOURCE = Path(__file__).with_name("loops.c")
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
-ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"  # 0.16 is the last for older versions of macOS
+# Zig 0.16 is the last to run on older versions of macOS
+ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"
 
-_OLDEST_MACOS_FOR_ZIG = 12  # as its wheels are tagged
+_OLDEST_MACOS_FOR_ZIG = 12  # the oldest version of macOS that Zig's wheels are tagged for
 _MACHINES = {"x86_64": "x86_64", "amd64": "x86_64", "aarch64": "aarch64", "arm64": "aarch64"}
 
-# A compiler works if it can build this. The division needs its run-time library too.
+# A compiler is usable if it can build this program. The 128-bit division also tests that the
+# compiler's run-time library is there.
 _PROBE = """
 #if defined(__CYGWIN__)
 #error "a Python for Windows could not load what this builds"
@@ -38,8 +40,10 @@ void *probe(unsigned __int128 *a, atomic_int *b) { return malloc(a[0] / a[1] + a
 class Target(NamedTuple):
     """The Python that the module is for."""
 
-    system: str  # "linux-gnu", "linux-musl", "macos" or "windows-gnu", as Zig says; or another
-    machine: str  # "x86_64" or "aarch64"; or another
+    # The operating system by Zig's name for it: "linux-gnu", "linux-musl", "macos" or
+    # "windows-gnu". Any other system has its name from `sys.platform`.
+    system: str
+    machine: str  # the processor: "x86_64", "aarch64", or Python's name for any other
     headers: Sequence[str]  # the folders of Python.h and pyconfig.h
     library: str = ""  # Python's import library, which only Windows has
 
@@ -49,7 +53,8 @@ def this_python() -> Target:
     headers = [sysconfig.get_path("include"), sysconfig.get_path("platinclude")]
     system, machine, library = sys.platform, platform.machine(), ""
     if system == "win32":
-        # An emulated Python on ARM sees the true processor, so we ask what it was built for.
+        # Under emulation on ARM, `platform.machine()` gives the real processor. So ask which
+        # processor this Python was built for.
         system, machine = "windows-gnu", sysconfig.get_platform().removeprefix("win-")
         suffix = "t" if sysconfig.get_config_var("Py_GIL_DISABLED") else ""
         library = str(Path(sys.base_prefix, "libs", f"python3{sys.version_info.minor}{suffix}.lib"))
@@ -64,23 +69,28 @@ def arguments(compiler: Sequence[str], target: Target) -> list[str]:
     """Return the compiler's command for a module, without its source and its output."""
     command = [*compiler, "-O3", "-shared", *[f"-I{folder}" for folder in target.headers]]
     is_clang = compiler == ZIG or target.system == "macos" or "clang" in Path(compiler[0]).name
-    if is_clang:  # or it keeps the carries of limbs.h in vectors, and a long run is a tenth slower
+    # Stop clang from vectorizing the carries of the long integers in limbs.h, which makes a long
+    # expansion a tenth slower.
+    if is_clang:
         command += ["-fno-tree-slp-vectorize"]
-    if compiler == ZIG:  # left to itself, it would build for this very processor
+    if compiler == ZIG:  # by default Zig would use instructions that other processors may lack
         command += ["-target", f"{target.machine}-{target.system}", "-mcpu=baseline", "-g0"]
     if target.system == "windows-gnu":
-        command += ["-DMS_WIN64="]  # the headers of older Pythons define it only for MSVC
+        command += ["-DMS_WIN64="]  # the headers of older Pythons define MS_WIN64 only for MSVC
         if target.library.endswith("t.lib"):
             command += ["-DPy_GIL_DISABLED=1"]
         if not is_clang:
-            # Python would not find gcc's own DLLs. And on Windows gcc puts vectors on a stack that
-            # it has not aligned for them, so the assembler must use the moves that allow that.
+            # Link statically, since Python would not find gcc's own DLLs. And use unaligned vector
+            # instructions, since gcc on Windows does not align the stack for SIMD vectors.
             command += ["-static", "-Wa,-muse-unaligned-vector-move"]
     elif target.system == "macos":
         command += ["-fPIC", "-undefined", "dynamic_lookup"]
-        if compiler != ZIG:  # Python may be running under Rosetta
+        # Name Python's architecture, which under Rosetta is not the machine's own.
+        if compiler != ZIG:
             command += ["-arch", target.machine.replace("aarch64", "arm64")]
-    else:  # Debian's pyconfig.h includes another, by its path from the folder above
+    else:
+        # Debian's pyconfig.h includes a second header by a path relative to the parent of Python's
+        # include folder, so search that parent too.
         command += ["-fPIC", "-idirafter", str(Path(target.headers[0]).parent)]
     return command
 
@@ -89,7 +99,8 @@ def build(
     compiler: Sequence[str], target: Target, module: Path, flags: Sequence[str] = ()
 ) -> str | None:
     """Compile the loops into the file `module`. Return None, or the reason for a failure."""
-    with TemporaryDirectory() as scratch:  # for what a linker leaves beside its output
+    # Build in a temporary folder, since a linker may leave other files beside its output.
+    with TemporaryDirectory() as scratch:
         output = Path(scratch, module.name)
         failure = _compile(compiler, target, [*flags, str(SOURCE)], output)
         if failure is None:
