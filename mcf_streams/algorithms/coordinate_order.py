@@ -28,7 +28,9 @@ def first_inadmissible(tuples: Sequence[Quotient], algorithm: Algorithm) -> int 
     True
     """
     m = len(tuples[0])
-    inherited: list[tuple[int, int]] = []  # the pairs (i, j) such that entry i is at least entry j
+    # The pairs (i, j) for which equal floors in earlier tuples force coordinate i of the current
+    # complete quotient to be at least coordinate j.
+    inherited: list[tuple[int, int]] = []
     for index, a in enumerate(takewhile(lambda a: len(a) == m, tuples[1:]), 1):
         floors = (*(a if algorithm is JACOBI_PERRON else a[::-1]), 1)
         pairs = [(0, j) for j in range(1, m + 1)] + inherited

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-# The message of the `ReferenceError` for a stale entry. The compiled entries use the same words.
+# The message of the `ReferenceError` for a step function that uses a vector's entry which it saved
+# in an earlier call. The C extension raises the same words.
 KEPT = "an entry was kept from an earlier call"
 _NO_IRRATIONAL = (
     "A number in a step cannot be an MCF or irrational. Take a fraction in its place, and clear "
@@ -39,15 +40,20 @@ class Unsure(BaseException):
     """
 
     def __init__(self, wall: AtCorners | None = None) -> None:
-        self.wall = wall  # a form that may be exactly zero at the true vector, if one is known
+        # The linear form whose sign could not be decided, or None if it is not known. It may be
+        # exactly zero at the value that is being expanded.
+        self.wall = wall
 
 
 class Call:
     """One call of a step function. Its entries are forms in the vector of that call alone."""
 
     is_over = False
-    was_unsure = False  # stays set even if a bare `except` in the step swallows the `Unsure`
-    wall: AtCorners | None = None  # the wall of the first `Unsure`
+    # Whether a comparison or a floor in this call was undecided. It stays set even if a bare
+    # `except` in the step function swallows the `Unsure` exception.
+    was_unsure = False
+    # The linear form whose sign was the first that this call could not decide, if it is known.
+    wall: AtCorners | None = None
 
     def unsure(self, wall: AtCorners | None = None) -> Unsure:
         """Record that a comparison or a floor is undecided, and return the exception to raise."""
@@ -80,7 +86,9 @@ class NotLinear(BadValue):
     def for_constant(cls, constant: object) -> NotLinear:
         """Return the error for a step that adds a constant to an entry, or compares the two."""
         error = cls(f"it combines an entry with {describe(constant)}")
-        if not _is_rational(constant):  # an algebraic step would refuse it too
+        # The default advice is to pass algebraic=True, but that would not allow an irrational
+        # constant either.
+        if not _is_rational(constant):
             error.cure = _NO_IRRATIONAL
         return error
 
@@ -93,7 +101,9 @@ class NotLinear(BadValue):
         if isinstance(error, NotLinear):
             return error
         text, count = re.subn(r"\b(AtCorners|WithError)\b", "entry", str(error))
-        if count and isinstance(error, BadType):  # an MCF has refused the entry as an operand
+        # If the message names one of our classes of vector entries, a `BadType` means that the step
+        # function has used such an entry in arithmetic with an MCF.
+        if count and isinstance(error, BadType):
             return cls.for_factor("it combines an MCF with an entry", None)
         return cls(text)
 

@@ -42,7 +42,7 @@ def read(rows: Matrix, a: Quotient) -> Matrix:
     for row in rows:
         first = row[m]
         for j, k in terms:
-            if k:  # most quotients are 0 or 1, and need no product
+            if k:  # most quotients are 0 or 1, and need no multiplication
                 first += row[j] if k == 1 else row[j] * k
         moved.append([first, *row[:m]])
     return moved
@@ -76,7 +76,8 @@ def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
                 if other != b:
                     return None
             floors.append(int(b))
-    except ZeroDivisionError:  # a corner has the last entry 0, and so no floors
+    except ZeroDivisionError:
+        # A column of `cone` ends in 0, so it is a point at infinity and has no floors.
         return None
     return tuple(floors) if is_bounded(cone) else None
 

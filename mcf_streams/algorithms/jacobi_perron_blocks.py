@@ -25,19 +25,20 @@ from ..kernel.rules import MAX_ERROR, Block
 from ..kernel.states import corners_around
 from .unrolled import convergent_loop, orbit_loop
 
-# Up to this many tuples, one product in packed integers is quicker than a split into halves.
+# Up to this many tuples, it is quicker to multiply their matrices one by one, with each column
+# packed into one integer, than to split the list in halves and recurse.
 _PACKED_TUPLES = 400
-# The size of a product is estimated from every seventh tuple. The stride is prime so that it seldom
-# meets a short period at one place only.
+# The bit length of a product of the tuples' matrices is estimated from every seventh tuple. The
+# stride is prime, so that in a periodic expansion it seldom hits the same tuple every time.
 _SAMPLE_STRIDE = 7
-# The length of a packed integer in a base case. gmpy2 reuses the memory of integers up to 4,096
-# bits, and longer ones cost 50% more.
+# `base_case` packs an entry of the vector and a row of the matrix into one integer of about this
+# many bits. gmpy2 reuses the memory of integers up to 4,096 bits, and longer ones cost 50% more.
 _PACKED_BITS = 3900
-# The least length of the entries in a base case. In high dimensions, shorter ones would lose more
-# to extra matrix products than they save in arithmetic.
+# `base_case` should be given integers of at least this many bits. In high dimensions, shorter ones
+# would lose more time to extra matrix products than they save in arithmetic.
 _LEAST_BASE_CASE_BITS = 600
-# A guess stops this many bits short of where the error could change a tuple. About one in a hundred
-# then has to be cut back.
+# `guess` expands a truncated vector, and stops this many bits before the truncation error could
+# change a tuple. About one call in a hundred still gives tuples that cannot be proved.
 _MARGIN_BITS = 14
 _ONE = mpz(1)
 
@@ -70,7 +71,8 @@ def packed_product(tuples: Sequence[Quotient]) -> Matrix:
     first, *rest = tuples
     if (n := len(first) + 1) == 1:
         return identity(1)
-    # Estimate a field's bits from a sample. A tuple multiplies the entries by at most 1 + its sum.
+    # Estimate the bits of an entry of the matrix product from some of the tuples. Each tuple
+    # multiplies the largest entry by at most 1 + the sum of its quotients.
     width = _SAMPLE_STRIDE * sum(map(int.bit_length, map(sum, tuples[::_SAMPLE_STRIDE]))) + 64
     loop = convergent_loop(n - 1)
     while True:
@@ -85,8 +87,8 @@ def packed_product(tuples: Sequence[Quotient]) -> Matrix:
 
 def base_case_bits(n: int) -> int:
     """Return the length of the entries on which `base_case` works best, for a vector of n."""
-    # `guess` adds n fields to an entry, each about 7/8 as long as it. The whole should fit in
-    # `_PACKED_BITS`.
+    # `guess` packs each entry of the vector into one integer with n matrix coefficients, each about
+    # 7/8 as long as the entry. That integer should fit in `_PACKED_BITS` bits.
     return max(8 * _PACKED_BITS // (8 + 7 * n), _LEAST_BASE_CASE_BITS)
 
 

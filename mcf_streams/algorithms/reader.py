@@ -52,10 +52,11 @@ class Reader:
     """
 
     digits = ""  # a description of the valid digits, for error messages
-    # Whether a digit can show that an entry is zero for good. If not, what may follow a block of
-    # digits depends only on the end of that block.
+    # Whether a digit can imply that an entry of the vector is zero from then on. If not, the last
+    # two digits of a sequence are enough to tell which digits may follow.
     shows_zeros = True
-    has_matrix_digits = False  # if so, a digit lists a whole matrix, and digits bound no value
+    # Whether each digit lists a whole matrix. Finitely many such digits give no bounds on a value.
+    has_matrix_digits = False
 
     def __init__(self, name: str, steps: StepRunner) -> None:
         self.name, self.steps = name, steps
@@ -261,7 +262,8 @@ class UnreadDigits:
         return [row[j] if matrix[-1][j] else sum(row) for row in matrix]
 
 
-# Equal unread parts are one object, so that a stream of digits walks through a small cached graph.
+# Make equal `UnreadDigits` one object. They are the states of an automaton that reads digits, so a
+# long stream then reuses a few cached transitions.
 _shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 
 

@@ -16,21 +16,27 @@ from ..reals.number_fields.numbers import Number, scaled_to_one
 from .entries import AtCorners, E, Unsure, at_corners
 from .steps import StepRunner
 
-# The length of the entries in a base case in Python. Up to this length, the interpreter's overhead
-# dwarfs the arithmetic.
+# Without the C extension, the divide-and-conquer expansion stops splitting at integers of this many
+# bits. Up to this length, the interpreter's overhead dwarfs the arithmetic.
 _BASE_CASE_BITS = 1_200
 
 
 class StepRule:
     """The `Rule` of any step function, and what else the engine asks of an algorithm's output."""
 
-    # What the algorithm needs of a value. It completes a message that ends in "which needs".
+    # The condition that a value must meet to be expanded. An error message quotes this text after
+    # the words "which needs".
     domain = "every coordinate to be at least 0, and one to be positive"
-    takes_any_vector = False  # if so, `domain` does not apply
+    takes_any_vector = False  # if true, a first vector is not checked against `domain`
     orientation = 1  # the expansion of x starts from this multiple of (x, 1)
-    divides_by_last = False  # if so, the last entry is never zero while the expansion goes on
-    is_algebraic = False  # if so, it steps by `advance` on exact numbers, and never on bounds
-    always_repeats = False  # if so, every vector that it accepts is known to have a period
+    # Whether each step divides by the vector's last entry, which is then never zero while the
+    # expansion goes on.
+    divides_by_last = False
+    # Whether the algorithm needs exact algebraic numbers. Its steps are then taken by `advance`,
+    # and never on bounds.
+    is_algebraic = False
+    # Whether the algorithm is known to be eventually periodic on every vector that it accepts.
+    always_repeats = False
     only_dimension: int | None = None
 
     def __init__(self, name: str, steps: StepRunner) -> None:
@@ -62,7 +68,9 @@ class StepRule:
 
     def has_ended(self, v: list[E]) -> bool:
         """Return whether only one entry is left. It asks about zeros only if it must."""
-        if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():  # the usual case, and the quickest
+        # Two entries that are surely not zero show that the expansion goes on. Usually the first
+        # two will do, which is the quickest check.
+        if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():
             return False
         return sum([c.is_clear_of_zero() for c in v]) < 2 and sum(map(bool, v)) < 2
 
@@ -84,8 +92,8 @@ class StepRule:
         try:
             self._digit(cone, is_first)
         except Unsure as unsure:
-            # Measure how near the wall is against the least entry that is clear of zero, since the
-            # entries may differ hugely in size.
+            # The vector's entries may differ hugely in size, so measure how small the undecided
+            # linear form is relative to the least entry that is surely not zero.
             clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
             if unsure.wall is not None:
                 bits = smallness(unsure.wall.values, min(clear)) if clear else 0

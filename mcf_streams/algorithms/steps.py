@@ -14,11 +14,13 @@ from ..reals.number_fields.numbers import Number
 from .base_cases import HasEnded, trusted_loop
 from .entries import AtCorners, E
 
-# A step takes integers, or entries that act like them.
+# A step function maps a vector to its digit and the next vector. The vector's entries are integers,
+# or objects that act like integers.
 StepFunction: TypeAlias = Callable[[list[Any]], tuple[Sequence[int] | int, Sequence[Any]]]
 MatrixOf: TypeAlias = Callable[[Quotient, int], Iterable[Iterable[SupportsIndex]]]
 
-# How many digits' matrices we cache. That holds the common digits, where there are infinitely many.
+# The number of digits whose matrices are cached. If an algorithm has infinitely many different
+# digits, this is enough for the common ones.
 CACHED_DIGITS = 4_096
 
 

@@ -15,13 +15,15 @@ from ..support.retrying import raise_unless_it_recurs
 from .entries import at_corners
 from .watching import Watched
 
-# How many vectors M v′ we try in search of one that has the digit of M. Those that have it may be a
-# small share.
+# To check a digit whose matrix is M, we try up to this many vectors M v, with v random and
+# positive, until the user's step gives that digit. Only a small share of them may give it.
 _TRIALS = 2_000
-_TRIAL_BITS = 12  # the entries of a trial vector differ in size by up to so many bits
-# How many further vectors we use to try the step just outside each face of a digit's cone.
+_TRIAL_BITS = 12  # the entries of a random test vector differ in length by about this many bits
+# A user's step is tested just outside each face of the cone that a digit's matrix spans. This many
+# extra random points are tried for each face.
 _FACE_TRIALS = 4
-# A point just outside a face is beyond it by about its own length divided by this.
+# To test a user's step just outside a cone, we take a point whose distance from the cone is about
+# the point's length divided by this.
 _FACE_SCALE = 1 << 256
 
 
@@ -58,7 +60,9 @@ class Trials:
             for i in range(n):
                 beyond = [-c if j == i else c * _FACE_SCALE for j, c in enumerate(v)]
                 if min(point := apply(stated, beyond)) >= 0:
-                    self.gives(point, digit)  # raises if the step makes an entry negative
+                    # The result is ignored: the call raises if the user's step gives this digit
+                    # here and makes an entry of the vector negative.
+                    self.gives(point, digit)
         return None
 
     def _trial(self, rng: random.Random, n: int) -> Vector:

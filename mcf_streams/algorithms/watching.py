@@ -25,20 +25,23 @@ from .entries import KEPT, AtCorners, E, NotLinear, Unsure
 from .steps import MatrixOf, StepFunction
 
 X = TypeVar("X")
-# Determinants are first taken modulo this prime. One that is not zero there is not zero at all.
+# To show that a matrix is invertible, first take its determinant modulo this prime. A non-zero
+# residue proves that the determinant is not zero.
 _PRIME = (1 << 61) - 1
 
 
 class Watched:
     """The `StepRunner` of a user's functions. It learns each digit's matrix from the step."""
 
-    _or_else = ""  # words that name another possible cause, in the message for a bad matrix
+    # Text such as "is not linear, or ", which a subclass adds to the error message about a step's
+    # bad matrix, to name another possible cause.
+    _or_else = ""
     _may_be_signed = False  # whether the user's matrices may have negative entries
 
     def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
         self._name, self._step, self._matrix = name, step, matrix
         self._keeps_signs = matrix is not None
-        # The matrices that the step has applied, for each length of vector.
+        # For each length of vector, the matrix that the user's step has applied for each digit.
         self._inverses: dict[int, Matrices] = defaultdict(dict)
         # The matrices that the user's `matrix` function has returned, for each length of vector.
         self._stated_matrices: dict[int, Matrices] = defaultdict(dict)
@@ -71,7 +74,9 @@ class Watched:
             raise_unless_it_recurs(error, partial(self._call_again, v))
         finally:
             call.is_over = True
-        if call.was_unsure:  # the step has caught that, and whatever it did next means nothing
+        # A comparison was undecided, and the user's step caught the `Unsure` exception. Whatever
+        # the step did after that is meaningless.
+        if call.was_unsure:
             raise Unsure(call.wall)
         return result
 
@@ -192,8 +197,9 @@ class Watched:
         """
         n = len(product)
         if learnt and not self._matrix and _has_a_determinant_modulo_the_prime(product):
-            # The product is invertible, so the matrix of each digit is too. Store them, unless
-            # another thread has stored them first, and check that the two agree.
+            # The product of the digits' matrices is invertible, so each of them is too. Store each
+            # one, unless another thread has already stored a matrix for that digit, which must then
+            # be equal.
             kept = list(map(self._inverses[n].setdefault, learnt, learnt.values()))
             if kept == list(learnt.values()):
                 return None

@@ -20,7 +20,8 @@ from .samples import model_stream, random_array
 from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
-# The paper prints a singular matrix for C₂. This is the one that its text describes.
+# The source paper prints a singular matrix for its test transformation C₂. This is the matrix that
+# the paper's text describes.
 C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))
 C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
 
@@ -44,9 +45,11 @@ class Trial(NamedTuple):
 
     key: int  # the number of the trial, or in the experiment on cube roots the radicand d
     inputs: Sequence[int]  # for each output, how many input tuples had been read by then
-    # For each output, the mean length in bits of the state's entries just before it.
+    # For each output tuple, the mean bit length of the entries of the state matrix just before that
+    # output.
     state_bits: Sequence[float]
-    steps: int  # the total number of the nodes' moves, inputs and outputs together
+    # The total number of inputs, outputs and partial outputs, over all nodes of the expression.
+    steps: int
 
 
 @dataclass(repr=False)

@@ -19,11 +19,11 @@ from .costs import mean_of
 from .samples import typical_tuples
 from .sweeps import Row, Table, several, sweep
 
-# A trial of n digits first discards n / _WARM_UP others, so that the orbit forgets where it
-# started. Even Selmer's algorithm settles in far fewer.
+# An estimate from n digits first discards n / _WARM_UP others, so that it does not depend on where
+# the orbit started. Even Selmer's algorithm reaches its typical behaviour in far fewer.
 _WARM_UP = 10
-# The decimal places in a table of exponents. Near its change of sign, λ₂ moves by only a few
-# thousandths from one dimension to the next.
+# The decimal places in a table of Lyapunov exponents. Near the dimension where the second exponent
+# changes sign, it differs by only a few thousandths from one dimension to the next.
 _DECIMALS = 5
 
 

@@ -26,8 +26,9 @@ from ..support.locks import precision
 if TYPE_CHECKING:
     from .way_back import Floats, WayBack
 
-# The accuracy of the last vector at the first attempt. It is far more than a float has, so that one
-# attempt usually does, and the rows do not depend on which bounds earlier questions have left.
+# An orbit is computed backwards from its last vector, which is first bounded to this many bits.
+# That is far more than a float has, so one attempt is usually enough, and the result does not
+# depend on which bounds earlier calls have cached.
 _FIRST_VECTOR_BITS = 128
 
 
@@ -84,8 +85,9 @@ def _last_vectors(x: Expr, path: WayBack) -> Iterator[tuple[arb_mat, int]]:
     """
     forms = x.rule.inverse_product(path.digits, x.dim, x.dim + 1)
     forms = [[x.rule.orientation * c for c in form] for form in forms]
-    # The bits of x that are lost on the way to the last vector. The forms magnify an error by their
-    # own size, and may shrink the vector by the size of their inverse.
+    # The bits of accuracy that are lost in computing the orbit's last vector from x. The matrix
+    # `forms` magnifies an error by up to its norm, and may shrink the vector by the norm of its
+    # inverse.
     lost_bits = bit_size(forms) + max(c.bit_length() for c in path.tree.product.entries())
     bits = _FIRST_VECTOR_BITS
     while True:

@@ -16,10 +16,11 @@ from ..mcf import MCF
 
 Array: TypeAlias = list[list[int]] | list[list[list[int]]]
 
-# The bits of a random point that we draw for each tuple wanted. On average a tuple uses up at most
-# 3.5, or 3.7 under the triangle map.
+# To get n tuples of a random point's expansion, we draw n times this many bits of the point. On
+# average a tuple uses up at most 3.5 bits, or 3.7 under the triangle map.
 _BITS_PER_TUPLE = 4
-# Draw this many more bits of a random point, since a short run may use more than the average.
+# Draw this many extra bits of a random point, since a short expansion may use more bits for each
+# tuple than the average.
 _SHORT_RUN_BITS = 500
 
 

@@ -17,10 +17,12 @@ from .sweeps import Failure, Row, Table, several, sweep
 
 Key = TypeVar("Key")
 
-# Jacobi–Perron tuples from which we estimate exponents, to predict a slope to about 0.5%.
+# Lyapunov exponents are estimated from this many Jacobi–Perron tuples. That predicts the number of
+# tuples read for each tuple output to about 0.5%.
 _EXPONENT_TUPLES = 50_000
-# Digits from which we estimate the exponents of any algorithm, to predict a slope to about 1%. An
-# algorithm that only subtracts needs more of them than Jacobi–Perron does.
+# The Lyapunov exponents of any algorithm are estimated from this many digits. That predicts the
+# digits read for each digit output to about 1%. An algorithm that only subtracts needs more digits
+# than Jacobi–Perron does.
 _EXPONENT_DIGITS = 200_000
 
 
@@ -213,7 +215,8 @@ class _Case(NamedTuple):
 
 def _period_lengths(max_steps: int | None, case: _Case) -> dict[str, int | None]:
     """Return the lengths of a case's preperiod and period; None for both if none is proved."""
-    x = copy.copy(checked_mcf(case.x))  # so that its tuples are freed after the search
+    # Work on a copy, so that the tuples which the search computes are freed afterwards.
+    x = copy.copy(checked_mcf(case.x))
     x = x.using(case.algorithm or x.algorithm)
     try:
         return {"preperiod": len(x.preperiod(max_steps)), "period": len(x.period(max_steps))}

@@ -206,7 +206,7 @@ def _attempt_in_worker(
 
     `ticket` is unused. It makes each call differ, since Dask runs equal calls only once.
     """
-    with one_thread():  # the sweep's other workers are using the other cores
+    with one_thread():  # the other trials that run in parallel are using the other cores
         return _attempt(function, item, bits)
 
 

@@ -25,12 +25,12 @@ except ModuleNotFoundError:
 
 Floats: TypeAlias = NDArray[numpy.float64]
 
-# A row is accepted if its errors add up to this at most. Scaling it to the exact sum 1 may double
-# them, and the rest of the promised 10⁻⁹ covers the rounding of the bounds themselves.
+# A vector of an orbit is accepted if the error bounds of its entries add up to at most this.
+# Scaling the vector to the sum 1 may double the errors. The rest of the documented accuracy, 10⁻⁹,
+# covers the rounding of the bounds themselves.
 _MOST_ROW_ERROR = 4e-10
-# Balls give every this-many-th vector of an orbit, and floats the stretch of vectors between. A
-# longer stretch would need fewer balls, but the floats' error bound would more often grow too
-# large.
+# One vector in this many of an orbit is computed with balls, and those in between with floats. A
+# larger number would need fewer balls, but the floats' error bound would more often grow too large.
 _STRETCH = 64
 # The digits' matrices are converted to floats in batches of at most this many entries: 64 MB.
 _TABLE_ENTRIES = 1 << 23
@@ -67,8 +67,8 @@ class WayBack:
 
     def __init__(self, algorithm: Algorithm, m: int, digits: list[Quotient]) -> None:
         self.digits, self._rule, self._m = digits, rule_of(algorithm), m
-        # An algebraic step is given a vector that ends in 1. Only one without a `matrix` can make
-        # the last entry negative, so that the scaling turns the vector round.
+        # An algorithm on algebraic numbers divides each vector by its last entry, which flips the
+        # vector's sign if that entry is negative. Only one that states no `matrix` can do that.
         self._may_turn = self._rule.is_algebraic and algorithm.matrix is None
         starts = range(0, max(len(digits), 1), _STRETCH)
         self.tree = _ProductTree([self._product(digits[i : i + _STRETCH]) for i in starts])
@@ -89,7 +89,8 @@ class WayBack:
             return None
         rows = numpy.empty((len(self.digits) + 1, self._m + 1))
         rows[-1] = end_rows[-1]
-        # The number of stretches whose matrices fit into one table of floats.
+        # The digits are handled in groups of `_STRETCH`. This is the number of groups whose
+        # matrices fit into one array of `_TABLE_ENTRIES` floats.
         batch = max(_TABLE_ENTRIES // (_STRETCH * (self._m + 1) ** 2), 1)
         for first in range(0, len(ends) if self.digits else 0, batch):
             start, chosen = first * _STRETCH, slice(first, first + batch)
@@ -115,7 +116,8 @@ class WayBack:
             try:
                 matrices[i] = self._rule.product([a], m, m + 1)
             except OverflowError:
-                # This matrix is too large for floats. NaN fails its stretch, which balls then redo.
+                # This matrix is too large for floats. NaN makes the vectors that depend on it fail
+                # the check of their accuracy, and they are then recomputed with balls.
                 matrices[i] = numpy.nan
         matrices[-1] = numpy.identity(m + 1)
         places = numpy.fromiter(map(numbers.__getitem__, digits), numpy.intp, len(digits))
@@ -140,11 +142,12 @@ class WayBack:
         balls = []
         for vector in vectors:
             entries = vector.entries()
-            # A row may be any positive multiple of the vector. Dividing by an exact number, and not
-            # by a ball, adds nothing to the radii.
+            # Any positive multiple of the vector will do, so normalize it by the midpoint of its
+            # 1-norm. Dividing by an exact number, and not by a ball, adds no uncertainty.
             scale = sum([abs(c.mid()) for c in entries]).mid()
             if self._may_turn:
-                # If the last entry's sign is unknown, this makes the row too wide to be accepted.
+                # Make the last entry positive. If its sign is unknown, `sgn` gives a wide ball, and
+                # the vector is then rejected as too inaccurate.
                 scale *= entries[-1].sgn()
             balls += [c / scale for c in entries]
         rows = numpy.array([float(c) for c in balls]).reshape(len(vectors), -1)

@@ -24,13 +24,18 @@ _HEIGHT = math.sqrt(3) / 2
 # Leave this margin around the simplex, whose side is 1, for the names of its corners.
 _MARGIN = 0.08
 _SCALE = 1 << 53  # a pixel's float coordinates are multiplied by this, to give integers
-_NAMED_SHARE = 0.02  # a cylinder is labelled with its digit if it covers this share of the simplex
-# The colour scale leaves out this share of the cells, the least visited. Otherwise one stray visit
-# would stretch it.
+# The set of vectors with a given first digit is labelled with that digit if it covers more than
+# this share of the simplex.
+_NAMED_SHARE = 0.02
+# The colour scale of a histogram ignores this share of its cells, those with the lowest counts.
+# Otherwise a cell with a single point would stretch the scale.
 _RARE_CELLS = 0.02
-_INWARDS = 1 - 1e-12  # a factor that moves a point on the far edge of the simplex into a cell
+# Coordinates are multiplied by this before they are binned, so that a coordinate of exactly 1 falls
+# in the histogram's last cell and not beyond it.
+_INWARDS = 1 - 1e-12
 
-# The three corners of a cell, each as the last two entries of a vector, in units of a cell's side.
+# A triangular cell of a histogram on the simplex, given by its three corners. Each corner is its
+# last two barycentric coordinates, in units of a cell's side.
 _Cell: TypeAlias = tuple[tuple[int, int], ...]
 
 

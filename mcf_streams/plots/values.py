@@ -19,8 +19,8 @@ from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf
 from .axes import draw_line, labelled_axes
 
-# Give up if the triangle still has a corner at infinity after this many tuples. If an entry of the
-# vector is zero, it may have one for ever.
+# Give up if the triangle that the first tuples confine the value to is still unbounded after this
+# many tuples. If an entry of the vector is zero, it may stay unbounded for ever.
 _MOST_UNBOUNDED = 10_000
 
 

@@ -19,11 +19,12 @@ from . import bounds, lattices, nearest
 from .boxes import box_around
 
 Approximation: TypeAlias = tuple[int, ...]  # the numerators and the denominator: (p1, …, pm, q)
-LinearForm: TypeAlias = list[int]  # the coefficients of a form on (x, 1)
+LinearForm: TypeAlias = list[int]  # the coefficients of a linear form in (x1, …, xm, 1)
 
 # In this dimension one best approximation takes seconds, and each further dimension doubles that.
 MOST_DIMENSIONS = 16
-# Bound each approximation's error to this many bits, so that only true ties need the exact test.
+# Compute the errors of approximations to this many significant bits, so that in practice only equal
+# errors have to be compared by exact algebra.
 _ERROR_MARGIN_BITS = 32
 
 
@@ -138,15 +139,19 @@ class _RecordSearch:
         either doubles `cleared` or halves the leap.
         """
         errors, leading_zeros = self._errors, self._errors.leading_zeros(record)
-        cleared, leap = record[-1], 1  # no denominator up to `cleared` beats the record
+        # No denominator up to `cleared` beats `record`, the best approximation so far. The next
+        # search goes up to `cleared` times 2^leap.
+        cleared, leap = record[-1], 1
         while True:
             limit = cleared << leap
             errors.sharpen(limit.bit_length() + leading_zeros + _ERROR_MARGIN_BITS)
-            # `error` is the record's error, and `slack` the most by which the box's centre
-            # misjudges the error of any q up to `limit`. Both are integers in the scale of the box.
+            # `error` bounds the error of the best approximation so far. `slack` bounds how far the
+            # error of any q up to `limit` changes if x is replaced by the centre of its bounds.
+            # Both are fixed-point integers with the same scale.
             error, slack = int(errors.range(record)[1]), limit * int(max(errors.box.radii))
-            # If the slack is over twice the error, no q above limit / 2 can be shown to beat the
-            # record, so it matters that the sources have run short.
+            # `shortfall` is the exception, if any, that kept x from being bounded more tightly. It
+            # matters once the uncertainty `slack` is over twice the best error so far, since then
+            # no denominator above limit / 2 can be shown to do better.
             shortfall = errors.box.shortfall if slack > 2 * error else None
             if shortfall and leap == 1:
                 raise shortfall

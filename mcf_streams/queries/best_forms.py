@@ -21,9 +21,11 @@ from .linear_forms import FormValues, signed
 
 Record: TypeAlias = tuple[int, ...]  # the coefficients of a linear form: (a1, …, am, a0)
 
-# Bound the record's error to this many bits, so that few forms which do not beat it are listed.
+# Compute the least value of a linear form so far to this many significant bits, so that the search
+# lists few forms that turn out to be no smaller.
 _FORM_MARGIN_BITS = 32
-# If a search would list more than about 2^this forms, it is quicker to search a lower height first.
+# If a lattice search would list more than about 2^this linear forms, it is quicker to search first
+# with a lower bound on their coefficients.
 _MOST_CROWDING = 5
 
 
@@ -63,7 +65,9 @@ class _RecordSearch:
         The heights rise in leaps that grow, so that a huge gap is soon crossed.
         """
         yield (record := self._first_record())
-        cleared, leap = 1, 1  # no form up to the height `cleared` beats the record
+        # No linear form of height up to `cleared` is smaller at x than `record`, the best so far.
+        # `leap` sets how much higher the next search goes.
+        cleared, leap = 1, 1
         while True:
             limit = self._limit(cleared, leap)
             rivals = self._rivals(record, cleared, limit)
@@ -84,7 +88,8 @@ class _RecordSearch:
         the last, and each has only to beat the best form in those after it.
         """
         units = lattices.integer_rows(self._basis)
-        # Start from the constant form 1, which xm less its nearest integer is sure to beat.
+        # The first linear form to beat is the constant 1. The last coordinate of x minus its
+        # nearest integer is sure to be smaller.
         record = tuple(units[-1])
         self._basis = fmpz_mat([units[-1]])
         for i in reversed(range(self._dim)):
@@ -101,7 +106,9 @@ class _RecordSearch:
         Return None if they would be many, and a lower limit would do better.
         """
         centres, total_error = self._values.scaled(self._scale(record, limit))
-        slack = limit * total_error  # the most by which the centres misjudge a form's value
+        # `slack` bounds the error in the scaled value of a linear form of height up to `limit`,
+        # when the integers `centres` stand in for (x, 1).
+        slack = limit * total_error
 
         def error(form: Record) -> int:
             return abs(sum([a * c for a, c in zip(form, centres)]))
@@ -112,15 +119,17 @@ class _RecordSearch:
             if lattices.crowding(image, reach * limit) > _MOST_CROWDING:
                 if can_wait:
                     return None
-                # The forms are so many only because the input is too coarse to tell them apart.
+                # If the input can get no more accurate, and its error is a large part of `reach`,
+                # then that error is why so many linear forms look small. Give up.
                 if self._values.shortfall and 4 * slack > reach:
                     raise self._values.shortfall
             return list(map(signed, lattices.in_cube(self._basis, image, reach * limit)))
 
         to_beat = error(record)
         if limit == cleared + 1 > 1:
-            # In a high dimension thousands of forms beat the record. At one height only the best
-            # counts, so any that is nearly as good will serve in the record's place.
+            # In a high dimension, thousands of linear forms of the next height beat the best so
+            # far, and only the smallest counts. So first look for one that is about `expected_gain`
+            # bits smaller, and list only the forms that can compete with it.
             expected_gain = int(self._dim * log2((2 * limit + 1) / (2 * limit - 1)))
             for gain in range(expected_gain, 1, -2):
                 if found := up_to((to_beat >> gain) + slack):
@@ -154,7 +163,8 @@ class _RecordSearch:
         values = self._values
         while True:
             scale = _FORM_MARGIN_BITS + limit.bit_length() - min(magnitude(values.size(record)), 0)
-            # The record may be exactly 0, and then no accuracy would show its size.
+            # The linear form `record` may be exactly 0 at x. No accuracy would then show its size,
+            # so stop refining.
             if values.seems_zero(record):
                 return scale
             accuracy = values.accuracy
@@ -166,7 +176,8 @@ class _RecordSearch:
         """Return the form with the least error. In a tie the record stays, and of the others the
         lexicographically least wins."""
         errors = {form: self._values.size(form) for form in [record, *sorted(forms)]}
-        # A tie may be beyond the exact test, so first put aside the forms that clearly lose.
+        # We may be unable to prove that two linear forms have equal errors. So first discard the
+        # forms whose error is clearly above the least, and compare only the rest exactly.
         least = min(errors.values(), key=lambda error: error.mid())
         best, *others = [form for form, error in errors.items() if not error > least]
         for form in others:

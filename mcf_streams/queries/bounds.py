@@ -14,7 +14,8 @@ from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_boun
 from ..support.limits import MAX_VALUE_BITS
 
 _EXTRA_BITS = 8  # `significant` rounds to this many more bits than it is asked for
-# A value within this many bits of the middle between two roundings may be rounded either way.
+# A value within about 2^-this units in the last place of the midpoint between two roundings may be
+# rounded either way.
 _TIE_BITS = 48
 
 

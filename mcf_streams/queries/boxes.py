@@ -10,7 +10,8 @@ from ..engine.settling import to_accuracy
 from ..expression.base import Expr
 from ..reals.constants.balls import scaled_bounds
 
-# A box's scale has this many bits beyond its accuracy, so that rounding adds little to its radii.
+# Bounds are stored in fixed point with this many bits more than the accuracy asked for, so that
+# rounding widens them little.
 _ROUNDING_BITS = 8
 
 

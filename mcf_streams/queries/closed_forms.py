@@ -22,7 +22,8 @@ from ..support.limits import QUICK_BUDGET, current_budget, under_budget
 from . import bounds
 from .convergents import last_convergent
 
-# Expand a coordinate to this many tuples, to see whether it is a simple rational.
+# To see whether a coordinate is a simple rational, we check whether its continued fraction ends
+# within this many quotients.
 _SHORT = 200
 _SMALL = 60  # we try to simplify the value of an expression only if it has at most this many nodes
 
@@ -36,7 +37,8 @@ def value(x: Expr) -> tuple[sympy.Expr, ...]:
         return tuple(plain)
     order = postorder(x)
     terms = fold(order, _terms)
-    # A lone source is returned as the user wrote it, and a large tree is too costly to simplify.
+    # Simplify only an expression of moderate size. A single node is returned as the user wrote it,
+    # and a large tree would cost too much.
     tidy = 1 < len(order) <= _SMALL
     return tuple(to_sympy(term, tidy) if q is None else q for q, term in zip(plain, terms))
 

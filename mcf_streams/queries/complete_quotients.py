@@ -14,7 +14,9 @@ from ..reals.number_fields.common_field import reduced_ratios
 from ..support.limits import current_budget, under_budget
 from .bounds import sign_within_input
 
-_TIDYING = 8  # the search for a reduced closed form may use the budget divided by this
+# Simplifying the closed form of a complete quotient is optional, so it gets only the limit on work
+# divided by this.
+_TIDYING = 8
 
 
 def forms_after(source: TupleSource, n: int) -> Matrix:
@@ -89,7 +91,8 @@ def matrix(source: TupleSource, n: int) -> Matrix:
     m, algorithm = source.root.dim, source.algorithm
     if n == 0:
         return identity(m + 1)
-    # Tuple n is needed only to see whether an interruption comes first, so it may be missing.
+    # The matrix uses tuples 0 to n - 1. The next one only shows whether the dimension drops at that
+    # point, so it is no error if the input runs out before it.
     with contextlib.suppress(InputExhausted):
         require(source, n + 1)
     tuples = require(source, n)

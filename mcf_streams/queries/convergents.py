@@ -56,7 +56,8 @@ def integer_convergents(
     tuples: Iterable[Quotient], dim: int, algorithm: Algorithm
 ) -> Iterator[tuple[int, ...]]:
     """Yield (p1, …, pm, q) after each tuple: the convergent, not reduced, with q ≥ 0."""
-    # Python's ints run the recurrence in less time than it takes to convert each result from mpz.
+    # Use Python's ints: the whole recurrence for the convergents then takes less time than it would
+    # take just to convert each result from mpz.
     matrix = [list(map(int, row)) for row in identity(dim + 1)]
     unread = reader_of(algorithm).unread(dim)
     for a in tuples:

@@ -8,8 +8,8 @@ from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 
 _SLICE = 4_096  # an iterator copies this many tuples of the expansion at a time
-# When an iterator runs out of tuples, it aims at this many times as many as it has given. That is
-# only for values that read no stream of unknown tuples, which must be read lazily.
+# When an iterator needs more tuples, it asks for this many times as many as it has yielded so far.
+# It does not read ahead if the value depends on an external stream, which must be read lazily.
 _READ_AHEAD_FACTOR = 2
 
 

@@ -24,8 +24,9 @@ def floor(x: Expr, factor: int | mpq = 1) -> int:
             raise _as_a_first_tuple(error) from None
     else:
         return _floor_of_middle(ball)
-    # A truncated stream's range may end exactly at an integer. A ball is rounded outwards past
-    # that, but the paper's algorithm is not. So the last resort is its first quotient.
+    # The interval that a truncated input allows may end exactly at an integer. Balls are rounded
+    # outwards past that integer, but Gosper's algorithm is exact. So as a last resort, take the
+    # first quotient of x * 1.
     return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0]
 
 

@@ -25,17 +25,21 @@ DEFAULT_HEIGHT = 1_000_000
 _MOST_COORDINATES = 128
 MOST_HEIGHT_DIGITS = 1_000
 
-# Feed at most this many new bits to one call of LLL. With more, it takes longer for each bit.
+# Each call of LLL gets at most this many more bits of x than the call before. With more, the time
+# for each bit goes up.
 _MOST_BITS_AT_A_TIME = 150
-# Limit the rows times the new bits in one call of LLL to this, so that it ends within a second.
+# In one call of LLL, the number of basis rows times the number of new bits of x is at most this, so
+# that the call ends within a second.
 _MOST_ROWS_TIMES_BITS = 6_400
-# When an input runs out, scale this many bits past its last, so that rounding adds little error.
+# When a truncated input has no more bits, round it to this many bits beyond its accuracy for the
+# last call of LLL, so that the rounding adds little error.
 _BITS_PAST_THE_INPUT = 10
-# To rule out forms just above the height, list the short vectors if they are at most about 2^this.
+# A reduced basis may still hold near-relations whose coefficients are slightly too large. To rule
+# those out, we list the lattice's short vectors, if there are at most about 2^this of them.
 _MOST_LISTED_BITS = 15
 
-# A candidate must be found without this many of a truncated input's last bits, and then hold with
-# them. A form that is no relation does that about once in a million times.
+# An unproved relation is reported only if it is found without this many of a truncated input's last
+# bits, and still holds with them. A false relation passes about once in a million times.
 _WITHHELD_BITS = 20
 
 
@@ -84,8 +88,8 @@ class _Embedding(NamedTuple):
     At a relation, a · c is at most E times the height in size, as the other entries are.
     """
 
-    centres: list[int]  # c: integers near the entries of (x, 1), times a power of 2
-    error: int  # E: a bound on the sum of the errors in the centres
+    centres: list[int]  # integers near the entries of (x, 1) * 2^scale; c in the docstring
+    error: int  # a bound on the sum of the absolute errors of `centres`; E in the docstring
     height: int
 
     @property
@@ -114,8 +118,10 @@ class _Search:
     def __init__(self, x: Expr, height: int) -> None:
         self.height, self.values = height, FormValues(x)
         self.rows = lattices.integer_rows(lattices.identity(x.dim + 1))
-        self._scale = -self.values.magnitude  # the bits down to 2^-scale have been fed to LLL
-        # The basis as it was before any of a truncated input's withheld last bits were fed to LLL.
+        # So far, LLL has been given the bits of x down to 2^-scale.
+        self._scale = -self.values.magnitude
+        # The lattice basis before LLL saw the last `_WITHHELD_BITS` bits of a truncated input.
+        # Those bits are an independent check on the relations in this basis.
         self._foreseen: list[list[int]] = []
 
     def isolate(self, bar: Progress | None = None) -> bool:
@@ -135,7 +141,8 @@ class _Search:
                     if bar:
                         bar.reach(max(scale, 0))
                     continue
-                # The input has run out, so feed its last bits, which were withheld until now.
+                # The input can get no more accurate. Give LLL its last bits, which were held back
+                # as a check on the relations found without them.
                 self._feed(values.accuracy + _BITS_PAST_THE_INPUT)
             if len(self.rows) == rank:
                 self._trim()

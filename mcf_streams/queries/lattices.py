@@ -10,7 +10,8 @@ from gmpy2 import divexact, isqrt, mpz
 
 Squares: TypeAlias = list[tuple[list[mpz], mpz]]
 
-# Give FLINT's LLL this many more rows of a large basis at a time, since it is deaf to Ctrl-C.
+# FLINT's LLL cannot be interrupted by Ctrl-C, so a large basis is reduced in several short calls,
+# each with this many more rows than the last.
 _ROWS_AT_A_TIME = 8
 
 

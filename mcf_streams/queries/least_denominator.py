@@ -21,21 +21,23 @@ from ..support.meter import Meter
 from . import lattices
 from .polytopes import HalfSpace, Slab, enclosing_slabs, slab_along
 
-# In n dimensions, a ball's points are listed if there seem to be at most 2^(6 + 0.75 n) of them.
+# In n dimensions, we enumerate the lattice points in a ball if we estimate that there are at most
+# 2^(6 + 0.75 n). Otherwise the search is split into smaller ones.
 _LISTED_BITS, _LISTED_BITS_PER_DIMENSION = 6, 0.75
-# A lattice is searched one layer at a time if the ball's radius spans at most 2^1 layers in one
-# direction, and at least 2^5 in another.
+# A lattice is searched one hyperplane at a time if the radius of the search spans at most 2^1
+# lattice hyperplanes in one direction, and at least 2^5 in another.
 _FEW_LAYERS_BITS, _MANY_LAYERS_BITS = 1, 5
-# The lattice points that may be listed, for each bit of the budget. The default budget gives up in
-# under a minute.
+# The search may enumerate this many lattice points for each bit of the budget, the user's limit on
+# work. With the default budget it gives up in under a minute.
 _POINTS_PER_BIT = 64
-# Setting up a search in n dimensions counts as this many points times n², or times n⁴ in a layer.
+# Setting up a search in n dimensions is charged as much work as enumerating this many lattice
+# points times n², or times n⁴ if the search is confined to a hyperplane of the whole lattice.
 _POINTS_PER_SEARCH = 20
 
-# In n dimensions, trying each q up to 2^(n + this) costs less than one search of the lattice.
+# In n dimensions, trying each denominator up to 2^(n + this) costs less than one lattice search.
 _TRIED_BITS = 5
-# Skip trying each small q if the box is so narrow that the least q is likely to be 2^this times
-# larger than the last one tried.
+# Do not try small denominators one by one if the only denominator that is sure to work is over
+# 2^this times the largest that would be tried. The trials would be likely to fail.
 _HOPELESS_BITS = 8
 _TRIED_AT_ONCE = 1024  # try this many denominators in one batch; a larger one is no faster
 
@@ -90,7 +92,8 @@ def _by_trial(
     for begin in range(first, last + 1, _TRIED_AT_ONCE):
         left: Sequence[int] = range(begin, min(begin + _TRIED_AT_ONCE, last + 1))
         for low, high in zip(lows, highs):
-            # Keep q if the last multiple of `scale` up to q * high is at least q * low.
+            # Keep q if some p/q lies from low/scale to high/scale. That holds if the last multiple
+            # of `scale` up to q * high is at least q * low.
             width = high - low
             left = [q for q in left if q * high % scale <= q * width]
         if left:
@@ -165,8 +168,8 @@ class _DenominatorSearch:
             return enclosing_slabs(self._polytope(layer, first, last))
         self._meter.spend(_POINTS_PER_SEARCH * n**2)
         slabs = [Slab(layer.restricted(self._form(0, 0, 1))[0], first, last)]
-        # For each coordinate, confine twice the offset of its numerator from q times the box's
-        # middle.
+        # If p/q lies from low/scale to high/scale, then |2 p scale - q (low + high)| is at most q
+        # (high - low). Add that constraint for each coordinate, with q ≤ `last` on the right.
         for i, (low, high) in enumerate(self._ends):
             form, _ = layer.restricted(self._form(i, 2 * self._scale, -low - high))
             slabs.append(Slab(form, -last * (high - low), last * (high - low)))
@@ -193,7 +196,8 @@ def _as_a_ball(slabs: list[Slab]) -> tuple[fmpz_mat, list[int], int]:
 
     Returns the image of each unit vector as a row, the ball's centre, and the square of its radius.
     """
-    # The four extra bits keep the rounding of the weights below from widening the ball much.
+    # Each interval is stretched to about `half_side` by an integer weight. The factor 16 makes
+    # every weight at least 16, so that rounding it down changes little.
     half_side = max([high - low + 1 for _, low, high in slabs]) << 4
     weights = [half_side // (high - low + 1) for _, low, high in slabs]
     columns = [[2 * weight * c for c in slab.form] for weight, slab in zip(weights, slabs)]

@@ -26,11 +26,11 @@ from ..support.locks import at_precision
 
 Form: TypeAlias = Sequence[int]  # the coefficients of a linear form: (a1, …, am, a0)
 
-_FIRST_FORM_BITS = 128  # the accuracy of the first balls; fewer bits would take no less time
+_FIRST_FORM_BITS = 128  # x is first bounded to this many bits; fewer would take no less time
 
-# A form that seems to be 0, but is not proved to be, is checked to this many times the bits in its
-# entries, and to at least `_LEAST_CHECKED_BITS`. Both grow with the budget. To check it to the
-# whole budget would take minutes for a polylogarithm.
+# A linear form that seems to be 0, but is not proved to be, is evaluated to this many times the
+# total bits of its coefficients, and to at least `_LEAST_CHECKED_BITS`. Both scale with the budget,
+# the user's limit on work. Using all of it would take minutes for a polylogarithm.
 _CHECKED_PER_BIT = 4
 _LEAST_CHECKED_BITS = 2_048
 
@@ -78,7 +78,8 @@ class FormValues:
         self._bits *= 2
         balls, shortfall = to_accuracy(self._bounded, self._bits)
         if shortfall is not None and not isinstance(shortfall, Unproved):
-            raise shortfall  # any other error is a fault in the user's input
+            # Only `Unproved` means a lack of accuracy; the rest are faults in the input.
+            raise shortfall
         self._balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
         self.accuracy = min(map(accuracy, self._balls))  # every radius is below 2^-accuracy
         self.magnitude = max(map(magnitude, self._balls))  # every entry is below 2^magnitude
@@ -131,7 +132,8 @@ class FormValues:
                     wasted=0,
                 ):
                     return True
-            except Unproved:  # the caller words the error, since it knows what was asked
+            except Unproved:
+                # Return None and let the caller raise, since it knows what the user asked for.
                 return None
             self.sharpen()
         return False
@@ -148,7 +150,8 @@ class FormValues:
         """Return the precision at which to give up on forms that still seem to be 0."""
         entry_bits = max([sum([c.bit_length() for c in form]) for form in forms], default=0)
         bits = max(_CHECKED_PER_BIT * entry_bits, _LEAST_CHECKED_BITS)
-        # A truncated input is checked to all the digits that it has, as far as the budget allows.
+        # If x depends on a truncated input, use all of that input's digits, up to the user's limit
+        # on work.
         if any(map(_is_truncated, postorder(self.x))):
             bits = max(bits, DEFAULT_BUDGET)
         return bits * current_budget() // DEFAULT_BUDGET

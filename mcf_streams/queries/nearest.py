@@ -34,7 +34,8 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
         return below
     midpoint = (below + above) / 2
     at_a_tie = rounded(midpoint)
-    # Any member between the two would be nearer to their midpoint than they are.
+    # `below` and `above` are adjacent among the numbers that we round to just if their midpoint
+    # rounds to one of them. Any number between the two would be nearer to the midpoint.
     are_neighbours = at_a_tie in (below, above)
     if box.shortfall and not are_neighbours:
         raise box.shortfall
@@ -42,8 +43,9 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
     try:
         side = bounds.sign_within_input(offset, 0)
     except InputExhausted:
-        # A truncated input may have the midpoint as an end of its range. Then no sign is known,
-        # but a floor can still show that x is at the midpoint, or on the side that wins a tie.
+        # The interval that a truncated input allows may end exactly at `midpoint`, and then the
+        # sign of x - midpoint is unknown. But this floor is 0 only if x is at the midpoint or on
+        # the side to which a tie is rounded, and both give the same result.
         if integer_parts.floor(offset, factor=1 / (8 * (at_a_tie - midpoint))) != 0:
             raise
         side = 0

@@ -28,22 +28,29 @@ from . import quadratic
 from .bounds import is_zero
 from .complete_quotients import forms_after, sign_of_form
 
-# The default `max_steps` where there may be no period. Such a search takes a few milliseconds.
+# The default limit on the steps of a search for a period, when the expansion need not have one.
+# Such a search takes a few milliseconds.
 MAX_STEPS = 2_000
 
-# The default `max_steps` of an algebraic algorithm: a few seconds for a cubic vector. Under
-# Tamura–Yasutomi, the periods of (∛d, ∛d²) reach 2,802 below d = 1000.
+# The default limit on the steps of a search for a period, for an algorithm that computes in a
+# number field. That takes a few seconds for a cubic vector. Under Tamura–Yasutomi, the periods of
+# (∛d, ∛d²) for d < 1000 are up to 2,802 steps long.
 MAX_STEPS_IN_A_FIELD = 100_000
-# The effort at which a search without `max_steps` gives up, as `FieldExpansion` counts it. It is a
-# little more than `MAX_STEPS_IN_A_FIELD` steps take on a small cubic vector.
+# Without `max_steps`, a search for a period in a number field gives up after this much work. A step
+# counts as the degree cubed, times the vector's bits plus an overhead. This is a little more than
+# `MAX_STEPS_IN_A_FIELD` steps cost on a small cubic vector.
 _EFFORT_IN_A_FIELD = 5 * 10**8
-# The effort at which a search gives up where a period is sure to come. It is about a minute's work,
-# or 25,000 steps in degree 10.
+# The limit on work, in the units of `_EFFORT_IN_A_FIELD`, for an algorithm that is known to be
+# always periodic. It allows about a minute, or 25,000 steps in degree 10.
 _EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9
 _FIRST_STEPS = 64
-_GROWTH = 8  # the ratio of one search's length to the last, so the final one costs the most
+# Each search for a period covers this many times as many steps as the one before, so the last
+# search dominates the cost.
+_GROWTH = 8
 _WORD_BYTES = array("Q").itemsize
-WINDOW = 32  # so many tuples that come again suggest a period, since chance seldom does that
+# When this many consecutive tuples occur a second time, we try to prove a period. That seldom
+# happens by chance.
+WINDOW = 32
 
 _NO_DISPROOF = ", which does not show that there is none"
 _LOOK_FURTHER = f"{_NO_DISPROOF}. Raise max_steps to look further"
@@ -105,7 +112,9 @@ def find_cycle(
     try:
         if cycle := _search(expansion, reach, progress):
             return cycle
-    except InputExhausted as exhausted:  # replace its advice to supply more input, which is no use
+    except InputExhausted as exhausted:
+        # The error's usual message advises more input, but no finite input can prove a period. So
+        # replace the message.
         exhausted.args = (
             f"a truncated input runs out after {counted(len(expansion.tuples), 'tuple')} of this "
             f"expansion, and no finite part of it can prove a period. {_STATE_THE_PERIOD}",
@@ -132,8 +141,9 @@ def _what_to_try(x: Expr) -> str:
     (degree, whose), is_basis = under_budget(QUICK_BUDGET, _known_degree, x), False
     with contextlib.suppress(MCFError):
         is_basis = degree == x.dim + 1 and bool(under_budget(QUICK_BUDGET, basis_of, x))
-    # Under a built-in algorithm, a vector that comes again spans an eigenspace of an integer
-    # matrix, and so lies in the field of the eigenvalue. A user's step could have a larger one.
+    # Under a built-in algorithm, a periodic vector spans an eigenspace of an integer matrix, so its
+    # field has degree at most dim + 1. A user's algorithm could give an eigenspace of higher
+    # dimension, for which this argument fails.
     has_none = degree > x.dim + 1 and x.algorithm in BUILT_IN.values()
     text = _LOOK_FURTHER
     if has_none:
@@ -260,7 +270,8 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
                 tuples,
             )
         else:
-            # The repetition is no period, so it breaks somewhere. A longer window gets past that.
+            # The tuples repeat for `window` steps, but this is no period, so they differ further
+            # on. Compare more tuples, to get past that point.
             window *= 4
 
 
@@ -302,7 +313,9 @@ def _returns(expansion: TupleSource, i: int, j: int) -> bool:
     try:
         k = len(earlier) - 1
         sign_before = sign_after = 1
-        if not rule_of(expansion.algorithm).divides_by_last:  # an entry may be zero, or negative
+        # Unless the algorithm divides by it, the vector's last entry may be zero or negative. So
+        # find the last entry that is not zero, and its sign.
+        if not rule_of(expansion.algorithm).divides_by_last:
             while not (sign_before := sign_of_form(x, earlier[k])):
                 k -= 1
             if not (sign_after := sign_of_form(x, later[k])):

@@ -18,7 +18,8 @@ from ..support.limits import MAX_CONSTANT_BITS
 from ..support.progress import SHOWN_STEP, Progress
 from . import bounds
 
-# The default limit on the search for a period. So many steps take a few seconds, and 200 MB.
+# The default limit on the steps of a search for a quadratic irrational's period. This many take a
+# few seconds, and 200 MB.
 _MOST_STEPS = 10**7
 # With a discriminant of more bits than this, a step costs more, and the default limit on steps is
 # lowered in proportion.

@@ -33,7 +33,8 @@ from .tables import excerpts, layout, oeis
 from .tables.cells import OPTION_NAMES, Options
 from .tables.excerpts import Body, NotPlain
 
-_MARKS = [  # UTF-32 first, since its little-endian mark begins with that of UTF-16
+# Byte order marks. UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -61,8 +62,9 @@ def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
         except NotPlain as trouble:
             where = f", as this is not from about line {trouble.line:,}" if trouble.line else ""
         except MCFError:
-            # The error came from an excerpt. Reading the whole text may avoid it, or explain it
-            # better.
+            # The error came from parsing only the file's first and last lines. Parsing the whole
+            # file may avoid it, or explain it better, so raise it only if the file is too large for
+            # that.
             if size > MAX_FILE_BYTES:
                 raise
     file.seek(0)
@@ -114,7 +116,8 @@ def _in_any_format(text: str, options: Options, name: str, body: Body | None) ->
     if not (is_digit_list := digit_lists.is_digit_list(text)):
         if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
             return reading.read_json(text, options, body)
-        # A table's column of notes may hold text that looks like notation or an OEIS entry.
+        # A table's column of comments may hold text that looks like [1; 2, 3] or an OEIS entry, so
+        # a text with such a column is always read as a table.
         if not (is_notation or is_entry) or layout.find_notes(text, options):
             return reading.read_table(text, options, name, body)
     if body:
@@ -216,7 +219,8 @@ def _decoded(file: BinaryIO, name: str, encoding: str | None, options: Options) 
         return read_as(encoding or "utf-8", "strict")
     except (UnicodeError, LookupError) as error:
         if isinstance(error, IndexError | KeyError):
-            # These are kinds of LookupError too, but do not mean that the encoding is unknown.
+            # IndexError and KeyError are subclasses of LookupError, but they do not mean that the
+            # encoding is unknown.
             raise
         if encoding:
             raise BadValue(

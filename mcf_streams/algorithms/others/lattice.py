@@ -20,9 +20,11 @@ from ..rule import AlgebraicRule
 from .lll import Reduction, TooWide, is_less, lovasz_constant
 from .matrix_digits import MatrixReader, as_matrix
 
-_WEIGHT_PER_ENTRY = 8  # a step on n entries starts with the weight 8ⁿ
-# A step starts at this precision for each entry. Any value gives the same digits. With less, the
-# balls must be computed afresh more often, and with more each operation is slower.
+# For a basis of n numbers, lattice reduction first weighs each number's own value 8ⁿ times as much
+# as its conjugates.
+_WEIGHT_PER_ENTRY = 8
+# A step on n numbers starts with balls of n times this many bits. Any value gives the same digits.
+# With fewer bits the balls must be recomputed more often, and with more each operation is slower.
 _BITS_PER_ENTRY = 40
 
 
@@ -64,7 +66,9 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
                     return following
             weight *= weight
         except TooWide:
-            if reduction.exchanges >= n:  # it got far, so new balls at this precision will do
+            # LLL made good progress before its balls grew too wide, so go on with fresh balls at
+            # the same precision.
+            if reduction.exchanges >= n:
                 continue
             if reduction.accuracy < bits_of_moves:
                 bits *= 2
@@ -78,7 +82,7 @@ def _with_divisor_last(
     """Return the basis made positive, with its divisor of least norm last; None if it has none."""
     images, delta = (embeddings.images(basis) / denominator).tolist(), lovasz_constant()
     norms = [abs(embeddings.field.modulus.resultant(fmpq_poly(p))) for p in basis]
-    # the sort is stable, so of equal norms the first wins
+    # The sort is stable, so of two numbers with equal norms the earlier is tried first.
     for i in sorted(range(len(basis)), key=norms.__getitem__):
         own, *others = embeddings.squared_sizes(images[i])
         if is_less(own, delta) and all(is_less(1 / delta, size) for size in others):

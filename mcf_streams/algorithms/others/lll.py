@@ -36,8 +36,11 @@ class Reduction:
 
     def __init__(self, basis: list[fmpz_poly]) -> None:
         self.basis = basis
-        self.exchanges = 0  # the number made so far, as a measure of progress
-        self.accuracy = 0  # the least relative accuracy of any d[k] before the moves, in bits
+        # The number of times that LLL has swapped two basis vectors, as a measure of progress.
+        self.exchanges = 0
+        # The least relative accuracy, in bits, of the squared Gram–Schmidt lengths before the
+        # reduction starts.
+        self.accuracy = 0
         # Gram–Schmidt: vector k is its orthogonal part, whose squared length is d[k], plus r[k][j]
         # times the orthogonal part of each earlier vector j.
         self._r: list[list[arb]] = []

@@ -19,8 +19,9 @@ from ...reals.constants.balls import GUARD_BITS
 from ...support.locks import precision
 from ..reader import Reader
 
-# How often the test for a Pisot root squares the roots. A true period's small conjugates have
-# squares below π²/10, and so end below 10^-5. Even 256 of those are negligible together.
+# The test for a Pisot root squares a polynomial's roots this many times. For a true period, every
+# root but the largest has |z|² < π²/10, and so ends below 10^-5. Even 256 such roots are negligible
+# together.
 _SQUARINGS = 11
 
 
@@ -100,7 +101,8 @@ class _UnreadMatrices:
         return multiply(rows, self.product([a]))
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
-        # A list of digits that ends has no value, since no expansion of this kind ever ends.
+        # The algorithms whose digits are matrices never terminate, so a list of digits that closes
+        # with the marker `END` stands for no value.
         if block and block[-1] == END:
             self._reader.check_for_a_value()
         forward, n = self._reader.steps.forward, self.width

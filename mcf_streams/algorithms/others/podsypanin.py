@@ -17,7 +17,8 @@ def podsypanin(v: list[E]) -> tuple[Quotient, list[E]]:
     *top, d = v
     floors, rests = zip(*[divmod(c, d) for c in top])
     left = [j for j, c in enumerate(top) if c] or range(len(top))
-    i = max(reversed(left), key=rests.__getitem__)  # in a tie, the higher position
+    # Pick the greatest remainder, and in a tie the one with the highest index.
+    i = max(reversed(left), key=rests.__getitem__)
     return (*floors, i + 1), [*rests[:i], d, *rests[i + 1 :], rests[i]]
 
 

@@ -18,7 +18,8 @@ from ..entries import E
 from ..reader import Reader
 from ..rule import StepRule
 
-_LEAST_WORD = -(1 << 61)  # the least digit that the quick check of a list accepts
+# The fast path that validates a whole list of digits accepts none below this.
+_LEAST_WORD = -(1 << 61)
 
 
 def nearest(v: list[E]) -> tuple[Quotient, list[E]]:

@@ -19,7 +19,7 @@ def tamura_yasutomi(v: list[Number]) -> tuple[Quotient, list[Number]]:
     *x, one = v
     floors, rests = zip(*[divmod(c, one) for c in x])
     scores = [r ** len(x) / abs(r.norm()) for r in rests]
-    i = max(range(len(x)), key=scores.__getitem__)  # in a tie, the first
+    i = max(range(len(x)), key=scores.__getitem__)  # of equal scores, the first wins
     return (*floors, i + 1), [*rests[:i], one, *rests[i + 1 :], rests[i]]
 
 

@@ -16,8 +16,8 @@ _PROMPT = (
     r"\?|(?:\([0-9:]+\) *)?(?:gp|parisize|gap|julia) ?>|In *\[[0-9• ]*\] *:=?|\(%i[0-9]+\)"
     r"|i[0-9]+ *:|sage:|\.{3,4}:|>{1,3}"
 )
-# A line that holds no result: a command, a comment, a report of time, or R's name for a type or for
-# a member of a list.
+# Matches a line of a console's transcript that holds no result: a command, a comment, a timing, or
+# a heading that R prints, such as "Big Integer" or "$name".
 _ASIDE = rf"[ \t]*(?:(?:{_PROMPT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*|\$[A-Za-z]\w* *)?"
 _IS_ASIDE = re.compile(_ASIDE).fullmatch
 _LABEL = re.compile(rf"\s*(?:{_RESULT_LABEL})\s*")
@@ -55,8 +55,8 @@ def printed_list(text: str, options: Options) -> str | None:
     if wrapped := _WRAPPED.fullmatch(result):
         result = wrapped[1]
     has_prompt = any(line.strip()[:1] not in ("", "#") for line in lines[:start])
-    # The result must end where its list closes. With rows of numbers below it, a line such as "%1 =
-    # [1, 2]" is only a comment above a table.
+    # Accept the text only if nothing follows the list's closing bracket. If rows of numbers follow,
+    # a line such as "%1 = [1, 2]" is not PARI's output but a comment above a table.
     is_list = re.fullmatch(r"(?s)[\[{](?:.*[\]}]~?|[^\]}]*)", result)
     if not ((label or has_prompt or wrapped) and is_list):
         return None

@@ -51,7 +51,8 @@ class Prefix:
         found."""
         if self._may_repeat:
             self._may_repeat = False
-            # The search looks past the last tuple, and a fault there does not spoil the file.
+            # The search for a period computes tuples beyond those that are saved. An error in one
+            # of those must not make the saving fail.
             self._cycle = under_budget(
                 QUICK_BUDGET * 8,
                 unless_it_fails,
@@ -63,7 +64,8 @@ class Prefix:
 
         Call it after an iteration that raised no error.
         """
-        # A fault in the tuple after the last does not spoil the file.
+        # Ask for one more tuple, to see whether the expansion ends here. That tuple is not saved,
+        # so an error in computing it is ignored.
         if unless_it_fails(lambda: self.source.run_from(self.done, self.done + 1)) == []:
             return Summary(self.done, "ended")
         self._search()

@@ -23,7 +23,7 @@ Fields: TypeAlias = dict[str, Any]  # the keys and values in a saved file, not y
 # The opening of a JSON file as `save` writes it, up to the first row.
 _OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')
 _HEADER = re.compile(r"(?m)^a1(?:,a[0-9]+)*$")
-_TELLING_ROWS = 20  # the first rows of a table, which show what kind of digits it holds
+_TELLING_ROWS = 20  # this many of a table's first rows are examined to tell its kind of digits
 _BETWEEN_ROWS = "],\n["
 _STRING_OF_DIGITS = re.compile(r'"(?<=[\[ ]")(-?[0-9]+)"(?=[,\]])')
 
@@ -131,7 +131,8 @@ def read_table(text: str, options: Options, name: str, body: Body | None) -> Lis
         )
     dim = fields.get("dim", options.dim)
     if algorithm is not JACOBI_PERRON:
-        # Drop our header, which may have fewer columns than a user's own digits have entries.
+        # Drop the header line that `save` wrote. The digits of a user's algorithm may have more
+        # entries than that header has columns.
         tuples = quotients.integer_rows(_HEADER.sub("", text, 1) if fields else text, options, body)
     elif fields:
         known_dim = dim if isinstance(dim, int) and dim > 1 else None

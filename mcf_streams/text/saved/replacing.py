@@ -14,7 +14,8 @@ from ...errors import BadValue
 
 _PRIVATE = 0o600
 _AS_UMASK_ALLOWS = 0o666
-# Windows and some network file systems cannot sync a folder, nor can one who may not list it.
+# The errors that mean that a folder cannot be synced: on Windows, on some network file systems, or
+# without permission to read the folder.
 _CANNOT_SYNC = (errno.EACCES, errno.EINVAL, errno.ENOTSUP)
 
 
@@ -78,7 +79,7 @@ def _existing(path: Path) -> os.stat_result | None:
 def _copy_access(old: os.stat_result, path: Path) -> None:
     """Give the file at `path` the group and the permissions of the one that it replaces."""
     if hasattr(os, "chown"):
-        with suppress(OSError):  # only a member of that group may give a file to it
+        with suppress(OSError):  # changing a file's group fails unless we belong to the new group
             os.chown(path, -1, old.st_gid)
     path.chmod(stat.S_IMODE(old.st_mode))
 

@@ -55,7 +55,8 @@ def _json_number(n: int) -> str:
     return str(n) if abs(n) < EXACT_IN_A_DOUBLE else f'"{digits(n)}"'
 
 
-# What the command line prints by default. It has no status, so `save` does not offer it.
+# The command line's default format. It does not record whether the expansion ends, repeats or was
+# cut short, so `save` does not offer it.
 PLAIN = Format(lambda dim: "", ("", " ", "\n"), lambda summary: "")
 
 

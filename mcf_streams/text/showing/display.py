@@ -11,9 +11,10 @@ from ...support.retrying import raise_unless_it_recurs
 from ..listing import Listing
 from ..notation import digit_lists
 
-_SHOWN = 10  # the tuples in a preview, as many as fit on a line
+_SHOWN = 10  # the number of tuples in a preview of an expansion: about one line
 _LONGEST_CYCLE = 40  # the most tuples of preperiod and period that are shown in full
-# The same two limits for digits that are matrices. They count the entries of all digits together.
+# If the digits are matrices, a preview shows about this many matrix entries in all. The next
+# constant is the most entries for which a preperiod and period are shown in full.
 _SHOWN_ENTRIES = 50
 _ENTRIES_OF_A_CYCLE = 100
 
@@ -40,7 +41,8 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     except Undecided:
         note = "the next tuple is undecided at a glance"
     except Exception as error:
-        # It is a fault in a user's code if it comes again, and otherwise an interruption.
+        # An error from elsewhere may be a bug in the user's code, or a one-off such as a timeout.
+        # Try again: note the error if it recurs, and otherwise raise it.
         if not isinstance(error, MCFError):
             raise_unless_it_recurs(error, lambda: _glance(expansion, shown + 1))
         note = f"the next tuple raises {type(error).__name__}"

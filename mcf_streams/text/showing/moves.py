@@ -7,7 +7,7 @@ from ...errors import brief
 
 Matrices: TypeAlias = list[list[list[int]]]
 
-_SHOWN_STATE_ENTRIES = 100  # a state with more entries than this is shown as "…"
+_SHOWN_STATE_ENTRIES = 100  # a state matrix with more entries than this is shown as "…"
 
 
 class MoveRow(NamedTuple):

@@ -63,7 +63,8 @@ def _parse_lines(lines: list[str], delimiter: str) -> list[Numbers] | None:
     widths = [line.count(",") + 1 for line in lines]
     if not cells:
         return None
-    # Each row takes its cells from one shared iterator. `map` keeps the loop out of Python.
+    # Cut the flat list of cells into rows of the given widths, by slicing one shared iterator.
+    # `map` runs that loop in C.
     remaining = iter(cells)
     return list(map(tuple, map(islice, repeat(remaining), widths)))
 

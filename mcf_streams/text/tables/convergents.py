@@ -15,21 +15,23 @@ from gmpy2 import mpq
 from ...errors import BadValue
 from .cells import Options, integer, is_numbered_header
 
-# A cell holds an int, a fraction p/q, or anything else, which is None.
+# The value of a table's cell: an int, a fraction p/q, or None for any other content.
 Cell: TypeAlias = "int | mpq | None"
 Rows: TypeAlias = Sequence[Sequence[Cell]]
 
 _FRACTION = re.compile(r"'?(-?[0-9]+) ?[/⁄] ?(0*[1-9][0-9]*)")
 _DENOMINATOR_NAME = re.compile(r"\W*(?:[qkb](?![a-mo-z])|den)", re.I)  # as in q_n, k(n), denom
 _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
-# A name that surely means a convergent. A and B do not, since they may name quotients.
+# Matches a column's name that surely means part of a convergent, such as p, q, h, k or num. A and B
+# are left out, since they may name quotients.
 _P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
-# So many rows do not match by chance, so the search for columns of convergents looks at no more.
+# To find the columns that hold convergents, check only this many rows against the recurrence. This
+# many do not fit it by chance.
 _SURE_ROWS = 8
 # In a table with more columns than this, the quotients are sought only in adjacent columns.
 _PERMUTED_COLUMNS = 8
-_LARGEST_DIMENSION = 16  # convergents are sought only for m up to this
+_LARGEST_DIMENSION = 16  # a table's convergents are recognized only up to this dimension
 # Look at this many of a table's first rows, to see whether a column grows as convergents do.
 _GROWTH_ROWS = 50
 
@@ -38,11 +40,12 @@ class Match(NamedTuple):
     """The quotients of a table with convergents."""
 
     titles: int  # the number of rows at the top that are titles or the header
-    columns: list[int]  # the quotients' positions, in the order of Jacobi–Perron's coordinates
+    # The indices of the columns that hold the quotients, in Jacobi–Perron's order of coordinates.
+    columns: list[int]
     convergents: list[int]  # the positions of the columns of convergents
     tuples: list[tuple[int, ...]]
-    # Whether the whole table surely matches. It does not if a late row is wrong, or the rows are
-    # too few to be sure, and `tuples` is then empty.
+    # Whether every row surely fits the recurrence of convergents. It is false, and `tuples` is
+    # empty, if a later row does not fit or if there are too few rows to be sure.
     is_whole: bool
 
 
@@ -50,7 +53,8 @@ class _Columns(NamedTuple):
     """The positions of the quotients, and of the columns that hold their convergents."""
 
     quotients: tuple[int, ...]
-    convergents: list[int]  # the positions of p₁, …, pₘ and q, or else of the m fractions pᵢ/q
+    # The indices of the columns that hold the convergents: p₁, …, pₘ and q, or the fractions pᵢ/q.
+    convergents: list[int]
 
 
 def find(rows: list[list[str]], options: Options) -> Match | None:
@@ -73,8 +77,8 @@ def _in_columns(rows: list[list[str]], options: Options) -> Match | None:
     if len(last := rows[-1]) < 2:
         return None
     titles = next(i for i, row in enumerate(rows) if not _is_title(row, last))
-    # Skip the rows that only start the recurrence. A row of data such as 0, 1, 1, 1, -1 can look
-    # like one, so try each before leaving it out.
+    # A table may open with the initial values of the convergents' recurrence, which we skip. A row
+    # of data such as 0, 1, 1, 1, -1 can look like those, so first try each row as data.
     for first in range(titles, min(titles + _LARGEST_DIMENSION + 2, len(rows))):
         if match := _from_row(rows, titles, first, options):
             return match
@@ -101,8 +105,8 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
         match = Match(titles, list(quotients), found.convergents, [], False)
         needed = min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS)
         if len(sample) < needed:
-            # Two matching rows of just a, p and q are too few to be sure of. They are worth a
-            # warning, unless they hold only 0s and 1s.
+            # Two rows of a quotient, a numerator and a denominator may fit the recurrence by
+            # chance. They still deserve a warning, unless the second convergent is just 1/1.
             if (len(sample), needed) == (2, 3) and any(
                 sample[1][j] != 1 for j in found.convergents
             ):
@@ -188,7 +192,8 @@ def _matched(
     """
     m, width = len(quotients), len(rows[0])
     spare = [j for j in range(width) if j not in quotients]
-    # For each entry of (p₁, …, pₘ, q), and then each pᵢ/q: the columns that have held it so far.
+    # For each of a convergent's p₁, …, pₘ and q, and then each fraction pᵢ/q, `places` lists the
+    # columns that have had that value in every row so far.
     places = [spare] * (2 * m + 1)
     earlier = deque([[int(i == j) for j in range(m + 1)] for i in range(m + 1)], m + 1)
 
@@ -217,7 +222,8 @@ def _matched(
     for choices in places[: m + 1], fractions:
         chosen: list[int] = []
         for held in choices:
-            # Two entries may be equal in every row, and must still have a column each.
+            # Take the first matching column that is not yet taken. Two parts of the convergent may
+            # be equal in every row, and must still have a column each.
             chosen += islice((j for j in held if j not in chosen), 1)
         if len(chosen) == len(choices):
             return _Columns(quotients, chosen)
@@ -274,7 +280,8 @@ def has_a_column_like_them(rows: Sequence[Sequence[int]]) -> bool:
         least = max(3, (len(c) - 1) // 2)
         if len(growing) < least:
             continue
-        # For m = 1 the quotient can be worked out, so it need not be in the table.
+        # In dimension 1, convergents obey c[n] = a c[n - 1] + c[n - 2] for some integer a. That is
+        # a test of divisibility, so the quotient a need not be in the table.
         if sum((c[n] - c[n - 2]) % c[n - 1] == 0 for n in growing) >= least:
             return True
         for m in range(2, min(width, _LARGEST_DIMENSION + 1)):

@@ -12,9 +12,10 @@ from typing import NamedTuple, TextIO
 
 from . import layout
 
-# Characters to read at a time: few enough to stay in the cache, and enough that most lines repeat.
+# A long file is read this many characters at a time: few enough to stay in the CPU's cache, and
+# enough that most lines of a chunk are duplicates, which are parsed only once.
 _CHUNK_CHARACTERS = 1 << 17
-# Text that has a line of more characters than this is not read as a long table.
+# The fast path for long tables refuses a file that has a line of this many characters or more.
 _LONGEST_LINE = 1 << 24
 
 
@@ -22,14 +23,16 @@ class NotPlain(Exception):
     """Raised when the fast path cannot read a text, which must then be read line by line."""
 
     def __init__(self, line: int = 0) -> None:
-        # The first line that is not plain has this number, or comes soon after. 0 means unknown.
+        # The first line that the fast path cannot read is at this line number, or soon after. 0
+        # means that the place is unknown.
         self.line = line
 
 
 class Body(NamedTuple):
     """The middle of a long text, which its excerpt leaves out. It is read in chunks on demand."""
 
-    after: int  # the number of the last line above the body that is not empty
+    # The number of the last non-empty line before this middle part of the file.
+    after: int
     chunks: Callable[[], Iterator[tuple[int, str]]]  # yields (first line number, whole lines)
 
 
@@ -50,7 +53,8 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
             return None
         stop = _start_of_closing_lines(chunk)
         if stop:
-            # This chunk has rows, so the comments that were saved in `end` are part of the body.
+            # This chunk has data rows, so the comment lines held in `end` were not the end of the
+            # file after all. Count them in `size`, the length of the file's middle part.
             size, end = size + len(end) + stop, chunk[stop:]
         else:
             end += chunk

@@ -61,8 +61,11 @@ class Layout(NamedTuple):
     delimiter: str
     is_in_place: bool  # whether each column of `rows` has the same position as in the text
     empty: list[str]  # the names of empty columns to the right of the data
-    is_run: bool = False  # the rows are one run of terms that wraps, so none has an index
-    may_lack_a_term: bool = False  # the rows look like one run of terms, but a column is empty
+    # Whether the rows are one list of quotients that wraps over lines, and so have no index column.
+    is_run: bool = False
+    # Whether the rows look like one wrapped list of quotients, but all have an empty cell in the
+    # same column, where a quotient may be missing.
+    may_lack_a_term: bool = False
     match: convergents.Match | None = None  # the quotients, if their convergents are listed too
 
 
@@ -100,7 +103,8 @@ def find(text: str, options: Options) -> Layout:
             is_in_order = wanted == list(range(len(rows[i].cells)))
             rows, start = [row.columns(wanted) for row in rows[i:]], 1
             if not _is_data(rows[1].cells) and not re.search(r"\d", "".join(rows[1].cells)):
-                # A row with no digit just below the header gives units, and is left out.
+                # A row without numerals just below the header is taken to give the columns' units,
+                # and is left out.
                 _check_title(rows.pop(1), len(wanted), True)
             break
     if start >= len(rows):
@@ -251,13 +255,14 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
     if notes is None and text.rstrip().endswith((" ...", ",...", " …", ",…")):
         text = text.rstrip().rstrip(".…").rstrip(", ")
     lines: list[tuple[int, str]] = []
-    dots = None  # the number of a line of dots that has come after some data, if any
+    dots = None  # the line number of a "..." that has come after some data, if any
     for number, line in _lines(text, options, notes):
         if line.strip(_FILLER) or line.strip() in ("-", '""'):
             if dots is not None:
                 raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
             if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
-                # A line "" just above a header is an empty row, and not a missing number.
+                # A line that holds only "" is an empty row if a header follows it, and not a
+                # missing number, so drop it.
                 lines.pop()
             lines.append((number, line))
         elif lines and re.search(r"\.\.|…", line):
@@ -329,7 +334,8 @@ def _check_for_a_total(rows: list[TextRow], column: int) -> None:
         return
     try:
         *terms, last = [integer(row.cells[column], Options()) for row in rows]
-    except (BadValue, IndexError):  # a damaged cell gets its own message later
+    except (BadValue, IndexError):
+        # A cell that is no integer is reported later, with its own message.
         return
     if sum(terms) == last:
         raise rows[-1].error("this row holds the totals of the others: delete it, or its label")

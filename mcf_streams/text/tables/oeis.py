@@ -8,7 +8,9 @@ from .bulk import any_integer
 
 _TERMS = re.compile(r"^[ \t]*%([S-X])[ \t]+(?:A[0-9]{6}\b)?(.*)", re.M)
 _ROW_OF_A_TABLE = re.compile(r"^[^\w%#\n]*[0-9]", re.M)
-_UNSIGNED, _SIGNED = "STU", "VWX"  # an old entry with a negative term has both sets of lines
+# An OEIS entry lists its terms on lines tagged %S, %T and %U. An old entry with a negative term has
+# absolute values there, and the signed terms on %V, %W and %X.
+_UNSIGNED, _SIGNED = "STU", "VWX"
 
 
 def is_entry(text: str) -> bool:

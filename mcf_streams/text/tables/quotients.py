@@ -24,7 +24,8 @@ from .layout import Layout, TextRow
 # A table with more columns than this, and more columns than rows, may be transposed, so we ask for
 # its dimension.
 _WIDEST_UNASKED = 8
-# If this many rows count up, and cannot be an expansion, their first column is surely an index.
+# A first column that counts up is taken for an index, as in an OEIS b-file, if there are at least
+# this many rows and they would not be a valid expansion with that column included.
 _CLEAR_B_FILE = 8
 _LETTER = re.compile(r"([a-z])(?:[_(\[{]{0,2}[nik][)\]}]?)?")  # as in b, b_n and b(n)
 
@@ -114,7 +115,8 @@ def _beside_convergents(found: Layout, match: convergents.Match, options: Option
     tuples, algorithm = match.tuples, readable(options.algorithm or JACOBI_PERRON)
     if algorithm is OTHER_ORDER[JACOBI_PERRON]:
         tuples = [a[::-1] for a in tuples]
-    # An error needs a line for each tuple. A table on its side, or without a₀, has too few.
+    # Error messages cite a row of the table for each tuple. A transposed table, or one that omits
+    # the first tuple, has fewer rows than tuples, so repeat its first row.
     rows = [found.rows[0]] * (len(tuples) - len(found.rows)) + found.rows[-len(tuples) :]
     return _Table(found._replace(rows=rows), tuples, None, None)
 
@@ -204,7 +206,8 @@ def _checked_tuples(table: _Table, options: Options) -> list[Quotient]:
     )
     is_explained = options.dim or table.layout.header or is_indexed or table.layout.match
     is_wide = width > (max(len(rows), _WIDEST_UNASKED) if rows[1:] else 1)
-    if options.dim == 1 and not (is_indexed or may_be_indexed):  # terms may run along the lines
+    # In dimension 1, without an index column, a line may hold several successive quotients.
+    if options.dim == 1 and not (is_indexed or may_be_indexed):
         rows = [row for row, values in zip(rows, numbers) for _ in values]
         numbers = [(n,) for values in numbers for n in values]
     elif options.dim not in (None, width):

@@ -15,17 +15,20 @@ from ...errors import BadValue
 from .cells import DELIMITERS, NUMBER, QUOTED, is_missing, split
 
 _MARKERS = ("#", "%", "//")
-_LONGEST_LOST_NUMBER = 20  # characters of a spreadsheet's ####; a longer run is a ruled line
+# A spreadsheet writes #### for a number that is too wide for its cell. A line with more # signs
+# than this is taken for a horizontal rule instead.
+_LONGEST_LOST_NUMBER = 20
 # A header whose first name looks like a comment, as in `#,a1` and `"% done",a1`.
 _MARKED_HEADER = re.compile(r'[#%][,;\t]\w|"[#%](?! ?[aq]_?\d)[^"]*"[,;\t].*\b[aq]_?[01]\b')
-# A remark is a comment at the end of a row. Group 1 is a quoted cell, in which a # starts none.
+# Matches a comment at the end of a row. Group 1 matches a quoted cell instead, so that a # within
+# quotes starts no comment.
 _REMARK = re.compile(r'("[^"]*")|\s#\s.*')
 
 
 class Record(NamedTuple):
     """One line of a table, or several lines that a quoted cell joins."""
 
-    line: int  # the number of its first line, from 1
+    line: int  # the line of the text on which this record starts, counted from 1
     text: str
     end: int  # the offset in the table's text at which the next record starts
 
@@ -89,7 +92,9 @@ class WithNotes(Syntax):
     header: Record
     delimiter: str
     width: int
-    columns: list[int]  # the positions of the index and the quotients; the rest are notes
+    # The positions of the table's index column and its columns of quotients. The other columns hold
+    # comments.
+    columns: list[int]
 
     def _record_with_quotes(self, text: str, start: int, first: str, line: int) -> str:
         """Return the whole record at offset `start`, whose first line, `first`, holds a quote.
