@@ -10,7 +10,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 import sympy
-from flint import ctx, fmpz_poly
+from flint import acb, ctx, fmpq_poly, fmpz_poly
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, stack, trace
 from mcf_streams.algorithms.others import lattice as module
@@ -18,6 +18,8 @@ from mcf_streams.algorithms.others.matrix_digits import _has_a_pisot_root
 from mcf_streams.cli import main
 from mcf_streams.experiments import period_search
 from mcf_streams.queries import periods
+from mcf_streams.reals.number_fields.embeddings import embeddings_of
+from mcf_streams.reals.number_fields.numbers import NumberField
 from mcf_streams.support import progress
 
 from ..interrupts import interrupt_at
@@ -361,3 +363,19 @@ def test_a_search_resumes_after_an_interrupt_at_any_line():
         with contextlib.suppress(KeyboardInterrupt), interrupt_at(line):
             x.period()
         assert x.period() == expected
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "is_a_divisor"),
+    [
+        (100, -70, False),  # 1.0050 and 199: its square is below 1/δ, but not below δ
+        (-98, 70, False),  # 0.9949 and -197: its square is below 1, but not below δ
+        (42, -29, True),  # 0.9878 and 83
+    ],
+)
+def test_a_divisor_is_smaller_than_the_root_of_delta(a, b, is_a_divisor):
+    """The number is a + b√2, and its conjugate is large."""
+    field = NumberField(fmpq_poly([-2, 0, 1]), lambda: acb(2).sqrt())
+    embeddings, basis = embeddings_of(field, 80), [fmpz_poly([a, b]), fmpz_poly([0, 9])]
+    following = module._with_divisor_last(embeddings, basis, 1)
+    assert following == (basis[::-1] if is_a_divisor else None)
