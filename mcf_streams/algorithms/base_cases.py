@@ -21,8 +21,8 @@ Matrices: TypeAlias = dict[Quotient, Sparse]  # for each digit, the matrix that 
 HasEnded: TypeAlias = Callable[[list[WithError]], bool]
 Run: TypeAlias = Callable[[list[WithError]], tuple[Quotient, list[WithError]]]
 
-# Each coefficient of one step's matrix is packed into this many bits. A step with a longer
-# coefficient cannot join a block of steps that are taken together, and is taken by itself.
+# A row of one step's matrix is packed into one integer, with this many bits for each coefficient. A
+# step with a longer coefficient ends the fast loop, and is taken separately.
 _FORM_BITS = 32
 _CACHED_ROWS = 4_096
 
@@ -92,7 +92,8 @@ def learning_loop(
     except Unsure:
         pass
     inverse = sparse.product(matrices[::-1], n)
-    # An entry of v that is 0 adds nothing to later vectors, so set its column of `inverse` to 0.
+    # If entry j of the input vector v is 0, set column j of the matrix `inverse` to 0. That entry
+    # is exact, so it adds neither value nor error to the product of `inverse` and v.
     if not all(v):
         inverse = [[c if entry else entry for c, entry in zip(row, v)] for row in inverse]
     return Block(digits, inverse, [c.value for c in entries])

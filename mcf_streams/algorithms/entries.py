@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-# The message of the `ReferenceError` for a step function that uses a vector's entry which it saved
-# in an earlier call. The C extension raises the same words.
+# A user's step function must not save an entry of its argument vector and use it in a later call.
+# If it does, a `ReferenceError` with this message is raised, by the C extension too.
 KEPT = "an entry was kept from an earlier call"
 _NO_IRRATIONAL = (
     "A number in a step cannot be an MCF or irrational. Take a fraction in its place, and clear "
@@ -49,10 +49,11 @@ class Call:
     """One call of a step function. Its entries are forms in the vector of that call alone."""
 
     is_over = False
-    # Whether a comparison or a floor in this call was undecided. It stays set even if a bare
-    # `except` in the step function swallows the `Unsure` exception.
+    # Whether this call of a step function made a comparison, or took a floor, that the error bounds
+    # could not decide. It stays set even if the function swallows the `Unsure` exception.
     was_unsure = False
-    # The linear form whose sign was the first that this call could not decide, if it is known.
+    # A comparison in a step function asks for the sign of a linear form. This is the first form
+    # whose sign the error bounds could not decide in this call, or None if none is known.
     wall: AtCorners | None = None
 
     def unsure(self, wall: AtCorners | None = None) -> Unsure:
@@ -86,8 +87,8 @@ class NotLinear(BadValue):
     def for_constant(cls, constant: object) -> NotLinear:
         """Return the error for a step that adds a constant to an entry, or compares the two."""
         error = cls(f"it combines an entry with {describe(constant)}")
-        # The default advice is to pass algebraic=True, but that would not allow an irrational
-        # constant either.
+        # For an irrational constant, replace the advice in the error message. The default advice is
+        # to pass algebraic=True, which would not make such a constant legal.
         if not _is_rational(constant):
             error.cure = _NO_IRRATIONAL
         return error
@@ -101,8 +102,9 @@ class NotLinear(BadValue):
         if isinstance(error, NotLinear):
             return error
         text, count = re.subn(r"\b(AtCorners|WithError)\b", "entry", str(error))
-        # If the message names one of our classes of vector entries, a `BadType` means that the step
-        # function has used such an entry in arithmetic with an MCF.
+        # `count` is non-zero if the error's message names a class that we use for the entries of a
+        # step function's vector. A `BadType` error with such a message comes from arithmetic
+        # between one of those entries and an `MCF` object.
         if count and isinstance(error, BadType):
             return cls.for_factor("it combines an MCF with an entry", None)
         return cls(text)

@@ -28,8 +28,9 @@ from .unrolled import convergent_loop, orbit_loop
 # Up to this many tuples, it is quicker to multiply their matrices one by one, with each column
 # packed into one integer, than to split the list in halves and recurse.
 _PACKED_TUPLES = 400
-# The bit length of a product of the tuples' matrices is estimated from every seventh tuple. The
-# stride is prime, so that in a periodic expansion it seldom hits the same tuple every time.
+# To estimate how many bits a product of quotient tuples' matrices needs, look at every seventh
+# tuple. The stride is prime, so that it seldom hits the same place in each period of a periodic
+# expansion.
 _SAMPLE_STRIDE = 7
 # `base_case` packs an entry of the vector and a row of the matrix into one integer of about this
 # many bits. gmpy2 reuses the memory of integers up to 4,096 bits, and longer ones cost 50% more.
@@ -37,8 +38,9 @@ _PACKED_BITS = 3900
 # `base_case` should be given integers of at least this many bits. In high dimensions, shorter ones
 # would lose more time to extra matrix products than they save in arithmetic.
 _LEAST_BASE_CASE_BITS = 600
-# `guess` expands a truncated vector, and stops this many bits before the truncation error could
-# change a tuple. About one call in a hundred still gives tuples that cannot be proved.
+# `guess` expands a vector that has been cut to its leading bits. It stops this many bits before the
+# error from that cut is expected to change a quotient. Even so, about one call in a hundred gives
+# quotients that cannot be proved.
 _MARGIN_BITS = 14
 _ONE = mpz(1)
 
@@ -71,8 +73,9 @@ def packed_product(tuples: Sequence[Quotient]) -> Matrix:
     first, *rest = tuples
     if (n := len(first) + 1) == 1:
         return identity(1)
-    # Estimate the bits of an entry of the matrix product from some of the tuples. Each tuple
-    # multiplies the largest entry by at most 1 + the sum of its quotients.
+    # Estimate the bit length of the entries in the product of the tuples' matrices, from a sample
+    # of the tuples. Each tuple multiplies the largest entry by at most 1 + the sum of its
+    # quotients.
     width = _SAMPLE_STRIDE * sum(map(int.bit_length, map(sum, tuples[::_SAMPLE_STRIDE]))) + 64
     loop = convergent_loop(n - 1)
     while True:
@@ -87,8 +90,9 @@ def packed_product(tuples: Sequence[Quotient]) -> Matrix:
 
 def base_case_bits(n: int) -> int:
     """Return the length of the entries on which `base_case` works best, for a vector of n."""
-    # `guess` packs each entry of the vector into one integer with n matrix coefficients, each about
-    # 7/8 as long as the entry. That integer should fit in `_PACKED_BITS` bits.
+    # For a vector of n entries of b bits, `guess` packs each entry into one integer together with n
+    # matrix coefficients of about 7b/8 bits. Return the b at which that integer has `_PACKED_BITS`
+    # bits, but at least `_LEAST_BASE_CASE_BITS`.
     return max(8 * _PACKED_BITS // (8 + 7 * n), _LEAST_BASE_CASE_BITS)
 
 

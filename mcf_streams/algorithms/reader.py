@@ -52,10 +52,11 @@ class Reader:
     """
 
     digits = ""  # a description of the valid digits, for error messages
-    # Whether a digit can imply that an entry of the vector is zero from then on. If not, the last
-    # two digits of a sequence are enough to tell which digits may follow.
+    # Whether some digit of this algorithm implies that an entry of the vector being expanded stays
+    # zero from then on. If no digit does, the last two digits read determine which may follow.
     shows_zeros = True
-    # Whether each digit lists a whole matrix. Finitely many such digits give no bounds on a value.
+    # Whether each digit of this algorithm is the list of all entries of a matrix. A finite prefix
+    # of such digits gives no bounds on the value that was expanded.
     has_matrix_digits = False
 
     def __init__(self, name: str, steps: StepRunner) -> None:
@@ -262,8 +263,9 @@ class UnreadDigits:
         return [row[j] if matrix[-1][j] else sum(row) for row in matrix]
 
 
-# Make equal `UnreadDigits` one object. They are the states of an automaton that reads digits, so a
-# long stream then reuses a few cached transitions.
+# A cached constructor, which returns the same `UnreadDigits` object for equal arguments. These
+# objects are the states of an automaton that reads digits. Sharing them lets a long stream of
+# digits reuse a few cached transitions.
 _shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 
 

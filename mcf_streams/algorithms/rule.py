@@ -27,13 +27,13 @@ class StepRule:
     # The condition that a value must meet to be expanded. An error message quotes this text after
     # the words "which needs".
     domain = "every coordinate to be at least 0, and one to be positive"
-    takes_any_vector = False  # if true, a first vector is not checked against `domain`
-    orientation = 1  # the expansion of x starts from this multiple of (x, 1)
+    takes_any_vector = False  # if true, the starting vector need not meet the `domain` condition
+    orientation = 1  # the sign s, 1 or -1, for which the expansion of x starts at s * (x, 1)
     # Whether each step divides by the vector's last entry, which is then never zero while the
     # expansion goes on.
     divides_by_last = False
-    # Whether the algorithm needs exact algebraic numbers. Its steps are then taken by `advance`,
-    # and never on bounds.
+    # Whether the algorithm needs exact algebraic numbers as input. If so, its steps are computed in
+    # a number field, and never on approximations with error bounds.
     is_algebraic = False
     # Whether the algorithm is known to be eventually periodic on every vector that it accepts.
     always_repeats = False
@@ -68,8 +68,8 @@ class StepRule:
 
     def has_ended(self, v: list[E]) -> bool:
         """Return whether only one entry is left. It asks about zeros only if it must."""
-        # Two entries that are surely not zero show that the expansion goes on. Usually the first
-        # two will do, which is the quickest check.
+        # An expansion ends when only one entry of the vector v is non-zero, so two entries that are
+        # certainly non-zero show that it goes on. Try the first two, which usually suffice.
         if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():
             return False
         return sum([c.is_clear_of_zero() for c in v]) < 2 and sum(map(bool, v)) < 2
@@ -92,8 +92,9 @@ class StepRule:
         try:
             self._digit(cone, is_first)
         except Unsure as unsure:
-            # The vector's entries may differ hugely in size, so measure how small the undecided
-            # linear form is relative to the least entry that is surely not zero.
+            # Each row of `cone` bounds one entry of the vector. Collect the sizes of the entries
+            # that are surely not zero. They may differ hugely, so the distance to a boundary
+            # between two digits is measured relative to the least of them.
             clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
             if unsure.wall is not None:
                 bits = smallness(unsure.wall.values, min(clear)) if clear else 0

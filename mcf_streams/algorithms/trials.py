@@ -15,15 +15,17 @@ from ..support.retrying import raise_unless_it_recurs
 from .entries import at_corners
 from .watching import Watched
 
-# To check a digit whose matrix is M, we try up to this many vectors M v, with v random and
-# positive, until the user's step gives that digit. Only a small share of them may give it.
+# To check that a user's step function can give a digit whose matrix is M, call it on up to this
+# many vectors M v, with v random and positive. Many tries are needed, since only a small share of
+# those vectors may give that digit.
 _TRIALS = 2_000
-_TRIAL_BITS = 12  # the entries of a random test vector differ in length by about this many bits
-# A user's step is tested just outside each face of the cone that a digit's matrix spans. This many
-# extra random points are tried for each face.
+# A random test vector has entries of between about this many and twice this many bits.
+_TRIAL_BITS = 12
+# A user's step function should not give a digit outside the cone that the columns of the digit's
+# matrix span. To test that, try this many extra random points just outside each face of the cone.
 _FACE_TRIALS = 4
-# To test a user's step just outside a cone, we take a point whose distance from the cone is about
-# the point's length divided by this.
+# A user's step function is tested at points just outside a cone. To make such a point, give one of
+# the cone's generators a small negative weight, and multiply the others' weights by this.
 _FACE_SCALE = 1 << 256
 
 
@@ -60,8 +62,9 @@ class Trials:
             for i in range(n):
                 beyond = [-c if j == i else c * _FACE_SCALE for j, c in enumerate(v)]
                 if min(point := apply(stated, beyond)) >= 0:
-                    # The result is ignored: the call raises if the user's step gives this digit
-                    # here and makes an entry of the vector negative.
+                    # Run the user's step function at `point`, just outside the cone of vectors that
+                    # may have this digit. The call raises if the step gives that digit and a
+                    # negative entry. Its result is not needed.
                     self.gives(point, digit)
         return None
 

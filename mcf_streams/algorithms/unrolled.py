@@ -35,7 +35,8 @@ def loop(vector, floor, steps):
     return tuples, [{vector}, last]
 """
 
-# Most quotients are 0 or 1, and a subtraction costs a third of a division.
+# A source template that divides entry i of a vector by the last entry, with remainder. It tries the
+# common quotients 0 and 1 first, since a subtraction costs a third of a division.
 _DIVISION = """
         if v{i} < last:
             a{i} = 0

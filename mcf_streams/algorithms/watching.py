@@ -33,8 +33,8 @@ _PRIME = (1 << 61) - 1
 class Watched:
     """The `StepRunner` of a user's functions. It learns each digit's matrix from the step."""
 
-    # Text such as "is not linear, or ", which a subclass adds to the error message about a step's
-    # bad matrix, to name another possible cause.
+    # Text that is inserted in the error message when a user's step function applies a bad matrix. A
+    # subclass sets it to name another possible cause, such as "is not linear, or ".
     _or_else = ""
     _may_be_signed = False  # whether the user's matrices may have negative entries
 
@@ -197,9 +197,9 @@ class Watched:
         """
         n = len(product)
         if learnt and not self._matrix and _has_a_determinant_modulo_the_prime(product):
-            # The product of the digits' matrices is invertible, so each of them is too. Store each
-            # one, unless another thread has already stored a matrix for that digit, which must then
-            # be equal.
+            # Store the newly learnt matrix of each digit. All are invertible, since their product
+            # is. If another thread has already stored a matrix for a digit, `kept` gets that one,
+            # so that the two can be compared.
             kept = list(map(self._inverses[n].setdefault, learnt, learnt.values()))
             if kept == list(learnt.values()):
                 return None

@@ -10,9 +10,13 @@ from flint import ctx
 from .threads import thread_count
 
 _MOST_FOR_ARB = 64  # python-flint allows no more threads than this
-_SHARED_ARB_BITS = 50_000  # at a lower precision, starting Arb's threads costs what they save
+# Give Arb more than one thread only at a precision of at least this many bits. Below that, starting
+# the threads takes as long as they save.
+_SHARED_ARB_BITS = 50_000
 
-_arb_lock = threading.RLock()  # held while Arb uses threads that we gave it, and during a fork
+# This lock is held while Arb runs on several threads at our request. A fork takes it too, since the
+# child would wait for ever for Arb's threads, which it does not inherit.
+_arb_lock = threading.RLock()
 _arb_has_our_threads = False
 
 

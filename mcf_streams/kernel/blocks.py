@@ -18,20 +18,23 @@ from .rules import MAX_ERROR, Rule
 from .states import corners_around
 
 _FIRST_ERROR_BITS = (MAX_ERROR - 1).bit_length()
-# For up to this many bits of input, calling the half-GCD's base case repeatedly costs less than
-# another level of recursion.
+# Half-GCD does not recurse on an input that is at most this many bits too long for its base case.
+# Calling the base case several times costs less.
 _FLAT_BITS = 12_000
-# The top level of the half-GCD recursion expands a third of the remaining bits at a time. With
-# half, its products of matrices would cost more.
+# The top level of the half-GCD recursion expands 1/`_PARTS` of its input's remaining bits at a
+# time. Taking half of them at a time would make the matrix products cost more.
 _PARTS = 3
-# With fewer correct bits than this, half-GCD costs more than finding the tuples one at a time.
+# Use half-GCD only while each entry of the vector to expand has this many correct bits. With fewer,
+# it is cheaper to find the tuples of partial quotients one at a time.
 _LEAST_BITS = 40
-# An exact vector is scaled up until its shortest entry has this many bits. The recursion allows for
-# an error in the last bits, so it could prove few tuples from short entries.
+# Before half-GCD expands an exactly known vector, the vector is scaled up until its shortest entry
+# has this many bits. Half-GCD always treats the last bits as uncertain, so short entries would give
+# it few partial quotients.
 _EXACT_BITS = 256
 
 T = TypeVar("T")
-# A generator that yields lists of tuples as it proves them, and so can pause until more are wanted.
+# A generator that yields lists of quotient tuples as soon as it has proved them correct, and
+# finally returns a T. It can pause between lists until more tuples are wanted.
 Proving: TypeAlias = Generator[list[Quotient], None, T]
 
 
@@ -60,16 +63,16 @@ def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[
     """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
-    # If an entry is 0 in the first column of `cone` but not in every column, no tuple can be
-    # proved.
+    # `size` is 0 if some row of the matrix `cone` starts with 0 but is not all zeros. That entry of
+    # the vector then has no correct bits, so give up without finding any quotients.
     if size == 0:
         return 0, []
     search, factors = _Recursion(rule, rule.base_case_bits(len(v)), limit), []
     error_bits = _error_bits_of(cone, size)
     good = size - error_bits
     while good >= _LEAST_BITS and search.room:
-        # Drop the low bits of v, which may be wrong. No precision is lost to the caller, who gets
-        # only the tuples and their matrices.
+        # Drop the low bits of the vector v, which may be wrong. The caller loses no precision by
+        # this, since v is not returned: only the quotient tuples and their matrices are.
         v = _shifted(v, error_bits)
         bits = search.next_bits(good, good // _PARTS)
         leap = yield from search.from_leading_bits(v, _FIRST_ERROR_BITS, bits)
@@ -87,15 +90,15 @@ def _error_bits_of(cone: Matrix, size: int) -> int:
     error_bits = bit_size([[c - row[0] for c in row] for row in cone])
     if error_bits == 0:
         return min(size - _EXACT_BITS, 0)
-    # If the columns of `cone` already agree in many leading bits, as they do when they come from a
-    # small box, there is no need to rescale them before measuring their distance.
+    # If the columns of `cone` agree in many leading bits, their plain difference, of `error_bits`
+    # bits, is a good enough error bound. This is the usual case for the corners of a small box.
     if size - error_bits >= 2 * _LEAST_BITS:
         return error_bits
     if _distance_from_zero(pivot := max(cone, key=_distance_from_zero)) <= 0:
         return error_bits
-    # Scale each column so that its entry in the pivot row equals the first column's. `gaps` then
-    # bounds log2 of each entry's distance from the first column, which is |row[j] * pivot[0] /
-    # pivot[j] - row[0]|.
+    # Bound the distance between the columns of `cone`, after scaling them to agree in the row
+    # `pivot`. In each other row, column j then differs from column 0 by |row[j] * pivot[0] /
+    # pivot[j] - row[0]|. `gaps` holds upper bounds on log2 of these differences.
     others = [row for row in cone if row is not pivot]
     gaps = [
         (row[j] * pivot[0] - row[0] * scale).bit_length() - scale.bit_length() + 1
@@ -165,8 +168,9 @@ class _Recursion:
 
     def next_bits(self, good: int, share: int) -> int:
         """Return how many of the good bits to expand next: `share`, or if few, one base case's."""
-        # With few bits left, call the base case repeatedly, which saves the matrix products of a
-        # recursion. Up to three base cases' worth of bits always count as few.
+        # `good` counts the correct bits that are left to expand. If they are few, calling
+        # half-GCD's base case repeatedly saves the matrix products of a recursion. Up to three
+        # times the base case's input length always counts as few.
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 
@@ -180,8 +184,8 @@ class _Recursion:
         shift = _bits_to_drop(v, error_bits, bits)
         expand = self._base_case if bits <= self._base_case_bits else self._expand
         leap = yield from expand(_shifted(v, shift) if shift else v)
-        # If the leading bits of the vector v prove no tuple, v is near the boundary between two
-        # tuples. Try one step on all its bits.
+        # `leap` is None if the leading bits of the vector v did not determine even one quotient
+        # tuple. Then v is near the boundary between two tuples, so try one step with all its bits.
         if leap is None:
             shift, leap = 0, (yield from self._one_step(v, error_bits))
         return leap and _completed(leap, v, shift, earlier)
@@ -203,8 +207,8 @@ class _Recursion:
         """
         error_bits, inverse = _FIRST_ERROR_BITS, None
         size = good = min([c.bit_length() for c in v if c]) - error_bits
-        # Stop when only this many correct bits are left. The caller holds more bits of the same
-        # vector, and can go on from there at less cost.
+        # Stop expanding when the vector has only this many correct bits left. The vector is a
+        # truncated copy of the caller's, and the caller can go on more cheaply with its extra bits.
         left_over = max(size // 8, self._base_case_bits // 2)
         while good > left_over and self.room:
             bits = self.next_bits(good, good if good <= 3 * size // 4 else size // 2)
@@ -219,8 +223,9 @@ class _Recursion:
         """Yield one tuple if all the bits of v prove it, though its leading bits did not."""
         inverse = diagonal([mpz(c != 0) for c in v])
         cone = corners_around(v, inverse, mpz(1) << error_bits)
-        # If a user's step function raises here, just stop. The error will come again when this step
-        # is retried, after the earlier tuples have been delivered.
+        # Find the quotient tuple b that all columns of `cone` share. If a user's step function
+        # raises, treat that as finding none. The step is retried after the earlier tuples have been
+        # delivered, and raises again then.
         if (b := unless_it_fails(partial(self._rule.agreed, cone, False))) is None:
             return None
         self.room -= 1

@@ -27,16 +27,17 @@ from .matrices import Matrix, Quotient, Vector
 from .rules import Block
 from .threads import thread_count
 
-# The C base case of the half-GCD recursion takes a vector of this many bits in all its entries
-# together. With more, its quadratic work would cost more than recursing in Python with GMP.
+# The C base case of half-GCD is given a vector whose entries total about this many bits. Its time
+# is quadratic, so for longer vectors it is cheaper to recurse in Python with GMP.
 _BASE_VECTOR_BITS = 36_000
-# However high the dimension, the base case of the half-GCD recursion takes entries of this many
-# bits.
+# The recursion of half-GCD hands over to the C base case once the vector's entries are short
+# enough. That threshold falls as the dimension grows, but never below this many bits.
 _LEAST_BASE_ENTRY_BITS = 2_000
-# The C code multiplies the matrices of up to this many tuples. For more, GMP's products are faster.
+# Multiply the matrices of up to this many quotient tuples in C. A longer list is split in halves,
+# and GMP multiplies the two results, which is faster at that size.
 PRODUCT_TUPLES = 1_500
-# The base case of the half-GCD recursion uses a second thread only if its vector has at least this
-# many bits in all.
+# The C base case of half-GCD uses a second thread only if the entries of its input vector total at
+# least this many bits.
 _HELPED_VECTOR_BITS = 10_000
 
 # A function that adds tuples to a list that may get very long. We use our C version only on

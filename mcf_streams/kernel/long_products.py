@@ -32,12 +32,13 @@ _GAP = 576
 
 # The most points in a number-theoretic transform. More would keep Ctrl-C waiting for over a second.
 _MOST_POINTS = 1 << 24
-_MOST_SPACE = 9 << 29  # a product that needs more bytes of workspace is made in parts
-# Keep a workspace of up to this many bytes for the next product, which would otherwise spend a
-# third of its time on getting new pages.
+# A matrix product that needs more bytes of scratch memory than this is split into smaller ones.
+_MOST_SPACE = 9 << 29
+# After a matrix product, keep its scratch memory for the next product if it has at most this many
+# bytes. Getting fresh pages from the system would take a third of that product's time.
 _KEPT_SPACE = 1 << 25
-# While a long expansion is being computed, keep a workspace of up to this many bytes for the next
-# matrix product. A larger one would raise the peak use of memory.
+# Inside `keeping_the_workspace`, up to this many bytes of scratch memory are kept from one matrix
+# product for the next. Keeping more would raise the peak use of memory.
 _KEPT_IN_A_RUN = 1 << 27
 
 _spare: list[mmap.mmap] = []  # the workspace that is kept for the next product, if there is one
@@ -92,8 +93,9 @@ def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Pla
 
     More pieces make the transforms of a shorter, and the others more.
     """
-    # Each entry is cut into polynomial coefficients of up to 88 bits. This bounds how many products
-    # of those are added up in one coefficient of the result.
+    # Matrix entries are multiplied as polynomials whose coefficients have up to 88 bits. Each
+    # coefficient of the result is a sum of products of two such coefficients. `terms` bounds the
+    # number of products in that sum.
     terms = inner * (a_bits // 88 + _GRAIN + 2)
     width = 11 if terms <= 1 << (_SUM_BITS - 2 * 88) else 10
     in_a, in_b = _units(8 * _units(a_bits, 64), width), _units(8 * _units(b_bits, 64), width)

@@ -17,25 +17,26 @@ Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
 Matrix: TypeAlias = list[Vector]
 
-# The empty tuple marks the end of a stream. Each interruption of the algorithm shortens the tuples,
-# and the end is the last interruption.
+# The empty tuple marks the end of a stream of quotient tuples. The tuples get shorter whenever a
+# zero remainder lowers the dimension, so length 0 means that nothing is left to expand.
 END: Quotient = ()
 
 # Neither threads nor number-theoretic transforms speed up a product of matrices whose entries have
 # fewer bits than this.
 _PLAIN_PRODUCT_BITS = 700
-# Number-theoretic transforms beat GMP on one product of integers with this many bits, or on a
-# matrix product that has k products of integers √k times shorter.
+# Number-theoretic transforms beat GMP at multiplying two integers of at least this many bits. For a
+# matrix product that needs k integer products, the threshold is this divided by √k.
 _TRANSFORM_BITS = 19_000
-# For a sum of products, GMP beats our number-theoretic transforms unless the shorter factors have
-# this many bits in total, however long the other factors are.
+# A dot product is left to GMP unless the entries of the vector with the shorter integers total this
+# many bits. Below that, GMP beats number-theoretic transforms however long the other vector's
+# integers are.
 _LEAST_FACTOR_BITS = 6_000
 _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
-# Threads are worth using for four products of integers with this many bits. Shorter products are
-# finished before another thread has woken.
+# Share a matrix product among threads only if it is more work than four multiplications of integers
+# with this many bits. Less work is finished before another thread has woken.
 _SHARED_BITS = 60_000
-# In deciding whether to use threads, count at most this many products. With many short ones the
-# threads only queue for the GIL.
+# To decide whether a matrix product is worth sharing among threads, count at most this many of its
+# integer multiplications. With many short ones, the threads would only queue for the GIL.
 _MOST_COUNTED_PRODUCTS = 36
 _ZERO, _ONE = mpz(0), mpz(1)
 
@@ -99,7 +100,8 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
 
 def _on_all_cores(a: Matrix, columns: Sequence[Sequence[mpz]]) -> Matrix:
     """Return a times the matrix with these columns, with GMP's products shared among threads."""
-    # One column has too few sums to share evenly among the threads, so share out single products.
+    # A matrix times one column has too few dot products to divide evenly among the threads. So make
+    # each multiplication of two integers a task of its own.
     if len(columns) == 1:
         pairs = [pair for row in a for pair in zip(row, columns[0])]
         products, k = shared_out(prod, pairs, thread_count()), len(pairs) // len(a)

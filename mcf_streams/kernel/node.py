@@ -17,13 +17,14 @@ from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
 from .states import Shape, State, after_factors, along, corners, is_bounded, on_walls, simplex
 
-# To choose which operand to read, we compare how much the result varies with each, to this many
-# bits after the binary point.
+# With two operands, Gosper's algorithm can read next from the one whose uncertainty affects the
+# result more. The two effects are compared in fixed point, with this many fractional bits.
 _SPREAD_BITS = 16
-# After finding many tuples at once by half-GCD, find this many one at a time before trying half-GCD
-# again. The input usually runs out first.
+# After half-GCD has found a batch of quotient tuples, find this many tuples one at a time before
+# trying half-GCD again. Usually more input is needed before that count is reached.
 _STEPS_BETWEEN_BLOCKS = 32
-# Up to this many tuples cost less to find one at a time than by setting up half-GCD.
+# If at most this many more quotient tuples are wanted, find them one at a time. That costs less
+# than setting up half-GCD.
 _FEW_TUPLES = 10
 
 
@@ -47,7 +48,9 @@ def stepwise_node(
     rows, shape, count = state.forms(), state.shape, state.outputs
     operands = len(shape.widths)
     reads, side = 0, operands - 1
-    held: Quotient | None = None  # the sum of the partial outputs since the last output
+    # Part of the next quotient tuple can be subtracted before the whole tuple is known. `held` is
+    # the sum of the parts subtracted so far, or None if there are none.
+    held: Quotient | None = None
     while len(rows) > 1:
         cone = corners(rows, shape) if shape.narrow else rows
         # An operand may be negative until its first tuple is read, so give no output until a tuple
@@ -115,7 +118,8 @@ class Box(NamedTuple):
     sides: Vector
 
 
-# A node's new input: the next tuples of each operand, or a box that encloses the one operand.
+# New input for Gosper's algorithm. It is either a list of further quotient tuples for each operand
+# or, if there is only one operand, a box that encloses that operand's value.
 Inputs: TypeAlias = list[list[Quotient]] | Box
 
 
@@ -123,24 +127,29 @@ class Move(NamedTuple):
     """A message to the block node."""
 
     inputs: Inputs
-    limit: int  # the most outputs to make, since a few bits of input can hold any number of them
-    # The equalities that the exact test has proved, among those on which the next output depends.
+    # The most quotient tuples to output in reply. A limit is needed because a short input can
+    # determine arbitrarily many tuples.
+    limit: int
+    # Linear equations that the value being expanded has been proved to satisfy exactly. Each puts
+    # that value on a boundary between two quotient tuples, which bounds alone could not decide.
     ties: tuple[Doubt, ...] = ()
 
 
 class Report(NamedTuple):
     """The end of a move."""
 
-    tuples: list[Quotient]  # the last output tuples for this input, which have not been yielded yet
+    # The last quotient tuples that were computed from this input. Earlier ones were yielded in
+    # lists before this report.
+    tuples: list[Quotient]
     state: State
     doubts: list[Doubt]
-    # False if the node stopped before it had used up its inputs, so that they may give more
-    # outputs.
+    # True if the input so far determines no further quotient tuple. False if the computation
+    # stopped for another reason, such as the limit on the number of tuples.
     is_drained: bool
 
 
-# A coroutine that is sent its input as a `Move`, and answers by yielding lists of output tuples and
-# then a `Report`.
+# A coroutine that runs Gosper's algorithm in batches. It is sent a `Move`, a message with new
+# input. It yields lists of output tuples, and then a `Report` with its new state.
 BlockNode: TypeAlias = Generator[list[Quotient] | Report, Any, None]
 
 
@@ -157,8 +166,9 @@ def block_node(rule: Rule, state: State) -> BlockNode:
         if ties:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
-            # Append each linear form's value at the box's lowest corner as an extra column. The row
-            # operations of each output then keep those values up to date.
+            # Each row holds the coefficients of a linear form. Append the form's value at
+            # `inputs.low`, the lowest corner of the input box. Later row operations then update
+            # that value along with the coefficients.
             rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = yield from _drain(rule, State(rows, shape, count), around, limit)
@@ -208,8 +218,8 @@ def _drain(
     def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
         return Report(tuples, State(rows, shape, count, pending), doubts, is_drained)
 
-    # How many tuples to find one at a time before trying half-GCD, which cannot give the first
-    # tuple of an expansion.
+    # The number of quotient tuples to find one at a time before trying half-GCD. It is 1 at the
+    # start of an expansion (`count` is 0), since half-GCD cannot find the first tuple.
     single_steps = 0 if count else 1
     while len(rows) > 1 and count < stop:
         cone = cone_of(rows)
@@ -221,8 +231,9 @@ def _drain(
         try:
             b = rule.agreed(cone, count == 0)
         except Exception as error:
-            # If a user's step function fails, deliver the tuples found so far. The error will come
-            # again when the next tuple is needed.
+            # A user's step function has raised. If this call has found no quotient tuple yet, pass
+            # the error on. Otherwise deliver the tuples first: the error will come again when the
+            # next tuple is needed.
             if count == state.outputs:
                 raise
             raise_unless_it_recurs(error, partial(rule.agreed, cone, False))

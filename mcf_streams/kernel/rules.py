@@ -27,10 +27,14 @@ class Doubt(NamedTuple):
 
     # The coefficients of the linear form that is zero on the boundary between two possible tuples.
     wall: tuple[int, ...]
-    bits: int  # the value is known to be within 2^-bits of the boundary between two tuples
-    # If the undecided equality is "coordinate i equals the integer n", these two fields are i and
-    # n. If it is "the denominator is 0", they are None and 0. Otherwise both are None.
+    # The vector being expanded is known to be within about 2^-bits of the boundary between two
+    # possible quotient tuples.
+    bits: int
+    # If the open question is whether a coordinate of the complete quotient equals an integer, this
+    # is the index of that coordinate. For any other question it is None.
     coordinate: int | None = None
+    # The integer that a coordinate of the complete quotient may equal exactly. It is 0 if the open
+    # question is whether the denominator is 0, and None for a question of any other kind.
     integer: int | None = None
 
 

@@ -28,11 +28,11 @@ Sparse: TypeAlias = bytes
 # A sparse row: a pair (column, entry) for each entry that is not 0.
 Terms: TypeAlias = tuple[tuple[int, int], ...]
 
-# Cache this many rows or matrices, which is enough for the matrices of the common digits. An
-# algorithm that takes floors has infinitely many rare digits, so the cache needs a limit.
+# The size of the caches of parsed rows and matrices. It is enough for the matrices of the common
+# digits. A limit is needed because an algorithm may have infinitely many different digits.
 _CACHED_MATRICES = 4_096
-# Multiply up to this many matrices with each row packed into one integer. For more, the packed
-# integers get so long that it is cheaper to multiply in groups.
+# A product of up to this many matrices is computed with each row packed into one long integer. With
+# more matrices those integers get so long that it is cheaper to multiply in groups.
 _PACKED_MATRICES = 400
 _TERM = re.compile(rb"([0-9a-f]+)([+-][0-9a-f]+),")
 

@@ -27,8 +27,9 @@ class Shape(NamedTuple):
 
     unread_parts: tuple[Unread, ...]
     widths: tuple[int, ...]
-    # For each operand whose remaining value lies in a cone other than the positive orthant: the
-    # operand's number, and a matrix whose columns span that cone.
+    # The unread tail of an operand is a vector that usually may lie anywhere in the positive
+    # orthant. For each operand whose tail is confined to another cone, this holds the operand's
+    # index and a matrix whose columns span that cone.
     narrow: tuple[tuple[int, Matrix], ...]
 
     @classmethod
@@ -50,8 +51,9 @@ class State(NamedTuple):
 
     rows: Matrix
     shape: Shape
-    outputs: int = 0  # the number of outputs so far
-    # The matrices of the last outputs, in order, which have not yet been applied to `rows`.
+    outputs: int = 0  # the number of quotient tuples that have been output so far
+    # The matrices of the most recently output quotient tuples, oldest first. The state matrix
+    # `rows` has yet to be multiplied by them.
     pending: tuple[Matrix, ...] = ()
 
     def forms(self) -> Matrix:
@@ -133,8 +135,9 @@ def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
 
     Each wall is solved for one entry, which is then replaced by the others.
     """
-    # Start from the identity matrix, with each row as a dict from columns to entries. It stays
-    # sparse, since most of the equations to impose involve only two entries.
+    # `projection` will be a matrix that maps any vector to one that satisfies the given linear
+    # equations. It starts as the identity, with each row a dict from column to entry. It stays
+    # sparse, since most of the equations have only two terms.
     projection = [{i: 1} for i in range(len(rows))]
     for wall in walls:
         form = _sparse_sum([(c, row) for c, row in zip(wall, projection) if c])

@@ -49,13 +49,14 @@ def threads_that_can_start(count: int) -> int:
     We start twice as many on trial, to leave a margin for other threads and processes. They are
     started as FLINT's are, since Python's threads may have smaller stacks.
     """
-    # Windows does not limit a user's threads, and reserves only a small stack for each.
+    # On Windows, assume that all the requested threads can start. It sets no limit on a user's
+    # threads, and reserves only a small stack for each.
     if sys.platform == "win32":
         return count
     libc = ctypes.CDLL(None)
     libc.malloc.restype = ctypes.c_void_p
-    # The test threads wait at this lock, so that all exist at once. After Ctrl-C the lock's memory
-    # is never freed, because one of the threads may still use it.
+    # `gate` is a lock at which the threads that we start as a test all wait, so that they exist at
+    # the same time. After Ctrl-C its memory is never freed, since a thread may still use it.
     gate, started = ctypes.c_void_p(libc.malloc(_RWLOCK_BYTES)), []
     if not gate or libc.pthread_rwlock_init(gate, None):
         return 1

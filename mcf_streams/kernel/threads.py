@@ -96,6 +96,6 @@ def shared_out(function: Callable[[T], R], tasks: Sequence[T], threads: int) -> 
     for helper in helpers:
         if not helper.cancel():
             helper.result()
-    # Compute any result that is still missing. A job whose submission raised may have been started
-    # by a thread after all, and we have no future with which to wait for it.
+    # Return the results in order, and compute any missing one here. One can be missing if the
+    # pool's `submit` raised but a thread still took a task: we have no future to wait on then.
     return [results[i] if i in results else function(task) for i, task in enumerate(tasks)]

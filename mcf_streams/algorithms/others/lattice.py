@@ -20,11 +20,11 @@ from ..rule import AlgebraicRule
 from .lll import Reduction, TooWide, is_less, lovasz_constant
 from .matrix_digits import MatrixReader, as_matrix
 
-# For a basis of n numbers, lattice reduction first weighs each number's own value 8ⁿ times as much
-# as its conjugates.
+# LLL sees each of n algebraic numbers as the vector of its conjugates. The coordinate that holds
+# the number's own value is first multiplied by this constant to the power n.
 _WEIGHT_PER_ENTRY = 8
-# A step on n numbers starts with balls of n times this many bits. Any value gives the same digits.
-# With fewer bits the balls must be recomputed more often, and with more each operation is slower.
+# Reducing a basis of n numbers starts at a precision of at least n times this many bits. The choice
+# affects only speed: fewer bits mean more restarts, and more bits mean slower arithmetic.
 _BITS_PER_ENTRY = 40
 
 
@@ -66,8 +66,9 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
                     return following
             weight *= weight
         except TooWide:
-            # LLL made good progress before its balls grew too wide, so go on with fresh balls at
-            # the same precision.
+            # LLL ran out of precision. If it had swapped basis vectors at least n times, that is
+            # good progress, so recompute the balls from the improved basis without raising the
+            # precision.
             if reduction.exchanges >= n:
                 continue
             if reduction.accuracy < bits_of_moves:

@@ -38,13 +38,13 @@ class Reduction:
         self.basis = basis
         # The number of times that LLL has swapped two basis vectors, as a measure of progress.
         self.exchanges = 0
-        # The least relative accuracy, in bits, of the squared Gram–Schmidt lengths before the
-        # reduction starts.
+        # The relative accuracy, in bits, of the least accurate ball among the squared Gram–Schmidt
+        # lengths. It is measured before LLL changes the basis.
         self.accuracy = 0
-        # Gram–Schmidt: vector k is its orthogonal part, whose squared length is d[k], plus r[k][j]
-        # times the orthogonal part of each earlier vector j.
+        # The Gram–Schmidt coefficients, often written μ: `_r[k][j]` is the coefficient of the j-th
+        # orthogonalized vector in basis vector k, for j < k.
         self._r: list[list[arb]] = []
-        self._d: list[arb] = []
+        self._d: list[arb] = []  # the squared length of each Gram–Schmidt vector
 
     def run(self, images: arb_mat, bits_of_moves: int) -> None:
         """Reduce the basis, whose vectors have these rows as their images in Euclidean space.
@@ -75,7 +75,9 @@ class Reduction:
         """Compute r and d from the scalar products of the images."""
         r, d = self._r, self._d
         for k, products in enumerate((images * images.transpose()).tolist()):
-            along: list[arb] = []  # the products of vector k with the orthogonal parts so far
+            # `along[j]` will be the dot product of basis vector k with the j-th Gram–Schmidt
+            # vector.
+            along: list[arb] = []
             r.append([])
             for j in range(k + 1):
                 product = products[j]

@@ -19,9 +19,9 @@ from ...reals.constants.balls import GUARD_BITS
 from ...support.locks import precision
 from ..reader import Reader
 
-# The test for a Pisot root squares a polynomial's roots this many times. For a true period, every
-# root but the largest has |z|² < π²/10, and so ends below 10^-5. Even 256 such roots are negligible
-# together.
+# To test for a Pisot root, a polynomial's roots are squared this many times. For the matrix of an
+# expansion's period, every root z but the largest has |z|² < π²/10, so the squarings take it below
+# 10^-5. Even 256 such roots are negligible together.
 _SQUARINGS = 11
 
 
@@ -101,8 +101,8 @@ class _UnreadMatrices:
         return multiply(rows, self.product([a]))
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
-        # The algorithms whose digits are matrices never terminate, so a list of digits that closes
-        # with the marker `END` stands for no value.
+        # Raise an error if the list of digits closes with `END`, the marker of a finite expansion.
+        # An algorithm whose digits are matrices never terminates, so no value has such digits.
         if block and block[-1] == END:
             self._reader.check_for_a_value()
         forward, n = self._reader.steps.forward, self.width

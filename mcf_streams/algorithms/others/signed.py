@@ -18,7 +18,8 @@ from ..entries import E
 from ..reader import Reader
 from ..rule import StepRule
 
-# The fast path that validates a whole list of digits accepts none below this.
+# The lower bound for digits in the fast check of a whole list, which works on machine words. A list
+# with a smaller digit is checked one digit at a time.
 _LEAST_WORD = -(1 << 61)
 
 

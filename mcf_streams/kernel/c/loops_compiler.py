@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 SOURCE = Path(__file__).with_name("loops.c")
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
-# Zig 0.16 is the last to run on older versions of macOS
+# Allow Zig 0.16 as well as 0.17, since 0.16 is the last release that runs on older macOS.
 ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"
 
 _OLDEST_MACOS_FOR_ZIG = 12  # the oldest version of macOS that Zig's wheels are tagged for
@@ -69,8 +69,8 @@ def arguments(compiler: Sequence[str], target: Target) -> list[str]:
     """Return the compiler's command for a module, without its source and its output."""
     command = [*compiler, "-O3", "-shared", *[f"-I{folder}" for folder in target.headers]]
     is_clang = compiler == ZIG or target.system == "macos" or "clang" in Path(compiler[0]).name
-    # Stop clang from vectorizing the carries of the long integers in limbs.h, which makes a long
-    # expansion a tenth slower.
+    # Stop clang from using SIMD instructions for the carries in our multi-word integer arithmetic
+    # (limbs.h). With them, a long continued fraction takes a tenth more time.
     if is_clang:
         command += ["-fno-tree-slp-vectorize"]
     if compiler == ZIG:  # by default Zig would use instructions that other processors may lack
@@ -85,7 +85,8 @@ def arguments(compiler: Sequence[str], target: Target) -> list[str]:
             command += ["-static", "-Wa,-muse-unaligned-vector-move"]
     elif target.system == "macos":
         command += ["-fPIC", "-undefined", "dynamic_lookup"]
-        # Name Python's architecture, which under Rosetta is not the machine's own.
+        # Tell the compiler to build for the processor that Python was built for. Under Rosetta that
+        # differs from the machine's own. Zig has already been told, by `-target`.
         if compiler != ZIG:
             command += ["-arch", target.machine.replace("aarch64", "arm64")]
     else:
