@@ -21,7 +21,7 @@ from .exact_test import forms_vanish
 from .feeds import BoxFeed, Feed, Pace
 from .stalls import Closeness, Stall
 
-# A node may put out this many more tuples than were asked for, since they cost little.
+# An expansion may compute this many more tuples than were asked for, since they cost little.
 _SPARE_OUTPUTS = 64
 
 
@@ -43,14 +43,18 @@ class Stage(NamedTuple):
     feed: Feed
     state: State
     phase: Phase = Phase.UNFED
-    # The amount of input so far: a count of tuples from each operand, or a precision in bits.
+    # How much input the expansion has had so far. This counts the tuples of each operand, or, if
+    # the input is a box around the value, its bits of precision.
     position: int = 0
-    # The possible equalities, such as "a coordinate is exactly 3", that keep the next tuple from
-    # being proved.
+    # Equalities that the bounds can neither prove nor rule out, such as "a coordinate is exactly
+    # 3". The next tuple cannot be given until they are decided.
     doubts: tuple[Doubt, ...] = ()
-    # The equalities that the exact test has proved, among those on which the next tuple depends.
+    # Equalities, such as "a coordinate is exactly 3", that affect the next tuple and have been
+    # proved by exact algebra.
     ties: tuple[Doubt, ...] = ()
-    effort: int = 0  # the total work, in the budget's unit, at the time of the last output tuple
+    # The total work that had been done when the last tuple was given. It is in the same unit as the
+    # budget, which is the user's limit on work.
+    effort: int = 0
 
 
 class _Underway(NamedTuple):
@@ -62,14 +66,14 @@ class _Underway(NamedTuple):
     node: BlockNode
     stage: Stage  # the driver's state before the node was sent its current input
     move: Move
-    # The amount of input, in tuples or bits, that the node will have had once it has finished with
-    # its current input.
+    # The total input that the node will have had, including the part that it is working on now. It
+    # counts tuples of each operand, or bits of precision if the input is a box.
     position: int
     outputs: int  # the number of tuples that the expansion has given since its start
 
 
-# A request that a node is working on, paired with what the node has just yielded: a list of output
-# tuples, or its final report.
+# A pair: the record of a node's work in progress, and what that node has just yielded. A node
+# yields lists of output tuples, and then a `Report` when it stops.
 _Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]
 # The index n of a tuple, and the coefficients of a linear form that may be zero at the n-th
 # complete quotient.
@@ -82,8 +86,8 @@ class Driver(TupleSource):
     def __init__(self, root: Expr, algorithm: Algorithm) -> None:
         super().__init__(algorithm)
         self.root = root
-        # All requests for this expansion's tuples share the same bounds on the value, so one
-        # `Question` records whether any of them has used cached results.
+        # This records whether the expansion has used results that other queries had cached. If so,
+        # and it later runs out of budget, it is tried once more without those results.
         self.question = Question()
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
         self._stage: Stage | None = None
@@ -148,8 +152,8 @@ class Driver(TupleSource):
         """
         feed, position, outputs = stage.feed, stage.position, stage.state.outputs
         missing = max(hope - outputs, 1)
-        # At first, compute only the tuples that are wanted. Later compute some spare ones too,
-        # since a caller who has come back once is likely to come again.
+        # Until the expansion has given a tuple, compute only what is asked for. After that, compute
+        # some spare tuples too, since a caller who has come back once is likely to come again.
         spare = max(hope - need, _SPARE_OUTPUTS) if outputs else 0
         limit = missing + spare
         if stage.phase is Phase.PAUSED:
@@ -172,7 +176,8 @@ class Driver(TupleSource):
         if not (is_drained and feed.is_outgrown(stage.position, state, phase is Phase.STALLED)):
             return stage
         forms = [
-            # A linear form that is known to be zero at the value is replaced by all zeros.
+            # The node marks an entry of its state that is exactly zero by a `row` of zeros. Keep
+            # that mark in the linear form that replaces the row.
             form if any(row) else [0] * len(form)
             for form, row in zip(self._forms(stage), state.rows)
         ]
@@ -180,8 +185,8 @@ class Driver(TupleSource):
             BoxFeed(self.root, self.question, stage.position),
             State(forms, Shape.of(), state.outputs),
             Phase.FLOWING if state.outputs else Phase.STALLED,
-            # The tuples so far have used up about twice as many bits of precision as the
-            # coefficients of the linear forms have.
+            # Estimate the bits of precision that the tuples so far have used up: about twice the
+            # length of the coefficients in `forms`.
             position=2 * bit_size(forms) + GUARD_BITS,
         )
 
@@ -209,8 +214,9 @@ class Driver(TupleSource):
             forms = self._forms(stage)
             return forms_vanish(self.root, [combination(wall, forms) for _, wall in walls])
 
-        # If an input stream converges slowly, much work without an output is reason enough to test
-        # an equality exactly, even before the bounds on its two sides agree closely.
+        # Rate the evidence for each possible equality by the bits to which its sides agree, or by
+        # the work since the last output if that is more. An equality then gets tested exactly even
+        # if an input stream converges slowly.
         suspects = {key: Closeness(d.bits, max(d.bits, wasted)) for key, d in doubts.items()}
         ties = stall.ties(
             suspects,

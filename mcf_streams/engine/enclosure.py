@@ -18,10 +18,12 @@ from .exact_test import form_vanishes
 from .shortages import limiting_source
 from .stalls import Closeness, Stall
 
-# The lowest precisions, in bits, at which nodes cache their balls. They are far apart, since at
-# these sizes an evaluation's time is mostly Python's overhead, whatever its precision.
+# A precision at which balls will be cached is rounded up to one of these numbers of bits, or beyond
+# them to a power of 2. The wide gaps cost little: at these sizes, Python's overhead takes most of
+# the time.
 _SHORT_PRECISIONS = 512, 4_096, 16_384
-# If more bits of a result than this are wanted, the nodes of its tree do not cache their balls.
+# If more than this many bits of an expression's value are wanted, we do not cache the balls of its
+# subexpressions.
 _LONG_RUN_BITS = 1 << 15
 # If a result has this many correct bits already, we assume that more precision is wanted for the
 # sake of more digits, and not to make up for cancellation in the expression.
@@ -34,19 +36,22 @@ class Enclosure:
     Every field is valid on its own, so Ctrl-C does no harm.
     """
 
-    bits = 0  # the least precision that went into the last evaluation of the tree
+    # The precision in bits of the last evaluation of the expression. If it reused cached balls of a
+    # lower precision, that lower one counts.
+    bits = 0
     _outcome: list[arb] | Unbounded | None = None
     _is_long_run = False
     _whole_tree: Walk | None = None
-    # An input that can give no more accuracy, and so limits the accuracy of the result.
+    # The input, such as a truncated stream, that has run out and so keeps the result from getting
+    # more accurate. None if no such input has been found.
     _limiting: Expr | None = None
 
     def __init__(self, root: Expr, question: Question, head_start: int = 0) -> None:
         """Start with no bounds. The caller has already read `head_start` tuples of each stream."""
         self._root, self._question, self._head_start = root, question, head_start
         self._is_large = root.is_large
-        # For each input, the object that reads it, and the work that this object had already done
-        # when we first used it.
+        # For each input of the expression: its reader, and how much work that reader had done
+        # before we got it. That earlier work is not charged to our budget.
         self._supplies: dict[Expr, tuple[Supply, int]] = {}
 
     def effort(self) -> int:
@@ -142,16 +147,16 @@ class Enclosure:
             return self._whole_tree
         least = None
         if self._is_large:
-            # The first evaluation may use cached balls of any precision. Later evaluations need the
-            # wanted precision, and at least 1 bit, since doubling a precision of 0 would gain
-            # nothing.
+            # `least` is the lowest precision at which a cached ball is accepted. The first
+            # evaluation may accept any. Later ones need at least 1 bit, since they refine by
+            # doubling the precision, and doubling 0 gains nothing.
             least = 0 if keeps and self._outcome is None else max(wanted - GUARD_BITS, 1)
         walk = Walk(self._root, self._question, least)
         for node in walk.order:
             if not (node.operands or node.is_known) and (supply := self._supply(node)):
                 walk.supplies[node] = supply
-        # If no node had cached balls to use, `walk` lists every node of the tree, and so can be
-        # reused for later evaluations.
+        # `walk` lists the nodes to evaluate. If it skips none on account of cached balls, it covers
+        # the whole tree, so save it for later evaluations.
         if not walk.kept:
             self._whole_tree = walk
         return walk

@@ -14,7 +14,8 @@ from ..support.limits import MAX_VALUE_BITS, current_budget
 from ..support.locks import at_precision
 
 _ONE = arb(1)
-# A value inside this ball is far shorter than `MAX_VALUE_BITS`, so its size need not be checked.
+# A number inside this ball has far fewer integer bits than the limit `MAX_VALUE_BITS`, so we can
+# skip the slower check of its size.
 _SURELY_MODERATE = arb(0, 2**1000)
 
 
@@ -22,7 +23,9 @@ class KeptBalls(NamedTuple):
     """The balls that a question has found for a node of a large tree."""
 
     vector: list[arb]  # a ball around each coordinate of the node's value, then an exact 1
-    bits: int  # the least precision of any evaluation that the cached balls were computed from
+    # The precision in bits at which the balls were computed. If they rest on older balls of a lower
+    # precision, that lower one counts.
+    bits: int
     question: Question
 
 
@@ -89,9 +92,9 @@ class Walk:
         vectors = {node: found.vector for node, found in self.kept.items()}
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
-            # An input stream that has been read only a little lowers the precision of the whole
-            # evaluation. A node's cached balls may then be better than any that we could compute
-            # now.
+            # Reuse this node's cached balls if they have at least the working precision `bits`.
+            # That can happen when a slow input stream has held `bits` below the precision that was
+            # wanted.
             if keeps and self.supplies and (better := self._kept_by(node, bits)):
                 vectors[node] = better.vector
                 continue

@@ -17,15 +17,17 @@ from ..reals.exact.field import Element, Field, TooHard, attempt, attempt_in
 from ..support.graph import postorder
 from ..support.limits import current_budget, under_budget
 
-# If a tree is too hard to test for an exact zero, we test up to this many of its top levels, with
-# the subtrees below as unknowns. The identities that people write are no deeper.
+# If we cannot tell whether a whole expression is zero, we retry with its deeper subexpressions
+# replaced by unknowns. The cut is made at most this many levels below the root, since the
+# identities that people write are no deeper.
 _DEEPEST = 8
 
 Form: TypeAlias = Sequence[int]
 Verdicts: TypeAlias = list[bool | None]
 
-# A cache of each node's exact value, as a vector of field elements. A cached vector stays true, but
-# may still have unknowns for an input stream that has ended since.
+# A cache of each node's exact value, as a vector of field elements in which unknowns stand for the
+# input streams. If a stream ends later, the cached vector is still true, but does not use the
+# stream's now known value.
 kept_vectors: Memo[list[Element]] = Memo("_kept_vector")
 
 
@@ -111,8 +113,8 @@ class _Tree:
         verdicts: Verdicts = [None] * len(forms)
         left = field.meter.left
         for i, form in enumerate(forms):
-            # Reset the allowance of work, so that each linear form's test may use all that was left
-            # after the root's exact vector had been built.
+            # Give the test of each linear form the same allowance of work, `left`, so that a hard
+            # form does not use up the share of the later ones.
             field.meter.left = left
             with suppress(TooHard):
                 verdicts[i] = vanishing.is_zero(field.combination(form, vectors[self._root]))
@@ -141,8 +143,9 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
     for _ in range(_DEEPEST):
         opened |= rim
         rim = {x for node in rim for x in node.operands} - opened
-        # If `rim` holds only leaves, no subtree would be replaced by unknowns. We would then only
-        # repeat the test of the whole tree, which has failed.
+        # `rim` holds the nodes that the next attempt would replace by unknowns, unless they are
+        # leaves. If all are leaves, stop: the attempt would repeat the failed test of the whole
+        # expression.
         if not any(node.operands for node in rim):
             break
         verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: attempt(question))

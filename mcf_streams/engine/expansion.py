@@ -19,8 +19,8 @@ from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
 from .planning import Planned
 
-# The expansion of `x.tail(n)` copies at most this many tuples from that of x, and only if n is at
-# most this. Otherwise the tail would keep a long list of tuples alive.
+# `x.tail(n)` copies its first tuples from the expansion of x. This limits both n and the number of
+# tuples asked for in that way, so that the tail does not keep a long list of x's tuples alive.
 _SHARED_TUPLES = 256
 
 
@@ -70,8 +70,9 @@ class Expansion(Planned):
 
     def _try_afresh(self, need: int) -> None:
         """Expand the value as a fresh object does. If it gives `need` tuples, adopt its state."""
-        # An expansion that has dropped its early tuples was created for a single request. No
-        # earlier request has affected it, so starting again would not help.
+        # Do not retry an expansion that has discarded its early tuples. Such an expansion serves a
+        # single request, so no earlier request has affected it, and a retry would fail in the same
+        # way.
         if self.forgotten:
             return
         fresh = Planned(self.root, self.algorithm)
@@ -94,8 +95,9 @@ class _Continuation(Expansion):
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         if need <= _SHARED_TUPLES:
             whole, start = self.whole, self.start
-            # If the original value's expansion cannot prove a tuple, ignore its error. The tail's
-            # own expansion will raise one whose message counts tuples from the start of the tail.
+            # We are expanding `x.tail(n)` by copying tuples from x. Ignore a failure to prove one
+            # of x's tuples: the tail will then raise its own error, with the tuple's index in the
+            # tail.
             with contextlib.suppress(Unproved):
                 whole.extend(start + need, start + hope)
             with self._lock():

@@ -29,18 +29,20 @@ _LEVY_BITS = mpq(137, 40)
 # The number of bits that n partial quotients use up varies from one real number to another. Three
 # standard deviations of it are this constant times √n.
 _LEVY_SPREAD = 8
-# To estimate how many tuples a measured rate of bits per tuple rests on, we count one tuple for
-# this many bits of input.
+# We assume this many bits of precision per tuple when we guess how many tuples have been computed.
+# The guess sets the safety margin in the estimate of the precision still needed.
 _BITS_PER_SAMPLE = 6
-# The highest precision for the first evaluation, which measures how many bits a tuple uses up. It
-# gives about a thousand tuples, and costs hardly more than a lower precision.
+# The first evaluation of an expression, which serves to measure the bits used up per tuple, has at
+# most this precision. That gives about a thousand tuples, and costs hardly more than a lower
+# precision.
 _FIRST_BITS = 4_200
 # The precision grows by at most this factor from one evaluation to the next, so that an expansion
 # which ends early does not pay for all the tuples that were asked for.
 _LARGEST_LEAP = 32
 
-# In dimension m, a bilinear map has (m + 1)^3 coefficients, which grow as it gives tuples. Once
-# they have this many bits in all, it is cheaper to enclose the value in a box, and expand that.
+# Gosper's algorithm on two operands of dimension m has a state of (m + 1)^3 growing integers. Once
+# they have this many bits in all, it is cheaper to compute a box around the result, and expand
+# that.
 _LARGEST_STATE_BITS = 30_000
 
 
@@ -191,11 +193,12 @@ class BoxFeed:
 
     def next_step(self, pace: Pace) -> int:
         estimate = pace.estimate(sample=pace.position // _BITS_PER_SAMPLE)
-        # Limit the rise in precision. Otherwise, after one giant quotient, we would expect every
-        # later quotient to use up as many bits.
+        # `estimate` is the extra precision needed at the bits per tuple seen so far. Cap it, since
+        # one giant quotient makes that average far too high.
         step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
-        # If the wanted precision is too high to reach at once, stop well short of it. This
-        # evaluation then costs little compared with the final one.
+        # `step` is the number of bits to add to the precision. If it is too large to take at once,
+        # take a small fraction of it, so that this evaluation costs little compared with the final
+        # one.
         if step > _LARGEST_LEAP * pace.position:
             step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
         return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS

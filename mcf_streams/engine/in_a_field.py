@@ -13,11 +13,11 @@ from ..reals.number_fields.numbers import Number, integers_of
 from ..support.locks import Lock
 from ..support.progress import SHOWN_STEP, Progress
 
-# To detect a period, we remember every vector of up to this many bits. The vectors of a period are
-# mostly far smaller.
+# A period shows as a repeated complete quotient, so we remember every one whose integers have up to
+# this many bits. Those within a period are mostly far smaller.
 _SMALL_BITS = 1_024
-# The work of a step is counted as n^3 * (b + this constant), for a vector of n entries of b bits.
-# The constant stands for Python's fixed cost.
+# One step counts as n^3 * (b + _OVERHEAD_BITS) units of work, for a vector of n algebraic numbers
+# with b-bit coefficients. The added term stands for Python's fixed cost.
 _OVERHEAD_BITS = 100
 
 
@@ -31,10 +31,11 @@ class FieldExpansion(TupleSource):
     def __init__(self, root: Expr) -> None:
         super().__init__(root.algorithm)
         self.root = root
-        # Two indices at which the algorithm has had the same vector, once such a pair is found.
+        # Two indices at which the complete quotients are equal, which proves a period. None until
+        # such a pair is found.
         self.repeat: tuple[int, int] | None = None
-        # The number of steps so far, the current vector, and the work done. They are stored by one
-        # assignment, so that Ctrl-C cannot leave them out of step.
+        # The number of steps so far, the current complete quotient, and the work done. They are
+        # stored by one assignment, so that Ctrl-C cannot update only some of them.
         self._orbit: tuple[int, list[Number], int] | None = None
         self._seen: dict[tuple[tuple[int, ...], ...], int] = {}
         self._lock = Lock()
@@ -50,8 +51,8 @@ class FieldExpansion(TupleSource):
         try:
             self.search(min(hope, start + SHOWN_STEP))
         except MCFError:
-            # Raise an error from a user's step function only if the tuple that is needed now is
-            # missing because of it.
+            # We may have computed ahead of the tuple at index `start`, which is the one needed now.
+            # Raise the error only if that tuple itself is missing.
             if len(self.tuples) <= start:
                 raise
         return self.tuples[start : start + RUN] or self._repeated(start, min(hope, start + RUN))
@@ -73,8 +74,9 @@ class FieldExpansion(TupleSource):
             while True:
                 key = tuple(map(integers_of, vector[:-1]))
                 bits = max(key[0]).bit_length()
-                # Large vectors that may grow for ever are remembered only when `index` is a power
-                # of 2. That still finds any period, though later (Brent's cycle detection).
+                # Decide whether to remember this complete quotient, in order to notice when it
+                # recurs. Large ones that may grow for ever are remembered only when `index` is a
+                # power of 2. That still finds any period, though later (Brent's cycle detection).
                 is_kept = rule.always_repeats or bits <= _SMALL_BITS or index.bit_count() <= 1
                 first = self._seen.setdefault(key, index) if is_kept else self._seen.get(key, index)
                 if first < index:

@@ -92,8 +92,8 @@ def _readable_stream(x: Expr) -> Stream | None:
 
 def _provable(source: Driver, count: int) -> Stream:
     """Return a stream of the tuples that the driver can prove, when asked for `count` of them."""
-    # An error here can be dropped. This is only a fallback, and the main expansion, which works
-    # from bounds on the value, raises the same error.
+    # Compute up to `count` tuples, and ignore any error. This code is only a fallback for an
+    # expansion that has already failed, and the user gets that expansion's error.
     unless_it_fails(partial(source.extend, count, count))
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()

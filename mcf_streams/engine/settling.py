@@ -24,8 +24,8 @@ from .stalls import Closeness, Stall
 _SPARE_BITS = 8
 
 IsEnough: TypeAlias = Callable[[list[arb]], bool]
-# A function that takes a ball around a number, and returns an integer in it from which the number
-# must be told apart (as for a floor or a sign), or None.
+# A function that takes a ball around a number x. It returns an integer in the ball whose comparison
+# with x would decide the query, such as 0 for the sign of x, or None.
 Suspect: TypeAlias = Callable[[arb], int | None]
 
 
@@ -90,13 +90,15 @@ def _refined(
             shortage, wasted = enclosure.shortage(), enclosure.effort() - effort_at_best
             if ties := stall.ties(suspects, partial(_equals, x), _too_near, shortage, wasted):
                 return Outcome(list(map(arb, ties)))
-            # If the accuracy is short of `bits`, add the missing bits to the precision, though not
-            # too many at once, since a poor ball overstates them. Otherwise double the precision.
+            # Choose how many bits to add to the precision. If the accuracy `reached` is short of
+            # the target `bits`, add the difference, but cap it, since a wide ball overstates the
+            # need. Otherwise double the precision.
             more = min(bits - reached, 2 * asked) if reached < bits else enclosure.bits
             asked = enclosure.bits + GUARD_BITS + more
     except Exception as error:
-        # Return an `Unproved`, or the error that stopped an input, as the reason for poor bounds.
-        # The latter may be of any type, since a user's generator may raise it. Raise all others.
+        # Two kinds of error only mean that the bounds cannot improve, and are returned with them:
+        # `Unproved`, and `shortage`, the error that stopped an input. A user's generator can make
+        # `shortage` any type. Other errors propagate.
         if not (isinstance(error, Unproved) or error is shortage):
             raise
         return Outcome(balls, error)

@@ -13,12 +13,12 @@ from ..expression.base import Expr, Unbounded
 from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy
 from .evaluation import Walk
 
-# An exhausted input is blamed for poor bounds only once the working precision is twice that input's
-# accuracy, or this many bits beyond it. Until then, coordinates that do not depend on the input can
-# improve.
+# If an input runs out at n bits of accuracy, we give up only once the precision is about n + min(n,
+# _MOST_MARGIN_BITS). Until then, coordinates that do not depend on that input can still improve.
 _MOST_MARGIN_BITS = 1_024
-# An exhausted input limits the result if treating it as exact gains this many bits of accuracy.
-# Arb's radii have 30 bits, so an error that is this much smaller than another does not show.
+# An input that has run out is blamed for a wide result if treating that input as exact gains more
+# than this many bits. Arb's radii have 30 bits, so all other errors are then too small to show
+# beside the input's.
 _CLEAR_GAIN_BITS = 32
 
 
@@ -27,7 +27,7 @@ class _Quality(NamedTuple):
 
     bounded_nodes: int  # the number of nodes that had finite balls before the evaluation stopped
     # The accuracy of the result in bits. If the evaluation stopped at a node with no finite ball,
-    # it is the accuracy of that node's argument.
+    # this is instead the accuracy of that node's argument.
     bits: int
 
 
@@ -47,7 +47,7 @@ def limiting_source(
     if bits < least:
         return None
     nodes, accurate = _quality(walk, outcome)
-    # Evaluate at the lower of the two precisions first, since that is cheaper and usually enough.
+    # Evaluate at the lower precision `least` first, since that is cheaper and usually enough.
     for precision in sorted({least, bits}):
         trial = walk.evaluate(precision, as_exact=run_out)
         if _quality(walk, trial) > (nodes, accurate + _CLEAR_GAIN_BITS):
@@ -59,8 +59,8 @@ def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> _Quality:
     """Return a score by which to compare two outcomes of a walk."""
     if not isinstance(outcome, Unbounded):
         return _Quality(EXACT, min(map(accuracy, outcome)))
-    # The node that had no finite ball may no longer be among those to evaluate. Another query has
-    # then found a finite ball for it in the meantime.
+    # The evaluation failed at `outcome.node`. If that node is no longer on the list of nodes to
+    # evaluate, another query has since cached a finite ball for it.
     if outcome.node not in walk.order:
         return _Quality(EXACT, EXACT)
     return _Quality(walk.order.index(outcome.node), outcome.bits)

@@ -67,8 +67,9 @@ class Stall(Generic[K]):
         if proved := [key for key in suspects if verdicts.get(key)]:
             return proved
         for key, (bits, _) in suspects.items():
-            # Bounds that narrow slowly may use up the budget of work before they reach the accuracy
-            # at which we give up. The error should then still name the equality that they approach.
+            # Note whether the budget of work has run out while the two sides of an equality were
+            # close, but converging slowly. The error should then name that equality, and not just
+            # the budget.
             is_too_slow = is_spent and shortage is None and bits >= _CLOSE_BITS
             if verdicts.get(key) is None and (bits > self._closest or is_too_slow):
                 raise refusal(key, bits)

@@ -15,8 +15,9 @@ from ..kernel.states import Shape, State, along
 from ..support.graph import postorder
 from .expansion import TupleSource, expansion_of, require
 
-# An entry of the log is (node's number, action, tuple). The action is an operand's number if the
-# tuple was read from that operand, or one of these codes for an output or a partial output.
+# The steps of Gosper's algorithm are logged as (node number, action, tuple). An action k >= 0 means
+# that the node read the tuple from operand k. These two codes mean that it put out the tuple, or a
+# part of its value in advance.
 OUTPUT, PARTIAL = -1, -2
 LogEntry: TypeAlias = tuple[int, int, Quotient]
 
@@ -37,8 +38,8 @@ class _Node:
         self.number, self.coroutine = number, coroutine
         self.operands = operands
         self.positions = [0] * len(operands)  # how many tuples the node has read from each operand
-        # What the node will do next: read the operand with this number, or put out this `Partial`
-        # or this tuple.
+        # The node's next step in Gosper's algorithm. An int is the index of an operand to read
+        # from. A tuple or a `Partial` is an output to give.
         self.next_move = next(coroutine)
         self.tuples: list[Quotient] = []
         self.ended = False
@@ -189,8 +190,9 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
             shape = shape.with_unread(move, unread.after(a))
         else:
             rule = rule_of(transforms[number].algorithm)
-            # An interruption, which drops a row of the state, is not logged. But the output tuple
-            # `a` shows how many rows are left.
+            # When an expansion is interrupted (a fractional part is 0), its dimension drops and the
+            # state loses a row. The log omits this, so infer the number of rows from the output
+            # tuple `a`.
             while len(rows) > rule.width_at(a, transforms[number].dim):
                 rows = rule.without_last(rows)
             before = held.pop(number, (0,) * len(a))
@@ -198,8 +200,8 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
                 rows = rule.partial_output(rows, a)
                 held[number] = tuple(map(add, before, a))
             else:
-                # The logged output `a` includes the partial outputs `before`. Those have been
-                # subtracted from the rows already, so apply only the difference.
+                # Apply the output tuple `a` to the state's rows. Its part `before` was put out in
+                # advance, and has been subtracted from them already, so apply only `a - before`.
                 rows = rule.output(rows, tuple(map(sub, a, before)))
                 count += 1
         states[number] = State(rows, shape, count)

@@ -31,8 +31,8 @@ def arithmetic(symbol: str, x: Expr | Rationals, y: Expr | Rationals) -> Expr:
         if not all(y):
             raise ZeroDenominator(f"division by zero in coordinate {y.index(0)}")
         return bind("/", forms_of_operation("*", p, q), x, tuple([1 / c for c in y]))
-    # The quotients x[i] / y[i] have no common denominator that is linear in y, so each gets a node
-    # of its own.
+    # A bilinear map has one denominator for all its coordinates, but each x[i] / y[i] needs its
+    # own. So build one map, a (numerator, denominator) pair, for each coordinate.
     pairs = [(((_ONE, i % p, -1),), ((_ONE, -1, i),)) for i in range(q)]
     return stacked([bind(f"/ [{i}]", forms, x, y) for i, forms in enumerate(pairs)])
 

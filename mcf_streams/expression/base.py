@@ -75,7 +75,9 @@ class Unbounded(Exception):
 
     def __init__(self, node: Expr, edge: Edge | None = None, bits: int = -EXACT) -> None:
         self.node, self.edge = node, edge
-        self.bits = bits  # the node's argument is within 2^-bits of the pole or jump
+        # The argument of the failing node is within 2^-bits of a pole or a discontinuity of that
+        # node's function.
+        self.bits = bits
 
 
 class Expr(Keeper, ABC):

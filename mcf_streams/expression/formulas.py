@@ -153,8 +153,8 @@ def homogeneous(entries: Sequence[object]) -> Expr:
                 )
             parts.append(entry if isinstance(entry, Expr) else constant([entry]))
     *others, last = parts
-    # The last entry may be text with several values, such as "2, pi". Only the last of those values
-    # is then the denominator.
+    # The last homogeneous coordinate is the denominator. If `last` came from text with several
+    # values, such as "2, pi", split it, so that only pi is the denominator.
     if isinstance(last, Constant) and last.dim > 1:
         *more, last = [Constant([term], [sketch(term)]) for term in last.terms]
         others += more

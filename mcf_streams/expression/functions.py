@@ -31,8 +31,8 @@ class _Recipe(NamedTuple):
     """One coordinate of a function, as a term in its arguments that holds at their true values."""
 
     term: Term
-    # What stands for each of the function's arguments in the formula `term`: an unknown, or the
-    # argument's value if that is rational.
+    # For each argument of the function, the term that represents it in a formula: its value if it
+    # is rational, and otherwise an unknown.
     arguments: Sequence[Term]
 
     def ball(self, arguments: Sequence[arb]) -> arb:
@@ -67,8 +67,8 @@ class FunctionNode(Expr):
             )
         super().__init__(max(dims), tuple(operands))
         self.label = name
-        # For each coordinate, a formula for the case of the function that has been proved to apply,
-        # such as -u for |u| when u is negative.
+        # For each coordinate, the formula that has been proved to give the function's value there.
+        # For example, abs(u) gets the formula -u once u is known to be negative.
         self._recipes: dict[int, _Recipe] = {}
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
@@ -83,8 +83,9 @@ class FunctionNode(Expr):
             except TooCoarse as doubt:
                 balls.append(self._bound_in_doubt(at, doubt))
             except MCFError:
-                # A trial evaluation replaces some inputs by their midpoints. The function may fail
-                # there and not at the true arguments, so the user must not see this error.
+                # A trial evaluation replaces some input balls by their midpoints. The function may
+                # be undefined there but not at the true arguments, so report only that it has no
+                # finite ball.
                 if evaluation.is_trial:
                     raise Unbounded(self, None, EXACT) from None
                 raise
@@ -128,7 +129,8 @@ class FunctionNode(Expr):
         if near_zero and (value := near_zero(*at.balls)).is_finite():
             return value
         if doubt.term is None:
-            # The function had no finite ball at these arguments, so a singularity may be near.
+            # The function's value had no finite bounds, so suspect a singularity. `bits` says how
+            # tightly the arguments are known, and so how near they would be to it.
             claim, bits = "is singular", min(at.bits, *map(accuracy, at.balls))
         else:
             claim, bits = f"has {sketch(doubt.term)} = 0", doubt.bits

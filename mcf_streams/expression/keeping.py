@@ -29,12 +29,14 @@ from ..support.graph import postorder
 
 V = TypeVar("V")
 
-# A tree with more nodes than this caches results in its nodes. To traverse a smaller tree again
-# takes no longer than the rest of a query does.
+# An expression with more nodes than this caches intermediate results in its nodes. A smaller one
+# needs no cache, since traversing it again takes no longer than the rest of a query.
 LARGE_TREE = 16
-_MOST_BITS = 1 << 29  # the large values cached in all nodes may take 64 MiB together
-# A cached value of up to this many bits takes about as much memory as its node, and is not counted
-# against the limit on the cache's size.
+# The limit, in bits, on the total size of the results cached in all expression nodes (64 MiB).
+# Results of up to `_SHORT_BITS` bits are not counted.
+_MOST_BITS = 1 << 29
+# A cached result of up to this many bits does not count towards the limit on the cache's size,
+# since it takes only about as much memory as the node that holds it.
 _SHORT_BITS = 4_096
 
 
@@ -42,12 +44,14 @@ class Keeper:
     """The side of an expression that this module looks after."""
 
     operands: Sequence[Keeper] = ()
-    # False if the value depends on an input, such as a user's generator, of which we can only ever
-    # know a finite part.
+    # False if this expression depends on an input, such as a user's generator, of which we can only
+    # ever read a finite part.
     is_known = True
-    # The number of nodes in the tree, up to `LARGE_TREE` + 1. A shared node counts at each use.
+    # The number of nodes in this expression, capped at `LARGE_TREE` + 1. A subexpression that is
+    # used twice counts twice.
     size = 1
-    # If this is a source whose bounds have contradicted each other, the message that says so.
+    # The error message, if this node is an input that has given contradictory bounds, such as two
+    # disjoint intervals. Otherwise empty.
     broken_promise = ""
 
     @property
@@ -70,14 +74,17 @@ class _Receipt(NamedTuple):
     """The record that a node has been given a long value to keep."""
 
     node: ref[Keeper]
-    name: str  # the name of the node's attribute that holds the value
+    name: str  # the name of the attribute in which a node caches a result
     value_id: int
-    # A running total: the bits of all large values ever cached, up to and including this receipt's.
+    # A running total of the bits put in the cache, up to and including the result recorded here.
+    # The difference of two such totals tells how much was cached in between.
     total: int
 
 
 _KEPT_NAMES: list[str] = []  # the names of the attributes in which nodes cache values
-_receipts: deque[_Receipt] = deque()  # a record of each large cached value, the oldest first
+# A record of each cached result of more than `_SHORT_BITS` bits, oldest first. When the cache is
+# full, results are evicted in this order.
+_receipts: deque[_Receipt] = deque()
 _total_bits = 0
 
 
@@ -102,7 +109,8 @@ class Memo(Generic[V]):
         if bits > _SHORT_BITS:
             _total_bits = total = _total_bits + bits
             _receipts.append(_Receipt(ref(node), self._name, id(value), total))
-            with suppress(IndexError):  # another thread may empty the queue of receipts meanwhile
+            # Another thread may empty `_receipts` while we evict from it.
+            with suppress(IndexError):
                 while total - _receipts[0].total > _MOST_BITS:
                     _forget(_receipts.popleft())
         setattr(node, self._name, value)

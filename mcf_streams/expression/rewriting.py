@@ -10,12 +10,12 @@ from .base import Expr
 from .keeping import Memo
 from .transforms import Form, Transform, as_transform
 
-# For a node of a large tree, these cache the product of the chain of Möbius maps that starts at it.
-# The first cache stops above any inner map that is not affine, and the second does not.
+# Two caches that map a node f(g(...(x))), a chain of Möbius maps, to the single map that is their
+# composition. In the first cache, the chain stops before any inner map that is not affine, so as
+# not to hide its pole. In the second it goes on.
 _kept_maps: tuple[Memo[Transform], ...] = Memo("_kept_affine_chain"), Memo("_kept_chain")
-# In a long chain of Möbius maps, this many nodes at the top cache the product of the maps below
-# them, and further down only one node in this many does. If all did, the products would push the
-# nodes' balls out of the cache.
+# In a long chain of Möbius maps, the composed map is cached at the outermost `_SPACING` nodes, and
+# then at only one node in every `_SPACING`. Caching it at every node would evict the cached balls.
 _SPACING = 32
 
 
@@ -75,8 +75,8 @@ def _composed(outer: Transform, inner: Transform) -> Transform | None:
         forms.append(tuple([(c, j) for j, c in total.items() if c]))
     if not forms[-1]:
         return None
-    # Cancel the coefficients' common factor only when their total length in bits passes a power of
-    # 2, since a gcd costs far more than composing the two maps.
+    # `forms` holds the coefficients of the composed map. Divide them by their gcd only when their
+    # total bit length has grown past a power of 2, since a gcd costs far more than a composition.
     if _bit_size(forms).bit_length() > _bit_size(inner.forms).bit_length():
         common = gmpy2.gcd(*[c for form in forms for c, _ in form])
         forms = [tuple([(c // common, j) for c, j in form]) for form in forms]

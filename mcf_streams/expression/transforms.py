@@ -16,9 +16,9 @@ from ..reals.exact.field import Element, Field
 from ..reals.functions import operations
 from .base import Edge, Evaluation, Expr, Rationals, Unbounded, Vanishes
 
-# A linear or bilinear form, as a sum of terms: (c, j) means c * x[j], and (c, j, l) means c * x[j]
-# * y[l]. Index -1 is the final 1 of a homogeneous vector. Zero terms are left out, since the forms
-# of + and * have few others.
+# A linear or bilinear form, as a tuple of its nonzero terms (most coefficients of a sum or product
+# are zero). The term (c, j) means c*x[j], and (c, j, l) means c*x[j]*y[l]. Index -1 is the final 1
+# of a homogeneous vector.
 Form: TypeAlias = tuple[tuple[int, ...], ...]
 
 T = TypeVar("T")

@@ -10,17 +10,20 @@ from ..errors import BadValue, Undecided, checked_int
 
 T = TypeVar("T")
 
-# Each of the limits below is far above real use, but low enough that an input which exceeds it is
-# refused at once.
+# The highest dimension of an MCF. Like the other limits on input, it is far above real use, but low
+# enough that an oversized input is refused at once.
 MAX_DIMENSION = 256
-MAX_EXPONENT = 1_000_000  # a higher power or root x^k is computed as exp(k log x)
+# The largest n for which an MCF's n-th power, or a constant's n-th root, is computed algebraically.
+# Beyond it, x^k is computed as exp(k log x).
+MAX_EXPONENT = 1_000_000
 MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100
 MAX_DEGREE = 1_000  # the highest degree of the polynomial in a CRootOf
-# A root is adjoined to a number field only if the product of their degrees is at most this.
+# The highest degree of a number field that we build. An algebraic number is adjoined only if its
+# degree times the field's degree is at most this.
 MAX_FIELD_DEGREE = 128
-# The longest number that a formula may compute. It is about 1.2 million decimal digits.
+# The most bits that a number computed by a formula may have: about 1.2 million decimal digits.
 MAX_CONSTANT_BITS = 1 << 22
 MAX_VALUE_BITS = 1 << 26  # the most bits that the integer part of a value may have
 MAX_FILE_BYTES = 1 << 28
@@ -29,9 +32,9 @@ MAX_PERIOD = 1_000_000  # the longest common period that the rows of a parsed te
 # GMP ends the process if an integer reaches this many bits. It counts bits in a C long, which has
 # only 32 of them on Windows, and limbs in a C int.
 _FATAL_BITS = 1 << 32 if struct.calcsize("l") == 4 else 1 << 37
-# The limit on the working precision, and on the length of a factor in a product of matrices. A
-# product of two such numbers is still far below GMP's limit, and the precision fits the signed long
-# that FLINT keeps it in.
+# The most bits in a working precision, or in the entries of matrices that we multiply. The product
+# of two such numbers is still far below GMP's limit on an integer's size, and the precision fits in
+# the signed long that FLINT uses.
 MAX_WORKING_BITS = _FATAL_BITS // 4
 
 DEFAULT_BUDGET = 65_536
@@ -39,11 +42,14 @@ DEFAULT_BUDGET = 65_536
 # checks, which must not keep the user waiting.
 QUICK_BUDGET = 512
 
-# Work is limited by a budget in bits. One such bit pays for this many tuples read, bits of a
-# stream's matrix, or bits of precision. These rates let even a stream of ones be bounded to within
-# 2^-budget before we give up, and they end a hopeless computation in about a second.
+# The budget is a limit on work, stated in bits. Each bit of it allows this many tuples to be read
+# from a stream. That is enough to bound even a stream of ones to within 2^-budget.
 _TUPLES_PER_BIT = 8
+# Each bit of the budget (the limit on work) lets the entries of a stream's matrix of convergents
+# grow by this many bits. That ends a hopeless reading of large quotients in about a second.
 _MATRIX_BITS_PER_BIT = 64
+# Each bit of the budget (the limit on work) allows this many bits of working precision. That ends a
+# hopeless evaluation in about a second.
 _PRECISION_PER_BIT = 1024
 
 _budget = ContextVar("budget", default=DEFAULT_BUDGET)

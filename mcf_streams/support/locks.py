@@ -20,8 +20,8 @@ from .limits import MAX_WORKING_BITS, too_long
 
 T = TypeVar("T")
 
-# While a user's `from_balls` function waits for another lock, it releases the lock on FLINT's
-# global precision for this many seconds at a time.
+# A user's `from_balls` function runs with the lock on FLINT's global precision held. If it must
+# wait for another lock, it releases the first for this many seconds at a time, to avoid a deadlock.
 _PAUSE = 0.002
 
 _forks = 0  # the number of forks between the first process and this one
@@ -112,7 +112,8 @@ def _lend_the_precision() -> None:
     ours = ctx.prec, _found_precision, _thread_in_users_function
     try:
         ctx.prec, _found_precision, _thread_in_users_function = _found_precision, None, None
-        # A condition's wait is the one way to release a re-entrant lock at every level at once.
+        # Release `_precision_lock` for a moment. `Condition.wait` is the only way to release a
+        # re-entrant lock fully, however many times this thread has acquired it.
         threading.Condition(_precision_lock).wait(_PAUSE)
     finally:
         ctx.prec, _found_precision, _thread_in_users_function = ours
@@ -122,8 +123,8 @@ def _renew_after_fork() -> None:
     """In a forked child, free the locks of the threads that are gone, and undo their precision."""
     global _forks, _precision_lock, _found_precision, _thread_in_users_function
     _forks += 1
-    # If the lock is free, or the forking thread holds it, no thread that was lost in the fork has
-    # left FLINT's precision changed.
+    # We are in a forked child, where the other threads are gone. If we can take the lock, none of
+    # them held it, so FLINT's precision needs no repair.
     if _precision_lock.acquire(blocking=False):
         _precision_lock.release()
         return

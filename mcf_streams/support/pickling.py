@@ -18,8 +18,8 @@ from .graph import N, postorder
 
 V = TypeVar("V")
 
-# `_thread.visit` is a weak reference to the record of which nodes this thread's current pickler has
-# met.
+# Per-thread state for pickling. Its attribute `visit` is a weak reference to a record of the
+# expression nodes that the running pickler has met.
 _thread = threading.local()
 
 

@@ -32,8 +32,8 @@ def raise_unless_it_recurs(error: Exception, retry: Callable[[], object]) -> Non
     """
     if isinstance(error, TimeoutError) or (second := _error_of(retry)) is None:
         raise error
-    # If two tries raised different errors, one comes from the computation and the other from a
-    # signal's handler. A third try shows which recurs, and we raise the other.
+    # If two runs of the computation raised different types of error, one error is its own, and the
+    # other came from a signal handler. Run it a third time, and raise the one that does not recur.
     if type(second) is not type(error):
         raise second if type(_error_of(retry)) is type(error) else error
 

@@ -13,8 +13,8 @@ from ...support.locks import call_users_function
 from ..keeping import break_promise
 from .narrowing import Narrowing
 
-# The balls from a user's function count as narrowing only once they have gained this many bits of
-# accuracy.
+# Calls of a user's `from_balls` function count as progress only once its balls have gained this
+# many bits of accuracy since the last call that counted.
 _TELLING_BITS = 32
 
 
@@ -23,7 +23,7 @@ class _NarrowestBalls(NamedTuple):
 
     balls: list[arb]
     working: int  # the precision at which the user's function was last called
-    # The working precision, and the accuracy reached, both in bits, at the last call of the user's
+    # The pair (working precision, accuracy reached), in bits, from the last call of the user's
     # function that made the balls clearly narrower.
     last_gain: tuple[int, int]
 
@@ -73,7 +73,8 @@ class Balls(Narrowing):
         old = self._best
         if old.bits() >= bits or self.error(bits):
             return old.bits()
-        # Limit the rise in precision, since a poor ball overstates how many bits are missing.
+        # The bits of accuracy that are still missing, by which the precision may be raised. Cap
+        # them, since a very wide ball overstates how much more precision is needed.
         missing = min(bits - old.bits(), bits + 4 * old.working)
         working = (
             old.working + GUARD_BITS + (missing if old.last_gain[0] == old.working else old.working)

@@ -14,8 +14,8 @@ from ...reals.foreign.recognition import is_kind, is_scalar
 from ...support.cautions import caution
 from ...support.limits import MAX_DIMENSION
 
-# This many items at the start of a stream are checked one by one, since they may be negative or
-# show that an entry is zero. Later ones are checked in bulk.
+# This many tuples at the start of an input stream are validated one by one. They may have negative
+# entries, or show that a coordinate is exactly zero. Later tuples are validated in bulk.
 _ONE_BY_ONE = 2
 # We look at this many tuples to see whether their entries were typed in reverse order. The first
 # few nearly always show it.
@@ -23,14 +23,14 @@ LOOKED_AT = 256
 
 T = TypeVar("T", bound=Unread)
 
-# The result of checking a user's input items: the tuples before the first bad item, the constraints
-# that they put on the rest of the stream, and the bad item's error, if any.
+# The result of validating a user's input tuples: (the valid tuples before the first bad one, what
+# those imply about the unread rest of the stream, the error for the bad one or None).
 Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 
 def is_ordered(thing: object) -> TypeGuard[Iterable[object]]:
     """Return whether it is a collection with an order. A number is not, even if it is iterable."""
-    # A `tuple | list` union would be slower: each call builds it.
+    # `isinstance(thing, tuple | list)` would be slower, since it builds the union on each call.
     if isinstance(thing, (tuple, list)):
         return True
     if is_scalar(thing) or isinstance(thing, bytes | Set | Mapping):

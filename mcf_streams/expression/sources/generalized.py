@@ -30,8 +30,8 @@ from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
 
-# The matrix of more pairs (a, b) than this is computed as the product of its two halves, which
-# keeps the factors of equal size.
+# Each pair (a, b) of a generalized continued fraction is a 2x2 matrix. A product of more than this
+# many is computed by binary splitting, so that the factors have similar sizes.
 _LONGEST_UNSPLIT_RUN = 32
 
 
@@ -180,9 +180,9 @@ class _SignedPairs(Pairs):
         for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
             earlier, scale = (*before, 1)[1:3]
             if j >= self.start and 4 * abs(a) * scale > abs(earlier * b):
-                # The least value of the argument `worpitzky` that would exempt this pair from
-                # Worpitzky's condition. If its denominator b is 0, the next pair must be exempt
-                # too.
+                # The user's argument `worpitzky=n` promises Worpitzky's condition from term n on.
+                # Term j breaks it, so the error suggests n = j + 1, or j + 2 if b = 0, which makes
+                # the next term break it too.
                 enough = j + 1 if b else j + 2
                 message = (
                     f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
@@ -221,8 +221,8 @@ class Worpitzky(Expr):
         return self._pairs.supply(question, 0)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        # Raise if a pair has broken Worpitzky's condition, since the bounds from the pairs before
-        # it are then unproved too.
+        # Raise if any term of the fraction has broken Worpitzky's condition. Even the bounds from
+        # earlier terms are then unproved, since they assume it of all later terms.
         check_promises(self)
         return evaluation.supplies[self].balls()
 

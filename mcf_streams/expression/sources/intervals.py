@@ -16,8 +16,9 @@ from .checking import is_ordered
 from .item_reader import ItemReader
 from .narrowing import Narrowing
 
-# Intervals from a slowly converging series have very long endpoints. In measuring work, this many
-# bits of endpoints count as one bit of the matrix of a continued fraction's convergents.
+# The work of reading intervals is measured by the total bit length of their endpoints, divided by
+# this. The discount allows for slowly converging series, whose partial sums are very long
+# fractions.
 _LENGTH_PER_BIT = 64
 
 

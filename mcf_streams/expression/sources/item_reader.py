@@ -35,8 +35,8 @@ class _Attempt:
 
     start: int
     count: int
-    # The marker `_STARTED`, then the items that were read, then the marker `_FINISHED` unless an
-    # exception has stopped the reading.
+    # The items read from the user's iterable, between the markers `_STARTED` and `_FINISHED`. The
+    # last marker is missing if an exception has stopped the reading.
     log: list[object] = field(default_factory=list)
     error: Exception | None = None  # the error that stopped the reading before it had finished
 
@@ -48,7 +48,8 @@ class ItemReader:
         """Prepare to read the iterable. `noun` is what a message calls one item."""
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
         self._noun = noun
-        # The last item that was taken from the iterable, as it was before we copied it.
+        # Each item from the user's iterable is copied, since a generator may reuse a list. This
+        # holds the latest item itself, so that it is not lost if the copy fails.
         self._original: deque[object] = deque(maxlen=1)
         self._items = _copies(
             iter(iterable if self.listed is None else self.listed), self._original
@@ -77,8 +78,8 @@ class ItemReader:
         try:
             attempt.log.extend(chain([_STARTED], islice(self._items, attempt.count), [_FINISHED]))
         except Exception as error:
-            # If the reading had not begun, or had finished, the error is not the iterable's: a
-            # signal's handler has raised it.
+            # An empty or finished log means that the user's iterable was not running when the error
+            # came. So a signal handler has raised it, and it must propagate.
             if not attempt.log or attempt.log[-1] is _FINISHED:
                 raise
             attempt.error = error
@@ -94,8 +95,9 @@ class ItemReader:
             return Batch(items, has_ended=len(items) < attempt.count)
         items = attempt.log[1:]
         if uncopied := [item for item in self._original if not _can_be_copied(item)]:
-            # The error came from our copying of an item, so the iterable is unharmed. Return that
-            # item too, so that the caller's check can say what is wrong with it.
+            # The user's iterable did not fail: it gave an item of a type that we cannot copy.
+            # Return that item after the good ones, so that validation can say what is wrong with
+            # it.
             return Batch(items + uncopied)
         fault = attempt.error or MCFError(
             f"reading was interrupted at input {self._noun} {attempt.start + len(items)}, and "

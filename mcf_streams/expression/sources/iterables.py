@@ -37,8 +37,8 @@ class Iterated(Opaque, Generic[T]):
         self.listed = self._reader.listed
         self.label = "stream" if self.listed is None else counted(len(self.listed), noun)
         self._lock = Lock()
-        # The number of items that have been checked and stored, and the constraints that they put
-        # on the rest of the stream.
+        # A pair: how many items of the user's iterable have been validated and stored, and what
+        # they imply about the unread rest of the stream.
         self._stored: tuple[int, T]
 
     @abstractmethod

@@ -54,8 +54,8 @@ class _Cursor(NamedTuple):
     position: int
     matrix: Matrix
     unread: Unread
-    # The value lies in the convex hull of some rational points. This is the first of them, in
-    # homogeneous coordinates.
+    # The tuples read so far confine the stream's value to a polytope with rational vertices. This
+    # is its first vertex, in homogeneous coordinates.
     corner: Vector
     # For each coordinate, a ball around the value's offset from the point `corner`. Empty if the
     # tuples read so far do not bound the value.
@@ -132,8 +132,9 @@ def _spread(cone: Matrix) -> list[arb]:
     if not is_bounded(cone):
         return []
     *rows, (first, *others) = cone
-    # Each column of the matrix is a point in homogeneous coordinates. For each later point, compute
-    # its offset from the first, times the denominators of both.
+    # The vertices of the bounding polytope are in homogeneous coordinates. For each vertex but the
+    # first, compute its offset from the first. To stay in integers, the offset is multiplied by the
+    # denominators of both.
     gaps = [
         apply_long([[row[j], -row[0]] for row in rows], [first, d]) for j, d in enumerate(others, 1)
     ]
@@ -170,9 +171,9 @@ class Opaque(Stream):
         if not (known := tuples and self.count_to_last_zero(tuples)):
             return unknowns(field, self.operation, self.dim)
         matrix = self.unread().product(tuples[:known])
-        # The stream may end after these tuples, so even the last entry of its complete quotient's
-        # homogeneous vector may be 0, and every entry is an unknown. These get other names than the
-        # unknowns for the whole stream, which earlier queries may have put in the field.
+        # Make an unknown for every homogeneous coordinate of the stream's unread tail. The last
+        # cannot be fixed at 1, since it is 0 if the stream ends here. The names include `known`, to
+        # differ from the unknowns that earlier queries made for the whole stream.
         unread = unknowns(field, (self.operation, known), len(matrix[0]))[:-1]
         return [field.combination(row, unread) for row in matrix]
 

@@ -69,8 +69,8 @@ class Periodic(ClosedForm, Stream):
         coordinates as terms.
         """
         if self._found is None:
-            # Move the period's first tuple into the preperiod, so that any interruption at that
-            # tuple lies before the part that repeats.
+            # Rotate the period, moving its first tuple into the preperiod. If the dimension drops
+            # at that tuple (an interruption), the drop then comes before the part that repeats.
             lead, period = self.preperiod + self.period[:1], self.period[1:] + self.period[:1]
             matrices = reader_of(self.algorithm).cycle_matrices(lead, period, self.dim)
             generator, coordinates = eigenvectors.limit(*matrices)

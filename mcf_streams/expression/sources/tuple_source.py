@@ -20,7 +20,8 @@ class TupleSource(ABC):
     """
 
     root: Expr
-    # The preperiod and the period, if the value was given by them.
+    # The pair (preperiod, period), if the number was defined by a periodic expansion; otherwise
+    # None.
     stated_cycle: tuple[list[Quotient], list[Quotient]] | None = None
     forgotten = 0  # how many tuples `forget` has dropped from the start of `tuples`
 
