@@ -138,7 +138,8 @@ def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, 
     feeds: list[Iterator[object]] = list(
         map(iter, node._claim_operands(operands) if type(node) is _Guarded else operands)
     )
-    # One iterator cannot serve as both operands: each would get only some of its quotients.
+    # If both operands are the same iterator, split it into two copies. Otherwise each operand would
+    # get only some of the partial quotients.
     if len(feeds) == 2 and feeds[0] is feeds[1]:
         feeds = list(tee(feeds[0]))
     return _feed_node(node, feeds, getattr(node, "_asked", None))
@@ -207,7 +208,8 @@ class _Guarded(Node):
     ) -> None:
         self._node, self._operands, self._counts = node, operands, [0] * len(operands)
         self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]
-        # The index of the operand whose next tuple of partial quotients is needed, or None.
+        # The index of the operand from which the wrapped generator has just requested a tuple of
+        # partial quotients. It is None if no request is pending.
         self._asked: int | None = None
         self._is_driven = False
 

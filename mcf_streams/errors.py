@@ -95,8 +95,8 @@ class Undecided(Unproved):
     integer: int | None = None
     bits: int | None = None
 
-    # Returns advice to append to the error message. It is called only when the message is shown,
-    # since it may be costly, and code that catches the error never needs it.
+    # A function that returns advice to append to the error message; the default returns "". The
+    # advice may be costly to work out, so the function is called only when the message is shown.
     _afterthought: Callable[[], str] = str
 
     def __str__(self) -> str:

@@ -146,7 +146,8 @@ def _draw_algorithm_figures(bench: _Bench) -> None:
     algorithms = list(map(named, _DRAWN.split()))
     with bench.figure("cylinders", 3, 3) as axes:
         for ax, algorithm in zip(axes, algorithms, strict=True):
-            # At depth 1 the cylinders of these two algorithms are the same as Brun's, so go deeper.
+            # Draw the cylinder sets of Selmer's and Poincaré's algorithms for two steps rather than
+            # one. After a single step they are the same as those of Brun's algorithm.
             depth = 2 if algorithm.name in ("selmer", "poincare") else 1
             plots.cylinders(algorithm, depth, resolution=resolution, ax=ax)
     with bench.figure("densities", 3, 3) as axes:
@@ -170,7 +171,8 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--workers", type=int, help="processes (default: one for each core)")
     arguments = parser.parse_args(argv)
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    # Forking a process that has threads, as a notebook's has, can deadlock.
+    # Start the workers with "spawn". Forking can deadlock if this process has threads, as it does
+    # in a notebook.
     with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as executor:
         bench = _Bench(arguments.folder, arguments.full, executor)
         _draw_paper_figures(bench)

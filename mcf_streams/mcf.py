@@ -76,7 +76,8 @@ if TYPE_CHECKING:
     import sympy
     from numpy.typing import NDArray
 
-# `round` takes at most this many places, so that 10^places is within the limit on a value's size.
+# The most decimal places that `round(x, places)` accepts. A decimal digit takes under 4 bits, so
+# 10^places then has at most `MAX_VALUE_BITS` bits.
 _MOST_PLACES = MAX_VALUE_BITS // 4
 
 
@@ -110,7 +111,8 @@ class MCF:
         """The source of its tuples. It is made on first use, since most MCFs are only operands."""
         if self._source is None:
             made = expansion_of(self._expr)
-            # Keep the existing `_source` if another thread has set it in the meantime.
+            # Cache the newly made source of partial quotients, unless another thread has cached one
+            # in the meantime.
             self._source = self._source or made
         return self._source
 
@@ -689,8 +691,8 @@ class MCF:
         """A number of a type that we cannot read is an error, and not unequal."""
         if isinstance(other, str | list):
             return NotImplemented
-        # When a sympy Poly is called on an MCF, sympy compares the MCF with infinity. So the error
-        # for that comparison also explains how to evaluate a Poly.
+        # Refuse to compare an MCF with infinity. This comparison also happens inside sympy when a
+        # user calls a sympy Poly on an MCF, so the error message explains how to do that instead.
         if isinstance(other, float) and math.isinf(other):
             raise BadType(
                 "an MCF is finite, and is not compared with an infinity. To evaluate a sympy Poly "
@@ -700,7 +702,8 @@ class MCF:
             return self.equals(other)
         return NotImplemented
 
-    __hash__ = None  # type: ignore[assignment]  # equal values would need equal hashes
+    # An MCF is not hashable. Equal values would need equal hashes, but equality can be undecidable.
+    __hash__ = None  # type: ignore[assignment]
 
     def __bool__(self) -> bool:
         return not bounds.is_zero(self._expr)
@@ -750,8 +753,9 @@ class MCF:
         if y is None:
             return NotImplemented  # type: ignore[no-any-return]
         result = build(y, self._expr) if reflected else build(self._expr, y)
-        # Nearly always both expressions use the Jacobi–Perron algorithm. Then skip `result_of`,
-        # which spends time on choosing the result's algorithm.
+        # A fast path for the usual case, in which this MCF and the result both use the
+        # Jacobi–Perron algorithm. It saves the time that the general path spends on choosing the
+        # result's algorithm.
         if self._expr.algorithm is result.algorithm is JACOBI_PERRON:
             return wrap(result, type(self))
         return result_of(result, self, other)

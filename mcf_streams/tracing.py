@@ -19,14 +19,17 @@ _SHOWN_STEPS = 30
 class Step(NamedTuple):
     """One move, and the state of its node after it."""
 
-    # The index of the operation in the expression tree that took this step. Operations are numbered
-    # from the leaves up, so the root has the highest index.
+    # Which node of the expression tree took this step. The nodes are numbered from the leaves up,
+    # so the root has the highest number.
     node: int
-    # Whether the step read a quotient ("input"), emitted one ("output") or part of one ("partial").
+    # The kind of step: "input" reads a tuple of partial quotients from an operand, "output" emits a
+    # tuple of the result, and "partial" emits only part of one.
     move: str
-    operand: int | None  # which operand was read: 0 for x, 1 for y; None for an output step
+    # For an input step, which operand was read: 0 for the first, 1 for the second. Otherwise None.
+    operand: int | None
     quotient: Quotient  # the partial quotients read or emitted; () if the operand has ended
-    # The coefficients after the step: one matrix for a Möbius map, or a list for a bilinear map.
+    # The coefficients of the node's transformation after this step: one matrix for a Möbius map, or
+    # a list of matrices for a bilinear map.
     state: list[list[int]] | Matrices
 
 
@@ -38,9 +41,9 @@ class Steps(Sequence[Step]):
 
     def __init__(self, run: Run) -> None:
         self._transforms, self._log = run.transforms, run.log
-        # The state after a step is computed by replaying the logged steps. This holds the index of
-        # the next state and the replay in progress, so that a loop over the indices need not start
-        # again.
+        # The matrices after step i are not stored, but are recomputed by replaying the steps up to
+        # i. This holds i + 1 and the paused replay, so that looking up a later step can resume from
+        # there.
         self._cursor: tuple[int, Iterator[State]] | None = None
 
     def __len__(self) -> int:

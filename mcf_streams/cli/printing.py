@@ -41,8 +41,8 @@ def _print_tuples(
     closed, as truncated. LaTeX is printed only at the end.
     """
     writer = writing.formats_for(x.algorithm).get(form, writing.PLAIN)
-    # LaTeX output has a row for each coordinate, so all quotients are collected before it is
-    # printed.
+    # Collects the tuples of partial quotients when the format is LaTeX. That format has one row for
+    # each coordinate, so it cannot be printed until all the tuples are known.
     kept: list[Quotient] = []
     done, closing = 0, None
 

@@ -3,7 +3,8 @@
 from flint import acb, arb, fmpq
 from gmpy2 import mpq, mpz
 
-EXACT = 1 << 62  # the accuracy in bits that stands for infinity, as of an exact ball
+# A stand-in for an infinite number of bits. For example, it is the accuracy of a ball of radius 0.
+EXACT = 1 << 62
 # Work with this many more bits than are asked for, so that rounding does not limit the accuracy.
 GUARD_BITS = 64
 
@@ -46,6 +47,6 @@ def _floor_and_ceiling(exact: arb, bits: int) -> tuple[mpz, mpz]:
     n, shift = mpz(int(mantissa)), int(exponent) + bits
     if shift >= 0:
         return (whole := n << shift), whole
-    # Shifting n right by more bits than it has gives the same floor and ceiling, so cap the shift.
+    # Shift n right by at most its own length. A longer shift would give the same floor and ceiling.
     dropped = min(-shift, n.bit_length())
     return n >> dropped, -(-n >> dropped)

@@ -22,17 +22,19 @@ from ...support.locks import precision
 from ...support.meter import Meter
 from .balls import GUARD_BITS
 
-# Newton's method starts once the polynomial's derivative is known to this many bits on the ball
-# around a root. Each Newton step then gains nearly that many bits.
+# We switch to Newton's method once the polynomial's derivative, evaluated on the ball around a
+# root, has a relative accuracy of this many bits. Each Newton step then gains nearly as many.
 _STEADY_BITS = 8
-# To near a cluster of roots, we first shift the variable by Newton's estimate of the distance,
-# trusted to this many bits. Fewer would gain no more than a step of the continued fraction.
+# Root isolation skips ahead to a cluster of close roots by Newton's method. The first skip trusts
+# this many leading bits of Newton's estimate. With fewer bits, it would gain no more than an
+# ordinary step of the continued fraction method.
 _FIRST_LEAP_BITS = 4
 
 # The work allowed for isolating real roots, in additions of machine words, for each bit of the
 # user's precision budget. At the default budget we give up in a second or two.
 _REAL_WORK_PER_BIT = 32_768
-# Isolating real roots may take this many more word additions for each bit of the coefficients.
+# Each bit in a polynomial's coefficients raises the work allowed for isolating its real roots by
+# this many additions of machine words.
 _REAL_WORK_PER_INPUT_BIT = 256
 # Python's overhead for one operation on one coefficient, counted in additions of machine words.
 _WORK_PER_COEFFICIENT = 2_000
@@ -157,8 +159,8 @@ def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
         value, slope = int(piece.p[0]) * changes, -int(piece.p[1])
         if (value > 0) != (slope > 0) or not slope:
             return piece
-        # Newton's step is value / slope. Choose k so that this step, in units of 2^k, is an integer
-        # slightly longer than `bits` bits.
+        # The Newton step is value / slope. Choose k so that this step, divided by 2^k, has an
+        # integer part of slightly more than `bits` bits.
         k = value.bit_length() - slope.bit_length() - bits - 2
         leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
         allowance.pay_for_shift(piece.p, abs(k) + bits)
@@ -221,7 +223,8 @@ def _steady_ball(f: fmpz_poly, piece: _Piece, allowance: _Allowance) -> arb:
         elif step > 1:
             step //= 2
         else:
-            # The guessed half of the interval does not hold the root, so take the other half.
+            # The interval was bisected, and the root is not in the half with index `guess`.
+            # Flipping the last bit of that index selects the other half.
             m, s = guess ^ 1, s + 1
             left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
         if s > GUARD_BITS:
@@ -284,8 +287,9 @@ def _complex_precision(degree: int) -> int:
     Arb makes about as many passes over all pairs of roots as it has bits, under its lock.
     """
     passes = _COMPLEX_WORK_PER_BIT * current_budget() // degree**2
-    # Beyond 128 bits of precision, each of Arb's passes over the roots costs in proportion to the
-    # precision. The work then grows as the square of the precision, hence the square root.
+    # Return the highest precision b that we can afford. Arb makes about b passes over the roots,
+    # and we can afford `passes` of them at 128 bits. Above 128 bits a pass costs b / 128 times as
+    # much, so b² must not exceed 128 * passes.
     return min(passes, isqrt(passes * 128))
 
 

@@ -35,11 +35,13 @@ def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     else:
         y, exponent = _root(q, k, third + GUARD_BITS)
     power, shift = _power(y := mpz(y), k, bits + GUARD_BITS)
-    # `e` is 1 - y^k / q in fixed point, with an error below 2 units of 2^-bits.
+    # `e` measures how far the estimate y is from the k-th root of q. It is 1 - y^k / q, scaled by
+    # 2^bits to an integer, and that integer is off by less than 2.
     e = (mpz(1) << bits) - _shifted(
         power * q.denominator, shift + k * exponent + bits
     ) // q.numerator
-    # `square` is e² in fixed point, with an error below 2 units of 2^-bits.
+    # Square the fixed-point number e, using only its top bits. Both e and `square` are scaled by
+    # 2^bits, and the integer `square` is off by less than 2.
     square = times(top := e >> third, top) >> (bits - 2 * third)
     # Sum the binomial series of (1 - e)^(-1/k) - 1 as far as e². The error, including the omitted
     # terms, is below 6 units of 2^-bits.

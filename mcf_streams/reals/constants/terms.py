@@ -44,11 +44,14 @@ CONSTANTS: dict[str, Callable[[], arb | acb]] = {
 }
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
-# The next four limits bound the arguments of special functions, because Arb's running time grows
-# with their size at any precision. The limit for zeta does not apply to positive real arguments.
+# The limit on |s| in ζ(s), unless s is real and positive. Arb's running time grows with |s| at any
+# precision.
 LARGEST_ZETA_ARGUMENT = 1_000
+# The limit on |s| in polylog(s, z). Arb's running time grows with |s| at any precision.
 LARGEST_POLYLOG_ORDER = 100
+# The limit on the size of a Bessel function's argument. Arb is slow beyond it at any precision.
 LARGEST_BESSEL_ARGUMENT = 10_000
+# The limit on the size of a Bessel function's order. Arb is slow beyond it at any precision.
 LARGEST_BESSEL_ORDER = 1_000
 
 _LONGEST_SKETCH = 80  # a one-line message shows at most this many characters of an expression
@@ -59,9 +62,11 @@ _interned: "WeakValues[Term]" = WeakValues()
 class Inquiry(NamedTuple):
     """The precision limit and the zero test to use for terms that hold unknowns."""
 
-    # The precision past which the balls around the `Unknown` numbers get no tighter.
+    # Evaluating an expression with more bits than this does not help, because its inexact inputs
+    # (the `Unknown` numbers) are not known any more accurately.
     bits: int
-    # Returns whether an expression is exactly 0, or None if neither answer can be proved.
+    # The zero test. It returns True if an expression is proved to be 0, False if it is proved not
+    # to be, and None otherwise.
     is_zero: Callable[["Term"], bool | None]
 
 
@@ -79,16 +84,20 @@ class Term:
 
     __slots__ = ("__weakref__", "data", "inquiry", "is_real", "op", "operands", "probe")
     op: str
-    data: Any  # what `op` needs besides operands, such as a rational's value or an exponent
+    # The operation's parameter, if it has one: for example, the value of a rational constant, or
+    # the n of an n-th root.
+    data: Any
     operands: tuple["Term", ...]
     probe: acb  # a ball around the value, computed at `PROBE_BITS`
     is_real: bool  # whether the value is known to be real; False proves nothing
-    # The precision limit and zero test for the `Unknown` numbers in this term; None if it has none.
+    # If this expression contains numbers that are known only by a ball, this holds the precision
+    # limit and the zero test to use for it. Otherwise it is None.
     inquiry: Inquiry | None
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
-        # An `Unknown` enters the cache key only by its id. It refers back to its `Term`, so a key
-        # that held the object itself would keep that term alive for ever.
+        # `key` identifies this expression in a weak cache of all `Term` objects. An `Unknown`
+        # number is represented by its id, because it refers back to its `Term` and would keep that
+        # alive for ever.
         key = (op, id(data) if op == "unknown" else data, *map(id, operands))
         if known := _interned.get(key):
             return known
@@ -202,7 +211,8 @@ def _transcendental(term: Term, z: Sequence[acb]) -> acb:
     """Return a ball around a named constant, or a function of the operands in the balls z."""
     if term.op in CONSTANTS:
         return acb(CONSTANTS[term.op]())
-    if term.op == "exp" and z[0] == 1:  # Arb has a far faster series for e, and remembers it
+    # For exp(1), use Arb's constant e, which has a far faster series and is cached.
+    if term.op == "exp" and z[0] == 1:
         return acb(arb.const_e())
     # Arb's gamma function of a rational is far faster than that of a ball.
     if term.op == "gamma" and term.operands[0].op == "num":
@@ -226,11 +236,13 @@ def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
 def _special(name: str, z: Sequence[acb]) -> acb:
     """Return a ball around the function that sympy calls `name`, at the argument balls z."""
     match name:
-        case "LambertW":  # a second argument is present only if the branch is -1 rather than 0
+        # Lambert's W function. Branch 0 is stored with one argument, and branch -1 with two.
+        case "LambertW":
             return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
         case "zeta" if z[0].imag.is_zero() and z[0].real > (bits := ctx.prec):
-            # For a real s above the precision in bits, 0 < ζ(s) - 1 < 2^(1-s) gives a tight enough
-            # ball. Arb is slow to find that by itself.
+            # Here s is real and greater than the precision `bits`, so 0 < ζ(s) - 1 < 2^(1-bits).
+            # Return the ball 1 ± 2^(1-bits) directly, since Arb's own zeta function is slow for
+            # such s.
             return acb(arb(1, arb(2) ** (1 - bits)))
         case "tanh":
             return acb(_tanh(z[0].real))
@@ -253,8 +265,8 @@ def _tanh(x: arb) -> arb:
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    # exp(-2|x|) has 2|x| / log 2 leading zero bits, so it needs that much less precision. The
-    # factor 2.88 is just below 2 / log 2.
+    # Choose the precision for exp(-2|x|). That number is tiny, with 2|x| / log 2 zero bits after
+    # the point, so it needs that many fewer significant bits. 2.88 is just below 2 / log 2.
     bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
     with precision(bits + PROBE_BITS):
         power = (-2 * abs(x)).exp()

@@ -24,29 +24,33 @@ Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
 # The work allowed in one exact test for zero, for each bit of the user's precision budget. A unit
 # of work is about 10 ns, so at the default budget we give up in under a second.
 _FIELD_WORK_PER_BIT = 1024
-# Each bit of a long integer in the input allows this many more units of work, of about 10 ns each.
+# An exact test for zero may do more work if its input has long integers. Each of their bits adds
+# this many units to the work limit. A unit is about 10 ns.
 _FIELD_WORK_PER_INPUT_BIT = 64
-# The units of work (about 10 ns each) charged for each squaring in a power. They are charged even
-# for a monomial, whose squaring only doubles exponents.
+# When a power is computed by repeated squaring, each squaring counts this many units (about 10 ns
+# each) toward the work limit. That holds even for a monomial, where only the exponents double.
 _WORK_PER_SQUARING = 64
 
 # Multiplying long integers or real balls costs this many 10 ns units of work per 64-bit word.
 _PRODUCT_WORK = 16
-# A gcd of integers of n words costs 5 √n units of work (about 10 ns each) per word. GMP's fast
-# method keeps the cost per word from rising above this.
+# The cap on the estimated cost per word of an integer gcd, in units of about 10 ns. For integers of
+# n words the estimate is 5 √n, until GMP's fast method takes over and the cost levels off.
 _MOST_GCD_WORK = 700
-# A ball around a real root costs this many 10 ns units of work per 64-bit word of precision.
+# Computing a ball around a real algebraic number costs about this many units of work for each 64
+# bits of precision. A unit is about 10 ns.
 _ROOT_WORK = 32
 
-# A gcd of long integers is skipped if it would cost more than 1/8 of the work still allowed.
+# One gcd of long integers may use at most 1 / _GCD_PARTS of the work that a zero test has left. If
+# it would cost more, the fraction is left uncancelled.
 _GCD_PARTS = 8
-# Fractions of polynomials are not cancelled above this degree. FLINT's gcd slows down with the
-# degree, however few the terms.
+# We cancel common factors from a quotient of polynomials only if both have at most this degree.
+# FLINT's gcd is slow at high degrees, even for polynomials with few terms.
 _LARGEST_GCD_DEGREE = 2_000
-# A fraction is not cancelled if that could leave a polynomial with more terms than this.
+# Cancelling a common factor can lengthen a polynomial: (t^100 - 1) / (t - 1) has 100 terms. We
+# cancel only if the numerator and the denominator are sure to end up with at most this many terms.
 _LARGEST_COFACTOR = 1 << 17
-# A `Field` is reused for later zero tests until its cache holds twice as many elements as after the
-# first test, plus this many.
+# Zero tests share a `Field`, whose cache of elements grows with each test. If the cache holds n
+# elements after the first test, the field is dropped once it holds more than 2n + _SPARE_NAMES.
 _SPARE_NAMES = 1_000
 
 
@@ -71,18 +75,20 @@ class Atom(NamedTuple):
 
     # Returns a ball around the number that this variable stands for, at the working precision.
     ball: Callable[[], acb]
-    # The degree of the polynomial `relation` of which this number is a root; 0 if there is none.
+    # If this variable is defined as a root of the polynomial `relation`, this is that polynomial's
+    # degree. It is 0 for a variable with no defining polynomial, such as the one for π.
     degree: int = 0
     relation: fmpz_mpoly = None
-    # The indices of this variable and of all the variables on which its defining polynomial
-    # depends, directly or indirectly.
+    # The indices of the variables needed to define this one: itself, those that occur in its
+    # defining polynomial, those that occur in theirs, and so on.
     rests_on: frozenset[int] = frozenset()
     house: int = 0  # if this number is algebraic, none of its conjugates exceeds 2^house in size
-    # Each step of reduction modulo the defining polynomial `relation` lowers the exponent of this
-    # variable by at least this much.
+    # The gap between the two highest exponents in this variable's defining polynomial, such as 3
+    # for t⁵ - t² - 1. Each step of reduction by that polynomial lowers a power of t by at least
+    # this much.
     drop: int = 1
-    # The cost of calling `ball`, in 10 ns units per word of precision. It leaves out the balls of
-    # the variables that this one depends on.
+    # The cost of computing a ball around this variable's value, in units of about 10 ns for each 64
+    # bits of precision. The cost for the variables that it depends on is counted separately.
     work: int = _ROOT_WORK
 
     def passes(self, power: int) -> int:
@@ -237,21 +243,24 @@ class Field:
         self.size, self.meter = size, meter
         self.in_use = threading.Lock()
         self.in_use.acquire()
-        # Once the field has cached more elements than this, it is not reused for another zero test.
+        # The limit on the size of this field's cache of elements, set after its first zero test. A
+        # field whose cache outgrows the limit is not reused.
         self._most_names: int | None = None
         self._longest_input = 0  # the length in bits of the longest number given to the field
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
-        # Maps the index of each polynomial variable to the number that it stands for. A variable
-        # that is added later has a lower index, so it leads in the lexicographic order.
+        # The field's elements are quotients of polynomials whose variables stand for numbers, such
+        # as π or √2. This maps each variable's index to its number. Newer variables get lower
+        # indices, so that they lead in the lexicographic order.
         self.atoms: dict[int, Atom] = {}
         # The indices of the variables that have a defining polynomial, the most recently added
         # first.
         self.bound: list[int] = []
-        # For each polynomial, those of its roots that have been added to the field so far. The
-        # inner dictionary maps a root's `Term` to its `Element`.
+        # Maps each polynomial to those of its roots that are already in the field. The inner
+        # dictionary maps a root's expression to the field element that represents it.
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
-        # Maps the key of exp(u) to u, for each real u, so that log(exp(u)) simplifies to u.
+        # For each real u whose exponential is in the field, this maps exp(u), in hashable form,
+        # back to u. It is used to simplify log(exp(u)) to u.
         self.exponents: dict[Hashable, Element] = {}
         # The logarithms added to the field so far, among which no linear relation has been found.
         self.logarithms: list[Logarithm] = []
@@ -338,7 +347,9 @@ class Field:
         i = self._next_variable()
         t = self.context.gen(i)
         under = self.support([m for c in [*whole.values(), scale.num] for m in c.terms()])
-        if house is None:  # Fujiwara's bound on the roots of a monic polynomial
+        # `house` is an h such that no conjugate of the new root exceeds 2^h in size. If the caller
+        # gave none, derive it from Fujiwara's bound on the roots of a monic polynomial.
+        if house is None:
             house = 1 + max(-(-self.house(c.terms()) // (degree - k)) for k, c in whole.items())
         relation = sum([c * t**k for k, c in whole.items()], t**degree)
 
@@ -355,8 +366,9 @@ class Field:
     def _cleared(self, c: Element, scale: Element, power: int) -> fmpz_mpoly:
         """Return c * scale^power as a polynomial, or raise `TooHard` if a denominator remains."""
         scaled = c * scale
-        # `scale` was built as a multiple of c's denominator, but reducing modulo the variables'
-        # defining polynomials can keep that denominator from cancelling.
+        # Give up if `scaled` still has a denominator. It was multiplied by a multiple of that
+        # denominator, but reduction by the variables' defining polynomials can hide the common
+        # factor.
         if not scaled.den.is_one():
             raise TooHard
         return (scaled * scale ** (power - 1)).num
@@ -394,8 +406,9 @@ class Field:
         """Spend, in advance, the estimated work of `evaluate` on these terms at that precision."""
         powers = [(i, e) for monomial, _ in terms for i, e in enumerate(monomial) if e]
         products = sum([int(e).bit_length() for _, e in powers])
-        # The ball for a variable is computed afresh from the balls of all the variables that it
-        # depends on, so count their cost too.
+        # List the costs of computing a ball for each variable in the polynomial. Each such ball is
+        # computed afresh from those of the variables that it depends on, so include their costs
+        # too.
         atoms = [self.atoms[j].work for i in dict(powers) for j in self.atoms[i].rests_on]
         self.meter.spend((_PRODUCT_WORK * (products + 1) + sum(atoms)) * (bits // 64))
 

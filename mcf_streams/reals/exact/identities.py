@@ -17,13 +17,15 @@ from . import vanishing
 from .field import Element, Field, Logarithm, TooHard, attempt
 from .logarithms import in_known_logarithms
 
-# An n-th root is built as a tower of roots of prime order only for n up to this. A root of unity of
-# higher order is treated as an indeterminate, since no proof with its equation would finish.
+# For n up to this, the zero test builds an n-th root from roots of prime order, such as a sixth
+# root from a square root and a cube root. A root of unity whose prime order exceeds this is treated
+# as an indeterminate, since no proof that used its equation would finish.
 _LARGEST_RELATED_ORDER = 20_000
 # Up to this degree, the zero test uses the algebraic relations among the different roots of one
 # polynomial. Those relations have about 2^degree terms.
 _LARGEST_SPLIT = 10
-# Prime factors of up to this many bits are split off an integer, which takes no noticeable time.
+# The zero test looks for an integer's prime factors only up to this many bits. That takes no
+# noticeable time.
 _SMOOTH_BITS = 15
 _LARGEST_FACTORED_BITS = 10_000
 # For n up to this, exp(n x) is written as a power of exp(x). For a larger n it is treated as an
@@ -34,8 +36,8 @@ _LARGEST_EXACT_INDEX = 10_000
 # The reflection formula is applied to Γ(q) only if the denominator of q is at most this, since the
 # formula's sin(πq) brings in a root of unity whose order grows with that denominator.
 _LARGEST_REFLECTED = 120
-# A ball around a root of unity of prime order p costs about 16 p units of work (10 ns each) per
-# word of precision. From p = 100 on, Arb uses a general method whose cost does not grow with p.
+# A ball around a root of unity of prime order p costs about _UNITY_WORK * p units (10 ns each) per
+# word of precision. The cost stops growing at p = _DEAREST_UNITY, where Arb changes its method.
 _UNITY_WORK, _DEAREST_UNITY = 16, 100
 
 _PI = Term("pi")
@@ -69,8 +71,9 @@ def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
     """
     roots = [z for z in postorder(*terms) if z.op == "root" and z.operands[0].op == "num"]
     exponents = [dict(_factors(z.operands[0].data)) for z in roots]
-    # Group the primes whose exponents across the radicands are proportional, so that they can share
-    # one radical. The key is the exponents divided by their gcd g; the value is the product of p^g.
+    # Group primes that can share one radical: in ∛6 and ∛36, the primes 2 and 3 occur only as
+    # powers of 6. A prime p has one exponent in each radicand; let g be their gcd. `bases` maps
+    # those exponents, divided by g, to the product of p^g over the group.
     bases: dict[tuple[int, ...], int] = {}
     for p in sorted(set().union(*exponents)):
         common = gcd(*(column := [each.get(p, 0) for each in exponents]))

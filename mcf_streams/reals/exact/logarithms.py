@@ -19,7 +19,8 @@ from .field import Element, Field, Logarithm, TooHard
 _COEFFICIENT_BITS = 24
 # How many times LLL looks for a relation among logarithms, with four times the precision each time.
 _ATTEMPTS = 4
-# The search for a relation among logarithms may use a quarter of the work that is still allowed.
+# The search for a linear relation among logarithms may use at most 1 / _SHARE of the work that the
+# zero test has left.
 _SHARE = 4
 
 

@@ -17,7 +17,8 @@ from .field import Element, Field, Monomial, Terms, TooHard
 # To tell an algebraic number from zero, the precision may rise to this multiple of the user's
 # budget, which is a number of bits.
 _ZERO_BITS_PER_BUDGET_BIT = 64
-# If balls would need more bits than this to prove that a value is 0, try exact division first.
+# A ball can prove that an algebraic number is 0, given enough precision. If that would take more
+# bits than this, first try to prove it by polynomial division.
 _DEAR_GAP = 100_000
 # Before an exact proof is tried, balls of these precisions in bits may show that a value is not 0.
 _QUICK_PRECISIONS = 128, 1_024, 8_192

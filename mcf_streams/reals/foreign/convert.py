@@ -48,8 +48,8 @@ def _term(value: object) -> Term:
     if is_ball(value):
         raise BadType(f"the ball {describe(value)} is not exact: call MCF.approximate")
     if isinstance(value, Real | mpfr):
-        # The message suggests quoting the formula rather than the float's digits, since those
-        # digits may have been rounded already.
+        # Refuse a float. The message tells the user to pass the whole formula as a string. Passing
+        # the float's digits as a string would not help, since they may already be rounded.
         raise BadType(
             f"the float {describe(value)} is not exact, and may have been rounded already: put "
             "the whole formula in quotes, as in MCF('1 + 1/3') or MCF('0.1'), "

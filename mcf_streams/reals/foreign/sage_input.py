@@ -15,7 +15,8 @@ from . import translation
 from .inexact import approximation
 from .recognition import fraction, is_kind
 
-SageObject: TypeAlias = Any  # Sage need not be installed, so its types have no names here
+# Any object from Sage. We cannot import Sage's own types, since Sage may not be installed.
+SageObject: TypeAlias = Any
 
 _SAGE_CONSTANTS = {
     "pi": "pi",

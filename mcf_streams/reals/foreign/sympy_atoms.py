@@ -15,7 +15,8 @@ from ..functions.questions import refine
 from .sympy_shapes import Head, attempt, fold_expression, unevaluated
 
 _DOUBLE_BITS = 53  # sympy's default precision
-_TOLERANCE = 1e-6  # sympy's digits count as wrong if their relative error exceeds this
+# We distrust sympy's numerical value of an expression if its relative error exceeds this.
+_TOLERANCE = 1e-6
 
 
 class Own(sympy.AtomicExpr):  # type: ignore[misc]

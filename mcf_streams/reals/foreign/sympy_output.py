@@ -36,20 +36,24 @@ from .sympy_shapes import (
     unevaluated,
 )
 
-# sympy is asked to simplify a function's argument, or to expand a value, only if the expression has
-# at most this many nodes. Like the limits below, this keeps sympy's answers immediate.
+# We let sympy expand an expression, or simplify a function of it, only if the expression's tree has
+# at most this many nodes. On larger ones sympy can be slow.
 _LARGEST_ARGUMENT = 150
-# Sympy may factor a radicand if its length in bits, times the order of the root, is at most this..
+# To simplify the n-th root of q, sympy factors q, which can be slow. We allow that if n times the
+# length of q in bits is at most this.
 _LARGEST_RADICAL = 2_048
 _LARGEST_DEGREE = 16  # sympy is asked to isolate a polynomial's roots only up to this degree
-# Sympy is asked to isolate a polynomial's roots only if no coefficient exceeds this in size..
+# We let sympy isolate a polynomial's roots only if no coefficient exceeds this in size.
 _LARGEST_COEFFICIENT = 1 << 512
-# `CRootOf` lists the divisors of the gcd of a polynomial's lower coefficients, so we bypass its
-# constructor if that gcd exceeds this.
+# The constructor of sympy's `CRootOf` factors the gcd of a polynomial's coefficients, leaving out
+# the leading one. If that gcd exceeds this, factoring may be slow, so we bypass the constructor.
 _LARGEST_CONTENT = 1 << 64
 _LARGEST_INDEX = 1_000  # sympy may simplify Γ or ζ at a rational of at most this size
-_QUICK_EVALF = 500  # `evalf` counts as quick if it visits at most this many nodes
+# We consider sympy's `evalf` quick on an expression if it would visit at most this many nodes.
+_QUICK_EVALF = 500
+# We let sympy multiply out an expression only if the result can have at most this many terms.
 _MOST_EXPANDED_TERMS = 5_000
+# We let sympy multiply out an expression only if no rational exponent in it exceeds this in size.
 _LARGEST_EXPANDED_POWER = 8
 
 # We refuse to return a sympy expression with more nodes than this. A shared subexpression counts at
@@ -186,7 +190,9 @@ class _Writer:
             gap = operations.subtract(*[from_sympy(x, self._values) for x in (written, proposal)])
         except Undecided:
             return None
-        except MCFError:  # sympy has proposed something that is not a finite number
+        except MCFError:
+            # The simplified expression from sympy is not a finite number, so it cannot be equal to
+            # the original.
             return False
         if refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0):
             return identities.is_zero(gap)
@@ -224,15 +230,16 @@ class _Writer:
         """Return whether sympy may simplify the term's function of `argument`, and is quick to."""
         if term.op in _NEVER_SIMPLIFIED or self._size(argument) > _LARGEST_ARGUMENT:
             return False
-        # Sympy finds the argument's sign with `evalf`, so that call must be quick too..
+        # To simplify a function, sympy finds its argument's sign with `evalf`. Do not simplify if
+        # that call would be slow.
         if fold_expression(argument, {}, evalf_work) > _QUICK_EVALF:
             return False
         if _bits_of_power(term, argument) > MAX_CONSTANT_BITS:
             return False
         if term.op in ("gamma", "zeta") and argument.is_Rational:
             return bool(abs(argument) <= _LARGEST_INDEX)
-        # sympy factors the numbers under a root, which can be slow. It also turns exp(log(q) / n)
-        # into such a root.
+        # To simplify a root, sympy factors the radicand, so check that the radicand is small. Check
+        # exponentials too, because sympy rewrites exp(log(q) / n) as the n-th root of q.
         if term.op in ("root", "exp"):
             numbers = [part for part in parts(argument) if part.is_Rational]
             order = term.data or max([int(q.q) for q in numbers], default=1)

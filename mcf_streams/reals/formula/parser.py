@@ -34,8 +34,8 @@ from .tokens import (
     shown,
 )
 
-# A callback that applies an operator or a function, given by its symbol or name, when some of its
-# operands are not constant expressions (`Term`s).
+# The type of a callback that the parser uses when an operand is not a constant, such as an MCF. It
+# takes an operator's symbol or a function's name, and the operands, and returns the result.
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 
 # Formulas of up to this many characters are cached once parsed, since a loop may repeat them.
@@ -143,8 +143,8 @@ class _Parser(Tokens):
         self.names, self.apply, self.rationals = names, apply, rationals
         self.why_complex = ""  # advice for the error message, if a value turns out not to be real
         self.depth = 0
-        # The index of the token at which the last factor's exponent or radicand starts, if it is
-        # written without brackets, as in e^2 or √2. Otherwise None.
+        # If the factor just parsed has an exponent or radicand without brackets, such as the 2 in
+        # e^2 or √2, this is the index of that part's first token. Otherwise it is None.
         self.bare: int | None = None
 
     def read(self) -> list[object]:
@@ -205,8 +205,9 @@ class _Parser(Tokens):
                 divisor = self.position + 1 if self.next == "/" else None
                 value = self.combine(self.position, self.take(), value, self.factor())
             elif self.is_implied_product():
-                # In 1/2pi and e^2pi, it is unclear whether pi multiplies only the 2 or all that
-                # precedes it. `inner` is where such a divisor or unbracketed exponent starts.
+                # Detect an ambiguous product: 1/2pi may mean (1/2)*pi or 1/(2*pi), and e^2pi is as
+                # unclear. In both, `inner` is the index of the token 2. It is None if there is no
+                # ambiguity.
                 inner = divisor or self.bare
                 if inner:
                     self.refuse_two_readings(first, inner)

@@ -27,7 +27,8 @@ _FUNCTION_NAMES |= {
 # the call that the user should write instead.
 _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
 
-# Mathematica's Root of a pure function, and Maple's RootOf in the variable _Z.
+# Matches a polynomial's root in the syntax of Mathematica, as in Root[#^3 - 2 &, 1], or of Maple,
+# as in RootOf(_Z^3 - 2).
 _FOREIGN_ROOT = re.compile(
     r"\bRoot\s*[\[(][\s{]*(?:Function|[^\[\],]{0,5000}#)|\bRootOf\([^,]{0,5000}_Z"
 )

@@ -90,8 +90,8 @@ def real_value(z: Term, given: object, why_not: str = "") -> Term:
         if part.op == "rootof" and not part.is_real:
             why_not = real_roots_come_first(len(real_roots_of(part.data[0])))
         elif part.op == "exp" and not part.is_real:
-            # A complex exponential usually comes from a root of a negative number, as in
-            # (-8)^(1/3).
+            # Suggest `real_root` in the error message. An exponential that is not real usually
+            # means that the user wrote a root of a negative number, such as (-8)^(1/3).
             why_not = "For the real odd root of a negative number, write real_root(a, n)"
     name = "a constant" if isinstance(given, Term) else describe(given)
     raise BadValue(f"{name} is not real" + (why_not and f". {why_not}"))

@@ -93,7 +93,7 @@ def absolute(z: Term) -> Term:
 def angle(y: Term, x: Term) -> Term:
     """Return atan2(y, x), the angle of the point (x, y), in (-π, π]."""
     y, x = (require_real(part, "an argument of atan2") for part in (y, x))
-    # For x > 0 the angle is atan(y/x). That spares finding the sign of y, which may be hard.
+    # If x > 0, then atan2(y, x) is atan(y/x). This avoids finding the sign of y, which may be hard.
     if roughly(x).real > 0:
         return inverse("atan", divide(y, x))
     if is_zero(y) and is_zero(x):
@@ -292,7 +292,8 @@ def bessel(name: str, order: Term, z: Term) -> Term:
     _limit_size(name, order, LARGEST_BESSEL_ORDER)
     _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
     is_regular = roughly(z).real > 0 and roughly(order).real > -1
-    # Arb needs a Bessel function's negative integer order as an exact number, not as a ball.
+    # Unless the argument is clearly positive and the order clearly above -1, check for special
+    # cases. One is a negative integer order, which Arb needs as an exact number rather than a ball.
     if not is_regular:
         if (n := _as_integer(order)) is not None:
             order = number(n)

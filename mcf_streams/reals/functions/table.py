@@ -25,8 +25,8 @@ class Function(NamedTuple):
 
     define: Callable[..., Term]
     arities: tuple[int, ...] = (1,)
-    # Bounds the function on a ball that contains 0, with no need to know the argument's sign. Only
-    # a function f that is continuous at 0, with f(0) = 0, has this; for any other it is None.
+    # Returns a ball around f(x), given a ball around x that contains 0, so that the sign of x need
+    # not be known. It is None unless this entry's function f is continuous at 0 with f(0) = 0.
     near_zero: Callable[..., arb] | None = None
 
 

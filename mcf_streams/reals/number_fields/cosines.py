@@ -21,8 +21,8 @@ from ..exact.identities import element
 from ..functions.operations import PI
 
 _RATIONAL_ORDERS = 1, 2, 3, 4, 6  # the n for which cos(2π/n) is rational
-# cos(2π/n) is adjoined to a field as a real generator only for n up to this. For a larger n its
-# degree is above 500.
+# We use cos(2π/n) as a generator of a number field only for n up to this. For any larger n, that
+# cosine has a degree above 500 over ℚ.
 _LARGEST_ORDER = 6 * MAX_DEGREE
 
 

@@ -27,8 +27,8 @@ from .numbers import (
 )
 from .radicals import in_radicals
 
-# Up to this degree of the number field, we look for a generator whose minimal polynomial has
-# smaller coefficients than the eigenvalue's. The cost grows about as the fifth power of the degree.
+# An eigenvalue's minimal polynomial can have huge coefficients. If its degree is at most this, we
+# look for a simpler polynomial that defines the same field. The search costs about degree^5.
 _LARGEST_SEARCHED_DEGREE = 6
 
 
@@ -113,8 +113,8 @@ def _eigenpair_of_full_degree(matrix: fmpz_mat, characteristic: fmpq_poly) -> li
     n = matrix.nrows()
     last = [0] * (n - 1) + [1]
     powers_of_the_eigenvalue = _orbit(last, matrix)
-    # Try the linear forms (1, k, k², …, 0). For all but a few k, the form's value at the
-    # eigenvector generates the number field.
+    # Search for a primitive element of the number field. The k-th candidate is the dot product of
+    # the eigenvector with (1, k, k², …, 0), and all but a few values of k succeed.
     for k in count():
         form = [k**i for i in range(n - 1)] + [0]
         times_t = powers_of_the_eigenvalue.solve(_orbit(form, matrix))
@@ -141,8 +141,8 @@ def _eigenpair_of_lower_degree(matrix: Matrix) -> list[Number]:
     field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
     eigenvalue = field.number(T)
     vector = _eigenvector(matrix, fmpq_poly(to_flint(matrix).minpoly()), eigenvalue)
-    # The ratios of the eigenvector's entries generate the same field as the eigenvalue, and may
-    # give it a defining polynomial with smaller coefficients.
+    # If the degree is small, try to define the field by a polynomial with smaller coefficients. Use
+    # the ratios of the eigenvector's entries, which generate the same field as the eigenvalue.
     if field.degree <= _LARGEST_SEARCHED_DEGREE:
         ratios = scaled_to_one([*vector, next(filter(None, reversed(vector)))])[:-1]
         others = in_subfield(ratios, [eigenvalue, *ratios])

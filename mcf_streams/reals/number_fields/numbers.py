@@ -15,10 +15,11 @@ from ...support.locks import precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
-# The precision in bits at which a sign or a floor is first tried. It is nearly always enough,
-# unless the number's coefficients are long.
+# To find the sign or the floor of an algebraic number, we first evaluate it with this many bits.
+# That is nearly always enough, unless its coefficients in the field's basis are long.
 _FIRST_SIGN_BITS = 128
-# Up to this exponent, a power of a polynomial is multiplied out and then reduced only once.
+# For exponents up to this, a power of a number-field element is computed as a plain power of its
+# polynomial. That is reduced modulo the field's defining polynomial only once, at the end.
 _SMALL_POWER = 4
 
 
@@ -48,8 +49,8 @@ class NumberField:
                 t = self.ball().real
                 balls = [t**k for k in range(1, self.degree)]
             if all(accuracy(ball) > bits for ball in balls):
-                # Each ball's radius is below 2^-bits, so the integer bounds on its value times
-                # 2^bits are at most 3 apart.
+                # Take an integer lower bound on x * 2^bits, for the number x in each ball. The
+                # radii are below 2^-bits, so each bound is at most 3 too low.
                 lows = [int(scaled_bounds(ball, bits)[0]) for ball in balls]
                 self._powers[bits] = [1 << bits, *[low + 1 for low in lows]]
             working *= 2

@@ -9,7 +9,8 @@ from ..functions import operations
 
 # FLINT factors any integer of this many bits in a few hundredths of a second.
 _FACTORED_BITS = 100
-# The product of the primes below 2^15, which are those that sympy also takes out of a radicand.
+# The product of the primes below 2^15, used to find a radicand's small prime factors. These are the
+# same primes that sympy tries when it simplifies a root.
 _TRIAL_PRIMES = gmpy2.primorial(1 << 15)
 
 
@@ -30,8 +31,8 @@ def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
         side = operations.sign(Term("add", z, operations.number(-centre)))
         radicands = [side * abs(c[0])]
     elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:
-        # The square root in Cardano's formula, `gap`, is rational, so the cube roots are of
-        # rationals.
+        # By Cardano's formula, the depressed cubic's root is the sum of the cube roots of these two
+        # numbers. Both are rational, because `gap`, the square root in that formula, is rational.
         radicands = [gap - c[0] / 2, -gap - c[0] / 2]
     else:
         return None

@@ -28,9 +28,11 @@ from .numbers import solved, value_at
 # The work allowed for building a number field, in operations on machine words, for each bit of the
 # user's precision budget. The default budget allows a few seconds.
 _WORK_PER_BIT = 1 << 16
-# Python's overhead for one matrix entry, counted in operations on machine words.
+# Python's overhead for handling one entry of a matrix costs about as much as this many operations
+# on machine words.
 _WORK_PER_ENTRY = 100
-# Once integers are longer than this many words, the cost per word of multiplying them hardly grows.
+# We estimate that multiplying integers of m ≤ n words costs n * min(m, _LONG_WORDS) word
+# operations. Beyond this length, fast multiplication keeps the cost per word nearly constant.
 _LONG_WORDS = 256
 
 
@@ -54,7 +56,8 @@ class Tower:
         self.ball: Callable[[], acb] = lambda: acb(0)
         self._atoms: dict[int, fmpq_mat] = {}
         elements, needed = _in_atoms(terms)
-        # Adjoin the algebraic numbers in the order of their definition, which is by falling index.
+        # Adjoin each algebraic number after those that its definition uses. Numbers that were
+        # defined earlier have higher indices, so go from the highest index down.
         for i in sorted(needed, reverse=True):
             self._adjoin(i, elements[0].field.atoms[i])
         self.numbers = [self.divided(self._value(e.num), self._value(e.den)) for e in elements]
@@ -152,9 +155,9 @@ class Tower:
             self._pay_for_elimination(w)
             factors = w.charpoly().factor()[1]
             if k == 0 and any(multiplicity > 1 for _, multiplicity in factors):
-                # The characteristic polynomial has a repeated factor, so the new number alone
-                # generates only a subring. Trying another primitive element costs less than taking
-                # a quotient ring.
+                # Skip to the next candidate for a primitive element. This one's characteristic
+                # polynomial has a repeated factor, so it generates only a subring. Trying another
+                # costs less than passing to a quotient ring.
                 continue
             factor = _factor_at([factor for factor, _ in factors], ball)
             if factor.degree() < self.degree:
@@ -213,8 +216,8 @@ class Tower:
         self.one = _identity(len(kept))
 
 
-# While a number is being adjoined to a `Tower`, the generator of the smaller field is stored in the
-# dictionary `_atoms` under this key.
+# A reserved key in `Tower._atoms`, which maps indices to algebraic numbers. While the field is
+# being extended, its previous primitive element is stored under this key.
 _GENERATOR = -1
 
 
