@@ -20,8 +20,8 @@ from .samples import model_stream, random_array
 from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
-# The source paper prints a singular matrix for its test transformation C₂. This is the matrix that
-# the paper's text describes.
+# The test transformation C₂ of the paper whose experiments we reproduce. The matrix printed there
+# is singular, so we use the one that the paper's text describes.
 C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))
 C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
 
@@ -44,11 +44,12 @@ class Trial(NamedTuple):
     """The costs that one trace measured."""
 
     key: int  # the number of the trial, or in the experiment on cube roots the radicand d
-    inputs: Sequence[int]  # for each output, how many input tuples had been read by then
-    # For each output tuple, the mean bit length of the entries of the state matrix just before that
-    # output.
+    inputs: Sequence[int]  # for each output tuple, the number of input tuples read before it
+    # For each output tuple, the mean bit length of the integers in the state of Gosper's algorithm
+    # just before that output.
     state_bits: Sequence[float]
-    # The total number of inputs, outputs and partial outputs, over all nodes of the expression.
+    # The number of steps of Gosper's algorithm, summed over all operations in the expression. A
+    # step reads a tuple, outputs one, or outputs part of one.
     steps: int
 
 

@@ -19,8 +19,8 @@ from .costs import mean_of
 from .samples import typical_tuples
 from .sweeps import Row, Table, several, sweep
 
-# An estimate from n digits first discards n / _WARM_UP others, so that it does not depend on where
-# the orbit started. Even Selmer's algorithm reaches its typical behaviour in far fewer.
+# To estimate Lyapunov exponents from n steps of an orbit, first skip n / this steps, so that the
+# starting point does not matter. Even Selmer's algorithm becomes typical in far fewer steps.
 _WARM_UP = 10
 # The decimal places in a table of Lyapunov exponents. Near the dimension where the second exponent
 # changes sign, it differs by only a few thousandths from one dimension to the next.

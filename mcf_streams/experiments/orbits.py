@@ -26,9 +26,9 @@ from ..support.locks import precision
 if TYPE_CHECKING:
     from .way_back import Floats, WayBack
 
-# An orbit is computed backwards from its last vector, which is first bounded to this many bits.
-# That is far more than a float has, so one attempt is usually enough, and the result does not
-# depend on which bounds earlier calls have cached.
+# An orbit is computed backwards from its last vector. The first attempt computes that vector to
+# this many bits, far more than a float has. So one attempt is usually enough, and the floats
+# returned do not depend on which bounds earlier calls have cached.
 _FIRST_VECTOR_BITS = 128
 
 

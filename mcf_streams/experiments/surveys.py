@@ -17,12 +17,12 @@ from .sweeps import Failure, Row, Table, several, sweep
 
 Key = TypeVar("Key")
 
-# Lyapunov exponents are estimated from this many Jacobi–Perron tuples. That predicts the number of
-# tuples read for each tuple output to about 0.5%.
+# Estimate Jacobi–Perron's Lyapunov exponents from this many tuples. They then predict, to about
+# 0.5%, how many tuples Gosper's algorithm reads for each one that it outputs.
 _EXPONENT_TUPLES = 50_000
-# The Lyapunov exponents of any algorithm are estimated from this many digits. That predicts the
-# digits read for each digit output to about 1%. An algorithm that only subtracts needs more digits
-# than Jacobi–Perron does.
+# Estimate any algorithm's Lyapunov exponents from this many steps; a subtractive one needs more
+# than Jacobi–Perron. They then predict, to about 1%, how many digits Gosper's algorithm reads for
+# each one that it outputs.
 _EXPONENT_DIGITS = 200_000
 
 

@@ -25,11 +25,11 @@ except ModuleNotFoundError:
 
 Floats: TypeAlias = NDArray[numpy.float64]
 
-# A vector of an orbit is accepted if the error bounds of its entries add up to at most this.
-# Scaling the vector to the sum 1 may double the errors. The rest of the documented accuracy, 10⁻⁹,
-# covers the rounding of the bounds themselves.
+# A computed vector of an orbit is accepted if the error bounds of its entries add up to at most
+# this. Normalizing the vector may double its errors, to 8e-10. We promise 1e-9, which leaves room
+# for rounding in the error bounds themselves.
 _MOST_ROW_ERROR = 4e-10
-# One vector in this many of an orbit is computed with balls, and those in between with floats. A
+# Along an orbit, compute a vector with balls once in this many steps, and the others with floats. A
 # larger number would need fewer balls, but the floats' error bound would more often grow too large.
 _STRETCH = 64
 # The digits' matrices are converted to floats in batches of at most this many entries: 64 MB.
@@ -67,8 +67,8 @@ class WayBack:
 
     def __init__(self, algorithm: Algorithm, m: int, digits: list[Quotient]) -> None:
         self.digits, self._rule, self._m = digits, rule_of(algorithm), m
-        # An algorithm on algebraic numbers divides each vector by its last entry, which flips the
-        # vector's sign if that entry is negative. Only one that states no `matrix` can do that.
+        # Whether a step may negate the vector. An algorithm on algebraic numbers divides the vector
+        # by its last entry. That entry can be negative only if the algorithm has no `matrix`.
         self._may_turn = self._rule.is_algebraic and algorithm.matrix is None
         starts = range(0, max(len(digits), 1), _STRETCH)
         self.tree = _ProductTree([self._product(digits[i : i + _STRETCH]) for i in starts])

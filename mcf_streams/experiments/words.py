@@ -10,7 +10,8 @@ from ..errors import BadValue, checked_int, describe
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, checked_mcf
 
-# The image of each letter, counted from 0, as pairs (letter, how many times it is repeated).
+# A substitution on words. Item j is the word that replaces letter j, as pairs (letter, how many
+# times it is repeated). Letters are counted from 0.
 Substitution = list[list[tuple[int, int]]]
 
 

@@ -30,7 +30,7 @@ def rauzy_fractal(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     letters = numpy.fromiter(islice(s_adic_word(x, n), _MOST_DOTS), int)
     steps = numpy.eye(3)[letters - 1]
     line, vector = steps.cumsum(0) - steps, numpy.array([*approximately(x), 1])
-    # Project onto the plane where the coordinates sum to 0, and take an orthonormal basis of it.
+    # Project the points of `line` along `vector` onto the plane where the coordinates sum to 0.
     flat = line - numpy.outer(line.sum(1), vector / vector.sum())
     points = flat @ (numpy.array([[-1, 1, 0], [-1, -1, 2]]).T / numpy.sqrt([2, 6]))
     ax, size = ax or new_axes(), min(_TOTAL_DOT_AREA / len(letters), _LARGEST_DOT)

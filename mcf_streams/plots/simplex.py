@@ -64,7 +64,8 @@ def cylinders(
     algorithm, depth = named(algorithm), checked_int("depth", depth, 1)
     rule_of(algorithm).check_for_corners("a plot of cylinders")
     size = checked_int("resolution", resolution, 2)
-    # Expand a sample value first, so that a faulty step raises an error that names the fault.
+    # Run the algorithm on a sample vector first. If a user has defined its step wrongly, this
+    # raises an error that names the fault.
     MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)
     numbers: dict[str, int] = {}
     pieces = numpy.full((size, size), -1)

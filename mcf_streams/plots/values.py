@@ -19,8 +19,8 @@ from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf
 from .axes import draw_line, labelled_axes
 
-# Give up if the triangle that the first tuples confine the value to is still unbounded after this
-# many tuples. If an entry of the vector is zero, it may stay unbounded for ever.
+# The first tuples of an expansion confine its value to a triangle. Give up plotting if that still
+# has a corner at infinity after this many tuples. With a zero coordinate it may always have one.
 _MOST_UNBOUNDED = 10_000
 
 
@@ -74,7 +74,7 @@ def convergent_error(x: MCF, n: int, *, ax: Axes | None = None, label: str | Non
     convergents = list(islice(x.convergents(), checked_int("n", n, 1)))
     digits = 2 * math.ceil(max(math.log10(c.denominator) for p in convergents for c in p)) + 30
     bounds = _best_interval(x, digits)
-    # The value is known only to this width, so a smaller error is left out of the plot.
+    # x is known only to within `width`, so a convergent with a smaller error is not plotted.
     width = max(high - low for low, high in bounds)
     errors = [max(max(low - c, c - high) for c, (low, high) in zip(p, bounds)) for p in convergents]
     sizes = [

@@ -21,7 +21,8 @@ from .boxes import box_around
 Approximation: TypeAlias = tuple[int, ...]  # the numerators and the denominator: (p1, …, pm, q)
 LinearForm: TypeAlias = list[int]  # the coefficients of a linear form in (x1, …, xm, 1)
 
-# In this dimension one best approximation takes seconds, and each further dimension doubles that.
+# The largest dimension of x that is accepted. There one best approximation takes seconds, and each
+# further dimension would double that time.
 MOST_DIMENSIONS = 16
 # Compute the errors of approximations to this many significant bits, so that in practice only equal
 # errors have to be compared by exact algebra.
@@ -145,13 +146,13 @@ class _RecordSearch:
         while True:
             limit = cleared << leap
             errors.sharpen(limit.bit_length() + leading_zeros + _ERROR_MARGIN_BITS)
-            # `error` bounds the error of the best approximation so far. `slack` bounds how far the
-            # error of any q up to `limit` changes if x is replaced by the centre of its bounds.
+            # `error` is an upper bound on the error of the best approximation so far. Replacing x
+            # by the centre of its bounds changes the error of any q ≤ `limit` by at most `slack`.
             # Both are fixed-point integers with the same scale.
             error, slack = int(errors.range(record)[1]), limit * int(max(errors.box.radii))
-            # `shortfall` is the exception, if any, that kept x from being bounded more tightly. It
-            # matters once the uncertainty `slack` is over twice the best error so far, since then
-            # no denominator above limit / 2 can be shown to do better.
+            # `box.shortfall` is the exception, if any, that kept x from being bounded more tightly.
+            # Ignore it unless `slack`, the uncertainty due to x, is over twice the best error so
+            # far. In that case we cannot prove that any denominator above limit / 2 does better.
             shortfall = errors.box.shortfall if slack > 2 * error else None
             if shortfall and leap == 1:
                 raise shortfall

@@ -25,7 +25,7 @@ Record: TypeAlias = tuple[int, ...]  # the coefficients of a linear form: (a1, â
 # lists few forms that turn out to be no smaller.
 _FORM_MARGIN_BITS = 32
 # If a lattice search would list more than about 2^this linear forms, it is quicker to search first
-# with a lower bound on their coefficients.
+# among the forms with smaller coefficients.
 _MOST_CROWDING = 5
 
 
@@ -88,8 +88,8 @@ class _RecordSearch:
         the last, and each has only to beat the best form in those after it.
         """
         units = lattices.integer_rows(self._basis)
-        # The first linear form to beat is the constant 1. The last coordinate of x minus its
-        # nearest integer is sure to be smaller.
+        # Start with the constant 1 as the smallest linear form so far. It is sure to be beaten,
+        # since the last coordinate of x is within 1/2 of an integer.
         record = tuple(units[-1])
         self._basis = fmpz_mat([units[-1]])
         for i in reversed(range(self._dim)):
@@ -106,8 +106,8 @@ class _RecordSearch:
         Return None if they would be many, and a lower limit would do better.
         """
         centres, total_error = self._values.scaled(self._scale(record, limit))
-        # `slack` bounds the error in the scaled value of a linear form of height up to `limit`,
-        # when the integers `centres` stand in for (x, 1).
+        # We evaluate linear forms at a scaled and rounded copy of (x, 1). If no coefficient exceeds
+        # `limit` in size, the value is then off by at most `slack`.
         slack = limit * total_error
 
         def error(form: Record) -> int:
@@ -119,8 +119,8 @@ class _RecordSearch:
             if lattices.crowding(image, reach * limit) > _MOST_CROWDING:
                 if can_wait:
                     return None
-                # If the input can get no more accurate, and its error is a large part of `reach`,
-                # then that error is why so many linear forms look small. Give up.
+                # Too many linear forms seem to be within `reach` of 0. Give up if x can get no more
+                # accurate and its error, which `slack` bounds, is a large part of that distance.
                 if self._values.shortfall and 4 * slack > reach:
                     raise self._values.shortfall
             return list(map(signed, lattices.in_cube(self._basis, image, reach * limit)))
@@ -128,8 +128,8 @@ class _RecordSearch:
         to_beat = error(record)
         if limit == cleared + 1 > 1:
             # In a high dimension, thousands of linear forms of the next height beat the best so
-            # far, and only the smallest counts. So first look for one that is about `expected_gain`
-            # bits smaller, and list only the forms that can compete with it.
+            # far, but we need only the smallest. So first look for one that beats it by a factor of
+            # about 2^expected_gain. Then only the forms that rival that one need be listed.
             expected_gain = int(self._dim * log2((2 * limit + 1) / (2 * limit - 1)))
             for gain in range(expected_gain, 1, -2):
                 if found := up_to((to_beat >> gain) + slack):

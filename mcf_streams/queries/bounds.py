@@ -13,9 +13,10 @@ from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from ..support.limits import MAX_VALUE_BITS
 
-_EXTRA_BITS = 8  # `significant` rounds to this many more bits than it is asked for
-# A value within about 2^-this units in the last place of the midpoint between two roundings may be
-# rounded either way.
+# When `significant` is asked for b significant bits of a value, it rounds to b + this many.
+_EXTRA_BITS = 8
+# Rounding is correct except very near a tie. A value within about 2^-this units in the last place
+# of a tie may be rounded either way.
 _TIE_BITS = 48
 
 
@@ -36,7 +37,8 @@ def interval(x: Expr, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
 
     def is_enough(balls: list[arb]) -> bool:
         worst = min(map(accuracy, balls))
-        # Compute the ends of the balls only if their accuracy is too close to `bits` to tell.
+        # `worst` estimates the accuracy in bits of the widest ball. If it is clearly above or below
+        # the `bits` that are needed, answer without computing the balls' exact endpoints.
         if not bits - 2 <= worst <= bits + 1:
             return worst > bits
         ends = [scaled_bounds(ball, scale) for ball in balls]

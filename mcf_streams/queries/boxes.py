@@ -22,7 +22,8 @@ class CentredBox(NamedTuple):
     centres: list[mpz]
     radii: list[mpz]
     bits: int  # the accuracy in bits that was asked for
-    shortfall: Exception | None  # why the box is less accurate than `bits`, or None if it is not
+    # The exception that kept these bounds from reaching the accuracy asked for, or None.
+    shortfall: Exception | None
 
     def range(self, form: Sequence[int]) -> tuple[mpz, mpz]:
         """Return lower and upper bounds on a linear form at (x, 1) * 2^scale."""

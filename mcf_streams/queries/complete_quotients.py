@@ -14,8 +14,8 @@ from ..reals.number_fields.common_field import reduced_ratios
 from ..support.limits import current_budget, under_budget
 from .bounds import sign_within_input
 
-# Simplifying the closed form of a complete quotient is optional, so it gets only the limit on work
-# divided by this.
+# Simplifying the closed form of a complete quotient is optional. So the user's limit on work is
+# divided by this number for that task.
 _TIDYING = 8
 
 
@@ -91,8 +91,8 @@ def matrix(source: TupleSource, n: int) -> Matrix:
     m, algorithm = source.root.dim, source.algorithm
     if n == 0:
         return identity(m + 1)
-    # The matrix uses tuples 0 to n - 1. The next one only shows whether the dimension drops at that
-    # point, so it is no error if the input runs out before it.
+    # Try to compute tuple n too, though only the tuples before it are multiplied together. It shows
+    # whether the dimension drops there, and we do without it if the input runs out.
     with contextlib.suppress(InputExhausted):
         require(source, n + 1)
     tuples = require(source, n)

@@ -24,9 +24,9 @@ def floor(x: Expr, factor: int | mpq = 1) -> int:
             raise _as_a_first_tuple(error) from None
     else:
         return _floor_of_middle(ball)
-    # The interval that a truncated input allows may end exactly at an integer. Balls are rounded
-    # outwards past that integer, but Gosper's algorithm is exact. So as a last resort, take the
-    # first quotient of x * 1.
+    # As a last resort, get the floor as the first quotient of x * 1, by Gosper's algorithm. A
+    # truncated input may confine x to an interval that ends exactly at an integer. A ball is
+    # rounded outwards past that integer, but Gosper's algorithm is exact.
     return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0]
 
 

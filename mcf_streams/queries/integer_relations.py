@@ -21,7 +21,8 @@ from . import lattices
 from .linear_forms import Form, FormValues, signed
 
 DEFAULT_HEIGHT = 1_000_000
-# In a higher dimension, one call of LLL would keep Ctrl-C waiting for seconds.
+# The largest dimension in which we search for integer relations. Above it, one call of LLL would
+# keep Ctrl-C waiting for seconds.
 _MOST_COORDINATES = 128
 MOST_HEIGHT_DIGITS = 1_000
 
@@ -31,15 +32,16 @@ _MOST_BITS_AT_A_TIME = 150
 # In one call of LLL, the number of basis rows times the number of new bits of x is at most this, so
 # that the call ends within a second.
 _MOST_ROWS_TIMES_BITS = 6_400
-# When a truncated input has no more bits, round it to this many bits beyond its accuracy for the
-# last call of LLL, so that the rounding adds little error.
+# If x is known to only b bits, the last call of LLL gets x rounded to b + this many bits, so that
+# the rounding adds little error.
 _BITS_PAST_THE_INPUT = 10
 # A reduced basis may still hold near-relations whose coefficients are slightly too large. To rule
 # those out, we list the lattice's short vectors, if there are at most about 2^this of them.
 _MOST_LISTED_BITS = 15
 
-# An unproved relation is reported only if it is found without this many of a truncated input's last
-# bits, and still holds with them. A false relation passes about once in a million times.
+# If x has limited accuracy, hold back this many of its last bits to check an unproved relation. The
+# relation must be found without those bits, and still hold with them. A false one passes about once
+# in a million times.
 _WITHHELD_BITS = 20
 
 
@@ -88,8 +90,8 @@ class _Embedding(NamedTuple):
     At a relation, a · c is at most E times the height in size, as the other entries are.
     """
 
-    centres: list[int]  # integers near the entries of (x, 1) * 2^scale; c in the docstring
-    error: int  # a bound on the sum of the absolute errors of `centres`; E in the docstring
+    centres: list[int]  # the entries of (x, 1) * 2^scale, approximated by integers
+    error: int  # a bound on the sum of the absolute errors in `centres`
     height: int
 
     @property
@@ -120,8 +122,8 @@ class _Search:
         self.rows = lattices.integer_rows(lattices.identity(x.dim + 1))
         # So far, LLL has been given the bits of x down to 2^-scale.
         self._scale = -self.values.magnitude
-        # The lattice basis before LLL saw the last `_WITHHELD_BITS` bits of a truncated input.
-        # Those bits are an independent check on the relations in this basis.
+        # The lattice basis as it was before LLL saw the last `_WITHHELD_BITS` known bits of x.
+        # Relations in this basis were found without those bits, which can thus check them.
         self._foreseen: list[list[int]] = []
 
     def isolate(self, bar: Progress | None = None) -> bool:
@@ -141,8 +143,8 @@ class _Search:
                     if bar:
                         bar.reach(max(scale, 0))
                     continue
-                # The input can get no more accurate. Give LLL its last bits, which were held back
-                # as a check on the relations found without them.
+                # x can get no more accurate, so run LLL on all its known bits. Until now the last
+                # few were held back, to check the relations that were found without them.
                 self._feed(values.accuracy + _BITS_PAST_THE_INPUT)
             if len(self.rows) == rank:
                 self._trim()

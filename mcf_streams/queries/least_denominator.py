@@ -24,20 +24,20 @@ from .polytopes import HalfSpace, Slab, enclosing_slabs, slab_along
 # In n dimensions, we enumerate the lattice points in a ball if we estimate that there are at most
 # 2^(6 + 0.75 n). Otherwise the search is split into smaller ones.
 _LISTED_BITS, _LISTED_BITS_PER_DIMENSION = 6, 0.75
-# A lattice is searched one hyperplane at a time if the radius of the search spans at most 2^1
-# lattice hyperplanes in one direction, and at least 2^5 in another.
+# Search a lattice one hyperplane at a time if it is very lopsided: the search radius crosses
+# at most 2^1 parallel lattice hyperplanes in one direction, and at least 2^5 in another.
 _FEW_LAYERS_BITS, _MANY_LAYERS_BITS = 1, 5
-# The search may enumerate this many lattice points for each bit of the budget, the user's limit on
-# work. With the default budget it gives up in under a minute.
+# The search for a least denominator may enumerate this many lattice points, times the user's limit
+# on work (in bits). With the default limit it gives up in under a minute.
 _POINTS_PER_BIT = 64
-# Setting up a search in n dimensions is charged as much work as enumerating this many lattice
-# points times n², or times n⁴ if the search is confined to a hyperplane of the whole lattice.
+# The cost of setting up a lattice search in n dimensions, counted in lattice points enumerated, is
+# this times n². Within a hyperplane of the whole lattice, it is this times n⁴.
 _POINTS_PER_SEARCH = 20
 
 # In n dimensions, trying each denominator up to 2^(n + this) costs less than one lattice search.
 _TRIED_BITS = 5
-# Do not try small denominators one by one if the only denominator that is sure to work is over
-# 2^this times the largest that would be tried. The trials would be likely to fail.
+# We normally try the denominators up to some bound B one by one, before any lattice search. Skip
+# that if the answer may be as large as B * 2^this, since the trials would probably all fail.
 _HOPELESS_BITS = 8
 _TRIED_AT_ONCE = 1024  # try this many denominators in one batch; a larger one is no faster
 
@@ -72,8 +72,8 @@ def least_denominator(lows: Sequence[int], highs: Sequence[int], scale: int, sta
     50
     """
     n = len(lows) + 1
-    # Once q times each side of the box is at least 1, the box is sure to hold a point with the
-    # denominator q.
+    # `enough` is an upper bound on the least denominator. An interval of length at least 1/q always
+    # holds a fraction p/q, so q works once 1/q is at most the length of the narrowest interval.
     enough = start + scale // min(high - low for low, high in zip(lows, highs))
     last_tried = 1 << (n + _TRIED_BITS) if enough < 1 << (n + _TRIED_BITS + _HOPELESS_BITS) else 0
     if q := _by_trial(lows, highs, scale, start, last_tried):
@@ -168,8 +168,9 @@ class _DenominatorSearch:
             return enclosing_slabs(self._polytope(layer, first, last))
         self._meter.spend(_POINTS_PER_SEARCH * n**2)
         slabs = [Slab(layer.restricted(self._form(0, 0, 1))[0], first, last)]
-        # If p/q lies from low/scale to high/scale, then |2 p scale - q (low + high)| is at most q
-        # (high - low). Add that constraint for each coordinate, with q ≤ `last` on the right.
+        # For each coordinate, require p/q to lie between low/scale and high/scale. That means
+        # |2 p scale - q (low + high)| ≤ q (high - low). We relax the right side to a constant, by
+        # putting the largest allowed denominator in place of q.
         for i, (low, high) in enumerate(self._ends):
             form, _ = layer.restricted(self._form(i, 2 * self._scale, -low - high))
             slabs.append(Slab(form, -last * (high - low), last * (high - low)))
@@ -196,8 +197,9 @@ def _as_a_ball(slabs: list[Slab]) -> tuple[fmpz_mat, list[int], int]:
 
     Returns the image of each unit vector as a row, the ball's centre, and the square of its radius.
     """
-    # Each interval is stretched to about `half_side` by an integer weight. The factor 16 makes
-    # every weight at least 16, so that rounding it down changes little.
+    # Each interval [low, high] will be multiplied by an integer weight, to make its length about
+    # `half_side`. The shift by 4 makes every weight at least 16, so that rounding it changes
+    # little.
     half_side = max([high - low + 1 for _, low, high in slabs]) << 4
     weights = [half_side // (high - low + 1) for _, low, high in slabs]
     columns = [[2 * weight * c for c in slab.form] for weight, slab in zip(weights, slabs)]

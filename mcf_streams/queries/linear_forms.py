@@ -28,10 +28,12 @@ Form: TypeAlias = Sequence[int]  # the coefficients of a linear form: (a1, …, 
 
 _FIRST_FORM_BITS = 128  # x is first bounded to this many bits; fewer would take no less time
 
-# A linear form that seems to be 0, but is not proved to be, is evaluated to this many times the
-# total bits of its coefficients, and to at least `_LEAST_CHECKED_BITS`. Both scale with the budget,
-# the user's limit on work. Using all of it would take minutes for a polylogarithm.
+# When a linear form seems to be 0 but we have no proof, evaluate it to this many bits for each bit
+# of its coefficients, and then give up. That precision is scaled with the user's limit on work, but
+# kept well below it: the full limit would take minutes for a polylogarithm.
 _CHECKED_PER_BIT = 4
+# Evaluate a linear form that seems to be 0 to at least this many bits before giving up. That
+# minimum is scaled with the user's limit on work.
 _LEAST_CHECKED_BITS = 2_048
 
 
@@ -65,7 +67,7 @@ class FormValues:
         """
         self.x, self.used = x, range(x.dim + 1) if used is None else used
         self._bounded = x if used is None else _only(x, used)
-        # The reason why the balls can get no tighter, or None while they still can.
+        # The exception that keeps the balls around x from getting tighter, or None while they can.
         self.shortfall: Unproved | None = None
         self._bits = _FIRST_FORM_BITS // 2
         self._balls: list[arb] = []
@@ -78,11 +80,13 @@ class FormValues:
         self._bits *= 2
         balls, shortfall = to_accuracy(self._bounded, self._bits)
         if shortfall is not None and not isinstance(shortfall, Unproved):
-            # Only `Unproved` means a lack of accuracy; the rest are faults in the input.
+            # Bounding x failed because of a fault in the input, so raise that error now. A mere
+            # lack of accuracy would have been an `Unproved`.
             raise shortfall
         self._balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
         self.accuracy = min(map(accuracy, self._balls))  # every radius is below 2^-accuracy
-        self.magnitude = max(map(magnitude, self._balls))  # every entry is below 2^magnitude
+        # Every entry of (x, 1) is below 2^magnitude in size.
+        self.magnitude = max(map(magnitude, self._balls))
         longest = max([self._bits, *[ball.bits() for ball in self._balls]])
         self._working_bits = longest + max(self.magnitude, 0) + GUARD_BITS
 
@@ -133,7 +137,8 @@ class FormValues:
                 ):
                     return True
             except Unproved:
-                # Return None and let the caller raise, since it knows what the user asked for.
+                # We cannot decide whether the linear forms are 0. The caller raises the error,
+                # since it knows what the user asked for.
                 return None
             self.sharpen()
         return False

@@ -34,8 +34,8 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
         return below
     midpoint = (below + above) / 2
     at_a_tie = rounded(midpoint)
-    # `below` and `above` are adjacent among the numbers that we round to just if their midpoint
-    # rounds to one of them. Any number between the two would be nearer to the midpoint.
+    # Check that no possible result of rounding lies between `below` and `above`. If one did, their
+    # midpoint would round to such a result, and `at_a_tie` would be neither of them.
     are_neighbours = at_a_tie in (below, above)
     if box.shortfall and not are_neighbours:
         raise box.shortfall
@@ -43,9 +43,9 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
     try:
         side = bounds.sign_within_input(offset, 0)
     except InputExhausted:
-        # The interval that a truncated input allows may end exactly at `midpoint`, and then the
-        # sign of x - midpoint is unknown. But this floor is 0 only if x is at the midpoint or on
-        # the side to which a tie is rounded, and both give the same result.
+        # A truncated input left the sign of `offset` = x - midpoint unknown, perhaps because the
+        # bounds on x end exactly at the midpoint. This floor is 0 only if x is at the midpoint or
+        # on the side of `at_a_tie`. In both cases x rounds to `at_a_tie`.
         if integer_parts.floor(offset, factor=1 / (8 * (at_a_tie - midpoint))) != 0:
             raise
         side = 0
@@ -117,7 +117,7 @@ def to_figures(x: Expr, figures: int) -> mpq:
     ball = bounds.apart_from_zero(x, 0)
     if ball.is_zero():
         return mpq(0)
-    # A bound from above on the number of zeros after the binary point.
+    # An upper bound on the number of zeros between the binary point and the first 1 bit of |x|.
     leading_zeros = 1 - magnitude(ball.abs_lower())
     if leading_zeros > MAX_VALUE_BITS:
         raise BadValue(f"the value is too small to write: the limit is {MAX_VALUE_BITS:,} bits")

@@ -36,12 +36,12 @@ MAX_STEPS = 2_000
 # number field. That takes a few seconds for a cubic vector. Under Tamura–Yasutomi, the periods of
 # (∛d, ∛d²) for d < 1000 are up to 2,802 steps long.
 MAX_STEPS_IN_A_FIELD = 100_000
-# Without `max_steps`, a search for a period in a number field gives up after this much work. A step
-# counts as the degree cubed, times the vector's bits plus an overhead. This is a little more than
-# `MAX_STEPS_IN_A_FIELD` steps cost on a small cubic vector.
+# The default limit on the work of a search for a period in a number field. One step costs degree³ *
+# (the vector's bits + an overhead) units. For a small cubic vector, this limit allows a little more
+# than `MAX_STEPS_IN_A_FIELD` steps.
 _EFFORT_IN_A_FIELD = 5 * 10**8
-# The limit on work, in the units of `_EFFORT_IN_A_FIELD`, for an algorithm that is known to be
-# always periodic. It allows about a minute, or 25,000 steps in degree 10.
+# The limit on the work of a search for a period, if the algorithm's expansions are known to be
+# always periodic. It allows about a minute, or 25,000 steps in a number field of degree 10.
 _EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9
 _FIRST_STEPS = 64
 # Each search for a period covers this many times as many steps as the one before, so the last
@@ -141,9 +141,9 @@ def _what_to_try(x: Expr) -> str:
     (degree, whose), is_basis = under_budget(QUICK_BUDGET, _known_degree, x), False
     with contextlib.suppress(MCFError):
         is_basis = degree == x.dim + 1 and bool(under_budget(QUICK_BUDGET, basis_of, x))
-    # Under a built-in algorithm, a periodic vector spans an eigenspace of an integer matrix, so its
-    # field has degree at most dim + 1. A user's algorithm could give an eigenspace of higher
-    # dimension, for which this argument fails.
+    # `has_none` means that x provably has no period. A periodic vector spans an eigenspace of an
+    # integer matrix, so its field has degree at most dim + 1. That holds only for the built-in
+    # algorithms: a user's could give an eigenspace of higher dimension.
     has_none = degree > x.dim + 1 and x.algorithm in BUILT_IN.values()
     text = _LOOK_FURTHER
     if has_none:
@@ -270,8 +270,9 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
                 tuples,
             )
         else:
-            # The tuples repeat for `window` steps, but this is no period, so they differ further
-            # on. Compare more tuples, to get past that point.
+            # A run of `window` tuples occurred twice, but that did not prove to be a period. So
+            # look for a longer repeated run, to get past the point where the two occurrences
+            # differ.
             window *= 4
 
 
@@ -313,8 +314,8 @@ def _returns(expansion: TupleSource, i: int, j: int) -> bool:
     try:
         k = len(earlier) - 1
         sign_before = sign_after = 1
-        # Unless the algorithm divides by it, the vector's last entry may be zero or negative. So
-        # find the last entry that is not zero, and its sign.
+        # If the algorithm does not divide the vector by its last entry, that entry may be zero or
+        # negative. Then find the last entry that is not zero, and its sign.
         if not rule_of(expansion.algorithm).divides_by_last:
             while not (sign_before := sign_of_form(x, earlier[k])):
                 k -= 1

@@ -104,7 +104,8 @@ def as_written(x: Expr) -> Surd | None:
     order = postorder(x)
     if not all(node.is_known for node in order):
         return None
-    with contextlib.suppress(MCFError):  # if the value is undefined, its expansion will say so
+    # Ignore errors here. If x is undefined, computing its continued fraction will report that.
+    with contextlib.suppress(MCFError):
         (term,) = fold(order, lambda node, operands: node.closed_form(operands))
         if (value := fold(postorder(term), _as_sum)) and value.b:
             a, b, d = value

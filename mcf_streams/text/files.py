@@ -62,9 +62,9 @@ def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
         except NotPlain as trouble:
             where = f", as this is not from about line {trouble.line:,}" if trouble.line else ""
         except MCFError:
-            # The error came from parsing only the file's first and last lines. Parsing the whole
-            # file may avoid it, or explain it better, so raise it only if the file is too large for
-            # that.
+            # Parsing an excerpt, the file's first and last lines, has failed. Parsing the whole
+            # file may succeed, or give a better message. So raise this error only if the file is
+            # too large to be parsed whole.
             if size > MAX_FILE_BYTES:
                 raise
     file.seek(0)

@@ -3,8 +3,8 @@
 from ..algorithms import BUILT_IN, Algorithm, named, readable
 from ..errors import BadValue, describe
 
-# The prefix to the name of a user's algorithm in a file, so that it is never taken for a built-in
-# one of the same name.
+# In a saved file, the name of a user-defined algorithm gets this prefix, so that it is never taken
+# for a built-in algorithm of the same name.
 _OWN = "own:"
 
 

@@ -28,9 +28,9 @@ class Listing(NamedTuple):
 
     tuples: list[Quotient]
     status: Status
-    # The lengths of the preperiod and the period. Both are 0 unless the status is "periodic".
+    # The number of tuples before the period starts; 0 unless the status is "periodic".
     preperiod: int = 0
-    period: int = 0
+    period: int = 0  # the number of tuples in the period; 0 unless the status is "periodic"
     algorithm: Algorithm = JACOBI_PERRON
     dim: int | None = None  # the dimension, or None if it is to be inferred from the first tuple
 

@@ -33,7 +33,7 @@ class _Row(NamedTuple):
 
     terms: list[int]
     period: list[int]
-    goes_on: bool  # whether the row ends in dots
+    goes_on: bool  # whether the row of quotients ends in "...", which means that more follow
 
 
 def is_notation(text: str) -> bool:

@@ -22,10 +22,11 @@ _ASIDE = rf"[ \t]*(?:(?:{_PROMPT}|time = |Big Integer |#(?![#>] *\[[0-9]+\] )).*
 _IS_ASIDE = re.compile(_ASIDE).fullmatch
 _LABEL = re.compile(rf"\s*(?:{_RESULT_LABEL})\s*")
 _ROW_OF_R = re.compile(r"\s*(?:#[#>])?\s*\[([0-9]+)\](?=\s+[^\s#.~])((?:\s+[^\s,\[\]]+)+)\s*")
-# Mathematica starts each further line of a result with >, which elsewhere starts a command.
+# Matches the last line of a list that Mathematica has wrapped. Such a line starts with >, which in
+# other consoles is the prompt for a command.
 _CONTINUED = re.compile(r"\s*>[-0-9,\s{}]*\}\s*")
-# A line break within a long result. If a backslash comes before it, which is group 1, it may fall
-# within a number.
+# Matches a line break that a console has put into a long result. Group 1 matches a backslash before
+# the break, which means that a number may have been split there.
 _LINE_BREAK = re.compile(r"(\\)\n\s*>?[ \t]*|\n[ \t]*>")
 _WRAPPED = re.compile(r"(?:array|Vecsmall|List)\((.*\])(?:,\s*dtype=\w+)?\)", re.S)
 

@@ -23,7 +23,9 @@ Fields: TypeAlias = dict[str, Any]  # the keys and values in a saved file, not y
 # The opening of a JSON file as `save` writes it, up to the first row.
 _OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')
 _HEADER = re.compile(r"(?m)^a1(?:,a[0-9]+)*$")
-_TELLING_ROWS = 20  # this many of a table's first rows are examined to tell its kind of digits
+# Check this many of a table's first rows, to warn if they look like permutations and not like
+# Jacobi–Perron tuples.
+_TELLING_ROWS = 20
 _BETWEEN_ROWS = "],\n["
 _STRING_OF_DIGITS = re.compile(r'"(?<=[\[ ]")(-?[0-9]+)"(?=[,\]])')
 
@@ -77,7 +79,7 @@ def _json_in_bulk(excerpt: str, body: Body) -> Fields:
     except BadValue:
         raise NotPlain from None
     tuples: list[Numbers] = []
-    is_open = True  # a comma follows the last row so far, so another must come
+    is_open = True  # whether the last JSON row read ends in a comma, so that another must come
     for line, chunk in chain([(2, above[opening.end() + 1 :] + "\n")], body.chunks()):
         if not (is_open and (rows := _json_rows(chunk[:-1].removesuffix(",")))):
             raise NotPlain(line)
@@ -131,8 +133,8 @@ def read_table(text: str, options: Options, name: str, body: Body | None) -> Lis
         )
     dim = fields.get("dim", options.dim)
     if algorithm is not JACOBI_PERRON:
-        # Drop the header line that `save` wrote. The digits of a user's algorithm may have more
-        # entries than that header has columns.
+        # Remove the header "a1,a2,…" that `save` wrote, and then read the rows. The header could
+        # cause a mismatch, since a user's algorithm may give rows with more cells than it has.
         tuples = quotients.integer_rows(_HEADER.sub("", text, 1) if fields else text, options, body)
     elif fields:
         known_dim = dim if isinstance(dim, int) and dim > 1 else None

@@ -20,7 +20,7 @@ class Format(NamedTuple):
     head: Callable[[int], str]  # given the dimension, the text before the first row
     marks: tuple[str, str, str]  # the text before a row, between its cells, and after it
     foot: Callable[[Summary], str]  # the text after the last row
-    # Given the dimension, the number of columns. A shorter row is filled up with empty cells.
+    # Maps the dimension to the file's number of columns. Shorter rows are padded with empty cells.
     columns: Callable[[int], int] = lambda dim: 0
     number: Callable[[int], str] = digits
 

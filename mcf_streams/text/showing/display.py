@@ -13,9 +13,11 @@ from ..notation import digit_lists
 
 _SHOWN = 10  # the number of tuples in a preview of an expansion: about one line
 _LONGEST_CYCLE = 40  # the most tuples of preperiod and period that are shown in full
-# If the digits are matrices, a preview shows about this many matrix entries in all. The next
-# constant is the most entries for which a preperiod and period are shown in full.
+# Some algorithms output a matrix at each step. A preview of such an expansion shows about this many
+# matrix entries in all.
 _SHOWN_ENTRIES = 50
+# If an algorithm outputs a matrix at each step, a preview shows the preperiod and period in full
+# only if they have at most this many matrix entries in all.
 _ENTRIES_OF_A_CYCLE = 100
 
 
@@ -41,8 +43,8 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     except Undecided:
         note = "the next tuple is undecided at a glance"
     except Exception as error:
-        # An error from elsewhere may be a bug in the user's code, or a one-off such as a timeout.
-        # Try again: note the error if it recurs, and otherwise raise it.
+        # An error that is not this library's own may be a one-off, such as a timeout. So compute
+        # the tuple again. If the error recurs, the preview mentions it; otherwise it is raised.
         if not isinstance(error, MCFError):
             raise_unless_it_recurs(error, lambda: _glance(expansion, shown + 1))
         note = f"the next tuple raises {type(error).__name__}"
@@ -142,7 +144,8 @@ def _latex_rows(listing: Listing, dim: int, number: Callable[[int], str]) -> str
     widths = _widths(rows)
     length = len(widths)
     for row in rows:
-        # A bar in LaTeX cannot span cells, so a period is one cell, which we pad by hand.
+        # LaTeX's \overline cannot span the cells of an array. So put the whole period into one
+        # cell, and pad its numbers with invisible zeros to keep the rows aligned.
         if len(row) == length and listing.period:
             padded = [
                 r"\phantom{0}" * (width - len(cell)) + cell for cell, width in zip(row, widths)

@@ -7,7 +7,9 @@ from ...errors import brief
 
 Matrices: TypeAlias = list[list[list[int]]]
 
-_SHOWN_STATE_ENTRIES = 100  # a state matrix with more entries than this is shown as "…"
+# In a table of the steps of Gosper's algorithm, a state with more matrix entries than this is shown
+# as "…".
+_SHOWN_STATE_ENTRIES = 100
 
 
 class MoveRow(NamedTuple):

@@ -36,7 +36,7 @@ def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
             lines.append(f"{lead}#{numbers[node]}")
             continue
         if node in names:
-            name = repr(names[node])[1:-1]  # with unprintable characters escaped
+            name = repr(names[node])[1:-1]  # `repr` escapes unprintable characters in the name
             lines.append(lead + (name if node in seen else f"{name} = {_caption(node)}"))
         else:
             lines.append(lead + _caption(node))

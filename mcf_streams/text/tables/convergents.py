@@ -26,8 +26,8 @@ _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
 # are left out, since they may name quotients.
 _P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
-# To find the columns that hold convergents, check only this many rows against the recurrence. This
-# many do not fit it by chance.
+# To find which columns of a table hold convergents, check this many rows against the recurrence for
+# convergents. That is enough to rule out a fit by chance.
 _SURE_ROWS = 8
 # In a table with more columns than this, the quotients are sought only in adjacent columns.
 _PERMUTED_COLUMNS = 8
@@ -44,8 +44,8 @@ class Match(NamedTuple):
     columns: list[int]
     convergents: list[int]  # the positions of the columns of convergents
     tuples: list[tuple[int, ...]]
-    # Whether every row surely fits the recurrence of convergents. It is false, and `tuples` is
-    # empty, if a later row does not fit or if there are too few rows to be sure.
+    # True if the whole table surely obeys the recurrence for convergents. If some row does not, or
+    # there are too few rows to be sure, this is false and `tuples` is empty.
     is_whole: bool
 
 
@@ -105,8 +105,8 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
         match = Match(titles, list(quotients), found.convergents, [], False)
         needed = min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS)
         if len(sample) < needed:
-            # Two rows of a quotient, a numerator and a denominator may fit the recurrence by
-            # chance. They still deserve a warning, unless the second convergent is just 1/1.
+            # The table has only two rows, so its columns may fit the recurrence for convergents by
+            # chance. Keep the match for a warning anyway, unless the second convergent is just 1/1.
             if (len(sample), needed) == (2, 3) and any(
                 sample[1][j] != 1 for j in found.convergents
             ):
@@ -116,7 +116,8 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
             return match
         tuples = omitted + [tuple([int(row[j] or 0) for j in quotients]) for row in table]
         if not omitted and _is_upside_down(found, header, sample[0]):
-            # Take the reciprocal, by removing or adding a first quotient 0.
+            # We matched numerators and denominators the wrong way round, so these are the quotients
+            # of 1/x. Remove or add a first quotient 0 to get those of x.
             tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
         return match._replace(tuples=tuples, is_whole=True)
     return doubtful
@@ -192,8 +193,8 @@ def _matched(
     """
     m, width = len(quotients), len(rows[0])
     spare = [j for j in range(width) if j not in quotients]
-    # For each of a convergent's p₁, …, pₘ and q, and then each fraction pᵢ/q, `places` lists the
-    # columns that have had that value in every row so far.
+    # `places` has a list of candidate columns for each of p₁, …, pₘ, q, p₁/q, …, pₘ/q, the parts of
+    # a convergent. A column is dropped from a list once its cell differs from that part.
     places = [spare] * (2 * m + 1)
     earlier = deque([[int(i == j) for j in range(m + 1)] for i in range(m + 1)], m + 1)
 
@@ -222,8 +223,9 @@ def _matched(
     for choices in places[: m + 1], fractions:
         chosen: list[int] = []
         for held in choices:
-            # Take the first matching column that is not yet taken. Two parts of the convergent may
-            # be equal in every row, and must still have a column each.
+            # Of the candidate columns in `held`, take the first that is not yet chosen. Two parts
+            # of a convergent, such as p₁ and q, may be equal in every row, but each needs its own
+            # column.
             chosen += islice((j for j in held if j not in chosen), 1)
         if len(chosen) == len(choices):
             return _Columns(quotients, chosen)
@@ -280,8 +282,9 @@ def has_a_column_like_them(rows: Sequence[Sequence[int]]) -> bool:
         least = max(3, (len(c) - 1) // 2)
         if len(growing) < least:
             continue
-        # In dimension 1, convergents obey c[n] = a c[n - 1] + c[n - 2] for some integer a. That is
-        # a test of divisibility, so the quotient a need not be in the table.
+        # In dimension 1, the numerators or denominators of convergents obey
+        # c[n] = a c[n - 1] + c[n - 2] for an integer a. So test for divisibility, which works even
+        # if the quotients a are not in the table.
         if sum((c[n] - c[n - 2]) % c[n - 1] == 0 for n in growing) >= least:
             return True
         for m in range(2, min(width, _LARGEST_DIMENSION + 1)):

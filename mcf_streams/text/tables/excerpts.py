@@ -23,15 +23,15 @@ class NotPlain(Exception):
     """Raised when the fast path cannot read a text, which must then be read line by line."""
 
     def __init__(self, line: int = 0) -> None:
-        # The first line that the fast path cannot read is at this line number, or soon after. 0
-        # means that the place is unknown.
+        # Roughly the first line of the file that the fast reader for plain integer tables cannot
+        # parse, or 0 if that is unknown. The true line may come a little later.
         self.line = line
 
 
 class Body(NamedTuple):
     """The middle of a long text, which its excerpt leaves out. It is read in chunks on demand."""
 
-    # The number of the last non-empty line before this middle part of the file.
+    # The line number of the last non-empty line in the file's head, which is parsed separately.
     after: int
     chunks: Callable[[], Iterator[tuple[int, str]]]  # yields (first line number, whole lines)
 
@@ -53,8 +53,8 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
             return None
         stop = _start_of_closing_lines(chunk)
         if stop:
-            # This chunk has data rows, so the comment lines held in `end` were not the end of the
-            # file after all. Count them in `size`, the length of the file's middle part.
+            # `end` holds the comment lines after the last data row so far. This chunk has more data
+            # rows, so add the old `end` and those rows to `size`, the length of the file's middle.
             size, end = size + len(end) + stop, chunk[stop:]
         else:
             end += chunk

@@ -63,10 +63,11 @@ class Layout(NamedTuple):
     empty: list[str]  # the names of empty columns to the right of the data
     # Whether the rows are one list of quotients that wraps over lines, and so have no index column.
     is_run: bool = False
-    # Whether the rows look like one wrapped list of quotients, but all have an empty cell in the
-    # same column, where a quotient may be missing.
+    # True if the table looks like one list of quotients wrapped over several lines, except that one
+    # column is empty in every row. Quotients may then be missing from that column.
     may_lack_a_term: bool = False
-    match: convergents.Match | None = None  # the quotients, if their convergents are listed too
+    # The quotients that were found, if the table lists their convergents in other columns.
+    match: convergents.Match | None = None
 
 
 def index_columns(header: list[str]) -> list[int]:
@@ -261,8 +262,8 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
             if dots is not None:
                 raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
             if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
-                # A line that holds only "" is an empty row if a header follows it, and not a
-                # missing number, so drop it.
+                # The previous line holds only "", and this line is no data, so it may be the
+                # header. The "" is then an empty row and not a missing number, so drop it.
                 lines.pop()
             lines.append((number, line))
         elif lines and re.search(r"\.\.|…", line):
@@ -335,7 +336,8 @@ def _check_for_a_total(rows: list[TextRow], column: int) -> None:
     try:
         *terms, last = [integer(row.cells[column], Options()) for row in rows]
     except (BadValue, IndexError):
-        # A cell that is no integer is reported later, with its own message.
+        # A cell is missing or is no integer, so skip the check for a row of totals. The bad cell is
+        # reported later, with its own message.
         return
     if sum(terms) == last:
         raise rows[-1].error("this row holds the totals of the others: delete it, or its label")

@@ -21,11 +21,11 @@ from .cells import Options, integer
 from .excerpts import Body, NotPlain
 from .layout import Layout, TextRow
 
-# A table with more columns than this, and more columns than rows, may be transposed, so we ask for
-# its dimension.
+# A table with more columns than this, and more columns than rows, may have its tuples in columns
+# instead of rows. The user must then state the dimension.
 _WIDEST_UNASKED = 8
-# A first column that counts up is taken for an index, as in an OEIS b-file, if there are at least
-# this many rows and they would not be a valid expansion with that column included.
+# If a table's first column counts up, it may be a row index, as in an OEIS b-file. We assume so
+# without asking if there are at least this many rows, and that column cannot hold valid quotients.
 _CLEAR_B_FILE = 8
 _LETTER = re.compile(r"([a-z])(?:[_(\[{]{0,2}[nik][)\]}]?)?")  # as in b, b_n and b(n)
 
@@ -115,8 +115,8 @@ def _beside_convergents(found: Layout, match: convergents.Match, options: Option
     tuples, algorithm = match.tuples, readable(options.algorithm or JACOBI_PERRON)
     if algorithm is OTHER_ORDER[JACOBI_PERRON]:
         tuples = [a[::-1] for a in tuples]
-    # Error messages cite a row of the table for each tuple. A transposed table, or one that omits
-    # the first tuple, has fewer rows than tuples, so repeat its first row.
+    # Pair each tuple with a row of the table, for error messages to cite. If there are fewer rows
+    # than tuples (the table is transposed, or omits the first tuple), repeat the first row.
     rows = [found.rows[0]] * (len(tuples) - len(found.rows)) + found.rows[-len(tuples) :]
     return _Table(found._replace(rows=rows), tuples, None, None)
 

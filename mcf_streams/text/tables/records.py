@@ -18,7 +18,8 @@ _MARKERS = ("#", "%", "//")
 # A spreadsheet writes #### for a number that is too wide for its cell. A line with more # signs
 # than this is taken for a horizontal rule instead.
 _LONGEST_LOST_NUMBER = 20
-# A header whose first name looks like a comment, as in `#,a1` and `"% done",a1`.
+# Matches a header line that starts with # or %, and so could be taken for a comment. Examples are
+# `#,a1` and `"% done",a1`.
 _MARKED_HEADER = re.compile(r'[#%][,;\t]\w|"[#%](?! ?[aq]_?\d)[^"]*"[,;\t].*\b[aq]_?[01]\b')
 # Matches a comment at the end of a row. Group 1 matches a quoted cell instead, so that a # within
 # quotes starts no comment.
