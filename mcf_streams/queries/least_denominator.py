@@ -72,8 +72,8 @@ def least_denominator(lows: Sequence[int], highs: Sequence[int], scale: int, sta
     50
     """
     n = len(lows) + 1
-    # `enough` is an upper bound on the least denominator. An interval of length at least 1/q always
-    # holds a fraction p/q, so q works once 1/q is at most the length of the narrowest interval.
+    # The q that we seek is at most `enough`. An interval of length 1/q or more always holds some
+    # fraction p/q, so `enough`, which is past both `start` and 1 / (the least length), works.
     enough = start + scale // min(high - low for low, high in zip(lows, highs))
     last_tried = 1 << (n + _TRIED_BITS) if enough < 1 << (n + _TRIED_BITS + _HOPELESS_BITS) else 0
     if q := _by_trial(lows, highs, scale, start, last_tried):

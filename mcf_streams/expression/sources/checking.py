@@ -23,8 +23,8 @@ LOOKED_AT = 256
 
 T = TypeVar("T", bound=Unread)
 
-# The result of validating a user's input tuples: (the valid tuples before the first bad one, what
-# those imply about the unread rest of the stream, the error for the bad one or None).
+# The result of validating a user's input tuples has three parts: the valid tuples before the first
+# bad one; the conditions that they put on the next tuple; and the error for the bad one, or None.
 Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 
