@@ -36,17 +36,24 @@ def limiting_source(
 ) -> Expr | None:
     """Return the source that keeps an outcome from getting better, or None if it still may.
 
-    The outcome was found at the precision `bits`. `run_out` has the sources of the walk that can
-    give no more, each with the accuracy that it has reached.
+    The outcome was found at the precision `bits`, before the sources were last advanced. `run_out`
+    has the sources of the walk that can give no more, each with the accuracy that it has reached.
     """
-    if isinstance(outcome, Unbounded) and outcome.node in run_out:
-        return outcome.node
-    source = min(run_out, key=run_out.__getitem__)
+    stopped_at = outcome.node if isinstance(outcome, Unbounded) else None
+    source = stopped_at if stopped_at in run_out else min(run_out, key=run_out.__getitem__)
+    assert source is not None
     reached = max(run_out[source], 0)
     least = reached + min(reached + 2 * GUARD_BITS, _MOST_MARGIN_BITS)
-    if bits < least:
+    if source is not stopped_at and bits < least:
         return None
-    nodes, accurate = _quality(walk, outcome)
+    nodes, accurate = quality = _quality(walk, outcome)
+    # What has been read since the outcome was found may have improved it already. The one exception
+    # is a tree whose only source had bounds then: `bits` is past their accuracy, so it had run out.
+    may_be_out_of_date = source is stopped_at or len(walk.supplies) > 1
+    if may_be_out_of_date and _quality(walk, walk.evaluate(bits)) > quality:
+        return None
+    if source is stopped_at:
+        return source
     # Evaluate at the lower precision `least` first, since that is cheaper and usually enough.
     for precision in sorted({least, bits}):
         trial = walk.evaluate(precision, as_exact=run_out)
