@@ -7,6 +7,7 @@ from functools import partial
 from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
 from ..errors import MCFError, Undecided, Unproved
 from ..expression.base import Expr
+from ..expression.keeping import check_promises
 from ..expression.sources.streams import as_stream
 from ..expression.sources.tuple_source import RUN
 from ..expression.sources.tuple_source import TupleSource as TupleSource
@@ -94,6 +95,7 @@ class _Continuation(Expansion):
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         if need <= _SHARED_TUPLES:
+            check_promises(self.root)
             whole, start = self.whole, self.start
             # We are expanding `x.tail(n)` by copying tuples from x. Ignore a failure to prove one
             # of x's tuples: the tail will then raise its own error, with the tuple's index in the

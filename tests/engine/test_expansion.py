@@ -51,3 +51,14 @@ def test_tails_read_a_generator_lazily():
     generator = Counted(typical(1, 3000, random.Random(1)))
     loops.tails(MCF.from_quotients(generator), 500)
     assert 500 <= generator.reads <= 2 * 500 + 32
+
+
+def test_a_tail_takes_no_tuple_from_a_source_that_has_broken_its_promise():
+    source = MCF.from_intervals(iter([MCF("pi").interval(40)[0], (5, 6)]))
+    whole = source + 1
+    tail = whole.tail(1)
+    assert whole.take(5) == [(4,), (7,), (15,), (1,), (292,)]
+    with pytest.raises(ValueError, match="contradicts"):
+        source.interval(500)
+    with pytest.raises(ValueError, match="contradicts"):
+        tail.take(2)
