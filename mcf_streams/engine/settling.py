@@ -42,11 +42,18 @@ class Outcome(NamedTuple):
         return self.balls
 
 
-def settle(x: Expr, bits: int, is_enough: IsEnough, suspect: Suspect | None = None) -> Outcome:
+def settle(
+    x: Expr,
+    bits: int,
+    is_enough: IsEnough,
+    suspect: Suspect | None = None,
+    needs_balls: bool = True,
+) -> Outcome:
     """Tighten the balls around x until `is_enough` accepts them, or no tighter ones can be had.
 
     `bits` is the accuracy that is likely to do. If x is proved to equal the integer that `suspect`
-    names, its ball is that integer. If x has no finite balls at all, the reason is raised.
+    names, its ball is that integer. If x has no finite balls at all, the reason is raised; or
+    without `needs_balls`, it is returned with an empty list.
     """
     question = Question()
     outcome = _refined(x, question, bits, is_enough, suspect)
@@ -56,7 +63,7 @@ def settle(x: Expr, bits: int, is_enough: IsEnough, suspect: Suspect | None = No
         if is_unlucky or tree is not x:
             again = _refined(tree, Question(is_afresh=is_unlucky), bits, is_enough, suspect)
             outcome = again if again.balls else outcome
-        if not outcome.balls:
+        if needs_balls and not outcome.balls:
             outcome.enough()
     return outcome
 
@@ -76,7 +83,7 @@ def _refined(
     """
     enclosure, asked = Enclosure(x, question), bits + _SPARE_BITS
     balls: list[arb] = []
-    shortage = stall = best = None
+    stall = best = None
     effort_at_best = 0
     try:
         while not is_enough(balls := enclosure.refine(asked)):
@@ -97,9 +104,9 @@ def _refined(
             asked = enclosure.bits + GUARD_BITS + more
     except Exception as error:
         # Two kinds of error only mean that the bounds cannot improve, and are returned with them:
-        # `Unproved`, and `shortage`, the error that stopped an input. A user's generator can make
-        # `shortage` any type. Other errors propagate.
-        if not (isinstance(error, Unproved) or error is shortage):
+        # `Unproved`, and the error that stopped an input, which a user's generator can make of any
+        # type. Other errors propagate.
+        if not (isinstance(error, Unproved) or error is enclosure.shortage()):
             raise
         return Outcome(balls, error)
     return Outcome(balls)

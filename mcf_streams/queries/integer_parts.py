@@ -6,7 +6,7 @@ from gmpy2 import mpq
 from ..engine.expansion import Expansion, require
 from ..engine.settling import settle
 from ..errors import Undecided, Unproved
-from ..expression.arithmetic import arithmetic, function
+from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from .bounds import sign_within_input
 
@@ -15,19 +15,23 @@ def floor(x: Expr, factor: int | mpq = 1) -> int:
     """Return the floor of that multiple of x."""
     if x.rationals:
         return int(x.rationals[0] * factor // 1)
-    if factor != 1:
-        x = arithmetic("*", x, (mpq(factor),))
-    try:
-        (ball,) = settle(x, 0, _has_one_floor, _only_integer).enough()
-    except Unproved as error:
-        if x.is_known:
-            raise _as_a_first_tuple(error) from None
-    else:
-        return _floor_of_middle(ball)
+    return _floor(x if factor == 1 else arithmetic("*", x, (mpq(factor),)))[0]
+
+
+def _floor(x: Expr, bits: int = 0) -> tuple[int, bool]:
+    """Return the floor of x, and True if that has also shown x to be no integer.
+
+    `bits` is the precision to start with.
+    """
+    balls, shortfall = settle(x, bits, _has_one_floor, _only_integer, needs_balls=False)
+    if not shortfall:
+        return (n := _floor_of_middle(balls[0])), bool(balls[0] > n)
+    if x.is_known:
+        raise _as_a_first_tuple(shortfall) if isinstance(shortfall, Unproved) else shortfall
     # As a last resort, get the floor as the first quotient of x * 1, by Gosper's algorithm. A
     # truncated input may confine x to an interval that ends exactly at an integer. A ball is
     # rounded outwards past that integer, but Gosper's algorithm is exact.
-    return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0]
+    return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0], False
 
 
 def _floor_of_middle(ball: arb) -> int:
@@ -62,8 +66,19 @@ def _as_a_first_tuple(error: Unproved) -> Unproved:
 def truncated(x: Expr) -> int:
     """Return x rounded towards zero.
 
-    The sign is not asked of a value near 0, where it may be hard to find.
+    The floor is not asked of a value near 0, where it may be hard to find.
     """
-    size = function("Abs", x)
-    is_below_one = floor(arithmetic("+", size, (mpq(1),)), factor=mpq(1, 2)) == 0
-    return 0 if is_below_one else floor(size) * sign_within_input(x, 0)
+    if floor(arithmetic("+", x, (mpq(1),)), factor=mpq(1, 2)) > 0:  # x is at least 1
+        return floor(x)
+    if floor(arithmetic("-", (mpq(1),), x), factor=mpq(1, 2)) > 0:  # x is at most -1
+        return -floor(x, factor=-1)
+    return 0
+
+
+def rounded(x: Expr, factor: int | mpq = 1) -> int:
+    """Return the integer nearest to `factor` times x. A tie goes to the even neighbour."""
+    shifted = arithmetic("+", arithmetic("*", x, (mpq(factor),)), (mpq(1, 2),))
+    n, is_no_tie = _floor(shifted, bits=int(factor).bit_length())
+    if n % 2 == 0 or is_no_tie or sign_within_input(arithmetic("-", shifted, (mpq(n),)), 0):
+        return n
+    return n - 1

@@ -7,7 +7,7 @@ from typing import Literal
 
 from gmpy2 import mpq, mpz
 
-from ..errors import BadValue, InputExhausted, describe
+from ..errors import BadValue, describe
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..reals.constants.balls import magnitude
@@ -39,17 +39,9 @@ def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
     are_neighbours = at_a_tie in (below, above)
     if box.shortfall and not are_neighbours:
         raise box.shortfall
-    offset = arithmetic("-", x, (midpoint,))
-    try:
-        side = bounds.sign_within_input(offset, 0)
-    except InputExhausted:
-        # A truncated input left the sign of `offset` = x - midpoint unknown, perhaps because the
-        # bounds on x end exactly at the midpoint. This floor is 0 only if x is at the midpoint or
-        # on the side of `at_a_tie`. In both cases x rounds to `at_a_tie`.
-        if integer_parts.floor(offset, factor=1 / (8 * (at_a_tie - midpoint))) != 0:
-            raise
-        side = 0
-    return at_a_tie if side == 0 else above if side > 0 else below
+    if side := bounds.sign_within_input(arithmetic("-", x, (midpoint,)), 0):
+        return above if side > 0 else below
+    return at_a_tie
 
 
 def fraction(
@@ -109,7 +101,7 @@ def as_fraction(q: mpq) -> Fraction:
 
 def to_places(x: Expr, places: int) -> mpq:
     """Return x rounded to that many decimal places, half to even. They may be fewer than 0."""
-    return _nearest(x, partial(_to_places, places=places), bounds.bits_of(places))
+    return integer_parts.rounded(x, factor := _TEN**places) / factor
 
 
 def to_figures(x: Expr, figures: int) -> mpq:
@@ -117,21 +109,16 @@ def to_figures(x: Expr, figures: int) -> mpq:
     ball = bounds.apart_from_zero(x, 0)
     if ball.is_zero():
         return mpq(0)
-    # An upper bound on the number of zeros between the binary point and the first 1 bit of |x|.
-    leading_zeros = 1 - magnitude(ball.abs_lower())
-    if leading_zeros > MAX_VALUE_BITS:
+    if 1 - magnitude(ball.abs_lower()) > MAX_VALUE_BITS:
         raise BadValue(f"the value is too small to write: the limit is {MAX_VALUE_BITS:,} bits")
-
-    def rounded(point: mpq) -> mpq:
-        """Return `point` rounded to that many significant figures."""
-        return _to_places(point, figures - 1 - decimal_exponent(point))
-
-    return _nearest(x, rounded, leading_zeros + bounds.bits_of(figures))
-
-
-def _to_places(q: mpq, places: int) -> mpq:
-    """Return a rational rounded to that many decimal places, half to even."""
-    return round(q * _TEN**places) / _TEN**places
+    size = arithmetic("*", x, (mpq(1 if ball > 0 else -1),))
+    exponent = decimal_exponent(mpq(2) ** magnitude(ball))
+    # Lower the decimal exponent until the value rounds to 10^exponent or more. To three figures,
+    # everything from 0.9995 on rounds to at least 1.
+    least = 1 - _TEN**-figures / 2
+    while bounds.sign_within_input(arithmetic("-", size, (least * _TEN**exponent,)), 0) < 0:
+        exponent -= 1
+    return to_places(x, figures - 1 - exponent)
 
 
 def decimal_exponent(q: mpq) -> int:

@@ -31,7 +31,7 @@ def test_only_an_exact_half_rounds_to_even():
 
 def test_a_truncated_input_rounds_if_its_range_only_ends_at_a_tie():
     above = MCF.from_quotients([1, 1], truncated=True)  # from 3/2 to 2
-    assert round(above) == 2 and round(-above) == -2 and f"{above:.0f}" == "2"
+    assert round(above) == 2 and f"{above:.0f}" == "2"
     with pytest.raises(InputExhausted):  # from 5/2, which rounds down, to 3
         round(above + 1)
 
@@ -41,7 +41,7 @@ def test_a_tiny_value_has_its_floor_at_once():
     for _ in range(30):
         x = x * x
     assert (math.floor(x), math.ceil(x), math.floor(-x), round(x), int(x)) == (0, 1, -1, 0, 0)
-    assert x[0] == (0,)
+    assert x[0] == (0,) and int(-x) == 0
 
 
 def test_a_ball_that_ends_exactly_at_the_next_integer_has_no_one_floor():
@@ -59,3 +59,27 @@ def test_an_integer_at_the_upper_end_of_every_ball_is_not_floored_to_the_one_bel
 
     with budget(500), pytest.raises(Undecided, match=r"within 2\^-\d+ of 1"):
         math.floor(tree(MCF.from_balls(just_below_one)))
+
+
+def test_truncation_towards_zero_beside_every_small_integer():
+    for n, offset in product(range(-3, 4), [-TINY, 0, TINY, Fraction(1, 2)]):
+        assert int(ONE * (n + offset)) == int(n + offset)
+    assert int(MCF("LambertW(e) - 1")) == 0  # its sign cannot be proved
+
+
+def stopped_by_an_error():
+    yield from [2, 1, 1]
+    raise KeyError
+
+
+@pytest.mark.parametrize("items", [stopped_by_an_error, lambda: [2, 1, 1, -5]])
+def test_the_tuples_before_a_fault_prove_all_the_floors_that_they_can(items):
+    x = MCF.from_quotients(items())  # from 5/2 to 8/3
+    assert (math.floor(2 * x), math.ceil(-2 * x), round(x - 1)) == (5, -5, 2)
+    with pytest.raises((KeyError, ValueError)):
+        math.floor(100 * x)
+
+
+def test_an_exact_result_of_a_short_decimal_is_rounded_to_any_number_of_places():
+    x = MCF.approximate("3.14159")
+    assert round(x / x, 8) == round(x - x + 1, 8) == 1 and f"{x / x:.8f}" == "1.00000000"

@@ -150,4 +150,4 @@ def test_a_box_that_spans_several_answers_gives_none(monkeypatch):
     wide = CentredBox(scale=0, centres=[5, 1], radii=[5, 0], bits=20, shortfall=caught.value)
     monkeypatch.setattr(nearest, "box_around", lambda x, bits: wide)
     with pytest.raises(InputExhausted):
-        nearest.to_places(MCF("pi")._expr, 0)
+        nearest.fraction(MCF("pi")._expr, 1)
