@@ -39,6 +39,9 @@ PRODUCT_TUPLES = 1_500
 # The C base case of half-GCD uses a second thread only if the entries of its input vector total at
 # least this many bits.
 _HELPED_VECTOR_BITS = 10_000
+# A helper thread takes a while to start. It pays only if the number of tuples that are still
+# wanted, times the number of entries in one tuple's matrix, is at least this.
+_HELPED_RUN = 1 << 16
 
 # A function that adds tuples to a list that may get very long. We use our C version only on
 # Windows, where `list.extend` is slow for such lists.
@@ -63,7 +66,8 @@ def base_case(name: str, v: Vector, limit: int) -> Block:
     It stops at a zero, and at a quotient near 2^60.
     """
     is_long = len(v) * v[0].bit_length() >= _HELPED_VECTOR_BITS
-    arguments = name, _written(v), min(limit, sys.maxsize), thread_count() if is_long else 1
+    threads = thread_count() if is_long and limit * len(v) ** 2 >= _HELPED_RUN else 1
+    arguments = name, _written(v), min(limit, sys.maxsize), threads
     return _block(*extension.loops.base_case(*arguments), len(v))
 
 

@@ -56,7 +56,7 @@ def test_the_crude_bound_costs_no_digit_and_adds_none(bits):
     x, y = vector(random.Random(bits), 2, bits)
     ends = [plain.digits("jacobi-perron", [x + e, y - e], bits) for e in (-MAX_ERROR, MAX_ERROR)]
     shared = next(i for i, (a, b) in enumerate(zip(*ends)) if a != b)
-    tuples = compiled.base_case("jacobi-perron", [x, y], bits).tuples
+    tuples = compiled.base_case("jacobi-perron", [x, y], 10**6).tuples
     assert shared - 30 <= len(tuples) <= shared and tuples == ends[0][: len(tuples)]
 
 
