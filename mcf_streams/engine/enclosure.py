@@ -28,6 +28,8 @@ _LONG_RUN_BITS = 1 << 15
 # If a result has this many correct bits already, we assume that more precision is wanted for the
 # sake of more digits, and not to make up for cancellation in the expression.
 _GOOD_BITS = 1_024
+# Up to this precision, to evaluate a node costs little more than Python's fixed cost for it.
+_CHEAP_BITS = 4_096
 
 
 class Enclosure:
@@ -114,7 +116,13 @@ class Enclosure:
         check_promises(self._root)
         keeps = self._keeps_balls(wanted)
         walk = self._walk(wanted, keeps)
-        bits = _standard_precision(wanted - GUARD_BITS) if keeps else wanted
+        bits = wanted
+        if keeps:
+            bits = _standard_precision(wanted - GUARD_BITS)
+            # If the older nodes have needed more precision, the new ones soon will. Up to a point
+            # it is cheaper to give it to them now than to evaluate them twice.
+            if bits < walk.kept_bits < EXACT:
+                bits = max(bits, _CHEAP_BITS)
         if walk.supplies:
             bits, run_out = _advance(walk.supplies, wanted, bits)
             last = None if is_cleared else self._outcome
@@ -122,7 +130,7 @@ class Enclosure:
                 self._limiting = source
                 return last
         outcome = walk.evaluate(bits, keeps)
-        self._outcome, self.bits = outcome, walk.precision_of_result(bits)
+        self._outcome, self.bits = outcome, min(bits, walk.kept_bits)
         return outcome
 
     def _keeps_balls(self, wanted: int) -> bool:

@@ -8,7 +8,7 @@ from flint import arb
 from ..errors import BadValue
 from ..expression.base import Evaluation, Expr, Supply, Unbounded
 from ..expression.keeping import Memo, Question
-from ..reals.constants.balls import GUARD_BITS, magnitude
+from ..reals.constants.balls import EXACT, GUARD_BITS, magnitude
 from ..support.graph import postorder
 from ..support.limits import MAX_VALUE_BITS, current_budget
 from ..support.locks import at_precision
@@ -35,7 +35,7 @@ kept_balls: Memo[KeptBalls] = Memo("_kept_balls")
 class Walk:
     """The part of a tree that must be evaluated: all of it, or what lies above the kept balls."""
 
-    __slots__ = ("_question", "kept", "order", "root", "supplies")
+    __slots__ = ("_question", "kept", "kept_bits", "order", "root", "supplies")
 
     def __init__(self, root: Expr, question: Question, least: int | None) -> None:
         """Stop at the nodes that have kept balls of precision `least` or more; with None, only at
@@ -46,31 +46,25 @@ class Walk:
         self.kept: dict[Expr, KeptBalls] = {}
         # For each input that must be read, the object that reads it. The caller fills in this dict.
         self.supplies: dict[Expr, Supply] = {}
+        self.kept_bits = EXACT  # the least precision of the balls in `kept`
         if least is None:
             self.order = postorder(root)  # the nodes to evaluate, each after its operands
             return
         kept = self.kept
 
         def operands_to_evaluate(node: Expr) -> tuple[Expr, ...]:
-            if found := self._kept_by(node, least):
+            if (found := kept_balls.get(node)) and self._may_use(found, least):
                 kept[node] = found
+                self.kept_bits = min(self.kept_bits, found.bits)
                 return ()
             return node.operands
 
         self.order = [x for x in postorder(root, children=operands_to_evaluate) if x not in kept]
 
-    def _kept_by(self, node: Expr, least: int) -> KeptBalls | None:
-        """Return the node's kept balls, if they have that precision and we may use them."""
-        found, question = kept_balls.get(node), self._question
-        if found and found.bits >= least and (found.question is question or question.takes_help()):
-            return found
-        return None
-
-    def precision_of_result(self, bits: int) -> int:
-        """Return the least precision that goes into the result of an evaluation at `bits`."""
-        for found in self.kept.values():
-            bits = min(bits, found.bits)
-        return bits
+    def _may_use(self, found: KeptBalls, least: int) -> bool:
+        """Return whether some kept balls have that precision, and this question may use them."""
+        question = self._question
+        return found.bits >= least and (found.question is question or question.takes_help())
 
     def evaluate(
         self, bits: int, keeps: bool = False, as_exact: Collection[Expr] = ()
@@ -88,15 +82,15 @@ class Walk:
     def _balls(self, bits: int, keeps: bool, as_exact: Collection[Expr]) -> list[arb]:
         """Do the work of `evaluate`, once the precision is set. It may raise `Unbounded`."""
         evaluation = Evaluation({}, self.supplies, bool(as_exact))
-        worst = self.precision_of_result(bits)
+        worst, may_have_better = min(bits, self.kept_bits), keeps and bool(self.supplies)
         vectors = {node: found.vector for node, found in self.kept.items()}
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
             # Reuse this node's cached balls if they have at least the working precision `bits`.
             # That can happen when a slow input stream has held `bits` below the precision that was
             # wanted.
-            if keeps and self.supplies and (better := self._kept_by(node, bits)):
-                vectors[node] = better.vector
+            if may_have_better and (found := kept_balls.get(node)) and self._may_use(found, bits):
+                vectors[node] = found.vector
                 continue
             balls = node.bound([vectors[x] for x in node.operands], evaluation)
             if not all(map(arb.is_finite, balls)):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeAlias
 
 from gmpy2 import mpq, mpz
 
@@ -13,6 +14,8 @@ from .base import Expr, Rationals
 from .functions import FunctionNode
 from .sources.constants import Constant
 from .transforms import Form, Transform, integer_vector
+
+Forms: TypeAlias = tuple[Form, ...]
 
 _ONE = mpz(1)
 
@@ -38,7 +41,7 @@ def arithmetic(symbol: str, x: Expr | Rationals, y: Expr | Rationals) -> Expr:
 
 
 @lru_cache(maxsize=64)
-def forms_of_operation(symbol: str, p: int, q: int) -> Sequence[Form]:
+def forms_of_operation(symbol: str, p: int, q: int) -> Forms:
     """Return the bilinear forms of +, -, * or / on operands of dimensions p and q.
 
     The denominator is last. For a division, q must be 1.
@@ -50,23 +53,24 @@ def forms_of_operation(symbol: str, p: int, q: int) -> Sequence[Form]:
         return ((_ONE, j, k if symbol == "*" else -1),)
 
     denominator = ((_ONE, -1, 0 if symbol == "/" else -1),)
-    return [*[numerator(i % p, i % q) for i in range(max(p, q))], denominator]
+    return (*[numerator(i % p, i % q) for i in range(max(p, q))], denominator)
 
 
-def bind(label: str, forms: Sequence[Form], x: Expr | Rationals, y: Expr | Rationals) -> Transform:
+def bind(label: str, forms: Forms, x: Expr | Rationals, y: Expr | Rationals) -> Transform:
     """Return the bilinear map of x and y with these forms: a Möbius map if one side is rational."""
     if isinstance(x, tuple):
-        return _with_one_side_fixed(label, forms, 1, x, _as_expr(y))
+        return Transform(label, _with_one_side_fixed(forms, 1, x), _as_expr(y))
     if isinstance(y, tuple):
-        return _with_one_side_fixed(label, forms, 2, y, x)
+        return Transform(label, _with_one_side_fixed(forms, 2, y), x)
     return Transform(label, forms, x, y)
 
 
-def _with_one_side_fixed(
-    label: str, forms: Sequence[Form], side: int, values: Rationals, other: Expr
-) -> Transform:
-    """Return the Möbius map of `other` that comes of putting rationals into side 1 or 2 of some
-    bilinear forms. This is the commonest step of a user's loop, so it is kept lean."""
+@lru_cache(maxsize=64)
+def _with_one_side_fixed(forms: Forms, side: int, values: Rationals) -> Forms:
+    """Return the linear forms that come of putting rationals into side 1 or 2 of bilinear forms.
+
+    A user's loop makes such a map at nearly every step, and mostly from the same few numbers.
+    """
     vector, free, linear_forms = integer_vector(values), 3 - side, []
     for form in forms:
         terms = []
@@ -74,7 +78,7 @@ def _with_one_side_fixed(
             if entry := vector[term[side]]:
                 terms.append((term[0] * entry, term[free]))
         linear_forms.append(tuple(terms))
-    return Transform(label, linear_forms, other)
+    return tuple(linear_forms)
 
 
 def component(x: Expr, i: int) -> Expr:

@@ -90,9 +90,9 @@ def as_mobius(node: Expr) -> Transform | None:
         return transform
     x, y = node.operands
     if y.rationals:
-        return bind(node.label, transform.forms, x, y.rationals)
+        return bind(node.label, tuple(transform.forms), x, y.rationals)
     if x.rationals:
-        return bind(node.label, transform.forms, x.rationals, y)
+        return bind(node.label, tuple(transform.forms), x.rationals, y)
     return None
 
 

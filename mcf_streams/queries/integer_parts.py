@@ -18,20 +18,20 @@ def floor(x: Expr, factor: int | mpq = 1) -> int:
     return _floor(x if factor == 1 else arithmetic("*", x, (mpq(factor),)))[0]
 
 
-def _floor(x: Expr, bits: int = 0) -> tuple[int, bool]:
-    """Return the floor of x, and True if that has also shown x to be no integer.
+def _floor(x: Expr, bits: int = 0) -> tuple[int, arb | None]:
+    """Return the floor of x, and the ball around x that has proved it, if one has.
 
     `bits` is the precision to start with.
     """
     balls, shortfall = settle(x, bits, _has_one_floor, _only_integer, needs_balls=False)
     if not shortfall:
-        return (n := _floor_of_middle(balls[0])), bool(balls[0] > n)
+        return _floor_of_middle(balls[0]), balls[0]
     if x.is_known:
         raise _as_a_first_tuple(shortfall) if isinstance(shortfall, Unproved) else shortfall
     # As a last resort, get the floor as the first quotient of x * 1, by Gosper's algorithm. A
     # truncated input may confine x to an interval that ends exactly at an integer. A ball is
     # rounded outwards past that integer, but Gosper's algorithm is exact.
-    return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0], False
+    return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0], None
 
 
 def _floor_of_middle(ball: arb) -> int:
@@ -78,7 +78,8 @@ def truncated(x: Expr) -> int:
 def rounded(x: Expr, factor: int | mpq = 1) -> int:
     """Return the integer nearest to `factor` times x. A tie goes to the even neighbour."""
     shifted = arithmetic("+", arithmetic("*", x, (mpq(factor),)), (mpq(1, 2),))
-    n, is_no_tie = _floor(shifted, bits=int(factor).bit_length())
-    if n % 2 == 0 or is_no_tie or sign_within_input(arithmetic("-", shifted, (mpq(n),)), 0):
+    n, ball = _floor(shifted, bits=int(factor).bit_length())
+    if n % 2 == 0 or (ball is not None and ball > n):
         return n
-    return n - 1
+    is_a_tie = sign_within_input(arithmetic("-", shifted, (mpq(n),)), 0) == 0
+    return n - 1 if is_a_tie else n

@@ -33,9 +33,11 @@ def postorder(*roots: T, children: Callable[[T], Sequence[T]] = attrgetter("oper
     while waiting:
         for node in waiting[-1]:
             if node not in done:
-                path.append(node)
-                waiting.append(iter(children(node)))
-                break
+                if below := children(node):
+                    path.append(node)
+                    waiting.append(iter(below))
+                    break
+                done[node] = None
         else:
             waiting.pop()
             if path:
