@@ -56,6 +56,24 @@ def integer_convergents(
     tuples: Iterable[Quotient], dim: int, algorithm: Algorithm
 ) -> Iterator[tuple[int, ...]]:
     """Yield (p1, …, pm, q) after each tuple: the convergent, not reduced, with q ≥ 0."""
+    if dim == 1 and algorithm is JACOBI_PERRON:
+        return _ordinary_convergents(tuples)
+    return _columns(tuples, dim, algorithm)
+
+
+def _ordinary_convergents(tuples: Iterable[Quotient]) -> Iterator[tuple[int, ...]]:
+    """Do what `_columns` does for an ordinary continued fraction, in half the time."""
+    p, q, earlier_p, earlier_q = 1, 0, 0, 1
+    for (a,) in tuples:
+        p, earlier_p = a * p + earlier_p, p
+        q, earlier_q = a * q + earlier_q, q
+        yield p, q
+
+
+def _columns(
+    tuples: Iterable[Quotient], dim: int, algorithm: Algorithm
+) -> Iterator[tuple[int, ...]]:
+    """Multiply the tuples' matrices together, and yield the convergent's column after each."""
     # Use Python's ints: the whole recurrence for the convergents then takes less time than it would
     # take just to convert each result from mpz.
     matrix = [list(map(int, row)) for row in identity(dim + 1)]
