@@ -1,8 +1,6 @@
 """The member of a set of rationals that is nearest to a one-dimensional value, proved."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 from typing import Literal
 
 from gmpy2 import mpq, mpz
@@ -21,24 +19,32 @@ _GAP_MARGIN_BITS = 16
 _TEN = mpq(10)
 
 
-def _nearest(x: Expr, rounded: Callable[[mpq], mpq], gap_bits: int) -> mpq:
-    """Return `rounded(x)`, with proof, where `rounded` takes a rational to the nearest of a set.
+def _ends(x: Expr, limit: int) -> tuple[mpq, mpq, Exception | None]:
+    """Return bounds on x that are far closer together than fractions with denominators up to
+    `limit` are. If the sources give only wider bounds, the third result says why."""
+    gap_bits = 2 * limit.bit_length()  # a/b and c/d differ by at least 1/(bd)
+    box = box_around(x, gap_bits + _GAP_MARGIN_BITS)
+    low, high = (mpq(end, mpz(1) << box.scale) for end in box.range([1, 0]))
+    return low, high, box.shortfall
 
-    Near x, the members of the set must be 2^-gap_bits apart or more. Rounding is monotonic, so it
-    is enough that both ends of a box agree. If they round to neighbours, the midpoint of those
-    decides, and `rounded` itself breaks an exact tie.
+
+def _nearest(x: Expr, limit: int) -> mpq:
+    """Return the fraction nearest to x among those with a denominator up to `limit`, with proof.
+
+    Rounding is monotonic, so it is enough that both bounds on x round to the same fraction. If they
+    round to neighbours, the midpoint of those decides, and an exact tie goes as for a `Fraction`.
     """
-    box = box_around(x, max(gap_bits, 0) + _GAP_MARGIN_BITS)
-    below, above = (rounded(mpq(end, mpz(1) << box.scale)) for end in box.range([1, 0]))
+    low, high, shortfall = _ends(x, limit)
+    below, above = _limited(low, limit), _limited(high, limit)
     if below == above:
         return below
     midpoint = (below + above) / 2
-    at_a_tie = rounded(midpoint)
+    at_a_tie = _limited(midpoint, limit)
     # Check that no possible result of rounding lies between `below` and `above`. If one did, their
     # midpoint would round to such a result, and `at_a_tie` would be neither of them.
     are_neighbours = at_a_tie in (below, above)
-    if box.shortfall and not are_neighbours:
-        raise box.shortfall
+    if shortfall and not are_neighbours:
+        raise shortfall
     if side := bounds.sign_within_input(arithmetic("-", x, (midpoint,)), 0):
         return above if side > 0 else below
     return at_a_tie
@@ -51,32 +57,29 @@ def fraction(
 
     With a `side`, only the fractions that are at most x count, or those that are at least x.
     """
-    gap_bits = 2 * max_denominator.bit_length()  # a/b and c/d differ by at least 1/(bd)
     if side is None:
-        return as_fraction(_nearest(x, partial(_limited, limit=max_denominator), gap_bits))
+        return as_fraction(_nearest(x, max_denominator))
     if side == "below":
-        return as_fraction(_at_most(x, max_denominator, gap_bits))
+        return as_fraction(_at_most(x, max_denominator))
     if side == "above":
-        return -as_fraction(_at_most(arithmetic("*", x, (mpq(-1),)), max_denominator, gap_bits))
+        return -as_fraction(_at_most(arithmetic("*", x, (mpq(-1),)), max_denominator))
     raise BadValue(f'side must be "below", "above" or None, not {describe(side)}')
 
 
-def _at_most(x: Expr, limit: int, gap_bits: int) -> mpq:
+def _at_most(x: Expr, limit: int) -> mpq:
     """Return the greatest fraction that is at most x and has a denominator up to `limit`.
 
-    Such fractions must be 2^-gap_bits apart or more. So a narrower box around x holds at most one
-    of them, and only that one has to be compared with x.
+    Close bounds on x hold at most one such fraction, and only that one has to be compared with x.
     """
-    box = box_around(x, gap_bits + _GAP_MARGIN_BITS)
-    low, high = (mpq(end, mpz(1) << box.scale) for end in box.range([1, 0]))
+    low, high, shortfall = _ends(x, limit)
     greatest = _limited(high, limit)
     if greatest > high:
         greatest = _fraction_before(greatest, limit)
     if greatest <= low:
         return greatest
     before = _fraction_before(greatest, limit)
-    if box.shortfall and before > low:
-        raise box.shortfall
+    if shortfall and before > low:
+        raise shortfall
     return greatest if bounds.sign_within_input(arithmetic("-", x, (greatest,)), 0) >= 0 else before
 
 
