@@ -559,7 +559,7 @@ class MCF:
         return best_forms(self._expr)
 
     def relations(
-        self, height: int = 1_000_000, *, progress: bool | None = None
+        self, height: int = integer_relations.DEFAULT_HEIGHT, *, progress: bool | None = None
     ) -> list[tuple[int, ...]]:
         """Short, independent (a1, …, am, a0) with a1·x1 + … + am·xm + a0 = 0, each proved.
 

@@ -12,6 +12,7 @@ from ..reals.constants.balls import magnitude
 from ..support.limits import MAX_VALUE_BITS
 from . import bounds, integer_parts
 from .boxes import box_around
+from .convergents import lowest_terms
 
 # To round x to a set of numbers, bound it this many bits more tightly than the gaps in that set.
 # Its bounds then seldom hold a midpoint between two members.
@@ -99,7 +100,8 @@ def _fraction_before(point: mpq, limit: int) -> mpq:
 
 
 def as_fraction(q: mpq) -> Fraction:
-    return Fraction(int(q.numerator), int(q.denominator))
+    """Return a rational of gmpy2's as one of Python's."""
+    return lowest_terms(*q.as_integer_ratio())
 
 
 def to_places(x: Expr, places: int) -> mpq:

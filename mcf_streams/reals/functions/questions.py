@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from flint import acb
 
-from ...errors import BadValue, Undecided
-from ...support.limits import MAX_CONSTANT_BITS, advice, current_budget
+from ...errors import BadValue
+from ...support.limits import MAX_CONSTANT_BITS, current_budget, over_budget
 from ...support.locks import precision
 from ..constants.balls import EXACT, accuracy, magnitude
 from ..constants.terms import PROBE_BITS, Term, ball, sketch
@@ -52,7 +52,7 @@ def _require(z: Term, enough: Callable[[acb], bool], bits: int, failure: str) ->
     value = refine(z, enough, bits)
     if enough(value):
         return value
-    raise TooCoarse() if z.inquiry else Undecided(f"{failure}. {advice()}")
+    raise TooCoarse() if z.inquiry else over_budget(failure)
 
 
 def checked(z: Term) -> Term:
