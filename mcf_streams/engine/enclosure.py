@@ -29,7 +29,7 @@ _LONG_RUN_BITS = 1 << 15
 # sake of more digits, and not to make up for cancellation in the expression.
 _GOOD_BITS = 1_024
 # Up to this precision, to evaluate a node costs little more than Python's fixed cost for it.
-_CHEAP_BITS = 4_096
+_CHEAP_PRECISION = 4_096
 
 
 class Enclosure:
@@ -122,7 +122,7 @@ class Enclosure:
             # If the older nodes have needed more precision, the new ones soon will. Up to a point
             # it is cheaper to give it to them now than to evaluate them twice.
             if bits < walk.kept_bits < EXACT:
-                bits = max(bits, _CHEAP_BITS)
+                bits = max(bits, _CHEAP_PRECISION)
         if walk.supplies:
             bits, run_out = _advance(walk.supplies, wanted, bits)
             last = None if is_cleared else self._outcome

@@ -38,8 +38,8 @@ class Walk:
     __slots__ = ("_question", "kept", "kept_bits", "order", "root", "supplies")
 
     def __init__(self, root: Expr, question: Question, least: int | None) -> None:
-        """Stop at the nodes that have kept balls of precision `least` or more; with None, only at
-        the sources."""
+        """List the nodes to evaluate, going down from `root`. Go no further at a node that has kept
+        balls of precision `least` or more. If that is None, go all the way to the sources."""
         self.root, self._question = root, question
         # The nodes that need not be evaluated, each with the balls cached from an earlier
         # evaluation.

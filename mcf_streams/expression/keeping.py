@@ -41,7 +41,7 @@ _SHORT_BITS = 4_096
 
 
 class Keeper:
-    """The side of an expression that this module looks after."""
+    """The base class of expressions, which lets a node keep results between questions."""
 
     operands: Sequence[Keeper] = ()
     # False if this expression depends on an input, such as a user's generator, of which we can only
