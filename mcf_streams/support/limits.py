@@ -1,12 +1,12 @@
 """The budget that ends a stall, and the fixed limits on size."""
 
 import struct
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar, copy_context
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
 from ..errors import BadValue, Undecided, checked_int
+from .scopes import Setting
 
 T = TypeVar("T")
 
@@ -52,11 +52,10 @@ _MATRIX_BITS_PER_BIT = 64
 # hopeless evaluation in about a second.
 _PRECISION_PER_BIT = 1024
 
-_budget = ContextVar("budget", default=DEFAULT_BUDGET)
+_budget = Setting(DEFAULT_BUDGET)
 
 
-@contextmanager
-def budget(bits: int) -> Iterator[None]:
+def budget(bits: int) -> AbstractContextManager[object]:
     """Within the block, pursue a value until it is within 2^-bits of an integer.
 
     The limits on reading and on the exact test grow in proportion. The setting belongs to the
@@ -67,22 +66,13 @@ def budget(bits: int) -> Iterator[None]:
     ...     MCF("LambertW(e) + 2^-70000") > 1
     True
     """
-    token = _budget.set(checked_int("the budget", bits, 1))
-    try:
-        yield
-    finally:
-        _budget.reset(token)
+    return _budget.changed_to(checked_int("the budget", bits, 1))
 
 
 def under_budget(bits: int, function: Callable[..., T], *arguments: object) -> T:
-    """Return the function's result under that budget, for a side question of our own.
-
-    It runs in a copy of the context. With `budget`, a Ctrl-C at the edge of the block could leave
-    the small budget in force, and the user's later questions would be refused.
-    """
-    context = copy_context()
-    context.run(_budget.set, bits)
-    return context.run(function, *arguments)
+    """Return the function's result under that budget, for a side question of our own."""
+    with _budget.changed_to(bits):
+        return function(*arguments)
 
 
 def current_budget() -> int:

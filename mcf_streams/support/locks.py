@@ -12,11 +12,13 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import TypeVar
 
 from flint import ctx
 
 from .limits import MAX_WORKING_BITS, too_long
+from .scopes import with_cleanup
 
 T = TypeVar("T")
 
@@ -43,7 +45,7 @@ class Lock:
     def __call__(self) -> AbstractContextManager[object]:
         lock = self._by_forks.get(_forks) or self._by_forks.setdefault(_forks, threading.RLock())
         if _thread_in_users_function == threading.get_ident():
-            return _taken_out_of_order(lock)
+            return _OutOfOrder(lock)
         return lock
 
 
@@ -68,42 +70,75 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T:
-    """Return the function's result within `precision(bits)`, without a context manager's cost."""
+    """Return the function's result at that precision of FLINT, which is global to the process.
+
+    One thread at a time may do so. The function must not wait for a stream, whose generator could
+    be waiting for the precision.
+    """
     global _found_precision
     if bits > MAX_WORKING_BITS:
         raise too_long(bits)
     with _precision_lock:
         outer, found = ctx.prec, _found_precision
+        # This is `with_cleanup`, written out since every ball comes this way.
         try:
-            _found_precision = found or outer
-            ctx.prec = bits
-            return function(*arguments)
-        finally:
-            ctx.prec, _found_precision = outer if (now := ctx.prec) == bits else now, found
+            try:
+                _found_precision, ctx.prec = found or outer, bits
+                return function(*arguments)
+            finally:
+                _restore(bits, outer, found)
+        except BaseException:
+            _restore(bits, outer, found)
+            raise
+
+
+def _restore(bits: int, outer: int, found: int | None) -> None:
+    """Undo `at_precision`, but keep a precision that one of the user's threads has set since."""
+    global _found_precision
+    if ctx.prec == bits:
+        ctx.prec = outer
+    _found_precision = found
 
 
 def call_users_function(bits: int, function: Callable[[], T]) -> T:
     """Call a function at that precision, in such a way that it may use MCFs without deadlock."""
-    global _thread_in_users_function
-    with precision(bits):
-        outer = _thread_in_users_function
+
+    def mark(thread: int | None) -> None:
+        """Note who runs a user's function, and undo any change that it made to the precision."""
+        global _thread_in_users_function
+        _thread_in_users_function, ctx.prec = thread, bits
+
+    def call() -> T:
+        mark(threading.get_ident())
+        return function()
+
+    return at_precision(bits, lambda: with_cleanup(call, partial(mark, _thread_in_users_function)))
+
+
+class _OutOfOrder:
+    """Takes a lock in a thread that holds the precision, which the lock's owner may be awaiting."""
+
+    def __init__(self, lock: threading.RLock) -> None:
+        self._lock = lock
+
+    def __enter__(self) -> None:
+        attempts: list[bool] = []
         try:
-            _thread_in_users_function = threading.get_ident()
-            return function()
-        finally:
-            # Undo any change that the user's function has made to FLINT's precision.
-            _thread_in_users_function, ctx.prec = outer, bits
+            while True:
+                # One call in C both tries the lock and notes the outcome, so no Ctrl-C parts them.
+                attempts.extend(map(self._lock.acquire, [False]))
+                if attempts[-1]:
+                    return
+                _lend_the_precision()
+        except BaseException:
+            if any(attempts):
+                self._lock.release()
+            raise
 
-
-@contextmanager
-def _taken_out_of_order(lock: threading.RLock) -> Iterator[None]:
-    """Take a lock in a thread that holds the precision, which the lock's owner may be awaiting."""
-    while not lock.acquire(blocking=False):
-        _lend_the_precision()
-    try:
-        yield
-    finally:
-        lock.release()
+    @property
+    def __exit__(self) -> Callable[..., None]:
+        """The lock's own exit, which is written in C, and so cannot be interrupted."""
+        return self._lock.__exit__
 
 
 def _lend_the_precision() -> None:

@@ -26,7 +26,10 @@ def _bars_of_process(_: int) -> "type[tqdm]":
     from tqdm import tqdm
 
     class Bar(tqdm):  # type: ignore[misc]
-        pass
+        def refresh(self, *_: object, **__: object) -> None:
+            """Draw the bar. tqdm's own method would keep the lock after Ctrl-C."""
+            with self.get_lock():
+                super().refresh(nolock=True)
 
     Bar.set_lock(threading.RLock())
     return Bar
