@@ -26,7 +26,7 @@ from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import current_budget, reading_effort
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..base import Evaluation, Supply, unknowns
 from ..keeping import Question
 from .streams import Stream
@@ -138,12 +138,15 @@ def _spread(cone: Matrix) -> list[arb]:
     gaps = [
         apply_long([[row[j], -row[0]] for row in rows], [first, d]) for j, d in enumerate(others, 1)
     ]
-    with precision(GUARD_BITS):
+
+    def offsets() -> list[arb]:
         scales = [arb(int(first)) * int(d) for d in others]
         return [
             reduce(arb.union, map(truediv, [int(gap[i]) for gap in gaps], scales), arb(0))
             for i in range(len(rows))
         ]
+
+    return at_precision(GUARD_BITS, offsets)
 
 
 class Opaque(Stream):

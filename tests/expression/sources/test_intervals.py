@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 import pytest
+from flint import ctx
 
 from mcf_streams import MCF
-from mcf_streams.support.locks import precision
 
 from ..bounds import holds
 
@@ -20,6 +20,6 @@ def test_intervals_that_just_miss_each_other_contradict():
 def test_the_ball_of_an_interval_holds_its_ends_at_a_low_precision():
     source = MCF.from_intervals([ends := (Fraction(1, 3), Fraction(1, 3) + TINY)])._expr
     source.advance(1)
-    with precision(64):
+    with ctx.workprec(64):
         (ball,) = source.balls()
     assert all(holds(ball, end) for end in ends)
