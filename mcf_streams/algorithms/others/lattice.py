@@ -14,7 +14,7 @@ from flint import arb, fmpq_poly, fmpz, fmpz_poly
 from ...kernel.matrices import Quotient
 from ...reals.number_fields.embeddings import Embeddings, coefficient_rows, embeddings_of
 from ...reals.number_fields.numbers import Number, NumberField, field_of, polynomial_of
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..built_in import BuiltIn
 from ..rule import AlgebraicRule
 from .lll import Reduction, TooWide, is_less, lovasz_constant
@@ -54,16 +54,20 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
     while bits < 2 * max([p.height_bits() for p in basis]):
         bits *= 2
     bits_of_moves = isqrt(bits * _BITS_PER_ENTRY * n)
+
+    def reduced(embeddings: Embeddings, reduction: Reduction) -> list[fmpz_poly] | None:
+        """Reduce the basis under the present weight, and return it if it now holds a divisor."""
+        images = embeddings.images(basis)
+        for i in range(n):
+            images[i, 0] *= weight
+        reduction.run(images, bits_of_moves)
+        return _with_divisor_last(embeddings, basis, denominator)
+
     while True:
-        embeddings, reduction = embeddings_of(field, bits), Reduction(basis)
+        reduction = Reduction(basis)
         try:
-            with precision(bits):
-                images = embeddings.images(basis)
-                for i in range(n):
-                    images[i, 0] *= weight
-                reduction.run(images, bits_of_moves)
-                if following := _with_divisor_last(embeddings, basis, denominator):
-                    return following
+            if following := at_precision(bits, reduced, embeddings_of(field, bits), reduction):
+                return following
             weight *= weight
         except TooWide:
             # LLL ran out of precision. If it had swapped basis vectors at least n times, that is

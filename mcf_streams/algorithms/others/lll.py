@@ -6,7 +6,7 @@ digits. Here the thresholds are transcendental and the lattice is algebraic, so 
 
 from flint import arb, arb_mat, fmpz_poly
 
-from ...support.locks import precision
+from ...support.locks import at_precision
 
 
 class TooWide(Exception):
@@ -53,8 +53,7 @@ class Reduction:
         """
         self._orthogonalize(images)
         self.accuracy = min([length.rel_accuracy_bits() for length in self._d])
-        with precision(bits_of_moves):
-            self._move()
+        at_precision(bits_of_moves, self._move)
 
     def _move(self) -> None:
         """Shorten and exchange vectors until the basis is reduced."""

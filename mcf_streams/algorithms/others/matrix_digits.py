@@ -16,7 +16,7 @@ from ...errors import BadValue, describe
 from ...kernel import sparse
 from ...kernel.matrices import END, Matrix, Quotient, Vector, multiply, to_flint
 from ...reals.constants.balls import GUARD_BITS
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..reader import Reader
 
 # To test for a Pisot root, a polynomial's roots are squared this many times. For the matrix of an
@@ -74,16 +74,17 @@ def _has_a_pisot_root(f: fmpz_poly) -> bool:
     Exact coefficients would double in length at each squaring, so they are balls. A squaring costs
     them at most 2 (degree + 1) bits of accuracy, relative to the greatest, if f is what we ask.
     """
-    if f(1) >= 0:
-        return False
-    with precision(2 * (f.degree() + 1) * _SQUARINGS + GUARD_BITS):
+
+    def is_outweighed() -> bool:
         coefficients = [+arb(c) for c in f.coeffs()]
         for _ in range(_SQUARINGS + 1):
             if 2 * abs(coefficients[-2]) > sum(map(abs, coefficients)):
                 return True
             even, odd = arb_poly(coefficients[::2]), arb_poly(coefficients[1::2])
             coefficients = (even * even - odd * odd * arb_poly([0, 1])).coeffs()
-    return False
+        return False
+
+    return f(1) < 0 and at_precision(2 * (f.degree() + 1) * _SQUARINGS + GUARD_BITS, is_outweighed)
 
 
 class _UnreadMatrices:

@@ -8,6 +8,7 @@ as continued fractions together, until Descartes' rule of signs sees each one al
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 from math import isqrt
@@ -18,7 +19,7 @@ from gmpy2 import mpz
 
 from ...errors import Undecided
 from ...support.limits import current_budget, over_budget
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ...support.meter import Meter
 from .balls import GUARD_BITS
 
@@ -229,9 +230,9 @@ def _steady_ball(f: fmpz_poly, piece: _Piece, allowance: _Allowance) -> arb:
             left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
         if s > GUARD_BITS:
             allowance.pay(n, 8 * isqrt((s + matrix_bits) // 64), s + matrix_bits)
-            with precision(s + matrix_bits + GUARD_BITS):
-                if _is_steady(slope, acb(around := piece.ball(m, s))):
-                    return around
+            around = at_precision(bits := s + matrix_bits + GUARD_BITS, piece.ball, m, s)
+            if at_precision(bits, _is_steady, slope, acb(around)):
+                return around
 
 
 def _value(coefficients: Sequence[mpz], m: int, s: int) -> mpz:
@@ -264,18 +265,18 @@ def complex_balls(coefficients: tuple[int, ...]) -> list[acb]:
     f = fmpz_poly(list(coefficients))
     pairs = (f.degree() - len(real_balls(coefficients))) // 2
     limit = _complex_precision(f.degree())
+
+    def upper_roots(bits: int) -> list[acb]:
+        """Return the balls in the upper half plane, of radius 2^-bits, on which f' is steady."""
+        slope, roots = _unrounded(f.derivative()), _unrounded(f).roots(arb(2) ** -bits, limit)
+        return [root for root in roots if root.imag > 0 and _is_steady(slope, root)]
+
     bits = GUARD_BITS // 2
-    while pairs and bits + GUARD_BITS <= limit:
-        with precision(bits + GUARD_BITS):
-            try:
-                roots = _unrounded(f).roots(arb(2) ** -bits, limit)
-            except ValueError:
-                break
-            upper = [root for root in roots if root.imag > 0]
-            slope = _unrounded(f.derivative())
-            if len(upper) == pairs and all(_is_steady(slope, root) for root in upper):
+    with suppress(ValueError):  # Arb has reached the limit
+        while pairs and bits + GUARD_BITS <= limit:
+            if len(upper := at_precision(bits + GUARD_BITS, upper_roots, bits)) == pairs:
                 return [z for root in upper for z in (root, root.conjugate(exact=True))]
-        bits *= 2
+            bits *= 2
     if pairs:
         raise _too_close()
     return []
@@ -315,8 +316,8 @@ def refined(coefficients: tuple[int, ...], root: acb) -> acb:
     f, slope = _unrounded(whole), _unrounded(whole.derivative())
     goal, guard = ctx.prec, 2 * GUARD_BITS
     while (bits := root.rel_accuracy_bits()) < goal:
-        with precision(min(2 * max(bits, 0), goal) + guard):
-            better = root.mid() - f(root.mid()) / slope(root)
+        working = min(2 * max(bits, 0), goal) + guard
+        better = at_precision(working, lambda z: z.mid() - f(z.mid()) / slope(z), root)
         if better.rel_accuracy_bits() > bits:
             root = better
         else:

@@ -4,7 +4,7 @@ from flint import arb, ctx
 from gmpy2 import mpq, mpz
 
 from ...kernel.matrices import times
-from ...support.locks import precision
+from ...support.locks import at_precision
 from .balls import GUARD_BITS, rational_ball
 
 # From this precision on, the series in `_root` is faster than Arb's own method for a root.
@@ -57,8 +57,7 @@ def _ball(q: mpq, k: int, bits: int) -> arb:
     """
     working = bits + GUARD_BITS
     while True:
-        with precision(working):
-            ball = rational_ball(q).root(k)
+        ball = at_precision(working, lambda: rational_ball(q).root(k))
         if ball.rel_accuracy_bits() > bits:
             return ball
         working *= 2

@@ -23,7 +23,7 @@ from flint import acb, arb, ctx
 from ...errors import brief
 from ...kernel.arb_threads import threads_for_arb
 from ...support.graph import fold, postorder
-from ...support.locks import at_precision, precision
+from ...support.locks import at_precision
 from ...support.pickling import reduced
 from ...support.weak_values import WeakValues
 from . import isolation
@@ -261,14 +261,12 @@ def _special(name: str, z: Sequence[acb]) -> acb:
 def _tanh(x: arb) -> arb:
     """Return a ball around tanh(x), quickly even if x is huge.
 
-    Far from 0 it is ±(1 - 2t / (1 + t)), in which t = exp(-2|x|) needs few bits.
+    Far from 0 it is ±(1 - 2 / (1 + exp(2|x|))), in which the fraction needs few bits.
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    # Choose the precision for exp(-2|x|). That number is tiny, with 2|x| / log 2 zero bits after
+    # Choose the precision for that fraction. It is tiny, with 2|x| / log 2 zero bits after
     # the point, so it needs that many fewer significant bits. 2.88 is just below 2 / log 2.
     bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
-    with precision(bits + PROBE_BITS):
-        power = (-2 * abs(x)).exp()
-        gap = 2 * power / (1 + power)
+    gap = at_precision(bits + PROBE_BITS, lambda: 2 / (1 + (2 * abs(x)).exp()))
     return 1 - gap if x > 0 else gap - 1

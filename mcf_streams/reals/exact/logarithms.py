@@ -6,10 +6,11 @@ of the exp(Lj)^(2 nj) is 1, then that sum is a multiple of πi. A ball shows tha
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from operator import mul
 
 from flint import acb, fmpz_mat
 
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from . import vanishing
 from .field import Element, Field, Logarithm, TooHard
@@ -84,9 +85,8 @@ def _sharp(value: Callable[[], acb], bits: int) -> acb | None:
 
     Return None if a few attempts give none, as when the value rests on an opaque stream.
     """
-    for attempt in range(_ATTEMPTS):
-        with precision((bits + 2 * GUARD_BITS) << 2 * attempt):
-            ball = value()
+    for k in range(_ATTEMPTS):
+        ball = at_precision((bits + 2 * GUARD_BITS) << 2 * k, value)
         if min(accuracy(ball.real), accuracy(ball.imag)) > bits + GUARD_BITS:
             return ball
     return None
@@ -103,11 +103,11 @@ def _proposal(balls: Sequence[acb], bits: int) -> list[int] | None:
         [int(i == j) for j in range(n)] + [int(scaled_bounds(x, bits)[0]) for x in (z.real, z.imag)]
         for i, z in enumerate(balls)
     ]
-    with precision(2 * (bits + GUARD_BITS) + max(0, *map(magnitude, balls))):
-        for row in fmpz_mat(rows).lll().tolist():
-            total = sum(c * z for c, z in zip(row, balls))
-            if row[0] and total.contains(0) and _omits_other_multiples_of_pi(total):
-                return list(map(int, row[:n]))
+    working = 2 * (bits + GUARD_BITS) + max(0, *map(magnitude, balls))
+    for row in fmpz_mat(rows).lll().tolist():
+        total = at_precision(working, sum, map(mul, row, balls))
+        if row[0] and total.contains(0) and _omits_other_multiples_of_pi(total):
+            return list(map(int, row[:n]))
     return None
 
 

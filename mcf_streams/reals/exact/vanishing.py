@@ -10,7 +10,7 @@ from math import prod
 from flint import acb, fmpz, fmpz_mpoly
 
 from ...support.limits import current_budget
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.balls import magnitude
 from .field import Element, Field, Monomial, Terms, TooHard
 
@@ -95,8 +95,7 @@ def _quick_ball(field: Field, p: fmpz_mpoly) -> acb:
     """Return the first ball around p, at `_QUICK_PRECISIONS`, that omits 0, or the last."""
     for bits in _QUICK_PRECISIONS:
         field.meter.spend(len(p) * bits)
-        with precision(bits):
-            value = field.evaluate(p.terms())
+        value = at_precision(bits, field.evaluate, p.terms())
         if not value.contains(0):
             break
     return value
@@ -163,10 +162,9 @@ def _vanishes(field: Field, terms: list[tuple[Monomial, int | fmpz]]) -> bool:
         field.charge_for_ball(terms, bits)
         if bits > limit + house:
             raise TooHard
-        with precision(bits):
-            value = field.evaluate(terms)
-            if not value.contains(0):
-                return False
-            if magnitude(value) <= -gap:
-                return True
+        value = at_precision(bits, field.evaluate, terms)
+        if not value.contains(0):
+            return False
+        if magnitude(value) <= -gap:
+            return True
         bits *= 2

@@ -9,7 +9,7 @@ import sympy
 from sympy.polys import rootoftools
 from sympy.polys.rootisolation import RealInterval
 
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.terms import ball
 from ..functions import operations
 
@@ -25,9 +25,8 @@ def isolate_for_sympy(root: sympy.CRootOf) -> None:
     coefficients = root.poly.rep.to_list()
     roots, bits = operations.real_roots_of([*map(int, reversed(coefficients))]), _ACCURACY
     while True:
-        with precision(bits := 2 * bits):
-            balls = [ball(term).real for term in roots]
-            ends = [[end.fmpq() for end in (z.lower(), z.upper())] for z in balls]
+        balls = at_precision(bits := 2 * bits, lambda: [ball(term).real for term in roots])
+        ends = [[z.mid().fmpq() + side * z.rad().fmpq() for side in (-1, 1)] for z in balls]
         are_narrow = all(z.rel_accuracy_bits() > _ACCURACY for z in balls)
         if are_narrow and all(left[1] < right[0] for left, right in pairwise(ends)):
             break

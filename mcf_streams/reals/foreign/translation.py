@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from flint import acb, arb, fmpq_poly
 from gmpy2 import mpq
 
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.balls import rational_ball
 from ..constants.terms import PROBE_BITS, Term, ball
 from ..functions import operations
@@ -34,12 +34,14 @@ def root_near(candidates: Sequence[Term], locate: Callable[[int], tuple[mpq, mpq
     `locate(bits)` gives the number's real and imaginary parts, and a bound on their errors that
     shrinks as `bits` grows.
     """
+
+    def near(roots: Sequence[Term], real: mpq, imaginary: mpq, error: mpq) -> list[Term]:
+        spread = arb(0, rational_ball(error))
+        box = acb(rational_ball(real) + spread, rational_ball(imaginary) + spread)
+        return [root for root in roots if ball(root).overlaps(box)]
+
     bits = 8
     while len(candidates) > 1:
-        real, imaginary, error = locate(bits)
-        with precision(PROBE_BITS + 2 * bits):
-            spread = arb(0, rational_ball(error))
-            box = acb(rational_ball(real) + spread, rational_ball(imaginary) + spread)
-            candidates = [root for root in candidates if ball(root).overlaps(box)]
+        candidates = at_precision(PROBE_BITS + 2 * bits, near, candidates, *locate(bits))
         bits *= 2
     return candidates[0]

@@ -14,7 +14,7 @@ from gmpy2 import mpq, mpz
 from ...errors import BadValue, Pole, counted, describe
 from ...support.graph import fold, postorder
 from ...support.limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants import isolation
 from ..constants.terms import CONSTANTS, PROBE_BITS, Term, ball
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
@@ -271,9 +271,8 @@ def which(z: Term, candidates: Sequence[Term]) -> int:
     """Return the index of the candidate that equals z. The caller knows that exactly one does."""
     bits = PROBE_BITS
     while True:
-        with precision(bits):
-            value = ball(z)
-            near = [i for i, other in enumerate(candidates) if ball(other).overlaps(value)]
+        value, *others = at_precision(bits, lambda: [ball(term) for term in (z, *candidates)])
+        near = [i for i, other in enumerate(others) if other.overlaps(value)]
         if len(near) == 1:
             return near[0]
         bits *= 4

@@ -6,7 +6,7 @@ from flint import acb
 
 from ...errors import BadValue
 from ...support.limits import MAX_CONSTANT_BITS, current_budget, over_budget
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.balls import EXACT, accuracy, magnitude
 from ..constants.terms import PROBE_BITS, Term, ball, sketch
 from ..exact import identities
@@ -39,8 +39,7 @@ def refine(z: Term, enough: Callable[[acb], bool], bits: int) -> acb:
     limit = z.inquiry.bits if z.inquiry else bits
     while not enough(value) and used < limit:
         used = min(4 * used, limit)
-        with precision(used):
-            value = ball(z)
+        value = at_precision(used, ball, z)
     return value
 
 

@@ -11,7 +11,7 @@ from gmpy2 import mpq, mpz
 
 from ...errors import Pole, Undecided
 from ...kernel.matrices import Matrix, apply, to_flint
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.terms import PROBE_BITS, Term, ball
 from ..functions import operations
 from .numbers import (
@@ -178,11 +178,10 @@ def _where_largest(p: Number, roots: list[Term]) -> Term:
     """
     bits = PROBE_BITS
     while True:
-        with precision(bits):
-            values = [ball(at(p, root)).real for root in roots]
-            for root, value in zip(roots, values):
-                if all(value > other for other in values if other is not value):
-                    return root
+        values = at_precision(bits, lambda: [ball(at(p, root)).real for root in roots])
+        for root, value in zip(roots, values):
+            if all(value > other for other in values if other is not value):
+                return root
         bits *= 4
 
 

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from flint import arb, arb_mat, fmpz_mat, fmpz_poly
+from flint import acb, arb, arb_mat, fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
-from ...support.locks import precision
+from ...support.locks import at_precision
+from ..constants import isolation
 from .numbers import NumberField
 
 # How many `Embeddings` objects are cached. A computation in one number field needs one for each of
 # two or three precisions.
 _CACHED = 32
+# Roots whose typical size is between 2^-this and 2^this are found as they are.
+_EASY_BITS = 16
 
 
 class Embeddings:
@@ -22,23 +25,10 @@ class Embeddings:
     """
 
     def __init__(self, field: NumberField, bits: int) -> None:
-        assert field.ball
-        while True:
-            with precision(bits):
-                roots = [root for root, _ in field.modulus.numer().complex_roots()]
-                real = [root.real for root in roots if root.imag.is_zero()]
-                own = field.ball().real
-                others = [root for root in real if not root.overlaps(own)]
-                if len(others) == len(real) - 1:
-                    real.sort(key=own.overlaps, reverse=True)
-                    upper, rows = [root for root in roots if root.imag > 0], []
-                    for k in range(field.degree):
-                        pairs = [root**k * arb(2).sqrt() for root in upper]
-                        parts = [part for z in pairs for part in (z.real, z.imag)]
-                        rows.append([root**k for root in real] + parts)
-                    break
+        self.field = field
+        while not (roots := at_precision(bits, _roots, field)):
             bits *= 2
-        self.field, self._real_count, self._powers = field, len(real), arb_mat(rows)
+        self._real_count, self._powers = len(roots[0]), at_precision(bits, _powers, *roots)
 
     def images(self, polynomials: Sequence[fmpz_poly]) -> arb_mat:
         """Return a row for each number, given as a polynomial in the field's generator."""
@@ -51,6 +41,41 @@ class Embeddings:
 
 
 embeddings_of = lru_cache(_CACHED)(Embeddings)
+
+
+def _roots(field: NumberField) -> tuple[list[arb], list[acb]] | None:
+    """Return the generator's real conjugates, itself first, and those in the upper half plane.
+
+    Return None if the working precision cannot tell which of them is the generator.
+    """
+    assert field.ball
+    # Roots that lie close together, or far from 1 in size, are hard to find. So we find the roots
+    # y of another polynomial, where x = centre + scale * y.
+    f, n = field.modulus, field.degree
+    centre = min(fmpq(0), -f[n - 1] / n, key=lambda c: abs(f(c)))
+    size = (f(centre).p.bit_length() - f(centre).q.bit_length()) // n
+    centre, scale = (centre, fmpq(2) ** size) if abs(size) > _EASY_BITS else (0, 1)
+    g = f(fmpq_poly([centre, scale])).numer()
+    coefficients = tuple(map(int, (g // g.content()).coeffs()))
+
+    def conjugate(y: acb) -> acb:
+        return centre + scale * isolation.refined(coefficients, y)
+
+    real = [conjugate(y).real for y in isolation.real_balls(coefficients)]
+    is_own = field.ball().real.overlaps
+    if sum(map(is_own, real)) != 1:
+        return None
+    upper = map(conjugate, isolation.complex_balls(coefficients)[::2])
+    return sorted(real, key=is_own, reverse=True), list(upper)
+
+
+def _powers(real: list[arb], upper: list[acb]) -> arb_mat:
+    """Return the images of 1, t, t², … as rows, given the conjugates of t."""
+    rows = []
+    for k in range(len(real) + 2 * len(upper)):
+        pairs = [root**k * arb(2).sqrt() for root in upper]
+        rows.append([root**k for root in real] + [c for z in pairs for c in (z.real, z.imag)])
+    return arb_mat(rows)
 
 
 def coefficient_rows(polynomials: Sequence[fmpz_poly]) -> fmpz_mat:

@@ -11,7 +11,7 @@ from operator import index, mul
 from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
 from ...errors import describe
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
@@ -45,9 +45,8 @@ class NumberField:
         working = bits + GUARD_BITS
         while bits not in self._powers:
             assert self.ball
-            with precision(working):
-                t = self.ball().real
-                balls = [t**k for k in range(1, self.degree)]
+            t = at_precision(working, self.ball).real
+            balls = [at_precision(working, pow, t, k) for k in range(1, self.degree)]
             if all(accuracy(ball) > bits for ball in balls):
                 # Take an integer lower bound on x * 2^bits, for the number x in each ball. The
                 # radii are below 2^-bits, so each bound is at most 3 too low.

@@ -17,7 +17,7 @@ from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from ...errors import BadValue, Undecided
 from ...support.limits import MAX_FIELD_DEGREE, over_budget
-from ...support.locks import precision
+from ...support.locks import at_precision
 from ...support.meter import Meter
 from ..constants.terms import PROBE_BITS, Term, sketch
 from ..exact.field import Atom, Element, Field, attempt
@@ -261,9 +261,8 @@ def _factor_at(factors: list[fmpq_poly], root: Callable[[], acb]) -> fmpq_poly:
     """Return the one of these distinct irreducible factors that is zero at the root."""
     bits = PROBE_BITS
     while len(factors) > 1:
-        with precision(bits):
-            around = root()
-            factors = [factor for factor in factors if value_at(factor, around).contains(0)]
+        around = at_precision(bits, root)
+        factors = [f for f in factors if at_precision(bits, value_at, f, around).contains(0)]
         bits *= 2
     return factors[0]
 
