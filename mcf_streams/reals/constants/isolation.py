@@ -4,11 +4,11 @@ Coefficients run from the constant term. On each ball the derivative is nearly c
 ball holds one root, and Newton's method narrows it.
 
 The real roots are found by Vincent's method, in integers, and so without Arb's lock: expand them
-as continued fractions together, until Descartes' rule of signs sees each one alone.
+as continued fractions together, until Descartes' rule of signs sees each one alone. The others
+are found by Aberth's method. FLINT's own search has no limit, and stalls on roots that nearly meet.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 from math import isqrt
@@ -18,7 +18,7 @@ from flint import acb, acb_poly, arb, ctx, fmpz_poly
 from gmpy2 import mpz
 
 from ...errors import Undecided
-from ...support.limits import current_budget, over_budget
+from ...support.limits import over_budget
 from ...support.locks import at_precision
 from ...support.meter import Meter
 from .balls import GUARD_BITS
@@ -31,17 +31,19 @@ _STEADY_BITS = 8
 # ordinary step of the continued fraction method.
 _FIRST_LEAP_BITS = 4
 
-# The work allowed for isolating real roots, in additions of machine words, for each bit of the
+# The work allowed for isolating roots, in additions of machine words, for each bit of the
 # user's precision budget. At the default budget we give up in a second or two.
-_REAL_WORK_PER_BIT = 32_768
-# Each bit in a polynomial's coefficients raises the work allowed for isolating its real roots by
-# this many additions of machine words.
-_REAL_WORK_PER_INPUT_BIT = 256
+_WORK_PER_BIT = 32_768
+# Each bit in a polynomial's coefficients raises the work allowed for isolating its roots by this
+# many additions of machine words.
+_WORK_PER_INPUT_BIT = 256
 # Python's overhead for one operation on one coefficient, counted in additions of machine words.
 _WORK_PER_COEFFICIENT = 2_000
-# The work allowed for finding complex roots, for each bit of the user's precision budget. Work is
-# counted as the square of the polynomial's degree, times the precision in bits.
-_COMPLEX_WORK_PER_BIT = 256
+# Python's overhead for one pair of points in Aberth's method, in additions of machine words.
+_WORK_PER_PAIR = 1_000
+# The first guesses at complex roots are turned by multiples of this angle, in half turns. On a line
+# of symmetry of the roots they would never leave that line.
+_TWIST = 0.2371
 
 
 def _too_close() -> Undecided:
@@ -50,11 +52,11 @@ def _too_close() -> Undecided:
 
 
 class _Allowance(Meter):
-    """The work that may still be spent on isolating the real roots of one polynomial."""
+    """The work that may still be spent on isolating the roots of one polynomial."""
 
     def __init__(self, f: fmpz_poly) -> None:
-        super().__init__(_REAL_WORK_PER_BIT, _too_close)
-        self.grant(_REAL_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
+        super().__init__(_WORK_PER_BIT, _too_close)
+        self.grant(_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
 
     def pay(self, degree: int, operations: int, bits: int) -> None:
         """Deduct the work of `operations` steps on each coefficient, or raise `Undecided`.
@@ -263,35 +265,53 @@ def complex_balls(coefficients: tuple[int, ...]) -> list[acb]:
     Each root in the upper half plane is followed by its conjugate.
     """
     f = fmpz_poly(list(coefficients))
-    pairs = (f.degree() - len(real_balls(coefficients))) // 2
-    limit = _complex_precision(f.degree())
-
-    def upper_roots(bits: int) -> list[acb]:
-        """Return the balls in the upper half plane, of radius 2^-bits, on which f' is steady."""
-        slope, roots = _unrounded(f.derivative()), _unrounded(f).roots(arb(2) ** -bits, limit)
-        return [root for root in roots if root.imag > 0 and _is_steady(slope, root)]
-
-    bits = GUARD_BITS // 2
-    with suppress(ValueError):  # Arb has reached the limit
-        while pairs and bits + GUARD_BITS <= limit:
-            if len(upper := at_precision(bits + GUARD_BITS, upper_roots, bits)) == pairs:
-                return [z for root in upper for z in (root, root.conjugate(exact=True))]
-            bits *= 2
-    if pairs:
-        raise _too_close()
-    return []
+    n, allowance, bits = f.degree(), _Allowance(f), 2 * GUARD_BITS
+    pairs = (n - len(real_balls(coefficients))) // 2
+    value, slope = _unrounded(f), _unrounded(f.derivative())
+    points, upper = at_precision(bits, _first_points, coefficients), list[acb]()
+    while len(upper) < pairs:
+        allowance.pay(n, n * (_WORK_PER_PAIR // (bits // 64) + 16 * isqrt(bits // 64)), bits)
+        upper, is_blurred = at_precision(bits, _aberth_step, value, slope, points)
+        bits *= 2 if is_blurred else 1
+    return [z for root in upper for z in (root, root.conjugate(exact=True))]
 
 
-def _complex_precision(degree: int) -> int:
-    """Return the most bits that the budget allows for finding complex roots of this degree.
+def _first_points(coefficients: Sequence[int]) -> list[acb]:
+    """Return a first guess at each root. Each side of the Newton polygon gives a circle of them."""
+    sizes = {k: c.bit_length() for k, c in enumerate(coefficients) if c}
+    points: list[acb] = []
+    while (k := len(points)) < len(coefficients) - 1:
+        log_radius, minus_j = min([((sizes[k] - sizes[j]) / (j - k), -j) for j in sizes if j > k])
+        count = -minus_j - k
+        turns = [acb(2 * i / count + (k + 1) * _TWIST).exp_pi_i() for i in range(count)]
+        points += [(arb(2) ** log_radius * turn).mid() for turn in turns]
+    return points
 
-    Arb makes about as many passes over all pairs of roots as it has bits, under its lock.
+
+def _aberth_step(f: acb_poly, slope: acb_poly, points: list[acb]) -> tuple[list[acb], bool]:
+    """Move each point towards a root of f of its own, by Aberth's method.
+
+    Return disjoint balls in the upper half plane, each of which holds one root. Also return whether
+    rounding has kept some point from getting such a ball.
     """
-    passes = _COMPLEX_WORK_PER_BIT * current_budget() // degree**2
-    # Return the highest precision b that we can afford. Arb makes about b passes over the roots,
-    # and we can afford `passes` of them at 128 bits. Above 128 bits a pass costs b / 128 times as
-    # much, so b² must not exceed 128 * passes.
-    return min(passes, isqrt(passes * 128))
+    upper: list[acb] = []
+    is_blurred = False
+    for i, z in enumerate(points):
+        newton = f(z) / slope(z)
+        # f'/f is the sum of 1 / (z - root), so some root is within n |f/f'| of z.
+        error = arb(0, len(points) * newton.abs_upper())
+        ball = z + acb(error, error)
+        if _is_steady(slope, ball):
+            if ball.imag > 0 and not any(map(ball.overlaps, upper)):
+                upper.append(ball)
+            if not ball.imag.contains(0):
+                continue
+        step = newton / (1 - newton * sum([1 / (z - w) for w in points if w is not z]))
+        if step.rel_accuracy_bits() > _STEADY_BITS:
+            points[i] = (z - step).mid()
+        elif not _is_steady(slope, ball):
+            is_blurred = True
+    return upper, is_blurred
 
 
 def root_ball(coefficients: tuple[int, ...], index: int) -> acb:

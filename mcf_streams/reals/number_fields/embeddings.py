@@ -1,9 +1,9 @@
 """A real number field in ℝⁿ: each number as the balls of all its conjugates."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from flint import acb, arb, arb_mat, fmpq, fmpq_poly, fmpz_mat, fmpz_poly
+from flint import acb, arb, arb_mat, fmpz_mat, fmpz_poly
 
 from ...support.locks import at_precision
 from ..constants import isolation
@@ -12,8 +12,6 @@ from .numbers import NumberField
 # How many `Embeddings` objects are cached. A computation in one number field needs one for each of
 # two or three precisions.
 _CACHED = 32
-# Roots whose typical size is between 2^-this and 2^this are found as they are.
-_EASY_BITS = 16
 
 
 class Embeddings:
@@ -49,23 +47,13 @@ def _roots(field: NumberField) -> tuple[list[arb], list[acb]] | None:
     Return None if the working precision cannot tell which of them is the generator.
     """
     assert field.ball
-    # Roots that lie close together, or far from 1 in size, are hard to find. So we find the roots
-    # y of another polynomial, where x = centre + scale * y.
-    f, n = field.modulus, field.degree
-    centre = min(fmpq(0), -f[n - 1] / n, key=lambda c: abs(f(c)))
-    size = (f(centre).p.bit_length() - f(centre).q.bit_length()) // n
-    centre, scale = (centre, fmpq(2) ** size) if abs(size) > _EASY_BITS else (0, 1)
-    g = f(fmpq_poly([centre, scale])).numer()
-    coefficients = tuple(map(int, (g // g.content()).coeffs()))
-
-    def conjugate(y: acb) -> acb:
-        return centre + scale * isolation.refined(coefficients, y)
-
-    real = [conjugate(y).real for y in isolation.real_balls(coefficients)]
+    coefficients = tuple(map(int, field.modulus.numer().coeffs()))
+    narrowed = partial(isolation.refined, coefficients)
+    real = [narrowed(root).real for root in isolation.real_balls(coefficients)]
     is_own = field.ball().real.overlaps
     if sum(map(is_own, real)) != 1:
         return None
-    upper = map(conjugate, isolation.complex_balls(coefficients)[::2])
+    upper = map(narrowed, isolation.complex_balls(coefficients)[::2])
     return sorted(real, key=is_own, reverse=True), list(upper)
 
 

@@ -21,6 +21,9 @@ _FIRST_SIGN_BITS = 128
 # For exponents up to this, a power of a number-field element is computed as a plain power of its
 # polynomial. That is reduced modulo the field's defining polynomial only once, at the end.
 _SMALL_POWER = 4
+# FLINT's extended gcd is quadratic in the coefficients' length. From this many bits on, a number is
+# inverted by linear algebra.
+_LONG_BITS = 4_096
 
 
 class NumberField:
@@ -125,7 +128,11 @@ class Number:
         """Return 1 divided by this number."""
         if self._polynomial.is_zero():
             raise ZeroDivisionError("division by zero")
-        return Number(self._field, self._polynomial.xgcd(self._field.modulus)[1])
+        if height(self._polynomial) < _LONG_BITS:
+            return Number(self._field, self._polynomial.xgcd(self._field.modulus)[1])
+        one = fmpq_mat([[int(i == 0)] for i in range(self._field.degree)])
+        inverse = _multiplication(self).transpose().solve(one, algorithm="fflu")
+        return Number(self._field, fmpq_poly(inverse.entries()))
 
     def __pow__(self, k: int) -> Number:
         if 0 <= (k := index(k)) <= _SMALL_POWER:
