@@ -1,8 +1,8 @@
 """Every lock of the package, and FLINT's working precision, which one of them guards.
 
-Locks are taken in this order: an expansion's, a stream's, and last that of the precision. Only a
-user's `from_balls` function can break the order, since it runs under the precision and may use
-MCFs. Such a function gives the precision back for as long as it has to wait for another lock.
+An expansion's lock is taken before that of the precision. Only a user's `from_balls` function can
+break that order, since it runs under the precision and may use MCFs. Such a function gives the
+precision back for as long as it has to wait for another lock.
 
 A forked child has only the thread that forked. So it gets new locks, and the precision that the
 other threads had found. What they left half done is safe, as it is after Ctrl-C.
@@ -10,6 +10,7 @@ other threads had found. What they left half done is safe, as it is after Ctrl-C
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
@@ -34,6 +35,10 @@ _found_precision: int | None = None
 _thread_in_users_function: int | None = None
 
 
+class Busy(Exception):
+    """Raised by `Lock.unless_busy` if another thread holds the lock."""
+
+
 class Lock:
     """A re-entrant lock that is free again in a forked child. Take it by `with lock():`."""
 
@@ -43,10 +48,21 @@ class Lock:
         self._by_forks: dict[int, threading.RLock] = {}
 
     def __call__(self) -> AbstractContextManager[object]:
-        lock = self._by_forks.get(_forks) or self._by_forks.setdefault(_forks, threading.RLock())
+        lock = self._of_this_process()
         if _thread_in_users_function == threading.get_ident():
-            return _OutOfOrder(lock)
+            return _OutOfOrder(lock, pause)
         return lock
+
+    def unless_busy(self) -> AbstractContextManager[object]:
+        """Return a context manager that takes the lock, or raises `Busy` rather than wait."""
+        return _OutOfOrder(self._of_this_process(), _refuse_to_wait)
+
+    def _of_this_process(self) -> threading.RLock:
+        return self._by_forks.get(_forks) or self._by_forks.setdefault(_forks, threading.RLock())
+
+
+def _refuse_to_wait() -> None:
+    raise Busy
 
 
 @contextmanager
@@ -116,10 +132,10 @@ def call_users_function(bits: int, function: Callable[[], T]) -> T:
 
 
 class _OutOfOrder:
-    """Takes a lock in a thread that holds the precision, which the lock's owner may be awaiting."""
+    """Takes a lock whose owner may be waiting for us. It calls `while_busy` between attempts."""
 
-    def __init__(self, lock: threading.RLock) -> None:
-        self._lock = lock
+    def __init__(self, lock: threading.RLock, while_busy: Callable[[], None]) -> None:
+        self._lock, self._while_busy = lock, while_busy
 
     def __enter__(self) -> None:
         attempts: list[bool] = []
@@ -129,7 +145,7 @@ class _OutOfOrder:
                 attempts.extend(map(self._lock.acquire, [False]))
                 if attempts[-1]:
                     return
-                _lend_the_precision()
+                self._while_busy()
         except BaseException:
             if any(attempts):
                 self._lock.release()
@@ -141,9 +157,12 @@ class _OutOfOrder:
         return self._lock.__exit__
 
 
-def _lend_the_precision() -> None:
-    """Let other threads have the precision for a moment, as if we had never taken it."""
+def pause() -> None:
+    """Wait a moment for another thread. Lend it the precision, if a user's function holds that."""
     global _found_precision, _thread_in_users_function
+    if _thread_in_users_function != threading.get_ident():
+        time.sleep(_PAUSE)
+        return
     ours = ctx.prec, _found_precision, _thread_in_users_function
     try:
         ctx.prec, _found_precision, _thread_in_users_function = _found_precision, None, None
