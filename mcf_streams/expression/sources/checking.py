@@ -17,9 +17,11 @@ from ...support.limits import MAX_DIMENSION
 # This many tuples at the start of an input stream are validated one by one. They may have negative
 # entries, or show that a coordinate is exactly zero. Later tuples are validated in bulk.
 _ONE_BY_ONE = 2
-# We look at this many tuples to see whether their entries were typed in reverse order. The first
-# few nearly always show it.
-LOOKED_AT = 256
+# Digits whose algorithm is not named are taken for Bernstein's, and refused, if one of the first
+# `_SUSPECTS` breaks the rules of Jacobi–Perron, while all up to `WITNESSES` past it obey his. Other
+# digits hardly ever obey them for so long.
+_SUSPECTS, WITNESSES = 256, 30
+LOOKED_AT = _SUSPECTS + WITNESSES
 
 T = TypeVar("T", bound=Unread)
 
@@ -72,6 +74,26 @@ def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked
             return (good, unread, error)
         unread = unread.after(good[-1])
     return (good, unread, None)
+
+
+def first_in_the_other_order(tuples: Sequence[Quotient]) -> int | None:
+    """Return the index of the tuple that shows these digits to be in Bernstein's order, or None.
+
+    If fewer than `WITNESSES` tuples follow that one, further tuples may yet clear it.
+    """
+    misfit = first_inadmissible(tuples[:LOOKED_AT], OTHER_ORDER[JACOBI_PERRON])
+    stop = _SUSPECTS if misfit is None else misfit - WITNESSES
+    return first_inadmissible(tuples[:stop], JACOBI_PERRON) if stop > 0 else None
+
+
+def in_the_other_order(tuples: Sequence[Quotient], index: int) -> BadValue:
+    """Return the error for digits that the tuple at this index shows to be in Bernstein's order."""
+    return BadValue(
+        f"input tuple {index}, {describe(tuples[index])}, cannot come from dividing by the last "
+        "remainder, and the digits fit dividing by the first. If that is meant, give them with "
+        'algorithm="bernstein". To read them in our order all the same, which gives another value, '
+        'give them with algorithm="jacobi-perron"'
+    )
 
 
 def caution_of_the_order(tuples: Sequence[Quotient], algorithm: Algorithm) -> None:

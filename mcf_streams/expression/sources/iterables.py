@@ -6,19 +6,21 @@ from typing import Any, Generic, TypeVar
 
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...algorithms.reader import UnreadStream
-from ...errors import BadType, BadValue, InputExhausted, counted, describe
+from ...errors import BadType, BadValue, InputExhausted, MCFError, counted, describe
+from ...kernel.matrices import Quotient
 from ...reals.constants.terms import Term
 from ...reals.foreign.recognition import is_kind
-from ...support.cautions import caution
 from ...support.locks import Lock
 from .checking import (
     LOOKED_AT,
+    WITNESSES,
     Checked,
     T,
     as_integers,
-    caution_of_the_order,
     dimension,
+    first_in_the_other_order,
     following,
+    in_the_other_order,
     is_ordered,
 )
 from .item_reader import ItemReader, source_of
@@ -77,11 +79,13 @@ class Iterated(Opaque, Generic[T]):
         `_stored` moves last. So if Ctrl-C lands here, the next call stores the same batch again.
         """
         start, unread = self._stored
-        items, has_ended, fault = self._reader.read(start, min(wanted - start, _LARGEST_BATCH))
+        items, has_ended, fault = self._reader.read(
+            start, min(wanted - len(self.tuples), _LARGEST_BATCH)
+        )
         good, unread, bad_item = self._following(items, start, unread)
-        self.tuples[start:] = good
-        if bad_item:
-            self.fault = bad_item
+        is_last = has_ended or fault is not None or len(good) < len(items)
+        if refusal := self._add(start, good, is_last) or bad_item:
+            self.fault = refusal
         elif len(good) < len(items):  # an item ended the fraction early, as a numerator of 0 does
             self.ended = True
         elif has_ended and self.truncated:
@@ -91,22 +95,30 @@ class Iterated(Opaque, Generic[T]):
             )
         else:
             self.ended, self.fault = has_ended, fault
-        self._stored = len(self.tuples), unread
+        self._stored = start + len(good), unread
+
+    def _add(self, start: int, good: list[Quotient], is_last: bool) -> MCFError | None:
+        """Put checked tuples into `tuples`, from the index `start` on. `is_last` says that no more
+        will come. A subclass may hold some back, or return an error that refuses them."""
+        self.tuples[start:] = good
+        return None
 
 
 class Quotients(Iterated[UnreadStream]):
     """A stream of a user's digits of an algorithm.
 
-    The first is read at once, since it may show the dimension.
+    The first is read at once, since it may show the dimension. If no algorithm is named, they are
+    Jacobi–Perron's, unless they fit only Bernstein's order.
     """
 
     def __init__(
         self,
         iterable: Iterable[object],
         truncated: bool,
-        algorithm: Algorithm = JACOBI_PERRON,
+        algorithm: Algorithm | None = None,
         dim: int | None = None,
     ) -> None:
+        is_named, algorithm = algorithm is not None, algorithm or JACOBI_PERRON
         super().__init__(iterable, truncated, "tuple")
         items, _, fault = self._reader.read(0, 1)
         if not items:
@@ -117,6 +129,25 @@ class Quotients(Iterated[UnreadStream]):
         if error:
             raise error
         self._stored = 1, unread
+        # The first tuples, with any that are held back. Empty if their order is not in question.
+        self._opening = [] if is_named or self.dim == 1 else self.tuples.copy()
+
+    def _add(self, start: int, good: list[Quotient], is_last: bool) -> MCFError | None:
+        """Hold back a tuple that seems to be in Bernstein's order, until the next ones tell."""
+        if not (opening := self._opening) or start >= LOOKED_AT:
+            return super()._add(start, good, is_last)
+        opening[start:] = good
+        self.tuples[:] = opening[: (index := first_in_the_other_order(opening))]
+        if index is not None and (is_last or len(opening) > index + WITNESSES):
+            return in_the_other_order(opening, index)
+        return None
+
+    def check_the_order(self) -> None:
+        """Read the first tuples, and raise now if they fit only Bernstein's order."""
+        if self._opening:
+            self.fill(LOOKED_AT)
+            if len(self.tuples) < min(len(self._opening), LOOKED_AT) and self.fault:
+                raise self.fault
 
     def _following(
         self, items: list[object], at: int, unread: UnreadStream
@@ -147,28 +178,24 @@ def stream_of(kind: type[S], iterable: Iterable[object], truncated: bool, *more:
 def quotients(
     iterable: Iterable[object],
     truncated: bool,
-    algorithm: Algorithm = JACOBI_PERRON,
+    algorithm: Algorithm | None = None,
     dim: int | None = None,
 ) -> Quotients:
     """Return the stream of a user's digits. A generator that is given twice has one stream."""
     if is_collection := not isinstance(iterable, Iterator):
         _check_collection(iterable, algorithm)
     stream = stream_of(Quotients, iterable, truncated, algorithm, dim)
-    if stream.algorithm is not algorithm or dim not in (None, stream.dim):
+    if stream.algorithm is not (algorithm or JACOBI_PERRON) or dim not in (None, stream.dim):
         raise BadValue(
             f"this generator already feeds an MCF, as digits of {stream.algorithm.name} for "
             f"dimension {stream.dim}: use that MCF"
         )
-    is_stored = stream.listed is not None or (
-        is_collection and is_kind(iterable, "numpy", "ndarray")
-    )
-    if stream.dim > 1 and is_stored:
-        stream.fill(LOOKED_AT)
-        caution_of_the_order(stream.tuples, algorithm)
+    if stream.listed is not None or (is_collection and is_kind(iterable, "numpy", "ndarray")):
+        stream.check_the_order()
     return stream
 
 
-def _check_collection(given: Iterable[object], algorithm: Algorithm) -> None:
+def _check_collection(given: Iterable[object], algorithm: Algorithm | None) -> None:
     """Refuse what only looks like a list of tuples, and say what to call for it."""
     if isinstance(given, str):
         raise BadType(
@@ -185,8 +212,9 @@ def _check_collection(given: Iterable[object], algorithm: Algorithm) -> None:
             "a list after bare integers may be a period, as sympy writes it: "
             "call MCF.periodic(terms[:-1], terms[-1])"
         )
-    if len(given) == 1 and algorithm is JACOBI_PERRON:
-        caution(
-            f"{describe(given)} is read as one tuple, which ends. If it is a period, as sympy "
-            "writes it, call MCF.periodic([], terms[0]). If not, write the tuple in round brackets",
+    if len(given) == 1 and algorithm is None:
+        raise BadValue(
+            f"{describe(given)} may be one tuple, which ends, or a period, as sympy writes it. For "
+            "the first, write the tuple in round brackets. For the second, call "
+            "MCF.periodic([], terms[0])"
         )

@@ -8,7 +8,7 @@ from ...kernel.matrices import Quotient
 from ...reals.constants.terms import Term
 from ...reals.number_fields import eigenvectors
 from ...reals.number_fields.numbers import Number
-from .checking import caution_of_the_order, dimension, following
+from .checking import dimension, first_in_the_other_order, following, in_the_other_order
 from .constants import ClosedForm
 from .streams import Stream, cycled
 from .tuple_source import RUN
@@ -25,9 +25,11 @@ class Periodic(ClosedForm, Stream):
         self,
         preperiod: Sequence[object],
         period: Sequence[object],
-        algorithm: Algorithm = JACOBI_PERRON,
+        algorithm: Algorithm | None = None,
         dim: int | None = None,
     ) -> None:
+        """With no `algorithm` they are Jacobi–Perron's, unless they fit only Bernstein's order."""
+        is_named, algorithm = algorithm is not None, algorithm or JACOBI_PERRON
         for name, part in ("preperiod", preperiod), ("period", period):
             if isinstance(part, str) or not hasattr(part, "__len__"):
                 raise BadType(f"the {name} must be a list of tuples, not {describe(part)}")
@@ -44,12 +46,14 @@ class Periodic(ClosedForm, Stream):
         reader_of(algorithm).check_period(self.period, self.dim)
         self.stated_cycle = self.preperiod, self.period
         self.tuples = self.preperiod.copy()
+        if self.dim > 1 and not is_named:
+            # Repeat the period, since one condition of admissibility can span up to `dim` tuples.
+            turns = self.preperiod + self.period * (self.dim + 1)
+            if (index := first_in_the_other_order(turns)) is not None:
+                raise in_the_other_order(turns, index)
 
     def caution_of_the_order(self) -> None:
-        """Warn if these digits seem to be in the other order of coordinates."""
-        # Repeat the period, since one condition of admissibility can span up to `dim` tuples.
-        turns = self.period * (self.dim + 1)
-        caution_of_the_order(self.preperiod + turns, self.algorithm)
+        """Do nothing."""
 
     def fill(self, count: int) -> None:
         if (start := len(self.tuples)) < count:

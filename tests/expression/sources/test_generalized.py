@@ -77,9 +77,10 @@ def test_bad_input(call, message):
 
 
 def test_a_list_that_may_be_one_of_sympys_periods():
-    with pytest.warns(UserWarning, match=r"MCF\.periodic") as caught:
-        assert list(MCF.from_quotients(sympy.continued_fraction(1 + sympy.sqrt(2)))) == [(2,)]
-    assert caught[0].filename == __file__
+    terms = sympy.continued_fraction(1 + sympy.sqrt(2))
+    with pytest.raises(ValueError, match=r"round brackets.*MCF\.periodic\(\[\], terms\[0\]\)"):
+        MCF.from_quotients(terms)
+    assert MCF.periodic([], terms[0]).equals("1 + sqrt(2)") and MCF.from_quotients([(2,)]) == 2
 
 
 def test_a_broken_promise_that_only_the_earlier_pairs_denominator_shows():
