@@ -8,21 +8,28 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import groupby, repeat
 from operator import floordiv, mul, sub
 
 from gmpy2 import mpz
 
 from ..errors import brief
+from ..kernel import compiled, extension
 from ..kernel.matrices import Matrix, Quotient, Vector, identity, inverted, multiply
 from ..kernel.rules import Block, Doubt
 from ..kernel.states import doubt_of_denominator, is_bounded, smallness
 from ..kernel.tuple_check import plain_tuples
-from . import jacobi_perron_blocks as blocks
 from .built_in import BuiltIn, CompiledRule
-from .entries import E
+from .entries import E, WithError
 from .reader import Reader
+
+# The compiled base case works on words, and so finds quotients of up to about this many bits.
+_WORD_QUOTIENT_BITS = 56
+_SIGNED_TERMS = (
+    ". Mathematica writes -x as the terms of x, each with a minus: then drop the signs, and negate "
+    'the MCF. For the nearest-integer fraction, pass algorithm="nearest"'
+)
 
 
 def step(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -82,6 +89,24 @@ def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
     return tuple(floors) if is_bounded(cone) else None
 
 
+def product(tuples: Sequence[Quotient]) -> Matrix:
+    """Return the matrix B with v = B v', where the tuples lead from v to v'.
+
+    Its columns are the last convergents, newest first.
+
+    >>> [[int(c) for c in row] for row in product([(1,), (2,), (2,)])]
+    [[7, 3], [5, 2]]
+    """
+    return compiled.product_by_halves(
+        tuples, compiled.product, lambda few: reduce(read, few, identity(len(few[0]) + 1))
+    )
+
+
+def _suits_compiled_code(v: Vector) -> bool:
+    """Return whether the module is in use, and the ratios of the entries of v fit in its words."""
+    return extension.IN_USE and max(v) >> _WORD_QUOTIENT_BITS < min(v)
+
+
 class UnreadFloors:
     """The unread part of a Jacobi–Perron stream of dimension `dim`.
 
@@ -105,7 +130,7 @@ class UnreadFloors:
         return self.after(block[-1]) if block else self
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
-        return blocks.product(block)
+        return product(block)
 
     def convergent(self, matrix: Matrix) -> Vector:
         return [row[0] for row in matrix]
@@ -125,11 +150,7 @@ class UnreadFloors:
         if min(a) < self.least:
             what = f"negative quotient {brief(min(a))}" if min(a) < 0 else "quotient 0"
             rule = "positive" if self.least else "non-negative"
-            hint = (
-                '. For signed ones, name the algorithm "nearest"'
-                if len(a) == 1 and a[0] < 0
-                else ""
-            )
+            hint = _SIGNED_TERMS if len(a) == 1 and a[0] < 0 else ""
             return f"has the {what}: after the first tuple, quotients must be {rule}{hint}"
         return None
 
@@ -176,23 +197,32 @@ class FloorsRule(CompiledRule):
         """Drop the last form if it is zero at every corner, and otherwise return None."""
         return None if any(cone[-1]) else self.without_last(rows)
 
-    def python_base_case_bits(self, n: int) -> int:
-        return blocks.base_case_bits(n)
+    def base_case(self, v: Vector, limit: int) -> Block:
+        """Return up to `limit` tuples that hold for every vector within `MAX_ERROR` of v.
+
+        Python takes only the steps that the compiled loop cannot, and then stops.
+        """
+        if _suits_compiled_code(v):
+            return self.compiled_base_case(v, limit)
+        return self.python_base_case(v, limit)
 
     def python_base_case(self, v: Vector, limit: int) -> Block:
-        return blocks.base_case(v, limit)
+        def stops(v: list[WithError]) -> bool:
+            return not v[-1].is_clear_of_zero() or _suits_compiled_code([c.value for c in v])
+
+        return self.steps.python_base_case(stops, v, limit)
 
     def width_at(self, digit: Quotient, m: int) -> int:
         return len(digit) + 1
 
     def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
-        whole = blocks.product(digits) if digits else identity(m + 1)
+        whole = product(digits) if digits else identity(m + 1)
         return [row[:width] for row in whole]
 
     def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         forms = identity(m + 1)
         for length, run in groupby(digits, len):
-            forms = multiply(inverted(blocks.product(list(run))), forms[: length + 1])
+            forms = multiply(inverted(product(list(run))), forms[: length + 1])
         return forms[:width]
 
 

@@ -142,7 +142,7 @@ class StepRule:
         return rows[:-1]
 
     def base_case_bits(self, n: int) -> int:
-        return compiled.base_case_bits(n) if extension.IN_USE else self.python_base_case_bits(n)
+        return compiled.base_case_bits(n) if extension.IN_USE else _BASE_CASE_BITS
 
     def base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` digits that hold for every vector within `MAX_ERROR` of v.
@@ -157,10 +157,6 @@ class StepRule:
     def compiled_base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` proved digits of v, by a compiled loop that calls the step."""
         return self.steps.compiled_base_case(v, limit)
-
-    def python_base_case_bits(self, n: int) -> int:
-        """Return the length of entry on which `python_base_case` works best, for a vector of n."""
-        return _BASE_CASE_BITS
 
     def python_base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` proved digits of v, without compiled code."""

@@ -4,12 +4,11 @@
 |---|---|
 | `base_case` | `StepRule.python_base_case` |
 | `base_case_of_step` | `base_cases.learning_loop` |
-| `sparse_product` | `sparse.product_in_python` |
+| `sparse_product` | `matrices.multiply`, for each matrix |
 | `sparse_inverse` | `matrices.inverted` |
-| `product` | `jacobi_perron_blocks.packed_product` |
-| `plain_tuples` | `tuple_check.checked_in_python` |
+| `product` | `jacobi_perron.read`, for each tuple |
+| `plain_tuples` | `as_quotient`, in `expression/sources/checking.py` |
 | `rows` | `Format.row`, in `text/saved/writing.py` |
-| `extend` | `list.extend` |
 | `long_products.product` | GMP's products, in `matrices.multiply` |
 
 They work on machine words, and leave to the fallback whatever does not fit.
@@ -18,14 +17,17 @@ They work on machine words, and leave to the fallback whatever does not fit.
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeVar
 
 from gmpy2 import mpz
 
 from ..support.retrying import raise_unless_it_recurs
 from . import extension
-from .matrices import Matrix, Quotient, Vector
+from .matrices import Matrix, Quotient, Vector, multiply
 from .rules import Block
 from .threads import thread_count
+
+T = TypeVar("T")
 
 # The C base case of half-GCD is given a vector whose entries total about this many bits. Its time
 # is quadratic, so for longer vectors it is cheaper to recurse in Python with GMP.
@@ -35,19 +37,14 @@ _BASE_VECTOR_BITS = 36_000
 _LEAST_BASE_ENTRY_BITS = 2_000
 # Multiply the matrices of up to this many quotient tuples in C. A longer list is split in halves,
 # and GMP multiplies the two results, which is faster at that size.
-PRODUCT_TUPLES = 1_500
+_COMPILED_FACTORS = 1_500
+_FEW_FACTORS = 8  # Python multiplies up to this many one by one
 # The C base case of half-GCD uses a second thread only if the entries of its input vector total at
 # least this many bits.
 _HELPED_VECTOR_BITS = 10_000
 # A helper thread takes a while to start. It pays only if the number of tuples that are still
 # wanted, times the number of entries in one tuple's matrix, is at least this.
 _HELPED_RUN = 1 << 16
-
-# A function that adds tuples to a list that may get very long. We use our C version only on
-# Windows, where `list.extend` is slow for such lists.
-extend: Callable[[list[Quotient], list[Quotient]], None] = (
-    extension.loops.extend if extension.IN_USE and sys.platform == "win32" else list.extend
-)
 
 
 def _numbers(written: list[bytes]) -> Vector:
@@ -114,6 +111,21 @@ def _block(tuples: list[Quotient], written: list[bytes], n: int) -> Block:
     return Block(tuples, [numbers[i : n * n : n] for i in range(n)], numbers[n * n :])
 
 
+def product_by_halves(
+    factors: Sequence[T],
+    in_c: Callable[[Sequence[T]], Matrix | None],
+    in_python: Callable[[Sequence[T]], Matrix],
+) -> Matrix:
+    """Return the product of the factors' matrices. The list is halved until the compiled loop
+    `in_c` takes a part, or the part is short enough for its fallback `in_python`."""
+    if extension.IN_USE and len(factors) <= _COMPILED_FACTORS and (whole := in_c(factors)):
+        return whole
+    if len(factors) <= _FEW_FACTORS:
+        return in_python(factors)
+    halves = factors[: len(factors) // 2], factors[len(factors) // 2 :]
+    return multiply(*[product_by_halves(half, in_c, in_python) for half in halves])
+
+
 def sparse_product(matrices: Sequence[bytes], n: int) -> Matrix | None:
     """Return the product of sparse n × n matrices, or None if an entry does not fit in a word."""
     if (written := extension.loops.sparse_product(tuple(matrices), n)) is None:
@@ -127,7 +139,7 @@ def sparse_inverse(matrix: bytes) -> bytes | None:
 
 
 def product(tuples: Sequence[Quotient]) -> Matrix | None:
-    """Return the matrix of Jacobi–Perron tuples of one length; None unless they fit in words."""
+    """Return the matrix of Jacobi–Perron tuples of one length, or None to leave it to Python."""
     n = len(tuples[0]) + 1
     if (written := extension.loops.product(tuple(tuples), n)) is None:
         return None
@@ -136,10 +148,13 @@ def product(tuples: Sequence[Quotient]) -> Matrix | None:
 
 
 def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
-    """Do what `tuple_check.plain_tuples` does, for entries that fit in a word."""
+    """Do what `tuple_check.plain_tuples` does."""
     return extension.loops.plain_tuples(items, length or 0, least)
 
 
 def rows(tuples: list[Quotient], marks: tuple[str, str, str], columns: int) -> str | None:
     """Return the tuples as rows of text, or None unless every entry is below 2^53 in size."""
     return extension.loops.rows(tuples, *marks, columns)
+
+
+extend = list.extend

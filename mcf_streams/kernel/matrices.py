@@ -1,7 +1,6 @@
 """Integer vectors and matrices, as lists of `mpz`."""
 
 from collections.abc import Sequence
-from math import prod
 from operator import mul
 from typing import TypeAlias
 
@@ -11,7 +10,6 @@ from gmpy2 import mpz
 
 from ..support.limits import MAX_WORKING_BITS, too_long
 from . import extension, long_products
-from .threads import shared_out, thread_count
 
 Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
@@ -21,8 +19,7 @@ Matrix: TypeAlias = list[Vector]
 # zero remainder lowers the dimension, so length 0 means that nothing is left to expand.
 END: Quotient = ()
 
-# Neither threads nor number-theoretic transforms speed up a product of matrices whose entries have
-# fewer bits than this.
+# Number-theoretic transforms never speed up a product of matrices with shorter entries than this.
 _PLAIN_PRODUCT_BITS = 700
 # Number-theoretic transforms beat GMP at multiplying two integers of at least this many bits. For a
 # matrix product that needs k integer products, the threshold is this divided by √k.
@@ -32,12 +29,6 @@ _TRANSFORM_BITS = 19_000
 # integers are.
 _LEAST_FACTOR_BITS = 6_000
 _USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
-# Share a matrix product among threads only if it is more work than four multiplications of integers
-# with this many bits. Less work is finished before another thread has woken.
-_SHARED_BITS = 60_000
-# To decide whether a matrix product is worth sharing among threads, count at most this many of its
-# integer multiplications. With many short ones, the threads would only queue for the GIL.
-_MOST_COUNTED_PRODUCTS = 36
 _ZERO, _ONE = mpz(0), mpz(1)
 
 
@@ -82,7 +73,7 @@ def times(a: mpz, b: mpz) -> mpz:
 def multiply(a: Matrix, b: Matrix) -> Matrix:
     """Return a times b. Rows missing from the end of b count as zero, as after an interruption.
 
-    The first entry of each stands for all in choosing among transforms, threads and plain GMP.
+    The first entry of each stands for all in choosing between transforms and GMP.
     """
     columns = list(zip(*b))
     if (a_bits := a[0][0].bit_length()) >= _PLAIN_PRODUCT_BITS <= (b_bits := b[0][0].bit_length()):
@@ -93,34 +84,7 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
         is_long = count * a_bits * b_bits >= _TRANSFORM_BITS**2
         if _USES_TRANSFORMS and is_long and inner * min(a_bits, b_bits) >= _LEAST_FACTOR_BITS:
             return long_products.product([row[:inner] for row in a], b[:inner])
-        if min(count, _MOST_COUNTED_PRODUCTS) * a_bits * b_bits > 4 * _SHARED_BITS**2:
-            return _on_all_cores(a, columns)
     return [[sum(map(mul, row, column)) for column in columns] for row in a]
-
-
-def _on_all_cores(a: Matrix, columns: Sequence[Sequence[mpz]]) -> Matrix:
-    """Return a times the matrix with these columns, with GMP's products shared among threads."""
-    # A matrix times one column has too few dot products to divide evenly among the threads. So make
-    # each multiplication of two integers a task of its own.
-    if len(columns) == 1:
-        pairs = [pair for row in a for pair in zip(row, columns[0])]
-        products, k = shared_out(prod, pairs, thread_count()), len(pairs) // len(a)
-        return [[sum(products[i : i + k])] for i in range(0, len(pairs), k)]
-    sums = shared_out(_dot, [(row, column) for row in a for column in columns], thread_count())
-    return [sums[i : i + len(columns)] for i in range(0, len(sums), len(columns))]
-
-
-def _dot(pair: tuple[Vector, Sequence[mpz]]) -> mpz:
-    """Return the scalar product of a row and a column."""
-    return sum(map(mul, *pair))
-
-
-def multiply_all(matrices: Sequence[Matrix]) -> Matrix:
-    """Return the product of one or more matrices. Halving keeps the long factors of equal size."""
-    if len(matrices) == 1:
-        return matrices[0]
-    middle = len(matrices) // 2
-    return multiply(multiply_all(matrices[:middle]), multiply_all(matrices[middle:]))
 
 
 def bit_size(a: Matrix) -> int:

@@ -7,22 +7,13 @@ hexadecimal. So b"1+1,;0+1,1-1f,;" is [[0, 1], [1, -31]]. Equal matrices have eq
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import TypeAlias
 
 from gmpy2 import mpz
 
 from . import compiled, extension
-from .matrices import (
-    Matrix,
-    Quotient,
-    combination,
-    inverted,
-    multiply,
-    multiply_all,
-    to_flint,
-    unpack,
-)
+from .matrices import Matrix, Quotient, combination, identity, inverted, to_flint
 
 Sparse: TypeAlias = bytes
 # A sparse row: a pair (column, entry) for each entry that is not 0.
@@ -31,9 +22,6 @@ Terms: TypeAlias = tuple[tuple[int, int], ...]
 # The size of the caches of parsed rows and matrices. It is enough for the matrices of the common
 # digits. A limit is needed because an algorithm may have infinitely many different digits.
 _CACHED_MATRICES = 4_096
-# A product of up to this many matrices is computed with each row packed into one long integer. With
-# more matrices those integers get so long that it is cheaper to multiply in groups.
-_PACKED_MATRICES = 400
 _TERM = re.compile(rb"([0-9a-f]+)([+-][0-9a-f]+),")
 
 
@@ -92,12 +80,11 @@ def inverse(matrix: Sparse) -> Sparse:
 
 def product(matrices: Sequence[Sparse], n: int) -> Matrix:
     """Return the product of any number of n × n matrices, from left to right."""
-    if not extension.IN_USE:
-        return product_in_python(matrices, n)
-    if len(matrices) <= compiled.PRODUCT_TUPLES:
-        return compiled.sparse_product(matrices, n) or product_in_python(matrices, n)
-    middle = len(matrices) // 2
-    return multiply(product(matrices[:middle], n), product(matrices[middle:], n))
+    return compiled.product_by_halves(
+        matrices,
+        lambda run: compiled.sparse_product(run, n),
+        lambda few: reduce(lambda rows, matrix: times(matrix, rows), reversed(few), identity(n)),
+    )
 
 
 def product_of_digits(
@@ -106,43 +93,3 @@ def product_of_digits(
     """Return the product of the digits' n × n matrices. Each distinct digit's is made once."""
     matrices = {digit: matrix_of(digit) for digit in set(digits)}
     return product([*map(matrices.__getitem__, digits)], n)
-
-
-def product_in_python(matrices: Sequence[Sparse], n: int) -> Matrix:
-    """Do what `product` does, without compiled code."""
-    starts = range(0, max(len(matrices), 1), _PACKED_MATRICES)
-    return multiply_all([_packed_product(matrices[i : i + _PACKED_MATRICES], n) for i in starts])
-
-
-def _packed_product(matrices: Sequence[Sparse], n: int) -> Matrix:
-    """Multiply a short run of matrices, with each row of the result packed into one integer.
-
-    A matrix multiplies the largest entry by at most the sum of the sizes in one of its rows. So the
-    fields cannot overflow.
-    """
-    plans = {matrix: list(map(_plan_of_row, matrix.split(b";")[:-1])) for matrix in set(matrices)}
-    growth = {matrix: max([bits for _, _, bits in plan]) for matrix, plan in plans.items()}
-    width = sum(map(growth.__getitem__, matrices)) + 2
-    packed = [mpz(1) << (width * j) for j in range(n)]
-    for matrix in reversed(matrices):
-        following = []
-        for start, others, _ in plans[matrix]:
-            row = packed[start]
-            for j, c in others:
-                row += packed[j] * c
-            following.append(row)
-        packed = following
-    return unpack(packed, width)
-
-
-@lru_cache(_CACHED_MATRICES)
-def _plan_of_row(text: bytes) -> tuple[int, Terms, int]:
-    """Write a row as one unit vector and some more terms, since most rows have an entry 1.
-
-    Returns the unit vector's column, those terms, and the bits by which the row can magnify.
-    """
-    row = dict(_terms_of_row(text))
-    bits = (sum(map(abs, row.values())) - 1).bit_length()
-    start = next((j for j, c in row.items() if c == 1), 0)
-    row[start] = row.get(start, 0) - 1
-    return start, tuple([(j, mpz(c)) for j, c in row.items() if c]), bits

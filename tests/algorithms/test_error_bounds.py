@@ -8,9 +8,10 @@ import pytest
 from gmpy2 import mpz
 
 from mcf_streams import MCF, Algorithm
-from mcf_streams.algorithms import BERNSTEIN, base_cases, jacobi_perron_blocks
+from mcf_streams.algorithms import BERNSTEIN, JACOBI_PERRON, base_cases, rule_of
 from mcf_streams.algorithms.entries import Call, Unsure, WithError, at_corners
 from mcf_streams.algorithms.watching import Watched
+from mcf_streams.kernel import extension
 from mcf_streams.kernel.rules import MAX_ERROR
 
 SMALL_BOUNDS = list(product(range(-9, 10), range(3)))  # each is a value and its error
@@ -125,31 +126,18 @@ def plain_tuples(v, count):
 
 
 @pytest.mark.parametrize("n", [2, 3])
-def test_a_block_holds_for_every_neighbour_of_a_vector_beside_a_wall(n):
+def test_a_block_holds_for_every_neighbour_of_a_vector_beside_a_wall(n, monkeypatch):
+    monkeypatch.setattr(extension, "IN_USE", False)
     rng, total = random.Random(n), 0
     for _ in range(60):
         # A short expansion that ends, scaled up and moved by less than the error.
         small = sorted(rng.sample(range(1, 300), n), reverse=True)
         v = [mpz((c << 100) + rng.randint(-1, 1)) for c in small]
-        tuples = jacobi_perron_blocks.base_case(v, 100).tuples
+        tuples = rule_of(JACOBI_PERRON).base_case(v, 100).tuples
         total += len(tuples)
         for errors in product([-MAX_ERROR, MAX_ERROR], repeat=n):
             assert plain_tuples(list(map(add, v, errors)), len(tuples)) == tuples
     assert total > 60
-
-
-def test_the_lemma_needs_positive_corners_without_ties():
-    ranks_alike = jacobi_perron_blocks._rank_alike
-    assert ranks_alike([5, 3], [[5, 4], [3, 3]])
-    assert not ranks_alike([5, 3], [[5, 3], [3, 3]])
-    assert not ranks_alike([5, 3], [[5, 4], [3, 0]])
-    assert not ranks_alike([5, 3], [[5, 2], [3, 3]])
-
-
-def test_a_packed_product_widens_its_fields_for_a_quotient_that_its_sample_missed():
-    big = 10**100
-    expected = [[2 * big + 3, big + 1], [2 * big + 1, big]]
-    assert jacobi_perron_blocks.packed_product([(1,), (big,), (2,)]) == expected
 
 
 def test_bernsteins_step_divides_by_the_first_remainder_and_its_matrix_undoes_it():

@@ -349,7 +349,7 @@ def test_sparse_matrices_against_dense_ones():
             if exact:
                 assert sparse.dense(sparse.inverse(text)) == exact
                 inverses += 1
-        assert sparse.product(texts, n) == sparse.product_in_python(texts, n) == expected
+        assert sparse.product(texts, n) == expected
     assert inverses > 300
 
 

@@ -33,7 +33,21 @@ def scaling(algorithm, step):
     return at_most("our own 10⁵", ours, base, 16, check)
 
 
+def with_huge_quotients(m, every, n=100_000):
+    """The compiled loops find only quotients that fit in a word, and leave the others to Python."""
+    small = MCF.random(m, 9, seed=1).take(3 * n)
+    tuples = [(2**70 if i % every == 1 else a[0] + 1, *a[1:]) for i, a in enumerate(small)]
+
+    def expanded(tuples):
+        return (1 * MCF.from_quotients(iter(tuples))).take(n)
+
+    ours, base = partial(expanded, tuples), partial(expanded, small)
+    return at_most("small quotients", ours, base, 8, lambda found, _: found == tuples[:n])
+
+
 def rows():
+    for m in 1, 2:
+        yield f"10⁵ tuples, m = {m}, every 50th quotient 2⁷⁰", partial(with_huge_quotients, m, 50)
     yield "Brun, m = 2, 10⁶ digits", partial(against_the_loop, 10**6)
     for name in plain.NAMES:
         if name != "poincare":

@@ -9,8 +9,7 @@ from collections import Counter
 from functools import partial
 
 from mcf_streams import mobius
-from mcf_streams.algorithms import jacobi_perron_blocks
-from mcf_streams.algorithms.built_in import CompiledRule
+from mcf_streams.algorithms.jacobi_perron import FloorsRule
 from mcf_streams.engine.evaluation import Walk
 from mcf_streams.expression.sources.iterables import Iterated
 from mcf_streams.kernel import compiled, matrices, threads
@@ -22,13 +21,10 @@ from .scaling import cubic
 PRODUCTS, REST = "Products of matrices and vectors", "The rest"
 PARTS = {
     PRODUCTS: [(matrices, "multiply"), (matrices, "apply_long")],
-    "Base cases: the output's inner loop": [(CompiledRule, "base_case")],
+    "Base cases: the output's inner loop": [(FloorsRule, "base_case")],
     "Evaluating the tree, but for its long products": [(Walk, "_balls")],
     "Reading and checking input tuples": [(Iterated, "fill")],
-    "Short products of input tuples": [
-        (compiled, "product"),
-        (jacobi_perron_blocks, "packed_product"),
-    ],
+    "Short products of input tuples": [(compiled, "product")],
 }
 WORK = {
     "∛2 + ∛3, 10⁵": partial(cube_roots, 10**5),

@@ -3,12 +3,10 @@
 `.ci/run` runs this file under the address and undefined-behaviour sanitizers too.
 """
 
-import multiprocessing
 import random
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
-from threading import get_ident
+from functools import reduce
 
 import pytest
 from gmpy2 import mpz
@@ -16,12 +14,11 @@ from gmpy2 import mpz
 from mcf_streams import MCF
 from mcf_streams.algorithms import BUILT_IN, rule_of
 from mcf_streams.algorithms.built_in import CompiledRule
-from mcf_streams.algorithms.jacobi_perron_blocks import packed_product
+from mcf_streams.algorithms.jacobi_perron import product, read
 from mcf_streams.experiments import sweep
 from mcf_streams.kernel import compiled, extension, threads
-from mcf_streams.kernel.matrices import apply, apply_long, multiply
+from mcf_streams.kernel.matrices import apply, apply_long, identity, multiply
 from mcf_streams.kernel.rules import MAX_ERROR
-from mcf_streams.kernel.tuple_check import checked_in_python
 from mcf_streams.text.saved import writing
 
 from ..algorithms import plain
@@ -34,7 +31,7 @@ from .vectors import awkward_vector
 @pytest.mark.parametrize(
     "name", [a.name for a in BUILT_IN.values() if isinstance(rule_of(a), CompiledRule)]
 )
-def test_base_cases(name):
+def test_base_cases(name, monkeypatch):
     """Each may stop where it likes. What both give must be true of the whole box."""
     rng, algorithm, total = random.Random(name), rule_of(BUILT_IN[name]), 0
     for _ in range(400):
@@ -48,7 +45,9 @@ def test_base_cases(name):
         assert count <= limit and block.end == apply(block.inverse, v)
         assert block.inverse == algorithm.inverse_product(block.tuples, n - 1, n)
         if count:
-            fallback = algorithm.python_base_case(v, limit).tuples
+            with monkeypatch.context() as patch:
+                patch.setattr(extension, "IN_USE", False)
+                fallback = algorithm.base_case(v, limit).tuples
             assert block.tuples[: len(fallback)] == fallback[:count]
             for _ in range(3):
                 corner = [c + rng.choice([-MAX_ERROR, MAX_ERROR]) for c in v]
@@ -78,7 +77,7 @@ def test_products():
         tuples = [tuple(rng.choices(pool, k=m)) for _ in range(rng.choice([1, 2, 5, 90]))]
         tuples[0] = tuple(c * rng.choice([1, -1]) for c in tuples[0])
         if matrix := compiled.product(tuples):
-            assert matrix == packed_product(tuples)
+            assert matrix == reduce(read, tuples, identity(m + 1))
             done += 1
         else:
             assert max(sum(map(abs, a)) for a in tuples) >= 2**62 - 1
@@ -86,20 +85,50 @@ def test_products():
 
 
 @needs_c
+@pytest.mark.parametrize("m", [1, 2, 5])
+def test_products_with_quotients_beyond_a_word(m):
+    rng = random.Random(m)
+    for bits in 63, 64, 65, 70, 128, 129, 1023, 1024:
+        for giant in (1 << bits) - 1, 1 << bits - 1, rng.getrandbits(bits) | 1 << 62:
+            first = tuple(rng.choices([-5, 0, 2**40], k=m))
+            tuples = [first, *[tuple(rng.choices([0, 1, 2**40, giant], k=m)) for _ in range(6)]]
+            assert compiled.product(tuples) == reduce(read, tuples, identity(m + 1))
+    for tuples in [(2**1024,) * m] * 20, [(-(2**70),) * m], [(2**70,) * m] * 400:
+        assert compiled.product(tuples) is None
+        assert product(tuples) == reduce(read, tuples, identity(m + 1))
+
+
+@needs_c
+@pytest.mark.parametrize("m", [1, 2])
+def test_python_takes_only_the_steps_at_huge_quotients(m, monkeypatch):
+    tuples = [(2**70 if i % 50 == 49 else i % 7 + 2, 1)[:m] for i in range(3000)]
+    found, base_case = [], compiled.base_case
+
+    def spy(*arguments):
+        found.extend((block := base_case(*arguments)).tuples)
+        return block
+
+    monkeypatch.setattr(compiled, "base_case", spy)
+    assert (1 * MCF.from_quotients(iter(tuples))).take(2000) == tuples[:2000]
+    assert len(found) > 1500
+
+
+@needs_c
 def test_checks_of_input():
     rng, accepted = random.Random(1), 0
-    entries = [*[0, 1, 2, 300] * 30, -1, True, 1.0, None, mpz(1), *WORDS]
+    entries = [*[0, 1, 2, 300] * 30, -1, True, 1.0, None, mpz(1), *WORDS, -(2**64)]
     for _ in range(6000):
         m, kind = rng.choice([0, 1, 1, 2, 2, 15, 16, 258]), rng.choice([tuple, list, min])
         pool = rng.choice([entries, [1, 2, 2**29]])
         items = [rng.choices(pool, k=m) for _ in range(rng.randint(1, 4))]
         items = [rng.choice(pool) if kind is min else kind(a) for a in items]
         length, least = rng.choice([None, m or 1, 1]), rng.randint(0, 1)
-        tuples, fallback = (
-            f(items, length, least) for f in (compiled.plain_tuples, checked_in_python)
+        rows = [(a,) if kind is min else tuple(a) for a in items]
+        is_plain = all(0 < len(a) <= 257 and length in (None, len(a)) for a in rows) and all(
+            type(c) is int and c >= least for a in rows for c in a
         )
-        is_for_c = fallback and len(fallback[0]) <= 257 and max(map(max, fallback)) < 2**62
-        assert tuples == (fallback if is_for_c else None)
+        tuples = compiled.plain_tuples(items, length, least)
+        assert tuples == (rows if is_plain else None)
         accepted += bool(tuples)
     assert accepted > 1500
 
@@ -117,24 +146,6 @@ def test_rows_of_text(form):
         text = compiled.rows(tuples, form.marks, form.columns(dim))
         is_for_c = max(abs(c) for a in tuples for c in a) < 2**53
         assert text == ("".join(form.row(a, 1, dim) for a in tuples) if is_for_c else None)
-
-
-@needs_c
-def test_extending_a_list():
-    rng, item, ours, expected = random.Random(1), object(), [], []
-    before = sys.getrefcount(item)
-    for k in range(300):
-        more = [k, item] * rng.choice([0, 1, 3, 200, 3000])
-        extension.loops.extend(ours, more)
-        expected += more
-        if k % 7 == 0:  # Python goes on with a list that has our room
-            cut = rng.randint(0, len(ours))
-            ours[cut:] = expected[cut:] = [k]
-        assert ours == expected
-    extension.loops.extend(ours, ours)
-    assert ours == expected * 2
-    del ours, expected, more
-    assert sys.getrefcount(item) == before
 
 
 @pytest.mark.skipif(not extension.IN_USE, reason="only the compiled base case shares tuples")
@@ -176,6 +187,7 @@ def test_long_products_on_any_number_of_threads(count, monkeypatch):
         assert all(pool.map(long_product, range(3)))
 
 
+@pytest.mark.skipif(not extension.HAS_TRANSFORMS, reason="GMP's products use one thread")
 def test_a_bad_setting_is_named(monkeypatch):
     monkeypatch.setenv(threads.SETTING, "many")
     with pytest.raises(ValueError, match=r"MCF_STREAMS_THREADS.*'many'"):
@@ -183,22 +195,7 @@ def test_a_bad_setting_is_named(monkeypatch):
 
 
 def threads_that_work(_):
-    return len(
-        set(
-            threads.shared_out(
-                lambda *_: time.sleep(0.2) or get_ident(), [0, 0], threads.thread_count()
-            )
-        )
-    )
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_forked_child_has_threads_of_its_own(monkeypatch):
-    monkeypatch.setenv(threads.SETTING, "2")
-    assert threads_that_work(None) == 2
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.map(threads_that_work, [None]) == [2]
+    return threads.thread_count()
 
 
 def test_the_workers_of_a_sweep_use_one_thread_each(monkeypatch):

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import gmpy2
 import pytest
-from gmpy2 import mpz
 
 from mcf_streams import (
     MCF,
@@ -19,13 +18,11 @@ from mcf_streams import (
     trace,
 )
 from mcf_streams.algorithms import JACOBI_PERRON, rule_of
-from mcf_streams.algorithms import jacobi_perron_blocks as blocks
-from mcf_streams.algorithms.jacobi_perron import read
-from mcf_streams.algorithms.jacobi_perron_blocks import product
-from mcf_streams.kernel.matrices import apply, identity, multiply
+from mcf_streams.algorithms.jacobi_perron import product, read
+from mcf_streams.kernel.matrices import identity, multiply
 
 from ..driving import drive, in_chunks
-from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, orbit, repeating, take
+from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, repeating, take
 from ..streams import KINDS, matrix, stream
 
 DIMENSIONS = range(1, 7)
@@ -123,34 +120,6 @@ def test_product_equals_single_inputs(m, kind):
         naive = read(naive, quotient)
     assert product(a) == naive
     assert multiply(inverse_product(a, m), naive) == identity(2)
-
-
-@pytest.mark.parametrize("m", [1, 2, 3, 5])
-def test_a_block_is_cut_back_to_what_every_corner_shares(m):
-    """The cone is far wider than the guess assumed, so the proof has real work to do."""
-    rng, cuts = random.Random(m), 0
-    for _ in range(150):
-        point = sorted([mpz(rng.getrandbits(300)) + 1 for _ in range(m + 1)], reverse=True)
-        block = blocks.guess(point, 10**6)
-        blur = rng.randint(0, 250)
-        cone = [[c + rng.getrandbits(blur) for _ in range(3)] for c in point]
-        kept = len(block.tuples) - blocks.prove(block, multiply(block.inverse, cone))
-        cuts += kept < len(block.tuples)
-        assert block.tuples[:kept] == take(orbit(apply(cone, [1, 5, 2])), kept)
-        for corner in zip(*cone):
-            assert block.tuples[:kept] == take(orbit(corner), kept)
-    assert cuts > 50
-
-
-def test_remainders_in_range_do_not_prove_a_block():
-    """(1, 1) then (1, 0) is no expansion, although it can end on a reduced positive vector."""
-    tuples, end = [(0, 0), (1, 1), (1, 0)], [mpz(9), mpz(5), mpz(2)]
-    assert take(orbit(apply(product(tuples), end)), 3) != tuples
-    real = [mpz(9), mpz(2), mpz(5)]
-    block = blocks.Block(tuples[:2], inverse_product(tuples[:2], 2), [mpz(9), mpz(5), mpz(2)])
-    assert take(orbit(apply(product(block.tuples), block.end)), 2) == block.tuples
-    assert take(orbit(apply(product(block.tuples), real)), 2) != block.tuples
-    assert blocks.prove(block, [[c] for c in real]) > 0
 
 
 def test_bare_nodes_refuse_misuse():

@@ -8,9 +8,9 @@ from ..marks import needs_c
 
 
 @pytest.mark.parametrize("k", [1, 5, 64])
-def test_a_packed_product_holds_the_largest_entry_that_its_rows_allow(k):
+def test_a_product_holds_the_largest_entry_that_its_rows_allow(k):
     factors = [sparse.from_dense([[0, 4], [-4, 0]])] * 4 * k
-    assert sparse.product_in_python(factors, 2) == [[256**k, 0], [0, 256**k]]
+    assert sparse.product(factors, 2) == [[256**k, 0], [0, 256**k]]
 
 
 @needs_c

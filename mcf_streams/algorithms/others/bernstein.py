@@ -11,7 +11,6 @@ from typing import TypeVar
 from gmpy2 import mpz
 
 from ...kernel.matrices import Matrix, Quotient, Vector, identity
-from ...kernel.rules import Block
 from .. import jacobi_perron
 from ..built_in import BuiltIn
 from ..entries import E
@@ -74,10 +73,6 @@ class _MirroredRule(FloorsRule):
 
     def without_last(self, rows: Matrix) -> Matrix:
         return _mirrored(_mirrored(rows)[:-1])
-
-    def python_base_case(self, v: Vector, limit: int) -> Block:
-        tuples, inverse, end = super().python_base_case(_mirrored(v), limit)
-        return Block(_reversed(tuples), _both_mirrored(inverse), _mirrored(end))
 
     def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         return _both_mirrored(super().product(_reversed(digits), m, width))

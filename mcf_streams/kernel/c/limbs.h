@@ -117,6 +117,23 @@ static int transform(Column *column, const int64_t *matrix, int n) {
     return 0;
 }
 
+/* Adds k times entry `from` to entry `to`. k is not negative, and has `count` limbs. */
+static int add_multiple(Column *column, int to, int from, const uint64_t *k, int count, int n) {
+    Py_ssize_t length = column->length + count + 1; /* enough for the sum, with its sign */
+    if (reserve(column, length, n) < 0) return -1;
+    uint64_t *limbs = column->limbs;
+    for (Py_ssize_t at = column->length * n; at < length * n; at++) limbs[at] = sign_limb(limbs[at - n]);
+    column->length = length;
+    for (int shift = 0; shift < count; shift++) {
+        u128 carry = 0;
+        for (Py_ssize_t at = shift; at < length; at++, carry >>= 64) {
+            carry += (u128)k[shift] * limbs[(at - shift) * n + from] + limbs[at * n + to];
+            limbs[at * n + to] = (uint64_t)carry;
+        }
+    }
+    return 0;
+}
+
 /* A number b such that every entry is at most 2^b in size. */
 static Py_ssize_t size_in_bits(const Column *column, int n) {
     const uint64_t *top = column->limbs + (column->length - 1) * n;

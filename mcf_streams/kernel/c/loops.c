@@ -10,7 +10,6 @@
 
 #include "helpers.h"
 #include "limbs.h"
-#include "lists.h"
 
 #include "backlog.h"
 #include "long_products.h"
@@ -204,6 +203,9 @@ static PyObject *base_case(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 /* Input */
 
+#define LONG_QUOTIENT_LIMBS 16 /* a tuple with a longer quotient than this is left to Python */
+#define LONG_ROW_LIMBS 160     /* so is one with a quotient beyond a word, once the rows are this long */
+
 /* The rows of c are the last n convergents as forms in those before some tuples, newest first. Moves
  * them on by the tuple a. Returns 0, and changes nothing, if they would be no word matrix. */
 INLINE int next_convergent(Weighted *c, const int64_t *a, int n) {
@@ -226,7 +228,25 @@ INLINE int next_convergent(Weighted *c, const int64_t *a, int n) {
     return 1;
 }
 
-/* Multiplies the rows by the tuples' matrices. Returns 1, or 0 at a tuple that is not for us. */
+/* Does the part of an input move that quotient number i makes, where that does not fit in a word:
+ * in each row, it adds the quotient times entry i to the last entry. Returns 1, or 0 if the quotient
+ * is negative or the numbers are so long that GMP would be faster, or -1 with an exception set. */
+static int absorb_long_quotient(PyObject *quotient, int i, Column *rows, int n) {
+    uint64_t k[LONG_QUOTIENT_LIMBS];
+    if (!PyLong_CheckExact(quotient) || rows->length > LONG_ROW_LIMBS) return 0;
+    PyObject *bytes = PyObject_CallMethod(quotient, "to_bytes", "ns", (Py_ssize_t)sizeof k, "little");
+    if (!bytes) return PyErr_ExceptionMatches(PyExc_OverflowError) ? (PyErr_Clear(), 0) : -1;
+    memcpy(k, PyBytes_AS_STRING(bytes), sizeof k);
+    Py_DECREF(bytes);
+    int count = LONG_QUOTIENT_LIMBS;
+    while (!k[count - 1]) count--;
+    for (int j = 0; j < n; j++)
+        if (add_multiple(&rows[j], n - 1, i, k, count, n) < 0) return -1;
+    return 1;
+}
+
+/* Multiplies a matrix, given by its rows, by the matrix of each Jacobi-Perron tuple. `c` is scratch.
+ * Returns 1, or 0 at a tuple that is left to Python, or -1 with an exception set. */
 INLINE int absorb(PyObject *tuples, Weighted *c, Column *rows, int n) {
     int64_t a[MAX_N];
     start_weighted(c, n);
@@ -234,7 +254,12 @@ INLINE int absorb(PyObject *tuples, Weighted *c, Column *rows, int n) {
         PyObject *tuple = PyTuple_GET_ITEM(tuples, at);
         if (!PyTuple_Check(tuple) || PyTuple_GET_SIZE(tuple) != n - 1) return 0;
         for (int i = 0; i < n - 1; i++)
-            if (!read_word(PyTuple_GET_ITEM(tuple, i), &a[i])) return 0;
+            if (!read_word(PyTuple_GET_ITEM(tuple, i), &a[i])) {
+                if (flush_weighted(c, rows, n) < 0) return -1;
+                int status = absorb_long_quotient(PyTuple_GET_ITEM(tuple, i), i, rows, n);
+                if (status <= 0) return status;
+                a[i] = 0;
+            }
         if (next_convergent(c, a, n)) continue;
         if (flush_weighted(c, rows, n) < 0) return -1;
         if (!next_convergent(c, a, n)) return 0;
@@ -265,7 +290,17 @@ static PyObject *product(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return result;
 }
 
-/* A new reference to the item as a tuple, or to None if it is not plain. A length of 0 is any. */
+/* Whether the object is an int, of no subclass, and at least `least`. Sets *word to its value if
+ * that fits in 64 bits, and otherwise to -1. */
+static int is_int_from(PyObject *number, int64_t least, int64_t *word) {
+    if (!PyLong_CheckExact(number)) return 0;
+    int overflow;
+    *word = PyLong_AsLongLongAndOverflow(number, &overflow);
+    return overflow ? overflow > 0 : *word >= least;
+}
+
+/* Returns an input item as a tuple, if it is an int, or a tuple or a list of ints. Returns None for
+ * anything else, for an entry below `least`, and for another length than a `length` that is not 0. */
 static PyObject *plain_tuple(PyObject *item, Py_ssize_t length, int64_t least) {
     int is_bare = !PyTuple_CheckExact(item) && !PyList_CheckExact(item);
     Py_ssize_t size = is_bare ? 1 : PySequence_Fast_GET_SIZE(item);
@@ -273,9 +308,15 @@ static PyObject *plain_tuple(PyObject *item, Py_ssize_t length, int64_t least) {
     if (size == 0 || size > MAX_N || (length && size != length)) Py_RETURN_NONE;
     int64_t words[MAX_N];
     for (int i = 0; i < size; i++)
-        if (!read_word(entries[i], &words[i]) || words[i] < least) Py_RETURN_NONE;
+        if (!is_int_from(entries[i], least, &words[i])) Py_RETURN_NONE;
     if (PyTuple_CheckExact(item)) return Py_NewRef(item);
-    return tuple_of(key_of(words, (int)size), words, (int)size);
+    uint64_t key = key_of(words, (int)size);
+    if (key) return tuple_of(key, words, (int)size);
+    /* The collector is off, or a finalizer could change the list while it is being copied. */
+    int was_enabled = PyGC_Disable();
+    PyObject *tuple = is_bare ? PyTuple_Pack(1, item) : PyList_AsTuple(item);
+    if (was_enabled) PyGC_Enable();
+    return tuple;
 }
 
 static PyObject *plain_tuples(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -354,7 +395,6 @@ static PyMethodDef methods[] = {
     {"product", product, METH_VARARGS, "The rows of the tuples' matrix as bytes, or None."},
     {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
     {"rows", text_of_rows, METH_VARARGS, "The tuples as text, or None."},
-    {"extend", extend, METH_VARARGS, "Does what list.extend does, for two lists."},
     {"transforms", transforms, METH_NOARGS, "The name of the back end of ntt.h here, or ''."},
     {"long_product", long_product, METH_VARARGS, "Sets some xmpz to a product of matrices."},
     {NULL, NULL, 0, NULL},

@@ -70,10 +70,11 @@ typedef struct {
 static int flush_batch(Batch *batch, PyObject *list) {
     for (int k = 0; k < batch->count; k++) __builtin_prefetch(place_of(batch->key[k])->tuple, 1);
     const int64_t *entries = batch->word;
-    int has_room = make_room(list, batch->count);
     for (int k = 0; k < batch->count; entries += batch->length[k++]) {
         PyObject *tuple = tuple_of(batch->key[k], entries, batch->length[k]);
-        if (!tuple || append_item(list, tuple, has_room) < 0) return -1;
+        int status = tuple ? PyList_Append(list, tuple) : -1;
+        Py_XDECREF(tuple);
+        if (status < 0) return -1;
     }
     batch->count = batch->words = 0;
     return 0;
