@@ -261,12 +261,13 @@ def _special(name: str, z: Sequence[acb]) -> acb:
 def _tanh(x: arb) -> arb:
     """Return a ball around tanh(x), quickly even if x is huge.
 
-    Far from 0 it is ±(1 - 2 / (1 + exp(2|x|))), in which the fraction needs few bits.
+    Far from 0 it is ±(1 - 2t / (1 + t)), in which t = exp(-2|x|) needs few bits.
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    # Choose the precision for that fraction. It is tiny, with 2|x| / log 2 zero bits after
+    # Choose the precision for exp(-2|x|). That number is tiny, with 2|x| / log 2 zero bits after
     # the point, so it needs that many fewer significant bits. 2.88 is just below 2 / log 2.
     bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
-    gap = at_precision(bits + PROBE_BITS, lambda: 2 / (1 + (2 * abs(x)).exp()))
+    t = at_precision(bits + PROBE_BITS, lambda: (-2 * abs(x)).exp())
+    gap = at_precision(bits + PROBE_BITS, lambda: 2 * t / (1 + t))
     return 1 - gap if x > 0 else gap - 1
