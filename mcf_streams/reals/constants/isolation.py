@@ -8,13 +8,14 @@ as continued fractions together, until Descartes' rule of signs sees each one al
 are found by Aberth's method. FLINT's own search has no limit, and stalls on roots that nearly meet.
 """
 
+from cmath import rect, tau
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from math import isqrt
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, ctx, fmpz_poly
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpz
 
 from ...errors import Undecided
@@ -41,9 +42,9 @@ _WORK_PER_INPUT_BIT = 256
 _WORK_PER_COEFFICIENT = 2_000
 # Python's overhead for one pair of points in Aberth's method, in additions of machine words.
 _WORK_PER_PAIR = 1_000
-# The first guesses at complex roots are turned by multiples of this angle, in half turns. On a line
-# of symmetry of the roots they would never leave that line.
-_TWIST = 0.2371
+# The first guesses at complex roots are turned by multiples of this angle, in radians. On a line of
+# symmetry of the roots they would never leave that line.
+_TWIST = 0.7
 
 
 def _too_close() -> Undecided:
@@ -268,23 +269,30 @@ def complex_balls(coefficients: tuple[int, ...]) -> list[acb]:
     n, allowance, bits = f.degree(), _Allowance(f), 2 * GUARD_BITS
     pairs = (n - len(real_balls(coefficients))) // 2
     value, slope = _unrounded(f), _unrounded(f.derivative())
-    points, upper = at_precision(bits, _first_points, coefficients), list[acb]()
+    points, upper = at_precision(bits + f.height_bits(), _first_points, f), list[acb]()
     while len(upper) < pairs:
-        allowance.pay(n, n * (_WORK_PER_PAIR // (bits // 64) + 16 * isqrt(bits // 64)), bits)
+        allowance.pay(n, (n + 8) * (_WORK_PER_PAIR * 64 // bits + 32 * isqrt(bits // 64)), bits)
         upper, is_blurred = at_precision(bits, _aberth_step, value, slope, points)
         bits *= 2 if is_blurred else 1
     return [z for root in upper for z in (root, root.conjugate(exact=True))]
 
 
-def _first_points(coefficients: Sequence[int]) -> list[acb]:
-    """Return a first guess at each root. Each side of the Newton polygon gives a circle of them."""
-    sizes = {k: c.bit_length() for k, c in enumerate(coefficients) if c}
+def _first_points(f: fmpz_poly) -> list[acb]:
+    """Return a first guess at each root. Each side of the Newton polygon gives a circle of them.
+
+    The circles are around 0, or around the mean of the roots if that is far nearer to them.
+    """
+    n = f.degree()
+    mean = fmpq(-f[n - 1], n * f[n])
+    centre = mean if abs(f(mean)) * 2**n < abs(f[0]) else 0
+    shifted = fmpq_poly(f)(fmpq_poly([centre, 1])).numer()
+    sizes = {k: c.bit_length() for k, c in enumerate(shifted.coeffs()) if c}
     points: list[acb] = []
-    while (k := len(points)) < len(coefficients) - 1:
+    while (k := len(points)) < n:
         log_radius, minus_j = min([((sizes[k] - sizes[j]) / (j - k), -j) for j in sizes if j > k])
-        count = -minus_j - k
-        turns = [acb(2 * i / count + (k + 1) * _TWIST).exp_pi_i() for i in range(count)]
-        points += [(arb(2) ** log_radius * turn).mid() for turn in turns]
+        count, radius = -minus_j - k, at_precision(GUARD_BITS, pow, arb(2), log_radius)
+        turns = [acb(rect(1, tau * i / count + (k + 1) * _TWIST)) for i in range(count)]
+        points += [(centre + radius * turn).mid() for turn in turns]
     return points
 
 
@@ -315,15 +323,11 @@ def _aberth_step(f: acb_poly, slope: acb_poly, points: list[acb]) -> tuple[list[
 
 
 def root_ball(coefficients: tuple[int, ...], index: int) -> acb:
-    """Return a ball around the root with that index, where the real roots come first."""
-    real = real_balls(coefficients)
-    return real[index] if index < len(real) else complex_balls(coefficients)[index - len(real)]
+    """Return a ball around a root. Real roots have the indices 0, 1, …, and the others -1, -2, …
 
-
-def conjugate_index(coefficients: tuple[int, ...], index: int) -> int:
-    """Return the index of the complex conjugate of the non-real root with that index."""
-    real = len(real_balls(coefficients))
-    return real + ((index - real) ^ 1)
+    The complex conjugate of a root with a negative index i has the index i ^ 1.
+    """
+    return (real_balls if index >= 0 else complex_balls)(coefficients)[index]
 
 
 def refined(coefficients: tuple[int, ...], root: acb) -> acb:

@@ -125,7 +125,7 @@ def conjugate(z: Term) -> Term:
         if term is I:
             return negate(I)
         if term.op == "rootof":
-            return Term("rootof", data=(term.data[0], isolation.conjugate_index(*term.data)))
+            return Term("rootof", data=(term.data[0], term.data[1] ^ 1))
         return Term(term.op, *operands, data=term.data)
 
     return fold(postorder(z), visit)
@@ -299,7 +299,7 @@ def roots_of(irreducible: Sequence[int]) -> list[Term]:
     The others are far dearer to find.
     """
     real = real_roots_of(irreducible)
-    others = range(len(real), len(irreducible) - 1)
+    others = range(len(real) - (len(irreducible) - 1), 0)
     return real + [Term("rootof", data=(tuple(irreducible), k)) for k in others]
 
 
