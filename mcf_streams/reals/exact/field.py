@@ -29,6 +29,7 @@ _FIELD_WORK_PER_BIT = 1024
 _FIELD_WORK_PER_INPUT_BIT = 64
 # When a power is computed by repeated squaring, each squaring counts this many units (about 10 ns
 # each) toward the work limit. That holds even for a monomial, where only the exponents double.
+# Long exponents add to that.
 _WORK_PER_SQUARING = 64
 
 # Multiplying long integers or real balls costs this many 10 ns units of work per 64-bit word.
@@ -165,9 +166,11 @@ class Element:
         return Element(self.field, times(self.num, other.den), times(self.den, other.num))
 
     def __pow__(self, k: int) -> "Element":
+        if self.is_one():
+            return self
         result = self.field.number(1)
         base = self if k >= 0 else result / self
-        self.field.meter.spend(_WORK_PER_SQUARING * k.bit_length())
+        self.field.meter.spend((_WORK_PER_SQUARING + k.bit_length() // 16) * k.bit_length())
         for bit in bin(abs(k))[2:]:
             result = result * result * base if bit == "1" else result * result
         return result

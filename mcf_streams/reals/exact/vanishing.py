@@ -22,6 +22,7 @@ _ZERO_BITS_PER_BUDGET_BIT = 64
 _DEAR_GAP = 100_000
 # Before an exact proof is tried, balls of these precisions in bits may show that a value is not 0.
 _QUICK_PRECISIONS = 128, 1_024, 8_192
+_WORK_PER_STEP = 1_000  # Python's overhead for one step of a division, in the field's units
 
 
 def is_zero(element: Element) -> bool | None:
@@ -94,7 +95,7 @@ def _is_proved_nonzero(field: Field, p: fmpz_mpoly) -> bool:
 def _quick_ball(field: Field, p: fmpz_mpoly) -> acb:
     """Return the first ball around p, at `_QUICK_PRECISIONS`, that omits 0, or the last."""
     for bits in _QUICK_PRECISIONS:
-        field.meter.spend(len(p) * bits)
+        field.charge_for_ball(p.terms(), bits)
         value = at_precision(bits, field.evaluate, p.terms())
         if not value.contains(0):
             break
@@ -113,9 +114,13 @@ def _divided(field: Field, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_m
         degree = g.degrees()[i]
         return field.context.from_dict({m: c for m, c in g.terms() if m[i] == degree}) / power
 
-    power = field.context.gen(i) ** p.degrees()[i]
+    # Each step lowers the degree by at least the gap between p's two highest powers of the atom.
+    top, following, *_ = sorted({0, *[m[i] for m in p.monoms()]}, reverse=True)
+    field.meter.spend(_WORK_PER_STEP * int((f.degrees()[i] - top) // (top - following)))
+    power = field.context.gen(i) ** top
     lead, q, r = leading(p), field.context.constant(0), f
-    while r.degrees()[i] >= p.degrees()[i]:
+    while r.degrees()[i] >= top:
+        field.charge(q, r)  # `times` is free if a factor is 1, but the sums are not
         term = leading(r)
         q, r = field.times(q, lead) + term, field.times(r, lead) - field.times(term, p)
     return q, field.reduce(r)

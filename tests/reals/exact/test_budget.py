@@ -119,3 +119,22 @@ def test_the_balls_of_the_atoms_are_paid_for(field):
         field.charge_for_ball(element.num.terms(), 10**5)
         costs.append(before - field.meter.left)
     assert costs[0] > 3 * costs[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "floor"),
+    [
+        ("cos(10^-5000)", 0),
+        ("cosh(3^-9000)", 1),
+        ("cos(sqrt(2)/10^3000)", 0),
+        ("sin(10^-3000)*10^3000", 0),
+        ("(1 + pi/10^3000)^(1/999983)", 1),
+    ],
+)
+def test_a_root_of_a_huge_order_leaves_the_question_to_precision(text, floor):
+    assert MCF(text).take(1) == [(floor,)]
+
+
+def test_a_root_of_a_huge_order_is_refused_past_the_budget():
+    with pytest.raises(Undecided):
+        MCF("cos(10^-50000)").take(1)
