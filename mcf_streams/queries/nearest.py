@@ -5,14 +5,15 @@ from typing import Literal
 
 from gmpy2 import mpq, mpz
 
+from ..engine.settling import to_accuracy
 from ..errors import BadValue, describe
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
-from ..reals.constants.balls import magnitude
+from ..reals.constants.balls import magnitude, scaled_bounds
 from ..support.limits import MAX_VALUE_BITS
 from . import bounds, integer_parts
-from .boxes import box_around
 from .convergents import lowest_terms
+from .farey import neighbours
 
 # To round x to a set of numbers, bound it this many bits more tightly than the gaps in that set.
 # Its bounds then seldom hold a midpoint between two members.
@@ -23,32 +24,34 @@ _TEN = mpq(10)
 def _ends(x: Expr, limit: int) -> tuple[mpq, mpq, Exception | None]:
     """Return bounds on x that are far closer together than fractions with denominators up to
     `limit` are. If the sources give only wider bounds, the third result says why."""
-    gap_bits = 2 * limit.bit_length()  # a/b and c/d differ by at least 1/(bd)
-    box = box_around(x, gap_bits + _GAP_MARGIN_BITS)
-    low, high = (mpq(end, mpz(1) << box.scale) for end in box.range([1, 0]))
-    return low, high, box.shortfall
+    bits = 2 * limit.bit_length() + _GAP_MARGIN_BITS  # a/b and c/d differ by at least 1/(bd)
+    (ball,), shortfall = to_accuracy(x, bits)
+    low, high = (mpq(end, mpz(1) << bits) for end in scaled_bounds(ball, bits))
+    return low, high, shortfall
 
 
-def _nearest(x: Expr, limit: int) -> mpq:
+def side_of(x: Expr, point: mpq) -> int:
+    """Return the sign of x - point, proved."""
+    return bounds.sign_within_input(arithmetic("-", x, (point,)), 0)
+
+
+def closest(x: Expr, limit: int) -> mpq:
     """Return the fraction nearest to x among those with a denominator up to `limit`, with proof.
 
-    Rounding is monotonic, so it is enough that both bounds on x round to the same fraction. If they
-    round to neighbours, the midpoint of those decides, and an exact tie goes as for a `Fraction`.
+    Close bounds on x hold at most one midpoint between two such fractions, and only that one has to
+    be compared with x. An exact tie goes as for a `Fraction`.
     """
     low, high, shortfall = _ends(x, limit)
-    below, above = _limited(low, limit), _limited(high, limit)
-    if below == above:
+    below, above = neighbours(low, limit)
+    if low > (below + above) / 2:
+        below, above = above, _after(above, limit)
+    if high < (midpoint := (below + above) / 2):
         return below
-    midpoint = (below + above) / 2
-    at_a_tie = _limited(midpoint, limit)
-    # Check that no possible result of rounding lies between `below` and `above`. If one did, their
-    # midpoint would round to such a result, and `at_a_tie` would be neither of them.
-    are_neighbours = at_a_tie in (below, above)
-    if shortfall and not are_neighbours:
+    if shortfall and high >= (above + _after(above, limit)) / 2:
         raise shortfall
-    if side := bounds.sign_within_input(arithmetic("-", x, (midpoint,)), 0):
+    if side := side_of(x, midpoint):
         return above if side > 0 else below
-    return at_a_tie
+    return above if above.denominator < below.denominator else below
 
 
 def fraction(
@@ -59,7 +62,7 @@ def fraction(
     With a `side`, only the fractions that are at most x count, or those that are at least x.
     """
     if side is None:
-        return as_fraction(_nearest(x, max_denominator))
+        return as_fraction(closest(x, max_denominator))
     if side == "below":
         return as_fraction(_at_most(x, max_denominator))
     if side == "above":
@@ -73,30 +76,22 @@ def _at_most(x: Expr, limit: int) -> mpq:
     Close bounds on x hold at most one such fraction, and only that one has to be compared with x.
     """
     low, high, shortfall = _ends(x, limit)
-    greatest = _limited(high, limit)
-    if greatest > high:
-        greatest = _fraction_before(greatest, limit)
-    if greatest <= low:
-        return greatest
-    before = _fraction_before(greatest, limit)
-    if shortfall and before > low:
+    below, above = neighbours(low, limit)
+    if high < above:
+        return below
+    if shortfall and high >= _after(above, limit):
         raise shortfall
-    return greatest if bounds.sign_within_input(arithmetic("-", x, (greatest,)), 0) >= 0 else before
+    return above if side_of(x, above) >= 0 else below
 
 
-def _limited(point: mpq, limit: int) -> mpq:
-    """Return the fraction nearest to `point` among those with a denominator up to `limit`."""
-    return mpq(as_fraction(point).limit_denominator(limit))
+def _after(point: mpq, limit: int) -> mpq:
+    """Return the fraction just after `point` in the Farey sequence of order `limit`.
 
-
-def _fraction_before(point: mpq, limit: int) -> mpq:
-    """Return the fraction just before `point` in the Farey sequence of order `limit`.
-
-    The one before a/b is the p/q with aq - bp = 1 whose q is greatest.
+    The one after a/b is the p/q with bp - aq = 1 whose q is greatest.
     """
     a, b = point.as_integer_ratio()
-    q = limit - (limit - pow(a, -1, b)) % b
-    return mpq((a * q - 1) // b, q)
+    q = limit - (limit + pow(a, -1, b)) % b
+    return mpq((a * q + 1) // b, q)
 
 
 def as_fraction(q: mpq) -> Fraction:
@@ -121,7 +116,7 @@ def to_figures(x: Expr, figures: int) -> mpq:
     # Lower the decimal exponent until the value rounds to 10^exponent or more. To three figures,
     # everything from 0.9995 on rounds to at least 1.
     least = 1 - _TEN**-figures / 2
-    while bounds.sign_within_input(arithmetic("-", size, (least * _TEN**exponent,)), 0) < 0:
+    while side_of(size, least * _TEN**exponent) < 0:
         exponent -= 1
     return to_places(x, figures - 1 - exponent)
 

@@ -6,15 +6,16 @@ from fractions import Fraction
 from gmpy2 import mpq, mpz
 
 from ..engine.expansion import Expansion, require
+from ..engine.settling import to_accuracy
 from ..errors import BadValue, Undecided
-from ..expression.arithmetic import arithmetic, component, stacked
-from ..expression.base import Expr
-from ..reals.constants.balls import GUARD_BITS, magnitude
-from ..support.limits import advice, current_budget
+from ..expression.arithmetic import arithmetic, component
+from ..expression.base import Expr, Rationals
+from ..reals.constants.balls import GUARD_BITS, magnitude, scaled_bounds
+from ..support.limits import advice, budget, current_budget
 from . import bounds, nearest
 from .best_approximations import MOST_DIMENSIONS
-from .boxes import box_around
 from .convergents import last_convergent, lowest_terms
+from .farey import simplest
 from .indexing import iterated
 from .least_denominator import least_denominator
 
@@ -38,8 +39,7 @@ def closest_fractions(x: Expr) -> Generator[Fraction, None, None]:
 
 def _is_closer(x: Expr, one: mpq, other: mpq) -> bool:
     """Return whether x is strictly closer to the one fraction than to the other."""
-    side = bounds.sign_within_input(arithmetic("-", x, ((one + other) / 2,)), 0)
-    return side == (1 if one > other else -1)
+    return nearest.side_of(x, (one + other) / 2) == (1 if one > other else -1)
 
 
 def rationalize(x: Expr, tolerance: Expr) -> list[Fraction]:
@@ -54,64 +54,35 @@ def rationalize(x: Expr, tolerance: Expr) -> list[Fraction]:
         raise BadValue("the tolerance must be one number, and not negative")
     if size.is_zero():
         return [_itself(x, i) for i in range(x.dim)]
-    ends = [arithmetic(symbol, x, tolerance.rationals or tolerance) for symbol in "-+"]
     bits = max(-magnitude(size.abs_lower()), 0) + GUARD_BITS
-    if x.dim == 1:
-        return [_simplest_fraction(x, stacked(ends), bits)]
-    return _simplest_point(x, ends[0], ends[1], bits)
+    below, above = (arithmetic(symbol, x, tolerance.rationals or tolerance) for symbol in "-+")
+    return [nearest.as_fraction(c) for c in _simplest_point(x, below, above, bits)]
 
 
-def _simplest_point(x: Expr, below: Expr, above: Expr, bits: int) -> list[Fraction]:
-    """Return the point with the least common denominator from `below` to `above`, for m > 1.
+def _simplest_point(x: Expr, below: Expr, above: Expr, bits: int) -> Rationals:
+    """Return the point with the least common denominator from `below` to `above`.
 
     Those are x less and plus the tolerance. `bits` is the accuracy to try first.
     """
-    q = 0
+    q, sign = 0, bounds.sign_within_input
     while True:
-        low_box, high_box = box_around(below, bits), box_around(above, bits)
-        lows = [int(c - r) for c, r in zip(low_box.centres[:-1], low_box.radii)]
-        highs = [int(c + r) for c, r in zip(high_box.centres[:-1], high_box.radii)]
-        q = least_denominator(lows, highs, 1 << low_box.scale, q + 1)
-        multiple = arithmetic("*", x, (mpq(q),))
-        point = tuple([nearest.to_places(component(multiple, i), 0) / q for i in range(x.dim)])
+        lower, upper = to_accuracy(below, bits), to_accuracy(above, bits)
+        lows = [scaled_bounds(ball, bits)[0] for ball in lower.balls]
+        highs = [scaled_bounds(ball, bits)[1] for ball in upper.balls]
+        if x.dim == 1:
+            found = simplest(lows[0], highs[0], mpz(1) << bits)
+            point: Rationals = (nearest.closest(x, 1) if found.denominator == 1 else found,)
+        else:
+            q = least_denominator([*map(int, lows)], [*map(int, highs)], 1 << bits, q + 1)
+            multiple = arithmetic("*", x, (mpq(q),))
+            point = tuple([nearest.to_places(component(multiple, i), 0) / q for i in range(x.dim)])
         under, over = arithmetic("-", below, point), arithmetic("-", above, point)
-        signs = bounds.sign_within_input
-        if all(signs(under, i) <= 0 <= signs(over, i) for i in range(x.dim)):
-            return [lowest_terms(*c.as_integer_ratio()) for c in point]
-        if shortfall := low_box.shortfall or high_box.shortfall:
+        with budget(current_budget() + bits):  # these gaps are small because the tolerance is
+            if all(sign(under, i) <= 0 <= sign(over, i) for i in range(x.dim)):
+                return point
+        if shortfall := lower.shortfall or upper.shortfall:
             raise shortfall
         bits *= 2
-
-
-def _simplest_fraction(x: Expr, ends: Expr, bits: int) -> Fraction:
-    """Return the fraction of least denominator between the two coordinates of `ends`.
-
-    Those are x less and plus the tolerance. `bits` is the accuracy to try first.
-    """
-    while True:
-        box = box_around(ends, bits)
-        low, high = box.range([1, 0, 0])[0], box.range([0, 1, 0])[1]
-        p, q = _simplest(low, mpz(1) << box.scale, high, mpz(1) << box.scale)
-        candidate = nearest.fraction(x, 1) if q == 1 else lowest_terms(p, q)
-        gaps = arithmetic("-", ends, (mpq(candidate.numerator, candidate.denominator),))
-        if bounds.sign_within_input(gaps, 0) <= 0 <= bounds.sign_within_input(gaps, 1):
-            return candidate
-        if box.shortfall:
-            raise box.shortfall
-        bits *= 2
-
-
-def _simplest(a: mpz, b: mpz, c: mpz, d: mpz) -> tuple[mpz, mpz]:
-    """Return p and q for a fraction of least denominator from a/b to c/d.
-
-    It expands both ends until an integer lies between them.
-    """
-    p, q, p_before, q_before = mpz(1), mpz(0), mpz(0), mpz(1)
-    while (ceiling := -(-a // b)) * d > c:
-        floor = ceiling - 1
-        a, b, c, d = d, c - floor * d, b, a - floor * b
-        p, q, p_before, q_before = floor * p + p_before, floor * q + q_before, p, q
-    return ceiling * p + p_before, ceiling * q + q_before
 
 
 def _itself(x: Expr, i: int) -> Fraction:

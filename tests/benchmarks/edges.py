@@ -77,6 +77,21 @@ def convergent():
     return at_most("at 10⁵", ours, base, 25, check)
 
 
+def closest_fraction():
+    """Convergent 58,192 is the last of π whose denominator is below 10³⁰⁰⁰⁰."""
+    limit = 10**30_000
+
+    def check(closest, convergent):
+        ((pi, _),) = MCF("pi").interval(61_000)
+        is_better = abs(closest - pi) <= abs(convergent[0] - pi)
+        return (
+            is_better and limit // 10**9 < convergent[0].denominator <= closest.denominator <= limit
+        )
+
+    ours, base = (lambda: MCF("pi").limit_denominator(limit)), lambda: MCF("pi").convergent(58_192)
+    return at_most("a convergent of that size", ours, base, 5, check)
+
+
 def memory():
     megabytes = peak_megabytes("take(10**7)")
     return ["", "", "", f"{megabytes:.0f} MB", "≤ 350 MB", verdict(megabytes <= 350)]
@@ -87,4 +102,5 @@ def rows():
     yield "`mcf expand -n 1000000` to a file", printing
     yield "`save` of 10⁷ tuples", partial(saving, 10**7)
     yield "`convergent` at 10⁶", convergent
+    yield "`limit_denominator(10**30000)` of π", closest_fraction
     yield "peak memory for 10⁷ tuples, m = 2", memory

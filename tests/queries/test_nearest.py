@@ -7,10 +7,10 @@ from math import ceil, floor
 
 import pytest
 import sympy
+from flint import arb
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget
 from mcf_streams.queries import nearest
-from mcf_streams.queries.boxes import CentredBox
 
 from ..oracles import repeating
 
@@ -121,8 +121,8 @@ def test_a_side_of_a_truncated_input():
 
 def test_a_box_that_spans_several_fractions_gives_no_side(monkeypatch):
     """π is below 10, but the integer below it is not 9."""
-    wide = CentredBox(scale=0, centres=[5, 1], radii=[5, 0], bits=20, shortfall=InputExhausted())
-    monkeypatch.setattr(nearest, "box_around", lambda x, bits: wide)
+    wide = [arb(5, 5)], InputExhausted()
+    monkeypatch.setattr(nearest, "to_accuracy", lambda x, bits: wide)
     with pytest.raises(InputExhausted):
         MCF("pi").limit_denominator(1, side="below")
 
@@ -147,7 +147,25 @@ def test_a_box_that_spans_several_answers_gives_none(monkeypatch):
     """π is below the midpoint of 0 and 10, but it does not round to 0."""
     with pytest.raises(InputExhausted) as caught:
         MCF.approximate("3.14159").limit_denominator(10**4)
-    wide = CentredBox(scale=0, centres=[5, 1], radii=[5, 0], bits=20, shortfall=caught.value)
-    monkeypatch.setattr(nearest, "box_around", lambda x, bits: wide)
+    wide = [arb(5, 5)], caught.value
+    monkeypatch.setattr(nearest, "to_accuracy", lambda x, bits: wide)
     with pytest.raises(InputExhausted):
         nearest.fraction(MCF("pi")._expr, 1)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_long_limits_agree_with_fraction(seed):
+    """The values have huge quotients here and there, and some are within the limit themselves."""
+    rng = random.Random(seed)
+    value = Fraction(1)
+    for _ in range(rng.choice([3, 300, 1500])):
+        value = rng.randint(1, 2 ** rng.choice([1] * 99 + [900])) + 1 / value
+    value *= rng.choice([1, -1])
+    q = value.denominator
+    for limit in q, q + 1, q - 1, q**2, rng.randint(1, q), 1 << q.bit_length() // 2:
+        assert MCF(value).limit_denominator(limit) == value.limit_denominator(limit)
+        below, above = both_sides(MCF(value), limit)
+        assert below <= value <= above and max(below.denominator, above.denominator) <= limit
+        if below < above:
+            assert (above - below) * below.denominator * above.denominator == 1
+            assert below.denominator + above.denominator > limit

@@ -150,3 +150,17 @@ def test_the_least_denominator_may_lie_on_a_side_of_the_box():
 def test_a_fraction_just_beyond_the_tolerance_is_passed_over():
     """The interval is 1/3 + TINY to 7/15 + TINY, where 2/5 is the simplest."""
     assert (ONE * (Fraction(2, 5) + TINY)).rationalize(Fraction(1, 15)) == Fraction(2, 5)
+
+
+@pytest.mark.parametrize("text", ["pi", "e, pi"])
+def test_a_tiny_tolerance_is_not_held_against_the_budget(text):
+    x, tolerance = MCF(text), Fraction(1, 10**700)
+    expected = x.rationalize(tolerance)
+    with budget(200):
+        assert x.rationalize(tolerance) == x.rationalize(MCF("LambertW(e)") * tolerance) == expected
+
+
+def test_a_tolerance_of_21000_digits():
+    found, tolerance = MCF("pi").rationalize(Fraction(1, 10**21000)), Fraction(1, 10**21000)
+    ((pi, _),) = MCF("pi").interval(21100)
+    assert abs(found - pi) < tolerance < abs(pi.limit_denominator(found.denominator - 1) - pi)
