@@ -14,6 +14,7 @@ from ..errors import Undecided, Unproved, brief
 from ..expression.base import Expr
 from ..expression.keeping import Question
 from ..expression.rewriting import gains_by_merging, merged
+from ..expression.transforms import as_transform
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude
 from ..support.limits import current_budget, over_budget
 from .enclosure import Enclosure
@@ -93,7 +94,7 @@ def _refined(
             suspects: dict[int, Closeness] = {}
             if suspect and (n := suspect(balls[0])) is not None:
                 suspects[n] = enclosure.closeness(-magnitude(balls[0] - n))
-            stall = stall or Stall[int](current_budget() + GUARD_BITS + bits)
+            stall = stall or Stall[int](current_budget() + GUARD_BITS + bits + _own_bits(x))
             shortage, wasted = enclosure.shortage(), enclosure.effort() - effort_at_best
             if ties := stall.ties(suspects, partial(_equals, x), _too_near, shortage, wasted):
                 return Outcome(list(map(arb, ties)))
@@ -110,6 +111,18 @@ def _refined(
             raise
         return Outcome(balls, error)
     return Outcome(balls)
+
+
+def _own_bits(x: Expr) -> int:
+    """Return how near to an integer x may be merely because its last operation has long rationals.
+
+    To compare a value with its convergent p/q takes twice the bits of q. That is no sign of a tie,
+    so it does not count against the budget.
+    """
+    forms = root.forms if (root := as_transform(x)) else ()
+    numbers = [term[0] for form in forms for term in form]
+    numbers += [q.denominator for operand in x.operands for q in operand.rationals]
+    return 2 * max([n.bit_length() for n in numbers], default=0)
 
 
 def _equals(x: Expr, integers: list[int]) -> list[bool | None]:

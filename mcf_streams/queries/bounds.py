@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from copy import copy
 from fractions import Fraction
 
 from flint import arb
@@ -11,6 +12,7 @@ from ..errors import InputExhausted, Undecided, Unproved, checked_int
 from ..expression.arithmetic import arithmetic, component
 from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ..reals.foreign.floats import nearest_double
 from ..support.limits import MAX_VALUE_BITS
 
 # When `significant` is asked for b significant bits of a value, it rounds to b + this many.
@@ -18,6 +20,7 @@ _EXTRA_BITS = 8
 # Rounding is correct except very near a tie. A value within about 2^-this units in the last place
 # of a tie may be rounded either way.
 _TIE_BITS = 48
+_BELOW_FLOATS = -1075  # a number below 2^this in size rounds to the float 0
 
 
 def checked_digits(digits: int, least: int) -> int:
@@ -116,32 +119,48 @@ def are_equal(x: Expr, y: Expr | Rationals) -> bool:
 
 def to_float(x: Expr) -> float:
     """Return the first coordinate as a float, within one unit in the last place."""
-    mantissa, exponent = significant(x, 0, sys.float_info.mant_dig + 1)
-    return float(mantissa * Fraction(2) ** max(exponent, -MAX_VALUE_BITS))
+    mantissa, exponent = significant(x, 0, sys.float_info.mant_dig + 1, _BELOW_FLOATS)
+    return nearest_double(mantissa * Fraction(2) ** max(exponent, 2 * _BELOW_FLOATS))
 
 
-def significant(x: Expr, i: int, bits: int) -> tuple[int, int]:
+def significant(x: Expr, i: int, bits: int, negligible: int | None = None) -> tuple[int, int]:
     """Return a coordinate as a mantissa and a power of 2, with a relative error below 2^-bits.
 
     It is rounded correctly to a few bits more, where the sources allow. So it does not depend on
-    which ball an earlier question has left. A coordinate that cannot be told from zero, and is
-    within 2^-bits of it, is 0.
+    which ball an earlier question has left. The result is 0 only if the coordinate is proved to be
+    zero, or to be below 2^negligible in size.
     """
     length = bits + _EXTRA_BITS
 
+    def is_negligible(ball: arb) -> bool:
+        return ball.is_zero() or (negligible is not None and magnitude(ball) <= negligible)
+
     def rounds_one_way(balls: list[arb]) -> bool:
         (ball,) = balls
-        if ball.is_zero() or (known := ball.rel_accuracy_bits()) > length + _TIE_BITS:
+        if is_negligible(ball) or (known := ball.rel_accuracy_bits()) > length + _TIE_BITS:
             return True
         return bool(known > bits and _rounded(ball, length, -1) == _rounded(ball, length, 1))
 
-    outcome = settle(_coordinate(x, i), length + _EXTRA_BITS, rounds_one_way, _zero_if_inside)
-    (ball,) = outcome.balls
-    if ball.contains(0) and magnitude(ball) <= -bits:
+    (ball,), shortfall = settle(
+        _coordinate(x, i), length + _EXTRA_BITS, rounds_one_way, _zero_if_inside
+    )
+    if is_negligible(ball):
         return 0, 0
-    if ball.rel_accuracy_bits() <= bits:
-        outcome.enough()
+    if shortfall and ball.rel_accuracy_bits() <= bits:
+        if isinstance(shortfall, Unproved) and ball.contains(0):
+            raise _no_digits(i, shortfall)
+        raise shortfall
     return _rounded(ball, length, 0)
+
+
+def _no_digits(i: int, reason: Unproved) -> Unproved:
+    """Return a copy of the reason, which says that coordinate i has no known digit."""
+    error = copy(reason)
+    error.args = (
+        f"coordinate {i} cannot be told from 0, so it has no known digit. For bounds on it, call "
+        f"x.interval(digits). The cause: {reason}",
+    )
+    return error
 
 
 def _rounded(ball: arb, length: int, side: int) -> tuple[int, int]:

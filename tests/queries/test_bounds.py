@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import repeat
 from math import isqrt
 
+import mpmath
 import pytest
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget, mobius
@@ -53,7 +54,30 @@ def test_zero_needs_every_coordinate_and_one_that_is_not_zero_needs_no_other():
 def test_a_value_that_may_be_zero_is_a_float_only_if_it_is_tiny():
     with pytest.raises(InputExhausted):
         float(MCF.approximate("1.00000") - 1)
-    assert float(MCF.approximate("1." + "0" * 30) - 1) == 0
+    with pytest.raises(InputExhausted, match="interval"):
+        float(MCF.approximate("1." + "0" * 30) - 1)
+    assert float(MCF.approximate("1." + "0" * 330) - 1) == 0
+    assert float(MCF("1 - erf(220)")) == 0
+
+
+def test_digits_are_zero_only_for_a_proved_zero():
+    for x in MCF("1 - erf(220)"), MCF("LambertW(e) - 1"), MCF.approximate("1." + "0" * 99) - 1:
+        with pytest.raises((Undecided, InputExhausted), match=r"x\.interval"):
+            x.n(5)
+        ((low, high),) = x.interval(50)
+        assert -1e-50 <= low <= high <= 1e-50
+    assert MCF("sqrt(2)^2 - 2").n(5)[0].is_zero
+    with budget(100_000):
+        assert str(MCF("1 - erf(220)").n(5)[0]) == mpmath.nstr(mpmath.erfc(220), 5)
+
+
+def test_a_comparison_with_a_long_convergent_is_not_held_against_the_budget():
+    pi = MCF("pi")
+    with budget(100):
+        for k in 1000, 1001:
+            (fraction,) = pi.convergent(k)
+            assert (pi > fraction) == (pi > MCF(fraction)) == (k % 2 == 0)
+        assert format(MCF("LambertW(e)"), ".500e") == f"1.{'0' * 500}e+00"
 
 
 def test_a_value_that_the_input_cannot_bound_has_no_sign():

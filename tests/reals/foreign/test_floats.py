@@ -80,3 +80,9 @@ def test_the_nearest_double():
     with flush_to_zero():
         found = [struct.pack("d", floats.nearest_double(q)) for q in values]
     assert found == expected
+
+
+def test_a_subnormal_value_is_not_flushed():
+    expected = struct.pack("d", 1e-310)
+    with flush_to_zero():
+        assert struct.pack("d", float(MCF("10^-310"))) == expected
