@@ -88,14 +88,3 @@ def fold(order: Sequence[N], visit: Callable[[N, list[V]], V]) -> V:
             if last_user[operand] is node:
                 values.pop(operand, None)
     return values[order[-1]]
-
-
-def unflatten(flat: list[tuple[V, list[int]]], build: Callable[[V, list[N]], N]) -> N:
-    """Rebuild a graph from each node's label and the positions of its operands. Return its root.
-
-    The pickles of releases up to 0.4.0 call this function by its name.
-    """
-    nodes: list[N] = []
-    for label, positions in flat:
-        nodes.append(build(label, [nodes[i] for i in positions]))
-    return nodes[-1]
