@@ -10,6 +10,7 @@ from ..expression.sources.streams import cycled
 from ..expression.sources.tuple_source import RUN, TupleSource
 from ..kernel.matrices import Quotient
 from ..reals.number_fields.numbers import Number, integers_of
+from ..support.limits import current_budget, over_budget
 from ..support.locks import Lock
 from ..support.progress import SHOWN_STEP, Progress
 
@@ -19,6 +20,9 @@ _SMALL_BITS = 1_024
 # One step counts as n^3 * (b + _OVERHEAD_BITS) units of work, for a vector of n algebraic numbers
 # with b-bit coefficients. The added term stands for Python's fixed cost.
 _OVERHEAD_BITS = 100
+# A step is refused if the n² coefficients of its vector have more than this many bits in all, for
+# each bit of the budget. That keeps a display quick.
+_SIZE_PER_BIT = 1_024
 
 
 class FieldExpansion(TupleSource):
@@ -73,7 +77,7 @@ class FieldExpansion(TupleSource):
             rule, cube = rule_of(self.algorithm), len(vector) ** 3
             while True:
                 key = tuple(map(integers_of, vector[:-1]))
-                bits = max(key[0]).bit_length()
+                bits = max(map(abs, key[0])).bit_length()
                 # Decide whether to remember this complete quotient, in order to notice when it
                 # recurs. Large ones that may grow for ever are remembered only when `index` is a
                 # power of 2. That still finds any period, though later (Brent's cycle detection).
@@ -83,6 +87,8 @@ class FieldExpansion(TupleSource):
                     self.repeat = first, index
                 if first < index or index >= steps or spent >= effort:
                     return index
+                if len(vector) ** 2 * bits > _SIZE_PER_BIT * current_budget():
+                    raise over_budget(f"the numbers of step {index:,} have {bits:,} bits")
                 digit, vector = rule.advance(vector)
                 self.record(index, [digit])
                 index, spent = index + 1, spent + cube * (bits + _OVERHEAD_BITS)

@@ -14,28 +14,46 @@ from ..reals.number_fields.common_field import (
     real_embeddings,
 )
 from ..reals.number_fields.numbers import Number, NumberField, field_of, in_basis
-from ..support.graph import fold, postorder
+from ..support.graph import postorder
 from .base import Expr
+from .keeping import Memo
 from .sources.constants import ClosedForm
+
+_kept_terms: Memo[list[Term]] = Memo("_kept_terms")
 
 
 def terms_of(x: Expr) -> list[Term]:
-    """Return the coordinates as constants, in the form that is best for algebra, not for show."""
+    """Return the coordinates as constants, in the form that is best for algebra, not for show.
 
-    def visit(node: Expr, operands: list[list[Term]]) -> list[Term]:
-        if isinstance(node, ClosedForm):
-            return list(node.terms)
-        try:
-            return node.closed_form(operands)
-        except Undecided:
-            if node.operands:
-                raise
-            raise BadValue(
-                f"the value is not known to be algebraic: it rests on the input '{node.label}', "
-                "of which we know only a finite part"
-            ) from None
+    x keeps them, so that each step of a loop pays only for its new nodes.
+    """
+    known: dict[Expr, list[Term]] = {}
 
-    return fold(postorder(x), visit)
+    def operands_to_visit(node: Expr) -> tuple[Expr, ...]:
+        if kept := _kept_terms.get(node):
+            known[node] = kept
+        return () if kept else node.operands
+
+    for node in postorder(x, children=operands_to_visit):
+        if node not in known:
+            known[node] = _terms_of_node(node, [known[operand] for operand in node.operands])
+    _kept_terms.put(x, known[x], 0)
+    return known[x]
+
+
+def _terms_of_node(node: Expr, operands: list[list[Term]]) -> list[Term]:
+    """Return the coordinates of one node as constants, given those of its operands."""
+    if isinstance(node, ClosedForm):
+        return list(node.terms)
+    try:
+        return node.closed_form(operands)
+    except Undecided:
+        if node.operands:
+            raise
+        raise BadValue(
+            f"the value is not known to be algebraic: it rests on the input '{node.label}', "
+            "of which we know only a finite part"
+        ) from None
 
 
 def basis_of(x: Expr) -> list[Number]:

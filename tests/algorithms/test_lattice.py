@@ -12,12 +12,12 @@ import pytest
 import sympy
 from flint import acb, ctx, fmpq_poly, fmpz_poly
 
-from mcf_streams import MCF, InputExhausted, MCFError, Undecided, stack, trace
+from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, stack, trace
 from mcf_streams.algorithms.others import lattice as module
 from mcf_streams.algorithms.others.matrix_digits import _has_a_pisot_root
 from mcf_streams.cli import main
 from mcf_streams.experiments import period_search
-from mcf_streams.queries import periods
+from mcf_streams.queries import complete_quotients, periods
 from mcf_streams.reals.number_fields.embeddings import embeddings_of
 from mcf_streams.reals.number_fields.numbers import NumberField
 from mcf_streams.support import progress
@@ -379,3 +379,52 @@ def test_a_divisor_is_smaller_than_the_root_of_delta(a, b, is_a_divisor):
     embeddings, basis = embeddings_of(field, 80), [fmpz_poly([a, b]), fmpz_poly([0, 9])]
     following = module._with_divisor_last(embeddings, basis, 1)
     assert following == (basis[::-1] if is_a_divisor else None)
+
+
+def test_the_generator_is_told_from_its_conjugate_though_its_first_balls_hold_neither_alone():
+    blurred = MCF("(10^60 + sqrt(2))*sqrt(3) - 10^60*sqrt(3)").using(NAME)
+    assert blurred.take(3) == MCF("sqrt(6)").using(NAME).take(3)
+    field = NumberField(
+        fmpq_poly([-6, 0, 1]), lambda: acb(6).sqrt() + 10**60 / acb(3) - 10**60 / acb(3)
+    )
+    assert embeddings_of(field, 64).images([fmpz_poly([0, 1]), fmpz_poly([1])])[0, 0] > 0
+
+
+@pytest.mark.parametrize(
+    ("t", "degree"),
+    [
+        ("1 + sqrt(2)*sqrt(3)/10^1000", 2),
+        ("1 + cbrt(2)*cbrt(3)/10^1000", 3),
+        ("CRootOf(x^3 - 2*(10^300*x - 1)^2, 1)", 3),
+        ("CRootOf(x^3 + 2*(10^150*x - 1)^2, 0)", 3),
+        ("CRootOf(x^3 - 10^1000*x^2 - 1, 0)", 3),
+    ],
+)
+def test_conjugates_that_nearly_meet(t, degree):
+    x = (MCF(t) ** tuple(range(1, degree))).using(NAME)
+    assert abs(x.matrix(1).det()) == 1 and x.matrix(1) @ x.tail(1) == x
+
+
+def test_conjugates_that_are_too_close_for_the_budget():
+    x = (MCF("CRootOf(x^3 + 2*(10^99*x - 1)^2, 0)") ** (1, 2)).using(NAME)
+    with budget(200), pytest.raises(Undecided, match="roots"):
+        x.take(1)
+    assert len(x.take(1)) == 1
+
+
+def test_a_display_takes_no_step_on_very_long_numbers():
+    x = MCF("10^100000*sqrt(2)").using(NAME)
+    assert "at a glance" in repr(x)
+    assert x[0][0] - math.isqrt(2 * 10**200000) in (0, 1)
+
+
+@pytest.mark.parametrize("name", [NAME, "tamura-yasutomi"])
+def test_a_loop_of_tails_reduces_each_tail_once(name, monkeypatch):
+    calls, reduced = [], complete_quotients.reduced_ratios
+    monkeypatch.setattr(
+        complete_quotients, "reduced_ratios", lambda *both: calls.append(1) or reduced(*both)
+    )
+    x = whole = MCF("cbrt(5), cbrt(25)").using(name)
+    for _ in range(30):
+        x = x.tail(1)
+    assert x.take(3) == whole.take(33)[30:] and len(calls) <= 30

@@ -12,7 +12,7 @@ from mcf_streams import MCF
 from ..algorithms import plain
 from .lattice_periods import powers
 from .plain_lattice import lattice_loop, random_fields
-from .timing import Timed, faster, within
+from .timing import Timed, at_most, faster, within
 
 RADICANDS = [d for d in range(2, 1000) if round(d ** (1 / 3)) ** 3 != d]
 
@@ -74,7 +74,31 @@ def change_sign_at_the_tail(polynomials):
     return all(p.degree() == 3 and p(a) * p(b) < 0 for p, (a, b) in zip(polynomials, bounds))
 
 
+def tails(algorithm):
+    def loop(steps):
+        x = MCF("cbrt(5), cbrt(25)").using(algorithm)
+        for _ in range(steps):
+            x = x.tail(1)
+        return x[0]
+
+    def check(late, early):
+        digits = MCF("cbrt(5), cbrt(25)").using(algorithm).take(201)
+        return (late, early) == (digits[200], digits[20])
+
+    return at_most("20 steps", partial(loop, 200), partial(loop, 20), 20, check)
+
+
+def long_display():
+    return repr(MCF("10^30000*sqrt(2)").using("lattice"))
+
+
 def rows():
+    for name in "lattice", "tamura-yasutomi":
+        yield f"200 steps of `x = x.tail(1)`, {name}", partial(tails, name)
+    yield (
+        "`repr` of 10³⁰⁰⁰⁰ √2, lattice",
+        partial(within, long_display, 1, lambda text: "(141421…" in text),
+    )
     yield "the 990 periods of (∛d, ∛d²), tamura-yasutomi", cube_roots
     yield "the periods of 30 random fields of degree 8, lattice", lattice_periods
     yield (

@@ -7,9 +7,8 @@ the digits, which users keep, so none of them may be tuned.
 """
 
 from functools import reduce
-from math import isqrt
 
-from flint import arb, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from ...kernel.matrices import Quotient
 from ...reals.number_fields.embeddings import Embeddings, coefficient_rows, embeddings_of
@@ -51,9 +50,9 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
     """
     n = field.degree
     weight, bits = _WEIGHT_PER_ENTRY**n, _BITS_PER_ENTRY * n
-    while bits < 2 * max([p.height_bits() for p in basis]):
+    while bits * bits < 2 * max([p.height_bits() for p in basis]) * _BITS_PER_ENTRY * n:
         bits *= 2
-    bits_of_moves = isqrt(bits * _BITS_PER_ENTRY * n)
+    bits_of_moves = bits
 
     def reduced(embeddings: Embeddings, reduction: Reduction) -> list[fmpz_poly] | None:
         """Reduce the basis under the present weight, and return it if it now holds a divisor."""
@@ -70,14 +69,10 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
                 return following
             weight *= weight
         except TooWide:
-            # LLL ran out of precision. If it had swapped basis vectors at least n times, that is
-            # good progress, so recompute the balls from the improved basis without raising the
-            # precision.
-            if reduction.exchanges >= n:
-                continue
-            if reduction.accuracy < bits_of_moves:
+            # If the moves have made good progress, new balls from the improved basis may do.
+            if reduction.accuracy < bits_of_moves // 2:
                 bits *= 2
-            else:
+            elif reduction.exchanges < n:
                 bits_of_moves *= 2
 
 
@@ -86,14 +81,20 @@ def _with_divisor_last(
 ) -> list[fmpz_poly] | None:
     """Return the basis made positive, with its divisor of least norm last; None if it has none."""
     images, delta = (embeddings.images(basis) / denominator).tolist(), lovasz_constant()
-    norms = [abs(embeddings.field.modulus.resultant(fmpq_poly(p))) for p in basis]
-    # The sort is stable, so of two numbers with equal norms the earlier is tried first.
-    for i in sorted(range(len(basis)), key=norms.__getitem__):
-        own, *others = embeddings.squared_sizes(images[i])
-        if is_less(own, delta) and all(is_less(1 / delta, size) for size in others):
-            positive = [-p if is_less(z[0], arb(0)) else p for p, z in zip(basis, images)]
-            return [*positive[:i], *positive[i + 1 :], positive[i]]
-    return None
+
+    def is_divisor(i: int) -> bool:
+        if not is_less(images[i][0] * images[i][0], delta):
+            return False
+        return all(is_less(1 / delta, size) for size in embeddings.squared_sizes(images[i])[1:])
+
+    def norm(i: int) -> fmpq:
+        return abs(embeddings.field.modulus.resultant(fmpq_poly(basis[i])))
+
+    if not (divisors := list(filter(is_divisor, range(len(basis))))):
+        return None
+    i = min(divisors, key=norm) if divisors[1:] else divisors[0]  # of equal norms, the first wins
+    positive = [-p if is_less(z[0], arb(0)) else p for p, z in zip(basis, images)]
+    return [*positive[:i], *positive[i + 1 :], positive[i]]
 
 
 class _LatticeRule(AlgebraicRule):

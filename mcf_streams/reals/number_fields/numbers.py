@@ -21,9 +21,9 @@ _FIRST_SIGN_BITS = 128
 # For exponents up to this, a power of a number-field element is computed as a plain power of its
 # polynomial. That is reduced modulo the field's defining polynomial only once, at the end.
 _SMALL_POWER = 4
-# FLINT's extended gcd is quadratic in the coefficients' length. From this many bits on, a number is
-# inverted by linear algebra.
-_LONG_BITS = 4_096
+# FLINT's extended gcd is quadratic in the coefficients' length. In a field of degree n, we divide
+# by linear algebra once they have about n² times this many bits.
+_LONG_BITS = 32
 
 
 class NumberField:
@@ -126,13 +126,7 @@ class Number:
 
     def _inverse(self) -> Number:
         """Return 1 divided by this number."""
-        if self._polynomial.is_zero():
-            raise ZeroDivisionError("division by zero")
-        if height(self._polynomial) < _LONG_BITS:
-            return Number(self._field, self._polynomial.xgcd(self._field.modulus)[1])
-        one = fmpq_mat([[int(i == 0)] for i in range(self._field.degree)])
-        inverse = _multiplication(self).transpose().solve(one, algorithm="fflu")
-        return Number(self._field, fmpq_poly(inverse.entries()))
+        return scaled_to_one([self._field.one, self])[0]
 
     def __pow__(self, k: int) -> Number:
         if 0 <= (k := index(k)) <= _SMALL_POWER:
@@ -243,8 +237,16 @@ def as_number(like: Number, value: object) -> Number:
 
 def scaled_to_one(v: Sequence[Number]) -> list[Number]:
     """Return the vector divided by its last entry."""
-    one, inverse = v[-1]._field.one, v[-1]._inverse()
-    return [*[inverse if c is one else c * inverse for c in v[:-1]], one]
+    *others, last = v
+    field, n = last._field, last._field.degree
+    if not last:
+        raise ZeroDivisionError("division by zero")
+    if height(last._polynomial) < _LONG_BITS * (n * n + 16):
+        inverse = Number(field, last._polynomial.xgcd(field.modulus)[1])
+        return [*[inverse if c is field.one else c * inverse for c in others], field.one]
+    columns = fmpq_mat([[c._polynomial[i] for c in others] for i in range(n)])
+    ratios = _multiplication(last).transpose().solve(columns, algorithm="fflu")
+    return [*[Number(field, fmpq_poly(row)) for row in ratios.transpose().tolist()], field.one]
 
 
 def minimal_polynomial(x: Number) -> fmpq_poly:

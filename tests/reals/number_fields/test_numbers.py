@@ -5,7 +5,7 @@ from math import floor, isqrt
 
 import gmpy2
 import pytest
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq_poly
 
 from mcf_streams import MCF
 from mcf_streams.reals.number_fields.numbers import NumberField, T
@@ -39,3 +39,9 @@ def test_a_comparison_where_a_scaled_power_is_off_by_more_than_one(d):
     below = Fraction(int(gmpy2.iroot(d * d << 384, 3)[0]), 2**128)
     t = NumberField(T**3 - d, lambda: acb(d).root(3)).number(T)
     assert not t * t < below and t * t < below + Fraction(1, 2**128)
+
+
+def test_division_by_a_number_with_long_coefficients():
+    field = NumberField(fmpq_poly([-2, 1, 0, 3]))
+    a, b = (field.number(fmpq_poly([7**k, -(5**k), 3**k], 11**k)) for k in (900, 1000))
+    assert a / b * b == a and 1 / b * b == 1
