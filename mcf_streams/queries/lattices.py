@@ -8,6 +8,9 @@ from typing import TypeAlias
 from flint import fmpz_mat
 from gmpy2 import divexact, isqrt, mpz
 
+from ..reals.constants.balls import GUARD_BITS
+from .lifting import Report, cholesky, lifted
+
 Squares: TypeAlias = list[tuple[list[mpz], mpz]]
 
 # FLINT's LLL cannot be interrupted by Ctrl-C, so a large basis is reduced in several short calls,
@@ -15,9 +18,16 @@ Squares: TypeAlias = list[tuple[list[mpz], mpz]]
 _ROWS_AT_A_TIME = 8
 
 
-def reduction(basis: fmpz_mat) -> fmpz_mat:
-    """Return a matrix T such that the rows of T * basis are a short basis of the same lattice."""
-    _, transform = basis.lll(transform=True)
+def reduction(basis: fmpz_mat, new_bits: int = 0, report: Report = lambda _: None) -> fmpz_mat:
+    """Return a matrix T such that the rows of T * basis are a short basis of the same lattice.
+
+    It is far quicker if told that the basis is short but for the last column's `new_bits` low bits.
+    """
+    if new_bits:
+        rough = lifted(basis.tolist(), new_bits, report)
+        transform = lifted((rough * basis).tolist(), 0, report) * rough
+    else:
+        _, transform = basis.lll(transform=True)
     if abs(transform.det()) != 1:
         raise ArithmeticError("FLINT's LLL gave a basis of another lattice")
     return transform
@@ -107,7 +117,8 @@ def near(basis: fmpz_mat, centre: Sequence[int], squared_radius: int) -> Iterato
 
 def orthogonal_lengths(basis: fmpz_mat) -> list[float]:
     """Return log₂ of each row's distance from the span of those before it, for estimates."""
-    return [log2(int(row[0])) - log2(int(divisor)) / 2 for row, divisor in _as_squares(basis)]
+    distances, scale = _least_distances(basis)
+    return [log2(distance) - scale for distance in distances or [1] * basis.nrows()]
 
 
 def crowding(basis: fmpz_mat, half_side: int) -> float:
@@ -128,11 +139,24 @@ def rows_needed(basis: fmpz_mat, squared_radius: int) -> int:
     needed = int(basis.nrows())
     if sum([basis[needed - 1, j] ** 2 for j in range(basis.ncols())]) <= squared_radius:
         return needed  # the last row is itself in the ball, so every row is needed
-    for (pivot, *_), divisor in reversed(_as_squares(basis)):
-        if pivot**2 <= squared_radius * divisor:
-            break
+    distances, scale = _least_distances(basis)
+    while distances and distances.pop() ** 2 > squared_radius << 2 * scale:
         needed -= 1
     return needed
+
+
+def _least_distances(basis: fmpz_mat) -> tuple[list[int], int]:
+    """Return lower bounds on each row's distance from the span of those before it, times 2^scale,
+    and that scale. The list is empty if the basis is too far from short to tell.
+
+    We first take off the Gram matrix's diagonal a bound on the norm of the rounding errors in
+    `cholesky`. So no vector is longer in its triangle than in the basis.
+    """
+    n, gram = basis.nrows(), basis * basis.transpose()
+    longest = int(isqrt(int(max([gram[i, i] for i in range(n)])))) + 1
+    scale = longest.bit_length() + n + GUARD_BITS
+    lowered = gram * 4**scale - identity(n) * (2 * n * longest << scale)
+    return [int(row[-1]) for row in cholesky(lowered.tolist()) or []], scale
 
 
 def _completions(squares: Squares, later: list[int], room: mpz) -> Iterator[list[int]]:
