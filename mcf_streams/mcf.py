@@ -39,7 +39,7 @@ from .expression.coefficients import transform
 from .expression.conversions import using, using_shared
 from .expression.formulas import as_expression, expression_of, homogeneous
 from .expression.operands import operand, real_roots
-from .expression.sources.approximate import Approximate
+from .expression.sources.approximate import approximate, flattened
 from .expression.sources.balls import Balls
 from .expression.sources.generalized import Pairs, Worpitzky
 from .expression.sources.intervals import Intervals
@@ -61,11 +61,11 @@ from .queries import (
 )
 from .queries.best_approximations import best_approximations
 from .queries.best_forms import best_forms
+from .queries.guessed_polynomials import guess_minpoly
 from .reals.constants.balls import GUARD_BITS
 from .reals.foreign.floats import as_printed
-from .reals.foreign.inexact import approximation
 from .reals.foreign.recognition import looks_like_a_number
-from .support.limits import MAX_VALUE_BITS
+from .support.limits import MAX_CONSTANT_BITS, MAX_VALUE_BITS
 from .support.progress import progress_bar
 from .text import files
 from .text.listing import Listing
@@ -129,24 +129,26 @@ class MCF:
         iterable: Iterable[object],
         truncated: bool = False,
         *,
-        algorithm: str | Algorithm = "jacobi-perron",
+        algorithm: str | Algorithm | None = None,
         dim: int | None = None,
     ) -> MCF:
         """The MCF with the tuples of an iterable. Their end means a rational, unless `truncated`.
 
-        They are digits of `algorithm`. `dim` is needed only if the first does not show it.
+        They are digits of `algorithm`, by default Jacobi–Perron's. Unless it is named, digits that
+        fit only Bernstein's order of coordinates are refused. `dim` is needed only if the first
+        tuple does not show it.
 
         >>> MCF.from_quotients([3, 7, 16]).convergent(2)
         (Fraction(355, 113),)
         """
-        return wrap(quotients(iterable, bool(truncated), readable(algorithm), dim))
+        return wrap(quotients(iterable, bool(truncated), _named(algorithm), dim))
 
     @staticmethod
     def periodic(
         preperiod: Sequence[object],
         period: Sequence[object],
         *,
-        algorithm: str | Algorithm = "jacobi-perron",
+        algorithm: str | Algorithm | None = None,
         dim: int | None = None,
     ) -> MCF:
         """The tuples of `preperiod`, then those of `period` for ever.
@@ -156,9 +158,7 @@ class MCF:
         >>> MCF.periodic([1], [2])
         [1; (2)*]
         """
-        source = Periodic(preperiod, period, readable(algorithm), dim)
-        source.caution_of_the_order()
-        return wrap(source)
+        return wrap(Periodic(preperiod, period, _named(algorithm), dim))
 
     @staticmethod
     def generalized(
@@ -257,14 +257,18 @@ class MCF:
         return wrap(Random(checked_int("dim", dim, 1), checked_int("bound", bound, 1), seed))
 
     @staticmethod
-    def approximate(*values: object) -> MCF:
-        """The values are floats, mpf, mpfr or digit strings, each good to one unit in its last
-        place.
+    def approximate(*values: object, digits: int | None = None) -> MCF:
+        """Floats of any library, balls or digit strings, or one list or array of them.
+
+        `digits` says how many leading significant digits of each are right, to one unit in the last
+        of them. By default a binary float loses the last fifth of its bits, and at most 64, and
+        text is good to one unit in its last place. An exact number among the values stays exact.
 
         >>> MCF.approximate("3.14159")
         [3; 7, ...]  # a truncated input runs out here
         """
-        return wrap(Approximate([approximation(value) for value in values]))
+        right = None if digits is None else checked_int("digits", digits, 1, MAX_CONSTANT_BITS // 3)
+        return wrap(approximate([*map(_unwrapped, flattened(values))], right))
 
     @staticmethod
     def parse(text: str, **options: object) -> MCF:
@@ -586,6 +590,9 @@ class MCF:
     def n(self, digits: int = 15) -> tuple[sympy.Float, ...]:
         """The coordinates as sympy Floats of that many significant digits.
 
+        A coordinate is 0 only if that is proved. If it cannot be told from 0, this raises, and
+        `interval` gives bounds.
+
         >>> MCF("e, pi").n(5)
         (2.7183, 3.1416)
         """
@@ -607,6 +614,20 @@ class MCF:
         [8*x**3 + 4*x**2 - 4*x - 1, 3*x - 1]
         """
         return tuple(_in_sympy().minpoly(self._expr))
+
+    def guess_minpoly(
+        self, degree: int, height: int | None = None
+    ) -> tuple[sympy.Poly | None, ...]:
+        """For each coordinate, as `minpoly` gives them: the irreducible polynomial of at most that
+        degree which seems to vanish there, far beyond chance; or None.
+
+        `height` bounds the coefficients. By default it is what the digits allow, or 10⁶ if they
+        have no end.
+
+        >>> MCF.approximate(19**0.5 - 4).guess_minpoly(4)[0].as_expr()
+        x**2 + 8*x - 3
+        """
+        return tuple(_in_sympy().polynomials(guess_minpoly(self._expr, degree, height)))
 
     def in_terms_of(self, t: object) -> tuple[sympy.Poly, ...]:
         """Each coordinate as a sympy Poly in the algebraic number t, over the rationals and of
@@ -916,6 +937,11 @@ def _in_sympy() -> ModuleType:
     from .queries import closed_forms
 
     return closed_forms
+
+
+def _named(algorithm: str | Algorithm | None) -> Algorithm | None:
+    """Return the algorithm of a source's digits, if the user has named one."""
+    return None if algorithm is None else readable(algorithm)
 
 
 def _unwrapped(value: object) -> object:

@@ -13,6 +13,7 @@ from ..reals.foreign.convert import exact_terms
 from ..reals.foreign.polynomials import polynomial
 from ..reals.foreign.recognition import is_scalar
 from ..reals.functions import operations
+from ..support.limits import MAX_DIMENSION
 from .base import Expr, Rationals
 from .sources.constants import Constant, Ratios
 from .sources.iterables import quotients
@@ -45,6 +46,8 @@ def operand(value: object, dim: int) -> Expr | Rationals | None:
         return (mpq(value),)
     if type(value) is Fraction:
         return (mpq(index(value.numerator), index(value.denominator)),)
+    if isinstance(value, range):
+        value = tuple(value[: MAX_DIMENSION + 1])  # enough to be refused, if it is too long
     if isinstance(value, Iterator):
         return quotients(value, truncated=False)
     if not (isinstance(value, tuple | list) or is_scalar(value)):

@@ -70,6 +70,11 @@ def minpoly(x: Expr) -> tuple[sympy.Poly, ...]:
     return tuple(sympy_input.polynomial(p.numer().coeffs()) for p in minimal)
 
 
+def polynomials(guesses: list[list[int] | None]) -> list[sympy.Poly | None]:
+    """Convert lists of coefficients, each from the highest, to sympy. None stays None."""
+    return [sympy_input.polynomial(p[::-1]) if p else None for p in guesses]
+
+
 def in_terms_of(x: Expr, t: Expr) -> tuple[sympy.Poly, ...]:
     """Return each coordinate of x as a rational polynomial in the algebraic number t."""
     if t.dim != 1:

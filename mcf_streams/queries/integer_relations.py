@@ -6,6 +6,7 @@ that no relation is missed.
 """
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from copy import copy
 from math import isqrt, log2
 from operator import mul
@@ -13,25 +14,27 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
+from ..engine.exact_test import Form
 from ..errors import BadValue, InputExhausted, Unproved, brief, checked_int
 from ..expression.base import Expr
 from ..reals.constants.balls import magnitude
+from ..support.graph import postorder
 from ..support.progress import Progress, progress_bar
 from . import lattices
-from .linear_forms import Form, FormValues, signed
+from .linear_forms import FormValues, input_bits, signed
+from .near_misses import SURPRISE_BITS, is_doubtful, is_near_miss
 
 DEFAULT_HEIGHT = 1_000_000
 # The largest dimension in which we search for integer relations. Above it, one call of LLL would
 # keep Ctrl-C waiting for seconds.
-_MOST_COORDINATES = 128
+MOST_COORDINATES = 128
 MOST_HEIGHT_DIGITS = 1_000
 
-# Each call of LLL gets at most this many more bits of x than the call before. With more, the time
-# for each bit goes up.
-_MOST_BITS_AT_A_TIME = 150
-# In one call of LLL, the number of basis rows times the number of new bits of x is at most this, so
-# that the call ends within a second.
-_MOST_ROWS_TIMES_BITS = 6_400
+# A stage of the search feeds at least this many bits of x to LLL. Fewer would take no less time.
+_LEAST_STAGE_BITS = 100
+# A near miss shows only until its wrong digits are fed in. So a stage of doubtful digits is at most
+# 1/this of those before it, but at least this many bits, or 1/this of the square of the rank.
+_DOUBTFUL_STAGE = 8
 # If x is known to only b bits, the last call of LLL gets x rounded to b + this many bits, so that
 # the rounding adds little error.
 _BITS_PAST_THE_INPUT = 10
@@ -39,42 +42,35 @@ _BITS_PAST_THE_INPUT = 10
 # those out, we list the lattice's short vectors, if there are at most about 2^this of them.
 _MOST_LISTED_BITS = 15
 
-# If x has limited accuracy, hold back this many of its last bits to check an unproved relation. The
-# relation must be found without those bits, and still hold with them. A false one passes about once
-# in a million times.
-_WITHHELD_BITS = 20
-
 
 def relations(x: Expr, height: int, progress: bool | None) -> list[tuple[int, ...]]:
     """Return independent relations of x, of which all up to the height are integer combinations."""
-    height = checked_int("the height", height, 1)
-    if height > 10**MOST_HEIGHT_DIGITS:
+    height = checked_height(height)
+    if x.dim > MOST_COORDINATES:
+        raise BadValue(f"relations need a dimension of at most {MOST_COORDINATES}, not {x.dim}")
+    search = Search(x, height)
+    misses: list[list[int]] = []
+    with progress_bar(search.bits_expected, "bit", progress) as bar:
+        for rows in search.stages(bar):
+            for row in rows if search.has_doubts else []:
+                if is_near_miss(search.values, row) and not _spans(misses, [row]):
+                    misses.append(row)
+        if misses := [form for form in _saturated(misses) if max(map(abs, form)) <= height]:
+            raise _near_failure(search, misses)
+        if not search.is_proved:
+            raise _failure(search)
+    return _presented(search.rows)
+
+
+def checked_height(height: int) -> int:
+    if (height := checked_int("the height", height, 1)) > 10**MOST_HEIGHT_DIGITS:
         raise BadValue(f"the height must be at most 10^{MOST_HEIGHT_DIGITS}, not {brief(height)}")
-    if x.dim > _MOST_COORDINATES:
-        raise BadValue(f"relations need a dimension of at most {_MOST_COORDINATES}, not {x.dim}")
-    search = _Search(x, height)
-    with progress_bar(_bits_expected(x.dim + 1, height), "bit", progress) as bar:
-        while search.isolate(bar):
-            verdict = search.values.are_zero(search.rows)
-            if verdict:
-                return _presented(search.rows)
-            if verdict is None:
-                break
-        raise _failure(search)
+    return height
 
 
-def _bits_expected(entries: int, height: int) -> int:
-    """Estimate the bits that rule out every relation up to a height, for the progress bar.
-
-    Each entry takes those of the radius, and LLL loses about 1/32 of a bit for each other entry.
-    """
-    bits_per_entry = log2(height) + log2(entries) / 2 + entries / 32
-    return int(entries * bits_per_entry) + _bits_at_a_time(entries)
-
-
-def _bits_at_a_time(rank: int) -> int:
-    """Return how many more bits to feed to each call of LLL, for a basis with that many rows."""
-    return min(_MOST_BITS_AT_A_TIME, _MOST_ROWS_TIMES_BITS // rank)
+def _saturated(forms: list[list[int]]) -> list[list[int]]:
+    """Return a short basis of the integer forms that are rational combinations of these."""
+    return list(map(list, _presented(lattices.saturation(forms))))
 
 
 def _presented(rows: list[list[int]]) -> list[tuple[int, ...]]:
@@ -110,7 +106,7 @@ class _Embedding(NamedTuple):
         return fmpz_mat([[*[error * c for c in a], sum(map(mul, a, centres))] for a in forms])
 
 
-class _Search:
+class Search:
     """Narrows down a lattice of forms that holds every relation up to the height.
 
     `rows` is its basis. The lattice has every integer vector of its own span, so a relation that
@@ -120,37 +116,66 @@ class _Search:
     def __init__(self, x: Expr, height: int) -> None:
         self.height, self.values = height, FormValues(x)
         self.rows = lattices.integer_rows(lattices.identity(x.dim + 1))
-        # So far, LLL has been given the bits of x down to 2^-scale.
-        self._scale = -self.values.magnitude
-        # The lattice basis as it was before LLL saw the last `_WITHHELD_BITS` known bits of x.
-        # Relations in this basis were found without those bits, which can thus check them.
+        self.is_proved = False  # whether the search has ended with rows that are all proved to be 0
+        self.has_doubts = any(map(is_doubtful, postorder(x)))
+        # So far, LLL has been given the bits of x down to 2^-scale. It has worked on `fed` of them.
+        self._scale, self._fed = -self.values.magnitude, 0
+        # We hold back the last `SURPRISE_BITS` bits of a truncated input, and use them to check
+        # what we find. This is the basis as it was before LLL saw them.
         self._foreseen: list[list[int]] = []
 
-    def isolate(self, bar: Progress | None = None) -> bool:
-        """Narrow the lattice until every row seems to be 0, if any is left. Then return True.
+    @property
+    def bits_expected(self) -> int:
+        """An estimate of the bits that rule out every relation up to the height.
 
-        Return False if the sources run out first. It ends, because a lattice with a form that is
-        not 0 grows without bound as the bits are fed in, until it loses a row.
+        Each entry takes those of the radius, and LLL loses about 1/32 of a bit for each other one.
+        """
+        entries = self.values.x.dim + 1
+        return int(entries * (log2(self.height) + log2(entries) / 2 + entries / 32 + 1))
+
+    def stages(self, bar: Progress | None) -> Iterator[list[list[int]]]:
+        """Search until the rows are proved to be 0, or cannot be. Yield them at each stage."""
+        while True:
+            yield from self._narrowing(bar)
+            if not all(map(self.values.seems_zero, self.rows)):
+                return
+            if (verdict := self.values.are_zero(self.rows)) is not False:
+                self.is_proved = bool(verdict)
+                return
+
+    def _narrowing(self, bar: Progress | None = None) -> Iterator[list[list[int]]]:
+        """Narrow the lattice until every row seems to be 0, or the sources run out.
+
+        It ends if LLL does reduce: a lattice with a form that is not 0 then grows without bound as
+        the bits are fed in, until it loses a row. `reach` refuses bits beyond the limit on size.
         """
         while self.rows:
             values, rank = self.values, len(self.rows)
-            values.reach(self._scale + _bits_at_a_time(rank) + _WITHHELD_BITS)
-            if self._scale <= values.accuracy - _WITHHELD_BITS:
+            values.reach(self._scale + self._stage_bits() + SURPRISE_BITS)
+            yield self.rows
+            if self._scale <= values.accuracy - SURPRISE_BITS:
                 self._foreseen = self.rows
             if not all(map(values.seems_zero, self.rows)):
                 if (scale := self._next_scale()) > self._scale:
-                    self._feed(scale)
-                    if bar:
-                        bar.reach(max(scale, 0))
+                    self._feed(scale, bar)
                     continue
-                # x can get no more accurate, so run LLL on all its known bits. Until now the last
-                # few were held back, to check the relations that were found without them.
-                self._feed(values.accuracy + _BITS_PAST_THE_INPUT)
+                # x can get no more accurate, so run LLL on the bits that were held back too.
+                self._feed(values.accuracy + _BITS_PAST_THE_INPUT, bar)
+                yield self.rows
             if len(self.rows) == rank:
                 self._trim()
             if len(self.rows) == rank:
-                return all(map(values.seems_zero, self.rows))
-        return True
+                return
+
+    def _stage_bits(self) -> int:
+        """Return how many bits to feed next.
+
+        The stages double, so that they are few, and yet a small relation is found early. One ends
+        at the bits that are expected to do, and from there they start small again.
+        """
+        bits = max(min(self._fed, abs(self.bits_expected - self._fed)), _LEAST_STAGE_BITS)
+        cautious = max(self._fed, len(self.rows) ** 2, _DOUBTFUL_STAGE**2) // _DOUBTFUL_STAGE
+        return min(bits, cautious) if self.has_doubts else bits
 
     def _next_scale(self) -> int:
         """Return the scale that feeds the next bits, as far as the sources have them.
@@ -158,22 +183,29 @@ class _Search:
         It passes over the bits that are 0 in the value of every row.
         """
         leading_zeros = -max([magnitude(self.values.size(row)) for row in self.rows])
-        scale = max(self._scale, leading_zeros) + _bits_at_a_time(len(self.rows))
-        self.values.reach(scale + _WITHHELD_BITS)
-        return min(scale, self.values.accuracy - _WITHHELD_BITS)
+        scale = max(self._scale, leading_zeros) + self._stage_bits()
+        self.values.reach(scale + SURPRISE_BITS)
+        return min(scale, self.values.accuracy - SURPRISE_BITS)
 
     def _embedding(self, scale: int) -> _Embedding:
         """Return the embedding whose centres are near (x, 1) * 2^scale."""
         return _Embedding(*self.values.scaled(scale), self.height)
 
-    def _feed(self, scale: int) -> None:
+    def _feed(self, scale: int, bar: Progress | None) -> None:
         """Reduce the basis at this scale, and drop the last rows if no relation can use them."""
+
+        def report(bits: int) -> None:
+            self._fed += bits
+            if bar:
+                bar.reach(self._fed)
+
         embedding = self._embedding(scale)
-        change = lattices.reduction(embedding.image(self.rows))
-        rows = lattices.integer_rows(change * fmpz_mat(self.rows))
-        needed = lattices.rows_needed(embedding.image(rows), embedding.squared_radius)
+        image = embedding.image(self.rows)
+        new_bits = min(scale - self._scale, self._stage_bits())
+        change = lattices.reduction(image, max(new_bits, 0), report)
+        needed = lattices.rows_needed(change * image, embedding.squared_radius)
         self._scale = scale
-        self._keep(rows[:needed])
+        self._keep(lattices.integer_rows(change * fmpz_mat(self.rows))[:needed])
 
     def _trim(self) -> None:
         """Keep only the span of the forms up to the height that seem to be 0, if they are few
@@ -187,9 +219,9 @@ class _Search:
         image = embedding.image(self.rows)
         if lattices.crowding(image, isqrt(embedding.squared_radius)) <= _MOST_LISTED_BITS:
             forms = lattices.in_cube(fmpz_mat(self.rows), image, embedding.half_side)
-            span = lattices.saturation(list(filter(self._may_be_relation, forms)))
+            span = _saturated(list(filter(self._may_be_relation, forms)))
             if len(span) < len(self.rows):
-                self._keep(list(map(list, _presented(span))))
+                self._keep(span)
 
     def _may_be_relation(self, form: Form) -> bool:
         """Return whether a form is within the height, and seems to be 0."""
@@ -200,7 +232,7 @@ class _Search:
         self.rows = rows
         used = {i for i, column in enumerate(zip(*rows)) if any(column)}
         if 0 < len(used) < len(self.values.used):
-            self.values = FormValues(self.values.x, used)
+            self.values = self.values.narrowed(used)
 
     # What can be said once the sources have run out
 
@@ -225,7 +257,7 @@ class _Search:
         def is_too_high(height: int) -> bool:
             lower = copy(self)
             lower.height = height
-            lower.isolate()
+            list(lower._narrowing())
             return not _spans(candidates, lower.rows)
 
         if _spans(candidates, self.rows):
@@ -240,7 +272,20 @@ def _spans(basis: list[list[int]] | list[tuple[int, ...]], forms: list[list[int]
     return bool(fmpz_mat([*map(list, basis), *forms]).rank() == len(basis))
 
 
-def _failure(search: _Search) -> Unproved:
+def _near_failure(search: Search, misses: list[list[int]]) -> InputExhausted:
+    """Return the error for near misses. Its candidates are those, and any that hold throughout."""
+    values = FormValues(search.values.x, {i for form in misses for i, c in enumerate(form) if c})
+    values.reach(input_bits(values.x))
+    error = InputExhausted(
+        f"{values.evidence(misses)}, far beyond chance, but no further. So the later digits of an "
+        "approximate input are probably wrong: say how many are right with digits="
+    )
+    others = search.rows if search.is_proved else map(list, search.candidates())
+    error.candidates = _presented(lattices.saturation([*misses, *others]))
+    return error
+
+
+def _failure(search: Search) -> Unproved:
     """Return the error for a search that can go no further. It says what has been found."""
     values = search.values
     if not values.shortfall:

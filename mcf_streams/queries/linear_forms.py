@@ -7,24 +7,21 @@ The form (a1, …, am, a0) has the value a1 x1 + … + am xm + a0. A relation is
 from collections.abc import Collection, Sequence
 from math import gcd
 from operator import mul
-from typing import TypeAlias
 
 from flint import arb
 from gmpy2 import mpz
 
-from ..engine.exact_test import forms_vanish
+from ..engine.exact_test import Form, forms_vanish
 from ..engine.settling import to_accuracy
 from ..engine.stalls import Closeness, Stall
 from ..errors import BadValue, Undecided, Unproved, digits
 from ..expression.base import Expr
 from ..expression.sources.approximate import Approximate
 from ..expression.transforms import Transform
-from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, magnitude, scaled_bounds
 from ..support.graph import postorder
 from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
 from ..support.locks import at_precision
-
-Form: TypeAlias = Sequence[int]  # the coefficients of a linear form: (a1, …, am, a0)
 
 _FIRST_FORM_BITS = 128  # x is first bounded to this many bits; fewer would take no less time
 
@@ -70,8 +67,15 @@ class FormValues:
         # The exception that keeps the balls around x from getting tighter, or None while they can.
         self.shortfall: Unproved | None = None
         self._bits = _FIRST_FORM_BITS // 2
-        self._balls: list[arb] = []
+        self.balls: list[arb] = []
         self.sharpen()
+
+    def narrowed(self, used: Collection[int]) -> "FormValues":
+        """Return bounds on fewer entries. An input that has given up is not asked again, unless an
+        entry that is now left out was what held the accuracy back."""
+        if self.shortfall and min([accuracy(self.balls[i]) for i in used]) <= self.accuracy:
+            return self
+        return FormValues(self.x, used)
 
     # Bounds on the values of forms
 
@@ -83,12 +87,12 @@ class FormValues:
             # Bounding x failed because of a fault in the input, so raise that error now. A mere
             # lack of accuracy would have been an `Unproved`.
             raise shortfall
-        self._balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
-        self.accuracy = min(map(accuracy, self._balls))  # every radius is below 2^-accuracy
+        self.balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
+        self.accuracy = min(map(accuracy, self.balls))  # every radius is below 2^-accuracy
         # Every entry of (x, 1) is below 2^magnitude in size.
-        self.magnitude = max(map(magnitude, self._balls))
-        longest = max([self._bits, *[ball.bits() for ball in self._balls]])
-        self._working_bits = longest + max(self.magnitude, 0) + GUARD_BITS
+        self.magnitude = max(map(magnitude, self.balls))
+        longest = max([self._bits, *[ball.bits() for ball in self.balls]])
+        self.working_bits = longest + max(self.magnitude, 0) + GUARD_BITS
 
     def reach(self, bits: int) -> None:
         """Tighten the balls until they have that accuracy, or the sources have no more to give."""
@@ -102,17 +106,17 @@ class FormValues:
     def scaled(self, scale: int) -> tuple[list[int], int]:
         """Return integers near the entries of (x, 1) * 2^scale, and a bound on the sum of their
         errors, which is at least 1."""
-        ends = [scaled_bounds(ball, scale - 1) for ball in self._balls]
+        ends = [scaled_bounds(ball, scale - 1) for ball in self.balls]
         total_error = sum([high - low for low, high in ends])
         return [int(low + high) for low, high in ends], max(int(total_error), 1)
 
     def size(self, form: Form) -> arb:
         """Return a ball around the absolute value of a form."""
-        return at_precision(self._working_bits, lambda: abs(self._value(form)))
+        return at_precision(self.working_bits, lambda: abs(self._value(form)))
 
     def _value(self, form: Form) -> arb:
         """Return a ball around the value of a form, at FLINT's working precision."""
-        return sum(map(mul, form, self._balls))
+        return sum(map(mul, form, self.balls))
 
     def seems_zero(self, form: Form) -> bool:
         """Return whether the balls allow the form to be 0. False is a proof that it is not."""
@@ -155,11 +159,8 @@ class FormValues:
         """Return the precision at which to give up on forms that still seem to be 0."""
         entry_bits = max([sum([c.bit_length() for c in form]) for form in forms], default=0)
         bits = max(_CHECKED_PER_BIT * entry_bits, _LEAST_CHECKED_BITS)
-        # If x depends on a truncated input, use all of that input's digits, up to the user's limit
-        # on work.
-        if any(map(_is_truncated, postorder(self.x))):
-            bits = max(bits, DEFAULT_BUDGET)
-        return bits * current_budget() // DEFAULT_BUDGET
+        # If x depends on a truncated input, use all of that input's digits.
+        return max(bits, input_bits(self.x)) * current_budget() // DEFAULT_BUDGET
 
     def sign(self, form: Form) -> int:
         """Return the sign of a form's value, proved."""
@@ -169,7 +170,7 @@ class FormValues:
             raise self.shortfall or self.undecided([signed([c // common for c in form])])
         if verdict:
             return 0
-        return 1 if at_precision(self._working_bits, self._value, form) > 0 else -1
+        return 1 if at_precision(self.working_bits, self._value, form) > 0 else -1
 
     # Messages about forms that seem to be 0
 
@@ -198,6 +199,14 @@ def _only(x: Expr, used: Collection[int]) -> Expr:
     return Transform("some coordinates", [*coordinates, ((mpz(1), -1),)], x)
 
 
-def _is_truncated(node: Expr) -> bool:
-    """Return whether the node is an input that has only so many digits."""
-    return isinstance(node, Approximate) or getattr(node, "truncated", False)
+def input_bits(x: Expr) -> int:
+    """Return the accuracy at which the truncated inputs of x are used up, or 0 if it has none.
+
+    The length of a stream is not known beforehand, and so the default budget stands for it.
+    """
+    nodes = postorder(x)
+    fixed = [node.advance(0) for node in nodes if isinstance(node, Approximate)]
+    is_truncated = fixed or any(getattr(node, "truncated", False) for node in nodes)
+    return (
+        max([DEFAULT_BUDGET, *[bits for bits in fixed if bits < EXACT // 2]]) if is_truncated else 0
+    )

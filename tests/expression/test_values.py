@@ -160,8 +160,8 @@ def approximations():
     with mpmath.workdps(5):
         rough = +mpmath.pi
     yield rough, 2
-    yield from [(3.141592653589793, 11), (numpy.float32(3.1415927), 2), (precise, 33)]
-    yield from [(gmpy2.const_pi(200), 54), (pi.n(30), 25), ("3.14159265358979323846", 17)]
+    yield from [(3.141592653589793, 10), (numpy.float32(3.1415927), 2), (precise, 29)]
+    yield from [(gmpy2.const_pi(200), 42), (pi.n(30), 22), ("3.14159265358979323846", 17)]
     yield Decimal("3.1415926536"), 6
 
 
@@ -239,7 +239,7 @@ def test_an_approximation_holds_for_its_whole_interval():
         (lambda: MCF.periodic([1], []), ValueError, "period is empty"),
         (lambda: MCF.random(2, 0, 1), ValueError, "bound"),
         (lambda: MCF.approximate(float("inf")), ValueError, "no last place"),
-        (lambda: MCF.approximate(3), TypeError, "Exact values"),
+        (lambda: MCF.approximate(3j), TypeError, "real number"),
     ],
 )
 def test_bad_input(call, kind, message):

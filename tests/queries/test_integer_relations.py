@@ -246,7 +246,7 @@ def test_balls():
 
 
 def test_floats_of_three_constants_give_no_candidate():
-    x = MCF.approximate(math.pi, math.e, math.log(2))
+    x = MCF.approximate(math.pi, math.e, math.log(2), digits=17)
     error = failure(x)
     assert error.candidates == [] and 1000 < height_reached(error) < 20_000
     assert x.relations(height_reached(error)) == []
@@ -264,7 +264,7 @@ def test_floats_of_three_constants_give_no_candidate():
 def test_chance_gives_no_candidate_and_the_height_in_the_message_works(draw):
     rng = random.Random(1)
     for dim in [1, 2, 3, 4, 8] * 3:
-        x = MCF.approximate(*[draw(rng) for _ in range(dim)])
+        x = MCF.approximate(*[draw(rng) for _ in range(dim)], digits=17)
         error = failure(x, 10**60)
         assert error.candidates == []
         assert "even the height 1" in str(error) or x.relations(height_reached(error)) == []
@@ -299,21 +299,21 @@ def test_a_minimal_polynomial_from_100_digits():
 
 
 def test_a_coarse_coordinate_does_not_hold_back_forms_that_leave_it_out():
-    assert MCF.approximate(math.pi * 1e-30, math.e).relations() == []
-    assert MCF.approximate(math.pi * 1e30, math.e).relations() == []
-    assert stack(MCF.approximate(math.e), MCF("1 + 10^-200")).relations() == []
+    assert MCF.approximate(math.pi * 1e-30, math.e, digits=16).relations() == []
+    assert MCF.approximate(math.pi * 1e30, math.e, digits=16).relations() == []
+    assert stack(MCF.approximate(math.e, digits=16), MCF("1 + 10^-200")).relations() == []
     assert failure(MCF.approximate(0.0, math.e)).candidates == [(1, 0, 0)]
 
 
 def test_every_digit_of_a_long_input_is_used():
-    assert MCF.approximate("1." + "0" * 3000 + "1234").relations() == []
+    assert MCF.approximate("1." + "0" * 3000 + "1234", digits=3005).relations() == []
     terms = MCF("sqrt(2)").take(3000)
     error = failure(MCF.from_quotients(terms, truncated=True) ** (2, 1))
     assert error.candidates == [(1, 0, -2)] and "holds to 2,29" in str(error)
 
 
 def test_a_relation_that_holds_whatever_the_digits_is_proved():
-    t = MCF.approximate(math.pi)
+    t = MCF.approximate(math.pi, digits=16)
     assert stack(t, 2 * t + 1).relations() == [(2, -1, 1)]
 
 
@@ -356,7 +356,7 @@ def test_a_long_search_shows_its_progress(monkeypatch, capsys):
 
 
 def test_a_poor_reduction_costs_only_time(monkeypatch):
-    def poor(basis):
+    def poor(basis, *_):
         return basis.lll(transform=True, delta=0.3)[1]
 
     monkeypatch.setattr(lattices, "reduction", poor)

@@ -3,6 +3,7 @@
 import re
 import sys
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from flint import arb
@@ -14,7 +15,37 @@ from ..formula import parser
 from ..formula.tokens import DECIMAL, MINUS_SIGNS
 from ..functions.questions import too_large
 from .floats import IEEE_WIDTHS, Interval, from_bytes, from_double
-from .recognition import is_kind, unwrapped
+from .recognition import is_kind, pari_type, unwrapped
+
+# Rounding errors spoil the last bits of a computed float. Unless the user says how many digits are
+# right, we do without a fifth of its bits, and at most this many.
+_MOST_DOUBTED_BITS = 64
+# One number at the end of a line is taken for a count of the digits before it only from this count
+# on. Smaller ones match by chance, as in 3.141 592 6.
+_LEAST_COUNTER = 20
+
+
+def trusted_interval(value: object, digits: int | None) -> Interval:
+    """Return the centre and the radius of an inexact number, of which that many leading digits are
+    right. With None, a binary float loses its last bits, and any other number is taken as it is.
+
+    >>> trusted_interval("3.14159", 3), trusted_interval(1.0, None)[1] * 2**52
+    ((mpq(314159,100000), mpq(1,100)), mpq(1024,1))
+    """
+    centre, radius = approximation(value)
+    if digits is not None:
+        unit = mpq(10) ** (_leading_place(centre) + 1 - digits)
+        return centre, unit if hides_its_precision(value) else max(unit, radius)
+    if isinstance(value, str | Decimal) or is_ball(value):
+        return centre, radius
+    bits = (abs(centre) // radius).bit_length()
+    return centre, radius * 2 ** min(bits // 5, _MOST_DOUBTED_BITS)
+
+
+def _leading_place(q: mpq) -> int:
+    """Return the k with 10^k ≤ |q| < 10^(k + 1), or 0 for 0."""
+    k = len(str(abs(q.numerator))) - len(str(q.denominator))
+    return k - (0 < abs(q) < mpq(10) ** k)
 
 
 def approximation(value: object) -> Interval:
@@ -31,7 +62,29 @@ def approximation(value: object) -> Interval:
         raise BadValue(f"{describe(value)} is not a finite interval")
     if interval := _float_interval(value):
         return interval
-    raise BadValue(f"{describe(value)} has no last place: give it as a string of digits")
+    raise BadValue(
+        f"{describe(value)} has no last place: give it exactly, or as a string of digits"
+    )
+
+
+def is_inexact(value: object) -> bool:
+    """Return whether a value is a float of any library, a ball, or text that is meant as digits."""
+    if isinstance(value := unwrapped(value), str):
+        return bool(_numeral(value) or re.search("[.,]", value))
+    return (
+        isinstance(value, float | Decimal | mpfr)
+        or is_kind(value, "numpy", "floating")
+        or is_kind(value, "sage", "RealNumber", "RealDoubleElement")
+        or is_kind(value, "sympy", "Float")
+        or is_kind(value, "mpmath", "_mpf", "ivmpf")
+        or pari_type(value) == "t_REAL"
+        or is_ball(value)
+    )
+
+
+def hides_its_precision(value: object) -> bool:
+    """Return whether a value is an mpf of mpmath, which keeps no trailing zeros: 3 has two bits."""
+    return is_kind(value, "mpmath", "_mpf")
 
 
 def is_ball(value: object) -> bool:
@@ -42,12 +95,47 @@ def is_ball(value: object) -> bool:
 def signed_decimal(value: str | Decimal) -> Interval:
     """Return the value of a decimal numeral such as "-3.14…", and one unit in its last place."""
     text = value if isinstance(value, str) else str(Decimal(value))
-    clean = "".join(text.translate(MINUS_SIGNS).split())
-    match = re.fullmatch(rf"([+-]?)({DECIMAL})(?:\.\.\.|…)?", clean)
-    if not match:
+    if not (match := _numeral(text)):
         raise BadValue(f"{describe(text)} is not a finite decimal number")
+    if counter := _counter([line.split() for line in text.splitlines()]):
+        raise BadValue(
+            f"the lines of digits seem to carry counters, such as {describe(counter)}: remove "
+            "those, or if they are digits too, remove the spaces"
+        )
     size, unit = parser.decimal_value(match[2])
     return -size if match[1] == "-" else size, unit
+
+
+def _numeral(text: str) -> re.Match[str] | None:
+    """Match the sign and the rest of a decimal numeral, whatever spaces and line breaks it has."""
+    clean = "".join(text.removeprefix("\ufeff").translate(MINUS_SIGNS).split())
+    return re.fullmatch(rf"([+-]?)({DECIMAL})(?:\.\.\.|…)?", clean)
+
+
+def _counter(lines: list[list[str]]) -> str | None:
+    """Return a group that seems to count the digits or the lines of a numeral, if there is one.
+
+    Counters rise by equal steps down one margin, but for a short last line. A lone one shows itself
+    by being the number of digits before it, and by its width.
+
+    >>> _counter([["3.14", "2"], ["15", "4"]]), _counter([["3.14", "15"], ["92", "65"]])
+    ('2', None)
+    """
+    for side in 0, -1:
+        margin = [line[side] for line in lines if len(line) > 1 and line[side].isdigit()]
+        numbers = list(map(mpz, margin))
+        for run in numbers[:-1], [0, *numbers]:
+            steps = {b - a for a, b in pairwise(run)}
+            if len(run) > 2 and len(steps) == 1 and min(steps) > 0:
+                return margin[0]
+    whole_places, count = "".join(map("".join, lines)).lstrip("+-").find("."), 0
+    for *before, last in filter(None, lines):
+        count += sum(map(str.isdigit, "".join(before)))
+        is_odd = before and len(last) != len(before[-1]) and count >= _LEAST_COUNTER
+        if is_odd and last in (str(count), str(count - whole_places)):
+            return last
+        count += sum(map(str.isdigit, last))
+    return None
 
 
 def _ball_interval(value: Any) -> Interval | None:
@@ -84,6 +172,10 @@ def _float_interval(value: Any) -> Interval | None:
             if _is_finite_in_sage(value)
             else None
         )
+    if pari_type(value) == "t_REAL":
+        bits, top = int(value.bitprecision()), int(value.exponent()) + 1
+        mantissa = int(value.shift(bits - top).truncate()) if value else 0
+        return _binary_interval(mantissa, top - bits, bits)
     if is_kind(value, "numpy", "floating"):
         return _numpy_float(value)
     if hasattr(value, "_mpf_") and not hasattr(value, "_mpi_"):  # mpmath's mpf and sympy's Float
@@ -93,10 +185,7 @@ def _float_interval(value: Any) -> Interval | None:
         return _binary_interval(
             -mantissa if negative else mantissa, exponent, getattr(value, "_prec", bits)
         )
-    raise BadType(
-        f"expected a float, mpf, mpfr, real ball or digit string, not {describe(value)}. "
-        "Exact values go to MCF(...)"
-    )
+    raise BadType(f"expected a float, mpf, mpfr, real ball or digit string, not {describe(value)}")
 
 
 def _numpy_float(value: Any) -> Interval | None:

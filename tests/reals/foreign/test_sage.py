@@ -106,7 +106,7 @@ def test_indices_counts_and_quotients():
 
 @pytest.mark.parametrize(
     ("value", "least"),
-    [(RDF(pi), 11), (RR(pi), 11), (RealField(200)(pi), 54), (RBF(pi), 11), (RIF(3.141, 3.142), 2)],
+    [(RDF(pi), 10), (RR(pi), 10), (RealField(200)(pi), 42), (RBF(pi), 11), (RIF(3.141, 3.142), 2)],
 )
 def test_approximate(value, least):
     for sign in 1, -1:
