@@ -1,7 +1,6 @@
 """Each message that gives advice, and that advice followed."""
 
 import inspect
-import warnings
 from itertools import chain, count, repeat
 
 import pytest
@@ -170,17 +169,27 @@ def test_no_private_name_is_in_a_message(call):
 
 
 @pytest.mark.parametrize(
-    ("call", "read"),
+    ("read", "text", "number"),
     [
-        (lambda: MCF("1,000,000/7"), "'1,000,000' is read as '1, 0, 0'"),
-        (lambda: MCF("x + 2,500,050", x=1), "'2,500,050' is read as '2, 500, 50'"),
-        (lambda: MCF("log(4,096)"), "'4, 96'"),
-        (lambda: MCF.parse("[3; 1,001, 2]"), "'1, 1'"),
+        (MCF, "1,000*pi", "1,000"),
+        (MCF, "1,000,000/7", "1,000,000"),
+        (MCF, "2 + 2,500,050", "2,500,050"),
+        (MCF, "log(4,096)", "4,096"),
+        (MCF, "1, 2, 20,776", "20,776"),
+        (MCF.parse, "[3; 1,001, 2]", "1,001"),
+        (MCF.parse, "[3; 7, 15, 20,776]", "20,776"),
+        (MCF.parse, "[3; 20,776]", "20,776"),
+        (MCF.parse, "{3, 1,234,567, 15}", "1,234,567"),
+        (lambda text: MCF.parse(text, dim=1, truncated=False), "3, 7, 20,776\n1, 5, 2", "20,776"),
     ],
 )
-def test_a_comma_that_may_group_thousands(call, read):
-    with pytest.warns(UserWarning, match=read):
-        call()
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert MCF("1,100,0.125,0,0123, 001").dim == 6
+def test_a_comma_that_may_group_thousands(read, text, number):
+    with pytest.raises(ValueError, match=f"'{number}'.*leave its commas out, or put a space"):
+        read(text)
+    one, several = (read(text.replace(number, number.replace(",", gap))) for gap in ("", ",  "))
+    assert one.dim < several.dim or one != several
+
+
+def test_commas_that_group_nothing():
+    assert MCF("1,100,0.125,0,0123, 001").dim == 6
+    assert MCF.parse("[3; 7,15,1,292]") == MCF.parse("[3,7,15,1,292]") == MCF("103993/33102")

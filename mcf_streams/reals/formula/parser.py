@@ -12,7 +12,6 @@ from flint import fmpq_poly
 from gmpy2 import mpq, mpz
 
 from ...errors import BadValue, MCFError, describe
-from ...support.cautions import caution_of_thousands
 from ...support.limits import (
     MAX_CONSTANT_BITS,
     MAX_FORMULA_CHARS,
@@ -29,6 +28,7 @@ from .tokens import (
     LOWERED,
     RADICALS,
     Tokens,
+    check_commas,
     is_decimal,
     is_superscript,
     shown,
@@ -96,9 +96,8 @@ def constants(text: str) -> Sequence[object]:
     """Return `evaluate(text)`, for a formula that names no operand.
 
     A loop may write the same constant at each step, so the last few short formulas are remembered.
-    One with a comma is not, since it may have to give its warning about thousands again.
     """
-    if len(text) > _LONGEST_REMEMBERED or "," in text:
+    if len(text) > _LONGEST_REMEMBERED:
         return evaluate(text)
     return _remembered(text, current_budget())
 
@@ -149,13 +148,12 @@ class _Parser(Tokens):
 
     def read(self) -> list[object]:
         """Parse the whole text and return its values. An error gets the text and the column."""
+        check_commas(self.text)
         try:
-            values = self.formula()
+            return self.formula()
         except MCFError as error:
             error.args = (f"in {describe(self.written)}, column {self.column()}: {error}",)
             raise
-        caution_of_thousands(self.written)
-        return values
 
     def combine(self, at: int, name: str, *arguments: object) -> object:
         """Apply the operator or function `name` to the arguments. An error blames token `at`."""
@@ -291,9 +289,12 @@ class _Parser(Tokens):
         return value
 
     def atom(self) -> object:
-        """Parse a number, a name or call, or a value or tuple in parentheses."""
+        """Parse a number, a name or call, or a value or tuple in parentheses.
+
+        A numeral that is among `names` stands for that operand, as an approximate one may.
+        """
         token = self.take()
-        if token.isidentifier():
+        if token.isidentifier() or token in self.names:
             return self.named(token)
         if token.isdigit() and token.isascii():
             return operations.number(mpz(token, 10))

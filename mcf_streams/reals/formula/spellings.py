@@ -29,9 +29,7 @@ _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)
 
 # Matches a polynomial's root in the syntax of Mathematica, as in Root[#^3 - 2 &, 1], or of Maple,
 # as in RootOf(_Z^3 - 2).
-_FOREIGN_ROOT = re.compile(
-    r"\bRoot\s*[\[(][\s{]*(?:Function|[^\[\],]{0,5000}#)|\bRootOf\([^,]{0,5000}_Z"
-)
+_FOREIGN_ROOT = re.compile(r"\bRoot\s*[\[(](?:[\s{]*Function|[^\[\],R#]*#)|\bRootOf\([^,R]*_Z")
 _ROOT_OF_MATHEMATICA = re.compile(
     r"\bRoot\[([-+*/^()#0-9\s]{1,200})&\s*,\s*([1-9][0-9]{0,3})\s*[,\]]"
 )

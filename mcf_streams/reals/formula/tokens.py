@@ -4,7 +4,7 @@ import re
 
 from ...errors import BadValue, describe
 
-DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 MINUS_SIGNS = str.maketrans("−–﹣－", "----")
 RADICALS = {"√": 2, "∛": 3, "∜": 4}
 END_OF_TEXT = ""
@@ -12,6 +12,8 @@ END_OF_TEXT = ""
 _SUPERSCRIPT = "⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
 _TOKEN = re.compile(rf"{DECIMAL}|[A-Za-z_][A-Za-z_0-9]*|\*\*|{_SUPERSCRIPT}|\S")
 _SYNONYMS = {"**": "^", "×": "*", "·": "*", "÷": "/", "π": "pi", "φ": "phi"}
+# A number whose commas could group its thousands, such as 20,776.
+_GROUPED = re.compile(r"(?<![0-9])[0-9]{1,3}(?:,[0-9]{3}(?![0-9]))+")
 
 is_decimal = re.compile(DECIMAL).fullmatch
 is_superscript = re.compile(_SUPERSCRIPT).fullmatch
@@ -21,6 +23,23 @@ LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 def shown(token: str) -> str:
     """Return a token as an error message names it: in quotes, or "the end"."""
     return describe(token) if token else "the end"
+
+
+def check_commas(text: str) -> None:
+    """Raise BadValue if a comma that would part two values seems to group thousands.
+
+    There are two signs. A zero follows the comma, as in 1,000, and nobody pads a value with zeros.
+    Or the text's other commas have a space after them, as in "7, 15, 20,776".
+    """
+    groups = _GROUPED.findall(text) if "," in text else []
+    others = _GROUPED.sub("0", text) if groups else ""
+    stand_out = re.search(r"[0-9][,;] +[-0-9]", others) and not re.search("[0-9],[0-9]", others)
+    for found in groups:
+        if stand_out or ",0" in found:
+            raise BadValue(
+                f"{describe(found)} could be one number or several: leave its commas out, or put a "
+                "space after each"
+            )
 
 
 class Tokens:
