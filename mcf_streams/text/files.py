@@ -1,28 +1,23 @@
 """Bytes to text to a listing, and a listing to a file."""
 
-import codecs
 import io
 import os
-import re
 import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
-from ..algorithms import JACOBI_PERRON, Algorithm, readable
+from ..algorithms import JACOBI_PERRON, Algorithm
 from ..errors import (
     BadType,
     BadValue,
     InputExhausted,
     MCFError,
-    brief,
     checked_int,
     concerning,
     describe,
 )
-from ..reals.formula.tokens import MINUS_SIGNS
-from ..support.cautions import caution
 from ..support.limits import MAX_FILE_BYTES
 from .listing import Listing, Status
 from .notation import brackets, consoles, digit_lists, numerals
@@ -33,14 +28,9 @@ from .tables import excerpts, layout, oeis
 from .tables.cells import OPTION_NAMES, Options
 from .tables.excerpts import Body, NotPlain
 
-# Byte order marks. UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_SAMPLE_BYTES = 1 << 16  # the encoding is found from this many bytes at the start of a file
 _LIMIT = f"the limit is {MAX_FILE_BYTES >> 20} MiB"
+_NOT_TEXT = "this is not text: export a spreadsheet as CSV, or pass its encoding="
 
 
 def parse(text: str, options: Options) -> Listing:
@@ -83,14 +73,19 @@ def _listing(text: str, options: Options, name: str, body: Body | None) -> Listi
     If `body` is given, the text is only an excerpt of a long file, and `body` has its plain rows.
     """
     text = text.lstrip("\ufeff")
+    if options.skip:
+        *skipped, rest = f"{text}\n".split("\n", min(options.skip, len(text)))
+        text = "\n" * len(skipped) + rest[:-1]
     if not text.strip():
         raise NotPlain if body else BadValue("the text is empty")
     if "\0" in text:
-        raise BadValue("this is not text: export a spreadsheet as CSV, or pass its encoding=")
-    with numerals.advised(text):
+        raise BadValue(_NOT_TEXT)
+    try:
         listing = _in_any_format(text, options, name, body)
+    except BadValue as error:
+        raise error if body else numerals.with_advice(error, text) from None
     if options.algorithm is not None:  # bracket notation does not name its algorithm
-        listing = listing._replace(algorithm=readable(options.algorithm))
+        listing = listing._replace(algorithm=options.reading(), is_named=True)
     dim = (
         len(listing.tuples[0]) if listing.algorithm is JACOBI_PERRON else listing.dim or options.dim
     )
@@ -108,57 +103,36 @@ def _in_any_format(text: str, options: Options, name: str, body: Body | None) ->
 
     Raise `NotPlain` if the text is an excerpt, with a `body`, and the format needs all of it.
     """
-    if printed := consoles.printed_list(text, options):
-        if body:
-            raise NotPlain
-        return _dumped_list(printed, options) if _is_bare_list(printed) else brackets.parse(printed)
-    is_notation, is_entry = brackets.is_notation(text), oeis.is_entry(text)
-    if not (is_digit_list := digit_lists.is_digit_list(text)):
+    if reading.is_json(text):
+        return reading.read_json(text, options, body)
+    # A column of notes may hold text that looks like any other format, so look for one first.
+    if not layout.find_notes(text, options):
         if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
             return reading.read_json(text, options, body)
-        # A table's column of comments may hold text that looks like [1; 2, 3] or an OEIS entry, so
-        # a text with such a column is always read as a table.
-        if not (is_notation or is_entry) or layout.find_notes(text, options):
-            return reading.read_table(text, options, name, body)
-    if body:
-        raise NotPlain
-    if is_digit_list:
+        if oeis.is_entry(text) or is_a_list(text, options):
+            if body:
+                raise NotPlain
+            return _list(text, options, name)
+    numerals.check_for_a_broken_decimal(text)
+    return reading.read_table(text, options, name, body)
+
+
+def is_a_list(text: str, options: Options) -> bool:
+    """Return whether a text is an expansion in brackets or braces, alone or from a console."""
+    is_alone = digit_lists.is_digit_list(text) or brackets.is_notation(text)
+    return is_alone or bool(consoles.printed_list(text, options))
+
+
+def _list(text: str, options: Options, name: str) -> Listing:
+    """Return the listing in a text that is neither a table nor our JSON."""
+    if options.index:
+        raise BadValue("this is a list, and only a table has an index: leave out index=True")
+    if digit_lists.is_digit_list(text):
         return digit_lists.parse(text, options)
-    if is_entry:
+    if oeis.is_entry(text):
         return oeis.parse(text)
-    if name and _is_bare_list(bare := re.sub("#.*", "", text)):
-        return _dumped_list(bare, options)
-    brackets.warn_of_a_possible_period(text)
-    return brackets.parse(text)
-
-
-def _is_bare_list(text: str) -> bool:
-    """Return whether a text has only integers, commas and brackets, and perhaps PARI's last ~."""
-    return bool(re.fullmatch(r"[-+0-9,\s\[\]{}]*(?:~\s*)?", text.translate(MINUS_SIGNS)))
-
-
-def _dumped_list(text: str, options: Options) -> Listing:
-    """Return the listing in a bare list, as a program prints one or writes it to a file.
-
-    It counts as truncated unless it shows a period, since it need not be the whole expansion.
-    """
-    listing = brackets.parse(text)
-    if listing.period and len(listing.tuples[0]) == 1:
-        return listing
-    if text.count("[") > 1:
-        raise BadValue(
-            "the inner lists could be tuples or coordinates: pass tuples to MCF.from_quotients, "
-            "or the text to MCF.parse"
-        )
-    is_ordinary = readable(options.algorithm or JACOBI_PERRON) is JACOBI_PERRON
-    (last,) = listing.tuples[-1]
-    if "[" in text and last >= 2 and is_ordinary and options.truncated is None:
-        caution(
-            f"the last term, {brief(last)}, may be wrong if PARI wrote this list: it joins a last "
-            f"{brief(last - 1)}, 1 into {brief(last)}. If so, delete that term, and pass "
-            "truncated=True. If the term is right, only pass truncated=True"
-        )
-    return Listing(listing.tuples, "truncated")
+    printed = consoles.printed_list(text, options)
+    return brackets.parse(printed or text, options, is_dumped=bool(printed or name))
 
 
 def checked_options(given: dict[str, Any]) -> Options:
@@ -179,7 +153,34 @@ def checked_options(given: dict[str, Any]) -> Options:
 def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
     """Read a file in any of the formats. `name` is what an error calls it."""
     with concerning(name):
-        return _decoded(file if _is_ordinary(file) else _in_memory(file), name, encoding, options)
+        file = file if _is_ordinary(file) else _in_memory(file)
+        encoding, size = (
+            encoding or _encoding_of(file.read(_SAMPLE_BYTES)),
+            file.seek(0, os.SEEK_END),
+        )
+        file.seek(0)
+        try:
+            text = io.TextIOWrapper(file, encoding, errors="replace")
+        except (LookupError, ValueError):
+            raise BadValue(f"{describe(encoding)} is no encoding of text") from None
+        try:
+            return _parsed(text, size, options, os.path.basename(name))
+        except UnicodeError as error:
+            raise BadValue(f"this is not {encoding} ({error}): pass its encoding=") from None
+        finally:
+            text.detach()
+
+
+def _encoding_of(start: bytes) -> str:
+    """Return the encoding of a file that starts with these bytes."""
+    from charset_normalizer import from_bytes  # slow to load, and needed only here
+
+    # A table has too few words to rank the encodings that fit it, so the commonest come first.
+    fitting = from_bytes(start, threshold=1, cp_exclusion=["ascii"])
+    names = [name for match in fitting for name in match.could_be_from_charset]
+    if not names:
+        raise BadValue(_NOT_TEXT)
+    return min(names, key=lambda name: (name != "utf_8", name != "cp1252"))
 
 
 def _is_ordinary(file: BinaryIO) -> bool:
@@ -195,38 +196,6 @@ def _in_memory(file: BinaryIO) -> BinaryIO:
     if len(data := file.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
         raise BadValue(f"the input is too large: {_LIMIT} for a pipe, so put it in a file")
     return io.BytesIO(data)
-
-
-def _decoded(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
-    """Decode a binary file, guessing the encoding if none is given, and return its listing.
-
-    A wrong guess at a legacy code page spoils only titles: they all write digits as ASCII.
-    """
-    start, size = file.read(200), file.seek(0, os.SEEK_END)
-    encoding = encoding or next((code for mark, code in _MARKS if start.startswith(mark)), None)
-    if encoding is None and start.count(0) > len(start) // 4:
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-
-    def read_as(code: str, errors: str) -> Listing:
-        file.seek(0)
-        text = io.TextIOWrapper(file, code, errors)
-        try:
-            return _parsed(text, size, options, os.path.basename(name))
-        finally:
-            text.detach()
-
-    try:
-        return read_as(encoding or "utf-8", "strict")
-    except (UnicodeError, LookupError) as error:
-        if isinstance(error, IndexError | KeyError):
-            # IndexError and KeyError are subclasses of LookupError, but they do not mean that the
-            # encoding is unknown.
-            raise
-        if encoding:
-            raise BadValue(
-                f"cannot read this as {encoding} ({error}): pass its encoding="
-            ) from None
-    return read_as("cp1252", "replace")
 
 
 def as_path(path: object) -> Path:

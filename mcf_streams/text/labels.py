@@ -6,6 +6,12 @@ from ..errors import BadValue, describe
 # In a saved file, the name of a user-defined algorithm gets this prefix, so that it is never taken
 # for a built-in algorithm of the same name.
 _OWN = "own:"
+_UNSAFE_IN_LATEX = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
+
+
+def plain_words(text: str) -> str:
+    """Return the text on one line, with a space for each character that is special in LaTeX."""
+    return " ".join(text.translate(_UNSAFE_IN_LATEX).split())
 
 
 def label_of(algorithm: Algorithm) -> str:
@@ -25,6 +31,6 @@ def algorithm_of(label: str, given: str | Algorithm | None) -> Algorithm:
         raise BadValue(
             f"these are digits of a user's own algorithm, {describe(name)}: pass it as algorithm="
         )
-    if given is not None and named(given).name != name:
+    if given is not None and plain_words(named(given).name) != plain_words(name):
         raise BadValue(f"these are digits of {describe(name)}, not of {named(given).name}")
     return readable(name if given is None else given)

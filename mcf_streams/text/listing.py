@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..engine.expansion import TupleSource
-from ..expression.sources.checking import caution_of_the_order
+from ..errors import InputExhausted
 from ..expression.sources.iterables import Quotients
 from ..expression.sources.periodic import Periodic
 from ..expression.sources.streams import Stream
@@ -33,6 +33,8 @@ class Listing(NamedTuple):
     period: int = 0  # the number of tuples in the period; 0 unless the status is "periodic"
     algorithm: Algorithm = JACOBI_PERRON
     dim: int | None = None  # the dimension, or None if it is to be inferred from the first tuple
+    is_named: bool = False  # whether the text or its reader's caller has named the algorithm
+    why_short: str = ""  # why some of the text's terms are not among the tuples, if they are not
 
     @classmethod
     def of(cls, cycle: Cycle) -> "Listing":
@@ -53,12 +55,12 @@ class Listing(NamedTuple):
 
     def source(self) -> Stream:
         """Return these tuples as a source, which has been checked to its end."""
+        algorithm = self.algorithm if self.is_named else None
         if self.status == "periodic":
             period = self.tuples[self.preperiod :][: self.period]
-            periodic = Periodic(self.tuples[: self.preperiod], period, self.algorithm, self.dim)
-            periodic.caution_of_the_order()
-            return periodic
-        stream = Quotients(self.tuples, self.status == "truncated", self.algorithm, self.dim)
+            return Periodic(self.tuples[: self.preperiod], period, algorithm, self.dim)
+        stream = Quotients(self.tuples, self.status == "truncated", algorithm, self.dim)
         stream.extend(len(self.tuples), len(self.tuples) + 1)
-        caution_of_the_order(self.tuples, self.algorithm)
+        if self.why_short:
+            stream.fault = InputExhausted(f"{stream.fault}. Note that {self.why_short}")
         return stream

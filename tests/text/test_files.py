@@ -36,13 +36,15 @@ def test_round_trip_and_version_1_samples(name, suffix, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv"])
-# These digits need not be admissible, so ignore the warning about that.
-@pytest.mark.filterwarnings("ignore:tuple .* cannot come from")
 def test_what_is_saved(suffix, tmp_path):
     path = tmp_path / f"x.{suffix}"
     for x, n, expected in [
         (MCF.from_quotients([(-HUGE, 1), (HUGE, 0)]), 2, ([(-HUGE, 1), (HUGE, 0)], "whole")),
-        (MCF.from_quotients([(1, 5), (2, 5), (3, 5)]), 3, ([(1, 5), (2, 5), (3, 5)], "whole")),
+        (
+            MCF.from_quotients([(1, 5), (2, 5), (3, 5)], algorithm="jacobi-perron"),
+            3,
+            ([(1, 5), (2, 5), (3, 5)], "whole"),
+        ),
         (MCF("355/113"), 2, ([(3,), (7,)], "truncated")),
         (MCF("sqrt(7)"), 4, ([(2,), (1,), (1,), (1,)], "truncated")),
         (MCF.approximate("3.14159"), 99, ([(3,), (7,)], "truncated")),
@@ -74,6 +76,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ],
         ("Développement à la main\n" + CLEAN.replace("-", "–")).encode("cp1252"),
+        ("連分数\n" + CLEAN).encode("shift_jis"),
         ("Разложение\n" + CLEAN).encode("cp1251"),
         *[CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",\n", "\n,\n", " # note\n")],
         *[CLEAN.replace(",", gap) for gap in (";", "\t", " ", "   ", ", ", " | ")],
@@ -97,6 +100,12 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 )
 def test_every_form_reads_as_the_clean_one(content, load):
     assert load(content) == (TUPLES, "truncated")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("text", ["–3\n7\n1234\n", "[–3; 7, 1234, …]", "-3\n7\n1\xa0234\n"])
+def test_the_encoding_of_a_very_short_file(text, encoding, load):
+    assert load(text.encode(encoding)) == ([(-3,), (7,), (1234,)], "truncated")
 
 
 def test_b_files_and_runs_of_terms(load):
@@ -177,7 +186,6 @@ def test_what_is_ambiguous_names_its_argument(content, message, options, expecte
         ("a1,a2\n1,1\n1,234,5\n", "line 3.*more cells than the header"),
         ("3\n7\n...\n84\n", "line 3: the dots leave rows out"),
         ("term,note\n3,first\n7,next\n", "head the quotients a1"),
-        ("x = [1; (2)*]", "no name before it"),
         ("[[1, 2], [3, 4]]", "tuples or coordinates"),
         (b"PK\3\4\0\0" + bytes(range(256)), "not text"),
         ('{"format": "mcf_streams", "version": 2}', "version is 2"),
@@ -201,7 +209,7 @@ def test_a_stated_dimension_is_checked_in_every_format(name, tmp_path):
     with pytest.raises(ValueError, match="dimension 2, not 3"):
         MCF.load(tmp_path / name, dim=3)
     with pytest.raises(ValueError, match="dimension 3, not 2"):
-        MCF.parse("[[1, 1], [1, 1], [2, 1]]", dim=2)
+        MCF.parse("[[1, 1, ...], [1, 1, ...], [2, 1, ...]]", dim=2)
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):

@@ -4,16 +4,18 @@ import re
 from math import lcm
 from typing import NamedTuple, NoReturn
 
-from ...errors import BadValue, describe
-from ...reals.formula.tokens import MINUS_SIGNS
-from ...support.cautions import caution, caution_of_thousands
+from ...algorithms import JACOBI_PERRON
+from ...errors import BadValue, brief, describe
+from ...reals.formula.tokens import MINUS_SIGNS, check_commas
 from ...support.limits import MAX_DIMENSION, MAX_PERIOD
 from ..listing import Listing
+from ..tables.admissible import first_misfit
 from ..tables.bulk import any_integer
+from ..tables.cells import Options
 
 # The substitutions that turn LaTeX into the plain notation, applied in this order.
 _REWRITES = [
-    (r"#.*|\\phantom\{0\}|\\quad \\text\{[^{}]*\}", " "),
+    (r"\\phantom\{0\}|\\quad \\text\{[^{}]*\}", " "),
     (r"\\(?:begin|end)\{(?:equation|align|gather|displaymath)\*?\}", " "),
     (r"(?:\\left\s*\[\s*)?\\begin\{array\}\{[^{}]*\}|\\begin\{[bp]matrix\}", "[["),
     (r"(?:\\\\\s*)?\\end\{(?:array\}(?:\s*\\right\s*\])?|[bp]matrix\})", "]]"),
@@ -23,7 +25,7 @@ _REWRITES = [
     (r"\\(?:left|right|displaystyle|[bB]igg?[lr]?|q?quad|[,;:! ()\[\]])|[$~]", " "),
     (r"&|\||\\mid", ","),
 ]
-_NOTATION_TOKEN = re.compile(r"[+-]?[0-9]+|\)\s*\*|\.\.\.|\S")
+_NOTATION_TOKEN = re.compile(r"(?:[+-] *)?[0-9]+|\)\s*\*|\.\.\.|\S")
 _CLOSING = {"[": "]", "(": ")"}
 _BRACES = str.maketrans("{}", "[]")
 
@@ -44,44 +46,88 @@ def is_notation(text: str) -> bool:
 
 def is_braced_list(text: str) -> bool:
     """Return whether the text begins as a Mathematica list. JSON has no number after its brace."""
-    return bool(re.match(r"\s*\{[\s{]*[-+−]?[0-9]", text))
-
-
-def warn_of_a_possible_period(text: str) -> None:
-    """Warn if the text is like [[1, 2]], which sympy means as a period and we read as ending."""
-    if re.fullmatch(r"\s*\[\s*\[\s*[1-9][0-9,\s]*\]\s*\]\s*", text):
-        caution(
-            f"{describe(text.strip())} is read as one row that ends, so as a rational number. "
-            "sympy writes a purely periodic number in this way: for that, call "
-            "MCF.periodic([], period). For the rational, leave out one pair of brackets"
-        )
+    return bool(re.match(r"\s*(?:#.*\n\s*)*\{[-+−\s{]*[0-9]", text))
 
 
 def without_latex(text: str) -> str:
     """Return the text in the plain notation, without LaTeX or comments."""
     if re.search(r"digits\)", text):
         raise BadValue("a number in this text was shortened for display: use save() and load()")
-    caution_of_thousands(re.sub(r"#.*", "", text))
-    text = text.translate(MINUS_SIGNS)
+    check_commas(text := re.sub("#.*", " ", text).translate(MINUS_SIGNS))
     for pattern, plain in _REWRITES:
         text = re.sub(pattern, plain, text)
     return text
 
 
-def parse(text: str) -> Listing:
-    """Return the listing that a text in bracket notation describes."""
-    if is_braced_list(text):
-        if re.match(r"\s*\{\s*\{", text):
-            raise BadValue(
-                "these inner braces could hold tuples or coordinates: pass tuples to "
-                "MCF.from_quotients, or write each coordinate in square brackets"
-            )
-        text = text.translate(_BRACES)
-    text = without_latex(text)
-    tokens = [")*" if t.startswith(")") and t != ")" else t for t in _NOTATION_TOKEN.findall(text)]
+def parse(text: str, options: Options, is_dumped: bool) -> Listing:
+    """Return the listing that a text in bracket notation describes.
+
+    `is_dumped` says that a program printed the text, or wrote it to a file. A bare list, with only
+    commas between its integers, need not then be the whole expansion.
+    """
+    plain = without_latex(text)
+    opening = "".join(plain.split())[:2]
+    plain = plain.translate(_BRACES) if is_braced_list(plain) else plain
+    tokens = [")*" if t[0] == ")" and t != ")" else t for t in _NOTATION_TOKEN.findall(plain)]
     if tokens[-1:] in (["."], [","]):
         tokens.pop()
-    return _combine(_RowParser(tokens).rows())
+    rows = _RowParser(tokens).rows()
+    is_bare = not re.search(r"[;|\\$]", re.sub("#.*", "", text))
+    if any(row.period or row.goes_on or not row.terms for row in rows) or not (
+        is_bare or opening == "[("
+    ):
+        return _combine(rows)
+    if opening in ("[[", "[(", "{{"):
+        lists = [tuple(row.terms) for row in rows]
+        if _are_tuples(lists, text, options.dim, opening == "[[" and not is_dumped):
+            return Listing(lists, "truncated")
+    listing = _combine(rows)._replace(status="truncated" if is_dumped else "ended")
+    may_be_paris = is_dumped and opening[0] == "[" and len(listing.tuples[0]) == 1
+    if may_be_paris and options.truncated is None and options.reading() is JACOBI_PERRON:
+        return _without_a_doubtful_term(listing)
+    return listing
+
+
+def _are_tuples(lists: list[tuple[int, ...]], text: str, dim: int | None, is_typed: bool) -> bool:
+    """Return whether the inner lists of a bare list are tuples, and not coordinates, or raise.
+
+    `is_typed` says that the text may be in the paper's notation, where they are coordinates.
+    """
+    count, width = len(lists), len(lists[0])
+    if dim and not dim == count == width > 1:
+        return dim != count
+    if count == 1 and lists[0][0] > 0 and "(" not in text:
+        raise BadValue(
+            "sympy writes a purely periodic number with one inner list: for that, call "
+            "MCF.periodic([], period). For a rational, leave out one pair of brackets. For one "
+            f"tuple, pass dim={width}"
+        )
+    fit_as_tuples = count != width == max(map(len, lists)) and not first_misfit(lists)
+    is_doubtful = fit_as_tuples and (count > width or first_misfit(list(zip(*lists))))
+    if is_typed and (not is_doubtful or "],\n [" in text):  # an MCF displays its rows so
+        return False
+    raise BadValue(
+        "the inner lists could be tuples or coordinates: "
+        + (
+            f"pass dim={width} for tuples, or dim={count} for coordinates"
+            if count != width
+            else "pass tuples to MCF.from_quotients, or coordinates in square brackets to MCF.parse"
+        )
+    )
+
+
+def _without_a_doubtful_term(listing: Listing) -> Listing:
+    """Return the listing without its last term, if PARI may have written a last a, 1 as a + 1."""
+    *others, (last,) = listing.tuples
+    if last < 2:
+        return listing
+    reason = (
+        f"the list's last term, {brief(last)}, is not used, since PARI often gets the end of such "
+        "a list wrong. If that term is right, pass truncated=True"
+    )
+    if not others:
+        raise BadValue(reason)
+    return listing._replace(tuples=others, why_short=reason)
 
 
 class _RowParser:
@@ -118,11 +164,6 @@ class _RowParser:
             while self.accept(",") or self.tokens[self.position] in _CLOSING:
                 rows.append(self.row())
             self.expect("]")
-            if inner == "(" and not any(row.period or row.goes_on for row in rows):
-                raise BadValue(
-                    "these round brackets could hold tuples or coordinates: pass tuples to "
-                    "MCF.from_quotients, or write each coordinate in square brackets"
-                )
         else:
             rows = [self.row()]
         if self.tokens[self.position]:
@@ -153,7 +194,7 @@ class _RowParser:
         """Read any integers that come next, parted by commas, or by a semicolon after the first."""
         found = []
         while (token := self.tokens[self.position])[-1:] in tuple("0123456789"):
-            found.append(any_integer(token.lstrip("+")))
+            found.append(any_integer(token.lstrip("+").replace(" ", "")))
             self.position += 1
             if not (self.accept(",") or (len(found) == 1 and self.accept(";"))):
                 break

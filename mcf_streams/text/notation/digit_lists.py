@@ -14,20 +14,18 @@ from math import isqrt
 from ...algorithms import reader_of
 from ...errors import BadValue, brief, describe
 from ...kernel.matrices import Quotient
-from ..labels import algorithm_of, label_of
+from ..labels import algorithm_of, label_of, plain_words
 from ..listing import Listing
 from ..tables.bulk import any_integer
 from ..tables.cells import Options
 from .brackets import without_latex
 
-_HEADING = re.compile(
-    r"\s*\$?\s*(?:\\displaystyle )?(?:\\text\{)?([^\n{}]+?),[ }\\]*m = ([0-9]{1,3}):(?=\W*\[)"
-)
+_HEADING = re.compile(r"([^\n]+?),[ }\\]*m = ([0-9]{1,3}):(?=[\s\\]*\[)")
+_BEFORE_THE_LABEL = re.compile(r"[\s$]*(?:\\displaystyle )?(?:\\text\{)?")
 _DIGIT = r"(?:-?[0-9]+|\((?:-?[0-9]+,)*-?[0-9]+,?\))"
 _DIGITS = rf"{_DIGIT}(?:,{_DIGIT})*"
 _LIST = re.compile(rf"\[(?:({_DIGITS}),?)??(?:\(({_DIGITS})\)\*|(\.\.\.))?\]")
-_MATRIX = re.compile(r"\\begin\{array\}\{r+\}(.*?)\\end\{array\}", re.S)
-_UNSAFE_IN_LATEX = {ord(c): " " for c in "\\{}$%&#_^~<>`"}
+_MATRIX = re.compile(r"\\begin\{array\}\{r+\}([^a-z]*)\\end\{array\}")
 
 
 def _as_tuple(number: Callable[[int], str], a: Quotient) -> str:
@@ -58,29 +56,31 @@ def _cells(listing: Listing, digit: Callable[[Quotient], str], bar: str, dots: s
 def as_text(listing: Listing) -> str:
     """Return the digits as text, as in "cassaigne, m = 2: [1, 2, 2, ...]"."""
     cells = _cells(listing, partial(_as_tuple, brief), "(%s)*", "...")
-    return f"{label_of(listing.algorithm)}, m = {listing.dim}: [{', '.join(cells)}]"
+    label = " ".join(label_of(listing.algorithm).split())
+    return f"{label}, m = {listing.dim}: [{', '.join(cells)}]"
 
 
 def as_latex(listing: Listing, number: Callable[[int], str]) -> str:
     """Return the label, the dimension and the digits in LaTeX. `number` writes one integer."""
     digit = _as_latex_matrix if reader_of(listing.algorithm).has_matrix_digits else _as_tuple
     body = r",\ ".join(_cells(listing, partial(digit, number), r"\overline{%s}", r"\ldots"))
-    return rf"\text{{{latex_words(label_of(listing.algorithm))},}}\ m = {listing.dim}:\ [{body}]"
+    return rf"\text{{{plain_words(label_of(listing.algorithm))},}}\ m = {listing.dim}:\ [{body}]"
 
 
-def latex_words(text: str) -> str:
-    """Return the text with a space in place of each character that is special in LaTeX."""
-    return text.translate(_UNSAFE_IN_LATEX)
+def _heading(text: str) -> re.Match[str] | None:
+    """Match the label and the dimension that a list of digits starts with."""
+    before = _BEFORE_THE_LABEL.match(text)
+    return _HEADING.match(text, before.end()) if before else None
 
 
 def is_digit_list(text: str) -> bool:
     """Return whether a text starts as a list of digits does, as in "brun, m = 2: ["."""
-    return bool(_HEADING.match(text))
+    return bool(_heading(text))
 
 
 def parse(text: str, options: Options) -> Listing:
     """Read a list of digits that `as_text` or `as_latex` wrote. `is_digit_list` must hold."""
-    opening = _HEADING.match(text)
+    opening = _heading(text)
     assert opening
     algorithm, dim = algorithm_of(opening[1], options.algorithm), int(opening[2])
     tuples = _MATRIX.sub(lambda matrix: re.sub(r"&|\\\\", ", ", matrix[1]), text[opening.end() :])
@@ -88,9 +88,10 @@ def parse(text: str, options: Options) -> Listing:
     if not (parts := _LIST.fullmatch(body)):
         raise BadValue(f"expected a list of digits, such as [(1, 2, 3), ...], not {describe(body)}")
     preperiod, period = (_parse_digits(part or "") for part in parts.groups()[:2])
+    listing = Listing(preperiod + period, "ended", algorithm=algorithm, dim=dim, is_named=True)
     if period:
-        return Listing(preperiod + period, "periodic", len(preperiod), len(period), algorithm, dim)
-    return Listing(preperiod, "truncated" if parts[3] else "ended", algorithm=algorithm, dim=dim)
+        return listing._replace(status="periodic", preperiod=len(preperiod), period=len(period))
+    return listing._replace(status="truncated") if parts[3] else listing
 
 
 def _parse_digits(text: str) -> list[Quotient]:

@@ -7,14 +7,13 @@ from itertools import chain
 from typing import Any, TypeAlias, get_args
 from urllib.parse import unquote
 
-from ...algorithms import JACOBI_PERRON, Algorithm, readable
+from ...algorithms import JACOBI_PERRON, Algorithm
 from ...errors import BadValue, describe
 from ...kernel.matrices import Quotient
-from ...support.cautions import caution
-from ..labels import algorithm_of
+from ..labels import algorithm_of, label_of
 from ..listing import Listing, Status
 from ..tables import bulk, layout, quotients
-from ..tables.bulk import Numbers, any_integer
+from ..tables.bulk import any_integer
 from ..tables.cells import EXACT_IN_A_DOUBLE, Options
 from ..tables.excerpts import Body, NotPlain
 
@@ -22,10 +21,11 @@ Fields: TypeAlias = dict[str, Any]  # the keys and values in a saved file, not y
 
 # The opening of a JSON file as `save` writes it, up to the first row.
 _OPENING = re.compile(r'\{[^][{}\\\n]*"quotients": \[(?=\n\[)')
-_HEADER = re.compile(r"(?m)^a1(?:,a[0-9]+)*$")
-# Check this many of a table's first rows, to warn if they look like permutations and not like
-# Jacobi–Perron tuples.
-_TELLING_ROWS = 20
+_MARK_OF_JSON = re.compile(r'"format"\s*:\s*"mcf_streams"')
+_NAMES = re.compile(r'(?m)^"?a1\b.*')  # the header of our CSV
+# The two comments of `mcf period`, which give the lengths of the preperiod and of the period.
+_CYCLE = re.compile(r"(?s)(?:# mcf_[^\n]*\n)?# preperiod ([0-9]{1,9})\s.*# period ([0-9]{1,9})\s")
+_COUNTS = "version", "dim", "count", "preperiod", "period"  # the fields that hold an integer
 _BETWEEN_ROWS = "],\n["
 _STRING_OF_DIGITS = re.compile(r'"(?<=[\[ ]")(-?[0-9]+)"(?=[,\]])')
 
@@ -35,28 +35,36 @@ def is_saved(start: str) -> bool:
     return start.startswith(('{"format": "mcf_streams"', "# mcf_streams version="))
 
 
+def is_json(text: str) -> bool:
+    """Return whether a text holds our JSON, perhaps within a comment or a Markdown fence."""
+    return bool(_MARK_OF_JSON.search(text))
+
+
 def read_json(text: str, options: Options, body: Body | None) -> Listing:
     """Return the expansion in our JSON. With a `body`, `text` is only a long file's excerpt."""
     fields = _json_in_bulk(text, body) if body else _json_fields(text)
-    return _checked_listing(fields, fields["quotients"], _algorithm(fields, options))
+    return _checked_listing(fields, fields["quotients"], _algorithm(fields, options), options)
 
 
 def _json_fields(text: str) -> Fields:
-    """Parse our JSON, check its format and version, and return its fields.
+    """Parse our JSON, and return its fields. Any text before or after the object is passed over.
 
     The field "quotients" holds tuples of integers, not yet checked to be digits of an algorithm.
     """
+    start = max(text.rfind("{", 0, text.find('"mcf_streams"')), 0)
     try:
-        fields: Fields = json.loads(text, parse_int=any_integer)
+        fields, end = json.JSONDecoder(parse_int=any_integer).raw_decode(text, start)
     except (ValueError, RecursionError) as error:
         raise BadValue(f"this is not valid JSON: {error}") from None
-    if fields.get("format") != "mcf_streams":
+    if not isinstance(fields, dict) or fields.get("format") != "mcf_streams":
         raise BadValue('this JSON was not saved by us: it lacks "format": "mcf_streams"')
-    _check_version(fields)
+    if is_json(text[end:]):
+        raise BadValue("the text holds several saved expansions: keep one")
+    fields = _with_integers(fields)
     rows = fields.get("quotients")
     if not (isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
         raise BadValue('"quotients" must be a list of lists')
-    tuples = [tuple([_json_integer(n, i) for n in row]) for i, row in enumerate(rows)]
+    tuples = [tuple([_json_integer(n, f"tuple {i}") for n in row]) for i, row in enumerate(rows)]
     return {**fields, "quotients": tuples}
 
 
@@ -78,7 +86,7 @@ def _json_in_bulk(excerpt: str, body: Body) -> Fields:
         fields = _json_fields(f"{opening[0]}]{closing}")
     except BadValue:
         raise NotPlain from None
-    tuples: list[Numbers] = []
+    tuples: list[Quotient] = []
     is_open = True  # whether the last JSON row read ends in a comma, so that another must come
     for line, chunk in chain([(2, above[opening.end() + 1 :] + "\n")], body.chunks()):
         if not (is_open and (rows := _json_rows(chunk[:-1].removesuffix(",")))):
@@ -90,7 +98,7 @@ def _json_in_bulk(excerpt: str, body: Body) -> Fields:
     return {**fields, "quotients": tuples}
 
 
-def _json_rows(text: str) -> list[Numbers] | None:
+def _json_rows(text: str) -> list[Quotient] | None:
     """Return the tuples in JSON rows such as "[1, 2],", one a line and the last with no comma.
 
     Return None if the text is laid out in any other way.
@@ -103,17 +111,17 @@ def _json_rows(text: str) -> list[Numbers] | None:
     return rows if rows and len(rows) == count else None
 
 
-def _json_integer(n: object, index: int) -> int:
-    """Return a JSON value as an exact integer, or raise BadValue about tuple number `index`.
+def _json_integer(n: object, place: str) -> int:
+    """Return a JSON value as an exact integer, or raise BadValue that names its `place`.
 
     It may be an integer, a string of digits, or a whole float too small to have been rounded.
     """
-    if isinstance(n, str) and re.fullmatch("-?[0-9]+", n):
-        return any_integer(n)
+    if isinstance(n, str) and re.fullmatch(r"-?[0-9]+(?:\.0+)?", n):
+        return any_integer(n.partition(".")[0])
     if isinstance(n, float) and n.is_integer() and abs(n) < EXACT_IN_A_DOUBLE:
         return int(n)
     if type(n) is not int:
-        raise BadValue(f"tuple {index} holds {describe(n)}, which is not an exact integer")
+        raise BadValue(f"{place} holds {describe(n)}, which is not an exact integer")
     return n
 
 
@@ -124,118 +132,88 @@ def read_table(text: str, options: Options, name: str, body: Body | None) -> Lis
     With a `body`, `text` is only the excerpt of a long file.
     """
     fields = _comment_fields(layout.without_notes(text, options))
-    if fields:
-        _check_version(fields)
-    algorithm = _algorithm(fields, options)
-    if lengths := re.match(r"(?s)# preperiod ([0-9]{1,9})\s.*# period ([0-9]{1,9})\s", text):
-        return _read_cycle(
-            text, int(lengths[1]), int(lengths[2]), algorithm, fields.get("dim"), body
-        )
+    algorithm = _algorithm(fields, options) if fields else options.reading()
+    if lengths := _CYCLE.match(text):
+        start, period = map(int, lengths.groups())
+        status = "periodic" if period else "ended"
+        fields |= {"status": status, "count": start + period, "preperiod": start, "period": period}
+    if fields or algorithm is not JACOBI_PERRON:
+        options = replace(options, interruptions=True)
+    if fields and label_of(algorithm) != algorithm.name:
+        # A user's own algorithm may give rows with more cells than the header has.
+        text = _NAMES.sub("", text, 1)
+    layout_options = replace(options, dim=None) if fields else options
+    tuples = quotients.read(text, layout_options, name, body, is_ours=bool(fields))
+    if lengths:
+        fields.setdefault("dim", len(tuples[0]))
+    if "version" in fields or lengths:
+        return _checked_listing(fields, tuples, algorithm, options)
     dim = fields.get("dim", options.dim)
-    if algorithm is not JACOBI_PERRON:
-        # Remove the header "a1,a2,…" that `save` wrote, and then read the rows. The header could
-        # cause a mismatch, since a user's algorithm may give rows with more cells than it has.
-        tuples = quotients.integer_rows(_HEADER.sub("", text, 1) if fields else text, options, body)
-    elif fields:
-        known_dim = dim if isinstance(dim, int) and dim > 1 else None
-        tuples = quotients.read(
-            text, replace(options, interruptions=True, dim=known_dim), name, body
-        )
-    else:
-        tuples = quotients.read(text, options, name, body)
-        if options.algorithm is None:
-            _warn_of_rankings(tuples[:_TELLING_ROWS])
-    if fields and not options.truncated:
-        return _checked_listing(fields, tuples, algorithm)
-    return Listing(tuples, "truncated", algorithm=algorithm, dim=dim)
-
-
-def _warn_of_rankings(rows: list[Quotient]) -> None:
-    """Warn if rows that were read as Jacobi–Perron tuples look like permutations of 1, …, n.
-
-    A plain table does not name its algorithm, and such rows are more likely the digits of another.
-    """
-    if len(rows) > 2 and len(rows[0]) > 1:
-        positions = list(range(1, len(rows[0]) + 1))
-        if all(sorted(a) == positions for a in rows) and any(a[0] < max(a) for a in rows[1:]):
-            caution(
-                "the rows look like rankings, and are read as Jacobi–Perron tuples. Say whose "
-                "digits they are with algorithm=, or --input-algorithm on the command line"
-            )
+    return Listing(tuples, "truncated", algorithm=algorithm, dim=dim, is_named=bool(fields))
 
 
 def _comment_fields(text: str) -> Fields:
     """Return the fields of all the "# mcf_streams key=value" comments in a text."""
     lines = re.findall(r"(?i)# ?mcf_streams((?:\s+\w+=[\w%:.~-]+)+)", text)
-    fields: Fields = {}
-    for key, value in [pair.split("=") for line in lines for pair in line.split()]:
-        if key.lower() == "algorithm":
-            fields["algorithm"] = unquote(value)
-        else:
-            is_number = re.fullmatch("[0-9]+", value)
-            fields[key.lower()] = any_integer(value) if is_number else value.lower()
-    return fields
+    pairs = [pair.split("=") for line in lines for pair in line.split()]
+    fields = {key.lower(): unquote(value) for key, value in pairs}
+    return _with_integers(fields) if fields else {}
 
 
-def _read_cycle(
-    text: str, preperiod: int, period: int, algorithm: Algorithm, dim: int | None, body: Body | None
-) -> Listing:
-    """Return the expansion in a text that `mcf period` printed, given its stated lengths."""
-    if algorithm is JACOBI_PERRON:
-        dim = len(next((line for line in text.splitlines() if line[:1] != "#"), "").split())
-        tuples = quotients.read(text, Options(index=False, dim=dim, interruptions=True), body=body)
-    else:
-        tuples = quotients.integer_rows(text, Options(), body)
-    summary = {"count": preperiod + period, "preperiod": preperiod, "period": period}
-    status = "periodic" if period else "ended"
-    return _checked_listing({"dim": dim, "status": status, **summary}, tuples, algorithm)
+def _with_integers(given: Fields) -> Fields:
+    """Return a file's fields with their numbers as integers. Raise BadValue for a bad version.
 
-
-def _check_version(fields: Fields) -> None:
-    """Raise BadValue unless the file is of version 1, or of version 2 and names its algorithm."""
-    version = fields.get("version")
-    if version not in (1, 2):
+    The plain tables of the command line have no version, but only an algorithm and a dimension.
+    """
+    fields = given | {k: _json_integer(given[k], f'the field "{k}"') for k in _COUNTS if k in given}
+    version = fields.get("version", 0)
+    if version > 2:
         raise BadValue(
             f"the format version is {describe(version)}, and this release reads versions 1 and 2: "
             "upgrade mcf_streams"
         )
+    if version < 1 and fields.keys() != {"algorithm", "dim"}:
+        raise BadValue('the field "version" is missing, or not 1 or 2: the file was cut or edited')
     if version == 2 and not isinstance(fields.get("algorithm"), str):
         raise BadValue("the format version is 2, and the file does not name its algorithm")
+    return fields
 
 
 def _algorithm(fields: Fields, options: Options) -> Algorithm:
-    """Return the algorithm of a file's digits, from its fields or else from the options.
-
-    The default is Jacobi–Perron. Raise BadValue if the fields and the options disagree.
-    """
-    if not fields:
-        return readable(options.algorithm or JACOBI_PERRON)
-    label = fields["algorithm"] if fields["version"] == 2 else JACOBI_PERRON.name
+    """Return the algorithm that a file's fields name. Raise BadValue if the options disagree."""
+    label = JACOBI_PERRON.name if fields.get("version") == 1 else fields["algorithm"]
     return algorithm_of(label, options.algorithm)
 
 
-def _checked_listing(fields: Fields, tuples: list[Quotient], algorithm: Algorithm) -> Listing:
+def _checked_listing(
+    fields: Fields, tuples: list[Quotient], algorithm: Algorithm, options: Options
+) -> Listing:
     """Return the tuples as a Listing, with the status and period that the file's fields state.
 
-    Raise BadValue if the tuples do not have the stated count, dimension or period.
+    Raise BadValue if the tuples do not have the stated count, dimension or period. With
+    `options.truncated`, only the dimension is checked.
     """
-    status: Any = fields.get("status")
-    if status not in get_args(Status) or fields.get("count") != len(tuples):
-        raise BadValue(
-            f"the file has {len(tuples)} tuples, and its closing summary is missing or disagrees: "
-            "it was cut or edited. To read a table as it is, pass truncated=True"
-        )
     dim = fields.get("dim")
     if not tuples or dim is None or (algorithm is JACOBI_PERRON and dim != len(tuples[0])):
-        raise BadValue(f"the first tuple does not have the dimension {describe(dim)}")
+        raise BadValue(f'the first tuple does not fit the field "dim", which is {describe(dim)}')
+    listing = Listing(tuples, "truncated", algorithm=algorithm, dim=dim, is_named=True)
+    if options.truncated:
+        return listing
+    if fields.get("count") != len(tuples):
+        raise BadValue(
+            f"the file has {len(tuples)} tuples, and its closing summary is missing or disagrees: "
+            "it was cut or edited. To read it as it is, pass truncated=True"
+        )
+    status: Any = str(fields.get("status")).lower()
+    if status not in get_args(Status):
+        raise BadValue(
+            f'the field "status" is {describe(fields.get("status"))}: make it one of '
+            + ", ".join(get_args(Status))
+        )
     if status != "periodic":
-        return Listing(tuples, status, algorithm=algorithm, dim=dim)
+        return listing._replace(status=status)
     start, period = fields.get("preperiod", -1), fields.get("period", 0)
-    fits = (
-        isinstance(start, int)
-        and isinstance(period, int)
-        and 0 <= start < start + period <= len(tuples)
-    )
+    fits = 0 <= start < start + period <= len(tuples)
     if not fits or tuples[start + period :] != tuples[start:-period]:
         raise BadValue("the tuples do not have the preperiod and period that the file states")
-    return Listing(tuples, "periodic", start, period, algorithm, dim)
+    return listing._replace(status=status, preperiod=start, period=period)

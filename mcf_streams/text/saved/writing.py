@@ -55,11 +55,6 @@ def _json_number(n: int) -> str:
     return str(n) if abs(n) < EXACT_IN_A_DOUBLE else f'"{digits(n)}"'
 
 
-# The command line's default format. It does not record whether the expansion ends, repeats or was
-# cut short, so `save` does not offer it.
-PLAIN = Format(lambda dim: "", ("", " ", "\n"), lambda summary: "")
-
-
 def _heading(algorithm: Algorithm, dim: int) -> dict[str, int | str]:
     """Return the fields that open a saved file: the version, the dimension and any algorithm.
 
@@ -102,12 +97,23 @@ def _csv_format(algorithm: Algorithm) -> Format:
     )
 
 
+def plain_format(algorithm: Algorithm) -> Format:
+    """Return the command line's default format: one tuple a line, below a comment that names the
+    algorithm unless it is Jacobi–Perron. It records no status, so `save` does not offer it."""
+
+    def head(dim: int) -> str:
+        fields: dict[str, int | str] = {"algorithm": label_of(algorithm), "dim": dim}
+        return "" if algorithm is JACOBI_PERRON else _comment(fields)
+
+    return Format(head, ("", " ", "\n"), lambda summary: "")
+
+
 def formats_for(algorithm: Algorithm) -> dict[str, Format]:
     """Return the formats in which digits of the algorithm can be saved, by name."""
     return {"json": _json_format(algorithm), "csv": _csv_format(algorithm)}
 
 
-FORMATS = formats_for(JACOBI_PERRON)
+PLAIN, FORMATS = plain_format(JACOBI_PERRON), formats_for(JACOBI_PERRON)
 
 
 def cycle_as_text(listing: Listing, dim: int) -> str:
@@ -115,7 +121,5 @@ def cycle_as_text(listing: Listing, dim: int) -> str:
     start = len(listing.tuples) - listing.period
     parts = listing.tuples[:start], listing.tuples[start:]
     before, period = ("".join(PLAIN.text_of([part], dim)) for part in parts)
-    text = f"# preperiod {start}\n{before}"
-    text += f"# period {listing.period}\n{period}"
-    is_the_papers = listing.algorithm is JACOBI_PERRON
-    return text if is_the_papers else text + _comment(_heading(listing.algorithm, dim))
+    head = plain_format(listing.algorithm).head(dim)
+    return f"{head}# preperiod {start}\n{before}# period {listing.period}\n{period}"

@@ -8,6 +8,7 @@ from ...errors import InputExhausted, MCFError, Undecided, brief
 from ...queries.periods import Cycle
 from ...support.limits import QUICK_BUDGET, under_budget
 from ...support.retrying import raise_unless_it_recurs
+from ..labels import plain_words
 from ..listing import Listing
 from ..notation import digit_lists
 
@@ -132,7 +133,7 @@ def as_latex(
         latex = _latex_rows(listing, dim, number)
     else:
         latex = digit_lists.as_latex(listing, number)
-    return rf"{latex} \quad \text{{({digit_lists.latex_words(note)})}}" if note else latex
+    return rf"{latex} \quad \text{{({plain_words(note)})}}" if note else latex
 
 
 def _latex_rows(listing: Listing, dim: int, number: Callable[[int], str]) -> str:

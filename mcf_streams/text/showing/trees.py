@@ -36,7 +36,7 @@ def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
             lines.append(f"{lead}#{numbers[node]}")
             continue
         if node in names:
-            name = repr(names[node])[1:-1]  # `repr` escapes unprintable characters in the name
+            name = _escaped(names[node])
             lines.append(lead + (name if node in seen else f"{name} = {_caption(node)}"))
         else:
             lines.append(lead + _caption(node))
@@ -56,4 +56,9 @@ def _caption(node: Expr) -> str:
     """Return a node's text in the drawing, which names its algorithm unless it is Jacobi–Perron."""
     if node.algorithm is JACOBI_PERRON:
         return node.caption()
-    return f"{node.caption()} in {node.algorithm.name}"
+    return f"{node.caption()} in {_escaped(node.algorithm.name)}"
+
+
+def _escaped(name: str) -> str:
+    """Return a user's name for something, with escapes for line breaks and other unprintables."""
+    return repr(name)[1:-1]

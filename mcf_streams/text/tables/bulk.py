@@ -6,18 +6,17 @@ line.
 
 import json
 from itertools import islice, repeat
-from typing import TypeAlias
 
 from gmpy2 import mpz
 
-Numbers: TypeAlias = tuple[int, ...]
+from ...kernel.matrices import Quotient
 
 # A line of up to this many characters is read with `int`, which is quick at that length, and
 # accepts it whatever `sys.set_int_max_str_digits` says.
 _SHORT_LINE = 640
 
 
-def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Numbers] | None:
+def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Quotient] | None:
     """Return the integers of each non-empty line, or None if the text is not plain integers.
 
     Empty cells at the end of a line are dropped.
@@ -44,7 +43,7 @@ def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Numb
     return list(map(numbers_of_line.__getitem__, lines))
 
 
-def _parse_lines(lines: list[str], delimiter: str) -> list[Numbers] | None:
+def _parse_lines(lines: list[str], delimiter: str) -> list[Quotient] | None:
     """Return a tuple of integers for each line, or None if a cell is not a plain integer.
 
     JSON's reader is the quickest, and as strict as we need: it refuses 007, 1-2 and 1,,2. It gets

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 from gmpy2 import mpz
 
-from ...algorithms import Algorithm
+from ...algorithms import JACOBI_PERRON, Algorithm, readable
 from ...errors import BadValue, describe
 from ...reals.formula.parser import decimal_value
 from ...reals.formula.tokens import DECIMAL
@@ -32,6 +32,10 @@ class Options:
     interruptions: bool = False
     scientific: bool = False
     algorithm: str | Algorithm | None = None
+
+    def reading(self) -> Algorithm:
+        """Return the algorithm whose digits a text holds, if the text does not say."""
+        return readable(self.algorithm or JACOBI_PERRON)
 
 
 OPTION_NAMES = [field.name for field in fields(Options)]

@@ -6,7 +6,7 @@ The numbers decide, and not the header: some columns must be exactly the converg
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice, permutations, product
+from itertools import islice, permutations
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
@@ -24,7 +24,7 @@ _DENOMINATOR_NAME = re.compile(r"\W*(?:[qkb](?![a-mo-z])|den)", re.I)  # as in q
 _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
 # Matches a column's name that surely means part of a convergent, such as p, q, h, k or num. A and B
 # are left out, since they may name quotients.
-_P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
+P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
 # To find which columns of a table hold convergents, check this many rows against the recurrence for
 # convergents. That is enough to rule out a fit by chance.
@@ -32,8 +32,9 @@ _SURE_ROWS = 8
 # In a table with more columns than this, the quotients are sought only in adjacent columns.
 _PERMUTED_COLUMNS = 8
 _LARGEST_DIMENSION = 16  # a table's convergents are recognized only up to this dimension
-# Look at this many of a table's first rows, to see whether a column grows as convergents do.
-_GROWTH_ROWS = 50
+_WIDEST = (
+    64  # and only in a table of up to this many columns, since the search is quadratic in them
+)
 
 
 class Match(NamedTuple):
@@ -44,8 +45,7 @@ class Match(NamedTuple):
     columns: list[int]
     convergents: list[int]  # the positions of the columns of convergents
     tuples: list[tuple[int, ...]]
-    # True if the whole table surely obeys the recurrence for convergents. If some row does not, or
-    # there are too few rows to be sure, this is false and `tuples` is empty.
+    # Whether every row obeys the recurrence. If only the first rows do, `tuples` is empty.
     is_whole: bool
 
 
@@ -62,8 +62,6 @@ def find(rows: list[list[str]], options: Options) -> Match | None:
 
     The table may also lie on its side, with a row for the quotients and rows for p and q.
     """
-    if not rows:
-        return None
     if match := _in_columns(rows, options):
         return match
     body = [row for row in rows if len(row) == len(rows[-1])]
@@ -76,13 +74,14 @@ def _in_columns(rows: list[list[str]], options: Options) -> Match | None:
     """Return the quotients of a table whose rows are the steps, or None if there is no match."""
     if len(last := rows[-1]) < 2:
         return None
-    titles = next(i for i, row in enumerate(rows) if not _is_title(row, last))
+    full = len(_numerals(last))
+    titles = next(i for i, row in enumerate(rows) if row is last or not _is_title(row, full))
     # A table may open with the initial values of the convergents' recurrence, which we skip. A row
     # of data such as 0, 1, 1, 1, -1 can look like those, so first try each row as data.
     for first in range(titles, min(titles + _LARGEST_DIMENSION + 2, len(rows))):
         if match := _from_row(rows, titles, first, options):
             return match
-        if not _is_seed(rows[first], last):
+        if not _is_seed(rows[first], full):
             break
     return None
 
@@ -96,22 +95,16 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
     def values(row: list[str]) -> list[Cell]:
         return [_value(cell, options) for cell in row]
 
+    if len(rows[first]) > _WIDEST:
+        return None
     sample = list(map(values, rows[first : first + _SURE_ROWS]))
     header = rows[titles - 1] if titles and len(rows[titles - 1]) == len(rows[first]) else []
-    doubtful = None
     for quotients, omitted in _candidates(sample, options.dim):
         if not (found := _matched(sample, quotients, omitted)):
             continue
-        match = Match(titles, list(quotients), found.convergents, [], False)
-        needed = min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS)
-        if len(sample) < needed:
-            # The table has only two rows, so its columns may fit the recurrence for convergents by
-            # chance. Keep the match for a warning anyway, unless the second convergent is just 1/1.
-            if (len(sample), needed) == (2, 3) and any(
-                sample[1][j] != 1 for j in found.convergents
-            ):
-                doubtful = match
+        if len(sample) < min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS):
             continue
+        match = Match(titles, list(quotients), found.convergents, [], False)
         if not _matched(table := list(map(values, rows[first:])), quotients, omitted):
             return match
         tuples = omitted + [tuple([int(row[j] or 0) for j in quotients]) for row in table]
@@ -120,7 +113,7 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
             # of 1/x. Remove or add a first quotient 0 to get those of x.
             tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
         return match._replace(tuples=tuples, is_whole=True)
-    return doubtful
+    return None
 
 
 def _value(cell: str, options: Options) -> Cell:
@@ -138,25 +131,23 @@ def _numerals(row: list[str]) -> list[str]:
     return [cell for cell in row if re.fullmatch(r"[^\w]*[0-9][^a-df-zA-DF-Z]*", cell)]
 
 
-def _is_title(row: list[str], last: list[str]) -> bool:
-    """Return whether a row has letters, and fewer numbers than the table's `last` row."""
+def _is_title(row: list[str], full: int) -> bool:
+    """Return whether a row has letters, and fewer numbers than the `full` count of the last row."""
     has_letters = any(c.isalpha() for cell in row if cell.lower() != "nan" for c in cell)
-    if is_numbered_header(row):
-        return row is not last
     count = len(_numerals(row))
-    is_seed_with_a_note = count > 1 and _is_seed(row, last)
-    return has_letters and count < len(_numerals(last)) and not is_seed_with_a_note
+    is_seed_with_a_note = count > 1 and _is_seed(row, full)
+    return is_numbered_header(row) or (has_letters and count < full and not is_seed_with_a_note)
 
 
-def _is_seed(row: list[str], last: list[str]) -> bool:
+def _is_seed(row: list[str], full: int) -> bool:
     """Return whether a row only starts the recurrence, as n = -1, p = 1, q = 0 does.
 
-    It has zeros and ones, and either a negative index or fewer numbers than the `last` row.
+    It has zeros and ones, and either a negative index or fewer numbers than the `full` count.
     """
     numerals = _numerals(row)
     negative = [cell for cell in numerals if cell.startswith("-")]
     others = [cell for cell in numerals if not re.fullmatch(r"[01](?:/[01]|[.,]0+)?", cell)]
-    is_marked = len(numerals) < len(_numerals(last)) or len(negative) == 1
+    is_marked = len(numerals) < full or len(negative) == 1
     return is_marked and others == negative and len(negative) <= 1
 
 
@@ -239,7 +230,7 @@ def _rows_needed(sample: Rows, found: _Columns, header: list[str]) -> int:
     dimension, and each further column of integers but an index, gives chance more room.
     """
     m = len(found.quotients)
-    is_named = header and all(_P_OR_Q.match(header[j]) for j in found.convergents)
+    is_named = header and all(P_OR_Q.match(header[j]) for j in found.convergents)
     if len(found.convergents) == m or is_named:
         return 1
     others = [
@@ -264,36 +255,6 @@ def _is_upside_down(found: _Columns, header: list[str], first: Sequence[Cell]) -
         return True
     is_named = header and _NUMERATOR_NAME.match(header[top])
     return not is_named and top > bottom and list(first[:2]) == [-1, 0]
-
-
-def has_a_column_like_them(rows: Sequence[Sequence[int]]) -> bool:
-    """Return whether some column follows the recurrence of convergents in most of its rows.
-
-    So do convergents that are shifted by a row, start late, are damaged, or lack a column.
-
-    >>> has_a_column_like_them([(3, 1), (7, 7), (15, 106), (1, 113), (292, 33102)])
-    True
-    """
-    rows = rows[:_GROWTH_ROWS]
-    width = min(*map(len, rows), 2 * _LARGEST_DIMENSION + 2)
-    for column in islice(zip(*rows), width):
-        c = list(map(abs, column))
-        growing = [n for n in range(2, len(c)) if 0 < c[n - 2] < c[n - 1] < c[n]]
-        least = max(3, (len(c) - 1) // 2)
-        if len(growing) < least:
-            continue
-        # In dimension 1, the numerators or denominators of convergents obey
-        # c[n] = a c[n - 1] + c[n - 2] for an integer a. So test for divisibility, which works even
-        # if the quotients a are not in the table.
-        if sum((c[n] - c[n - 2]) % c[n - 1] == 0 for n in growing) >= least:
-            return True
-        for m in range(2, min(width, _LARGEST_DIMENSION + 1)):
-            for run, shift in product(_runs(range(width), m), (0, 1)):
-                steps = [(n, [rows[n - shift][j] for j in run]) for n in growing if n > m]
-                hits = sum(c[n] == sum(map(mul, (*a, 1), c[n - 1 :: -1])) for n, a in steps)
-                if hits >= max(3, least - m):
-                    return True
-    return False
 
 
 def _runs(columns: Sequence[int], m: int) -> list[tuple[int, ...]]:

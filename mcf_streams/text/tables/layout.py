@@ -21,9 +21,10 @@ from .cells import (
 from .records import Record, Syntax, WithNotes, is_rule
 
 QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
+LETTER = re.compile(r"([a-z])(?:[_(\[{]{0,2}[nik][)\]}]?)?")  # as in b, b_n and b(n)
 
 _INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?")
-_DATA = re.compile(r"[^a-df-zA-DF-Z]*[0-9][^a-df-zA-DF-Z]*")
+_DATA = re.compile(r"[^a-df-zA-DF-Z0-9]*[0-9][^a-df-zA-DF-Z]*")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.I)
 _TO_ASCII = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
 # The only characters that an empty row, a ruled line or a line of dots may hold.
@@ -52,6 +53,10 @@ class TextRow(NamedTuple):
         """Return the row with only the cells at the positions `wanted`, in that order."""
         return TextRow(self.line, [self.cells[i] for i in wanted if i < len(self.cells)])
 
+    def only(self, kept: set[int]) -> "TextRow":
+        """Return the row with only the cells at these positions, in the order that they have."""
+        return TextRow(self.line, [cell for i, cell in enumerate(self.cells) if i in kept])
+
 
 class Layout(NamedTuple):
     """The header and the data rows that were found in a text, and how they were laid out."""
@@ -63,9 +68,6 @@ class Layout(NamedTuple):
     empty: list[str]  # the names of empty columns to the right of the data
     # Whether the rows are one list of quotients that wraps over lines, and so have no index column.
     is_run: bool = False
-    # True if the table looks like one list of quotients wrapped over several lines, except that one
-    # column is empty in every row. Quotients may then be missing from that column.
-    may_lack_a_term: bool = False
     # The quotients that were found, if the table lists their convergents in other columns.
     match: convergents.Match | None = None
 
@@ -80,7 +82,7 @@ def index_columns(header: list[str]) -> list[int]:
     ]
 
 
-def find(text: str, options: Options) -> Layout:
+def find(text: str, options: Options, may_list_convergents: bool) -> Layout:
     """Return the header, the data rows and the delimiter of a table.
 
     Titles, comments, a row of units and columns of notes are left out. Raise BadValue if there is
@@ -88,7 +90,7 @@ def find(text: str, options: Options) -> Layout:
     """
     rows, delimiter = _rows(text, options)
     start = next((i for i, row in enumerate(rows) if _is_data(row.cells)), len(rows))
-    match = _match_of_convergents(rows, options)
+    match = _match_of_convergents(rows, options) if rows and may_list_convergents else None
     if match and match.is_whole:
         for row in rows[: match.titles]:
             _check_title(row, len(rows[-1].cells), False)
@@ -97,7 +99,7 @@ def find(text: str, options: Options) -> Layout:
     is_in_order = not is_run
     # Look above the data for a header that names the quotients, and keep only those columns.
     for i in range(min(start, len(rows) - 1)):
-        wanted = _named_columns(rows[i].cells)
+        wanted = _named_columns(rows[i].cells, delimiter)
         if wanted and len(rows[i + 1].cells) == len(rows[i].cells):
             _check_widths(rows[i], rows[i + 1 :])
             _check_for_a_total(rows[i + 1 :], wanted[-1])
@@ -109,21 +111,25 @@ def find(text: str, options: Options) -> Layout:
                 _check_title(rows.pop(1), len(wanted), True)
             break
     if start >= len(rows):
-        raise BadValue(f"there is no row of integers{_hint_for_no_rows(text, rows)}")
+        has_numbers = len(rows) > 1 and any(map(NUMBER.fullmatch, rows[-1].cells))
+        hint = ". If some columns are notes, head the quotients a1, a2, …" if has_numbers else ""
+        raise BadValue(f"there is no row of integers{hint}")
     width = len(rows[start].cells)
     for i, row in enumerate(rows[:start], 1):
         _check_title(row, width, i == start)
     header = rows[start - 1].cells if start and len(rows[start - 1].cells) == width else []
-    used = sorted({i for row in rows[start:] for i, cell in enumerate(row.cells) if cell})
+    used = {i for row in rows[start:] for i, cell in enumerate(row.cells) if cell}
     end = max(used, default=-1) + 1
     if gaps := [name for i, name in enumerate(header[:end]) if name and i not in used]:
         raise empty_column(rows[start], gaps[0])
-    names = [header[i].lower() for i in used if i < len(header)]
-    data, empty = [row.columns(used) for row in rows[start:]], list(filter(None, header[end:]))
-    has_a_hole = options.dim == 1 and end > len(used) > 2 and not header
-    return Layout(
-        names, data, delimiter, is_in_order and len(used) == end, empty, is_run, has_a_hole, match
-    )
+    if options.dim == 1 and end > len(used) > 2 and not header:
+        raise rows[start].error(
+            "every line has an empty cell in one place, where a term may be missing: fill it in, "
+            "or delete that cell"
+        )
+    names = [name.lower() for i, name in enumerate(header) if i in used]
+    data, empty = [row.only(used) for row in rows[start:]], list(filter(None, header[end:]))
+    return Layout(names, data, delimiter, is_in_order and len(used) == end, empty, is_run, match)
 
 
 def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.Match | None:
@@ -133,7 +139,7 @@ def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.
     """
     if match := convergents.find([row.cells for row in rows], options):
         for row in rows[: match.titles]:
-            named = set(_named_columns(row.cells)) - set(index_columns(_lowered(row.cells)))
+            named = set(_named_columns(row.cells, " ")) - set(index_columns(_lowered(row.cells)))
             if named != set(match.columns) and not named <= set(match.convergents):
                 return None
     return match
@@ -171,18 +177,9 @@ def empty_column(first: TextRow, name: str) -> BadValue:
     return first.error(f"the column {describe(name)} is empty")
 
 
-def _hint_for_no_rows(text: str, rows: list[TextRow]) -> str:
-    """Return advice to add to the message "there is no row of integers", or "" if none fits."""
-    if "[" in text:
-        return ". Bracket notation or JSON must stand alone, with no name before it"
-    if len(rows) > 1 and any(map(NUMBER.fullmatch, rows[-1].cells)):
-        return ". If some columns are notes, head the quotients a1, a2, …"
-    return ""
-
-
 def find_notes(text: str, options: Options) -> WithNotes | None:
     """Return the syntax of the rows if the header names quotients and notes; otherwise None."""
-    for record in _NUMBERS_ALONE.records(text, _skipped(text, options)):
+    for record in _NUMBERS_ALONE.records(text):
         line = _NUMBERS_ALONE.bare(record.text)
         if _NUMBERS_ALONE.is_comment(record.text) or not line.strip(_FILLER):
             continue
@@ -190,7 +187,7 @@ def find_notes(text: str, options: Options) -> WithNotes | None:
             break
         for delimiter in options.delimiter or f"{DELIMITERS} ":
             names = split(line, delimiter)
-            if 0 < len(columns := _named_columns(names)) < len(names):
+            if 0 < len(columns := _named_columns(names, delimiter)) < len(names):
                 notes = WithNotes(record, delimiter, len(names), columns)
                 if _fits_the_first_row(text, notes):
                     return notes
@@ -223,22 +220,13 @@ def without_notes(text: str, options: Options) -> str:
     return text[: notes.header.end] + "\n".join(filter(notes.is_comment, below))
 
 
-def _skipped(text: str, options: Options) -> Record:
-    """Return the first lines, which `options.skip` passes over, as one record."""
-    if not options.skip:
-        return Record(0, "", 0)
-    count = min(options.skip, len(text))
-    lines = "\n".join(text.split("\n", count)[:count])
-    return Record(1, lines, len(lines) + 1)
-
-
-def _lines(text: str, options: Options, notes: WithNotes | None) -> Iterator[tuple[int, str]]:
+def _lines(text: str, notes: WithNotes | None) -> Iterator[tuple[int, str]]:
     """Yield the line number and the text, less any trailing comment, of each non-comment record."""
 
     def bare(records: Iterator[Record], syntax: Syntax) -> Iterator[tuple[int, str]]:
         return ((r.line, syntax.bare(r.text)) for r in records if not syntax.is_comment(r.text))
 
-    records = _NUMBERS_ALONE.records(text, _skipped(text, options))
+    records = _NUMBERS_ALONE.records(text)
     if notes is None:
         return bare(records, _NUMBERS_ALONE)
     above = takewhile(lambda record: record.line <= notes.header.line, records)
@@ -257,7 +245,7 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
         text = text.rstrip().rstrip(".…").rstrip(", ")
     lines: list[tuple[int, str]] = []
     dots = None  # the line number of a "..." that has come after some data, if any
-    for number, line in _lines(text, options, notes):
+    for number, line in _lines(text, notes):
         if line.strip(_FILLER) or line.strip() in ("-", '""'):
             if dots is not None:
                 raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
@@ -301,19 +289,26 @@ def _is_data(cells: list[str]) -> bool:
     return not is_numbered_header(cells) and all(NUMBER.fullmatch(cell) for cell in cells if cell)
 
 
-def _named_columns(header: list[str]) -> list[int]:
-    """Return the positions of the header's index column, if any, and of a1, a2, … in order.
+def _named_columns(header: list[str], delimiter: str) -> list[int]:
+    """Return the positions of the header's index column, if any, and of the quotients in order.
 
-    The other columns are notes. Return [] unless the quotients are numbered from 0 or 1 with no
-    gap.
+    The other columns are notes. Return [] unless the quotients are named a1, a2, …, from 0 or 1
+    with no gap, or else a, b, … beside columns that are named by words.
     """
     names = _lowered(header)
+    index = index_columns(names)[:1]
     matches = map(QUOTIENT_NAME.fullmatch, names)
-    found = sorted((int(match[1]), i) for i, match in enumerate(matches) if match)
-    numbers = [k for k, _ in found]
-    if not numbers or numbers[0] > 1 or numbers != list(range(numbers[0], numbers[0] + len(found))):
-        return []
-    return index_columns(names)[:1] + [i for _, i in found]
+    if found := sorted((int(match[1]), i) for i, match in enumerate(matches) if match):
+        first = min(found[0][0], 1)
+        has_no_gap = [k for k, _ in found] == list(range(first, first + len(found)))
+        return index + [i for _, i in found] if has_no_gap else []
+    others = {i: name for i, name in enumerate(names) if i not in index}
+    letters = {i: match[1] for i, name in others.items() if (match := LETTER.fullmatch(name))}
+    words = [name for i, name in others.items() if i not in letters]
+    are_notes = words and not any(NUMBER.fullmatch(w) or convergents.P_OR_Q.match(w) for w in words)
+    is_in_order = letters and "abcdefg".startswith("".join(letters.values()))
+    may_be_a_sentence = delimiter == " " and not index
+    return index + list(letters) if are_notes and is_in_order and not may_be_a_sentence else []
 
 
 def _check_widths(header: TextRow, rows: list[TextRow]) -> None:

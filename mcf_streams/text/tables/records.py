@@ -38,13 +38,16 @@ class Record(NamedTuple):
         return self.line + self.text.count("\n")
 
 
+_START = Record(0, "", 0)
+
+
 class Syntax:
     """The rules for records and comments in a table that holds only numbers.
 
     They also apply to the lines above the header of any table.
     """
 
-    def records(self, text: str, after: Record) -> Iterator[Record]:
+    def records(self, text: str, after: Record = _START) -> Iterator[Record]:
         """Yield the records of `text` that follow the record `after`, including comments."""
         line, start = after.last_line + 1, after.end
         while start < len(text):

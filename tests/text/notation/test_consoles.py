@@ -2,7 +2,7 @@
 
 import pytest
 
-from mcf_streams import MCF, MCFError
+from mcf_streams import MCF, InputExhausted, MCFError
 
 from ..cases import outcome
 
@@ -42,6 +42,12 @@ def load(tmp_path):
         ">>> terms\n[3, 7, 15, 1, 292, 1]\n>>> ",
         "sage: continued_fraction(pi)\n[3; 7, 15, 1, 292, 1, ...]",
         "gap> terms;\n[ 3, 7, 15, 1, 29\\\n2, 1 ]",
+        "? contfrac(Pi)\ncpu time = 1 ms, real time = 1 ms.\n%1 = [3, 7, 15, 1, 292, 1]",
+        "i3 : f(pi)\n\no3 = {3, 7, 15,\n     ----------\n     1, 292, 1}\n\no3 : List\n\ni4 : ",
+        "> ContinuedFraction(x);\n[ 3, 7, 15, 1, 292, 1 ]\nTime: 0.000",
+        ">>> v = [1, 2]\n>>> f(v, [5])\n[3, 7, 15, 1, 292, 1]",
+        "Welcome, 2024 edition [beta]\nterms = [3, 7, 15, 1, 292, 1]\nDone in 3 s",
+        "```\n[3, 7, 15, 1, 292, 1]\n```",
         "%4 = [1, 2] is a comment\n3\n7\n15\n1\n292\n1",
         "%4 = [1, 2]\n3\n7\n15\n1\n292\n1",
         "## [1] 5 5\n3\n7\n15\n1\n292\n1",
@@ -68,6 +74,8 @@ def test_a_period_after_a_prompt():
         ("[1] 3 7 NA", "line 1.*not an integer"),
         ("[1] 3e+00 1e+16", "lost digits"),
         ("%1 = [3, 7]\n? y\n%2 = [2, 1]", "several results"),
+        ("sage: x\n[3, 7],\n[15, 1]", "several results"),
+        ("%1 = [3, 7] / 2", "found '/'"),
         ("%1 = [3, 7, 29\n2, 1]", "found '2'"),
         ("%1 = [3, 7,\n15, 1,\n292, 1", "found the end"),
         ("Out[1]= {3, 7, <<90>>, 1}", "found '<'"),
@@ -103,16 +111,14 @@ def test_terms_that_wrap_are_no_index_and_lose_nothing():
             MCF.parse(text, dim=1)
     with pytest.raises(ValueError, match=r"line 2.*dim=1"):
         MCF.parse("3, 7, 15\n, 1, 292")
-    with pytest.warns(UserWarning, match="a term is missing"):
+    with pytest.raises(ValueError, match="a term may be missing"):
         MCF.parse(", 7, 15, 1\n, 292, 1", dim=1)
 
 
 @pytest.mark.parametrize("text", [LOG_5, f"# log 5\n{LOG_5}", f"%3 = {LOG_5}", f"{LOG_5[:-1]}~"])
 def test_a_last_term_that_pari_may_have_changed(text, load):
-    with pytest.warns(UserWarning, match=r"41.*PARI.*40, 1.*delete.*truncated=True") as caught:
-        tuples, status = load(text)
-    assert (tuples[-1], status) == ((41,), "truncated")
-    assert [warning.filename for warning in caught] == [__file__]
+    assert load(text) == (MCF("log(5)").take(16), "truncated")
+    tuples = [*load(text)[0], (41,)]
     assert load(text, truncated=True) == (tuples, "truncated")
     assert load(text, truncated=False) == (tuples, "whole")
     assert load(text.replace(", 41", ""), truncated=True)[0] == MCF("log(5)").take(16)
@@ -125,6 +131,23 @@ def test_lists_that_pari_has_not_changed(load):
     assert MCF.parse("[3, 7, 16]") == MCF("355/113")
 
 
-def test_an_empty_cell_in_one_line_of_terms_gives_a_warning():
-    with pytest.warns(UserWarning, match="a term is missing"):
-        assert outcome(MCF.parse("3, 7, 15,, 1, 292, 1", dim=1)) == PI
+def test_a_dropped_term_is_explained_when_the_input_runs_out():
+    x = MCF.parse(f"%3 = {LOG_5}")
+    for y in x, 2 * x + 1, x * x:
+        with pytest.raises(InputExhausted, match=r"41, is not used.*PARI.*truncated=True"):
+            y.take(40)
+    with pytest.raises(ValueError, match=r"3, is not used.*truncated=True"):
+        MCF.parse("%1 = [3]")
+    assert outcome(MCF.parse("%1 = [3]", truncated=True)) == ([(3,)], "truncated")
+
+
+def test_a_minus_that_stands_apart():
+    assert (
+        MCF.parse("(%o1) [- 3, 1, 2]", truncated=False) == MCF.parse("[- 3, 1, 2]") == MCF("-7/3")
+    )
+
+
+def test_an_empty_cell_in_one_line_of_terms_is_refused():
+    with pytest.raises(ValueError, match="a term may be missing: fill it in, or delete that cell"):
+        MCF.parse("3, 7, 15,, 1, 292, 1", dim=1)
+    assert outcome(MCF.parse("3, 7, 15, 1, 292, 1", dim=1)) == PI

@@ -92,14 +92,30 @@ def test_digits_longer_than_the_header(tmp_path):
     assert MCF.load(tmp_path / "x.csv", algorithm=own) == MCF("1/3, 2/7")
 
 
-def test_a_plain_table_of_rankings_warns_unless_its_algorithm_is_given(recwarn):
+def test_a_plain_table_of_rankings_is_refused_unless_its_algorithm_is_given():
     digits = MCF("e, pi").using("brun").take(30)
     text = "".join(f"{a} {b} {c}\n" for a, b, c in digits)
     assert MCF.parse(text, algorithm="brun").dim == 2
     assert MCF.parse(text, algorithm="jacobi-perron").dim == 3
-    assert MCF.parse("2 1\n" * 9).dim == 2 and not recwarn
-    with pytest.warns(UserWarning, match="look like rankings"):
-        assert MCF.parse(text).take(30) == digits
+    assert MCF.parse("2 1\n" * 9).dim == 2
+    with pytest.raises(ValueError, match="another algorithm's digits, name it"):
+        MCF.parse(text)
+
+
+@pytest.mark.parametrize("name", ["my_alg", "two\nlines", "50% {of} $x$ \\"])
+def test_any_name_is_shown_on_one_line_and_read_back(name):
+    own = Algorithm(name, cassaigne, own_matrix)
+    x = MCF("1/2, 1/3").using(own)
+    for shown in repr(x), x._repr_latex_():
+        assert "\n" not in shown and MCF.parse(shown, algorithm=own) == x
+    assert len(x.tree().splitlines()) == len(x.using("brun").tree().splitlines())
+
+
+def test_the_index_of_a_table_of_digits_is_no_digit():
+    x = MCF("17/5").using("hirzebruch-jung")
+    for header, options in ("n,a\n", {}), ("", {"index": True}):
+        text = header + "0,4\n1,2\n2,3"
+        assert MCF.parse(text, algorithm=x.algorithm, truncated=False, **options) == x
 
 
 def test_the_advice_for_a_live_generator_keeps_the_value():

@@ -66,7 +66,6 @@ def result(text, options):
         return type(error), str(error)
 
 
-@pytest.mark.filterwarnings("ignore:every line has an empty cell")
 def test_both_ways_agree_on_sound_and_damaged_text(monkeypatch):
     monkeypatch.setattr(layout, "SAMPLE_LINES", 8)
     monkeypatch.setattr(layout, "SAMPLE_ROWS", 3)
@@ -102,7 +101,7 @@ RAGGED = [*PAIRS, (10**5000,), *TERMS]
 def test_usual_files_are_not_read_cell_by_cell(text, tuples, monkeypatch):
     cells, integer = [], quotients.integer
     monkeypatch.setattr(quotients, "integer", lambda *given: cells.append(given) or integer(*given))
-    monkeypatch.setattr(reader, "_json_integer", None)
+    monkeypatch.setattr(reader, "_json_integer", lambda n, place: cells.append(n) or int(n))
     assert files.parse(text, Options()).tuples == tuples
     assert len(cells) <= 3 * layout.SAMPLE_LINES
 
@@ -110,4 +109,5 @@ def test_usual_files_are_not_read_cell_by_cell(text, tuples, monkeypatch):
 @pytest.mark.parametrize("repeats", [1, 400])
 def test_rows_can_be_read_with_no_rule_of_an_algorithm(repeats):
     text = "# a comment\na1,a2,a3,a4\n" + "1,,,\n2,-1,0,\n3,0,,\n" * repeats + "# the end\n"
-    assert quotients.integer_rows(text, Options()) == [(1,), (2, -1, 0), (3, 0)] * repeats
+    rows = quotients.read(text, Options(interruptions=True), "", None, is_ours=True)
+    assert rows == [(1,), (2, -1, 0), (3, 0)] * repeats

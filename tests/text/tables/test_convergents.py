@@ -10,7 +10,7 @@ from mcf_streams import MCF
 
 from ..cases import outcome
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:tuple .* cannot come from")
+pytestmark = pytest.mark.filterwarnings("error")
 
 TERMS = [2, 1, 1, 1, 4, 1, 1, 1, 4, 1]
 ROOT_7 = [(a,) for a in TERMS], "truncated"
@@ -142,8 +142,9 @@ def test_other_layouts_for_a_vector():
 
 def test_the_convergents_show_the_order_of_the_quotients():
     text = table([(n, b, a, y, x, q) for n, a, b, x, y, q in steps_of_pairs(PAIRS)])
-    with pytest.warns(UserWarning, match='columns 3, 2.*algorithm="bernstein"'):
-        assert read(text) == (PAIRS, "truncated")
+    with pytest.raises(ValueError, match=r'columns 3, 2.*"bernstein".*"jacobi-perron"'):
+        read(text)
+    assert read(text, algorithm="jacobi-perron") == (PAIRS, "truncated")
     assert read(text, algorithm="bernstein")[0] == MCF("pi, e").using("bernstein").take(12)
 
 
@@ -169,10 +170,16 @@ def damaged(rows, k):
         table(damaged(steps_of_pairs(PAIRS), 10), "n,a,b,A,B,C"),
     ],
 )
-def test_what_is_nearly_such_a_table_gives_a_warning(text):
-    with pytest.warns(UserWarning, match="look like convergents.*head them a1.*dim="):
-        x = MCF.parse(text)
-    assert MCF.parse(text, dim=x.dim).take(2) == x.take(2)
+def test_what_is_nearly_such_a_table_is_refused(text):
+    with pytest.raises(ValueError, match="head those a1"):
+        MCF.parse(text)
+
+
+def test_the_quotients_of_a_damaged_table_can_be_named():
+    assert read(table(damaged(ROWS, 2), "n,a1,p,q")) == ROOT_7
+    assert read(table(damaged(steps_of_pairs(PAIRS), 1), "n,a1,a2,A,B,C"))[0] == PAIRS
+    with pytest.raises(ValueError, match="look like convergents"):
+        read(table([row[1:] for row in damaged(ROWS, 2)], "a,p,q"), dim=1)
 
 
 def test_tuples_that_are_said_to_be_tuples_stay_so(tmp_path):

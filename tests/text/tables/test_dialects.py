@@ -68,16 +68,16 @@ def test_what_is_refused(text, message):
 
 
 def test_a_lone_inner_list_may_be_sympys_period():
-    with pytest.warns(UserWarning, match=r"MCF\.periodic") as caught:
-        x = MCF.parse(str(sympy.continued_fraction(1 + sympy.sqrt(2))))
-    assert x == 2 and [warning.filename for warning in caught] == [__file__]
+    with pytest.raises(ValueError, match=r"MCF\.periodic.*leave out one pair.*dim=1"):
+        MCF.parse(str(sympy.continued_fraction(1 + sympy.sqrt(2))))
+    assert MCF.periodic([], [2]) == MCF("1 + sqrt(2)") and MCF.parse("[2]") == 2
+    assert MCF.parse("[[2, 3]]", dim=2).take(1) == [(2, 3)]
     assert MCF.parse("[[0, 2]]") == MCF.parse("[0; 2]")  # no period begins with 0
 
 
 @pytest.mark.parametrize("header", ["b,a", "B_n,A_n", "y,x"])
 @pytest.mark.parametrize("length", [2, 1000])
-def test_letters_out_of_order_are_pointed_out(header, length):
-    with pytest.warns(UserWarning, match="order.*head them a2,a1") as caught:
-        x = MCF.parse(header + "\n5,2" * length)
-    assert x.take(2) == [(5, 2)] * 2 and len(caught) == 1
+def test_letters_out_of_order_are_refused(header, length):
+    with pytest.raises(ValueError, match=r"order.*head them a2,a1"):
+        MCF.parse(header + "\n5,2" * length)
     assert MCF.parse("a,b\n5,2").take(1) == MCF.parse("a2,a1\n2,5").take(1) == [(5, 2)]

@@ -70,8 +70,6 @@ def test_damage_among_notes_is_refused(text, message):
         MCF.parse(text)
 
 
-# These digits need not be admissible, so ignore the warning about that.
-@pytest.mark.filterwarnings("ignore:tuple .* cannot come from")
 def test_what_the_csv_module_writes_is_read_back():
     rng = random.Random(1)
     for _ in range(1500):
@@ -90,4 +88,5 @@ def test_what_the_csv_module_writes_is_read_back():
         for a in tuples:
             texts = {name: "".join(rng.choices(PIECES, k=rng.randint(0, 4))) for name in notes}
             writer.writerow(dict(zip(names, a)) | texts)
-        assert outcome(MCF.parse(file.getvalue())) == (tuples, "truncated"), file.getvalue()
+        x = MCF.parse(file.getvalue(), algorithm="jacobi-perron")
+        assert outcome(x) == (tuples, "truncated"), file.getvalue()
