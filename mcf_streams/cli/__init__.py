@@ -1,3 +1,4 @@
-"""The `mcf` command. `command.py` reads the arguments, and `printing.py` writes the answers."""
+"""The `mcf` command. `command.py` reads the options, `operands.py` the values, and `printing.py`
+writes the answers."""
 
 from .command import main as main

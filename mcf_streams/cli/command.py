@@ -6,24 +6,20 @@ import os
 import re
 import signal
 import sys
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from typing import NoReturn
 
 from .. import __version__
 from ..algorithms import BUILT_IN
-from ..errors import BadValue, MCFError, checked_int, describe
+from ..errors import MCFError, checked_int
 from ..expression.operands import constant
 from ..kernel import extension
-from ..mcf import MCF, wrap
 from ..queries.integer_relations import DEFAULT_HEIGHT
 from ..queries.periods import MAX_STEPS
 from ..support.limits import DEFAULT_BUDGET, budget
-from ..text import files
-from ..text.notation import brackets, consoles, digit_lists
-from ..text.tables.cells import OPTION_NAMES
-from . import printing
+from . import operands, printing
 
 _EXAMPLES = """examples:
   mcf expand "cbrt(2), cbrt(4)" -n 10
@@ -40,6 +36,11 @@ _EXAMPLES = """examples:
 
 _APPROXIMATIONS = 10
 _FORMATS = "text", "json", "csv", "latex"
+# Pairs of a flag and of a flag or command with which it would mean nothing.
+_EXCLUSIVE = [
+    *product(["-n", "--max-denominator"], ["--closest"]),
+    *product(["--algorithm"], ["--best", "--forms", "--closest", "relations"]),
+]
 
 # Error messages name the arguments of the Python API. These pairs of a pattern and a replacement
 # rewrite them as command-line flags.
@@ -159,8 +160,8 @@ def _parser() -> argparse.ArgumentParser:
             metavar="BITS",
             help="how close to an integer to look before giving up",
         )
-        add = command.add_argument_group("for files that leave something open").add_argument
-        add("--truncated", action=switch, help="whether the expansion goes on past the file's end")
+        add = command.add_argument_group("for inputs that leave something open").add_argument
+        add("--truncated", action=switch, help="whether the expansion goes on past its last tuple")
         add("--index", action=switch, help="whether the first column is an index")
         add("--dim", type=_integer, help="the dimension; with 1, terms may run along the lines")
         add("--skip", type=_integer, metavar="LINES", help="lines to pass over at the top")
@@ -171,6 +172,12 @@ def _parser() -> argparse.ArgumentParser:
         add("--interruptions", action="store_true", help="short rows are shorter tuples")
         add("--scientific", action="store_true", help="take 1.2E+15 at face value")
     return parser
+
+
+def _is_given(arguments: argparse.Namespace, word: str) -> bool:
+    """Return whether the command line has this flag, or this command."""
+    value = vars(arguments).get(word.lstrip("-").replace("-", "_"))
+    return word == arguments.command or not (value is None or value is False)
 
 
 def _arguments(argv: Sequence[str]) -> argparse.Namespace:
@@ -185,52 +192,10 @@ def _arguments(argv: Sequence[str]) -> argparse.Namespace:
     if unknown := [a for a in rest if a.startswith("-")]:
         parser.error(f"unknown option {unknown[0]}")
     arguments.operands = [*arguments.operands, *rest]
+    for first, second in _EXCLUSIVE:
+        if _is_given(arguments, first) and _is_given(arguments, second):
+            parser.error(f"{first} has no effect on {second}: leave it out")
     return arguments
-
-
-def _value(text: str, names: dict[str, MCF], arguments: argparse.Namespace) -> MCF:
-    """Return the MCF for one argument: a formula in `names`, notation, @FILE, or - for stdin."""
-    text = text.strip()
-    given = vars(arguments) | {"algorithm": arguments.input_algorithm}
-    options = files.checked_options({name: given[name] for name in OPTION_NAMES})
-    if text == "-":
-        return wrap(
-            files.read(sys.stdin.buffer, "standard input", arguments.encoding, options).source()
-        )
-    if text.startswith("@"):
-        return MCF.load(text[1:], encoding=arguments.encoding, **vars(options))
-    if consoles.printed_list(text, options):
-        return MCF.parse(text, truncated=options.truncated)
-    if digit_lists.is_digit_list(text):
-        return MCF.parse(text)
-    if brackets.is_notation(text):
-        has_files = any(re.match(r"[^=]*=\s*(@|-\s*$)", operand) for operand in arguments.operands)
-        return MCF.parse(text, algorithm=None if has_files else options.algorithm)
-    try:
-        return MCF(text, **names)
-    except BadValue:
-        if os.path.isfile(text):
-            raise BadValue(
-                f"{describe(text)} is no formula: to read that file, put @ before it"
-            ) from None
-        raise
-
-
-def _expression(arguments: argparse.Namespace) -> MCF:
-    """Return the MCF that the command is about: EXPR, with each NAME=VALUE bound in turn."""
-    names: dict[str, MCF] = {}
-    for binding in arguments.operands:
-        match = re.fullmatch(r"\s*([A-Za-z_][A-Za-z_0-9]*)\s*=(.*)", binding, re.S)
-        if not match:
-            raise BadValue(
-                f"expected NAME=VALUE, not {describe(binding)}: put the whole formula in one pair "
-                "of quotes, with commas between coordinates"
-            )
-        if match[1] in names:
-            raise BadValue(f"{match[1]} is given twice")
-        names[match[1]] = _value(match[2], names, arguments)
-    x = _value(arguments.expression, names, arguments)
-    return x.using(arguments.algorithm) if arguments.algorithm else x
 
 
 def _run(arguments: argparse.Namespace) -> None:
@@ -242,7 +207,9 @@ def _run(arguments: argparse.Namespace) -> None:
         value = getattr(arguments, name.lstrip("-").replace("-", "_"))
         return None if value is None else checked_int(name, value, least)
 
-    x = _expression(arguments)
+    x = operands.expression(arguments)
+    if arguments.algorithm:
+        x = x.using(arguments.algorithm)
     if arguments.command == "expand":
         printing.expansion(x, checked_int("-n", arguments.n), arguments.format)
     elif arguments.command == "period":
@@ -269,11 +236,6 @@ def _with_flags(problem: object) -> str:
     return message
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    """Print a warning without Python's file and line, which mean nothing here."""
-    print(f"mcf: warning: {_with_flags(message)}", file=sys.stderr)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `mcf` command on these arguments, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in (
@@ -284,8 +246,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _arguments(sys.argv[1:] if argv is None else argv)
     try:
-        with budget(arguments.budget), warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+        with budget(arguments.budget):
             _run(arguments)
     except BrokenPipeError:
         # The program reading our output has closed the pipe. Redirect the output to the null

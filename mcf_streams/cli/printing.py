@@ -7,7 +7,6 @@ from fractions import Fraction
 from itertools import islice
 from math import lcm
 
-from ..algorithms import JACOBI_PERRON
 from ..engine.expansion import expansion_of
 from ..errors import MCFError, digits
 from ..kernel.matrices import Quotient
@@ -40,7 +39,7 @@ def _print_tuples(
     `summary` gives the status for the closing lines. After an error or Ctrl-C the format is still
     closed, as truncated. LaTeX is printed only at the end.
     """
-    writer = writing.formats_for(x.algorithm).get(form, writing.PLAIN)
+    writer = writing.formats_for(x.algorithm).get(form) or writing.plain_format(x.algorithm)
     # Collects the tuples of partial quotients when the format is LaTeX. That format has one row for
     # each coordinate, so it cannot be printed until all the tuples are known.
     kept: list[Quotient] = []
@@ -72,28 +71,11 @@ def _print_tuples(
             _print(writer.foot(closing), end="")
 
 
-def _with_a_note(x: MCF, runs: Iterable[list[Quotient]]) -> Iterator[list[Quotient]]:
-    """Yield the runs. Before the first, say on standard error how to read x's digits back.
-
-    A plain table does not name its algorithm, and a reader takes it for Jacobi–Perron's.
-    """
-    name = x.algorithm.name
-    for index, run in enumerate(filter(None, runs)):
-        if index == 0:
-            print(
-                f"mcf: note: this table does not say that it holds digits of {name}: read it back "
-                f"with --input-algorithm {name} --dim {x.dim}, or write it with --format csv",
-                file=sys.stderr,
-            )
-        yield run
-
-
 def expansion(x: MCF, n: int, form: str) -> None:
     """Print the first n tuples of x in the format `form`."""
-    needs_note = form == "text" and x.algorithm is not JACOBI_PERRON and not sys.stdout.isatty()
     with progress_bar(n, "tuple", False if sys.stdout.isatty() else None) as bar:
         prefix = Prefix(expansion_of(expr_of(x)), n, bar, has_summary=form != "text")
-        _print_tuples(x, form, _with_a_note(x, prefix) if needs_note else prefix, prefix.summary)
+        _print_tuples(x, form, prefix, prefix.summary)
 
 
 def period(x: MCF, max_steps: int | None, form: str) -> None:

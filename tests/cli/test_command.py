@@ -1,5 +1,6 @@
 """The mcf command."""
 
+import io
 import os
 import platform
 import re
@@ -30,8 +31,9 @@ def words_of(line):
 
 
 @pytest.fixture
-def mcf(capsys):
-    def mcf(line):
+def mcf(capsys, monkeypatch):
+    def mcf(line, piped=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(piped.encode())))
         try:
             status = main(words_of(line))
         except SystemExit as stop:
@@ -103,6 +105,7 @@ def test_a_period_reads_back(value, mcf):
     ("line", "message"),
     [
         ("expand 1/0", "division by zero"),
+        ("expand x x=[[2]]", "purely periodic"),
         ("expand x+1", "unknown name 'x'"),
         ("expand sqrt(x) x=-2", "sqrt, in coordinate 0"),
         ("expand 1 + 2", "NAME=VALUE"),
@@ -194,22 +197,87 @@ def test_digits_of_another_algorithm_read_back(mcf, tmp_path):
     ("value", "algorithm"),
     [("e,pi", "cassaigne"), ("e,pi", "brun"), ("pi", "arp"), ("pi", "hirzebruch-jung")],
 )
-def test_a_plain_table_of_other_digits_says_how_to_read_it_back(value, algorithm, mcf, tmp_path):
-    status, table, note = mcf(f"expand {value} -n 100 --algorithm {algorithm}")
-    assert status == 0 and note.count("\n") == 1
-    (tmp_path / "t").write_text(table)
-    flags = re.search("read it back with (.*), or", note)[1]
-    assert mcf(f"approx x x=@{tmp_path / 't'} --best -n 2 {flags}") == mcf(
-        f"approx {value} --best -n 2"
-    )
+def test_a_plain_table_of_other_digits_reads_back(value, algorithm, mcf):
+    status, table, errors = mcf(f"expand {value} -n 100 --algorithm {algorithm}")
+    assert (status, errors) == (0, "") and table.startswith(f"# mcf_streams algorithm={algorithm}")
+    assert mcf("approx x x=- --best -n 2", table) == mcf(f"approx {value} --best -n 2")
+    assert "not of selmer" in mcf("expand x x=- --input-algorithm selmer", table)[2]
 
 
-def test_the_note_is_only_for_a_plain_table_that_leaves_the_terminal(mcf, monkeypatch):
-    line, table = "expand 1/2,1/2 --algorithm brun", "1 2 3\n1 2 3\n1 2\n"
-    assert mcf(line)[:2] == (0, table)
-    assert mcf(f"{line} --format csv")[2] == mcf(f"{line} -n 0")[2] == ""
-    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    assert mcf(line) == (0, table, "")
+def test_a_pipe_keeps_the_algorithm(mcf):
+    table = mcf("expand pi --algorithm hirzebruch-jung")[1]
+    assert mcf("approx x x=- --closest 1000", table) == (0, "355/113\n", "")
+
+
+def test_a_period_as_release_5_printed_it_reads_back(mcf):
+    text = "# preperiod 1\n2\n# period 2\n2\n4\n"
+    text += "# mcf_streams version=2 algorithm=hirzebruch-jung dim=1"
+    assert mcf("expand x^2 x=- --algorithm jacobi-perron", text) == (0, "2\n", "")
+
+
+def test_truncated_is_obeyed_by_a_list(mcf):
+    status, output, _ = mcf('expand x+0 x="[3,7,15,1,292]" --truncated --format json')
+    assert status == 1 and '"status": "truncated"' in output
+    assert '"ended"' in mcf('expand x x="[3; 7, ...]" --no-truncated --format json')[1]
+    assert mcf("expand x x=[[2,3],[7,5],[16,13]] --dim 2 -n 2")[1] == "2 3\n7 5\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "flag"),
+    [
+        ("expand pi", "--truncated"),
+        ("expand pi", "--dim 2"),
+        ("expand pi", "--input-algorithm brun"),
+        ("expand [3,7]", "--no-index"),
+        ("expand [3,7]", "--skip 0"),
+        ("expand [3,7]", "--encoding ascii"),
+        ("expand [3,7]", "--interruptions"),
+        ("approx pi --closest 9", "-n 0"),
+        ("approx pi --closest 9", "--max-denominator 3"),
+        ("approx pi --best", "--algorithm brun"),
+        ("relations pi,2*pi", "--algorithm brun"),
+    ],
+)
+def test_no_option_is_ignored(line, flag, mcf):
+    status, output, error = mcf(f"{line} {flag}")
+    assert status and not output and "leave it out" in error
+    assert flag.split()[0].replace("no-", "") in error and mcf(line)[0] == 0
+
+
+PLACES = "14159265358979323846264338327950288419716939937510"
+
+
+def in_lines(width, end=lambda count: ""):
+    return "".join(f"{PLACES[i : i + width]}{end(i + width)}\n" for i in range(0, 50, width))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"3.{PLACES}",
+        f"# to 50 places\r\npi = 3.{PLACES}...\r\n",
+        f"0.3{PLACES}e1",
+        f"Pi to 50 places\n\n3.\n{in_lines(20)}",
+        f"3.{in_lines(5)}".replace("\n", " ", 4),
+        "3." + in_lines(30, lambda count: "\\" * (count < 50)),
+    ],
+)
+def test_a_file_of_one_decimal_is_approximate(text, mcf):
+    status, output, error = mcf("expand x x=- -n 99", text)
+    assert status == 1 and "approximate" in error
+    assert [(int(a),) for a in output.split()] == outcome(MCF.approximate(f"3.{PLACES}"))[0]
+
+
+@pytest.mark.parametrize("mark", [" %d", "  : %d", " (%d)", "\t%05d"])
+@pytest.mark.parametrize("width", [10, 25, 50])
+def test_counters_are_not_more_digits(mark, width, mcf):
+    status, output, error = mcf("expand x x=-", "3." + in_lines(width, mark.__mod__))
+    assert (status, output) == (1, "") and "delete any counters" in error
+
+
+def test_a_damaged_table_is_no_decimal(mcf):
+    for text in "3.5\n7\n1\n", "e = 2.71828\npi = 3.14159\n", "2.71828\n3.14159\n":
+        assert mcf("expand x x=-", text)[:2] == (1, "")
 
 
 def test_no_relation_is_said_beside_an_empty_output(mcf):
@@ -231,12 +299,6 @@ def test_the_period_of_a_quadratic_irrational_needs_no_option(mcf):
 def test_the_version_says_when_the_compiled_loops_are_off():
     environment = {**os.environ, "MCF_STREAMS_PURE": "1"}
     assert b"pure Python" in subprocess.check_output([*COMMAND, "--version"], env=environment)
-
-
-def test_a_warning_is_one_line(mcf):
-    status, printed, said = mcf("expand x x=[[2]]")
-    assert (status, printed) == (0, "2\n")
-    assert said.startswith("mcf: warning: ") and said.count("\n") == 1
 
 
 def test_the_input_algorithm_is_that_of_the_files_or_else_of_the_brackets(mcf, tmp_path):
@@ -266,8 +328,10 @@ def test_a_number_that_is_no_integer_is_refused(mcf):
         assert status == 2 and f"-n: invalid integer '{text}'" in error
 
 
-def test_a_warning_names_the_flag(mcf):
-    assert "pass --input-algorithm bernstein" in mcf("expand '[[1, 2, (3)*], [1, (3)*]]'")[2]
+def test_the_advice_on_bernsteins_order_names_the_flag(mcf):
+    line = "expand x^3 x='[[1, 2, (3)*], [1, (3)*]]' --algorithm jacobi-perron"
+    assert "--input-algorithm bernstein" in mcf(line)[2]
+    assert mcf(f"{line} --input-algorithm bernstein") == (0, "2 4\n", "")
 
 
 @pytest.mark.parametrize("encoding", ["cp437", "ascii"])
