@@ -10,18 +10,20 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from functools import reduce
 from itertools import count
+from operator import mul
 from typing import TYPE_CHECKING
 
 from flint import arb, arb_mat
 
 from ..algorithms import rule_of
+from ..engine.settling import to_accuracy
 from ..errors import InputExhausted, checked_int
 from ..expression.base import Expr
 from ..expression.sources.streams import Stream, as_stream
-from ..kernel.matrices import Matrix, Quotient, bit_size, multiply, transposed
+from ..kernel.matrices import Matrix, Quotient, bit_size, multiply, to_flint, transposed
 from ..mcf import MCF, checked_mcf, expr_of
-from ..queries.boxes import CentredBox, box_around
-from ..support.locks import precision
+from ..reals.constants.balls import magnitude
+from ..support.locks import at_precision
 
 if TYPE_CHECKING:
     from .way_back import Floats, WayBack
@@ -91,15 +93,17 @@ def _last_vectors(x: Expr, path: WayBack) -> Iterator[tuple[arb_mat, int]]:
     lost_bits = bit_size(forms) + max(c.bit_length() for c in path.tree.product.entries())
     bits = _FIRST_VECTOR_BITS
     while True:
-        box = box_around(x, lost_bits + bits)
-        if box.shortfall and (stream := as_stream(x)) and (cone := _cone_of(stream)):
-            yield _from_a_cone(forms, cone, bits), bits
+        balls, shortfall = to_accuracy(x, lost_bits + bits)
+        if shortfall and (stream := as_stream(x)) and (cone := _cone_of(stream)):
+            yield at_precision(bits, _from_a_cone, forms, cone), bits
         else:
-            yield _from_a_box(forms, box, bits), bits
-        if isinstance(box.shortfall, InputExhausted):
+            v = arb_mat([[c] for c in [*balls, 1]])
+            enough = lost_bits + 2 * bits + max(0, *map(magnitude, balls))
+            yield at_precision(enough, mul, to_flint(forms), v), bits
+        if isinstance(shortfall, InputExhausted):
             return
-        if box.shortfall:
-            raise box.shortfall
+        if shortfall:
+            raise shortfall
         bits *= 2
 
 
@@ -117,19 +121,11 @@ def _cone_of(stream: Stream) -> Matrix | None:
     return [[-c for c in row] for row in cone] if max(cone[-1]) <= 0 else None
 
 
-def _from_a_cone(forms: Matrix, cone: Matrix, bits: int) -> arb_mat:
+def _from_a_cone(forms: Matrix, cone: Matrix) -> arb_mat:
     """Return balls that hold a positive multiple of the forms' values at each vector of a cone.
 
     They hold the values at each corner, scaled to one size, and so all points between those.
     """
     images = [list(map(int, v)) for v in transposed(multiply(forms, cone))]
-    with precision(bits):
-        scaled = [[arb(c) / sum(map(abs, v)) for c in v] for v in images]
-        return arb_mat([[reduce(arb.union, entries)] for entries in zip(*scaled)])
-
-
-def _from_a_box(forms: Matrix, box: CentredBox, bits: int) -> arb_mat:
-    """Return balls that hold a positive multiple of the forms' values at each point of a box."""
-    ranges = [box.range(form) for form in forms]
-    with precision(bits):
-        return arb_mat([[+arb(int(low + high), int(high - low))] for low, high in ranges])
+    scaled = [[arb(c) / sum(map(abs, v)) for c in v] for v in images]
+    return arb_mat([[reduce(arb.union, entries)] for entries in zip(*scaled)])

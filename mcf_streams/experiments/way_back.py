@@ -15,7 +15,7 @@ from flint import arb_mat, fmpz_mat
 from ..algorithms import Algorithm, rule_of
 from ..errors import missing_extra
 from ..kernel.matrices import Quotient, to_flint
-from ..support.locks import precision
+from ..support.locks import at_precision
 
 try:
     import numpy
@@ -82,9 +82,8 @@ class WayBack:
 
         `last` holds a positive multiple of the vector after the digits. The balls get `bits` bits.
         """
-        with precision(bits):
-            ends = self.tree.vectors(last)[1:]
-            end_rows, end_errors = self._as_rows(ends)
+        ends = at_precision(bits, self.tree.vectors, last)[1:]
+        end_rows, end_errors = at_precision(bits, self._as_rows, ends)
         if not _is_accurate(end_errors).all():
             return None
         rows = numpy.empty((len(self.digits) + 1, self._m + 1))
@@ -132,8 +131,7 @@ class WayBack:
         digits = self.digits[start : start + _STRETCH]
         matrices = {a: self._product([a]) for a in set(digits)}
         tree = _ProductTree([matrices[a] for a in digits])
-        with precision(bits):
-            found, errors = self._as_rows(tree.vectors(end)[:-1])
+        found, errors = at_precision(bits, lambda: self._as_rows(tree.vectors(end)[:-1]))
         rows[start : start + len(digits)] = found
         return bool(_is_accurate(errors).all())
 

@@ -2,12 +2,15 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import TypeVar
 
 from flint import ctx
 
+from ..support.scopes import with_cleanup
 from .threads import thread_count
+
+T = TypeVar("T")
 
 _MOST_FOR_ARB = 64  # python-flint allows no more threads than this
 # Give Arb more than one thread only at a precision of at least this many bits. Below that, starting
@@ -20,24 +23,22 @@ _arb_lock = threading.RLock()
 _arb_has_our_threads = False
 
 
-@contextmanager
-def threads_for_arb() -> Iterator[None]:
-    """Within the block, let Arb use our threads if the working precision is high.
+def with_threads_for_arb(work: Callable[[], T]) -> T:
+    """Return `work()`, during which Arb may use our threads if the working precision is high.
 
-    Its threads end with the block. If the user has given FLINT some, we leave their setting alone.
+    Its threads end with the call. If the user has given FLINT some, we leave their setting alone.
     """
-    global _arb_has_our_threads
-    if ctx.prec < _SHARED_ARB_BITS or ctx.threads > 1 or (count := thread_count()) == 1:
-        yield
-        return
+    if ctx.prec < _SHARED_ARB_BITS or ctx.threads > 1 or (wanted := thread_count()) == 1:
+        return work()
+
+    def on_threads() -> T:
+        global _arb_has_our_threads
+        if (count := _safe_count(min(wanted, _MOST_FOR_ARB))) > 1:
+            _arb_has_our_threads, ctx.threads = True, count
+        return work()
+
     with _arb_lock:
-        try:
-            if (count := _safe_count(min(count, _MOST_FOR_ARB))) > 1:
-                _arb_has_our_threads = True
-                ctx.threads = count
-            yield
-        finally:
-            _end_arbs_threads()
+        return with_cleanup(on_threads, _end_arbs_threads)
 
 
 def _safe_count(wanted: int) -> int:
@@ -59,7 +60,7 @@ def _end_arbs_threads() -> None:
 def _before_a_fork() -> None:
     """See that Arb has no threads of ours. In a child it would wait for them for ever.
 
-    Another thread's block is waited for. Our own can be open only if a signal's handler forks.
+    We wait for another thread's call of Arb. Our own is under way only if a signal's handler forks.
     """
     _arb_lock.acquire()
     _end_arbs_threads()

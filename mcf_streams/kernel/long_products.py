@@ -6,15 +6,15 @@ each entry is transformed once, and each sum is transformed back once.
 
 import mmap
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, suppress
 from itertools import chain
 from math import isqrt
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpz, t_divmod_2exp, xmpz
 
+from ..support.scopes import Setting, with_cleanup
 from . import extension
 from .threads import thread_count
 
@@ -37,12 +37,12 @@ _MOST_SPACE = 9 << 29
 # After a matrix product, keep its scratch memory for the next product if it has at most this many
 # bytes. Getting fresh pages from the system would take a third of that product's time.
 _KEPT_SPACE = 1 << 25
-# Inside `keeping_the_workspace`, up to this many bytes of scratch memory are kept from one matrix
+# During `with_a_kept_workspace`, up to this many bytes of scratch memory are kept from one matrix
 # product for the next. Keeping more would raise the peak use of memory.
 _KEPT_IN_A_RUN = 1 << 27
 
 _spare: list[mmap.mmap] = []  # the workspace that is kept for the next product, if there is one
-_is_in_a_run = ContextVar("is_in_a_run", default=False)
+_is_in_a_run = Setting(False)
 
 
 class _Plan(NamedTuple):
@@ -122,18 +122,17 @@ def _by_halves(a: Rows, b: Rows, bits: int) -> list[list[mpz]]:
     return [[(c << bits) + d for c, d in zip(*rows)] for rows in zip(high, low)]
 
 
-@contextmanager
-def keeping_the_workspace() -> Iterator[None]:
-    """Within the block, let a larger workspace wait for the next product.
+def with_a_kept_workspace(work: Callable[[], object]) -> None:
+    """Do the work, and meanwhile let a larger workspace wait for the next product.
 
     It is for a long run, whose largest products would spend a third of their time on new pages.
     """
-    token = _is_in_a_run.set(True)
-    try:
-        yield
-    finally:
-        _is_in_a_run.reset(token)
+
+    def free_a_large_one() -> None:
         _spare[:] = [space for space in _spare if len(space) <= _KEPT_SPACE]
+
+    with _is_in_a_run.changed_to(True):
+        with_cleanup(work, free_a_large_one)
 
 
 def _workspace(size: int, for_gmp: int) -> mmap.mmap:
@@ -169,3 +168,7 @@ def _joined(parts: list[mpz], bits: int) -> mpz:
     if (half := len(parts) // 2) == 0:
         return parts[0]
     return _joined(parts[:half], bits) + (_joined(parts[half:], bits) << half * bits)
+
+
+def keeping_the_workspace() -> AbstractContextManager[object]:
+    return _is_in_a_run.changed_to(True)

@@ -4,12 +4,11 @@ from fractions import Fraction
 
 import numpy
 import pytest
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 
 from mcf_streams.algorithms import BUILT_IN
 from mcf_streams.experiments import way_back
 from mcf_streams.experiments.way_back import WayBack
-from mcf_streams.support.locks import precision
 
 IDENTITY = [[1, 0], [0, 1]]
 
@@ -49,7 +48,7 @@ def test_a_sum_that_overflows_though_its_terms_do_not():
 
 @pytest.mark.parametrize("v", [[1, 2], [1, 10**400]])
 def test_the_errors_of_a_row_cover_its_conversion_to_floats(v):
-    with precision(2000):
+    with ctx.workprec(2000):
         (row,), (errors,) = WayBack(BUILT_IN["brun"], 1, [])._as_rows([arb_mat([[c] for c in v])])
     for c, found, error in zip(v, row, errors):
         assert abs(Fraction(c, sum(v)) - Fraction(found)) <= Fraction(error)

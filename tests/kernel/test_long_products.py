@@ -90,14 +90,18 @@ def test_a_large_workspace_is_kept_only_within_a_long_run(monkeypatch):
     monkeypatch.setenv(threads.SETTING, "1")
     monkeypatch.setattr(long_products, "_spare", spare := [])
     rng, spaces = random.Random(1), []
-    with long_products.keeping_the_workspace():
+
+    def long_run():
         for bits in 50_000, 200_000, 100_000, 2_000_000, 100_000:
             a, b = [[mpz(rng.getrandbits(bits))]], [[mpz(rng.getrandbits(bits))]]
             assert product(a, b) == by_gmp(a, b)
-            spaces += spare
+            spaces.extend(spare)
+
+    long_products.with_a_kept_workspace(long_run)
     first, second, third, _ = spaces  # that of the longest product is too large to keep
     assert len(first) < len(second) and third is second and not spare
-    assert product(a, b) == by_gmp(a, b) and not spare
+    a = [[mpz(rng.getrandbits(100_000))]]
+    assert product(a, a) == by_gmp(a, a) and not spare
 
 
 def test_the_largest_dimension():

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 from flint import acb, arb, ctx
 
 from ...errors import brief
-from ...kernel.arb_threads import threads_for_arb
+from ...kernel.arb_threads import with_threads_for_arb
 from ...support.graph import fold, postorder
 from ...support.locks import at_precision
 from ...support.pickling import reduced
@@ -203,8 +203,7 @@ def evaluate(term: Term, z: Sequence[acb]) -> acb:
             return isolation.refined(term.data[0], term.probe)
         case "unknown":
             return acb(term.data.ball)
-    with threads_for_arb():
-        return _transcendental(term, z)
+    return with_threads_for_arb(lambda: _transcendental(term, z))
 
 
 def _transcendental(term: Term, z: Sequence[acb]) -> acb:
