@@ -1,6 +1,5 @@
 """The loop that drives a root node: feed it, keep its tuples, and settle its doubts."""
 
-from abc import abstractmethod
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
@@ -8,6 +7,7 @@ from ..algorithms import Algorithm, rule_of
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
 from ..expression.keeping import Question
+from ..expression.sources.reads import current_read
 from ..expression.sources.tuple_source import TupleSource
 from ..kernel.matrices import Matrix, Quotient, bit_size, combination
 from ..kernel.node import BlockNode, Move, Report, block_node
@@ -15,10 +15,10 @@ from ..kernel.rules import Doubt
 from ..kernel.states import Shape, State
 from ..reals.constants.balls import GUARD_BITS
 from ..support.limits import over_budget
-from ..support.locks import Lock
 from ..support.progress import Progress
 from .exact_test import forms_vanish
 from .feeds import BoxFeed, Feed, Pace
+from .planning import Plan, best_plan
 from .stalls import Closeness, Stall
 
 # An expansion may compute this many more tuples than were asked for, since they cost little.
@@ -43,7 +43,7 @@ class Stage(NamedTuple):
     feed: Feed
     state: State
     phase: Phase = Phase.UNFED
-    # How much input the expansion has had so far. This counts the tuples of each operand, or, if
+    # How much input the expansion has had so far. This counts the tuples of all operands, or, if
     # the input is a box around the value, its bits of precision.
     position: int = 0
     # Equalities that the bounds can neither prove nor rule out, such as "a coordinate is exactly
@@ -67,7 +67,7 @@ class _Underway(NamedTuple):
     stage: Stage  # the driver's state before the node was sent its current input
     move: Move
     # The total input that the node will have had, including the part that it is working on now. It
-    # counts tuples of each operand, or bits of precision if the input is a box.
+    # counts tuples of all operands, or bits of precision if the input is a box.
     position: int
     outputs: int  # the number of tuples that the expansion has given since its start
 
@@ -81,9 +81,12 @@ _Wall: TypeAlias = tuple[int, tuple[int, ...]]
 
 
 class Driver(TupleSource):
-    """Computes the tuples of a value by a block node. A subclass says how that node is fed."""
+    """Computes the tuples of a value by a block node, for one thread at a time.
 
-    def __init__(self, root: Expr, algorithm: Algorithm) -> None:
+    `plan` chooses the node's feed and its first state.
+    """
+
+    def __init__(self, root: Expr, algorithm: Algorithm, plan: Plan = best_plan) -> None:
         super().__init__(algorithm)
         self.root = root
         # This records whether the expansion has used results that other queries had cached. If so,
@@ -92,21 +95,19 @@ class Driver(TupleSource):
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
         self._stage: Stage | None = None
         self._underway: _Underway | None = None
-        self._lock = Lock()
-
-    @abstractmethod
-    def _first_stage(self) -> Stage:
-        """Return the stage before any move: the node's feed and its first state."""
+        self._plan = plan
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        """Make moves until there are `need` tuples. A move with more to give is left waiting."""
-        with self._lock():
-            stall: Stall[_Wall] = Stall()
-            while self.count() < need and not self.ended:
-                if answer := self._resume_the_move() or self._start_a_move(stall, need, hope):
-                    self._keep(*answer)
-                if progress:
-                    progress.reach(self.count())
+        """Make moves until there are `need` tuples. A move with more to give is left waiting.
+
+        For a user's generator it is finished, since that may read only the tuples that are ready.
+        """
+        stall: Stall[_Wall] = Stall()
+        while not self.ended and (self.count() < need or (self._underway and current_read.get())):
+            if answer := self._resume_the_move() or self._start_a_move(stall, need, hope):
+                self._keep(*answer)
+            if progress:
+                progress.reach(self.count())
 
     def _resume_the_move(self) -> _Answer | None:
         """Return the unfinished move and what its node yields next, or None if there is none."""
@@ -118,7 +119,8 @@ class Driver(TupleSource):
 
         If the expansion is complete, set `ended` and return None.
         """
-        stage = self._stage = self._with_best_feed(self._stage or self._first_stage())
+        stage = self._stage or Stage(*self._plan(self.root, self.algorithm, self.question))
+        stage = self._stage = self._with_best_feed(stage)
         if len(stage.state.rows) == 1:
             self.ended = True
             return None
@@ -182,7 +184,7 @@ class Driver(TupleSource):
             for form, row in zip(self._forms(stage), state.rows)
         ]
         return Stage(
-            BoxFeed(self.root, self.question, stage.position),
+            BoxFeed(self.root, self.question, stage.position // len(state.shape.widths)),
             State(forms, Shape.of(), state.outputs),
             Phase.FLOWING if state.outputs else Phase.STALLED,
             # Estimate the bits of precision that the tuples so far have used up: about twice the

@@ -6,11 +6,14 @@ the nodes whose balls were made with less. Only powers of 2 are used there, so e
 evaluated at most once for each, however many questions are asked.
 """
 
+from collections.abc import Container
+
 from flint import arb
 
 from ..errors import Undecided
 from ..expression.base import Edge, Expr, Supply, Unbounded
 from ..expression.keeping import Question, check_promises
+from ..expression.sources.reads import LEAST_GROWTH
 from ..reals.constants.balls import EXACT, GUARD_BITS
 from ..support.limits import over_budget, precision_effort
 from .evaluation import Walk
@@ -47,6 +50,9 @@ class Enclosure:
     # The input, such as a truncated stream, that has run out and so keeps the result from getting
     # more accurate. None if no such input has been found.
     _limiting: Expr | None = None
+    # The sources that were clearly more accurate than another in the last round. More of them is
+    # only hoped for.
+    _ahead: Container[Expr] = ()
 
     def __init__(self, root: Expr, question: Question, head_start: int = 0) -> None:
         """Start with no bounds. The caller has already read `head_start` tuples of each stream."""
@@ -124,7 +130,7 @@ class Enclosure:
             if bits < walk.kept_bits < EXACT:
                 bits = max(bits, _CHEAP_PRECISION)
         if walk.supplies:
-            bits, run_out = _advance(walk.supplies, wanted, bits)
+            bits, run_out = self._advance(walk.supplies, wanted, bits)
             last = None if is_cleared else self._outcome
             if run_out and last and (source := limiting_source(walk, run_out, last, self.bits)):
                 self._limiting = source
@@ -132,6 +138,26 @@ class Enclosure:
         outcome = walk.evaluate(bits, keeps)
         self._outcome, self.bits = outcome, min(bits, walk.kept_bits)
         return outcome
+
+    def _advance(
+        self, supplies: dict[Expr, Supply], wanted: int, most: int
+    ) -> tuple[int, dict[Expr, int]]:
+        """Advance the sources towards `wanted` bits.
+
+        Return the accuracy of the worst that can still improve, or `most` if that is less. Also
+        return the sources that have run out, each with the accuracy that it has reached.
+        """
+        # Aim a little beyond the wanted accuracy. Otherwise each query in a user's loop would read
+        # only a few more bits of the inputs, and evaluate the whole tree again.
+        aim = max(min(wanted + wanted // 4, most), wanted)
+        going: dict[Expr, int] = {}
+        run_out: dict[Expr, int] = {}
+        for source, supply in supplies.items():
+            reached = supply.advance(aim, source not in self._ahead)
+            (run_out if supply.error(wanted) else going)[source] = reached
+        worst = max(min(going.values(), default=most), 0)
+        self._ahead = {x for x, bits in going.items() if bits > worst + worst // LEAST_GROWTH}
+        return min(worst, most), run_out
 
     def _keeps_balls(self, wanted: int) -> bool:
         """Return whether the nodes are to keep the balls of a round at `wanted` bits.
@@ -182,25 +208,6 @@ def _open_edge(key: tuple[Expr, str], bits: int) -> Undecided:
     """Return the error for a node whose argument is within 2^-bits of a pole or a jump."""
     _, question = key
     return over_budget(f"cannot decide {question}: it is within 2^-{bits} of that")
-
-
-def _advance(supplies: dict[Expr, Supply], wanted: int, most: int) -> tuple[int, dict[Expr, int]]:
-    """Advance the sources towards `wanted` bits.
-
-    Return the accuracy of the worst that can still improve, or `most` if that is less. Also return
-    the sources that have run out, each with the accuracy that it has reached.
-    """
-    # Aim a little beyond the wanted accuracy. Otherwise each query in a user's loop would read only
-    # a few more bits of the inputs, and evaluate the whole tree again.
-    aim = max(min(wanted + wanted // 4, most), wanted)
-    bits, run_out = most, {}
-    for source, supply in supplies.items():
-        reached = supply.advance(aim)
-        if supply.error(wanted):
-            run_out[source] = reached
-        else:
-            bits = min(bits, reached)
-    return max(bits, 0), run_out
 
 
 def _standard_precision(least: int) -> int:

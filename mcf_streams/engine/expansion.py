@@ -8,24 +8,25 @@ from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
 from ..errors import MCFError, Undecided, Unproved
 from ..expression.base import Expr
 from ..expression.keeping import check_promises
+from ..expression.sources.reads import current_read
 from ..expression.sources.streams import as_stream
 from ..expression.sources.tuple_source import RUN
 from ..expression.sources.tuple_source import TupleSource as TupleSource
 from ..kernel.long_products import keeping_the_workspace
 from ..kernel.matrices import Quotient
+from ..support.locks import Busy, Lock
 from ..support.progress import Progress
 from ..support.retrying import unless_it_fails
 from .driver import Driver
 from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
-from .planning import Planned
 
 # `x.tail(n)` copies its first tuples from the expansion of x. This limits both n and the number of
 # tuples asked for in that way, so that the tail does not keep a long list of x's tuples alive.
 _SHARED_TUPLES = 256
 
 
-class Expansion(Planned):
+class Expansion(Driver):
     """Computes the tuples of any expression.
 
     Before it refuses a tuple, it has two last resorts. When a truncated input has no more to give
@@ -34,24 +35,42 @@ class Expansion(Planned):
     """
 
     _by_nodes: Driver | None = None
+    _substitute: "Expansion | None" = None
 
     def __init__(self, root: Expr, algorithm: Algorithm = JACOBI_PERRON) -> None:
         super().__init__(root, algorithm)
+        self._lock = Lock()
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        was_used = self._stage is not None
+        # A user's generator must not wait for this lock, since its holder may be waiting for that
+        # very generator. It takes its tuples from a second expansion instead.
         try:
-            super().extend(need, hope, progress)
-        except Exception as error:
-            with self._lock():
-                if self._has_lost_by_boxes(error):
-                    self._add_node_by_node(need, hope)
-                elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
-                    self._try_afresh(need)
-                else:
-                    raise
-                if self.count() < need and not self.ended:
-                    raise
+            with self._lock.unless_busy() if current_read.get() else self._lock():
+                was_used = self._stage is not None
+                try:
+                    super().extend(need, hope, progress)
+                except Exception as error:
+                    self._recover(error, need, hope, was_used)
+                    if self.count() < need and not self.ended:
+                        raise
+        except Busy:
+            other = self._substitute = self._substitute or Expansion(self.root, self.algorithm)
+            try:
+                other.extend(need, hope)
+            finally:
+                has_ended = other.ended
+                self.record(0, other.tuples)
+            if has_ended:
+                self.ended = True
+
+    def _recover(self, error: Exception, need: int, hope: int, was_used: bool) -> None:
+        """Try the last resort that suits this error, if there is one."""
+        if self._has_lost_by_boxes(error):
+            self._add_node_by_node(need, hope)
+        elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
+            self._try_afresh(need)
+        else:
+            raise error
 
     def _has_lost_by_boxes(self, error: Exception) -> bool:
         """Return whether the error has come of an input whose tuples may prove more than its box.
@@ -76,7 +95,7 @@ class Expansion(Planned):
         # way.
         if self.forgotten:
             return
-        fresh = Planned(self.root, self.algorithm)
+        fresh = Driver(self.root, self.algorithm)
         fresh.question.is_afresh = True
         with contextlib.suppress(Unproved):
             fresh.extend(need, need)
@@ -102,8 +121,7 @@ class _Continuation(Expansion):
             # tail.
             with contextlib.suppress(Unproved):
                 whole.extend(start + need, start + hope)
-            with self._lock():
-                self.record(0, whole.tuples[start : start + hope])
+            self.record(0, whole.tuples[start : start + hope])
         super().extend(need, hope, progress)
 
 

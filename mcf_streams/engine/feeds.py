@@ -1,6 +1,6 @@
 """The two ways to feed the root node: blocks of its operands' tuples, or boxes around its value.
 
-A feed's `position` is how much it has given: tuples of each operand, or bits of precision.
+A feed's `position` is how much it has given: tuples of all operands, or bits of precision.
 """
 
 from collections.abc import Sequence
@@ -96,19 +96,19 @@ class Feed(Protocol):
 
 
 class BlockFeed:
-    """Feeds the node blocks of its operands' tuples, read in step as the paper does.
+    """Feeds the node blocks of its operands' tuples, read in turn as the paper does.
 
     The node tests the paper's own corners, so it asks for more only when the paper's algorithm
-    would.
+    would. It then needs the one tuple that the paper's would read, and hopes for more.
     """
 
     def __init__(self, streams: Sequence[Stream], question: Question, state_bits: int = 0) -> None:
         """Feed from these streams. The entries of the node's first state have `state_bits` bits."""
         self._streams, self._question, self._state_bits = streams, question, state_bits
-        self._dim = max([stream.dim for stream in streams])
+        self._dim, self._arity = max([stream.dim for stream in streams]), len(streams)
 
     def first_step(self, wanted: int) -> int:
-        """Return how many tuples of each operand to read at the start, for `wanted` outputs.
+        """Return how many tuples to read at the start, for `wanted` outputs.
 
         A long state, such as that of a chain of maps, may need many tuples for its first output.
         Those that the streams hold already are taken in one block, since that reads nothing.
@@ -116,33 +116,50 @@ class BlockFeed:
         usual = first_read(wanted, self._dim)
         held = min([len(stream.tuples) for stream in self._streams])
         useful = min(held, MOST_TUPLES_PER_BIT * self._state_bits)
-        return useful if useful > usual and self._question.takes_help() else usual
+        return self._arity * (useful if useful > usual and self._question.takes_help() else usual)
 
     def next_step(self, pace: Pace) -> int:
         """Return how many more tuples to read: at most about as many again, for laziness."""
-        return min(pace.position + 16, pace.estimate(pace.outputs) + self._dim + 2)
+        wanted = pace.estimate(pace.outputs) + self._arity * (self._dim + 2)
+        return min(pace.position + 16 * self._arity, wanted)
 
     def stalled_step(self, position: int) -> int:
-        return position // 2 + 4
+        return position // 2 + 4 * self._arity
+
+    def _shares(self, position: int) -> list[int]:
+        """Return how many of the first `position` tuples come from each operand."""
+        return [(position - side - 1) // self._arity + 1 for side in range(self._arity)]
 
     def more(self, position: int, step: int) -> tuple[Inputs, int]:
-        return [
-            stream.block(position, position + step) for stream in self._streams
-        ], position + step
+        """Return a block of each operand, and the position reached. That falls short of the step at
+        the first tuple that an operand does not have ready, though it may go on."""
+        stop = position + step
+        for turn in range(position, position + self._arity):
+            index, side = divmod(turn, self._arity)
+            stream = self._streams[side]
+            stream.fill_towards(index + (turn == position), self._shares(stop)[side])
+            if not stream.ended and stream.fault is None:
+                stop = min(stop, len(stream.tuples) * self._arity + side)
+        ranges = zip(self._streams, self._shares(position), self._shares(stop))
+        return [stream.block(start, end) for stream, start, end in ranges], stop
 
     def nothing_new(self) -> Inputs:
         return []
 
     def effort(self, position: int, state: State) -> int:
-        return reading_effort(position, bit_size(state.rows))
+        return reading_effort(position // self._arity, bit_size(state.rows))
 
     def error(self, position: int) -> Exception | None:
-        """Return the fault of the shortest operand that has run out before `position`, if any.
-
-        It is reported one tuple late, since the paper reads the other operand once more first.
-        """
-        blocked = [stream for stream in self._streams if stream.is_blocked(position - 1)]
-        return min(blocked, key=lambda stream: len(stream.tuples)).error() if blocked else None
+        """Return the error of the operand that the paper's algorithm could not read first, if it
+        has come to that tuple by `position`."""
+        streams, arity = self._streams, self._arity
+        turns = [
+            turn
+            for side, stream in enumerate(streams)
+            if (turn := len(stream.tuples) * arity + side) <= position
+            and stream.is_blocked(turn // arity)
+        ]
+        return streams[min(turns) % arity].error() if turns else None
 
     def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
         return False

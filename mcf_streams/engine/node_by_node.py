@@ -11,27 +11,15 @@ from ..expression.base import Expr
 from ..expression.keeping import Question
 from ..expression.sources.iterables import Quotients
 from ..expression.sources.streams import Stream, as_stream
-from ..expression.transforms import Transform, as_transform
+from ..expression.transforms import as_transform
 from ..reals.constants.balls import EXACT
 from ..support.graph import fold, postorder
 from ..support.retrying import unless_it_fails
-from .driver import Driver, Stage
+from .driver import Driver
 from .feeds import BlockFeed
-from .planning import Planned, state_of
+from .planning import state_of
 
 _EVERY_TUPLE = 1 << 40  # more tuples than any finite input gives
-
-
-class _AsWritten(Driver):
-    """Expands one transform by reading its operands' tuples, and never changes to boxes."""
-
-    def __init__(self, node: Transform, streams: list[Stream], algorithm: Algorithm) -> None:
-        super().__init__(node.on(streams), algorithm)
-        self._start = Stage(BlockFeed(streams, self.question), state_of(node, streams))
-
-    def _first_stage(self) -> Stage:
-        """Return the stage that reads the streams in blocks, from the transform's own matrix."""
-        return self._start
 
 
 def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
@@ -62,14 +50,14 @@ def _finite_source(source: Expr) -> Stream | None:
     """Return a stream of all the tuples of a source that runs out, or None if it may go on."""
     if stream := as_stream(source):
         stream.fill_if_listed()
-        return stream if stream.fault else None
+        return stream if stream.is_blocked(len(stream.tuples)) else None
     supply = source.supply(Question(), 0)
     has_run_out = supply is not None and supply.error(EXACT) is not None
-    return _provable(Planned(source, JACOBI_PERRON), _EVERY_TUPLE) if has_run_out else None
+    return _provable(Driver(source, JACOBI_PERRON), _EVERY_TUPLE) if has_run_out else None
 
 
 def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm) -> Driver | None:
-    """Return a driver that expands the node from its operands' tuples.
+    """Return a driver that expands the node from its operands' tuples, and never from boxes.
 
     `finite` has a stream for each operand that runs out, and None for the others. The result is
     None if no operand runs out, or if the node is no transform.
@@ -79,10 +67,13 @@ def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm)
         return None
     count = 1 + max(len(stream.tuples) for stream in finite if stream)
     streams = [
-        stream or _readable_stream(x) or _provable(Planned(x, JACOBI_PERRON), count)
+        stream or _readable_stream(x) or _provable(Driver(x, JACOBI_PERRON), count)
         for x, stream in zip(node.operands, finite)
     ]
-    return _AsWritten(transform, streams, algorithm)
+    state = state_of(transform, streams)
+    return Driver(
+        transform.on(streams), algorithm, lambda _, __, asked: (BlockFeed(streams, asked), state)
+    )
 
 
 def _readable_stream(x: Expr) -> Stream | None:

@@ -1,8 +1,9 @@
 """Chooses the root node of an expansion, and its feed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
-from ..algorithms import JACOBI_PERRON
+from ..algorithms import JACOBI_PERRON, Algorithm
 from ..expression.base import Expr
 from ..expression.keeping import Question
 from ..expression.rewriting import merged
@@ -11,30 +12,30 @@ from ..expression.transforms import Transform, as_transform
 from ..kernel.matrices import bit_size, identity
 from ..kernel.states import Shape, State
 from ..support.retrying import unless_it_fails
-from .driver import Driver, Stage
 from .enclosure import Enclosure
-from .feeds import BilinearFeed, BlockFeed, BoxFeed
+from .feeds import BilinearFeed, BlockFeed, BoxFeed, Feed
 
 # If a bilinear map has more coefficients than this, it is cheaper to expand a box around its value
 # than to run Gosper's algorithm on it.
 _LARGEST_STATE = 1_000
 
 
-class Planned(Driver):
-    """A driver that chooses its feed: tuples for a transform of opaque streams, or else boxes."""
+# A function that gives the feed and the first state of the node that is to expand a value.
+Plan: TypeAlias = Callable[[Expr, Algorithm, Question], tuple[Feed, State]]
 
-    def _first_stage(self) -> Stage:
-        """Choose the feed for the root, with its Möbius maps merged, and the node's first state."""
-        root = _past_poles(merged(self.root))
-        node, streams = as_transform(root), _opaque_operands(root)
-        if node and len(streams) == 1:
-            state = state_of(node, streams)
-            return Stage(BlockFeed(streams, self.question, bit_size(state.rows)), state)
-        if node and streams and _entries(node) <= _LARGEST_STATE:
-            return Stage(BilinearFeed(streams, self.question), state_of(node, streams))
-        obeys_levy = root.is_known and root.dim == 1 and self.algorithm is JACOBI_PERRON
-        feed = BoxFeed(root, self.question, obeys_levy=obeys_levy)
-        return Stage(feed, State(identity(root.dim + 1), Shape.of()))
+
+def best_plan(value: Expr, algorithm: Algorithm, question: Question) -> tuple[Feed, State]:
+    """Feed tuples to a transform of opaque streams, and boxes to any other value. Chains of Möbius
+    maps are merged first."""
+    root = _past_poles(merged(value))
+    node, streams = as_transform(root), _opaque_operands(root)
+    if node and len(streams) == 1:
+        state = state_of(node, streams)
+        return BlockFeed(streams, question, bit_size(state.rows)), state
+    if node and streams and _entries(node) <= _LARGEST_STATE:
+        return BilinearFeed(streams, question), state_of(node, streams)
+    obeys_levy = root.is_known and root.dim == 1 and algorithm is JACOBI_PERRON
+    return BoxFeed(root, question, obeys_levy=obeys_levy), State(identity(root.dim + 1), Shape.of())
 
 
 def state_of(node: Transform, streams: Sequence[Stream]) -> State:

@@ -34,9 +34,11 @@ Vanishes: TypeAlias = Callable[["Expr", Sequence[int]], "bool | None"]
 class Supply(Protocol):
     """One enclosure's progress into a source that may have only so much precision to give."""
 
-    def advance(self, bits: int) -> int:
-        """Read towards `bits` of accuracy, as far as laziness allows. Return the accuracy
-        reached."""
+    def advance(self, bits: int, is_needed: bool = True) -> int:
+        """Read towards `bits` of accuracy, as far as laziness allows. Return the accuracy reached.
+
+        Unless some progress `is_needed`, it forces no work from an MCF that feeds the source.
+        """
 
     def balls(self) -> list[arb]:
         """Return a ball around each coordinate, from what has been read."""

@@ -6,15 +6,15 @@ import random
 import pytest
 
 from mcf_streams import MCF, InputExhausted, Undecided, budget
-from mcf_streams.engine.planning import Planned
+from mcf_streams.engine import planning
 
 from .. import loops
 from ..oracles import Counted, typical
 
 
 def test_a_loop_of_tails_starts_only_one_expansion(monkeypatch):
-    starts, first_stage = [], Planned._first_stage
-    monkeypatch.setattr(Planned, "_first_stage", lambda x: (starts.append(x), first_stage(x))[1])
+    starts, merged = [], planning.merged
+    monkeypatch.setattr(planning, "merged", lambda x: (starts.append(x), merged(x))[1])
     assert loops.tails(MCF.random(2, 10, seed=1), 300) == loops.tails_of_a_convergent(300)
     assert len(starts) == 1
 

@@ -64,7 +64,7 @@ class Balls(Narrowing):
             )
         return balls
 
-    def narrow(self, bits: int) -> int:
+    def narrow(self, bits: int, is_needed: bool) -> int:
         """Call the function at most once, towards `bits` of accuracy. Return the accuracy reached.
 
         The precision rises by the bits that are missing, or doubles after a call that gained

@@ -49,25 +49,30 @@ class Intervals(Narrowing):
         self._best = _Intersection(mpq(0), mpq(0), -EXACT, 0, 0)
         self._fault: Exception | None = None
         self._has_ended = False
+        self._has_moved = False  # whether the last call of `narrow` has read any interval
         self._lock = Lock()
 
-    def narrow(self, bits: int) -> int:
+    def narrow(self, bits: int, is_needed: bool) -> int:
         """Read intervals towards `bits` of accuracy, and return the accuracy reached.
 
         They are read one at a time, since each may be twice as long as the last. One call reads at
         most half as many again as have been read. A list is read whole, so that any contradiction
         in it shows.
         """
-        with self._lock():
-            stop = self._best.read + self._best.read // 2 + 4
-            while not (self._has_ended or self._fault) and (
-                self._listed or (self._best.bits < bits and self._best.read < stop)
-            ):
-                items, has_ended, fault = self._reader.read(self._best.read, 1)
+        start = self._best.read
+        while not (self._has_ended or self._fault) and (
+            self._listed or (self._best.bits < bits and self._best.read < start + start // 2 + 4)
+        ):
+            read = self._best.read
+            if not self._reader.prepare(read, int(is_needed and read == start), 1):
+                break
+            with self._lock():
+                items, has_ended, fault = self._reader.since(self._best.read)
                 if items:
                     self._intersect(*items)
-                else:
+                elif has_ended or fault:
                     self._has_ended, self._fault = has_ended, fault
+        self._has_moved = self._best.read > start
         return self._best.bits
 
     def _intersect(self, item: object) -> None:
@@ -110,6 +115,8 @@ class Intervals(Narrowing):
         if self._has_ended:
             count = counted(self._best.read, "interval")
             return InputExhausted(f"the input ran out after {count}: supply narrower ones")
+        if not self._has_moved and self._reader.waits_for_its_reader(self._best.read):
+            return self._reader.circular(self._best.read)
         return self._fault
 
     def effort(self) -> int:

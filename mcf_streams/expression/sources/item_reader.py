@@ -4,10 +4,8 @@ A generator that has raised, or that Ctrl-C has landed in, looks from then on as
 So every source that reads an iterable does it through an `ItemReader`, which can tell them apart.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import chain, filterfalse, islice, repeat
+from itertools import chain, filterfalse
 from operator import mul
 from typing import Any, NamedTuple, TypeVar
 from weakref import ref
@@ -17,8 +15,7 @@ from ...support.locks import Lock
 from ...support.retrying import unless_it_fails
 from ...support.weak_values import WeakValues
 from ..base import Expr
-
-_STARTED, _FINISHED = object(), object()
+from .reads import FINISHED, STARTED, Read, current_read
 
 
 class Batch(NamedTuple):
@@ -29,96 +26,104 @@ class Batch(NamedTuple):
     fault: Exception | None = None  # the error that keeps more items from being read, if any
 
 
-@dataclass
-class _Attempt:
-    """The record of an attempt to read `count` items, of which the first has the index `start`."""
-
-    start: int
-    count: int
-    # The items read from the user's iterable, between the markers `_STARTED` and `_FINISHED`. The
-    # last marker is missing if an exception has stopped the reading.
-    log: list[object] = field(default_factory=list)
-    error: Exception | None = None  # the error that stopped the reading before it had finished
-
-
 class ItemReader:
-    """Hands out the items of an iterable in batches. The source's lock must be held."""
+    """Hands out the items of an iterable in batches, to any thread.
+
+    A source calls `prepare`, and then, under its own lock, stores what `since` returns. Both take
+    the number of items that it has stored. So if Ctrl-C keeps it from storing a batch, it gets that
+    batch again.
+    """
 
     def __init__(self, iterable: Iterable[object], noun: str) -> None:
         """Prepare to read the iterable. `noun` is what a message calls one item."""
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
+        self._iterator = iter(iterable if self.listed is None else self.listed)
         self._noun = noun
-        # Each item from the user's iterable is copied, since a generator may reuse a list. This
-        # holds the latest item itself, so that it is not lost if the copy fails.
-        self._original: deque[object] = deque(maxlen=1)
-        self._items = _copies(
-            iter(iterable if self.listed is None else self.listed), self._original
+        self._last = Read(0, 0, 0)
+        self._is_chained = False  # whether the iterable has been seen to take items from an MCF
+        self._lock = Lock()
+
+    def prepare(self, start: int, need: int, hope: int) -> bool:
+        """Read from the index `start` on: `need` items, and up to `hope` if they force no work.
+
+        Return False if there are none to be had: because none is needed and they would force work,
+        or because the iterable is itself waiting for our caller.
+
+        One call into C both reads the items and marks its start and finish. So a log with a start
+        and no finish shows that the user's own code was stopped, and that their generator is dead.
+        """
+        last = self._last
+        if last.has_yet_to_give(start):
+            return need > 0 and last.wait_for(start)
+        if start < last.start or self._batch(last, start) != Batch([]):
+            return True
+        if need <= 0 and last.has_dropped_its_hope:
+            return False
+        self._is_chained |= last.has_used_an_mcf
+        read = Read(start, need, hope)
+        if outer := current_read.get():
+            read.begin_within(outer, self._is_chained)
+        with read.running, current_read.changed_to(read):
+            with self._lock():
+                if self._last is not last or last.is_running():  # another thread is ahead of us
+                    return True
+                self._last = read
+            # Multiplying by 1 copies a list, which a generator may reuse, and leaves a tuple or an
+            # integer as it is. A loop in Python would be clearer, but three times as slow, and
+            # Ctrl-C could land in it and lose an item.
+            copies = map(mul, read.ones, filterfalse(read.original.append, self._iterator))
+            try:
+                read.log.extend(chain([STARTED], copies, [FINISHED]))
+            except Exception as error:
+                # An empty or finished log means that the user's iterable was not running when the
+                # error came. So a signal handler has raised it, and it must propagate.
+                if not read.log or read.log[-1] is FINISHED:
+                    raise
+                read.error = error
+                # Raise a timeout at once. Any other error is raised only when the item that could
+                # not be read is needed.
+                if isinstance(error, TimeoutError):
+                    raise
+        return True
+
+    def since(self, start: int) -> Batch:
+        """Return the items that have been read from the index `start` on, and what follows them."""
+        return self._batch(self._last, start)
+
+    def waits_for_its_reader(self, index: int) -> bool:
+        """Return whether the iterable cannot give this item, since it is waiting for our caller."""
+        return self._last.waits_for_this_thread(index)
+
+    def circular(self, index: int) -> BadValue:
+        """Return the error for an item that cannot be given until it has been read."""
+        return BadValue(
+            f"the stream feeds itself, and needs its own {self._noun} {index} in order to give it. "
+            f"Feedback goes on only while the result gives each {self._noun} before it is needed"
         )
-        self._attempt: _Attempt | None = None
 
-    def read(self, start: int, count: int) -> Batch:
-        """Return about `count` items, from the index `start` on.
-
-        `start` is the number of items that the caller has stored. If Ctrl-C kept it from storing
-        the last batch, it asks with the same `start` again, and gets that batch again.
-        """
-        attempt = self._attempt
-        if attempt is None or attempt.start != start or not attempt.log:
-            self._original.clear()
-            attempt = self._attempt = _Attempt(start, count)
-            self._fill(attempt)
-        return self._outcome(attempt)
-
-    def _fill(self, attempt: _Attempt) -> None:
-        """Read the items into the attempt's log.
-
-        One call into C both reads and marks its start and finish. So a log with a start and no
-        finish shows that the user's own code was stopped, and that their generator is dead.
-        """
-        try:
-            attempt.log.extend(chain([_STARTED], islice(self._items, attempt.count), [_FINISHED]))
-        except Exception as error:
-            # An empty or finished log means that the user's iterable was not running when the error
-            # came. So a signal handler has raised it, and it must propagate.
-            if not attempt.log or attempt.log[-1] is _FINISHED:
-                raise
-            attempt.error = error
-            # Raise a timeout at once. Any other error is stored, and raised only when the item that
-            # could not be read is needed.
-            if isinstance(error, TimeoutError):
-                raise
-
-    def _outcome(self, attempt: _Attempt) -> Batch:
-        """Return the batch that an attempt has read, with the reason why it stopped."""
-        if attempt.log[-1] is _FINISHED:
-            items = attempt.log[1:-1]
-            return Batch(items, has_ended=len(items) < attempt.count)
-        items = attempt.log[1:]
-        if uncopied := [item for item in self._original if not _can_be_copied(item)]:
+    def _batch(self, read: Read, start: int) -> Batch:
+        """Return a read's items from the index `start` on, with the reason why it has stopped."""
+        is_running, skipped = read.is_running(), start - read.start
+        items = read.log[1 + skipped :]
+        if items and items[-1] is FINISHED:
+            items.pop()
+            return Batch(items, has_ended=skipped + len(items) < len(read.ones))
+        if is_running or not read.log:
+            return Batch(items)
+        if uncopied := [item for item in read.original if not _can_be_copied(item)]:
             # The user's iterable did not fail: it gave an item of a type that we cannot copy.
-            # Return that item after the good ones, so that validation can say what is wrong with
-            # it.
-            return Batch(items + uncopied)
-        fault = attempt.error or MCFError(
-            f"reading was interrupted at input {self._noun} {attempt.start + len(items)}, and "
+            # Return that item after the others, to be judged like them.
+            return Batch([*read.log[1:], *uncopied][skipped:])
+        fault = read.error or MCFError(
+            f"reading was interrupted at input {self._noun} {start + len(items)}, and "
             "a generator cannot resume. Build the MCF again from a new one"
         )
         return Batch(items, fault=fault)
 
 
-def _copies(items: Iterator[object], original: deque[object]) -> Iterator[object]:
-    """Return an iterator of the items in which each list is a copy, since a generator may reuse it.
-
-    Multiplying by 1 copies a list, and leaves a tuple or an integer as it is. A loop in Python
-    would be clearer, but three times as slow, and Ctrl-C could land in it and lose an item. Each
-    item passes through `original` first, so that one which cannot be multiplied is not lost either.
-    """
-    return map(mul, filterfalse(original.append, items), repeat(1))
-
-
 def _can_be_copied(item: Any) -> bool:
-    """Return whether `_copies` can pass this item on without an error."""
-    return unless_it_fails(lambda: [item * 1]) is not None
+    """Return whether a read can copy this item without an error."""
+    return unless_it_fails(lambda: [1 * item]) is not None
 
 
 S = TypeVar("S", bound=Expr)

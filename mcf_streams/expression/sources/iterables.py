@@ -67,21 +67,33 @@ class Iterated(Opaque, Generic[T]):
             self.fill(len(self.listed) + 1)
 
     def fill(self, count: int) -> None:
-        if len(self.tuples) >= count:
-            return
-        with self._lock():
-            while len(self.tuples) < count and not self.ended and self.fault is None:
-                self._store_a_batch(count)
+        self.fill_towards(count, count)
 
-    def _store_a_batch(self, wanted: int) -> None:
-        """Read and check the next items, towards `wanted` tuples in all.
+    def fill_towards(self, need: int, hope: int) -> None:
+        while (have := len(self.tuples)) < hope and not self.ended and self.fault is None:
+            count = min(hope - have, _LARGEST_BATCH)
+            if not self._reader.prepare(self._stored[0], need - have, count):
+                return
+            with self._lock():
+                self._store_a_batch()
+
+    def is_blocked(self, position: int) -> bool:
+        if self.fault is not None or position < len(self.tuples):
+            return super().is_blocked(position)
+        return self._reader.waits_for_its_reader(self._stored[0])
+
+    def error(self) -> Exception:
+        return self._reader.circular(self._stored[0]) if self.fault is None else super().error()
+
+    def _store_a_batch(self) -> None:
+        """Check and store the items that have been read.
 
         `_stored` moves last. So if Ctrl-C lands here, the next call stores the same batch again.
         """
+        if self.ended or self.fault is not None:
+            return
         start, unread = self._stored
-        items, has_ended, fault = self._reader.read(
-            start, min(wanted - len(self.tuples), _LARGEST_BATCH)
-        )
+        items, has_ended, fault = self._reader.since(start)
         good, unread, bad_item = self._following(items, start, unread)
         is_last = has_ended or fault is not None or len(good) < len(items)
         if refusal := self._add(start, good, is_last) or bad_item:
@@ -120,7 +132,8 @@ class Quotients(Iterated[UnreadStream]):
     ) -> None:
         is_named, algorithm = algorithm is not None, algorithm or JACOBI_PERRON
         super().__init__(iterable, truncated, "tuple")
-        items, _, fault = self._reader.read(0, 1)
+        self._reader.prepare(0, 1, 1)
+        items, _, fault = self._reader.since(0)
         if not items:
             raise fault or BadValue("there are no quotients: an MCF needs at least one tuple")
         first = as_integers(items[0], 0)

@@ -23,8 +23,8 @@ class Narrowing(Expr, Supply):
     is_known = False
 
     @abstractmethod
-    def narrow(self, bits: int) -> int:
-        """Tighten the bounds towards `bits` of accuracy, and return the accuracy reached."""
+    def narrow(self, bits: int, is_needed: bool) -> int:
+        """Tighten the bounds, as `Supply.advance` does, and return the accuracy reached."""
 
     @abstractmethod
     def point(self) -> list[mpq] | None:
@@ -33,9 +33,9 @@ class Narrowing(Expr, Supply):
     def supply(self, question: Question, head_start: int) -> Supply:
         return self
 
-    def advance(self, bits: int) -> int:
+    def advance(self, bits: int, is_needed: bool = True) -> int:
         check_promises(self)
-        return self.narrow(bits)
+        return self.narrow(bits, is_needed)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         check_promises(self)

@@ -70,8 +70,9 @@ class Reading:
     def __init__(self, stream: Stream, question: Question, head_start: int) -> None:
         self._stream, self._question, self._head_start = stream, question, head_start
         self._cursor = _Cursor(0, identity(stream.dim + 1), stream.unread(), [], [], 0)
+        self._has_moved = False  # whether the last call of `advance` has taken in any tuple
 
-    def advance(self, bits: int) -> int:
+    def advance(self, bits: int, is_needed: bool = True) -> int:
         """Move on towards `bits` of accuracy, and return the accuracy reached.
 
         It uses the tuples that the stream holds already, and reads more only if there are none. It
@@ -84,22 +85,25 @@ class Reading:
         if self._cursor.bits >= bits:
             return self._cursor.bits
         if start == 0:
-            self._read(self._head_start or first_read(bits // 8, self._stream.dim))
+            self._read(self._head_start or first_read(bits // 8, self._stream.dim), is_needed)
         while self._cursor.bits < bits and (position := self._cursor.position) < held:
             if not self._question.takes_help():
                 break
-            self._read(min(self._estimate(bits) + 4, held - position))
+            self._read(min(self._estimate(bits) + 4, held - position), False)
         if self._cursor.position == start > 0:
-            self._read(min(self._estimate(bits), start // 2) + 4)
+            self._read(min(self._estimate(bits), start // 2) + 4, is_needed)
+        self._has_moved = self._cursor.position > start
         return self._cursor.bits
 
     def _estimate(self, bits: int) -> int:
         """Return how many more tuples that accuracy will take, at the rate so far."""
         return (bits - self._cursor.bits) * self._cursor.position // max(self._cursor.bits, 1)
 
-    def _read(self, count: int) -> None:
-        """Move the cursor on by that many tuples, or as far as the stream goes."""
+    def _read(self, count: int, is_needed: bool) -> None:
+        """Move the cursor on by up to `count` tuples. The first of them may be needed, and the
+        others are only hoped for."""
         position, matrix, unread, *_ = self._cursor
+        self._stream.fill_towards(position + is_needed, position + count)
         if block := self._stream.block(position, position + count):
             matrix, unread = multiply(matrix, unread.product(block)), unread.past(block)
             if not any(matrix[-1]):
@@ -116,9 +120,11 @@ class Reading:
         return [c / denominator + s for c, s in zip(point, self._cursor.spread)]
 
     def error(self, bits: int) -> Exception | None:
-        if self._cursor.bits < bits and self._stream.is_blocked(self._cursor.position):
-            return self._stream.error()
-        return None
+        stream, cursor = self._stream, self._cursor
+        # A stream that feeds itself may grow again, once its latest tuples have given an output.
+        may_grow = stream.fault is None and self._has_moved
+        is_short = cursor.bits < bits and not may_grow and stream.is_blocked(cursor.position)
+        return stream.error() if is_short else None
 
     def effort(self) -> int:
         return reading_effort(self._cursor.position, bit_size(self._cursor.matrix))

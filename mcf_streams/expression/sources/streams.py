@@ -24,6 +24,11 @@ class Stream(Expr, TupleSource):
         """Read until there are `count` tuples, or no more. Store any error in `fault`, for whoever
         needs the missing tuple."""
 
+    def fill_towards(self, need: int, hope: int) -> None:
+        """Read as `fill(need)` does, and go on towards `hope` tuples while that forces no work from
+        another MCF. A stream that is waiting for its own reader stays as it is."""
+        self.fill(hope)
+
     def fill_if_listed(self) -> None:
         """Read to the end, if the tuples were given as a list."""
 
@@ -37,9 +42,8 @@ class Stream(Expr, TupleSource):
         return self
 
     def block(self, start: int, stop: int) -> list[Quotient]:
-        """Return the tuples from `start` up to `stop`. `END` follows the last of an ended
-        stream."""
-        self.fill(stop)
+        """Return those of the tuples from `start` up to `stop` that have been read. `END` follows
+        the last of an ended stream."""
         # Read `ended` before the tuples. In the other order, another thread could add the last
         # tuples and set `ended` in between, and we would miss them.
         ended = self.ended
@@ -47,7 +51,7 @@ class Stream(Expr, TupleSource):
         return [*block, END] if ended and start <= len(self.tuples) < stop else block
 
     def is_blocked(self, position: int) -> bool:
-        """Return whether a fault keeps the tuple at this position from being read."""
+        """Return whether the tuple at this position cannot be read, for the reason in `error`."""
         return self.fault is not None and position >= len(self.tuples)
 
     def error(self) -> Exception:
@@ -58,12 +62,12 @@ class Stream(Expr, TupleSource):
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         while progress and (count := len(self.tuples) + SHOWN_STEP) < hope:
-            self.fill(count)
+            self.fill_towards(need, count)
             progress.reach(len(self.tuples))
             if len(self.tuples) < count:
                 break
-        self.fill(hope)
-        if self.fault is not None and len(self.tuples) < need:
+        self.fill_towards(need, hope)
+        if not self.ended and len(self.tuples) < need:
             raise self.error()
 
     def run_from(self, start: int, hope: int) -> list[Quotient]:

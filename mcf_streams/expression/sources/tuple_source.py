@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 
 from ...algorithms import Algorithm
-from ...kernel import compiled
 from ...kernel.matrices import Quotient
 from ...support.progress import Progress
 from ..base import Expr
@@ -39,9 +38,12 @@ class TupleSource(ABC):
         return self.forgotten + len(self.tuples)
 
     def record(self, start: int, tuples: list[Quotient]) -> None:
-        """Store the tuples from the index `start` on. After Ctrl-C some may be there already."""
-        known = self.count() - start
-        compiled.extend(self.tuples, tuples[known:] if known else tuples)
+        """Store the tuples from the index `start` on. Some may be there already, after Ctrl-C or
+        from another thread. They are then written again, which is harmless."""
+        have = len(self.tuples)
+        known = self.forgotten + have - start
+        new = tuples[known:] if known else tuples
+        self.tuples[have : have + len(new)] = new
 
     def run_from(self, start: int, hope: int) -> list[Quotient]:
         """Return the tuples from `start` on that come easily: at most `RUN`, and none only at the

@@ -1,0 +1,117 @@
+"""A read of a user's iterable that is under way, and what the MCFs that it uses may tell it.
+
+A user's generator may take its items from another MCF, which reads another generator, and so on.
+Each reader needs some items, and hopes for more. If the stage below took that hope for a need, the
+work would be exponential in the number of stages. So reading ahead never forces work:
+
+- An MCF that hands on the last tuple that it has ready makes the read drop its hope.
+- A filter may still want one more tuple for an item that is only hoped for. That item is then the
+  last, and the stages below give it just what it needs.
+
+A generator may also use the very MCF that it feeds. That MCF then sees the items so far.
+"""
+
+import os
+import threading
+from collections import deque
+
+from ...support.locks import pause
+from ...support.scopes import Setting
+
+# The markers between which a read logs its items.
+STARTED, FINISHED = object(), object()
+
+# A read that needs any item makes its stream longer by one part in this many, at least. Each read
+# leads to work on numbers of full length, so reading one item at a time would take quadratic time.
+LEAST_GROWTH = 64
+
+
+class Read:
+    """One call into a user's iterable, for the items from the index `start` on.
+
+    It takes `need` of them at any cost, and up to `hope` if they force no work from another MCF.
+    """
+
+    def __init__(self, start: int, need: int, hope: int) -> None:
+        self.start = start
+        self._need = min(max(need, start // LEAST_GROWTH), hope) if need > 0 else 0
+        # A 1 for each item to be read. Cutting this list short stops a read that is under way.
+        self.ones = [1] * hope
+        # `STARTED`, the items so far, and then `FINISHED`, unless an exception has come first.
+        self.log: list[object] = []
+        # The latest item as the iterable gave it, so that it is not lost if it cannot be copied.
+        self.original: deque[object] = deque(maxlen=1)
+        self.error: Exception | None = None  # the error that has stopped the read, if any
+        self.has_dropped_its_hope = False
+        self.has_used_an_mcf = False  # whether the iterable has been seen to take from an MCF
+        self._is_for_a_hope = False  # whether this read serves an item that is only hoped for
+        self.running = threading.Lock()  # held for as long as the read is under way
+        self.thread, self._process = threading.get_ident(), os.getpid()
+
+    def is_running(self) -> bool:
+        """Return whether the read is under way. A fork ends it, as far as the child knows."""
+        return self.running.locked() and self._process == os.getpid()
+
+    def note_that_no_more_is_ready(self) -> None:
+        """Stop after the current item, unless more are needed: the next would force work."""
+        self.has_used_an_mcf = True
+        if len(self.log) >= self._need:
+            self._drop_the_hope()
+
+    def begin_within(self, outer: "Read", is_chained: bool) -> None:
+        """Note that the iterable of the read `outer` has called for this read.
+
+        `is_chained` says whether this read's iterable is known to take its items from an MCF.
+        """
+        outer.has_used_an_mcf = True
+        if outer._is_for_a_hope or len(outer.log) > outer._need:
+            outer._drop_the_hope()
+            self._is_for_a_hope = True
+            if is_chained:
+                self._drop_the_hope()
+
+    def _drop_the_hope(self) -> None:
+        """Read no more than the items that are needed, and any that has been begun."""
+        self.has_dropped_its_hope = True
+        del self.ones[self._need :]
+
+    def has_yet_to_give(self, index: int) -> bool:
+        """Return whether the read is under way, and has not come to the item with this index."""
+        return self.is_running() and len(self.log) <= index - self.start + 1
+
+    def wait_for(self, index: int) -> bool:
+        """Wait until the read has given that item, or has stopped, and return True.
+
+        Return False if it cannot go on until this thread does.
+        """
+        thread = threading.get_ident()
+        try:
+            _awaited[thread] = self, index
+            while self.has_yet_to_give(index):
+                if self.waits_for_this_thread(index):
+                    return False
+                pause()
+            return True
+        finally:
+            _awaited.pop(thread, None)
+
+    def waits_for_this_thread(self, index: int) -> bool:
+        """Return whether the read cannot give that item until this thread goes on.
+
+        So it is if this thread runs the read, or if the thread that does is waiting, perhaps by way
+        of others, for a read that this thread runs.
+        """
+        read, awaited = self, _awaited.copy()
+        while read.has_yet_to_give(index):
+            if read.thread == threading.get_ident():
+                return True
+            if read.thread not in awaited:
+                break
+            read, index = awaited.pop(read.thread)
+        return False
+
+
+# The read whose iterable has called the code that is running, if any.
+current_read: Setting[Read | None] = Setting(None)
+# For each thread that waits for another's read: that read, and the index of the item it waits for.
+_awaited: dict[int, tuple[Read, int]] = {}
