@@ -9,8 +9,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import TextIO
 
 from ...errors import BadValue
+from ...support.scopes import with_cleanup
 
 _PRIVATE = 0o600
 _AS_UMASK_ALLOWS = 0o666
@@ -26,8 +28,10 @@ def replace(path: Path, texts: Iterable[str]) -> None:
     """
     target = Path(os.path.realpath(path))
     scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
-    file = None
-    try:
+    file: TextIO | None = None
+
+    def write() -> None:
+        nonlocal file
         with _naming(path):
             old = _existing(target)
             opener = partial(os.open, mode=_PRIVATE if old else _AS_UMASK_ALLOWS)
@@ -43,12 +47,15 @@ def replace(path: Path, texts: Iterable[str]) -> None:
             file.close()
             os.replace(scratch, target)
             _sync(target.parent)
-    finally:
+
+    def clean_up() -> None:
         with suppress(OSError):  # an error in closing must not hide the first error
             if file:
                 file.close()
         with suppress(OSError):
             scratch.unlink()
+
+    with_cleanup(write, clean_up)
 
 
 @contextmanager
