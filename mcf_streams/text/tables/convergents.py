@@ -226,20 +226,12 @@ def _matched(
 def _rows_needed(sample: Rows, found: _Columns, header: list[str]) -> int:
     """Return how many rows a match needs, so as not to be chance in a table of only quotients.
 
-    One is enough if the convergents are fractions, or are headed p and q. Otherwise each further
-    dimension, and each further column of integers but an index, gives chance more room.
+    One is enough if the convergents are fractions, or are headed p and q. Otherwise each column
+    gives chance more room.
     """
-    m = len(found.quotients)
     is_named = header and all(P_OR_Q.match(header[j]) for j in found.convergents)
-    if len(found.convergents) == m or is_named:
-        return 1
-    others = [
-        column
-        for j, column in enumerate(zip(*sample))
-        if j not in (*found.quotients, *found.convergents) and all(type(c) is int for c in column)
-    ]
-    has_index = any(all(c == column[0] + k for k, c in enumerate(column)) for column in others)
-    return 2 + m + len(others) - has_index
+    are_fractions = len(found.convergents) == len(found.quotients)
+    return 1 if are_fractions or is_named else max(sum(type(c) is int for c in sample[0]) - 1, 3)
 
 
 def _is_upside_down(found: _Columns, header: list[str], first: Sequence[Cell]) -> bool:
