@@ -32,9 +32,10 @@ _EXAMPLES = """examples:
   mcf approx "e, pi" --best --max-denominator 1000000
   mcf approx "e, pi" --forms
   mcf relations "pi, atan(1/5), atan(1/239)" --height 10^9
+  mcf relations 2.70997594667669698935310887254 --degree 6
 """
 
-_APPROXIMATIONS = 10
+_TUPLES, _APPROXIMATIONS = 20, 10  # how many are printed, unless -n says
 _FORMATS = "text", "json", "csv", "latex"
 # Pairs of a flag and of a flag or command with which it would mean nothing.
 _EXCLUSIVE = [
@@ -53,7 +54,7 @@ _AS_FLAGS = [
     (r"\balgorithm=", "an argument of MCF.load, in Python"),
     (r"\bindex=False", "--no-index"),
     (r"\b(index|interruptions|scientific|truncated)=True", r"--\1"),
-    (r"\b(dim|skip|delimiter|decimal|encoding)=", r"--\1 "),
+    (r"\b(dim|skip|delimiter|decimal|encoding|digits)=", r"--\1 "),
 ]
 
 
@@ -96,47 +97,40 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     expand = commands.add_parser("expand", help="print the first tuples, one a line")
-    expand.add_argument("-n", type=_integer, default=20, help="how many tuples (default 20)")
     period = commands.add_parser("period", help="print the preperiod and the period")
-    period.add_argument(
-        "--max-steps",
-        type=_integer,
-        help=f"how far to look (default {MAX_STEPS}, and far more for a quadratic irrational)",
-    )
     approx = commands.add_parser("approx", help="print fractions close to the value")
-    add = approx.add_argument
-    add(
-        "-n",
-        type=_integer,
-        help=f"how many (default {_APPROXIMATIONS}, or all up to the denominator)",
-    )
-    add(
-        "--max-denominator",
-        type=_integer,
-        metavar="Q",
-        help="stop at the first that needs a greater; with --forms, a greater height",
-    )
-    add = approx.add_mutually_exclusive_group().add_argument
-    add("--best", action="store_true", help="best approximations, as p1 ... pm q; else convergents")
-    add("--forms", action="store_true", help="best linear forms, as a1 ... am a0")
-    add(
-        "--closest",
-        type=_integer,
-        metavar="Q",
-        help="the closest fraction with a denominator up to Q",
-    )
     relations = commands.add_parser(
         "relations",
         help="print the integer relations, as a1 ... am a0",
-        description="Each line is a proved relation a1*x1 + ... + am*xm + a0 = 0.",
+        description="Each line is a proved relation a1*x1 + ... + am*xm + a0 = 0.\n"
+        "A number with a decimal point is approximate.",
     )
-    relations.add_argument(
-        "--height",
-        type=_integer,
-        default=DEFAULT_HEIGHT,
-        metavar="H",
-        help=f"miss no relation with entries up to this size (default {DEFAULT_HEIGHT})",
-    )
+    kinds = approx.add_mutually_exclusive_group()
+    add = kinds.add_argument
+    add("--best", action="store_true", help="best approximations, as p1 ... pm q; else convergents")
+    add("--forms", action="store_true", help="best linear forms, as a1 ... am a0")
+    for group, flag, metavar, words in [
+        (expand, "-n", "N", f"how many tuples (default {_TUPLES})"),
+        (
+            period,
+            "--max-steps",
+            "N",
+            f"how far to look (default {MAX_STEPS}, or more if quadratic)",
+        ),
+        (kinds, "--closest", "Q", "the closest fraction with a denominator up to Q"),
+        (approx, "-n", "N", f"how many (default {_APPROXIMATIONS}, or all up to the denominator)"),
+        (approx, "--max-denominator", "Q", "stop at a greater one; with --forms, a greater height"),
+        (
+            relations,
+            "--height",
+            "H",
+            f"miss no relation up to this size (default {DEFAULT_HEIGHT})",
+        ),
+        (relations, "--degree", "D", "guess each coordinate's polynomial, of at most this degree"),
+        (relations, "--digits", "N", "how many leading digits of each decimal are right"),
+    ]:
+        group.add_argument(flag, type=_integer, metavar=metavar, help=words)
+    parser.set_defaults(digits=None)
     for command in expand, period:
         command.add_argument(
             "--format", choices=_FORMATS, default="text", help="of the output (default text)"
@@ -211,21 +205,22 @@ def _run(arguments: argparse.Namespace) -> None:
     if arguments.algorithm:
         x = x.using(arguments.algorithm)
     if arguments.command == "expand":
-        printing.expansion(x, checked_int("-n", arguments.n), arguments.format)
+        count = number("-n", 0)
+        printing.expansion(x, _TUPLES if count is None else count, arguments.format)
     elif arguments.command == "period":
         printing.period(x, number("--max-steps", 1), arguments.format)
+    elif arguments.command == "relations" and (degree := number("--degree", 1)):
+        printing.polynomials(x, degree, number("--height", 1))
     elif arguments.command == "relations":
-        printing.relations(x, checked_int("--height", arguments.height, 1))
+        printing.relations(x, number("--height", 1) or DEFAULT_HEIGHT)
     elif bound := number("--closest", 1):
         printing.closest(x, bound)
     else:
         count, bound = number("-n", 0), number("--max-denominator", 1)
         if count is None and bound is None:
             count = _APPROXIMATIONS
-        if arguments.forms:
-            printing.best_forms(x, count, bound)
-        else:
-            (printing.best if arguments.best else printing.convergents)(x, count, bound)
+        kind = "forms" if arguments.forms else "best" if arguments.best else "convergents"
+        printing.approximations(x, kind, count, bound)
 
 
 def _with_flags(problem: object) -> str:

@@ -4,9 +4,11 @@ import argparse
 import os
 import re
 import sys
+from collections.abc import Callable
 
 from ..errors import BadValue, describe
 from ..mcf import MCF, wrap
+from ..reals.formula.tokens import Tokens, is_decimal
 from ..text import files
 from ..text.notation.numerals import OneDecimal
 from ..text.tables.cells import OPTION_NAMES, Options
@@ -34,15 +36,27 @@ def expression(arguments: argparse.Namespace) -> MCF:
     if not has_files:
         _check_that_each_is_used(given, any(files.is_a_list(t, options) for t in texts.values()))
     names: dict[str, MCF] = {}
+    decimals: dict[str, MCF] = {}  # the approximate numbers so far, by their numerals
+
+    def approximate(numeral: str) -> MCF:
+        return decimals.setdefault(numeral, MCF.approximate(numeral, digits=arguments.digits))
+
     for name, text in texts.items():
         if _is_a_file(text):
-            x = _file(text, arguments.encoding, options)
+            x = _file(text, arguments.encoding, options, approximate)
         elif files.is_a_list(text, options):
-            for_lists = Options(truncated=options.truncated) if has_files else options
-            x = wrap(files.parse(text, for_lists).source())
+            x = MCF.parse(
+                text, **({"truncated": options.truncated} if has_files else vars(options))
+            )
         else:
-            x = _formula(text, names)
+            tokens = Tokens(text).tokens if arguments.command == "relations" else []
+            numerals = {t: approximate(t) for t in tokens if "." in t and is_decimal(t)}
+            x = _formula(text, names | numerals)
         names[name] = x
+    if arguments.digits is not None and not decimals:
+        raise BadValue(
+            "--digits is for a number with a decimal point, and none is given: leave it out"
+        )
     return x
 
 
@@ -60,7 +74,9 @@ def _check_that_each_is_used(given: dict[str, object], has_lists: bool) -> None:
             raise BadValue(f"--{flag} is for {kinds}, and no operand is one: leave it out")
 
 
-def _file(text: str, encoding: str | None, options: Options) -> MCF:
+def _file(
+    text: str, encoding: str | None, options: Options, approximate: Callable[[str], MCF]
+) -> MCF:
     """Return the MCF in @FILE, or on standard input. One decimal there is approximate."""
     try:
         if text != "-":
@@ -69,7 +85,7 @@ def _file(text: str, encoding: str | None, options: Options) -> MCF:
     except OneDecimal as decimal:
         if options != Options(skip=options.skip):
             raise BadValue("a file holds one decimal: leave out the options for tables") from None
-        return MCF.approximate(decimal.numeral)
+        return approximate(decimal.numeral)
 
 
 def _formula(text: str, names: dict[str, MCF]) -> MCF:

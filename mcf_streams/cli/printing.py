@@ -4,11 +4,12 @@ import errno
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, takewhile
 from math import lcm
+from typing import Any
 
 from ..engine.expansion import expansion_of
-from ..errors import MCFError, digits
+from ..errors import BadValue, MCFError, Unproved, digits
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, expr_of
 from ..queries.integer_relations import height_in_words
@@ -18,6 +19,13 @@ from ..text.listing import Listing, Summary
 from ..text.saved import writing
 from ..text.saved.prefix import Prefix
 from ..text.showing import display
+
+# Each kind of approximation: the sequence of them, and the denominator or the height of one.
+_APPROXIMATIONS: dict[str, tuple[Callable[[MCF], Iterable[Any]], Callable[[Any], int]]] = {
+    "convergents": (MCF.convergents, lambda point: lcm(*[c.denominator for c in point])),
+    "best": (MCF.best_approximations, lambda vector: vector[-1]),
+    "forms": (MCF.best_forms, lambda form: max(map(abs, form[:-1]))),
+}
 
 
 def _print(*words: str, end: str = "\n") -> None:
@@ -89,46 +97,51 @@ def period(x: MCF, max_steps: int | None, form: str) -> None:
         _print_tuples(x, form, [listing.tuples], listing.summary)
 
 
-def _print_fractions(fractions: Iterable[Fraction]) -> None:
-    """Print the fractions on one line, each as p/q with all its digits."""
-    _print(*[f"{digits(c.numerator)}/{digits(c.denominator)}" for c in fractions])
+def _row(numbers: Iterable[int | Fraction]) -> str:
+    """Return the numbers as one line, with all their digits. A Fraction is always written p/q."""
+    parts = (c.as_integer_ratio() if isinstance(c, Fraction) else [c] for c in numbers)
+    return " ".join("/".join(map(digits, part)) for part in parts)
 
 
 def closest(x: MCF, bound: int) -> None:
     """Print the fraction closest to x whose denominator is at most `bound`."""
-    _print_fractions([x.limit_denominator(bound)])
+    _print(_row([x.limit_denominator(bound)]))
 
 
-def convergents(x: MCF, count: int | None, bound: int | None) -> None:
-    """Print at most `count` convergents, while their common denominator is at most `bound`."""
-    for point in islice(x.convergents(), count):
-        if bound is not None and lcm(*[c.denominator for c in point]) > bound:
-            break
-        _print_fractions(point)
-
-
-def best(x: MCF, count: int | None, bound: int | None) -> None:
-    """Print at most `count` best approximations as integer vectors, up to denominator `bound`."""
-    for vector in islice(x.best_approximations(), count):
-        if bound is not None and vector[-1] > bound:
-            break
-        _print(*map(digits, vector))
-
-
-def best_forms(x: MCF, count: int | None, bound: int | None) -> None:
-    """Print at most `count` best linear forms as integer vectors, up to the height `bound`."""
-    for form in islice(x.best_forms(), count):
-        if bound is not None and max(map(abs, form[:-1])) > bound:
-            break
-        _print(*map(digits, form))
+def approximations(x: MCF, kind: str, count: int | None, bound: int | None) -> None:
+    """Print at most `count` approximations of that kind, while their size is at most `bound`."""
+    sequence, size = _APPROXIMATIONS[kind]
+    for row in takewhile(
+        lambda row: bound is None or size(row) <= bound, islice(sequence(x), count)
+    ):
+        _print(_row(row))
 
 
 def relations(x: MCF, height: int) -> None:
-    """Print a basis of the relations up to that height. If there is none, say so on standard error,
-    so that the output is only ever rows of integers."""
-    found = x.relations(height)
+    """Print a basis of the relations up to that height.
+
+    Only proved rows go to the output. Candidates, or that there is none, go to standard error.
+    """
+    try:
+        found = x.relations(height)
+    except Unproved as error:
+        if rows := "; ".join(map(_row, error.candidates)):
+            raise Unproved(f"found {rows}, but no proof: {error}") from None
+        raise
     for relation in found:
-        _print(*map(digits, relation))
+        _print(_row(relation))
     if not found:
         limit = height_in_words(height)
         print(f"mcf: note: proved: there is no relation up to the height {limit}", file=sys.stderr)
+
+
+def polynomials(x: MCF, degree: int, height: int | None) -> None:
+    """Print the coefficients of the polynomial that is guessed for each coordinate."""
+    for i, found in enumerate(x.guess_minpoly(degree, height), 1):
+        if found is None:
+            raise BadValue(
+                f"no polynomial of degree up to {degree} stands out for x{i}: give more digits, or "
+                "a greater --degree or --height"
+            )
+        _print(_row(map(int, found.all_coeffs())))
+    print("mcf: note: each line is a guess, with the leading coefficient first", file=sys.stderr)

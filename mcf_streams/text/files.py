@@ -9,15 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
 from ..algorithms import JACOBI_PERRON, Algorithm
-from ..errors import (
-    BadType,
-    BadValue,
-    InputExhausted,
-    MCFError,
-    checked_int,
-    concerning,
-    describe,
-)
+from ..errors import BadType, BadValue, InputExhausted, MCFError, checked_int, concerning, describe
 from ..support.limits import MAX_FILE_BYTES
 from .listing import Listing, Status
 from .notation import brackets, consoles, digit_lists, numerals
@@ -154,10 +146,8 @@ def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> L
     """Read a file in any of the formats. `name` is what an error calls it."""
     with concerning(name):
         file = file if _is_ordinary(file) else _in_memory(file)
-        encoding, size = (
-            encoding or _encoding_of(file.read(_SAMPLE_BYTES)),
-            file.seek(0, os.SEEK_END),
-        )
+        encoding = encoding or _encoding_of(file.read(_SAMPLE_BYTES))
+        size = file.seek(0, os.SEEK_END)
         file.seek(0)
         try:
             text = io.TextIOWrapper(file, encoding, errors="replace")

@@ -235,6 +235,7 @@ def test_truncated_is_obeyed_by_a_list(mcf):
         ("approx pi --closest 9", "-n 0"),
         ("approx pi --closest 9", "--max-denominator 3"),
         ("approx pi --best", "--algorithm brun"),
+        ("relations pi,2*pi", "--digits 9"),
         ("relations pi,2*pi", "--algorithm brun"),
     ],
 )
@@ -268,11 +269,11 @@ def test_a_file_of_one_decimal_is_approximate(text, mcf):
     assert [(int(a),) for a in output.split()] == outcome(MCF.approximate(f"3.{PLACES}"))[0]
 
 
-@pytest.mark.parametrize("mark", [" %d", "  : %d", " (%d)", "\t%05d"])
+@pytest.mark.parametrize("mark", [" %d", "  : %d", " (%d)", "\t%5d"])
 @pytest.mark.parametrize("width", [10, 25, 50])
 def test_counters_are_not_more_digits(mark, width, mcf):
     status, output, error = mcf("expand x x=-", "3." + in_lines(width, mark.__mod__))
-    assert (status, output) == (1, "") and "delete any counters" in error
+    assert (status, output) == (1, "") and "counters" in error
 
 
 def test_a_damaged_table_is_no_decimal(mcf):
@@ -283,6 +284,44 @@ def test_a_damaged_table_is_no_decimal(mcf):
 def test_no_relation_is_said_beside_an_empty_output(mcf):
     status, output, note = mcf("relations e,pi --height 10^30")
     assert (status, output) == (0, "") and "no relation up to the height 10**30" in note
+
+
+CUBIC = "2.70997594667669698935310887254"  # 1 + ∛5
+
+
+@pytest.mark.parametrize(
+    ("line", "piped"),
+    [
+        (f"x^3,x^2,x x={CUBIC}", ""),
+        (f"{CUBIC}^3,{CUBIC}^2,{CUBIC}", ""),
+        (f"x^3,x^2,x x={CUBIC[:-5]}99999", ""),
+        ("x^3,x^2,x x=-", CUBIC),
+    ],
+)
+def test_a_decimal_gives_a_candidate_and_no_false_proof(line, piped, mcf):
+    status, output, error = mcf(f"relations {line}", piped)
+    assert (status, output) == (1, "") and "found 1 -3 3 -6, but no proof" in error
+
+
+def test_digits_says_how_many_are_right(mcf):
+    line = f"relations x^3,x^2,x x={CUBIC[:-5]}99999"
+    assert "are right with --digits" in mcf(line)[2]
+    assert re.search("found 1 -3 3 -6.*cannot prove", mcf(f"{line} --digits 24")[2])
+
+
+def test_a_decimal_is_exact_in_the_other_commands_and_a_fraction_in_all(mcf):
+    assert mcf("expand 0.25") == (0, "0\n4\n", "")
+    assert mcf("relations 1/4") == mcf("relations 25e-2") == (0, "4 -1\n", "")
+
+
+def test_a_polynomial_is_guessed_from_digits(mcf):
+    status, output, note = mcf(
+        f"relations -{CUBIC},x x=- --degree 5", "1.4142135623730950488016887"
+    )
+    assert (status, output) == (0, "1 3 3 6\n1 0 -2\n") and "guess" in note
+    for line in f"3.{PLACES} --degree 5", f"{CUBIC} --degree 2", f"{CUBIC} --degree 3 --height 1":
+        status, output, error = mcf(f"relations {line}")
+        assert (status, output) == (1, "") and "no polynomial" in error
 
 
 def test_the_height_that_a_short_input_reaches_can_be_passed(mcf, tmp_path):

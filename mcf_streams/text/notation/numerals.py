@@ -15,10 +15,11 @@ _LONG_DECIMAL = re.compile(
 )
 # A decimal whose places start on the next line, so that each line alone looks like an integer.
 _BROKEN_AT_THE_POINT = re.compile(r"(?:[^0-9\n].*\n|\n)*[0-9]+\.[ \t]*\n[0-9\s]{5,}")
-# One decimal, below any titles and comments, and after any name such as "pi =".
+# One decimal, below any titles and comments, and after any name such as "pi =". If it has several
+# blocks of places, the first has at least three.
 _ONE_DECIMAL = re.compile(
     r"(?:(?:#.*|[^\W\d](?:(?![0-9]\.[0-9]).)*|[ \t]*)\n)*(?:[^\n=]{1,40}=)?[ \t]*"
-    r"(?P<whole>[-+−]?[0-9]*\.)(?P<places>[0-9\s\\:()]+)(?P<exponent>[eE][-+]?[0-9]+|\.\.\.|…)?"
+    r"([-+−]?[0-9]*\.(?:[0-9]+|\s*[0-9]{3}[0-9\s\\:()]+)(?:[eE][-+]?[0-9]+|\.\.\.|…)?)"
 )
 _ADVICE = "If this is a number in decimals, pass its digits to MCF.approximate"
 
@@ -42,27 +43,14 @@ def with_advice(error: BadValue, text: str) -> BadValue:
         return BadValue(f"this is a formula, which goes to MCF(...), and {root}")
     if not (parts := _ONE_DECIMAL.fullmatch(text.rstrip())):
         return BadValue(f"{error}. {_ADVICE}") if _LONG_DECIMAL.search(start) else error
-    blocks = parts["places"].replace("\\", " ").split()
-    if not _are_only_places(blocks):
+    numeral = parts[1].replace("\\", "")
+    # Blocks of places are equally long, but for the first and the last. A counter breaks that.
+    blocks = numeral.partition(".")[2].split()[:-1]
+    is_even = {*map(len, blocks[1:])} <= {max(map(len, blocks), default=0)}
+    if re.search("[:(]", numeral) or not is_even:
         return BadValue(
-            f"{error}. {_ADVICE}. But its blocks of digits differ, as if a line ended in a "
-            "counter: delete any counters, and join the blocks"
+            f"the lines seem to carry counters: delete those, and join the lines. {_ADVICE}"
         )
     decimal = OneDecimal(f"{error}. {_ADVICE}")
-    decimal.numeral = parts["whole"] + "".join(blocks) + (parts["exponent"] or "")
+    decimal.numeral = numeral
     return decimal
-
-
-def _are_only_places(blocks: list[str]) -> bool:
-    """Return whether the blocks of digits after a decimal point surely hold no count of them.
-
-    All must be equally long, except that the first and the last may be shorter.
-    """
-    if not (blocks and all(map(str.isdigit, blocks))):
-        return False
-    *others, last = blocks
-    if not others:
-        return True
-    is_even = len({*map(len, others[1:])}) <= 1 and len(others[0]) >= 3
-    is_a_count = last.lstrip("0") == str(sum(map(len, others)))
-    return is_even and not is_a_count and len(others[-1]) == max(map(len, others))
