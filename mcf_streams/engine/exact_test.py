@@ -13,7 +13,9 @@ from ..expression.base import Expr, unknowns
 from ..expression.keeping import Memo, check_promises
 from ..expression.rewriting import merged, with_equal_parts_shared
 from ..reals.exact import vanishing
-from ..reals.exact.field import Element, Field, TooHard, attempt, attempt_in
+from ..reals.exact.asking import attempt, attempt_in
+from ..reals.exact.costs import TooHard
+from ..reals.exact.field import Element, Field
 from ..support.graph import postorder
 from ..support.limits import current_budget, under_budget
 

@@ -14,7 +14,9 @@ from ...support.graph import fold, postorder
 from ..constants.balls import rational_ball
 from ..constants.terms import INVERSE_FUNCTIONS, Term, ball, evaluate
 from . import vanishing
-from .field import Element, Field, Logarithm, TooHard, attempt
+from .asking import attempt
+from .costs import TooHard
+from .field import Element, Field, Logarithm
 from .logarithms import in_known_logarithms
 
 # For n up to this, the zero test builds an n-th root from roots of prime order, such as a sixth

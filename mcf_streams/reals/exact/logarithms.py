@@ -13,7 +13,8 @@ from flint import acb, fmpz_mat
 from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from . import vanishing
-from .field import Element, Field, Logarithm, TooHard
+from .costs import TooHard
+from .field import Element, Field, Logarithm
 
 # The first LLL search for a linear relation among logarithms has enough precision to find
 # coefficients of this many bits.

@@ -12,7 +12,8 @@ from flint import acb, fmpz, fmpz_mpoly
 from ...support.limits import current_budget
 from ...support.locks import at_precision
 from ..constants.balls import magnitude
-from .field import Element, Field, Monomial, Terms, TooHard
+from .costs import TooHard
+from .field import Element, Field, Monomial, Terms
 
 # To tell an algebraic number from zero, the precision may rise to this multiple of the user's
 # budget, which is a number of bits.

@@ -20,7 +20,8 @@ from ...support.limits import MAX_FIELD_DEGREE, over_budget
 from ...support.locks import at_precision
 from ...support.meter import Meter
 from ..constants.terms import PROBE_BITS, Term, sketch
-from ..exact.field import Atom, Element, Field, attempt
+from ..exact.asking import attempt
+from ..exact.field import Atom, Element, Field
 from ..exact.identities import element, keep_radicals_whole
 from .cosines import circular_parts, keep_cosines_real
 from .numbers import solved, value_at

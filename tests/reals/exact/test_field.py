@@ -4,7 +4,8 @@ import pytest
 from flint import acb, arb, fmpz_poly
 
 from mcf_streams import budget
-from mcf_streams.reals.exact.field import TooHard, _is_cheap_to_cancel, attempt
+from mcf_streams.reals.exact.asking import attempt
+from mcf_streams.reals.exact.costs import TooHard, _is_cheap_to_cancel
 
 from .verdicts import in_field
 

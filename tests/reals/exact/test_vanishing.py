@@ -7,7 +7,7 @@ from flint import arb, fmpz_mat
 
 from mcf_streams import MCF, budget
 from mcf_streams.reals.exact import vanishing
-from mcf_streams.reals.exact.field import TooHard
+from mcf_streams.reals.exact.costs import TooHard
 from mcf_streams.support.locks import precision
 
 from .verdicts import in_field, verdict
