@@ -13,7 +13,7 @@ from ..expression.base import Expr, unknowns
 from ..expression.keeping import Memo, check_promises
 from ..expression.rewriting import merged, with_equal_parts_shared
 from ..reals.exact import vanishing
-from ..reals.exact.asking import attempt, attempt_in
+from ..reals.exact.asking import in_a_new_field, in_a_used_field
 from ..reals.exact.costs import TooHard
 from ..reals.exact.field import Element, Field
 from ..support.graph import postorder
@@ -52,9 +52,9 @@ def forms_vanish(expr: Expr, forms: Sequence[Form]) -> Verdicts:
     tree = _Tree(expr)
     verdicts: Verdicts = [None] * len(forms)
     if field := tree.kept_field():
-        verdicts = attempt_in(field, partial(tree.verdicts, forms)) or verdicts
+        verdicts = in_a_used_field(field, partial(tree.verdicts, forms)) or verdicts
     if open_forms := [form for form, verdict in zip(forms, verdicts) if verdict is None]:
-        afresh = iter(attempt(partial(tree.verdicts, open_forms)) or [])
+        afresh = iter(in_a_new_field(partial(tree.verdicts, open_forms)) or [])
         verdicts = [next(afresh, None) if verdict is None else verdict for verdict in verdicts]
     return [
         _vanishes_near_the_root(expr, form) if verdict is None else verdict
@@ -110,7 +110,7 @@ class _Tree:
                 vector = _ending_in_one(vector)
                 if self._keeps:
                     kept_vectors.put(node, vector, sum([c.bit_size() for c in vector]))
-            field.refund_routine_work(before)
+            field.meter.refund_routine_work(before)
             vectors[node] = vector
         verdicts: Verdicts = [None] * len(forms)
         left = field.meter.left
@@ -150,7 +150,7 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
         # expression.
         if not any(node.operands for node in rim):
             break
-        verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: attempt(question))
+        verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: in_a_new_field(question))
         if verdict is not None:
             return verdict
     return None

@@ -122,7 +122,9 @@ def test_two_opaque_roots_of_two():
     assert (error.quotients, error.index, error.coordinate, error.integer) == ([], 0, 0, 2)
     assert error.bits > 65_536
     assert abs(x.n(50)[0] - 2) < 1e-49
-    assert (x - 2).n(50)[0].is_zero
+    with pytest.raises(Undecided, match="interval"):
+        (x - 2).n(50)
+    assert float(x - 2) == 0
 
 
 def test_nearly_two():

@@ -12,7 +12,6 @@ import pytest
 from mcf_streams import MCF, MCFError
 from mcf_streams.reals.number_fields import eigenvectors
 from mcf_streams.support import locks
-from mcf_streams.support.locks import precision
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="it forks"),
@@ -42,18 +41,9 @@ def passes_in_a_child(check):
     return child.exitcode == 0
 
 
-def in_a_block(bits, function, *arguments):
-    with precision(bits):
-        function(*arguments)
-
-
-@pytest.mark.parametrize("at", [in_a_block, locks.at_precision])
-def test_the_precision_is_free_and_as_the_user_left_it(at, monkeypatch):
-    # Reset the saved precision: other tests may have interrupted the line that clears it.
-    monkeypatch.setattr(locks, "_found_precision", None)
-
+def test_the_precision_is_free_and_as_the_user_left_it():
     def work(stop):
-        at(5000, at, 7000, stop)
+        locks.at_precision(5000, locks.at_precision, 7000, stop)
 
     def check():
         assert MCF("pi").take(3) == [(3,), (7,), (15,)] and flint.ctx.prec == before

@@ -11,7 +11,7 @@ from flint import acb, arb, ctx
 
 from mcf_streams import MCF
 from mcf_streams.reals.constants import terms
-from mcf_streams.support.locks import at_precision, precision
+from mcf_streams.support.locks import at_precision
 
 from ..trees import chain
 
@@ -65,10 +65,6 @@ def test_a_precision_that_another_thread_sets_meanwhile_stays():
     with ctx.workprec(53):
         at_precision(300, set_in_a_thread)
         assert ctx.prec == 777
-    with ctx.workprec(53):
-        with precision(300):
-            set_in_a_thread()
-        assert ctx.prec == 777
 
 
 def test_a_precision_that_a_function_of_from_balls_sets_is_undone():
@@ -87,5 +83,5 @@ def test_a_bound_holds_though_the_precision_changes_under_it(monkeypatch):
         prec = property(lambda self: next(self.precisions))
 
     monkeypatch.setattr(terms, "ctx", Rising())
-    with precision(4000):
+    with ctx.workprec(4000):
         assert terms._special("zeta", [acb(100)]).contains(acb(100).zeta())

@@ -1,37 +1,49 @@
 """Asks a question of a field, within the budget: of a new one, or of one that has served before."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
-from ...support.meter import Meter
-from .costs import _FIELD_WORK_PER_BIT, TooHard
-from .field import Field, _OutOfAtoms
+from .costs import TooHard, Work
+from .field import Field, OutOfAtoms
 
 T = TypeVar("T")
 
+# A field that stores n elements for its first question is dropped once it has 2n + this many. Most
+# of them may belong to trees that are gone, and a new field will hold only what is still used.
+_SPARE_NAMES = 1_000
 
-def attempt(question: "Callable[[Field], T]") -> T | None:
+
+def in_a_new_field(question: Callable[[Field], T]) -> T | None:
     """Return `question(field)` for a fresh field, or None if that exceeds the budget.
 
     If the field runs out of variables, the question is asked again of a larger one.
     """
-    size, meter = 8, Meter(_FIELD_WORK_PER_BIT, TooHard)
+    size, meter = 8, Work()
     while True:
-        try:
-            return Field(size, meter).answer(question)
-        except _OutOfAtoms:
-            size *= 2
+        with suppress(OutOfAtoms):
+            return _answer(Field(size, meter), question)
+        size *= 2
 
 
-def attempt_in(field: "Field", question: "Callable[[Field], T]") -> T | None:
+def in_a_used_field(field: Field, question: Callable[[Field], T]) -> T | None:
     """Return `question(field)` for a field that has answered before, with a whole budget again.
 
     Return None if that exceeds the budget, or if the field is full or is not free to be used.
     """
-    if not field.in_use.acquire(blocking=False):
-        return None
-    field.meter = Meter(_FIELD_WORK_PER_BIT, TooHard)
-    try:
-        return field.answer(question)
-    except _OutOfAtoms:
-        return None
+    if field.in_use.acquire(blocking=False):
+        field.meter = Work(field.meter.longest_input)
+        with suppress(OutOfAtoms):
+            return _answer(field, question)
+    return None
+
+
+def _answer(field: Field, question: Callable[[Field], T]) -> T | None:
+    """Return `question(field)`, or None if that is `TooHard`. Then free the field for the next."""
+    result = None
+    with suppress(TooHard):
+        result = question(field)
+    field.most_names = field.most_names or 2 * len(field.names) + _SPARE_NAMES
+    if len(field.names) <= field.most_names:
+        field.in_use.release()
+    return result

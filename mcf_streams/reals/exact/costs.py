@@ -1,42 +1,79 @@
 """What the operations of the exact test cost, in units of work of about 10 ns each."""
 
-from math import comb, prod
+from math import comb, isqrt, prod
 
 from flint import fmpz_mpoly
 
-# The work allowed in one exact test for zero, for each bit of the user's precision budget. A unit
-# of work is about 10 ns, so at the default budget we give up in under a second.
-_FIELD_WORK_PER_BIT = 1024
-# An exact test for zero may do more work if its input has long integers. Each of their bits adds
-# this many units to the work limit. A unit is about 10 ns.
-_FIELD_WORK_PER_INPUT_BIT = 64
-# When a power is computed by repeated squaring, each squaring counts this many units (about 10 ns
-# each) toward the work limit. That holds even for a monomial, where only the exponents double.
-# Long exponents add to that.
-_WORK_PER_SQUARING = 64
+from ...support.limits import current_budget
+from ...support.meter import Meter
 
-# Multiplying long integers or real balls costs this many 10 ns units of work per 64-bit word.
-_PRODUCT_WORK = 16
-# The cap on the estimated cost per word of an integer gcd, in units of about 10 ns. For integers of
-# n words the estimate is 5 √n, until GMP's fast method takes over and the cost levels off.
+# The work of one test, for each bit of the budget. By default we give up in under a second.
+_WORK_PER_BIT = 1024
+_WORK_PER_INPUT_BIT = 64  # each bit of a long integer in the input allows this much more work
+PRODUCT_WORK = 16  # a product of long integers or of balls, for each 64-bit word
+ROOT_WORK = 32  # a ball around a real algebraic number, for each 64 bits of precision
+# The gcd of integers of n words costs 5 √n for each word, up to this. Then GMP's fast method takes
+# over.
 _MOST_GCD_WORK = 700
-# Computing a ball around a real algebraic number costs about this many units of work for each 64
-# bits of precision. A unit is about 10 ns.
-_ROOT_WORK = 32
 
-# One gcd of long integers may use at most 1 / _GCD_PARTS of the work that a zero test has left. If
-# it would cost more, the fraction is left uncancelled.
+# A fraction is left uncancelled if its gcd would take more than 1 / _GCD_PARTS of the work left,
 _GCD_PARTS = 8
-# We cancel common factors from a quotient of polynomials only if both have at most this degree.
-# FLINT's gcd is slow at high degrees, even for polynomials with few terms.
+# or if its degree is above this, where FLINT's gcd is slow even on polynomials with few terms,
 _LARGEST_GCD_DEGREE = 2_000
-# Cancelling a common factor can lengthen a polynomial: (t^100 - 1) / (t - 1) has 100 terms. We
-# cancel only if the numerator and the denominator are sure to end up with at most this many terms.
+# or if cancelling might leave it with more terms than this.
 _LARGEST_COFACTOR = 1 << 17
 
 
 class TooHard(Exception):
     """The exact test would need more work or precision than the budget allows."""
+
+
+class Work(Meter):
+    """The work that one exact test may still do. Each operation is paid for in advance."""
+
+    def __init__(self, longest_input: int = 0) -> None:
+        super().__init__(_WORK_PER_BIT, TooHard)
+        self.longest_input = longest_input  # in bits, among the rationals that the field has met
+
+    def admit(self, num: int, den: int) -> None:
+        """Allow more work for a long rational. The budget bounds only how far numbers grow."""
+        if (long_bits := num.bit_length() + den.bit_length() - 64) > 0:
+            self.grant(_WORK_PER_INPUT_BIT * long_bits)
+            self.longest_input = max(self.longest_input, long_bits)
+
+    def refund_routine_work(self, before: int) -> None:
+        """Give back what one node of a tree has cost since `left` was `before`, up to a limit.
+
+        The limit is about what the node's ball costs before we give up, plus a few operations on
+        the longest input. So a long loop is not too hard unless its numbers grow.
+        """
+        routine = current_budget() + _WORK_PER_INPUT_BIT * self.longest_input
+        self.grant(min(max(before - self.left, 0), routine))
+
+    def pay(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
+        """Pay for an operation on two polynomials, which goes over them `passes` times.
+
+        The coefficients grow with each pass.
+        """
+        words = passes * max(_words(a), _words(b))
+        pairs = (len(a) + passes - 1) * len(b)
+        overhead = (pairs + 8) * (4 + a.context().nvars() // 8) + 32 * (len(a) + len(b))
+        self.spend(overhead + PRODUCT_WORK * words * pairs)
+
+    def pay_for_exponent(self, k: int) -> None:
+        """Pay for the squarings that lead to a k-th power, in which even a monomial's exponents
+        grow to the length of k."""
+        self.spend((64 + k.bit_length() // 16) * k.bit_length())
+
+    def pays_for_gcd(self, a: fmpz_mpoly, b: fmpz_mpoly) -> bool:
+        """Pay for cancelling the gcd of two polynomials, or return False if that is too dear."""
+        words = min(_words(a), _words(b))
+        work = words * min(5 * isqrt(words), _MOST_GCD_WORK)
+        if work > self.left // _GCD_PARTS or not _is_cheap_to_cancel(a, b):
+            return False
+        self.spend(work)
+        self.pay(a, b)
+        return True
 
 
 def _words(p: fmpz_mpoly) -> int:

@@ -8,40 +8,19 @@ an algebraic integer. `vanishing.py` proves that such a number is zero, or is no
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from math import isqrt
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
-from ...support.limits import current_budget
-from ...support.meter import Meter
-from .costs import (
-    _FIELD_WORK_PER_INPUT_BIT,
-    _GCD_PARTS,
-    _MOST_GCD_WORK,
-    _PRODUCT_WORK,
-    _ROOT_WORK,
-    _WORK_PER_SQUARING,
-    TooHard,
-    _is_cheap_to_cancel,
-    _words,
-)
+from .costs import PRODUCT_WORK, ROOT_WORK, TooHard, Work
 
-T = TypeVar("T")
 Monomial: TypeAlias = tuple[int, ...]
-Terms: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]
-
-# Zero tests share a `Field`, whose cache of elements grows with each test. If the cache holds n
-# elements after the first test, the field is dropped once it holds more than 2n + _SPARE_NAMES.
-_SPARE_NAMES = 1_000
+Summands: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]  # the terms of a polynomial
 
 
-class _OutOfAtoms(Exception):
-    """The field has no variable left for a new atom.
-
-    FLINT fixes the number of variables in advance, so `attempt` starts again with more.
-    """
+class OutOfAtoms(Exception):
+    """The field has no variable left for a new atom. FLINT fixes their number in advance."""
 
 
 def _anywhere() -> acb:
@@ -52,23 +31,14 @@ def _anywhere() -> acb:
 class Atom(NamedTuple):
     """A number that a field treats as a variable: either free, or a root of `relation`."""
 
-    # Returns a ball around the number that this variable stands for, at the working precision.
-    ball: Callable[[], acb]
-    # If this variable is defined as a root of the polynomial `relation`, this is that polynomial's
-    # degree. It is 0 for a variable with no defining polynomial, such as the one for π.
-    degree: int = 0
+    ball: Callable[[], acb]  # gives a ball around the atom, at the working precision
+    degree: int = 0  # the degree of `relation` in this atom, or 0 for a free atom such as π
     relation: fmpz_mpoly = None
-    # The indices of the variables needed to define this one: itself, those that occur in its
-    # defining polynomial, those that occur in theirs, and so on.
+    # The indices of this atom, of the atoms in its relation, of those in theirs, and so on.
     rests_on: frozenset[int] = frozenset()
-    house: int = 0  # if this number is algebraic, none of its conjugates exceeds 2^house in size
-    # The gap between the two highest exponents in this variable's defining polynomial, such as 3
-    # for t⁵ - t² - 1. Each step of reduction by that polynomial lowers a power of t by at least
-    # this much.
-    drop: int = 1
-    # The cost of computing a ball around this variable's value, in units of about 10 ns for each 64
-    # bits of precision. The cost for the variables that it depends on is counted separately.
-    work: int = _ROOT_WORK
+    house: int = 0  # if the atom is algebraic, none of its conjugates exceeds 2^house in size
+    drop: int = 1  # the gap between the two highest exponents of `relation`: 3 for t⁵ - t² - 1
+    work: int = ROOT_WORK  # the cost of `ball` for each 64 bits, without the atoms under it
 
     def passes(self, power: int) -> int:
         """Return at most how many uses of the relation bring `power` below its degree."""
@@ -88,7 +58,7 @@ class Element:
         if not den.is_one():
             if num == den:
                 num = den = field.one
-            elif _is_cheap_to_cancel(num, den) and field.pays_for_gcd(num, den):
+            elif field.meter.pays_for_gcd(num, den):
                 common = num.gcd(den) * (1 if den.leading_coefficient() > 0 else -1)
                 num, den = num / common, den / common
             den = field.reduce(den)
@@ -148,7 +118,7 @@ class Element:
             return self
         result = self.field.number(1)
         base = self if k >= 0 else result / self
-        self.field.meter.spend((_WORK_PER_SQUARING + k.bit_length() // 16) * k.bit_length())
+        self.field.meter.pay_for_exponent(k)
         for bit in bin(abs(k))[2:]:
             result = result * result * base if bit == "1" else result * result
         return result
@@ -168,67 +138,28 @@ class Field:
     an atom half entered. It then never lets go of `in_use`, so the field is not used again.
     """
 
-    def __init__(self, size: int, meter: Meter) -> None:
+    def __init__(self, size: int, meter: Work) -> None:
         """Make a field with room for `size` atoms, in use, whose work is charged to `meter`."""
         self.size, self.meter = size, meter
         self.in_use = threading.Lock()
         self.in_use.acquire()
-        # The limit on the size of this field's cache of elements, set after its first zero test. A
-        # field whose cache outgrows the limit is not reused.
-        self._most_names: int | None = None
-        self._longest_input = 0  # the length in bits of the longest number given to the field
+        self.most_names = 0  # the field is not used again if `names` outgrows this, once it is set
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
-        # The field's elements are quotients of polynomials whose variables stand for numbers, such
-        # as π or √2. This maps each variable's index to its number. Newer variables get lower
-        # indices, so that they lead in the lexicographic order.
+        # The atom of each variable, by index. Newer atoms get lower indices, so that they lead in
+        # the lexicographic order.
         self.atoms: dict[int, Atom] = {}
-        # The indices of the variables that have a defining polynomial, the most recently added
-        # first.
-        self.bound: list[int] = []
-        # Maps each polynomial to those of its roots that are already in the field. The inner
-        # dictionary maps a root's expression to the field element that represents it.
+        self.bound: list[int] = []  # the indices of the atoms that have a relation, newest first
+        # For each polynomial, the elements for those of its roots that are in the field, by term.
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
-        # For each real u whose exponential is in the field, this maps exp(u), in hashable form,
-        # back to u. It is used to simplify log(exp(u)) to u.
+        # Each real u whose exponential is in the field, by the key of exp(u): it is log(exp(u)).
         self.exponents: dict[Hashable, Element] = {}
-        # The logarithms added to the field so far, among which no linear relation has been found.
-        self.logarithms: list[Logarithm] = []
-        self._named: dict[Hashable, Element] = {}
-
-    def answer(self, question: "Callable[[Field], T]") -> T | None:
-        """Return `question(self)`, or None if that is `TooHard`. Then free the field for the next.
-
-        A field that has stored far more than its first question needed is not freed. Most of that
-        may belong to trees that are gone, and a new field will hold only what is still used.
-        """
-        try:
-            result = question(self)
-        except TooHard:
-            result = None
-        self._most_names = self._most_names or 2 * len(self._named) + _SPARE_NAMES
-        if len(self._named) <= self._most_names:
-            self.in_use.release()
-        return result
-
-    def refund_routine_work(self, before: int) -> None:
-        """Give back what one node of a tree has cost since the meter read `before`, up to a limit.
-
-        The limit is about what the node's ball costs before we give up, plus a few operations on
-        the longest input. So a long loop is not too hard unless its numbers grow.
-        """
-        routine = current_budget() + _FIELD_WORK_PER_INPUT_BIT * self._longest_input
-        self.meter.grant(min(max(before - self.meter.left, 0), routine))
+        self.logarithms: list[Logarithm] = []  # those so far, among which no relation was found
+        self.names: dict[Hashable, Element] = {}  # the elements that have been made, by name
 
     def number(self, num: int, den: int = 1) -> Element:
-        """Return the rational num / den as an element.
-
-        A long number adds to the work that is allowed, so that the budget bounds only the growth of
-        numbers, and not the size of the input.
-        """
-        if (long_bits := num.bit_length() + den.bit_length() - 64) > 0:
-            self.meter.grant(_FIELD_WORK_PER_INPUT_BIT * long_bits)
-            self._longest_input = max(self._longest_input, long_bits)
+        """Return the rational num / den as an element."""
+        self.meter.admit(num, den)
         return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
 
     def combination(self, form: Iterable[int], vector: Iterable[Element]) -> Element:
@@ -237,20 +168,20 @@ class Field:
 
     def named(self, name: Hashable, make: Callable[[], Element]) -> Element:
         """Return the element stored under `name`, calling `make` for it the first time."""
-        if name not in self._named:
-            self._named[name] = make()
-        return self._named[name]
+        if name not in self.names:
+            self.names[name] = make()
+        return self.names[name]
 
     def free(self, name: Hashable, ball: Callable[[], acb] = _anywhere) -> Element:
         """Return the free atom called `name`, which is added to the field if it is new.
 
         No relation is assumed of it. `ball` encloses its value at the working precision.
         """
-        if name not in self._named:
+        if name not in self.names:
             i = self._next_variable()
             self.atoms[i] = Atom(ball, rests_on=frozenset([i]))
-            self._named[name] = Element(self, self.context.gen(i), self.one)
-        return self._named[name]
+            self.names[name] = Element(self, self.context.gen(i), self.one)
+        return self.names[name]
 
     def root(
         self,
@@ -259,7 +190,7 @@ class Field:
         lower: dict[int, Element],
         ball: Callable[[], acb],
         house: int | None = None,
-        work: int = _ROOT_WORK,
+        work: int = ROOT_WORK,
     ) -> Element:
         """Return the root t of t^degree + Σ lower[k] t^k that `ball` encloses.
 
@@ -267,8 +198,8 @@ class Field:
         relation monic. If `house` is given, no conjugate of that atom may exceed 2^house. `work` is
         what `ball` costs for each word of precision.
         """
-        if name in self._named:
-            return self._named[name]
+        if name in self.names:
+            return self.names[name]
         scale = self.number(1)
         for c in lower.values():
             if not (c * scale).den.is_one():
@@ -277,9 +208,7 @@ class Field:
         i = self._next_variable()
         t = self.context.gen(i)
         under = self.support([m for c in [*whole.values(), scale.num] for m in c.terms()])
-        # `house` is an h such that no conjugate of the new root exceeds 2^h in size. If the caller
-        # gave none, derive it from Fujiwara's bound on the roots of a monic polynomial.
-        if house is None:
+        if house is None:  # Fujiwara's bound on the roots of a monic polynomial
             house = 1 + max(-(-self.house(c.terms()) // (degree - k)) for k, c in whole.items())
         relation = sum([c * t**k for k, c in whole.items()], t**degree)
 
@@ -290,63 +219,36 @@ class Field:
         drop = degree - max(whole)
         self.atoms[i] = Atom(value, degree, relation, under | {i}, house, drop, work)
         self.bound.insert(0, i)
-        self._named[name] = Element(self, t, scale.num)
-        return self._named[name]
+        self.names[name] = Element(self, t, scale.num)
+        return self.names[name]
 
     def _cleared(self, c: Element, scale: Element, power: int) -> fmpz_mpoly:
         """Return c * scale^power as a polynomial, or raise `TooHard` if a denominator remains."""
         scaled = c * scale
-        # Give up if `scaled` still has a denominator. It was multiplied by a multiple of that
-        # denominator, but reduction by the variables' defining polynomials can hide the common
-        # factor.
+        # `scale` is a multiple of c's denominator, but the atoms' relations can hide that.
         if not scaled.den.is_one():
             raise TooHard
         return (scaled * scale ** (power - 1)).num
 
     def _next_variable(self) -> int:
-        """Return the index of the variable for a new atom, or raise `_OutOfAtoms`."""
+        """Return the index of the variable for a new atom, or raise `OutOfAtoms`."""
         if len(self.atoms) == self.size:
-            raise _OutOfAtoms
+            raise OutOfAtoms
         return self.size - 1 - len(self.atoms)
 
-    def charge(self, a: fmpz_mpoly, b: fmpz_mpoly, passes: int = 1) -> None:
-        """Spend, in advance, the estimated work of an operation on two polynomials.
-
-        `passes` is how often the operation goes over them. The coefficients grow with each pass.
-        """
-        words = passes * max(_words(a), _words(b))
-        pairs = (len(a) + passes - 1) * len(b)
-        overhead = (pairs + 8) * (4 + self.size // 8) + 32 * (len(a) + len(b))
-        self.meter.spend(overhead + _PRODUCT_WORK * words * pairs)
-
-    def pays_for_gcd(self, a: fmpz_mpoly, b: fmpz_mpoly) -> bool:
-        """Spend the estimated work of cancelling the gcd of two polynomials, and return True.
-
-        Return False if their coefficients are so long that it is better to go on uncancelled.
-        """
-        words = min(_words(a), _words(b))
-        work = words * min(5 * isqrt(words), _MOST_GCD_WORK)
-        if work > self.meter.left // _GCD_PARTS:
-            return False
-        self.meter.spend(work)
-        self.charge(a, b)
-        return True
-
-    def charge_for_ball(self, terms: Terms, bits: int) -> None:
+    def charge_for_ball(self, terms: Summands, bits: int) -> None:
         """Spend, in advance, the estimated work of `evaluate` on these terms at that precision."""
         powers = [(i, e) for monomial, _ in terms for i, e in enumerate(monomial) if e]
         products = sum([int(e).bit_length() for _, e in powers])
-        # List the costs of computing a ball for each variable in the polynomial. Each such ball is
-        # computed afresh from those of the variables that it depends on, so include their costs
-        # too.
+        # An atom's ball is computed afresh from those of the atoms that it rests on.
         atoms = [self.atoms[j].work for i in dict(powers) for j in self.atoms[i].rests_on]
-        self.meter.spend((_PRODUCT_WORK * (products + 1) + sum(atoms)) * (bits // 64))
+        self.meter.spend((PRODUCT_WORK * (products + 1) + sum(atoms)) * (bits // 64))
 
     def times(self, a: fmpz_mpoly, b: fmpz_mpoly) -> fmpz_mpoly:
         """Return the product of two polynomials, and spend the work that it takes."""
         if a.is_one() or b.is_one():
             return b if a.is_one() else a
-        self.charge(a, b)
+        self.meter.pay(a, b)
         return a * b
 
     def reduce(self, p: fmpz_mpoly) -> fmpz_mpoly:
@@ -354,17 +256,17 @@ class Field:
         degrees = p.degrees() if self.bound else ()
         for i in self.bound:
             if degrees[i] >= self.atoms[i].degree:
-                self.charge(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))
+                self.meter.pay(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))
                 p %= self.atoms[i].relation
                 degrees = p.degrees()
         return p
 
-    def support(self, terms: Terms) -> frozenset[int]:
+    def support(self, terms: Summands) -> frozenset[int]:
         """Return the indices of the atoms in these terms, and of all that those rest on."""
         used = {i for monomial, _ in terms for i, e in enumerate(monomial) if e}
         return frozenset().union(*[self.atoms[i].rests_on for i in used])
 
-    def evaluate(self, terms: Terms, balls: dict[int, acb] | None = None) -> acb:
+    def evaluate(self, terms: Summands, balls: dict[int, acb] | None = None) -> acb:
         """Return a ball around the sum of these terms, at the working precision.
 
         `balls` caches the ball of each atom, by index.
@@ -380,7 +282,7 @@ class Field:
             total += c
         return total
 
-    def house(self, terms: Terms) -> int:
+    def house(self, terms: Summands) -> int:
         """Return an h such that no conjugate of the sum of these terms exceeds 2^h in size.
 
         The largest size of a conjugate is called the house of an algebraic number.

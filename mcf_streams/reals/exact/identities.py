@@ -14,7 +14,7 @@ from ...support.graph import fold, postorder
 from ..constants.balls import rational_ball
 from ..constants.terms import INVERSE_FUNCTIONS, Term, ball, evaluate
 from . import vanishing
-from .asking import attempt
+from .asking import in_a_new_field
 from .costs import TooHard
 from .field import Element, Field, Logarithm
 from .logarithms import in_known_logarithms
@@ -47,7 +47,7 @@ _PI = Term("pi")
 
 def is_zero(term: Term) -> bool | None:
     """Return whether a constant term is zero, with proof, or None if that cannot be told."""
-    return attempt(lambda field: vanishing.is_zero(element(field, term)))
+    return in_a_new_field(lambda field: vanishing.is_zero(element(field, term)))
 
 
 def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> Element:

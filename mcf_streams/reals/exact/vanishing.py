@@ -13,7 +13,7 @@ from ...support.limits import current_budget
 from ...support.locks import at_precision
 from ..constants.balls import magnitude
 from .costs import TooHard
-from .field import Element, Field, Monomial, Terms
+from .field import Element, Field, Monomial, Summands
 
 # To tell an algebraic number from zero, the precision may rise to this multiple of the user's
 # budget, which is a number of bits.
@@ -121,7 +121,7 @@ def _divided(field: Field, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_m
     power = field.context.gen(i) ** top
     lead, q, r = leading(p), field.context.constant(0), f
     while r.degrees()[i] >= top:
-        field.charge(q, r)  # `times` is free if a factor is 1, but the sums are not
+        field.meter.pay(q, r)  # `times` is free if a factor is 1, but the sums are not
         term = leading(r)
         q, r = field.times(q, lead) + term, field.times(r, lead) - field.times(term, p)
     return q, field.reduce(r)
@@ -144,7 +144,7 @@ def _by_coefficients(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> bool | 
     return _vanishes(field, constant)
 
 
-def _gap(field: Field, terms: Terms, house: int) -> int:
+def _gap(field: Field, terms: Summands, house: int) -> int:
     """Return a g such that the sum of these terms is either zero or at least 2^-g in size.
 
     The sum must be an algebraic integer with no conjugate above 2^house. If it is not zero, its

@@ -20,7 +20,7 @@ from ...support.limits import MAX_FIELD_DEGREE, over_budget
 from ...support.locks import at_precision
 from ...support.meter import Meter
 from ..constants.terms import PROBE_BITS, Term, sketch
-from ..exact.asking import attempt
+from ..exact.asking import in_a_new_field
 from ..exact.field import Atom, Element, Field
 from ..exact.identities import element, keep_radicals_whole
 from .cosines import circular_parts, keep_cosines_real
@@ -236,7 +236,7 @@ def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], frozenset[int]]:
         return [element(field, term) for term in terms]
 
     choices = [False, True] if circular_parts(terms) else [False]
-    ways = [way for choice in choices if (way := attempt(partial(written, choice)))]
+    ways = [way for choice in choices if (way := in_a_new_field(partial(written, choice)))]
     if not ways:
         raise _too_hard()
     elements = min(ways, key=lambda way: _degree_of(way) or inf)

@@ -6,13 +6,12 @@ from itertools import pairwise
 from math import prod
 
 import pytest
-from flint import arb, fmpq, fmpz_poly
+from flint import arb, ctx, fmpq, fmpz_poly
 from gmpy2 import mpq
 
 from mcf_streams.reals.constants import isolation, roots
 from mcf_streams.reals.constants.balls import EXACT, accuracy, magnitude, scaled_bounds
 from mcf_streams.reals.constants.terms import Term, ball
-from mcf_streams.support.locks import precision
 
 x = fmpz_poly([0, 1])
 TWO = Fraction(2)
@@ -67,19 +66,19 @@ def test_the_series_starts_from_an_accurate_root_however_many_bits_arb_loses(mon
 @pytest.mark.parametrize("s", [mpq(n, 2) for n in range(120, 136)], ids=str)
 def test_zeta_where_it_is_nearly_one(s):
     """The terms of the series from 3^-s on add up to less than twice that."""
-    with precision(64):
+    with ctx.workprec(64):
         found = ball(Term("zeta", Term("num", data=s))).real
-    with precision(300):
+    with ctx.workprec(300):
         exponent = -arb(float(s))
         assert found.contains(1 + 2**exponent + 3**exponent * arb(1, 1))
 
 
 @pytest.mark.parametrize("n", [64, 65, -65, 100, -300, 400])
 def test_tanh_where_it_is_nearly_one(n):
-    with precision(4000):
+    with ctx.workprec(4000):
         power = arb(2 * n).exp()
         expected = (power - 1) / (power + 1)
-    with precision(1000):
+    with ctx.workprec(1000):
         found = ball(Term("tanh", Term("num", data=mpq(n)))).real
     assert found.contains(expected) and accuracy(found) > 990
 
@@ -116,7 +115,7 @@ def test_each_ball_holds_a_root_and_the_slope_is_steady_on_it(f):
     for start in balls:
         left, right = (value(f.derivative(), end) for end in ends(start.real))
         assert abs(left - right) * 64 < abs(left)
-        with precision(2000):
+        with ctx.workprec(2000):
             narrow = isolation.refined(coefficients, start)
         for low, high in ends(start.real), ends(narrow.real):
             assert value(f, low) * value(f, high) < 0

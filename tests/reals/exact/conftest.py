@@ -2,10 +2,12 @@
 
 import pytest
 
-from mcf_streams.reals.exact.field import Field, TooHard
-from mcf_streams.support.meter import Meter
+from mcf_streams import budget
+from mcf_streams.reals.exact.costs import Work
+from mcf_streams.reals.exact.field import Field
 
 
 @pytest.fixture
 def field():
-    return Field(8, Meter(2**14, TooHard))
+    with budget(2**20):
+        return Field(8, Work())

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from mcf_streams import MCF, MCFError, Undecided, budget
-from mcf_streams.reals.exact.field import Field
+from mcf_streams.reals.exact.costs import Work
 
 from .verdicts import in_field
 
@@ -96,14 +96,14 @@ def logistic(steps):
 
 
 def test_a_gcd_that_would_overrun_the_budget_is_left_out(monkeypatch):
-    lengths, pays = [], Field.pays_for_gcd
+    lengths, pays = [], Work.pays_for_gcd
 
-    def recorded(field, a, b):
-        if is_paid := pays(field, a, b):
+    def recorded(work, a, b):
+        if is_paid := pays(work, a, b):
             lengths.append(min(a.leading_coefficient().bit_length(), b.coeffs()[0].bit_length()))
         return is_paid
 
-    monkeypatch.setattr(Field, "pays_for_gcd", recorded)
+    monkeypatch.setattr(Work, "pays_for_gcd", recorded)
     with budget(2048):
         assert logistic(15) < Fraction(1, 2)
         with pytest.raises(Undecided):

@@ -4,7 +4,7 @@ import pytest
 from flint import acb, arb, fmpz_poly
 
 from mcf_streams import budget
-from mcf_streams.reals.exact.asking import attempt
+from mcf_streams.reals.exact.asking import in_a_new_field
 from mcf_streams.reals.exact.costs import TooHard, _is_cheap_to_cancel
 
 from .verdicts import in_field
@@ -39,9 +39,9 @@ def test_a_relation_whose_denominators_are_not_cleared_is_refused(field):
 
 
 def test_an_attempt_gets_more_atoms_but_not_more_work():
-    assert attempt(lambda field: len({field.free(i).key() for i in range(20)})) == 20
+    assert in_a_new_field(lambda field: len({field.free(i).key() for i in range(20)})) == 20
     with budget(8):
-        assert attempt(lambda field: in_field(field, "(pi + e + 1)^50")) is None
+        assert in_a_new_field(lambda field: in_field(field, "(pi + e + 1)^50")) is None
 
 
 def test_cancelling_is_skipped_where_it_could_be_dear(field):

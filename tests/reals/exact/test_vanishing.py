@@ -3,19 +3,18 @@
 from math import isqrt
 
 import pytest
-from flint import arb, fmpz_mat
+from flint import arb, ctx, fmpz_mat
 
 from mcf_streams import MCF, budget
 from mcf_streams.reals.exact import vanishing
 from mcf_streams.reals.exact.costs import TooHard
-from mcf_streams.support.locks import precision
 
 from .verdicts import in_field, verdict
 
 
 def test_a_remainder_proves_nothing_if_the_quotient_may_be_zero():
     """u is negative, so √(u²) - u is 2|u|. It divides t² - u² with the quotient √(u²) + u = 0."""
-    with precision(11_000):
+    with ctx.workprec(11_000):
         ceiling = (arb.pi() * 10**3000).ceil().unique_fmpz()
     u = f"(pi - {ceiling}/10^3000)"
     assert MCF(f"1 - (sqrt({u}^2) - {u})").take(1) == [(0,)]

@@ -9,10 +9,10 @@ import pytest
 from flint import fmpz_poly
 
 from mcf_streams import MCF
-from mcf_streams.reals.exact.field import Field, TooHard
+from mcf_streams.reals.exact.costs import Work
+from mcf_streams.reals.exact.field import Field
 from mcf_streams.reals.foreign.convert import exact_terms
 from mcf_streams.reals.number_fields.cosines import keep_cosines_real
-from mcf_streams.support.meter import Meter
 
 
 def conjugates_multiplied_out(n):
@@ -81,7 +81,7 @@ def test_past_the_limit_the_message_has_the_true_degree():
 @pytest.mark.parametrize("n", [5, 7, 9, 11, 31])
 def test_the_house_of_a_cosine_bounds_its_conjugates(n):
     """The exact test rests on that bound when it says that a small number is zero."""
-    field = Field(8, Meter(2**14, TooHard))
+    field = Field(8, Work())
     keep_cosines_real(field, exact_terms(f"cos(2*pi/{n})"))
     (atom,) = [atom for atom in field.atoms.values() if atom.degree]
     assert max(abs(2 * mpmath.cospi(2 * k / n)) for k in range(1, n)) <= 2**atom.house
