@@ -1,5 +1,7 @@
 """The paper's algorithms as coroutines, for users who feed and connect the nodes themselves."""
 
+from __future__ import annotations
+
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from itertools import tee
 from types import GeneratorType
@@ -11,15 +13,14 @@ from .engine.stepper import PATIENCE
 from .errors import BadType, BadValue, Undecided, checked_int, counted, describe
 from .expression.arithmetic import forms_of_operation
 from .expression.coefficients import forms_of
-from .expression.sources.checking import as_quotient, is_ordered
+from .expression.sources.checking import ONE_BY_ONE, as_quotient, is_ordered
 from .expression.transforms import Form, dense
-from .kernel.matrices import END, Quotient
+from .kernel.matrices import END, Matrix, Quotient
 from .kernel.node import Partial, StepwiseNode, stepwise_node
 from .kernel.states import Shape, State
 from .mcf import MCF
 from .support.limits import MAX_DIMENSION
 
-Node: TypeAlias = Generator[int | Quotient, object, None]
 _Choice: TypeAlias = str | Algorithm
 
 
@@ -41,7 +42,8 @@ def mobius_node(
 
     The node yields an int to ask for the next tuple of that operand: answer with `send(tuple)`, or
     with `send(())` if the operand has ended. It yields a tuple as an output: go on with `next`. It
-    returns when the expansion ends. `partial` turns on the paper's partial output.
+    returns when the expansion ends. `partial` turns on the paper's partial output. `node.state` is
+    a copy of its matrix.
 
     >>> node = mobius_node([[2, 0], [0, 1]])  # twice [1; 2, 2, …]
     >>> next(node), node.send((1,)), node.send((2,)), node.send((2,)), next(node)
@@ -70,7 +72,7 @@ def bilinear_node(
     The node yields an int to ask for the next tuple of that operand, 0 for x and 1 for y: answer
     with `send(tuple)`, or with `send(())` if the operand has ended. It yields a tuple as an output:
     go on with `next`. It returns when the expansion ends. `partial` turns on the paper's partial
-    output.
+    output. `node.state` is a copy of its matrices.
 
     >>> node = bilinear_node("+", dim=1)  # 2 + 3
     >>> next(node), node.send((2,)), node.send((3,)), node.send(()), node.send(())
@@ -111,10 +113,9 @@ def _new_node(
         )
     operands = [(readable(choice, dim), dim) for choice, dim in zip(choices, dims)]
     shape = Shape.of(*[reader_of(algorithm).unread(dim) for algorithm, dim in operands])
-    coroutine = stepwise_node(rule_of(output), State(dense(forms, *dims), shape), partial)
-    return _Guarded(
-        _with_input_limit(coroutine, checked_int("max_inputs", max_inputs, 1)), operands
-    )
+    state = State(dense(forms, *dims), shape)
+    coroutine = stepwise_node(rule_of(output), state, partial)
+    return Node(coroutine, state.rows, operands, checked_int("max_inputs", max_inputs, 1))
 
 
 def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, None, None]:
@@ -136,7 +137,7 @@ def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, 
         if not (isinstance(x, MCF) or (is_ordered(x) and not isinstance(x, str))):
             raise BadType(f"operand {i} must be an MCF or an iterable of tuples, not {describe(x)}")
     feeds: list[Iterator[object]] = list(
-        map(iter, node._claim_operands(operands) if type(node) is _Guarded else operands)
+        map(iter, node._claim_operands(operands) if type(node) is Node else operands)
     )
     # If both operands are the same iterator, split it into two copies. Otherwise each operand would
     # get only some of the partial quotients.
@@ -165,37 +166,8 @@ def _feed_node(
             yield event
 
 
-def _with_input_limit(
-    coroutine: StepwiseNode, max_inputs: int
-) -> Generator[int | Quotient, Quotient | None, None]:
-    """Pass on a coroutine's requests and outputs, but not its partial outputs.
-
-    Raise Undecided if it asks for more than `max_inputs` inputs with no output between them.
-    """
-    outputs: list[Quotient] = []
-    waited, reply = 0, None
-    while True:
-        try:
-            event, reply = coroutine.send(reply), None
-        except StopIteration:
-            return
-        if isinstance(event, int):
-            if (waited := waited + 1) > max_inputs:
-                stall = Undecided(
-                    f"no output after {max_inputs:,} inputs: make a new node with a greater "
-                    "max_inputs, or use MCF"
-                )
-                stall.quotients, stall.index = outputs, len(outputs)
-                raise stall
-            reply = yield event
-        elif not isinstance(event, Partial):
-            outputs.append(event)
-            waited = 0
-            yield event
-
-
-class _Guarded(Node):
-    """A node's generator, wrapped so that a bad tuple is refused without ending it.
+class Node(Generator[int | Quotient, object, None]):
+    """A node's coroutine, wrapped so that a bad tuple is refused without ending it.
 
     A generator dies of any error that it raises. So what a node is sent is checked here, outside
     it, and after a refusal it goes on. In all else this passes for the generator itself.
@@ -203,31 +175,70 @@ class _Guarded(Node):
 
     def __init__(
         self,
-        node: Generator[int | Quotient, Quotient | None, None],
+        coroutine: StepwiseNode,
+        rows: Matrix,
         operands: list[tuple[Algorithm, int]],
+        max_inputs: int,
     ) -> None:
-        self._node, self._operands, self._counts = node, operands, [0] * len(operands)
+        """`rows` is the list in which the coroutine keeps its matrix."""
+        self._node, self._rows, self._operands = coroutine, rows, operands
+        self._counts = [0] * len(operands)
         self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]
-        # The index of the operand from which the wrapped generator has just requested a tuple of
-        # partial quotients. It is None if no request is pending.
+        # The index of the operand from which the coroutine has just requested a tuple of partial
+        # quotients. It is None if no request is pending.
         self._asked: int | None = None
+        self._outputs: list[Quotient] = []
+        self._max_inputs = max_inputs
+        self._requests = 0  # the number of requests since the last output
         self._is_driven = False
+
+    @property
+    def state(self) -> Matrix | list[Matrix]:
+        """A copy of the node's matrix now, as lists of `mpz`, laid out as `C` or `Cs` was given.
+
+        >>> node = mobius_node([[2, 0], [0, 1]])
+        >>> _ = next(node), node.send((1,))
+        >>> node.state
+        [[mpz(2), mpz(2)], [mpz(1), mpz(0)]]
+        """
+        if len(self._operands) == 1:
+            return [row.copy() for row in self._rows]
+        width = self._unread_parts[1].width
+        return [[row[j : j + width] for j in range(0, len(row), width)] for row in self._rows]
 
     def send(self, item: object) -> int | Quotient:
         """Check `item`, send it to the node, and return the node's next request or output."""
-        side, a = self._asked, None
-        if side is not None:
-            a = _checked_input(item, self._counts[side], self._unread_parts[side])
-            self._counts[side] += 1
-            self._unread_parts[side] = self._unread_parts[side].after(a)
+        a = None
+        if (side := self._asked) is not None:
+            at, unread = self._counts[side], self._unread_parts[side]
+            plain = at >= ONE_BY_ONE and unread.accepted([item])
+            a = plain[0] if plain else _checked_input(item, at, unread)
+            self._counts[side], self._unread_parts[side] = at + 1, unread.after(a)
+            self._asked = None
         elif item is not None:
             raise BadValue(
                 "the node has not asked for a tuple: call next, and keep the tuple until it does"
             )
-        self._asked = None
         event = self._node.send(a)
-        self._asked = event if isinstance(event, int) else None
+        while type(event) is Partial:
+            event = next(self._node)
+        if isinstance(event, tuple):
+            self._outputs.append(event)
+            self._requests = 0
+        elif self._requests < self._max_inputs:
+            self._asked, self._requests = event, self._requests + 1
+        else:
+            self.throw(self._stall())
         return event
+
+    def _stall(self) -> Undecided:
+        """Return the error for a node that has asked for too many inputs with no output."""
+        stall = Undecided(
+            f"no output after {self._max_inputs:,} inputs: make a new node with a greater "
+            "max_inputs, or use MCF"
+        )
+        stall.quotients, stall.index = self._outputs, len(self._outputs)
+        return stall
 
     def _claim_operands(self, given: Sequence[MCF | Iterable[object]]) -> list[Iterable[object]]:
         """Mark the node as driven, and return the operands, each MCF in the algorithm it reads.
@@ -252,7 +263,7 @@ class _Guarded(Node):
         self._is_driven = True
         return converted
 
-    def throw(self, *error: Any) -> int | Quotient:
+    def throw(self, *error: Any) -> Any:
         self._asked = None
         return self._node.throw(*error)
 

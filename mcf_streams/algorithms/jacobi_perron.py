@@ -12,13 +12,11 @@ from functools import cache, reduce
 from itertools import groupby, repeat
 from operator import floordiv, mul, sub
 
-from gmpy2 import mpz
-
 from ..errors import brief
 from ..kernel import compiled, extension
 from ..kernel.matrices import Matrix, Quotient, Vector, identity, inverted, multiply
 from ..kernel.rules import Block, Doubt
-from ..kernel.states import doubt_of_denominator, is_bounded, smallness
+from ..kernel.states import AT_LEAST_ONE, doubt_of_denominator, is_bounded, smallness
 from ..kernel.tuple_check import plain_tuples
 from .built_in import BuiltIn, CompiledRule
 from .entries import E, WithError
@@ -45,31 +43,29 @@ def matrix(a: Quotient, n: int) -> Matrix:
 
 def read(rows: Matrix, a: Quotient) -> Matrix:
     """Input: substitute the tuple `a` into linear forms. A shorter tuple drops columns."""
-    m, terms, moved = len(a), list(enumerate(a)), []
+    m, moved = len(a), []
     for row in rows:
-        first = row[m]
-        for j, k in terms:
+        first, kept = row[m], row[:m]
+        for c, k in zip(kept, a):
             if k:  # most quotients are 0 or 1, and need no multiplication
-                first += row[j] if k == 1 else row[j] * k
-        moved.append([first, *row[:m]])
+                first += c if k == 1 else c * k
+        moved.append([first, *kept])
+    return moved
+
+
+def output(rows: Matrix, b: Quotient) -> Matrix:
+    """Output: subtract `b` from the value, and divide by the last coordinate."""
+    last = rows[-1]
+    moved = [last]
+    for row, k in zip(rows, b):
+        moved.append([*map(sub, row, last if k == 1 else map(mul, last, repeat(k)))] if k else row)
     return moved
 
 
 def partial_output(rows: Matrix, b: Quotient) -> Matrix:
-    """Partial output: subtract `b` from the value."""
-    rows = rows.copy()
-    last = rows[-1]
-    for i, k in enumerate(b):
-        if k:
-            rows[i] = list(map(sub, rows[i], last if k == 1 else map(mul, last, repeat(k))))
-    return rows
-
-
-def output(rows: Matrix, b: Quotient) -> Matrix:
-    """Output: subtract `b`, and divide by the last coordinate."""
-    rows = partial_output(rows, b)
-    rows.insert(0, rows.pop())
-    return rows
+    """Partial output: subtract `b` from the value, and do not divide."""
+    last, *others = output(rows, b)
+    return [*others, last]
 
 
 def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
@@ -119,7 +115,7 @@ class UnreadFloors:
     def __init__(self, dim: int, width: int, is_first: bool) -> None:
         self.dim, self.width, self.is_first = dim, width, is_first
         self.least = int(dim == 1)  # the least quotient allowed after the first tuple
-        self.edges = [[mpz(1), mpz(1)], [mpz(0), mpz(1)]] if dim == 1 and width == 2 else None
+        self.edges = AT_LEAST_ONE if dim == 1 and width == 2 else None
 
     def after(self, a: Quotient) -> UnreadFloors:
         if len(a) + 1 == self.width and not self.is_first:

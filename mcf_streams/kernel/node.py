@@ -43,9 +43,10 @@ def stepwise_node(
     """Run the paper's Algorithms 1 to 4, one move at a time.
 
     It yields each output, or the number of the operand that it must be sent a tuple from. `END`
-    ends an operand. `partial` and `adaptive` are as for `trace`.
+    ends an operand. `partial` and `adaptive` are as for `trace`. It makes each move in the list
+    `state.rows`, which so always shows its matrix.
     """
-    rows, shape, count = state.forms(), state.shape, state.outputs
+    rows, shape, count, _ = state
     operands = len(shape.widths)
     reads, side = 0, operands - 1
     # Part of the next quotient tuple can be subtracted before the whole tuple is known. `held` is
@@ -57,17 +58,17 @@ def stepwise_node(
         # of each operand has been read.
         if reads >= operands:
             if count == 0:
-                rows, cone = _oriented(rows, cone, rule.orientation)
+                rows[:], cone = _oriented(rows, cone, rule.orientation)
             if (b := rule.agreed(cone, count == 0)) is not None:
-                rows, count = rule.output(rows, b), count + 1
+                rows[:], count = rule.output(rows, b), count + 1
                 yield tuple(map(add, held, b)) if held else b
                 held = None
                 continue
             if count and (fewer := rule.interrupted(rows, cone)):
-                rows = fewer
+                rows[:] = fewer
                 continue
             if partial and (part := rule.common_part(cone)):
-                rows = rule.partial_output(rows, part)
+                rows[:] = rule.partial_output(rows, part)
                 held = tuple(map(add, held or repeat(0), part))
                 yield Partial(part)
         if operands == 2:
@@ -75,7 +76,9 @@ def stepwise_node(
         a = yield side
         assert a is not None
         unread = shape.unread_parts[side]
-        rows = unread.read(rows, a) if operands == 1 else along(rows, shape, side, unread.read, a)
+        rows[:] = (
+            unread.read(rows, a) if operands == 1 else along(rows, shape, side, unread.read, a)
+        )
         reads += 1
         if (rest := unread.after(a)) is not unread:
             shape = shape.with_unread(side, rest)

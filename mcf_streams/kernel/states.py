@@ -8,6 +8,7 @@ non-negative combination of the state's columns, the corners.
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from math import prod
 from operator import iadd
 from typing import NamedTuple, TypeVar
 
@@ -18,11 +19,15 @@ from .rules import Doubt, Unread
 
 T = TypeVar("T")
 
+# The edges of the cone of the vectors (t, 1) with t ≥ 1. It holds what is unread of an ordinary
+# continued fraction.
+AT_LEAST_ONE = [[mpz(1), mpz(1)], [mpz(0), mpz(1)]]
+
 
 class Shape(NamedTuple):
     """The layout of a state's columns, which follows from the unread part of each operand.
 
-    `widths` and `narrow` are derived from those, and kept here for speed.
+    The other fields are derived from those, and kept here for speed.
     """
 
     unread_parts: tuple[Unread, ...]
@@ -31,13 +36,20 @@ class Shape(NamedTuple):
     # orthant. For each operand whose tail is confined to another cone, this holds the operand's
     # index and a matrix whose columns span that cone.
     narrow: tuple[tuple[int, Matrix], ...]
+    # If each of those cones is `AT_LEAST_ONE`, the corners come by adding column k to column j, for
+    # each of these pairs (j, k) in turn. Otherwise this is empty.
+    additions: tuple[tuple[int, int], ...]
 
     @classmethod
     def of(cls, *unread_parts: Unread) -> "Shape":
+        widths = tuple([unread.width for unread in unread_parts])
         narrow = [
-            (side, edges) for side, unread in enumerate(unread_parts) if (edges := unread.edges)
+            (side, cone) for side, unread in enumerate(unread_parts) if (cone := unread.edges)
         ]
-        return cls(unread_parts, tuple([unread.width for unread in unread_parts]), tuple(narrow))
+        is_ordinary = narrow and all(edges == AT_LEAST_ONE for _, edges in narrow)
+        strides = [prod(widths[side + 1 :]) for side, _ in narrow] if is_ordinary else []
+        additions = [(j, j - k) for k in strides for j in range(prod(widths)) if j // k % 2]
+        return cls(unread_parts, widths, tuple(narrow), tuple(additions))
 
     def with_unread(self, side: int, unread: Unread) -> "Shape":
         """Return the shape in which operand number `side` has this unread part."""
@@ -91,6 +103,12 @@ def along(
 
 def corners(rows: Matrix, shape: Shape) -> Matrix:
     """Return the corners to test: the forms' values at the edges of the operands' unread parts."""
+    if additions := shape.additions:
+        cone = list(map(list.copy, rows))
+        for row in cone:
+            for j, k in additions:
+                row[j] += row[k]
+        return cone
     for side, edges in shape.narrow:
         rows = along(rows, shape, side, multiply, edges)
     return rows

@@ -22,7 +22,7 @@ from mcf_streams.algorithms.jacobi_perron import product, read
 from mcf_streams.kernel.matrices import identity, multiply
 
 from ..driving import drive, in_chunks
-from ..oracles import C3, SUM, evaluate, of_rationals, of_reals, opaque, repeating, take
+from ..oracles import C3, SUM, Counted, evaluate, of_rationals, of_reals, opaque, repeating, take
 from ..streams import KINDS, matrix, stream
 
 DIMENSIONS = range(1, 7)
@@ -134,3 +134,28 @@ def test_bare_nodes_refuse_misuse():
                 bilinear_node(SUM, max_inputs=100), repeating([], [(0, 0)]), repeating([], [(1, 1)])
             )
         )
+
+
+def test_the_state_is_the_matrix_of_what_is_left_to_read_and_to_give():
+    a, b = (stream("bounded", m, 40, random.Random(m)) for m in (2, 1))
+    Cs = matrix(random.Random(3), 4, 3, 2)
+    for node, C, operands in (mobius_node(C3), C3, [a]), (bilinear_node(Cs), Cs, [a, b]):
+
+        def value(C, operands):
+            *first, last = map(evaluate, operands)
+            return ratios(
+                [dot([dot(r, last) for r in M], *first) if first else dot(M, last) for M in C]
+            )
+
+        assert node.state == C
+        sources = [Counted(x) for x in operands]
+        take(drive(node, *sources), 6)
+        node.state[0].clear()  # it is a copy
+        rest = value(node.state, [x[source.reads :] for x, source in zip(operands, sources)])
+        assert take(of_rationals(rest), 20) == take(of_rationals(value(C, operands)), 26)[6:]
+    assert type(node.state[0][0][0]) is gmpy2.mpz
+
+
+def test_a_node_that_has_ended_still_shows_its_state():
+    node = mobius_node([[2, 0], [0, 1]])
+    assert list(drive(node, iter([(3,)]))) == [(6,)] and node.state == [[1]]

@@ -16,7 +16,7 @@ from ...support.limits import MAX_DIMENSION
 
 # This many tuples at the start of an input stream are validated one by one. They may have negative
 # entries, or show that a coordinate is exactly zero. Later tuples are validated in bulk.
-_ONE_BY_ONE = 2
+ONE_BY_ONE = 2
 # Digits whose algorithm is not named are taken for Bernstein's, and refused, if one of the first
 # `_SUSPECTS` breaks the rules of Jacobi–Perron, while all up to `WITNESSES` past it obey his. Other
 # digits hardly ever obey them for so long.
@@ -66,7 +66,7 @@ def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked
     """
     good: list[Quotient] = []
     for i, item in enumerate(items):
-        if at + i == max(at, _ONE_BY_ONE) and (rest := unread.accepted(list(items[i:]))):
+        if at + i == max(at, ONE_BY_ONE) and (rest := unread.accepted(list(items[i:]))):
             return (good + rest if good else rest, unread.past(rest), None)
         try:
             good.append(as_quotient(item, at + i, unread))
