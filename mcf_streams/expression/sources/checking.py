@@ -11,7 +11,6 @@ from ...errors import BadType, BadValue, MCFError, checked_int, describe
 from ...kernel.matrices import Quotient
 from ...kernel.rules import Unread
 from ...reals.foreign.recognition import is_kind, is_scalar
-from ...support.cautions import caution
 from ...support.limits import MAX_DIMENSION
 
 # This many tuples at the start of an input stream are validated one by one. They may have negative
@@ -94,20 +93,6 @@ def in_the_other_order(tuples: Sequence[Quotient], index: int) -> BadValue:
         'algorithm="bernstein". To read them in our order all the same, which gives another value, '
         'give them with algorithm="jacobi-perron"'
     )
-
-
-def caution_of_the_order(tuples: Sequence[Quotient], algorithm: Algorithm) -> None:
-    """Warn if these listed digits can be an expansion only in the other order of coordinates."""
-    other, tuples = OTHER_ORDER.get(algorithm), tuples[:LOOKED_AT]
-    if other is None or len(tuples[0]) == 1 or first_inadmissible(tuples, other) is not None:
-        return
-    if (index := first_inadmissible(tuples, algorithm)) is not None:
-        ours, theirs = ("last", "first") if algorithm is JACOBI_PERRON else ("first", "last")
-        caution(
-            f"tuple {index}, {describe(tuples[index])}, cannot come from dividing by the {ours} "
-            f"remainder, as {algorithm.name} does. The digits fit dividing by the {theirs}: if "
-            f'that is meant, pass algorithm="{other.name}", which gives them another value'
-        )
 
 
 def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:

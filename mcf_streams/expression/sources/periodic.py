@@ -52,9 +52,6 @@ class Periodic(ClosedForm, Stream):
             if (index := first_in_the_other_order(turns)) is not None:
                 raise in_the_other_order(turns, index)
 
-    def caution_of_the_order(self) -> None:
-        """Do nothing."""
-
     def fill(self, count: int) -> None:
         if (start := len(self.tuples)) < count:
             self.tuples[start:count] = cycled(self.preperiod, self.period, start, count)
