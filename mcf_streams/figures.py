@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _QUICK_TRIALS, _QUICK_OUTPUTS = 8, 400
 _DRAWN = "jacobi-perron podsypanin brun selmer poincare arp reverse cassaigne triangle"
 _QUICK_RESOLUTION, _QUICK_ORBIT = 100, 5_000
+_MAX_WORKERS = 1_024
 _ARITIES = {1: "Möbius", 2: "bilinear"}
 
 
@@ -170,6 +171,8 @@ def main(argv: list[str] | None = None) -> None:
     )
     parser.add_argument("--workers", type=int, help="processes (default: one for each core)")
     arguments = parser.parse_args(argv)
+    if arguments.workers is not None and not 1 <= arguments.workers <= _MAX_WORKERS:
+        parser.error(f"--workers must be from 1 to {_MAX_WORKERS}")
     arguments.folder.mkdir(parents=True, exist_ok=True)
     # Start the workers with "spawn". Forking can deadlock if this process has threads, as it does
     # in a notebook.

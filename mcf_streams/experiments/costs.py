@@ -17,6 +17,7 @@ from ..errors import BadValue, Undecided, checked_int, counted
 from ..mcf import MCF, bilinear, mobius
 from ..tracing import Trace, trace
 from .samples import model_stream, random_array
+from .sizes import checked_dim, checked_size, listed
 from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
@@ -24,6 +25,8 @@ C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
 # is singular, so we use the one that the paper's text describes.
 C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))
 C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
+
+_MAX_STATE_BITS = 10**8
 
 
 class Estimate(NamedTuple):
@@ -57,6 +60,8 @@ class Trial(NamedTuple):
 class Measurement:
     """The result of an experiment: the costs of its `trials`, and the `failures` that raised.
 
+    If any has failed, a mean over the trials raises `Undecided`.
+
     >>> run = random_streams(outputs=50, trials=3)
     >>> len(run.trials), run.failures
     (3, [])
@@ -64,6 +69,17 @@ class Measurement:
 
     trials: list[Trial]
     failures: list[Failure]
+
+    def _every(self, cost: str) -> list[Sequence[float]]:
+        """Return that field of each trial, for a mean. Raise if some trials have failed."""
+        if self.failures:
+            item, error = self.failures[0]
+            raise Undecided(
+                f"{counted(len(self.failures), 'trial')} failed, and a mean of the others would "
+                f"leave out the costliest. Trial {item} gave {error}. The others are in .trials, "
+                "and Measurement(run.trials, []) has their means"
+            )
+        return [getattr(trial, cost) for trial in self.trials]
 
     @property
     def mean_inputs(self) -> list[float]:
@@ -73,7 +89,7 @@ class Measurement:
         >>> len(run.mean_inputs)
         50
         """
-        return [statistics.fmean(at) for at in zip(*[trial.inputs for trial in self.trials])]
+        return [statistics.fmean(at) for at in zip(*self._every("inputs"))]
 
     @property
     def slope(self) -> Estimate:
@@ -85,7 +101,7 @@ class Measurement:
         >>> 0 < run.slope.value < 1
         True
         """
-        return _mean_slope([trial.inputs for trial in self.trials])
+        return _mean_slope(self._every("inputs"))
 
     @property
     def state_slope(self) -> Estimate:
@@ -94,7 +110,7 @@ class Measurement:
         >>> random_streams(operands=2, outputs=50, trials=3).state_slope.value > 0
         True
         """
-        return _mean_slope([trial.state_bits for trial in self.trials])
+        return _mean_slope(self._every("state_bits"))
 
     def table(self) -> Table:
         """Return a table with a row for each output of each trial, for `to_pandas` and `to_csv`.
@@ -112,7 +128,7 @@ class Measurement:
 
     def __repr__(self) -> str:
         trials = counted(len(self.trials), "trial") + failed_note(self.failures)
-        return f"<{trials}: {self.slope} inputs per output>"
+        return f"<{trials}>" if self.failures else f"<{trials}: {self.slope} inputs per output>"
 
 
 def mean_of(values: Sequence[float]) -> Estimate:
@@ -177,12 +193,18 @@ def random_streams(
     >>> round(random_streams(dim=2, bound=10**6, outputs=500, trials=5).slope.value, 2)
     0.14
     """
-    bounds = (
-        bound if isinstance(bound, tuple) else (bound,) * checked_int("operands", operands, 1, 2)
-    )
+    operands = checked_int("operands", operands, 1, 2)
+    bounds = bound if isinstance(bound, tuple) else (bound,) * operands
     if len(bounds) != operands:
         raise BadValue(f"there are {len(bounds)} bounds for operands={operands}")
-    dim = checked_int("dim", dim, 1)
+    dim = checked_dim(dim)
+    outputs, trials = checked_size(outputs, trials)
+    coefficients = checked_int("coefficients", coefficients, 1)
+    if matrix is None and (dim + 1) ** (operands + 1) * coefficients.bit_length() > _MAX_STATE_BITS:
+        raise BadValue(
+            f"the coefficients of a map may have at most {_MAX_STATE_BITS:,} bits in all: "
+            "lower dim or coefficients"
+        )
     algorithm = named(algorithm)
     rule_of(algorithm).check_dimension(dim)
     inputs = readable(algorithm if inputs is None else inputs, dim)
@@ -194,8 +216,8 @@ def random_streams(
     setup = _Setup(
         dim,
         [b if b is None else checked_int("bound", b, 1) for b in bounds],
-        checked_int("outputs", outputs, 1),
-        checked_int("coefficients", coefficients, 1),
+        outputs,
+        coefficients,
         matrix,
         {"partial": partial, "adaptive": adaptive},
         algorithm,
@@ -206,7 +228,7 @@ def random_streams(
     # Check the matrix now, so that a bad one raises at once and does not fail every trial.
     if matrix is not None:
         setup.expression(0)
-    return _measure(setup.run, range(checked_int("trials", trials, 1)), executor, progress)
+    return _measure(setup.run, range(trials), executor, progress)
 
 
 class _Setup(NamedTuple):
@@ -264,10 +286,9 @@ def cube_roots(
     [2, 3]
     """
     mobius(matrix, MCF(1, 1))  # raises now if the matrix is bad, before any trial starts
-    keys = [d for d in ds if not gmpy2.iroot(checked_int("d", d, 1), 3)[1]]
-    return _measure(
-        bind(_cube_root_trial, matrix, checked_int("outputs", outputs, 1)), keys, executor, progress
-    )
+    keys = [d for d in listed("ds", ds) if not gmpy2.iroot(checked_int("d", d, 1), 3)[1]]
+    outputs, _ = checked_size(outputs, len(keys) or 1)
+    return _measure(bind(_cube_root_trial, matrix, outputs), keys, executor, progress)
 
 
 def _cube_root_trial(matrix: object, outputs: int, d: int) -> Trial:

@@ -17,7 +17,8 @@ from ..kernel.matrices import Quotient, to_flint
 from ..mcf import MCF, checked_mcf
 from .costs import mean_of
 from .samples import typical_tuples
-from .sweeps import Row, Table, several, sweep
+from .sizes import MAX_TRIALS, checked_dim, checked_length, listed
+from .sweeps import Row, Table, sweep
 
 # To estimate Lyapunov exponents from n steps of an orbit, first skip n / this steps, so that the
 # starting point does not matter. Even Selmer's algorithm becomes typical in far fewer steps.
@@ -42,7 +43,7 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
     [0.481, -0.481]
     """
     x = checked_mcf(x)
-    tuples = x.take(checked_int("n", n, 2))
+    tuples = x.take(checked_length("n", n, 2, x.dim))
     if len(tuples) < 2:
         raise BadValue("an expansion of one tuple has no exponents")
     tuples, positions = _after_the_last_zero(tuples, reader_of(x.algorithm).unread(x.dim))
@@ -91,6 +92,7 @@ def predicted_slope(result: MCF, *operands: MCF, n: int = 10_000, adaptive: bool
     """
     if not operands:
         raise BadValue("give the operands after the result")
+    checked_length("n", n, 2, max(checked_mcf(x).dim for x in (result, *operands)))
     output = lyapunov_exponents(result, n)
     costs = [operand_cost(output, lyapunov_exponents(x, n)) for x in operands]
     return sum(costs) if adaptive else len(costs) * max(costs)
@@ -114,19 +116,16 @@ def lyapunov_table(
 ) -> Table:
     """Tabulate λ₁, λ₂ and the approximation exponent 1 - λ₂/λ₁ of typical vectors.
 
-    Each comes with its standard error.
-
-    There is a row for each algorithm, in each of these dimensions that it has.
-
-    The rows are for `algorithms` and `dims`. Each is a mean of `trials` runs of n digits, drawn
-    from `seed`. `executor` and `progress` are as for `sweep`.
+    There is a row for each of `algorithms` in each of `dims` that it has, unless one of its trials
+    fails. It has the means and standard errors of `trials` runs of n digits, drawn from `seed`.
+    `executor` and `progress` are as for `sweep`.
 
     >>> (row,) = lyapunov_table(["brun", "cassaigne"], [3], n=2000).rows
     >>> row["algorithm"], round(row["lambda1"], 1), row["lambda2"] < 0
     ('brun', 0.3, True)
     """
-    chosen = list(dict.fromkeys(map(named, several("algorithms", algorithms))))
-    dims = list(dict.fromkeys(checked_int("dim", dim, 1) for dim in several("dims", dims)))
+    chosen = list(dict.fromkeys(map(named, listed("algorithms", algorithms))))
+    dims = list(dict.fromkeys(map(checked_dim, listed("dims", dims))))
     cases = [
         (algorithm, dim)
         for algorithm in chosen
@@ -135,10 +134,10 @@ def lyapunov_table(
     ]
     if not cases:
         raise BadValue("none of these algorithms is defined in any of these dimensions")
-    seeds = [
-        f"{checked_int('seed', seed, None)} {i}" for i in range(checked_int("trials", trials, 1))
-    ]
-    trial = partial(_two_largest, checked_int("n", n, _WARM_UP))
+    seed = checked_int("seed", seed, None)
+    trials = checked_int("trials", trials, 1, MAX_TRIALS // len(cases))
+    seeds = [f"{seed} {i}" for i in range(trials)]
+    trial = partial(_two_largest, checked_length("n", n, _WARM_UP, max(dim for _, dim in cases)))
     if POINCARE in chosen:
         warnings.warn(
             "poincare does not converge: its estimates fall towards 0 as n grows", stacklevel=2
@@ -147,7 +146,7 @@ def lyapunov_table(
     rates: dict[tuple[Algorithm, int], list[tuple[float, float]]] = {}
     for row in done.rows:
         rates.setdefault(row["item"][0], []).append(row["result"])
-    rows = [_summary(algorithm, dim, found) for (algorithm, dim), found in rates.items()]
+    rows = [_summary(*case, found) for case, found in rates.items() if len(found) == trials]
     return Table(rows, done.failures, _DECIMALS)
 
 

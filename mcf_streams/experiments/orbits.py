@@ -17,13 +17,14 @@ from flint import arb, arb_mat
 
 from ..algorithms import rule_of
 from ..engine.settling import to_accuracy
-from ..errors import InputExhausted, checked_int
+from ..errors import InputExhausted
 from ..expression.base import Expr
 from ..expression.sources.streams import Stream, as_stream
 from ..kernel.matrices import Matrix, Quotient, bit_size, multiply, to_flint, transposed
 from ..mcf import MCF, checked_mcf, expr_of
 from ..reals.constants.balls import magnitude
 from ..support.locks import at_precision
+from .sizes import checked_length
 
 if TYPE_CHECKING:
     from .way_back import Floats, WayBack
@@ -46,7 +47,7 @@ def orbit(x: MCF, n: int) -> Floats:
     from .way_back import WayBack, no_rows  # imported late, since it loads NumPy
 
     x = checked_mcf(x)
-    if not (digits := _digits_at_full_width(x, checked_int("n", n))):
+    if not (digits := _digits_at_full_width(x, checked_length("n", n, 0, x.dim))):
         return no_rows(x.dim)
     path = WayBack(x.algorithm, x.dim, digits[:-1])
     for last, bits in _last_vectors(expr_of(x), path):

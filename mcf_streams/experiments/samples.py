@@ -13,6 +13,7 @@ from ..algorithms.others.planar import TRIANGLE
 from ..errors import BadValue, checked_int
 from ..kernel.matrices import Quotient
 from ..mcf import MCF
+from .sizes import checked_dim, checked_length
 
 Array: TypeAlias = list[list[int]] | list[list[list[int]]]
 
@@ -59,13 +60,9 @@ def typical(
     >>> len(typical(2, 100).take(100))
     100
     """
-    dim, length, seed = (
-        checked_int("dim", dim, 1),
-        checked_int("length", length, 1),
-        checked_int("seed", seed, None),
-    )
+    length = checked_length("length", length, 1, dim := checked_dim(dim))
     algorithm = readable(algorithm, dim)
-    tuples = typical_tuples(dim, length, seed, algorithm)
+    tuples = typical_tuples(dim, length, checked_int("seed", seed, None), algorithm)
     return MCF.from_quotients(tuples, truncated=True, algorithm=algorithm, dim=dim)
 
 

@@ -13,7 +13,8 @@ from ..mcf import MCF, checked_mcf
 from .costs import Measurement, random_streams
 from .lyapunov import lyapunov_exponents, operand_cost, predicted_slope
 from .samples import model_stream, typical, typical_point
-from .sweeps import Failure, Row, Table, several, sweep
+from .sizes import checked_dim, checked_size, listed
+from .sweeps import Failure, Row, Table, sweep
 
 Key = TypeVar("Key")
 
@@ -45,9 +46,9 @@ def slope_table(
     >>> [row["operands"] for row in slope_table([1], [10], outputs=50, trials=2).rows]
     [1, 2]
     """
-    case = partial(
-        _slopes, checked_int("outputs", outputs, 2), checked_int("trials", trials, 1), seed
-    )
+    dims = list(map(checked_dim, listed("dims", dims)))
+    bounds = [b if b is None else checked_int("bound", b, 1) for b in listed("bounds", bounds)]
+    case = partial(_slopes, *checked_size(outputs, trials, 2), checked_int("seed", seed, None))
     table = sweep(case, product(dims, bounds), executor=executor, progress=progress)
     return Table([row for found in table.rows for row in found["result"]], table.failures)
 
@@ -75,12 +76,7 @@ def _slopes(outputs: int, trials: int, seed: int, case: tuple[int, int | None]) 
 
 
 def _measured_slope(run: Measurement) -> Row:
-    """Return a run's slope and its standard error as columns; raise Undecided if a trial failed.
-
-    The trials that fail are the most costly, so a mean of the others would mislead.
-    """
-    if run.failures:
-        raise Undecided(f"trial {run.failures[0].item} failed: {run.failures[0].error}")
+    """Return a run's slope and its standard error as columns. It raises if a trial has failed."""
     return {"measured": run.slope.value, "error": run.slope.error}
 
 
@@ -108,9 +104,10 @@ def conversion_table(
     >>> row["input"], row["output"], round(row["predicted"], 1)
     ('brun', 'selmer', 0.7)
     """
-    dim, operands = checked_int("dim", dim, 1), checked_int("operands", operands, 1, 2)
-    sources = [readable(algorithm, dim) for algorithm in several("inputs", inputs)]
-    targets = [named(algorithm) for algorithm in several("algorithms", algorithms)]
+    dim, operands = checked_dim(dim), checked_int("operands", operands, 1, 2)
+    outputs, trials = checked_size(outputs, trials, 2)
+    sources = [readable(algorithm, dim) for algorithm in listed("inputs", inputs)]
+    targets = [named(algorithm) for algorithm in listed("algorithms", algorithms)]
     for algorithm in targets:
         rule_of(algorithm).check_dimension(dim)
     measure = partial(
@@ -118,16 +115,17 @@ def conversion_table(
         dim,
         None,
         operands=operands,
-        outputs=checked_int("outputs", outputs, 2),
-        trials=checked_int("trials", trials, 1),
+        outputs=outputs,
+        trials=trials,
         max_steps=None if max_steps is None else checked_int("max_steps", max_steps, 1),
         seed=checked_int("seed", seed, None),
         progress=False,
     )
+    pairs = listed("pairs", product(sources, targets))
     run = partial(sweep, executor=executor, progress=progress)
     exponents = run(partial(_typical_exponents, dim, seed), dict.fromkeys(sources + targets))
     rates = {row["item"]: row["result"] for row in exponents.rows}
-    pairs = [(a, b) for a, b in product(sources, targets) if a in rates and b in rates]
+    pairs = [(a, b) for a, b in pairs if a in rates and b in rates]
     slopes = run(partial(_slope_of_pair, measure), pairs)
     rows = []
     for row in slopes.rows:
@@ -181,9 +179,9 @@ def period_search(
         raise BadType("the family must be an iterable of MCFs, or a dict from a key to an MCF")
     members = family.items() if isinstance(family, Mapping) else enumerate(family)
     is_several = isinstance(algorithm, Iterable) and not isinstance(algorithm, str)
-    choices = list(cast(Iterable[object], algorithm)) if is_several else [algorithm]
+    choices = listed("algorithms", cast(Iterable[object], algorithm)) if is_several else [algorithm]
     algorithms = [None] if algorithm is None else list(map(named, choices))
-    cases = [_Case(key, x, chosen) for key, x in members for chosen in algorithms]
+    cases = (_Case(key, x, chosen) for key, x in members for chosen in algorithms)
     search = partial(
         _period_lengths, None if max_steps is None else checked_int("max_steps", max_steps, 1)
     )

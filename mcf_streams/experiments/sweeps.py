@@ -3,21 +3,24 @@
 import csv
 import html
 import os
+import re
 import sys
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
-from ..errors import BadType, brief, counted, describe, digits, missing_extra
+from ..errors import BadType, brief, counted, describe, missing_extra
 from ..kernel.threads import one_thread
 from ..support.limits import budget, current_budget
 from ..support.locks import Lock
 from ..support.progress import progress_bar
+from ..support.scopes import with_cleanup
+from .sizes import listed
 
 if TYPE_CHECKING:
     import pandas
@@ -28,6 +31,9 @@ Row: TypeAlias = dict[str, Any]  # a table's row, from the name of each column t
 _Outcome: TypeAlias = tuple[object, str | None]
 
 _SHOWN_ROWS = 40
+# What a spreadsheet takes for a number, and the start of what it takes for a formula.
+_NUMERAL = re.compile(r"\s*[-+]?(inf|[0-9.][0-9./]*(e[-+]?[0-9]+)?)\s*", re.IGNORECASE)
+_FORMULA = re.compile(r"\s*[-+=@]|[\t\r]")
 _digit_limit_lock = Lock()
 
 
@@ -72,23 +78,21 @@ class Table:
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the rows to that path, under a header. Integers of any size are written in full.
 
+        Text that a spreadsheet would take for a formula or a number gets an apostrophe in front.
+
         >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     Table([{"d": 2}]).to_csv(f"{folder}/table.csv")
         ...     os.listdir(folder)
         ['table.csv']
         """
-        with open(path, "w", newline="", encoding="utf-8") as file, _no_digit_limit():
-            writer = csv.writer(file)
-            writer.writerows(self.rows[:1])
-            for row in self.rows:
-                writer.writerow(digits(v) if type(v) is int else v for v in row.values())
+        lines = _without_a_digit_limit(lambda: _as_text(self.rows, _csv_cell))
+        with open(path, "w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(lines)
 
     def _cells(self) -> tuple[list[list[str]], str]:
         """Return the header and the first rows as strings, and a closing line that counts rows."""
-        shown = self.rows[:_SHOWN_ROWS]
-        cells = [list(row) for row in shown[:1]]
-        cells += [[_cell(value, self.decimals) for value in row.values()] for row in shown]
+        cells = _as_text(self.rows[:_SHOWN_ROWS], partial(_cell, decimals=self.decimals))
         return cells, counted(len(self.rows), "row") + failed_note(self.failures)
 
     def __repr__(self) -> str:
@@ -105,23 +109,32 @@ class Table:
         return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table><p>{closing}</p>"
 
 
-@contextmanager
-def _no_digit_limit() -> Iterator[None]:
-    """Lift Python's limit on the digits of `str(int)` for the length of a `with` block.
+def _as_text(rows: list[Row], cell: Callable[[object], str]) -> list[list[str]]:
+    """Return the header and the rows as strings, with each value under its own key."""
+    names = dict.fromkeys(chain.from_iterable(rows))
+    header = [list(map(cell, names))] if rows else []
+    return header + [[cell(row.get(name)) for name in names] for row in rows]
 
-    A huge integer can then be printed inside any result: a tuple, a Fraction, a sympy number.
-    """
-    # Before Python 3.10.7, `str` takes an integer of any length, so there is no limit to lift.
-    if not hasattr(sys, "get_int_max_str_digits"):
-        yield
-        return
+
+def _without_a_digit_limit(work: Callable[[], T]) -> T:
+    """Return `work()`, during which `str` takes an integer of any length, inside any object."""
+    if not hasattr(sys, "get_int_max_str_digits"):  # Python has had a limit since 3.10.7
+        return work()
+
+    def lifted() -> T:
+        sys.set_int_max_str_digits(0)
+        return work()
+
     with _digit_limit_lock():
         limit = sys.get_int_max_str_digits()
-        try:
-            sys.set_int_max_str_digits(0)
-            yield
-        finally:
-            sys.set_int_max_str_digits(limit)
+        return with_cleanup(lifted, partial(sys.set_int_max_str_digits, limit))
+
+
+def _csv_cell(value: object) -> str:
+    """Return a value in full, marked as text if a spreadsheet would otherwise compute with it."""
+    text = "" if value is None else str(value)
+    is_misread = isinstance(value, str) if _NUMERAL.fullmatch(text) else _FORMULA.match(text)
+    return f"'{text}" if is_misread else text
 
 
 def _cell(value: object, decimals: int) -> str:
@@ -131,13 +144,6 @@ def _cell(value: object, decimals: int) -> str:
     if type(value) is int:
         return brief(value)
     return value if isinstance(value, str) and value.isprintable() else describe(value)
-
-
-def several(name: str, items: Iterable[T]) -> list[T]:
-    """Return the argument called `name` as a list; raise BadType for a string or a single item."""
-    if isinstance(items, str) or not isinstance(items, Iterable):
-        raise BadType(f"{name} must be a list, not {describe(items)}")
-    return list(items)
 
 
 def sweep(
@@ -157,7 +163,7 @@ def sweep(
     >>> sweep(abs, [-2, 3]).rows
     [{'item': -2, 'result': 2}, {'item': 3, 'result': 3}]
     """
-    items = list(items)
+    items = listed("items", iter(items))
     if hasattr(executor, "get_executor"):  # a Dask client
         executor = executor.get_executor()  # type: ignore[union-attr]
     if executor is not None and not isinstance(executor, Executor):
@@ -187,7 +193,7 @@ def _failed(error: BaseException) -> tuple[None, str]:
     return None, f"{type(error).__name__}: {error}"
 
 
-def _attempt(function: Callable[[T], object], item: T, bits: int) -> _Outcome:
+def _outcome(function: Callable[[T], object], item: T, bits: int) -> _Outcome:
     """Return (function(item), None), or (None, the error as text) if the call raises.
 
     It runs under a budget of `bits`, since a worker does not inherit the caller's budget.
@@ -199,15 +205,15 @@ def _attempt(function: Callable[[T], object], item: T, bits: int) -> _Outcome:
         return _failed(error)
 
 
-def _attempt_in_worker(
+def _outcome_in_a_worker(
     function: Callable[[T], object], item: T, bits: int, ticket: str
 ) -> _Outcome:
-    """Run `_attempt` in an executor's worker, on one thread, and return its outcome.
+    """Return the `_outcome` of a trial in an executor's worker, on one thread.
 
     `ticket` is unused. It makes each call differ, since Dask runs equal calls only once.
     """
     with one_thread():  # the other trials that run in parallel are using the other cores
-        return _attempt(function, item, bits)
+        return _outcome(function, item, bits)
 
 
 def _run(
@@ -221,11 +227,11 @@ def _run(
     try:
         for i, item in enumerate(items):
             if executor is None:
-                yield i, _attempt(function, item, current_budget())
+                yield i, _outcome(function, item, current_budget())
                 continue
             try:
-                attempt = partial(_attempt_in_worker, function, item, current_budget())
-                futures[executor.submit(attempt, uuid.uuid4().hex)] = i
+                trial = partial(_outcome_in_a_worker, function, item, current_budget())
+                futures[executor.submit(trial, uuid.uuid4().hex)] = i
             # Dask pickles a trial as it is submitted, and raises TypeError if it cannot.
             except (BrokenExecutor, TypeError) as error:
                 yield i, _failed(error)

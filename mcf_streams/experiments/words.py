@@ -9,6 +9,7 @@ from ..algorithms.others.subtractive import Rankings
 from ..errors import BadValue, checked_int, describe
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, checked_mcf
+from .sizes import checked_length
 
 # A substitution on words. Item j is the word that replaces letter j, as pairs (letter, how many
 # times it is repeated). Letters are counted from 0.
@@ -27,7 +28,8 @@ def s_adic_word(x: MCF, n: int, letter: int = 1) -> Generator[int, None, None]:
     '1232323123233231232332312323123232312323'
     """
     x = checked_mcf(x)
-    digits = x.take(checked_int("n", n))
+    checked_int("letter", letter, 1, x.dim + 1)
+    digits = x.take(checked_length("n", n, 0, x.dim))
     if len(digits) < n:
         raise BadValue(f"the expansion ends after {len(digits)} digits, before {n}")
     widths = [rule_of(x.algorithm).width_at(digit, x.dim) for digit in digits] or [x.dim + 1]

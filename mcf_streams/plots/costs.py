@@ -22,8 +22,7 @@ def _plot_trials(
     """
     if not isinstance(run, Measurement | Trace):
         raise BadType(f"expected a trace or the result of an experiment, not {describe(run)}")
-    trials = [measured(0, run)] if isinstance(run, Trace) else run.trials
-    series = [getattr(trial, field) for trial in trials]
+    series = (Measurement([measured(0, run)], []) if isinstance(run, Trace) else run)._every(field)
     mean = [statistics.fmean(at) for at in zip(*series)]
     colour = draw_line(ax, range(1, len(mean) + 1), mean, label, zorder=3).get_color()
     pale = [(1 + channel) / 2 for channel in colors.to_rgb(colour)]

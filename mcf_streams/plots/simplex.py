@@ -11,6 +11,7 @@ import numpy
 from matplotlib import colormaps, colors
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator
 from numpy.typing import NDArray
 
 from ..algorithms import Algorithm, named, rule_of
@@ -20,6 +21,8 @@ from ..experiments.orbits import orbit, possible_orbit
 from ..mcf import MCF, checked_mcf
 from .axes import new_axes
 
+_MAX_ACROSS = 2_000  # the most pixels or cells along a side of the simplex
+_MAX_DEPTH = 100  # the most digits of a cylinder; far fewer make most smaller than a pixel
 _HEIGHT = math.sqrt(3) / 2
 # Leave this margin around the simplex, whose side is 1, for the names of its corners.
 _MARGIN = 0.08
@@ -61,9 +64,9 @@ def cylinders(
 
     >>> ax = cylinders("brun", resolution=50)
     """
-    algorithm, depth = named(algorithm), checked_int("depth", depth, 1)
+    algorithm, depth = named(algorithm), checked_int("depth", depth, 1, _MAX_DEPTH)
     rule_of(algorithm).check_for_corners("a plot of cylinders")
-    size = checked_int("resolution", resolution, 2)
+    size = checked_int("resolution", resolution, 2, _MAX_ACROSS)
     # Run the algorithm on a sample vector first. If a user has defined its step wrongly, this
     # raises an error that names the fault.
     MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)
@@ -137,7 +140,7 @@ def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) ->
     """
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"an orbit's density needs dimension 2, not {x.dim}")
-    cells = checked_int("cells", cells, 1)
+    cells = checked_int("cells", cells, 1, _MAX_ACROSS)
     n = checked_int("n", n, 1)
     try:
         rows = orbit(x, n)
@@ -145,16 +148,23 @@ def orbit_density(x: MCF, n: int, *, cells: int = 30, ax: Axes | None = None) ->
         rows = possible_orbit(x, n)
     visits = _visits(rows, cells)
     densities = [count * cells**2 / len(rows) for count in visits.values()]
+    least = float(numpy.quantile(densities, _RARE_CELLS))
     polygons = PolyCollection(
         [[((j + k / 2) / cells, k * _HEIGHT / cells) for j, k in cell] for cell in visits],
         array=densities,
-        norm=colors.LogNorm(vmin=float(numpy.quantile(densities, _RARE_CELLS))),
+        norm=colors.LogNorm(vmin=least),
         edgecolors="face",
         linewidths=0.2,
     )
     ax = _simplex_axes(ax, f"{x.algorithm.name}, {len(rows):,} steps")
     ax.add_collection(polygons)
-    ax.figure.colorbar(polygons, ax=ax, shrink=0.7, label="density", extend="min")
+    bar = ax.figure.colorbar(polygons, ax=ax, shrink=0.7, label="density", extend="min")
+    # Label the bar with a few plain numbers, in steps that suit its range.
+    ratio = max(densities) / least
+    steps = [1] if ratio > 100 else [1, 2, 5]
+    bar.locator = MaxNLocator(4) if ratio < 8 else LogLocator(subs=steps)
+    bar.formatter = FormatStrFormatter("%g")
+    bar.minorticks_off()
     return ax
 
 

@@ -9,8 +9,10 @@ from itertools import groupby, islice
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from ..algorithms import Algorithm, reader_of, rule_of
+from ..algorithms import LATTICE, Algorithm, reader_of
+from ..algorithms.built_in import BuiltIn
 from ..algorithms.others.planar import CASSAIGNE, REVERSE, TRIANGLE
 from ..algorithms.others.podsypanin import FloorsAndPosition
 from ..algorithms.others.subtractive import Rankings
@@ -22,19 +24,23 @@ from .axes import draw_line, labelled_axes
 # The first tuples of an expansion confine its value to a triangle. Give up plotting if that still
 # has a corner at infinity after this many tuples. With a zero coordinate it may always have one.
 _MOST_UNBOUNDED = 10_000
+_INCHES_FOR_A_TICK = 0.7  # matplotlib leaves room for three digits, and a small triangle needs more
+# The most quotients, convergents and triangles in one plot.
+_MAX_QUOTIENTS, _MAX_CONVERGENTS, _MAX_TRIANGLES = 10**7, 10**5, 1_000
 
 
 def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """Plot the first n quotients of each coordinate, on a logarithmic scale.
 
     An additive algorithm spreads a quotient over a run of equal digits, so it shows their lengths.
+    For a digit that is a matrix, it shows the largest entry.
 
     x is an MCF. It draws on `ax`, or on new axes, and returns them.
 
     >>> ax = quotient_sizes(MCF("e, pi"), 100)
     """
     x = checked_mcf(x)
-    tuples = x.take(checked_int("n", n, 1))
+    tuples = x.take(checked_int("n", n, 1, _MAX_QUOTIENTS // (x.dim + 1)))
     ax = labelled_axes(ax, "index", r"$\log_{10}(1 + |a|)$")
     for label, quotients in _quotient_series(x.algorithm, tuples).items():
         sizes = [math.log10(1 + abs(a)) for a in quotients.values()]
@@ -51,11 +57,13 @@ def _quotient_series(algorithm: Algorithm, tuples: list[Quotient]) -> dict[str, 
     if isinstance(reader_of(algorithm), Rankings) or algorithm in (CASSAIGNE, REVERSE):
         runs = [list(run) for _, run in groupby(range(len(tuples)), tuples.__getitem__)]
         return {"length of a run": {run[0]: len(run) for run in runs}}
+    if algorithm is LATTICE:
+        return {"largest entry": {index: max(map(abs, a)) for index, a in enumerate(tuples)}}
     if algorithm is TRIANGLE:
         return {"k": {index: a[0] for index, a in enumerate(tuples)}}
     if isinstance(reader_of(algorithm), FloorsAndPosition):
         tuples = [a[:-1] for a in tuples]
-    name = "coordinate" if rule_of(algorithm).divides_by_last else "entry"
+    name = "coordinate" if isinstance(algorithm, BuiltIn) else "entry"
     return {
         f"{name} {i}": {index: a[i] for index, a in enumerate(tuples) if i < len(a)}
         for i in range(max(map(len, tuples)))
@@ -71,12 +79,16 @@ def convergent_error(x: MCF, n: int, *, ax: Axes | None = None, label: str | Non
     >>> ax = convergent_error(MCF("e, pi"), 30)
     """
     x = checked_mcf(x)
-    convergents = list(islice(x.convergents(), checked_int("n", n, 1)))
-    digits = 2 * math.ceil(max(math.log10(c.denominator) for p in convergents for c in p)) + 30
+    n = checked_int("n", n, 1, _MAX_CONVERGENTS)
+    denominators = (c.denominator for p in islice(x.convergents(), n) for c in p)
+    digits = 2 * math.ceil(math.log10(max(denominators))) + 30
     bounds = _best_interval(x, digits)
     # x is known only to within `width`, so a convergent with a smaller error is not plotted.
     width = max(high - low for low, high in bounds)
-    errors = [max(max(low - c, c - high) for c, (low, high) in zip(p, bounds)) for p in convergents]
+    errors = (
+        max(max(low - c, c - high) for c, (low, high) in zip(p, bounds))
+        for p in islice(x.convergents(), n)
+    )
     sizes = [
         math.log10(e.numerator) - math.log10(e.denominator) if e > width else math.nan
         for e in errors
@@ -112,13 +124,15 @@ def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """
     if (x := checked_mcf(x)).dim != 2:
         raise BadValue(f"triangles need dimension 2, not {x.dim}")
-    found = list(islice(_bounded_triangles(x), checked_int("n", n, 1)))
+    found = list(islice(_bounded_triangles(x), checked_int("n", n, 1, _MAX_TRIANGLES)))
     ax = labelled_axes(ax, "coordinate 0", "coordinate 1")
     for k, (count, corners) in enumerate(found):
         colour = colormaps["viridis"](0.9 * k / max(len(found) - 1, 1))
         label = f"after {counted(count, 'tuple')}"
         ax.fill(*zip(*corners), label=label, facecolor=(*colour[:3], 0.25), edgecolor=colour)
     ax.plot(*approximately(x), "r+", ms=10, label="the value")
+    ticks = max(int(ax.bbox.width / ax.figure.dpi / _INCHES_FOR_A_TICK), 2)
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     ax.legend(fontsize="small")
     return ax
 

@@ -8,9 +8,11 @@ from multiprocessing import get_context
 
 import numpy
 import pytest
+from matplotlib.figure import Figure
 
-from mcf_streams import MCF, Algorithm, MCFError
+from mcf_streams import MCF, Algorithm, MCFError, Undecided, plots
 from mcf_streams.experiments import (
+    Measurement,
     conversion_table,
     lyapunov_exponents,
     lyapunov_table,
@@ -167,3 +169,29 @@ def test_processes_give_the_same_tables():
 def test_bad_input(call, message):
     with pytest.raises(MCFError, match=message):
         call()
+
+
+def test_no_mean_is_taken_over_the_trials_that_have_survived():
+    whole = random_streams(2, None, outputs=40, trials=6)
+    steps = sorted(trial.steps for trial in whole.trials)
+    with pytest.warns(UserWarning, match="raise max_steps"):
+        run = random_streams(2, None, outputs=40, trials=6, max_steps=steps[2])
+    assert run.trials == [trial for trial in whole.trials if trial.steps <= steps[2]]
+    assert repr(run) == f"<{len(run.trials)} trials, {len(run.failures)} failed>"
+    for name in "slope", "state_slope", "mean_inputs":
+        with pytest.raises(Undecided, match=r"raise max_steps.*Measurement\(run.trials, \[\]\)"):
+            getattr(run, name)
+    for plot in plots.inputs, plots.state_size:
+        with pytest.raises(Undecided, match="failed"):
+            plot(run, ax=Figure().subplots())
+    assert Measurement(run.trials, []).slope.value < whole.slope.value
+    assert random_streams(2, None, outputs=40, trials=6, max_steps=steps[-1]).slope == whole.slope
+
+
+def test_exponents_have_no_row_where_a_trial_has_failed():
+    def fragile(v):
+        return euclid(v) if v[0] // v[1] < 300 else None
+
+    with pytest.warns(UserWarning, match=r"^[1-9] of 24 trials failed"):
+        table = lyapunov_table([Algorithm("fragile", fragile), "brun"], [1], n=100)
+    assert [row["algorithm"] for row in table.rows] == ["brun"] and table.failures

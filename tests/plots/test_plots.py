@@ -4,7 +4,7 @@ import math
 import subprocess
 import sys
 from collections import Counter
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import gmpy2
 import numpy
@@ -142,3 +142,28 @@ def test_a_density_may_use_every_digit_of_a_truncated_input(name):
     assert ax.get_title() == f"{name}, 200 steps"
     with pytest.raises(InputExhausted):
         plots.orbit_density(typical(2, 200, algorithm=name), 201, ax=axes())
+
+
+def test_the_entries_of_a_digit_are_not_called_coordinates():
+    x = MCF("cbrt(7), cbrt(49)").using("lattice")
+    (line,) = plots.quotient_sizes(x, 6, ax=axes()).lines
+    assert line.get_label() == "largest entry"
+    assert [round(10**y - 1) for y in line.get_ydata()] == [max(map(abs, a)) for a in x.take(6)]
+
+
+@pytest.mark.parametrize("value", ["pi, sqrt(2)", "1/70 + 1/pi^9, 1/pi^4"])
+@pytest.mark.parametrize("inches", [2.2, 3, 4, 4.6])
+def test_the_ticks_of_triangles_do_not_collide_in_a_small_panel(value, inches):
+    ax = Figure(figsize=(inches, 3), layout="constrained").subplots()
+    plots.triangles(MCF(value), 4, ax=ax).figure.draw_without_rendering()
+    boxes = [label.get_window_extent().padded(3) for label in ax.get_xticklabels()]
+    assert not any(a.overlaps(b) for a, b in pairwise(boxes))
+
+
+@pytest.mark.parametrize(("name", "cells"), [("brun", 2), ("jacobi-perron", 9), ("poincare", 30)])
+def test_a_colour_bar_has_a_few_plain_numbers(name, cells):
+    ax = plots.orbit_density(X.using(name), 5000, cells=cells, ax=axes())
+    ax.figure.draw_without_rendering()
+    bar = ax.collections[0].colorbar
+    labels = [label.get_text() for label in bar.ax.get_yticklabels(which="both")]
+    assert 2 <= sum(bar.vmin <= float(text) <= bar.vmax for text in labels if text) <= 8
