@@ -19,7 +19,7 @@ from .entries import Call, Unsure, WithError
 
 Matrices: TypeAlias = dict[Quotient, Sparse]  # for each digit, the matrix that the step applies
 HasEnded: TypeAlias = Callable[[list[WithError]], bool]
-Run: TypeAlias = Callable[[list[WithError]], tuple[Quotient, list[WithError]]]
+_Step: TypeAlias = Callable[[list[WithError]], tuple[Quotient, list[WithError]]]
 
 # A row of one step's matrix is packed into one integer, with this many bits for each coefficient. A
 # step with a longer coefficient ends the fast loop, and is taken separately.
@@ -27,7 +27,7 @@ _FORM_BITS = 32
 _CACHED_ROWS = 4_096
 
 
-def trusted_loop(run: Run, has_ended: HasEnded, v: Vector, limit: int) -> Block:
+def trusted_loop(run: _Step, has_ended: HasEnded, v: Vector, limit: int) -> Block:
     """Expand v by the built-in step `run`, for up to `limit` proved digits.
 
     The entries are passed on from step to step, so their forms build up the inverse matrix of the
@@ -54,7 +54,7 @@ def trusted_loop(run: Run, has_ended: HasEnded, v: Vector, limit: int) -> Block:
 
 
 def learning_loop(
-    run: Run,
+    run: _Step,
     has_ended: HasEnded,
     v: Vector,
     limit: int,

@@ -7,7 +7,7 @@
 | `sparse_product` | `matrices.multiply`, for each matrix |
 | `sparse_inverse` | `matrices.inverted` |
 | `product` | `jacobi_perron.read`, for each tuple |
-| `plain_tuples` | `as_quotient`, in `expression/sources/checking.py` |
+| `tuple_check.plain_tuples` | `as_quotient`, in `expression/sources/checking.py` |
 | `rows` | `Format.row`, in `text/saved/writing.py` |
 | `long_products.product` | GMP's products, in `matrices.multiply` |
 
@@ -145,11 +145,6 @@ def product(tuples: Sequence[Quotient]) -> Matrix | None:
         return None
     numbers = _numbers(written)
     return [numbers[i : i + n] for i in range(0, n * n, n)]
-
-
-def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
-    """Do what `tuple_check.plain_tuples` does."""
-    return extension.loops.plain_tuples(items, length or 0, least)
 
 
 def rows(tuples: list[Quotient], marks: tuple[str, str, str], columns: int) -> str | None:

@@ -17,7 +17,7 @@ from .matrices import Matrix, Quotient, combination, identity, inverted, to_flin
 
 Sparse: TypeAlias = bytes
 # A sparse row: a pair (column, entry) for each entry that is not 0.
-Terms: TypeAlias = tuple[tuple[int, int], ...]
+_Row: TypeAlias = tuple[tuple[int, int], ...]
 
 # The size of the caches of parsed rows and matrices. It is enough for the matrices of the common
 # digits. A limit is needed because an algorithm may have infinitely many different digits.
@@ -35,12 +35,12 @@ def from_dense(rows: Iterable[Iterable[int]]) -> Sparse:
 
 
 @lru_cache(_CACHED_MATRICES)
-def _terms_of_row(text: bytes) -> Terms:
+def _terms_of_row(text: bytes) -> _Row:
     """Read the text of one row, without its closing mark."""
     return tuple([(int(j, 16), int(c, 16)) for j, c in _TERM.findall(text)])
 
 
-def terms(matrix: Sparse) -> list[Terms]:
+def terms(matrix: Sparse) -> list[_Row]:
     """Return the entries of each row that are not zero."""
     return list(map(_terms_of_row, matrix.split(b";")[:-1]))
 

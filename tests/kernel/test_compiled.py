@@ -19,6 +19,7 @@ from mcf_streams.experiments import sweep
 from mcf_streams.kernel import compiled, extension, threads
 from mcf_streams.kernel.matrices import apply, apply_long, identity, multiply
 from mcf_streams.kernel.rules import MAX_ERROR
+from mcf_streams.kernel.tuple_check import plain_tuples
 from mcf_streams.text.saved import writing
 
 from ..algorithms import plain
@@ -127,7 +128,7 @@ def test_checks_of_input():
         is_plain = all(0 < len(a) <= 257 and length in (None, len(a)) for a in rows) and all(
             type(c) is int and c >= least for a in rows for c in a
         )
-        tuples = compiled.plain_tuples(items, length, least)
+        tuples = plain_tuples(items, length, least)
         assert tuples == (rows if is_plain else None)
         accepted += bool(tuples)
     assert accepted > 1500
