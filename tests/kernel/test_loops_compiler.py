@@ -12,7 +12,7 @@ from mcf_streams.kernel.c.loops_compiler import Target
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the compilers are shell scripts")
 
 # Each compiler's last argument is its output. A working one writes its name and arguments there.
-WORKS = 'for output; do :; done; echo "${0##*/} $*" > "$output"'
+WORKS = '[ "$1" != --version ] || exit; for output; do :; done; echo "${0##*/} $*" > "$output"'
 FAILS = "echo no 128-bit integers >&2; exit 1"
 WRITES_NOTHING = "exit 0"
 FAILS_ON_THE_LOOPS = f'case "$*" in *loops.c*) {FAILS};; esac; {WORKS}'
@@ -24,6 +24,7 @@ def install(tmp_path, monkeypatch):
     (tmp_path / "Python.h").touch()
     for setting in "CC", "CFLAGS", "LDFLAGS", "MCF_STREAMS_PURE":
         monkeypatch.delenv(setting, raising=False)
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr(choice, "this_python", lambda: Target("linux-gnu", "x86_64", [tmp_path]))
     monkeypatch.setattr(choice, "ZIG", [str(tmp_path / "zig")])
@@ -117,3 +118,55 @@ def test_zig_is_asked_for_only_where_pip_has_it(
     monkeypatch.setattr(choice, "this_python", lambda: Target(system, machine, [tmp_path]))
     monkeypatch.setattr(platform, "mac_ver", lambda: (macos, (), machine))
     assert bool(choice.requirements()) == is_asked_for
+
+
+@pytest.mark.parametrize(
+    ("macos", "asked"),
+    [
+        ("12.7", []),
+        ("13.0", ["ziglang>=0.16,<0.17"]),
+        ("14.5", ["ziglang>=0.16,<0.17"]),
+        ("15.0", [choice.ZIG_REQUIREMENT]),
+    ],
+)
+def test_a_mac_gets_a_zig_that_can_start(macos, asked, install, monkeypatch, tmp_path):
+    monkeypatch.setattr(choice, "this_python", lambda: Target("macos", "aarch64", [tmp_path]))
+    monkeypatch.setattr(platform, "mac_ver", lambda: (macos, (), "arm64"))
+    assert choice.requirements() == asked
+
+
+@pytest.mark.parametrize(
+    ("machine", "stated", "version", "tag"),
+    [
+        ("x86_64", "10.9", "10.12", "macosx_10_12_x86_64"),
+        ("x86_64", "10.15", "10.15", "macosx_10_15_x86_64"),
+        ("aarch64", "10.9", "11.0", "macosx_11_0_arm64"),
+        ("aarch64", "14", "14.0", "macosx_14_0_arm64"),
+        ("aarch64", "12.3.1", "12.0", "macosx_12_0_arm64"),
+    ],
+)
+def test_a_macs_module_is_for_all_that_its_wheel_claims(
+    machine, stated, version, tag, install, monkeypatch
+):
+    install(cc=WORKS)
+    monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", stated)
+    target = Target("macos", machine, ["include"])
+    assert f"{machine}-macos.{version}" in choice.arguments(choice.ZIG, target)
+    assert f"-mmacosx-version-min={version}" in choice.arguments(["cc"], target)
+    assert choice.wheel_platform(target) == tag
+
+
+def test_an_apostrophe_in_the_flags_is_part_of_a_word(install, module, monkeypatch):
+    install(gcc=WORKS)
+    monkeypatch.setenv("CFLAGS", "-I/home/o'brien -O1")
+    assert choice.build_for_this_python(module) is None
+    assert " -I/home/o'brien -O1 " in module.read_text()
+
+
+@pytest.mark.parametrize("setting", ["ccache clang", "cc", "ccache gcc"])
+def test_clang_gets_its_flag_under_any_name(setting, install, module, monkeypatch):
+    clang = f"echo clang version 14; {WORKS}"
+    install(ccache='exec "$@"', clang=clang, cc=clang, gcc=WORKS)
+    monkeypatch.setenv("CC", setting)
+    assert choice.build_for_this_python(module) is None
+    assert ("-fno-tree-slp-vectorize" in module.read_text()) == ("gcc" not in setting)

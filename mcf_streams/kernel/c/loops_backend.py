@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import loops_compiler
-from setuptools import Extension, build_meta
+from setuptools import build_meta
 from setuptools.build_meta import *  # noqa: F403  # the hooks that stay as they are
+from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_ext import build_ext
 from setuptools.command.sdist import sdist
 
@@ -28,11 +29,20 @@ def get_requires_for_build_editable(config_settings: Any = None) -> list[str]:
 class BuildLoops(build_ext):  # type: ignore[misc, unused-ignore]
     """Builds the compiled module if it can. If not, the package is installed without it."""
 
-    def build_extension(self, extension: Extension) -> None:
-        module = Path(self.get_ext_fullpath(extension.name))
-        module.unlink(missing_ok=True)  # a module from an earlier build must not get into the wheel
+    def run(self) -> None:
+        """Replace setuptools' whole method, which would read CFLAGS by rules of its own."""
+        module = Path(self.get_ext_fullpath(self.extensions[0].name))  # in the checkout, with -e
+        module.unlink(missing_ok=True)  # if this build fails, an earlier one must not stay in use
         if reason := loops_compiler.build_for_this_python(module):
             self.warn(f"the loops are not compiled, so the Python ones will be used: {reason}")
+
+
+class WheelForOneMachine(bdist_wheel):  # type: ignore[misc, unused-ignore]
+    """Tags a wheel for what we build. On a Mac, setuptools would copy Python's tag, universal2."""
+
+    def get_tag(self) -> tuple[str, str, str]:
+        python, abi, usual = super().get_tag()
+        return python, abi, loops_compiler.wheel_platform(loops_compiler.this_python()) or usual
 
 
 class SourceWithoutTests(sdist):  # type: ignore[misc, unused-ignore]

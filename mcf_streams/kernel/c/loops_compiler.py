@@ -19,10 +19,12 @@ from typing import NamedTuple
 
 SOURCE = Path(__file__).with_name("loops.c")
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
-# Allow Zig 0.16 as well as 0.17, since 0.16 is the last release that runs on older macOS.
 ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"
-
-_OLDEST_MACOS_FOR_ZIG = 12  # the oldest version of macOS that Zig's wheels are tagged for
+# What to ask for from each version of macOS on. Zig's wheels are tagged for older versions than
+# their programs start on, so pip cannot choose.
+_ZIG_FOR_MACOS = {15: ZIG_REQUIREMENT, 13: "ziglang>=0.16,<0.17"}
+# The oldest macOS that the module can be for: the first with that processor, or `clock_gettime`.
+_OLDEST_MACOS = {"aarch64": (11, 0), "x86_64": (10, 12)}
 _MACHINES = {"x86_64": "x86_64", "amd64": "x86_64", "aarch64": "aarch64", "arm64": "aarch64"}
 
 # A compiler is usable if it can build this program. The 128-bit division also tests that the
@@ -65,16 +67,39 @@ def this_python() -> Target:
     return Target(system, _MACHINES.get(machine, machine), headers, library)
 
 
+def oldest_macos(target: Target) -> str:
+    """Return the oldest version of macOS that the module is built for, and its wheel claims."""
+    name = "MACOSX_DEPLOYMENT_TARGET"
+    stated = f"{os.environ.get(name) or sysconfig.get_config_var(name) or 0}.0"
+    major, minor = max(tuple(map(int, stated.split(".")[:2])), _OLDEST_MACOS[target.machine])
+    return f"{major}.{minor if major == 10 else 0}"  # from 11 on, a tag has no minor version
+
+
+def wheel_platform(target: Target) -> str | None:
+    """Return the platform in a wheel's tag, or None where Python's own is right."""
+    if target.system != "macos":
+        return None
+    machine = target.machine.replace("aarch64", "arm64")
+    return f"macosx_{oldest_macos(target).replace('.', '_')}_{machine}"
+
+
+def _is_clang(compiler: Sequence[str]) -> bool:
+    """Ask the compiler, since its name may be a wrapper's, as in `ccache clang`, or just `cc`."""
+    return b"clang" in subprocess.run([*compiler, "--version"], capture_output=True).stdout
+
+
 def arguments(compiler: Sequence[str], target: Target) -> list[str]:
     """Return the compiler's command for a module, without its source and its output."""
     command = [*compiler, "-O3", "-shared", *[f"-I{folder}" for folder in target.headers]]
-    is_clang = compiler == ZIG or target.system == "macos" or "clang" in Path(compiler[0]).name
+    is_clang = compiler == ZIG or _is_clang(compiler)
     # Stop clang from using SIMD instructions for the carries in our multi-word integer arithmetic
     # (limbs.h). With them, a long continued fraction takes a tenth more time.
     if is_clang:
         command += ["-fno-tree-slp-vectorize"]
     if compiler == ZIG:  # by default Zig would use instructions that other processors may lack
-        command += ["-target", f"{target.machine}-{target.system}", "-mcpu=baseline", "-g0"]
+        version = f".{oldest_macos(target)}" if target.system == "macos" else ""
+        command += ["-target", f"{target.machine}-{target.system}{version}"]
+        command += ["-mcpu=baseline", "-g0"]
     if target.system == "windows-gnu":
         command += ["-DMS_WIN64="]  # the headers of older Pythons define MS_WIN64 only for MSVC
         if target.library.endswith("t.lib"):
@@ -89,6 +114,7 @@ def arguments(compiler: Sequence[str], target: Target) -> list[str]:
         # differs from the machine's own. Zig has already been told, by `-target`.
         if compiler != ZIG:
             command += ["-arch", target.machine.replace("aarch64", "arm64")]
+            command += [f"-mmacosx-version-min={oldest_macos(target)}"]
     else:
         # Debian's pyconfig.h includes a second header by a path relative to the parent of Python's
         # include folder, so search that parent too.
@@ -115,9 +141,9 @@ def _compile(
 ) -> str | None:
     """Run the compiler in the scratch folder of `output`. Return None, or why it has failed."""
     libraries = [target.library] if target.library else []
-    command = [*arguments(compiler, target), *inputs, *libraries, "-o", str(output)]
     caches = dict.fromkeys(["ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"], str(output.parent))
     try:
+        command = [*arguments(compiler, target), *inputs, *libraries, "-o", str(output)]
         done = subprocess.run(command, env=caches | dict(os.environ), capture_output=True)
     except OSError as error:
         return str(error)
@@ -128,7 +154,11 @@ def _compile(
 
 def words_of(setting: str) -> list[str]:
     """Split an environment variable such as CC or CFLAGS, keeping the backslashes of Windows."""
-    return shlex.split(os.environ.get(setting, "").replace(os.sep, "/"))
+    text = os.environ.get(setting, "").replace(os.sep, "/")
+    try:
+        return shlex.split(text)
+    except ValueError:  # a quotation mark that is never closed is part of a word, as in O'Brien
+        return text.split()
 
 
 def installed_compiler(target: Target) -> list[str] | None:
@@ -153,20 +183,21 @@ def obstacle(target: Target) -> str | None:
     return None
 
 
-def has_a_wheel_of_zig(target: Target) -> bool:
-    """Return whether pip can install Zig here. To ask for it elsewhere would fail the install."""
+def zig_requirement(target: Target) -> str | None:
+    """Return the versions of Zig that pip can install here and that run, or None."""
     if target.machine not in _MACHINES.values():
-        return False
+        return None
     if target.system == "macos":
-        return int(platform.mac_ver()[0].partition(".")[0] or 0) >= _OLDEST_MACOS_FOR_ZIG
-    return target.system in ("linux-gnu", "linux-musl", "windows-gnu")
+        version = int(platform.mac_ver()[0].partition(".")[0] or 0)
+        return next((zig for oldest, zig in _ZIG_FOR_MACOS.items() if version >= oldest), None)
+    return ZIG_REQUIREMENT if target.system in ("linux-gnu", "linux-musl", "windows-gnu") else None
 
 
 def requirements() -> list[str]:
     """Return what pip must install for the build: Zig, if it alone can build the loops."""
     target = this_python()
-    is_needed = not obstacle(target) and has_a_wheel_of_zig(target)
-    return [ZIG_REQUIREMENT] if is_needed and not installed_compiler(target) else []
+    zig = None if obstacle(target) else zig_requirement(target)
+    return [zig] if zig and not installed_compiler(target) else []
 
 
 def build_for_this_python(module: Path) -> str | None:
