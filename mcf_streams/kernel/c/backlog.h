@@ -1,46 +1,48 @@
-/* The inverse matrix of a base case, which may lag behind the rounds.
+/* Lets helper threads keep the inverse matrix of a base case, while the main thread finds digits.
  *
- * Each round multiplies it by a word matrix. But the next round needs only a bound on its size, and
- * until the last few rounds a crude one does. So the word matrices wait in a backlog. Helper threads
- * apply them meanwhile, if there are any, and the base case does what is left when it must catch up.
+ * Each round of steps multiplies that matrix by a word matrix. But the next round needs only a bound on
+ * its size, and until the last few rounds a rough bound does. So the word matrices wait in a queue, the
+ * backlog. Helper threads apply them meanwhile, if there are any, and the main thread applies the rest
+ * when it calls `catch_up`.
  *
- * Each column is brought forward on its own, by whichever thread has claimed it. Just after
- * `catch_up` there is nothing to claim, so only then may the base case touch the columns.
+ * A thread claims one column of the inverse at a time, and applies the waiting matrices to it. Just
+ * after `catch_up` there is nothing to claim, so only then may the main thread touch the columns.
  */
 
-#define MOST_ROUNDS 128    /* the most rounds that may wait */
-#define BACKLOG_WORDS 8192 /* the most entries that may wait, unless one round has more */
-#define MOST_LOOKS 10000   /* times that a helper looks for the next round before it leaves */
+#define MOST_ROUNDS 128    /* the most matrices that may wait in the backlog */
+#define BACKLOG_WORDS 8192 /* the most entries of all those matrices, unless one has more */
+#define MOST_LOOKS 10000   /* how often a helper looks in vain for a new matrix before it leaves */
 #define CLAIMED SIZE_MAX
-#define CACHE_LINE 128 /* bytes between fields that different threads write, or they would compete */
+#define CACHE_LINE 128 /* bytes between fields that different threads write, to part their caches */
 
 typedef struct {
     Job job;
     Column *columns;
     int n;
-    size_t capacity; /* rounds */
+    size_t capacity; /* how many matrices `matrices` has room for */
 
     char gap_before_the_private_fields[CACHE_LINE];
-    size_t added;     /* the rounds so far */
-    size_t caught_up; /* the rounds at the last `catch_up` */
-    Py_ssize_t bits;  /* once the columns have had every round, no entry exceeds 2^bits in size */
+    size_t added;     /* how many matrices have been added in all */
+    size_t caught_up; /* the value of `added` at the last `catch_up` */
+    Py_ssize_t bits;  /* the inverse, once it is up to date, has no entry beyond 2^bits */
 
     char gap_before_what_helpers_watch[CACHE_LINE];
-    atomic_size_t rounds; /* `added`, for other threads */
+    atomic_size_t rounds; /* a copy of `added` that helper threads may read */
     atomic_int is_closed;
 
     char gap_before_what_helpers_write[CACHE_LINE];
-    atomic_size_t applied[MAX_N]; /* the rounds that each column has had, or CLAIMED */
+    atomic_size_t applied[MAX_N]; /* for each column, the matrices applied so far, or CLAIMED */
     int64_t matrices[];
 } Backlog;
 
-/* The place of that round's word matrix. A later round takes it over, after a `catch_up`. */
+/* Returns where the backlog stores the matrix of that round. The storage is a ring, so a later round
+ * uses the place again, once this matrix has been applied. */
 static int64_t *matrix_of(Backlog *backlog, size_t round) {
     return backlog->matrices + round % backlog->capacity * (size_t)(backlog->n * backlog->n);
 }
 
-/* Applies the waiting rounds to each column that no other thread has claimed. Returns whether every
- * column has then had them. It may run without the GIL. */
+/* Applies the backlog's waiting matrices to each column that no other thread has claimed. Returns
+ * whether every column is then up to date. It may run without the GIL. */
 static int work_off(Backlog *backlog) {
     size_t rounds = atomic_load(&backlog->rounds);
     int is_complete = 1;
@@ -56,8 +58,9 @@ static int work_off(Backlog *backlog) {
     return is_complete;
 }
 
-/* What a helper does with a backlog. It leaves if no round comes for a while, as when a signal's
- * handler holds the base case up. */
+/* The work of a helper thread: it applies matrices as they come into the backlog. It leaves when the
+ * backlog is closed, or if none comes for a while, as when a signal's handler holds the main thread
+ * up. */
 static void help_with_backlog(Job *job) {
     Backlog *backlog = (Backlog *)job;
     for (size_t seen = 0, looks = 0; looks < MOST_LOOKS && !atomic_load(&backlog->is_closed);) {
@@ -68,7 +71,8 @@ static void help_with_backlog(Job *job) {
     }
 }
 
-/* Brings the columns up to date, and makes `bits` the exact size of their entries. */
+/* Waits until every matrix in the backlog has been applied to the columns, and helps with that. Then it
+ * sets `bits` to the true size of their entries. */
 static void catch_up(Backlog *backlog) {
     while (!work_off(backlog)) give_way();
     backlog->caught_up = backlog->added;
@@ -77,7 +81,8 @@ static void catch_up(Backlog *backlog) {
         backlog->bits = Py_MAX(backlog->bits, size_in_bits(&backlog->columns[j], backlog->n));
 }
 
-/* An empty backlog for n columns, on which up to so many threads may work. */
+/* Returns an empty backlog for the n columns of an inverse matrix, and invites idle helper threads, so
+ * that up to `threads` work on it. Returns NULL with MemoryError set. */
 static Backlog *open_backlog(Column *columns, int n, size_t threads) {
     size_t words = (size_t)(n * n), capacity = Py_MAX(Py_MIN(BACKLOG_WORDS / words, MOST_ROUNDS), 1);
     Backlog *backlog = malloc(sizeof *backlog + capacity * words * sizeof *backlog->matrices);
@@ -88,10 +93,11 @@ static Backlog *open_backlog(Column *columns, int n, size_t threads) {
     return backlog;
 }
 
-/* Puts a round's word matrix into the backlog.
+/* Adds one round's word matrix to the backlog. Returns 0, or -1 with an exception set.
  *
- * Ctrl-C is looked for only when no column is claimed, because a signal's handler may fork, and in
- * the child no helper would give a column back. */
+ * We look for Ctrl-C only when no helper thread has claimed a column. A signal's handler may fork, and
+ * in the child no helper would give its column back.
+ */
 static int add_round(Backlog *backlog, const int64_t *matrix) {
     int n = backlog->n;
     size_t round = backlog->added;
@@ -107,7 +113,7 @@ static int add_round(Backlog *backlog, const int64_t *matrix) {
     return 0;
 }
 
-/* Leaves the columns up to date, and to the caller alone. */
+/* Applies the waiting matrices, dismisses the helper threads, and gives the backlog up. */
 static void close_backlog(Backlog *backlog) {
     catch_up(backlog);
     atomic_store(&backlog->is_closed, 1);

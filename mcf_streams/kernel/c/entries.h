@@ -1,28 +1,29 @@
-/* What a user's step function runs on, compiled. `WithError` in algorithms/entries.py is the Python
- * fallback, and the definition.
+/* The Python objects that a user's step function gets as the entries of its vector. `WithError` in
+ * algorithms/entries.py is the Python fallback, and the definition.
  *
  * An entry is a linear form in the vector that the step was given, with its value and a bound on the
  * error of that value. A comparison or a floor answers only if it holds for every vector within the
  * errors. Otherwise, and at anything unusual or too long for words, we give up: we mark the call as
- * unsure and raise. The mark stays even if the step catches the exception, and the call is thrown
- * away. So this file needs no error messages: a single step in Python will find the cause.
+ * unsure and raise. The mark stays even if the step catches the exception, and the call is thrown away.
+ * So this file needs no error messages: Python repeats that step, and finds the cause.
  *
- * Nothing overflows. Every entry has a value below VALUE_LIMIT in size, and an error and a weight
- * below WORD_LIMIT. Its weight is at least the sum of the sizes of its coefficients.
+ * Nothing overflows. Every entry has a value below VALUE_LIMIT in size, and an error and a weight below
+ * WORD_LIMIT. Its weight is at least the sum of the sizes of its coefficients.
  */
 
 #define VALUE_BITS 125
 #define VALUE_LIMIT ((i128)1 << VALUE_BITS)
 
-/* What the entries of one base case share. It lives as long as any of them does. */
+/* The state of the loop that calls a user's step function. Each entry points to it, and it is freed
+ * when the last of those `users` goes, since the step may have kept one. */
 typedef struct {
     Py_ssize_t users;
-    uint64_t call; /* the number of the step's current call; only its entries may be used */
-    int is_unsure; /* about that call */
+    uint64_t call; /* counts the step's calls; only entries of the current one may be used */
+    int is_unsure; /* whether the current call has asked something that we could not prove */
 } Caller;
 
 typedef struct {
-    PyObject_VAR_HEAD /* its size is n */
+    PyObject_VAR_HEAD /* the size is the number of coefficients in `form` */
     Caller *caller;
     i128 value;
     uint64_t call;
@@ -31,7 +32,7 @@ typedef struct {
 } Entry;
 
 static PyTypeObject EntryType;
-static PyObject *GivenUp; /* no `Exception`, so that few steps will catch it */
+static PyObject *GivenUp; /* aborts a step; `except Exception` in the step does not catch it */
 
 INLINE int is_entry(PyObject *object) { return Py_IS_TYPE(object, &EntryType); }
 
@@ -46,7 +47,7 @@ static void release_caller(Caller *caller) {
     if (--caller->users == 0) PyMem_Free(caller);
 }
 
-/* An entry of the current call. The one who asks for it fills in its numbers. */
+/* Allocates an entry with n coefficients for the step's current call. Its numbers are not yet set. */
 INLINE Entry *new_entry(Caller *caller, Py_ssize_t n) {
     Entry *entry = PyObject_NewVar(Entry, &EntryType, n);
     if (!entry) return NULL;
@@ -60,7 +61,7 @@ static void free_entry(PyObject *entry) {
     PyObject_Free(entry);
 }
 
-/* Like the functions that follow, these two return NULL with an exception set. */
+/* Aborts the current call of the user's step: marks it as unsure, raises GivenUp, and returns NULL. */
 static void *give_up(const Entry *entry) {
     entry->caller->is_unsure = 1;
     PyErr_SetNone(GivenUp);
@@ -72,15 +73,17 @@ static void *refuse_as_kept(void) {
     return NULL;
 }
 
-/* The first of two operands that is an entry, if it belongs to a call that is going on. */
+/* Returns a if it is an entry, and otherwise b, which then must be one. Raises ReferenceError if that
+ * entry was kept from an earlier call of the step. */
 INLINE Entry *current(PyObject *a, PyObject *b) {
     Entry *entry = (Entry *)(is_entry(a) ? a : b);
     return entry->call == entry->caller->call ? entry : refuse_as_kept();
 }
 
-/* Arithmetic */
+/* Sums of entries, and their multiples by integers */
 
-/* A new entry a + k b, for k below WORD_LIMIT in size. Without an a, it is k b. */
+/* Returns the new entry a + k b, or k b if a is NULL, for |k| < WORD_LIMIT. It aborts the user's step
+ * if the result would outgrow its words. */
 INLINE Entry *combined(const Entry *a, int64_t k, const Entry *b) {
     i128 error = (i128)size_of(k) * b->error + (a ? a->error : 0);
     i128 weight = (i128)size_of(k) * b->weight + (a ? a->weight : 0);
@@ -94,11 +97,12 @@ INLINE Entry *combined(const Entry *a, int64_t k, const Entry *b) {
     for (Py_ssize_t j = 0; j < Py_SIZE(b); j++)
         any |= result->form[j] = k * b->form[j] + (a ? a->form[j] : 0);
     result->value = value, result->weight = (int64_t)weight;
-    result->error = any ? (int64_t)error : 0; /* the form 0 is exact */
+    result->error = any ? (int64_t)error : 0; /* if all coefficients cancel, it is exactly 0 */
     return result;
 }
 
-/* A new reference to the operand, as an entry of the same call as `like`. It may be the int 0. */
+/* Returns a new reference to the operand, which must be an entry from the same call of the step as
+ * `like`. The int 0 becomes such an entry, and any other object aborts the step. */
 INLINE Entry *as_entry(PyObject *operand, const Entry *like) {
     int64_t word;
     if (!is_entry(operand))
@@ -110,7 +114,8 @@ INLINE Entry *as_entry(PyObject *operand, const Entry *like) {
 
 typedef PyObject *Operation(Entry *a, Entry *b, int option);
 
-/* Does the operation on two operands, of which at least one is an entry. */
+/* Applies a binary operation to two Python objects, of which at least one is an entry, after checking
+ * and converting both by `as_entry`. */
 INLINE PyObject *on_entries(Operation *operation, PyObject *left, PyObject *right, int option) {
     Entry *like = current(left, right);
     Entry *a = like ? as_entry(left, like) : NULL, *b = a ? as_entry(right, like) : NULL;
@@ -131,14 +136,14 @@ static PyObject *entry_multiply(PyObject *a, PyObject *b) {
     if (!entry) return NULL;
     PyObject *factor = is_entry(a) ? b : a;
     int64_t k;
-    if (!read_word(factor, &k)) { /* it may be a bool, or another library's integer */
+    if (!read_word(factor, &k)) { /* then try a bool, or another library's integer */
         if (!PyIndex_Check(factor)) return give_up(entry);
         PyObject *integer = PyNumber_Index(factor);
         if (!integer) return NULL;
         int fits = read_word(integer, &k);
         Py_DECREF(integer);
         if (!fits) return give_up(entry);
-        if (!current(a, b)) return NULL; /* `__index__` may have let the call end */
+        if (!current(a, b)) return NULL; /* Python code has run, so the call may be over */
     }
     return (PyObject *)combined(NULL, k, entry);
 }
@@ -149,9 +154,10 @@ static PyObject *entry_negative(PyObject *a) {
 
 static PyObject *entry_positive(PyObject *a) { return Py_NewRef(a); }
 
-/* Comparisons */
+/* Comparisons of entries */
 
-/* The sign of a - b for every vector within the errors, or 2 if we have given up. */
+/* Returns the sign of a - b, if it is the same for every vector within the errors. Otherwise it aborts
+ * the user's step, and returns 2. */
 INLINE int compare(const Entry *a, const Entry *b) {
     i128 gap = a->value - b->value, error = (i128)a->error + b->error;
     if (absolute(gap) > error) return gap > 0 ? 1 : -1;
@@ -171,7 +177,8 @@ static PyObject *entry_compare(PyObject *a, PyObject *b, int op) {
     return on_entries(comparison, a, b, op);
 }
 
-/* The sign of an entry for every vector within the errors, or 2 with an exception set. */
+/* Returns the sign of an entry, if its error cannot change that. Otherwise returns 2, with an exception
+ * set. */
 INLINE int sign_of(PyObject *object) {
     Entry *a = current(object, object);
     if (a && (absolute(a->value) > a->error || !a->error)) return (a->value > 0) - (a->value < 0);
@@ -189,9 +196,9 @@ static PyObject *entry_absolute(PyObject *a) {
     return sign == 2 ? NULL : sign < 0 ? entry_negative(a) : Py_NewRef(a);
 }
 
-/* Floors */
+/* Division of entries, with remainder */
 
-/* Whether the form of a is k times that of b. */
+/* Returns whether each coefficient of a is k times that of b, so that a is exactly k b. */
 static int is_multiple(const Entry *a, int64_t k, const Entry *b) {
     for (Py_ssize_t j = 0; j < Py_SIZE(a); j++)
         if (a->form[j] != (i128)k * b->form[j]) return 0;
@@ -200,7 +207,9 @@ static int is_multiple(const Entry *a, int64_t k, const Entry *b) {
 
 enum { FLOOR, REMAINDER, BOTH };
 
-/* The floor k of a / b is proved if a - k b lies from 0 to short of b, whatever the errors. */
+/* Returns the floor k of a / b, the remainder a - k b, or both, as `wanted` says. The floor is proved
+ * if the remainder lies between 0 and b whatever the errors, or is exactly 0. If it is not proved, the
+ * user's step is aborted. */
 static PyObject *division(Entry *a, Entry *b, int wanted) {
     i128 top = b->value < 0 ? -a->value : a->value, bottom = absolute(b->value);
     if (bottom <= b->error) return give_up(a);
@@ -232,7 +241,7 @@ static PyObject *entry_divmod(PyObject *a, PyObject *b) {
     return is_entry(a) ? on_entries(division, a, b, BOTH) : Py_NewRef(Py_NotImplemented);
 }
 
-/* What is not linear */
+/* Operations that are not linear, such as / and float(): each aborts the user's step */
 
 static PyObject *refuse_two(PyObject *a, PyObject *b) {
     Entry *entry = current(a, b);

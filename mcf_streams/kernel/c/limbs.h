@@ -1,6 +1,6 @@
-/* Long signed integers, as much as the loops need: a column of n of them, times a word matrix.
+/* Vectors of long signed integers, and their products by matrices of machine words.
  *
- * They cross from Python as bytes, so nothing links to GMP.
+ * An integer is an array of 64-bit limbs. It comes from Python as bytes, so nothing links to GMP.
  */
 
 #if !defined(__SIZEOF_INT128__) || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
@@ -12,24 +12,25 @@ __extension__ typedef unsigned __int128 u128;
 
 #define INLINE static inline __attribute__((always_inline))
 
-#define MAX_N 257 /* entries of a vector: the largest dimension, and one */
+#define MAX_N 257 /* the most entries of a vector: the largest dimension, plus one */
 
-/* A word matrix is one in which the sizes of each row's entries add up to less than 2^62. */
+/* We call a matrix a "word matrix" if, in each row, the absolute values add up to less than 2^62. */
 #define WORD_BITS 62
 #define WORD_LIMIT ((int64_t)1 << WORD_BITS)
 
-/* n integers in two's complement, each of `length` limbs. Limb k of entry i is limbs[k * n + i]. */
+/* A vector of n integers in two's complement. Each has `length` limbs, and there is memory for `room`.
+ * Limb k of entry i is limbs[k * n + i]. */
 typedef struct {
     uint64_t *limbs;
     Py_ssize_t length, room;
 } Column;
 
-/* The limb that stands above this one, if it is a number's last: all zeros, or all ones. */
+/* Returns the limb that extends the sign of a number whose top limb this is: all zeros, or all ones. */
 INLINE uint64_t sign_limb(uint64_t limb) { return -(limb >> 63); }
 
 INLINE int word_bits(uint64_t word) { return word ? 64 - __builtin_clzll(word) : 0; }
 
-/* Makes room for `length` limbs. Like all that follow, it returns -1 with an exception set. */
+/* Makes room for `length` limbs in each entry of the column. Returns 0, or -1 with MemoryError set. */
 static int reserve(Column *column, Py_ssize_t length, int n) {
     if (length <= column->room) return 0;
     uint64_t *limbs = PyMem_Realloc(column->limbs, (size_t)(2 * length * n) * sizeof *limbs);
@@ -47,7 +48,7 @@ static void free_columns(Column *columns, int count) {
     PyMem_Free(columns);
 }
 
-/* `count` columns: those of the n x n identity, and then empty ones. */
+/* Allocates `count` columns. The first n are those of the n x n identity matrix, and the rest empty. */
 static Column *new_columns(int count, int n) {
     Column *columns = PyMem_Calloc((size_t)count, sizeof *columns);
     if (!columns) return (Column *)PyErr_NoMemory();
@@ -62,10 +63,13 @@ static Column *new_columns(int count, int n) {
     return columns;
 }
 
-/* A product of two signed words is one instruction, so each limb is taken less 2^63, and a row's
- * `bias` makes up for that. The products of a row together, and its bias, are each at most 2^125 in
- * size, and a carry is below 2^63, so their sum fits in an i128. The result is less than 2^62 times
- * the input, so it fits in the one limb that has been added. */
+/* Multiplies a vector of n long integers by a word matrix, in place, from the lowest limb up.
+ *
+ * A product of two signed words is one instruction, but limbs are unsigned. So we subtract 2^63 from
+ * each limb, and add `bias`, 2^63 times the row's sum, to make up for it. A row's products together,
+ * and its bias, are each at most 2^125 in size, and a carry is below 2^63, so all fit in an i128. The
+ * result is less than 2^62 times the input, so the caller's one extra limb holds it.
+ */
 INLINE void transform_limbs(uint64_t *limbs, Py_ssize_t length, const int64_t *matrix, int n) {
     const uint64_t half = (uint64_t)1 << 63;
     i128 bias[n];
@@ -86,12 +90,13 @@ INLINE void transform_limbs(uint64_t *limbs, Py_ssize_t length, const int64_t *m
     }
 }
 
-/* column = matrix * column, for a word matrix. There must be room for one more limb. */
+/* Multiplies a column by a word matrix, in place. It must have room for one more limb already, so that
+ * this allocates nothing, and can run without the GIL. */
 static void transform_in_room(Column *column, const int64_t *matrix, int n) {
     uint64_t *top = column->limbs + column->length++ * n;
     for (int i = 0; i < n; i++) top[i] = sign_limb(top[i - n]);
 
-    /* With n a constant, the compiler unrolls the loops, and keeps what it can in registers. */
+    /* Pass a small n as a constant, so that the compiler unrolls the loops and uses registers. */
     if (n == 2) {
         const int64_t copy[4] = {matrix[0], matrix[1], matrix[2], matrix[3]};
         transform_limbs(column->limbs, column->length, copy, 2);
@@ -110,16 +115,16 @@ static void transform_in_room(Column *column, const int64_t *matrix, int n) {
             if (top[i] != sign_limb(top[i - n])) return;
 }
 
-/* column = matrix * column, for a word matrix. It may enlarge the column, and so needs the GIL. */
+/* Multiplies a column by a word matrix, in place. It may allocate memory, and so needs the GIL. */
 static int transform(Column *column, const int64_t *matrix, int n) {
     if (reserve(column, column->length + 1, n) < 0) return -1;
     transform_in_room(column, matrix, n);
     return 0;
 }
 
-/* Adds k times entry `from` to entry `to`. k is not negative, and has `count` limbs. */
+/* Adds k times entry `from` of the column to entry `to`. k is an unsigned integer of `count` limbs. */
 static int add_multiple(Column *column, int to, int from, const uint64_t *k, int count, int n) {
-    Py_ssize_t length = column->length + count + 1; /* enough for the sum, with its sign */
+    Py_ssize_t length = column->length + count + 1; /* enough limbs for the sum and its sign */
     if (reserve(column, length, n) < 0) return -1;
     uint64_t *limbs = column->limbs;
     for (Py_ssize_t at = column->length * n; at < length * n; at++) limbs[at] = sign_limb(limbs[at - n]);
@@ -134,7 +139,7 @@ static int add_multiple(Column *column, int to, int from, const uint64_t *k, int
     return 0;
 }
 
-/* A number b such that every entry is at most 2^b in size. */
+/* Returns a number of bits b such that no entry of the column exceeds 2^b in absolute value. */
 static Py_ssize_t size_in_bits(const Column *column, int n) {
     const uint64_t *top = column->limbs + (column->length - 1) * n;
     uint64_t any = 0;
@@ -142,7 +147,7 @@ static Py_ssize_t size_in_bits(const Column *column, int n) {
     return 64 * (column->length - 1) + word_bits(any);
 }
 
-/* Entry i shifted right. The caller chooses the shift so that this fits. */
+/* Returns entry i of the column divided by 2^shift, rounded down. That must fit in 128 signed bits. */
 static i128 leading_bits(const Column *column, int i, Py_ssize_t shift, int n) {
     uint64_t word[3], sign = sign_limb(column->limbs[(column->length - 1) * n + i]);
     for (Py_ssize_t j = 0, k = shift / 64; j < 3; j++, k++)
@@ -152,7 +157,8 @@ static i128 leading_bits(const Column *column, int i, Py_ssize_t shift, int n) {
     return (i128)(rest ? low >> rest | (u128)word[2] << (128 - rest) : low);
 }
 
-/* Fills an empty column from a list of n bytes objects of one length, a multiple of 8. */
+/* Fills an empty column from a Python list of n bytes objects, each a little-endian integer in two's
+ * complement. All must have the same length, which is a multiple of 8. */
 static int read_column(Column *column, PyObject *list, int n) {
     for (int i = 0; i < n; i++) {
         PyObject *bytes = PyList_GET_ITEM(list, i);
@@ -170,7 +176,7 @@ static int read_column(Column *column, PyObject *list, int n) {
     return 0;
 }
 
-/* The entries of `count` columns as one list of bytes objects, a column after a column. */
+/* Returns the entries of `count` columns as one Python list of bytes objects, column by column. */
 static PyObject *written_columns(const Column *columns, int count, int n) {
     PyObject *list = PyList_New(count * n);
     for (int at = 0; list && at < count * n; at++) {

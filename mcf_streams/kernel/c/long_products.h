@@ -1,15 +1,16 @@
-/* A product of matrices by the transforms of ntt.h, shared among threads, without the GIL.
+/* Multiplies matrices of long integers by the number-theoretic transforms of ntt.h, on several threads
+ * and without the GIL. It needs a 64-bit ARM, or an x86-64 with AVX2 and FMA.
  *
- * kernel/long_products.py plans it and brings the memory. The integers are gmpy2's `xmpz`, which
- * lends out its limbs. It needs a 64-bit ARM, or an x86-64 with AVX2 and FMA: `transforms` says.
+ * kernel/long_products.py chooses the sizes and brings the memory. The integers are gmpy2's `xmpz`,
+ * whose limbs we may read and write in place.
  */
 
 #if defined(__x86_64__) || defined(__aarch64__)
 
 #include "ntt.h"
 
-#define LONG_TASK 65536       /* points; after a shorter task we do not look for Ctrl-C */
-#define STARTING_POINTS 20000 /* a product with fewer in all its tasks is not worth a new thread */
+#define LONG_TASK 65536       /* we look for Ctrl-C after each transform of this many points */
+#define STARTING_POINTS 20000 /* a product starts new threads only for this many points in all */
 
 typedef struct {
     uint8_t *bytes;
@@ -17,28 +18,29 @@ typedef struct {
     int sign;
 } Integer;
 
-/* The first tasks each transform an entry of a or b. The others each make an entry of a b. Task k
- * has the integer `entries[k]`, by rows for a and the product, and by columns for b. */
+/* One matrix product a b, as a list of tasks that threads take in turn. Each of the first `inputs`
+ * tasks transforms an entry of a or b, and each later one computes an entry of a b. Task k reads or
+ * writes `entries[k]`. Those list a by rows, then b by columns, then a b by rows. */
 typedef struct {
     Job job;
     Plan plan;
-    char *space; /* a slot for each entry of a and b, and then one for each thread */
+    char *space; /* `slot` bytes for each entry of a and b, and then for each thread's scratch */
     size_t slot, rows, inner, columns, inputs, tasks;
     atomic_size_t taken, done, threads;
     Integer entries[];
 } Product;
 
-/* The memory for transform k. */
+/* Returns slot k of the product's workspace, which has room for one transform. */
 static Residues *slot_of(const Product *product, size_t k) {
     return (Residues *)(product->space + k * product->slot);
 }
 
-/* Waits until that many tasks are done. */
+/* Waits until the threads have finished `tasks` of the product's tasks. */
 static void wait_for(Product *product, size_t tasks) {
     while (atomic_load(&product->done) < tasks) give_way();
 }
 
-/* Makes entry k of the product from the transforms of its row and its column. */
+/* Computes entry k of a matrix product, from the transforms of its row of a and its column of b. */
 static void make_entry(Product *product, size_t k, Integer *entry, size_t thread) {
     Residues *factors[2 * MAX_N];
     size_t pairs = 0, row = k / product->columns, column = k % product->columns;
@@ -51,7 +53,8 @@ static void make_entry(Product *product, size_t k, Integer *entry, size_t thread
     entry->sign = sum_products((uint64_t *)entry->bytes, scratch, factors, pairs, product->plan);
 }
 
-/* Does the next task. Returns 0 if none is left. */
+/* Takes the next task of a matrix product that no thread has taken, and does it. Returns 0 if none is
+ * left. */
 static int take_a_task(Product *product, size_t thread) {
     size_t k = atomic_fetch_add(&product->taken, 1);
     if (k >= product->tasks) return 0;
@@ -68,15 +71,15 @@ static int take_a_task(Product *product, size_t thread) {
     return 1;
 }
 
-/* What a helper does with a product. */
+/* The work of a helper thread: it does tasks of a matrix product until none is left. */
 static void help_to_multiply(Job *job) {
     Product *product = (Product *)job;
     size_t thread = atomic_fetch_add(&product->threads, 1);
     while (take_a_task(product, thread)) continue;
 }
 
-/* Does all the tasks on up to that many threads. Returns -1 if a signal's handler has raised. Either
- * way, no task is running afterwards. */
+/* Does all the tasks of a matrix product, on up to `threads` threads. Returns 0, or -1 if a signal's
+ * handler has raised an exception. Either way, no task is running afterwards. */
 static int run(Product *product, size_t threads) {
     int status = 0;
     Py_BEGIN_ALLOW_THREADS
@@ -86,7 +89,8 @@ static int run(Product *product, size_t threads) {
             Py_BLOCK_THREADS
             int64_t process = process_id();
             status = PyErr_CheckSignals();
-            /* If a handler has forked, the child has lost its helpers, and starts again alone. */
+            /* If a signal's handler has forked and we are the child, the helper threads are gone, with
+             * their unfinished tasks. So start again alone. */
             if (process_id() != process) {
                 product->taken = product->done = 0;
                 product->job.users = 1;
@@ -99,10 +103,11 @@ static int run(Product *product, size_t threads) {
     return status;
 }
 
-/* The names of an xmpz's methods. To make them at each call would take a fifth of a short product. */
+/* The names of the methods of gmpy2's xmpz that we call, as Python strings. They are made once, since
+ * making them at each call would take a fifth of the time of a short product. */
 static PyObject *LIMBS_READ, *NUM_LIMBS, *LIMBS_WRITE, *LIMBS_FINISH;
 
-/* Calls a method of an xmpz with a count of limbs. */
+/* Returns number.method(count), for a method of gmpy2's xmpz that takes a number of limbs. */
 static PyObject *call_with_count(PyObject *number, PyObject *method, Py_ssize_t count) {
     PyObject *argument = PyLong_FromSsize_t(count);
     PyObject *result = argument ? PyObject_CallMethodOneArg(number, method, argument) : NULL;
@@ -110,14 +115,17 @@ static PyObject *call_with_count(PyObject *number, PyObject *method, Py_ssize_t 
     return result;
 }
 
-/* What a method of an xmpz has returned: an address or a count. */
+/* Converts the Python int that an xmpz method has returned, an address or a count, to a word, and
+ * releases it. Returns 0 if the method has raised. */
 static uintptr_t word_from(PyObject *result) {
     uintptr_t word = result ? (uintptr_t)PyLong_AsVoidPtr(result) : 0;
     Py_XDECREF(result);
     return word;
 }
 
-/* Sets `pieces` entries, `stride` apart, to the parts of an xmpz, each of at most `size` bytes. */
+/* Cuts the limbs of an xmpz into `pieces` parts of at most `size` bytes, the lowest first, without
+ * copying. It describes them in entry[0], entry[stride], and so on. Returns 0, or -1 with an exception
+ * set. */
 static int read_pieces(Integer *entry, size_t stride, PyObject *number, size_t pieces, size_t size) {
     uint8_t *bytes = (uint8_t *)word_from(PyObject_CallMethodNoArgs(number, LIMBS_READ));
     size_t left = bytes ? 8 * word_from(PyObject_CallMethodNoArgs(number, NUM_LIMBS)) : 0;
@@ -131,8 +139,8 @@ static int read_pieces(Integer *entry, size_t stride, PyObject *number, size_t p
     return left ? -1 : 0;
 }
 
-/* Points the product's entries at the limbs of the factors and the results. Each entry of b stands
- * in `pieces` columns. */
+/* Points `product->entries` at the limbs of the xmpz in a, b and `results`. Each integer of b is cut
+ * into `pieces` parts, which count as that many columns. */
 static int lend_limbs(Product *product, PyObject *a, PyObject *b, PyObject *results, size_t pieces,
                       size_t piece_bytes) {
     size_t inner = product->inner;
@@ -154,7 +162,7 @@ static int lend_limbs(Product *product, PyObject *a, PyObject *b, PyObject *resu
     return 0;
 }
 
-/* Tells each result its length and its sign, now that its limbs are written. */
+/* Tells each xmpz in `results` its length and its sign, after we have written its limbs. */
 static int finish_limbs(const Product *product, PyObject *results) {
     for (size_t k = 0; k < product->rows * product->columns; k++) {
         const Integer *entry = &product->entries[product->inputs + k];
@@ -166,7 +174,8 @@ static int finish_limbs(const Product *product, PyObject *results) {
     return 0;
 }
 
-/* Does what the first product needs, under the GIL. Later calls do nothing. */
+/* Makes the names of the xmpz methods and the table of roots of unity, on the first call only. It needs
+ * the GIL. */
 static int prepare(void) {
     static int is_done;
     if (is_done) return 0;

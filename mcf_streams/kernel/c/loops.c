@@ -1,7 +1,13 @@
 /* The innermost loops, compiled. kernel/compiled.py calls them, and names their Python fallbacks.
  *
- * Those in this file hold the GIL, and keep no state but the table of shared tuples. A long
- * one looks for Ctrl-C every few rounds, and then only drops its own work.
+ * Two of them do most of the work. `base_case` expands a vector of long integers, which is known to
+ * within 2 in each entry, and returns the digits that this proves. It goes in rounds: a round takes
+ * steps on the leading bits alone, and then applies their matrix to the long numbers. The "inverse" is
+ * the product of those matrices, which takes the first vector to the current one. `product` goes the
+ * other way, from Jacobi-Perron tuples to their matrix.
+ *
+ * The functions in this file hold the GIL, and keep no state but the table of shared tuples. A long one
+ * looks for Ctrl-C every few rounds, and then only drops its own work.
  */
 
 #define PY_SSIZE_T_CLEAN
@@ -22,13 +28,13 @@
 
 #define INTERFACE 3 /* as in kernel/extension.py, which refuses a module that has another */
 
-#define ROUND_STEPS 65536 /* a run of equal digits costs few bits, so bits alone do not end a round */
-#define LONG_ROUND 1024   /* steps; Ctrl-C may wait for a whole backlog of shorter rounds */
-#define MAX_ERROR_BITS 1  /* the base case's vector is within 2 of the true one */
+#define ROUND_STEPS 65536 /* the most steps in a round; equal digits may use up hardly any bits */
+#define LONG_ROUND 1024   /* after a round of this many steps, we look for Ctrl-C at once */
+#define MAX_ERROR_BITS 1  /* each entry given to a base case is within 2^1 of the true one */
 
-/* Output */
+/* Output: from a vector to its digits */
 
-/* Whether entry i is 0 in each of so many columns. */
+/* Returns whether entry i is 0 in each of the first `count` columns. */
 static int is_zero_row(const Column *columns, int count, int i, int n) {
     for (int j = 0; j < count; j++)
         for (Py_ssize_t k = 0; k < columns[j].length; k++)
@@ -36,11 +42,13 @@ static int is_zero_row(const Column *columns, int count, int i, int n) {
     return 1;
 }
 
-/* Sets v to so many leading bits of the vector. Returns 0 if they are not clear of the error.
+/* Starts a round: sets v to the leading `bits` bits of the long vector, with a bound on the error of
+ * each entry. Returns 0 if the errors are too large for a word, so that no step can be proved.
  *
- * The vector's error is at most the first error times a row of the inverse matrix so far, and cutting
- * it adds less than 1. So a row of zeros is an exact zero. The inverse is brought up to date only if
- * that may be so, or if the crude bound on the error reaches the leading bits.
+ * Entry i is off by at most the first vector's error times the sizes in row i of the inverse, and
+ * cutting off its low bits adds less than 1. So an entry whose row is all zeros is exactly 0. The
+ * inverse may lag behind. We bring it up to date only to look for such a row, or when the rough bound
+ * on its size would put the error into the leading bits.
  */
 static int start_round(WordVector *v, const Column *vector, Backlog *inverse, int n, int bits) {
     Py_ssize_t shift = Py_MAX(size_in_bits(vector, n) - bits, 0);
@@ -66,11 +74,13 @@ INLINE void copy_vector(WordVector *to, const WordVector *from, int n) {
     for (int i = 0; i < n * n; i++) to->form[i] = from->form[i];
 }
 
-/* Appends the digits that the leading bits prove, going to and fro between two vectors. Returns
- * their number, so that the result is in pair[number % 2].
+/* Takes up to `limit` steps from pair[0], while they can be proved, and appends their digits. Each step
+ * reads one vector of the pair and writes the other. Returns the number of steps, so that the last
+ * vector is pair[number % 2], or -1 with an exception set.
  *
- * With `in_registers`, which needs n <= 4, each step goes from one local vector to another, and is
- * copied back. If the compiler knows every index, it keeps both out of memory, and copies nothing. */
+ * `in_registers`, which needs n <= 4, makes the steps work on two local copies instead. When n is a
+ * constant, the compiler can then keep both vectors in registers.
+ */
 INLINE Py_ssize_t steps_on_words(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
                                  PyObject *digits, int in_registers) {
     Batch batch;
@@ -94,7 +104,8 @@ INLINE Py_ssize_t steps_on_words(Algorithm algorithm, WordVector *pair, int n, P
     return flush_batch(&batch, digits) < 0 ? -1 : count;
 }
 
-/* Calls `steps_on_words`. The commonest cases get copies of it in which the compiler knows n. */
+/* Takes one round of a built-in algorithm's steps, by `steps_on_words`. The commonest cases pass n as a
+ * constant, so that the compiler makes a faster copy of that function for each. */
 static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
                             PyObject *digits) {
     if (!is_positive(pair, n)) return 0;
@@ -108,8 +119,9 @@ static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssi
     return steps_on_words(algorithm, pair, n, limit, digits, 0);
 }
 
-/* Calls `run_round` with the garbage collector off. A new tuple could start it, and a finalizer or a
- * signal's handler could then fork while a helper has claimed a column of the backlog. */
+/* Calls `run_round` with Python's garbage collector off. A collection can run any Python code, which
+ * might fork while a helper thread is changing a column of the inverse. In the child, nobody would
+ * finish that column. */
 static Py_ssize_t run_round_without_gc(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
                                        PyObject *digits) {
     int was_enabled = PyGC_Disable();
@@ -118,9 +130,10 @@ static Py_ssize_t run_round_without_gc(Algorithm algorithm, WordVector *pair, in
     return count;
 }
 
-/* Lehmer's method: rounds of steps on the leading bits, each applied to the long numbers at once.
- * The step is `own`, or if that is NULL the built-in algorithm's. `columns` are those of the inverse
- * matrix, and then the vector. */
+/* Appends up to `limit` proved digits of the vector columns[n], by Lehmer's method: it finds many steps
+ * from the leading bits, and applies them to the long numbers at once. columns[0] to columns[n - 1]
+ * collect the inverse matrix of those steps. The step is the Python function `own`, or if that is NULL
+ * the built-in `algorithm`. Returns 0, or -1 with an exception set. */
 static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_ssize_t limit,
                   size_t threads, PyObject *digits) {
     WordVector pair[2];
@@ -129,15 +142,15 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
     if (!inverse) return PyMem_Free(forms), -1;
     pair[0].form = forms;
     pair[1].form = forms + n * n;
-    Column vector = columns[n]; /* a copy, away from the cache lines that a helper writes */
-    Py_ssize_t count = 1;       /* of the last round's digits; -1 after an error */
+    Column vector = columns[n]; /* copied, to be far in memory from what helper threads write */
+    Py_ssize_t count = 1;       /* the digits that the last round found; -1 after an error */
     int bits = own ? OWN_ROUND_BITS : 126 - word_bits((uint64_t)n - 1);
     while (count > 0 && start_round(&pair[0], &vector, inverse, n, bits)) {
         Py_ssize_t steps = Py_MIN(limit - PyList_GET_SIZE(digits), ROUND_STEPS);
         count = own ? own_round(own, pair, n, steps, digits)
                     : run_round_without_gc(algorithm, pair, n, steps, digits);
         const int64_t *matrix = pair[count & 1].form;
-        if (count >= LONG_ROUND) catch_up(inverse); /* so that `add_round` looks for Ctrl-C */
+        if (count >= LONG_ROUND) catch_up(inverse); /* then `add_round` looks for Ctrl-C */
         if (count > 0 && (add_round(inverse, matrix) < 0 || transform(&vector, matrix, n) < 0))
             count = -1;
         if (own && PyList_GET_SIZE(own->errors)) break;
@@ -148,13 +161,15 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
     return count < 0 ? -1 : 0;
 }
 
-/* Returns the digits of a list of n entries, and the columns of the inverse and the end as bytes. */
+/* Expands the vector whose n `entries` are given as bytes. Returns a pair for Python: the list of
+ * digits, and a list of bytes that holds the columns of their inverse matrix and then the last
+ * vector. */
 static PyObject *block_of(Algorithm algorithm, OwnStep *own, PyObject *entries, int n,
                           Py_ssize_t limit, size_t threads) {
     PyObject *digits = NULL, *result = NULL;
     Column *columns = new_columns(n + 1, n);
     if (columns && read_column(&columns[n], entries, n) == 0 && (digits = PyList_New(0))) {
-        for (int j = 0; own && j < n; j++) /* an entry 0 is exact, and has a column of zeros */
+        for (int j = 0; own && j < n; j++) /* an entry 0 is exact, so zero its column of the inverse */
             columns[j].limbs[j] = !is_zero_row(&columns[n], 1, j, n);
         if (expand(algorithm, own, columns, n, limit, threads, digits) == 0)
             result = Py_BuildValue("ON", digits, written_columns(columns, n + 1, n));
@@ -178,7 +193,7 @@ static PyObject *base_case_of_step(PyObject *Py_UNUSED(module), PyObject *argume
     if (!(own.caller = PyMem_Malloc(sizeof *own.caller))) return PyErr_NoMemory();
     *own.caller = (Caller){.users = 1};
     own.text = PyMem_Malloc(SPARSE_BYTES(n));
-    /* It gets no helper, since the user's step may fork. */
+    /* Use no helper thread, since the user's step function might fork the process. */
     PyObject *result =
         own.text ? block_of(ALGORITHMS, &own, entries, (int)n, limit, 1) : PyErr_NoMemory();
     PyMem_Free(own.text);
@@ -201,13 +216,14 @@ static PyObject *base_case(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return block_of(algorithm, NULL, entries, (int)size, limit, threads);
 }
 
-/* Input */
+/* Input: from Jacobi-Perron tuples to their matrix */
 
-#define LONG_QUOTIENT_LIMBS 16 /* a tuple with a longer quotient than this is left to Python */
-#define LONG_ROW_LIMBS 160     /* so is one with a quotient beyond a word, once the rows are this long */
+#define LONG_QUOTIENT_LIMBS 16 /* `product` leaves a quotient of more limbs than this to Python */
+#define LONG_ROW_LIMBS 160     /* and any that exceeds a word, once the matrix has this many limbs */
 
-/* The rows of c are the last n convergents as forms in those before some tuples, newest first. Moves
- * them on by the tuple a. Returns 0, and changes nothing, if they would be no word matrix. */
+/* Takes one step of the recurrence for convergents, with the Jacobi-Perron tuple a. Row i of c gives
+ * the i-th newest convergent as a combination of n earlier ones. Returns 0, and changes nothing, if the
+ * coefficients would outgrow a word. */
 INLINE int next_convergent(Weighted *c, const int64_t *a, int n) {
     int m = n - 1;
     i128 weight = c->weight[m];
@@ -228,9 +244,9 @@ INLINE int next_convergent(Weighted *c, const int64_t *a, int n) {
     return 1;
 }
 
-/* Does the part of an input move that quotient number i makes, where that does not fit in a word:
- * in each row, it adds the quotient times entry i to the last entry. Returns 1, or 0 if the quotient
- * is negative or the numbers are so long that GMP would be faster, or -1 with an exception set. */
+/* Adds `quotient` times entry i to the last entry, in each of the n rows of a matrix. That is how the
+ * recurrence for convergents takes in a quotient that does not fit in a word. Returns 1, or 0 if it is
+ * negative or GMP would be faster, or -1 with an exception set. */
 static int absorb_long_quotient(PyObject *quotient, int i, Column *rows, int n) {
     uint64_t k[LONG_QUOTIENT_LIMBS];
     if (!PyLong_CheckExact(quotient) || rows->length > LONG_ROW_LIMBS) return 0;
@@ -245,8 +261,9 @@ static int absorb_long_quotient(PyObject *quotient, int i, Column *rows, int n) 
     return 1;
 }
 
-/* Multiplies a matrix, given by its rows, by the matrix of each Jacobi-Perron tuple. `c` is scratch.
- * Returns 1, or 0 at a tuple that is left to Python, or -1 with an exception set. */
+/* Multiplies a matrix of long integers, given by its rows, by the matrix of each Jacobi-Perron tuple.
+ * It collects as many tuples as fit in the word matrix c, and applies those at once. Returns 1, or 0 at
+ * a tuple that it leaves to Python, or -1 with an exception set. */
 INLINE int absorb(PyObject *tuples, Weighted *c, Column *rows, int n) {
     int64_t a[MAX_N];
     start_weighted(c, n);
@@ -268,7 +285,7 @@ INLINE int absorb(PyObject *tuples, Weighted *c, Column *rows, int n) {
 }
 
 static PyObject *product(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *tuples; /* a tuple, so that no signal handler can change it */
+    PyObject *tuples; /* no list, which a signal's handler could change while we read it */
     int n;
     if (!PyArg_ParseTuple(arguments, "O!i", &PyTuple_Type, &tuples, &n)) return NULL;
     if (n < 2 || n > MAX_N) Py_RETURN_NONE;
@@ -290,8 +307,8 @@ static PyObject *product(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return result;
 }
 
-/* Whether the object is an int, of no subclass, and at least `least`. Sets *word to its value if
- * that fits in 64 bits, and otherwise to -1. */
+/* Returns whether the object is an int, of no subclass, that is at least `least`. Sets *word to its
+ * value if that fits in 64 bits, and otherwise to -1. */
 static int is_int_from(PyObject *number, int64_t least, int64_t *word) {
     if (!PyLong_CheckExact(number)) return 0;
     int overflow;
@@ -299,8 +316,9 @@ static int is_int_from(PyObject *number, int64_t least, int64_t *word) {
     return overflow ? overflow > 0 : *word >= least;
 }
 
-/* Returns an input item as a tuple, if it is an int, or a tuple or a list of ints. Returns None for
- * anything else, for an entry below `least`, and for another length than a `length` that is not 0. */
+/* Returns one item of a user's stream as a tuple, if it is an int, or a tuple or a list of ints.
+ * Returns None for anything else, for an entry below `least`, and for another length than `length`,
+ * unless that is 0. */
 static PyObject *plain_tuple(PyObject *item, Py_ssize_t length, int64_t least) {
     int is_bare = !PyTuple_CheckExact(item) && !PyList_CheckExact(item);
     Py_ssize_t size = is_bare ? 1 : PySequence_Fast_GET_SIZE(item);
@@ -312,7 +330,7 @@ static PyObject *plain_tuple(PyObject *item, Py_ssize_t length, int64_t least) {
     if (PyTuple_CheckExact(item)) return Py_NewRef(item);
     uint64_t key = key_of(words, (int)size);
     if (key) return tuple_of(key, words, (int)size);
-    /* The collector is off, or a finalizer could change the list while it is being copied. */
+    /* Turn the garbage collector off, or a finalizer could change the list while it is being copied. */
     int was_enabled = PyGC_Disable();
     PyObject *tuple = is_bare ? PyTuple_Pack(1, item) : PyList_AsTuple(item);
     if (was_enabled) PyGC_Enable();
@@ -324,7 +342,7 @@ static PyObject *plain_tuples(PyObject *Py_UNUSED(module), PyObject *arguments) 
     Py_ssize_t length, least;
     if (!PyArg_ParseTuple(arguments, "O!nn", &PyList_Type, &items, &length, &least)) return NULL;
     PyObject *tuples = PyList_New(0);
-    /* Making a tuple may run a finalizer, so the list's size is read afresh each time. */
+    /* Making a tuple may run a finalizer that changes the list, so read its size afresh each time. */
     for (Py_ssize_t at = 0; tuples && at < PyList_GET_SIZE(items); at++) {
         PyObject *tuple = plain_tuple(PyList_GET_ITEM(items, at), length, least);
         if (!tuple || tuple == Py_None) {
@@ -337,9 +355,9 @@ static PyObject *plain_tuples(PyObject *Py_UNUSED(module), PyObject *arguments) 
     return tuples;
 }
 
-/* Text */
+/* Text: from tuples to the rows of a saved file */
 
-#define CELL_BYTES 24 /* a sign, 16 digits, and 7 bytes of marks */
+#define CELL_BYTES 24 /* the most text for one number: a sign, 16 digits, and 7 of punctuation */
 
 static char *put_mark(char *at, const char *mark) {
     while (*mark) *at++ = *mark++;

@@ -1,26 +1,27 @@
-/* Sums of long products, by number-theoretic transforms. long_products.h calls this.
+/* Sums of products of long integers, by number-theoretic transforms. long_products.h calls this.
  *
- * An integer is cut into coefficients of `width` bytes, and so is a polynomial's value. We take the
- * polynomial modulo four primes, one in each lane of a vector of doubles, and evaluate it at roots
- * of unity. There a product is a product of numbers. The Chinese remainder theorem leads back.
+ * An integer is cut into pieces of `width` bytes, the coefficients of a polynomial. We reduce it modulo
+ * four primes, one in each lane of a vector of doubles, and evaluate it at roots of unity. A product of
+ * polynomials is then a product of values. The inverse transform and the Chinese remainder theorem lead
+ * back to an integer.
  *
- * Every double holds an exact integer. Its size is given beside the code, in units of its prime p.
- * The primes are below 2^50, so a sum below 8 is exact.
+ * Every double holds an exact integer. The primes are below 2^50, so a sum below 8 p is exact, where p
+ * is the lane's prime. The comments bound each absolute value by a multiple of p.
  *
- * Nothing here touches Python, so it runs without the GIL. The bounds need rounding to nearest: set
- * it by `round_to_nearest` of vectors.h around each call of a VECTOR_LOOP from outside this file.
+ * Nothing here touches Python, so it runs without the GIL. The bounds need rounding to nearest: set it
+ * by `round_to_nearest` of vectors.h around each call of a VECTOR_LOOP from outside this file.
  */
 
 #include "vectors.h"
 
-#define ORDER_BITS 30 /* 2^30 divides p - 1 */
+#define ORDER_BITS 30 /* each prime is 1 modulo 2^30, and so has roots of unity of that order */
 #define PRIME(k) (((int64_t)1 << 50) - ((int64_t)(k) << ORDER_BITS) + 1)
 static const int64_t PRIMES[4] = {PRIME(51), PRIME(52), PRIME(69), PRIME(76)};
 
-#define GRAIN 16               /* a transform's length is a multiple of this */
-#define MOST_POINTS (1 << 26)  /* and at most this */
-#define TABLE_BITS 15          /* roots with a greater index are products of two */
-#define CACHED_POINTS 256      /* a block of this size is finished level by level */
+#define GRAIN 16               /* the number of points of a transform is a multiple of this */
+#define MOST_POINTS (1 << 26)  /* the most points that a transform may have */
+#define TABLE_BITS 15          /* the first 2^15 roots are stored; a later one is a product of two */
+#define CACHED_POINTS 256      /* so many points fit in the cache, and need no more recursion */
 
 /* Arithmetic modulo the primes */
 
@@ -28,15 +29,16 @@ typedef struct {
     Residues p, reciprocal, rounder;
 } Moduli;
 
-/* x less the nearest multiple of p, by a quotient that is off by at most 1/2 + 2^-53 |x| / p. The
- * result is an integer below 2^53, so the fused operation gives it exactly. For |x| < 2 p^2. */
+/* Reduces x modulo p to at most about p/2 in absolute value, for |x| < 2 p^2. The quotient differs from
+ * x/p by at most 1/2 + 2^-53 |x|/p. The remainder is an integer below 2^53, so the fused multiplication
+ * and subtraction gives it exactly. */
 VECTOR Residues reduced(Residues x, Moduli m) {
     Residues quotient = sub(mul_add(x, m.reciprocal, m.rounder), m.rounder);
     return sub_mul(x, quotient, m.p);
 }
 
-/* For sizes A and B with A B <= 2, the product is `high` + `low` exactly. Since `low` is at most
- * 2^-53 of it, the result has a size below 1/2 + A B / 4. */
+/* Returns a b modulo p, for |a| <= A p and |b| <= B p with A B <= 2. The product is exactly `high` +
+ * `low`, where `low` is at most 2^-53 of it. So the result is below (1/2 + A B/4) p. */
 VECTOR Residues times(Residues a, Residues b, Moduli m) {
     Residues high = mul(a, b), low = mul_sub(a, b, high);
     return add(reduced(high, m), low);
@@ -44,26 +46,30 @@ VECTOR Residues times(Residues a, Residues b, Moduli m) {
 
 /* Roots of unity */
 
-/* Block j of n points is a polynomial modulo x^n - root(j)^2. Its halves are blocks 2j and 2j + 1,
- * modulo x^(n/2) -+ root(j). For indices with no bit in common, root(i + j) = root(i) root(j). */
+/* The transform splits a polynomial into blocks. Block j, of n points, is its remainder modulo x^n -
+ * root(j)^2. That splits into blocks 2j and 2j + 1, the remainders modulo x^(n/2) - root(j) and x^(n/2)
+ * + root(j). This table gives the roots: root(i + j) = root(i) root(j) if i and j have no bit in
+ * common, so `low` and `high` hold them for the low and the high bits of an index. */
 static struct {
-    Moduli all, one[4]; /* a prime in each lane; the same prime in all */
+    Moduli all, one[4]; /* `all` has the four primes; one[i] has prime i in every lane */
     Residues low[1 << TABLE_BITS], high[MOST_POINTS >> TABLE_BITS], half;
-    Residues inverse[4][4]; /* of prime i modulo prime j, in all lanes */
+    Residues inverse[4][4]; /* [i][j] is the inverse of prime i modulo prime j, in every lane */
 } table;
 
-/* The root of block j. Its size is 1/2. */
+/* Returns the root of unity w by which block j of a transform is split, into its remainders modulo x^h
+ * - w and x^h + w. Its absolute value is at most about p/2. */
 VECTOR Residues root(size_t j, Moduli m) {
     Residues low = table.low[j & ((1 << TABLE_BITS) - 1)];
     return j >> TABLE_BITS ? reduced(times(table.high[j >> TABLE_BITS], low, m), m) : low;
 }
 
-/* 1 / root(j). Between two powers of 2, the roots from either end have the product -1. */
+/* Returns 1 / root(j) modulo the primes. Among the indices from 2^k to 2^(k+1) - 1, two that are
+ * equally far from the ends have roots whose product is -1. So no second table is needed. */
 VECTOR Residues inverse_root(size_t j, Moduli m) {
     return j ? sub(each(0), root(j ^ (((size_t)1 << (word_bits(j) - 1)) - 1), m)) : each(1);
 }
 
-/* base^exponent modulo p, as the residue of least size. */
+/* Returns base^exponent modulo p, as the residue of least absolute value. */
 static int64_t power(int64_t base, int64_t exponent, int64_t p) {
     int64_t result = 1;
     for (base %= p; exponent; exponent /= 2, base = (int64_t)((i128)base * base % p))
@@ -71,7 +77,8 @@ static int64_t power(int64_t base, int64_t exponent, int64_t p) {
     return result > p / 2 ? result - p : result;
 }
 
-/* root(2^k), of order 2^(k + 2), is a power of the least number that is no square. */
+/* Returns root(2^k), a root of unity of order 2^(k + 2) modulo each prime. It is a power of the least
+ * number that is no square modulo that prime. */
 VECTOR Residues root_of_a_bit(int k) {
     double lanes[4];
     for (int i = 0; i < 4; i++) {
@@ -109,25 +116,27 @@ VECTOR_LOOP void fill_table(void) {
     fill_roots(table.high, MOST_POINTS >> TABLE_BITS, TABLE_BITS, table.all);
 }
 
-/* From coefficients to values. Sizes stay below 3, and the values end with the size 1/2. */
+/* The forward transform, from coefficients to values. All numbers stay below 3 p in absolute value, and
+ * the final values are at most about p/2. */
 
-/* Splits block j into its halves, at `count` of its h places. */
+/* One level of the forward transform: replaces x[i] and x[h + i] by x[i] + w x[h + i] and x[i] - w x[h
+ * + i], for each i < count, where w = root(j). */
 VECTOR void split_in_two(Residues *x, size_t h, size_t j, size_t count, Moduli m) {
     Residues w = root(j, m);
     for (size_t i = 0; i < count; i++) {
-        Residues a = reduced(x[i], m), b = times(x[h + i], w, m); /* 1/2, 7/8 */
+        Residues a = reduced(x[i], m), b = times(x[h + i], w, m); /* |a| <= p/2, |b| <= 7p/8 */
         x[i] = add(a, b), x[h + i] = sub(a, b);
     }
 }
 
-/* Two such levels at once, for a block of 4 q points. */
+/* Two levels of the forward transform in one pass: splits block j, of 4 q points, into four blocks. */
 VECTOR void split_in_four(Residues *x, size_t q, size_t j, Moduli m) {
     Residues w = root(j, m), left = root(2 * j, m), right = root(2 * j + 1, m);
     for (Residues *y = x; y < x + q; y++) {
-        Residues a = reduced(y[0], m), b = y[q];                           /* 1/2, 3 */
-        Residues c = times(y[2 * q], w, m), d = times(y[3 * q], w, m);     /* 7/8 */
-        Residues e = times(add(b, d), left, m), f = times(sub(b, d), right, m); /* 1 */
-        Residues sum = add(a, c), difference = sub(a, c);                  /* 11/8 */
+        Residues a = reduced(y[0], m), b = y[q];                           /* |a| <= p/2, |b| <= 3p */
+        Residues c = times(y[2 * q], w, m), d = times(y[3 * q], w, m);     /* |c|, |d| <= 7p/8 */
+        Residues e = times(add(b, d), left, m), f = times(sub(b, d), right, m); /* |e|, |f| <= p */
+        Residues sum = add(a, c), difference = sub(a, c);                  /* both <= 11p/8 */
         y[0] = add(sum, e), y[q] = sub(sum, e);
         y[2 * q] = add(difference, f), y[3 * q] = sub(difference, f);
     }
@@ -135,7 +144,7 @@ VECTOR void split_in_four(Residues *x, size_t q, size_t j, Moduli m) {
 
 VECTOR_LOOP void forward(Residues *x, size_t n, size_t j) {
     Moduli m = table.all;
-    if (word_bits(n) % 2 == 0) { /* no power of 4 */
+    if (word_bits(n) % 2 == 0) { /* n is no power of 4, so take one level alone */
         split_in_two(x, n / 2, j, n / 2, m);
         for (size_t k = 0; k < 2; k++) forward(x + k * n / 2, n / 2, 2 * j + k);
     } else if (n > CACHED_POINTS) {
@@ -151,7 +160,8 @@ VECTOR_LOOP void forward(Residues *x, size_t n, size_t j) {
     }
 }
 
-/* Only the first `wanted` values, of a block whose coefficients past `filled` count as 0. */
+/* A truncated forward transform of block j, of n points. It reads only the first `filled` coefficients,
+ * takes the others for 0, and computes only the first `wanted` values. */
 VECTOR_LOOP void forward_part(Residues *x, size_t n, size_t j, size_t filled, size_t wanted) {
     size_t h = n / 2, both = filled > h ? filled - h : 0;
     if (n == GRAIN || (wanted == n && both)) {
@@ -168,7 +178,8 @@ VECTOR_LOOP void forward_part(Residues *x, size_t n, size_t j, size_t filled, si
     forward_part(x, h, 2 * j, filled, Py_MIN(wanted, h));
 }
 
-/* From values to n times the coefficients. Sizes stay below 1. */
+/* The inverse transform, from n values to n times the coefficients. Each level leaves all numbers below
+ * p in absolute value. */
 
 VECTOR void join_two(Residues *x, size_t h, size_t j, size_t count, Moduli m) {
     Residues w = inverse_root(j, m);
@@ -182,10 +193,10 @@ VECTOR void join_four(Residues *x, size_t q, size_t j, Moduli m) {
     Residues w = inverse_root(j, m);
     Residues left = inverse_root(2 * j, m), right = inverse_root(2 * j + 1, m);
     for (Residues *y = x; y < x + q; y++) {
-        Residues a = add(y[0], y[q]), b = times(sub(y[0], y[q]), left, m); /* 2, 3/4 */
+        Residues a = add(y[0], y[q]), b = times(sub(y[0], y[q]), left, m); /* |a| <= 2p, |b| <= 3p/4 */
         Residues c = add(y[2 * q], y[3 * q]), d = times(sub(y[2 * q], y[3 * q]), right, m);
         y[0] = reduced(add(a, c), m), y[q] = reduced(add(b, d), m);
-        y[2 * q] = times(sub(a, c), w, m), y[3 * q] = times(sub(b, d), w, m); /* 1 */
+        y[2 * q] = times(sub(a, c), w, m), y[3 * q] = times(sub(b, d), w, m); /* both <= p */
     }
 }
 
@@ -204,9 +215,10 @@ VECTOR_LOOP void backward(Residues *x, size_t n, size_t j) {
     }
 }
 
-/* Van der Hoeven's truncated transform. The block holds `known` values, and after them n times its
- * other coefficients. Its first `known` places get theirs. With a and b for the halves of its
- * coefficients, its own halves have a + w b and a - w b, and any two of the four give the rest. */
+/* Van der Hoeven's truncated inverse transform, of block j. On entry the first `known` of its n places
+ * hold values, and the others hold n times the coefficients there. On return the first `known` hold n
+ * times their coefficients too. If a and b are the low and the high half of the coefficients, the two
+ * smaller blocks have a + w b and a - w b, and any two of these four give the rest. */
 VECTOR_LOOP void backward_part(Residues *x, size_t n, size_t j, size_t known) {
     Moduli m = table.all;
     Residues w = root(j, m);
@@ -230,17 +242,20 @@ VECTOR_LOOP void backward_part(Residues *x, size_t n, size_t j, size_t known) {
     }
 }
 
-/* Integers in and out. A coefficient has two halves, of 4 `width` bits each. */
+/* From integers to transforms and back. A coefficient has `width` bytes, which is more than a word, so
+ * it is handled as two halves of 4 `width` bits. */
 
 typedef struct {
-    size_t length, room; /* the values that are kept; the power of 2 for which there is room */
-    int width;           /* 10 or 11 */
+    size_t length, room; /* the number of points, and that rounded up to a power of 2 */
+    int width;           /* the bytes of one coefficient: 10 or 11 */
 } Plan;
 
-#define SUM_BITS 198 /* a coefficient of a result is at most 2^198 in size */
+#define SUM_BITS 198 /* no coefficient of a result may exceed 2^198 in absolute value */
 
-/* Whether it can make a sum of so many products, each with one factor of at most `bytes`, and the
- * other of at most the rest of its length. A coefficient has a term for each of the shorter's. */
+/* Returns whether transforms of this plan give a sum of `products` products exactly. In each, one
+ * factor has at most `bytes` bytes, and the other fits in the points that are left. A coefficient of a
+ * product has one term for each coefficient of its shorter factor, and the sum of all those terms must
+ * stay within SUM_BITS. */
 static int is_a_plan(Plan plan, size_t products, size_t bytes) {
     size_t width = (size_t)plan.width;
     if ((width != 10 && width != 11) || bytes % width || bytes / width >= plan.length) return 0;
@@ -249,8 +264,8 @@ static int is_a_plan(Plan plan, size_t products, size_t bytes) {
            terms <= (size_t)1 << (SUM_BITS - 16 * width);
 }
 
-/* The residues of the coefficient at these bytes, with the size 1. `scale` is 2 to the bits of a
- * half, so a product by it is exact. */
+/* Reads one coefficient of `width` bytes, and returns it modulo each prime, at most p in absolute
+ * value. `scale` is 2^(4 width), the weight of its high half; a product by a power of 2 is exact. */
 VECTOR Residues coefficient(const uint8_t *bytes, int width, Residues scale, Moduli m) {
     int64_t first, last;
     memcpy(&first, bytes, 8);
@@ -258,7 +273,8 @@ VECTOR Residues coefficient(const uint8_t *bytes, int width, Residues scale, Mod
     return add(reduced(mul(each_high(last, 4 * width), scale), m), each_low(first, 4 * width));
 }
 
-/* The values of the integer with these bytes, which fill at most `plan.length` coefficients. */
+/* Sets x to the forward transform of the integer that has this sign and these `size` bytes. They must
+ * make at most `plan.length` coefficients. */
 VECTOR_LOOP void evaluate(Residues *x, const uint8_t *bytes, size_t size, int sign, Plan plan) {
     Moduli m = table.all;
     Residues scale = each((int64_t)1 << 4 * plan.width), factor = each(sign);
@@ -272,23 +288,27 @@ VECTOR_LOOP void evaluate(Residues *x, const uint8_t *bytes, size_t size, int si
     forward_part(x, plan.room, 0, filled, plan.length);
 }
 
-/* Garner's digits of four coefficients: each is d0 + p0 (d1 + p1 (d2 + p2 d3)) modulo the product P
- * of the primes. Each digit has a size below 0.71, so that number is below 0.72 P. */
+/* The Chinese remainder theorem by Garner's method, for four coefficients x[i] * scale at once. It
+ * finds digits with which each is d0 + p0 (d1 + p1 (d2 + p2 d3)), modulo the product P of the primes.
+ * Each digit is below 0.71 p in absolute value, so that number is below 0.72 P. */
 VECTOR void garner(int64_t digits[4][4], const Residues *x, Residues scale) {
     Residues row[4], d[4];
-    for (int i = 0; i < 4; i++) row[i] = times(x[i], scale, table.all); /* 5/8 */
-    transpose(d, row); /* now a vector has one prime, and a coefficient in each lane */
+    for (int i = 0; i < 4; i++) row[i] = times(x[i], scale, table.all); /* at most 5p/8 */
+    transpose(d, row); /* d[j] holds the four coefficients modulo prime j */
     for (int j = 0; j < 4; j++) {
         for (int i = 0; i < j; i++) d[j] = times(sub(d[j], d[i]), table.inverse[i][j], table.one[j]);
         store_integers(digits[j], d[j]);
     }
 }
 
-/* Writes the integer that has `room` times these coefficients, in two's complement, and 24 bytes
- * more. A coefficient is at most 2^198, which is below 0.26 P, so it is the number of `garner`.
+/* Turns the output x of an inverse transform into an integer, and writes it in two's complement, with
+ * 24 bytes after its last coefficient. x holds `plan.room` times each coefficient, modulo the primes. A
+ * coefficient is at most 2^198, below 0.26 of the primes' product, so `garner` gives the coefficient
+ * itself and not just its residue.
  *
- * That is b + a M, with M = p0 p1. We cut a and M at the half of a coefficient, so each product is
- * one of words. The greatest is below 2^121, and the carry stays below 2^122. */
+ * We write it as b + a M, with M = p0 p1, and cut a and M after 4 `width` bits, so that each product is
+ * one of words. The greatest is below 2^121, and the carry stays below 2^122.
+ */
 VECTOR void recombine(uint8_t *bytes, const Residues *x, Plan plan, const int width) {
     const int half = 4 * width;
     const int64_t mask = ((int64_t)1 << half) - 1;
@@ -310,7 +330,7 @@ VECTOR void recombine(uint8_t *bytes, const Residues *x, Plan plan, const int wi
             i128 high = (low >> half) + (i128)a0 * m1 + (i128)a1 * m0;
             uint64_t words[2] = {(uint64_t)(low & mask) | (uint64_t)high << half,
                                  (uint64_t)high >> (64 - half)};
-            memcpy(bytes, &words[0], 8); /* the next overwrites what is past `width` */
+            memcpy(bytes, &words[0], 8); /* the next coefficient overwrites any excess */
             memcpy(bytes + 8, &words[1], 8);
             carry = (high >> half) + (i128)a1 * m1;
         }
@@ -319,10 +339,12 @@ VECTOR void recombine(uint8_t *bytes, const Residues *x, Plan plan, const int wi
     memset(bytes + 16, carry < 0 ? 0xFF : 0, 8);
 }
 
-/* The limbs that `sum_products` writes. The length is a multiple of 8. */
+/* Returns how many limbs `sum_products` writes. The division is exact, since 8 divides the length. */
 static size_t limbs_of_a_sum(Plan plan) { return plan.length / 8 * (size_t)plan.width + 3; }
 
-/* Writes the size of the sum of factors[2k] factors[2k + 1], and returns its sign. x is scratch. */
+/* Computes the sum of factors[2k] * factors[2k + 1] over k < pairs, where each factor is the transform
+ * of an integer. Writes its absolute value to `limbs`, and returns its sign. x is scratch for one
+ * transform. */
 VECTOR_LOOP int sum_products(uint64_t *limbs, Residues *x, Residues *const *factors, size_t pairs,
                              Plan plan) {
     Moduli m = table.all;
@@ -331,7 +353,7 @@ VECTOR_LOOP int sum_products(uint64_t *limbs, Residues *x, Residues *const *fact
         for (size_t k = 0; k < pairs; k++) {
             const Residues *a = factors[2 * k] + i, *b = factors[2 * k + 1] + i;
             for (int at = 0; at < 4; at++) sum[at] = add(sum[at], times(a[at], b[at], m));
-            if (k % 8 == 7) /* each has added 9/16 */
+            if (k % 8 == 7) /* each product adds up to 9p/16, so reduce before 8p */
                 for (int at = 0; at < 4; at++) sum[at] = reduced(sum[at], m);
         }
         for (int at = 0; at < 4; at++) x[i + (size_t)at] = reduced(sum[at], m);

@@ -1,26 +1,28 @@
-/* A round of a user's step function, on the entries of entries.h. Its Python fallback is
- * `learning_loop` in algorithms/base_cases.py.
+/* Calls a user's step function again and again on the leading bits of a vector, which it sees as the
+ * entries of entries.h. The Python fallback is `learning_loop` in algorithms/base_cases.py.
  *
  * The step is any Python code. It may keep its entries, change the list that it was given, call the
  * library, or let other threads run. So we hold no borrowed reference across a call into Python.
  */
 
-/* Leading bits that a round starts with. The rest up to VALUE_BITS leave room for a step's sums. */
+/* How many leading bits of the long vector a user's step is given. It is less than VALUE_BITS, to leave
+ * room for the sums and multiples that the step makes. */
 #define OWN_ROUND_BITS 116
 
-#define MAX_DIGIT (4 * MAX_N) /* entries of a digit; a longer one is left to Python */
+#define MAX_DIGIT (4 * MAX_N) /* the most entries of a digit; a longer one is left to Python */
 
 typedef struct {
     PyObject *step;
-    PyObject *known, *learnt; /* dicts from digits to their sparse matrices; we add to the second */
-    PyObject *errors;         /* a list, to which we add the error that a call of the step raises */
-    int keeps_signs;          /* whether to stop at an entry that is negative */
+    PyObject *known, *learnt; /* dicts from a digit to its matrix; new digits go into `learnt` */
+    PyObject *errors;         /* a list that receives any exception that the step raises */
+    int keeps_signs;          /* whether to stop before a step that makes an entry negative */
     Caller *caller;
-    char *text;        /* room for a sparse matrix */
-    int64_t error;     /* of each entry at the start of the round, but for the exact zeros */
+    char *text;        /* scratch space for the text of one sparse matrix */
+    int64_t error;     /* bounds the error of every entry at the start of this round */
 } OwnStep;
 
-/* The list that the step is given: entry i has the value of v[i], and the i-th unit form. */
+/* Returns the Python list that is passed to a user's step. Its entry i has the value and the error of
+ * entry i of v, and the coefficients of the i-th unit vector. */
 static PyObject *list_of_entries(Caller *caller, const WordVector *v, int n) {
     PyObject *list = PyList_New(n);
     for (int i = 0; list && i < n; i++) {
@@ -36,7 +38,8 @@ static PyObject *list_of_entries(Caller *caller, const WordVector *v, int n) {
     return list;
 }
 
-/* The first items of any iterable as a tuple. It has `most` + 1 of them if there are too many. */
+/* Returns the items of an iterable as a tuple. Since it may be endless, we read at most `most` + 1
+ * items of anything but a list or a tuple, which is enough to see that there are too many. */
 static PyObject *first_items(PyObject *iterable, Py_ssize_t most) {
     if (PyTuple_CheckExact(iterable)) return Py_NewRef(iterable);
     if (PyList_CheckExact(iterable)) return PyList_AsTuple(iterable);
@@ -51,7 +54,8 @@ static PyObject *first_items(PyObject *iterable, Py_ssize_t most) {
     return tuple;
 }
 
-/* What the step has returned as its digit, as a tuple of ints. NULL if it is none that fits. */
+/* Converts the digit that a user's step has returned to a tuple of ints. Returns NULL if it is empty or
+ * too long, or if an item is no integer that fits in a word. */
 static PyObject *as_digit(PyObject *label) {
     int is_bare = !PyTuple_Check(label) && !PyList_Check(label);
     PyObject *items = is_bare ? PyTuple_Pack(1, label) : first_items(label, MAX_DIGIT);
@@ -67,19 +71,21 @@ static PyObject *as_digit(PyObject *label) {
         }
     uint64_t key = fits ? key_of(words, (int)length) : 0;
     if (fits && is_plain && !key) {
-        PyObject_GC_UnTrack(items); /* it holds only ints, and so is in no cycle */
+        PyObject_GC_UnTrack(items); /* a tuple of ints can be in no reference cycle */
         return items;
     }
     Py_DECREF(items);
     return fits ? tuple_of(key, words, (int)length) : NULL;
 }
 
-/* Sets `next` to the entries that the step has returned, and writes their forms to `own->text`.
- * Returns the length of that text, or 0 if they are not n entries of this call that we can use.
+/* Sets `next` to the vector that a user's step has returned, and writes the step's matrix to
+ * `own->text`. Returns the length of that text, or 0 unless the vector is n usable entries of this
+ * call.
  *
- * The forms of `next` are in the vector at the start of the round. An entry's error is at least the
- * sum of the sizes of those coefficients, term by term, so they are a word matrix. Its new error
- * comes from their true sizes, which is less where they cancel. */
+ * The step's entries are forms in v, and we rewrite them as forms in the round's first vector. An
+ * entry's error bounds the sum of the sizes of those coefficients even if nothing cancels, so they fit
+ * in words. Its new error comes from their true sizes, which is less where they do cancel.
+ */
 static Py_ssize_t take_entries(OwnStep *own, PyObject *entries, const WordVector *v,
                                WordVector *next, int n) {
     char *end = own->text;
@@ -95,7 +101,8 @@ static Py_ssize_t take_entries(OwnStep *own, PyObject *entries, const WordVector
     return end - own->text;
 }
 
-/* Whether the digit has had this matrix whenever it has come. A new digit is learnt. */
+/* Returns whether the matrix in `own->text` is the one that the step has applied at this digit before.
+ * The matrix of a new digit is recorded in `own->learnt`, and counts as the same. */
 static int has_matrix(OwnStep *own, PyObject *digit, Py_ssize_t length) {
     PyObject *matrix = PyDict_GetItemWithError(own->known, digit);
     if (matrix) {
@@ -109,15 +116,16 @@ static int has_matrix(OwnStep *own, PyObject *digit, Py_ssize_t length) {
     return is_same;
 }
 
-/* Whether the expansion surely goes on: two entries are clear of zero. */
+/* Returns whether two entries of v are proved not to be zero, so that the expansion has not ended. */
 INLINE int goes_on(const WordVector *v, int n) {
     int clear = 0;
     for (int i = 0; i < n; i++) clear += absolute(v->value[i]) > v->error[i];
     return clear >= 2;
 }
 
-/* Moves the current exception to `own->errors`, where Python decides whether it may be dropped.
- * Returns 0, or -1 at one that is no `Exception`, such as Ctrl-C, which stays raised. */
+/* Clears the exception that a user's step has raised, and appends it to `own->errors` for Python to
+ * judge. Our own GivenUp is just dropped. Returns 0, or -1 for one that is no `Exception`, such as
+ * Ctrl-C, which stays raised. */
 static int set_error_aside(OwnStep *own) {
     if (PyErr_ExceptionMatches(GivenUp)) return PyErr_Clear(), 0;
     if (!PyErr_ExceptionMatches(PyExc_Exception)) return -1;
@@ -132,8 +140,8 @@ static int set_error_aside(OwnStep *own) {
     return status;
 }
 
-/* Calls the step on v, and appends its digit. Returns 1, or 0 if the step is to be thrown away, or
- * -1 with an exception set. */
+/* Calls the user's step on v, appends its digit, and sets `next` to the following vector. Returns 1, or
+ * 0 if the step could not be proved or was at fault, or -1 with an exception set. */
 static int take_own_step(OwnStep *own, const WordVector *v, WordVector *next, int n,
                          PyObject *digits) {
     PyObject *list = list_of_entries(own->caller, v, n);
@@ -154,7 +162,9 @@ static int take_own_step(OwnStep *own, const WordVector *v, WordVector *next, in
     return status;
 }
 
-/* Appends the digits that the leading bits prove, as `steps_on_words` does for a built-in step. */
+/* Takes up to `limit` steps of a user's function from pair[0], while they can be proved, and appends
+ * their digits. Returns their number, so that the last vector is pair[number % 2], or -1 with an
+ * exception set. */
 static Py_ssize_t own_round(OwnStep *own, WordVector *pair, int n, Py_ssize_t limit,
                             PyObject *digits) {
     Py_ssize_t count = 0;

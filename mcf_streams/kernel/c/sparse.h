@@ -1,6 +1,8 @@
-/* Sparse square matrices of words, in the text that kernel/sparse.py describes. */
+/* Products and inverses of sparse square matrices whose entries fit in words. A matrix comes and goes
+ * as the text that kernel/sparse.py describes: b"1+1,;0+1,1-1f,;" is [[0, 1], [1, -31]]. */
 
-/* The most bytes that an n x n matrix can take: a term has 3 + 1 + 16 + 1, and a row one more. */
+/* The most bytes in the text of an n x n matrix. An entry takes up to 3 for its column, 1 for its sign,
+ * 16 for its size and 1 for a comma, and each row ends in a semicolon. */
 #define SPARSE_BYTES(n) ((size_t)(n) * (21 * (size_t)(n) + 1))
 
 INLINE int64_t size_of(int64_t word) { return word < 0 ? -word : word; }
@@ -11,7 +13,7 @@ INLINE char *put_hex(char *at, uint64_t number) {
     return at;
 }
 
-/* Writes the text of one row, and returns where it ends. */
+/* Writes one row of a sparse matrix as text, from `at` on. Returns the position after that text. */
 INLINE char *put_sparse_row(char *at, const int64_t *row, int n) {
     for (int j = 0; j < n; j++)
         if (row[j]) {
@@ -24,7 +26,8 @@ INLINE char *put_sparse_row(char *at, const int64_t *row, int n) {
     return at;
 }
 
-/* Reads a number below WORD_LIMIT, and moves past it. Returns -1 for a longer one. */
+/* Reads a hexadecimal number at *at, and moves *at past it. Returns -1 if it is not below
+ * WORD_LIMIT. */
 INLINE int64_t read_hex(const char **at) {
     int64_t number = 0;
     for (;; ++*at) {
@@ -35,8 +38,9 @@ INLINE int64_t read_hex(const char **at) {
     }
 }
 
-/* Fills in all n x n entries. Returns 0 unless it is the text of such a matrix, with short entries.
- * A bytes object ends in a zero byte, at which every test here fails. */
+/* Parses the text of a sparse n x n matrix into an array of all its entries. Returns 0 if the text is
+ * malformed, or an entry does not fit in a word. We cannot read past the end, since a bytes object ends
+ * in a zero byte, which no test here accepts. */
 static int read_sparse(PyObject *text, int64_t *matrix, int n) {
     if (!PyBytes_Check(text)) return 0;
     const char *at = PyBytes_AS_STRING(text);
@@ -58,8 +62,8 @@ INLINE void set_identity(int64_t *matrix, int n) {
         for (int j = 0; j < n; j++) matrix[i * n + j] = i == j;
 }
 
-/* result = weights * matrix, for a row of weights that are mostly 0. Returns the sum of the sizes of
- * the result's entries. The caller has seen to it that this is below WORD_LIMIT, term by term. */
+/* Sets `result` to the row vector `weights`, which is mostly zeros, times the matrix. Returns the sum
+ * of the result's absolute values. The caller must know that no partial sum reaches WORD_LIMIT. */
 INLINE int64_t combine_rows(int64_t *result, const int64_t *weights, const int64_t *matrix, int n) {
     int64_t total = 0;
     for (int c = 0; c < n; c++) result[c] = 0;
@@ -70,9 +74,10 @@ INLINE int64_t combine_rows(int64_t *result, const int64_t *weights, const int64
     return total;
 }
 
-/* Products */
+/* Products of many sparse matrices */
 
-/* A word matrix, and for each row a bound on the sum of the sizes of its entries. */
+/* A word matrix with a weight for each row: an upper bound on the sum of its absolute values. The
+ * weights show in advance whether a product will still fit in words. */
 typedef struct {
     int64_t *entry;
     int64_t weight[MAX_N];
@@ -83,7 +88,7 @@ static void start_weighted(Weighted *m, int n) {
     for (int i = 0; i < n; i++) m->weight[i] = 1;
 }
 
-/* next = factor * m. Returns 0 if that may be no word matrix. */
+/* Sets `next` to the matrix product factor * m. Returns 0 if its entries might not fit in words. */
 static int multiply_weighted(Weighted *next, const int64_t *factor, const Weighted *m, int n) {
     for (int i = 0; i < n; i++) {
         i128 bound = 0;
@@ -95,7 +100,8 @@ static int multiply_weighted(Weighted *next, const int64_t *factor, const Weight
     return 1;
 }
 
-/* Applies m to the columns, and makes it the identity again. */
+/* Multiplies n columns of long integers by the word matrix m, and resets m to the identity. Returns 0,
+ * or -1 with an exception set, as after Ctrl-C. */
 static int flush_weighted(Weighted *m, Column *columns, int n) {
     for (int j = 0; j < n; j++)
         if (transform(&columns[j], m->entry, n) < 0) return -1;
@@ -103,8 +109,9 @@ static int flush_weighted(Weighted *m, Column *columns, int n) {
     return PyErr_CheckSignals();
 }
 
-/* Applies the matrices to the columns, the last first. `space` has room for three of them. Returns
- * 1, or 0 at one that is not for us. */
+/* Multiplies n columns of long integers by a tuple of sparse matrices, the last first. `space` is
+ * scratch for three n x n matrices. Returns 1, or 0 at a matrix that does not fit in words, or -1 with
+ * an exception set. */
 static int apply_sparse(PyObject *matrices, Column *columns, int64_t *space, int n) {
     Weighted pair[2], *m = &pair[0], *next = &pair[1];
     m->entry = space + n * n, next->entry = space + 2 * n * n;
@@ -139,9 +146,9 @@ static PyObject *sparse_product(PyObject *Py_UNUSED(module), PyObject *arguments
     return result;
 }
 
-/* Inverses */
+/* The inverse of a sparse matrix */
 
-/* row -= k * other. Returns 0 if an entry gets too long. */
+/* Subtracts k times the row `other` from `row`. Returns 0 if an entry would outgrow a word. */
 INLINE int subtract_row(int64_t *row, int64_t k, const int64_t *other, int n) {
     for (int c = 0; c < n; c++)
         if (other[c]) {
@@ -152,8 +159,9 @@ INLINE int subtract_row(int64_t *row, int64_t k, const int64_t *other, int n) {
     return 1;
 }
 
-/* Gauss and Jordan's elimination on a, with the same moves on b. Afterwards row pivot[j] of a has
- * only its pivot, in column j. Returns 0 if it would need a pivot other than 1 or -1. */
+/* Gauss-Jordan elimination on the matrix a, with the same row operations on b. Afterwards the only
+ * entry left in row pivot[j] of a is 1 or -1, in column j. Returns 0 if it would need any other pivot,
+ * or if an entry outgrows a word. */
 static int eliminate(int64_t *a, int64_t *b, int *pivot, int n) {
     char is_used[MAX_N] = {0};
     for (int j = 0; j < n; j++) pivot[j] = -1;

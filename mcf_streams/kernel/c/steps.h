@@ -1,36 +1,38 @@
-/* One step of each built-in algorithm, on words. The Python fallbacks are the step functions in
+/* One step of each built-in algorithm, on machine words. The Python fallbacks are the step functions in
  * algorithms/, run on `WithError` entries.
  *
- * An entry is a linear form in the vector at the start of the round: its coefficients, its value,
- * and a bound on the error of that value. A step that cannot prove a comparison for every vector
- * within the errors clears `is_sure`, and is thrown away.
+ * Steps come in rounds, each of which starts from the leading bits of a long vector. We hold each entry
+ * as a linear form in that first vector: its coefficients, its value, and a bound on the error of that
+ * value. A step that cannot prove a comparison for every vector within the errors clears `is_sure`, and
+ * is thrown away.
  *
- * Nothing overflows. An error starts at 2 or more with the coefficient 1, and `subtract` adds to it
- * at least what it adds to the sizes of the coefficients. So an error below WORD_LIMIT makes the
- * forms a word matrix. Values start positive, with a sum below 2^126. A step adds and subtracts
- * each at most once, or takes a remainder, and leaves them positive with no greater a sum.
+ * Nothing overflows. An entry starts with the coefficient 1 and an error of 2 or more, and `subtract`
+ * adds at least as much to its error as to the sizes of its coefficients. So while the errors are below
+ * WORD_LIMIT, the coefficients are a word matrix. Values start positive, with a sum below 2^126. A step
+ * adds or subtracts each at most once, or takes a remainder, and leaves them positive with no greater a
+ * sum.
  */
 
 typedef struct {
     i128 value[MAX_N];
     int64_t error[MAX_N];
-    int64_t *form; /* n rows of n */
+    int64_t *form; /* an n x n matrix, whose row i has the coefficients of entry i */
 } WordVector;
 
 typedef struct {
     const WordVector *v;
     WordVector *next;
     int n, is_sure;
-    int length;     /* of the digit */
-    int64_t *digit; /* room for n */
-    int *order;     /* the positions, as the last ranking left them */
+    int length;     /* the number of entries of `digit` that are written */
+    int64_t *digit; /* the step's output, with room for n entries */
+    int *order;     /* the positions from the least entry to the greatest, at the last step */
 } Step;
 
 INLINE void require(Step *s, int condition) { s->is_sure &= condition; }
 
 INLINE void label(Step *s, int64_t k) { s->digit[s->length++] = k; }
 
-/* next[i] = v[j] */
+/* Copies entry j of the current vector to entry i of the next: its value, error and coefficients. */
 INLINE void place(Step *s, int i, int j) {
     s->next->value[i] = s->v->value[j];
     s->next->error[i] = s->v->error[j];
@@ -41,7 +43,8 @@ INLINE void place_all(Step *s) {
     for (int i = 0; i < s->n; i++) place(s, i, i);
 }
 
-/* next[i] -= k * v[j], for k at least -1 and below WORD_LIMIT */
+/* Subtracts k times entry j of the current vector from entry i of the next, for -1 <= k < WORD_LIMIT.
+ * The step becomes unsure if the error outgrows a word. */
 INLINE void subtract(Step *s, int i, int64_t k, int j) {
     i128 error = (i128)(k < 0 ? -k : k) * s->v->error[j] + s->next->error[i];
     require(s, error < WORD_LIMIT);
@@ -51,7 +54,8 @@ INLINE void subtract(Step *s, int i, int64_t k, int j) {
     for (int c = 0; c < s->n; c++) s->next->form[i * s->n + c] -= k * s->v->form[j * s->n + c];
 }
 
-/* Whether a is less than b, given their difference and the sum of their errors. */
+/* Returns whether `gap` is negative. The step becomes unsure if `error` is enough to change its
+ * sign. */
 INLINE int is_negative(Step *s, i128 gap, i128 error) {
     require(s, (gap < 0 ? -gap : gap) > error);
     return gap < 0;
@@ -61,13 +65,14 @@ INLINE int is_less(Step *s, const WordVector *a, int i, const WordVector *b, int
     return is_negative(s, a->value[i] - b->value[j], a->error[i] + b->error[j]);
 }
 
-/* a / b, for b below 2^126. The leading words nearly always give it, and their division is quick. */
+/* Returns the floor of a / b, for b < 2^126. It first tries a quick division of the leading 64 bits. */
 INLINE u128 quotient(u128 a, u128 b) {
-    uint64_t least = (uint64_t)(a >> 63) / ((uint64_t)(b >> 63) + 1); /* never too great */
+    uint64_t least = (uint64_t)(a >> 63) / ((uint64_t)(b >> 63) + 1); /* at most the true floor */
     return a - least * b < b ? least : a / b;
 }
 
-/* next[i] %= v[j]; returns the floor. That the remainder is positive is tested with the rest. */
+/* Replaces entry i of the next vector by its remainder modulo entry j of the current one, and returns
+ * the quotient. This proves the remainder less than the divisor; `take_step` proves it positive. */
 INLINE int64_t reduce(Step *s, int i, int j) {
     u128 k = quotient((u128)s->next->value[i], (u128)s->v->value[j]);
     require(s, s->next->value[i] > 0 && k < WORD_LIMIT);
@@ -77,7 +82,8 @@ INLINE int64_t reduce(Step *s, int i, int j) {
     return (int64_t)k;
 }
 
-/* Sorts `order` from the least entry to the greatest, and makes that the digit. */
+/* Sorts the positions in `s->order` from the least entry to the greatest, and outputs them, counted
+ * from 1, as the digit. The step becomes unsure if the errors allow another order. */
 INLINE void rank(Step *s) {
     int *order = s->order;
     for (int i = 1; i < s->n; i++) {
@@ -141,7 +147,8 @@ INLINE void poincare(Step *s) {
     for (int i = 1; i < s->n; i++) subtract(s, s->order[i], 1, s->order[i - 1]);
 }
 
-/* If an entry exceeds the sum of the rest, subtracts that sum, and returns 1. */
+/* Arnoux and Rauzy's step: if one entry exceeds the sum of the others, subtracts that sum from it,
+ * outputs its position, and returns 1. Otherwise returns 0. */
 INLINE int arnoux_rauzy(Step *s) {
     i128 sum = 0, error = 0;
     for (int i = 0; i < s->n; i++) sum += s->v->value[i], error += s->v->error[i];
@@ -184,7 +191,7 @@ INLINE void triangle(Step *s) {
     label(s, reduce(s, 1, 1));
 }
 
-/* From REVERSE on they are for n = 3 only. */
+/* The built-in algorithms. REVERSE and those after it are only for vectors of three entries. */
 typedef enum {
     JACOBI_PERRON, BERNSTEIN, PODSYPANIN, BRUN, SELMER, POINCARE, ARP, REVERSE, CASSAIGNE, TRIANGLE,
     ALGORITHMS
@@ -201,7 +208,8 @@ INLINE int is_positive(const WordVector *v, int n) {
     return all;
 }
 
-/* Takes a step from a positive vector. Returns whether it is proved, and leaves a positive one. */
+/* Takes one step of the algorithm from a positive vector. Returns whether its digit is proved, and the
+ * next vector is proved positive too. */
 INLINE int take_step(Algorithm algorithm, Step *s) {
     s->is_sure = 1;
     s->length = 0;

@@ -32,7 +32,7 @@ static int start_thread(THREAD_FUNCTION (*function)(void *), void *argument) {
     return thread != 0;
 }
 
-/* Windows has no fork. */
+/* Windows cannot fork a process, so these two functions have nothing to do there. */
 static int after_a_fork(void (*function)(void)) { return (void)function, 1; }
 static inline int64_t process_id(void) { return 0; }
 

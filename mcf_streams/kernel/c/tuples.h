@@ -1,15 +1,16 @@
-/* Python tuples from words. Small ones are shared, which saves most of the memory of a long run. */
+/* Makes Python tuples from machine words. Equal tuples of small numbers are one shared object, kept in
+ * a hash table. That saves most of the memory of a long expansion. */
 
-#define SHARED_BITS 15 /* the table has 2^15 places; a rarer tuple displaces a commoner one briefly */
-#define KEY_BITS 60    /* for the entries of a tuple, beside 4 for its length */
-#define BATCH 256      /* words */
+#define SHARED_BITS 15 /* the table has 2^15 places; a new tuple replaces the one in its place */
+#define KEY_BITS 60    /* the bits of a key that hold a tuple's entries; 4 more hold its length */
+#define BATCH 256      /* digits are made into tuples once this many of their entries are waiting */
 
 typedef struct {
     uint64_t key;
     PyObject *tuple;
 } Place;
 
-/* Only a thread that holds the GIL touches this. */
+/* The hash table of shared tuples. Only a thread that holds the GIL may touch it. */
 static Place shared[1 << SHARED_BITS];
 
 static PyObject *new_tuple(const int64_t *entries, int length) {
@@ -22,12 +23,12 @@ static PyObject *new_tuple(const int64_t *entries, int length) {
         }
         PyTuple_SET_ITEM(tuple, i, entry);
     }
-    if (tuple) PyObject_GC_UnTrack(tuple); /* it holds only ints, and so is in no cycle */
+    if (tuple) PyObject_GC_UnTrack(tuple); /* a tuple of ints can be in no reference cycle */
     return tuple;
 }
 
-/* The key of a tuple of one or more entries, which packs them into a word. It is 0, the mark of an
- * empty place, if they are too long for that. */
+/* Packs a tuple's entries and its length into one word, which is its key in the table of shared tuples.
+ * Returns 0, which is no tuple's key, if an entry is negative or they do not fit. */
 INLINE uint64_t key_of(const int64_t *entries, int length) {
     if (length >= 16) return 0;
     int width = KEY_BITS / length;
@@ -39,12 +40,12 @@ INLINE uint64_t key_of(const int64_t *entries, int length) {
     return any >> width ? 0 : key << 4 | (uint64_t)length;
 }
 
-/* The place of a key in the table, by Fibonacci hashing. */
+/* Returns the place for this key in the table of shared tuples, by Fibonacci hashing. */
 INLINE Place *place_of(uint64_t key) {
     return &shared[key * UINT64_C(0x9E3779B97F4A7C15) >> (64 - SHARED_BITS)];
 }
 
-/* A new reference to the tuple with that key. */
+/* Returns a new reference to the tuple of these entries: the shared one, unless its `key` is 0. */
 INLINE PyObject *tuple_of(uint64_t key, const int64_t *entries, int length) {
     if (!key) return new_tuple(entries, length);
     Place *place = place_of(key);
@@ -57,16 +58,17 @@ INLINE PyObject *tuple_of(uint64_t key, const int64_t *entries, int length) {
     return Py_NewRef(place->tuple);
 }
 
-/* Digits wait here on their way to a list, while their places and tuples are fetched from memory.
- * One at a time, that would take as long as the steps that find them. */
+/* Digits that have been found, and are not yet Python tuples. While they wait here, the processor
+ * fetches their places in the table of shared tuples into its cache. To wait for each in turn would
+ * take as long as finding the digits. */
 typedef struct {
     int count, words;
     int length[BATCH];
     uint64_t key[BATCH];
-    int64_t word[BATCH + MAX_N]; /* one digit after another; the next is written at `words` */
+    int64_t word[BATCH + MAX_N]; /* the digits' entries, end to end; the first `words` are in use */
 } Batch;
 
-/* Appends the waiting digits to the list, and empties the batch. */
+/* Appends the batch's digits to the Python list as tuples, and empties the batch. */
 static int flush_batch(Batch *batch, PyObject *list) {
     for (int k = 0; k < batch->count; k++) __builtin_prefetch(place_of(batch->key[k])->tuple, 1);
     const int64_t *entries = batch->word;
@@ -80,7 +82,8 @@ static int flush_batch(Batch *batch, PyObject *list) {
     return 0;
 }
 
-/* Keeps the digit that has just been written. */
+/* Adds to the batch the digit that a step has just written at the end of `batch->word`. If the batch is
+ * then full, it moves all its digits to the Python list. */
 INLINE int add_to_batch(Batch *batch, int length, PyObject *list) {
     uint64_t key = key_of(batch->word + batch->words, length);
     __builtin_prefetch(place_of(key));
@@ -90,7 +93,8 @@ INLINE int add_to_batch(Batch *batch, int length, PyObject *list) {
     return batch->words < BATCH ? 0 : flush_batch(batch, list);
 }
 
-/* Reads an int, and no subclass of it. Returns 0 for anything else, or one of 2^62 or more. */
+/* Stores a Python int in *word, and returns 1. Returns 0 for any other object, even of a subclass of
+ * int, and for a size of 2^62 or more. */
 INLINE int read_word(PyObject *number, int64_t *word) {
     if (!PyLong_CheckExact(number)) return 0;
     int overflow;

@@ -18,7 +18,8 @@
  * mode is set around calls of functions that are not inlined, so no operation can be moved past it.
  */
 
-/* Doubles between 2^52 and 2^53 are the integers. So adding this rounds a number below 2^51. */
+/* Between 2^52 and 2^53 the doubles are exactly the integers. So to add this constant, and subtract it
+ * again, rounds any number below 2^51 to the nearest integer. */
 #define ROUNDER ((int64_t)3 << 51)
 
 #if defined(__x86_64__)
@@ -30,8 +31,8 @@
 #define VECTOR static inline __attribute__((always_inline, target("avx2,fma")))
 #define VECTOR_LOOP static __attribute__((noinline, target("avx2,fma")))
 
-/* Whether the processor has AVX2 and FMA, and the system saves their registers. We ask it directly,
- * because `__builtin_cpu_supports` says no in a library that Zig has built. */
+/* Returns whether the processor has AVX2 and FMA, and the operating system saves their registers. We
+ * ask by `cpuid`, because `__builtin_cpu_supports` always says no in a library that Zig has built. */
 static int has_avx2_and_fma(void) {
     const unsigned wanted = bit_AVX | bit_FMA | bit_OSXSAVE, sse_and_avx_state = 6;
     unsigned a, b, c, d;
@@ -41,7 +42,8 @@ static int has_avx2_and_fma(void) {
     return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
 }
 
-/* It needs the GIL. The answer is kept, since on a virtual machine `cpuid` takes microseconds. */
+/* Returns whether this processor can run the transforms. The answer is cached, under the GIL, since
+ * `cpuid` takes microseconds on a virtual machine. */
 static int can_transform(void) {
     static int answer = -1;
     if (answer < 0) answer = has_avx2_and_fma();
@@ -67,7 +69,8 @@ VECTOR Residues sub_mul(Residues c, Residues a, Residues b) { return rounded(_mm
 VECTOR Residues each(int64_t n) { return rounded(_mm256_set1_pd((double)n)); }
 VECTOR Residues load(const double *lanes) { return rounded(_mm256_loadu_pd(lanes)); }
 
-/* Words below 2^52 become doubles when the exponent of 2^52 is put above them. */
+/* Converts four integers below 2^52 to doubles, for which AVX2 has no instruction. An integer n in the
+ * mantissa of the double 2^52 makes it 2^52 + n, from which we subtract 2^52. */
 VECTOR Residues as_doubles(__m256i words) {
     Residues unit = each((int64_t)1 << 52);
     return sub(rounded(_mm256_or_pd(_mm256_castsi256_pd(words), unit)), unit);
@@ -99,7 +102,7 @@ VECTOR void store_integers(int64_t words[4], Residues x) {
 
 static uint64_t round_to_nearest(void) {
     uint64_t found = _mm_getcsr();
-    _mm_setcsr(0x1F80); /* with no trap */
+    _mm_setcsr(0x1F80); /* round to nearest, and trap no floating-point exception */
     return found;
 }
 
@@ -113,10 +116,10 @@ static void restore_rounding(uint64_t mode) { _mm_setcsr((unsigned)mode); }
 #define VECTOR static inline __attribute__((always_inline))
 #define VECTOR_LOOP static __attribute__((noinline))
 
-static int can_transform(void) { return 1; } /* every 64-bit ARM has NEON, with fused operations */
+static int can_transform(void) { return 1; } /* every 64-bit ARM has NEON and fused multiply-add */
 
 typedef struct {
-    float64x2_t low, high; /* lanes 0 and 1; lanes 2 and 3 */
+    float64x2_t low, high; /* NEON holds two doubles: lanes 0 and 1, then lanes 2 and 3 */
 } Residues;
 
 VECTOR Residues rounded(float64x2_t low, float64x2_t high) {
@@ -168,7 +171,7 @@ static void restore_rounding(uint64_t mode) { __asm__ volatile("msr fpcr, %0" : 
 static uint64_t round_to_nearest(void) {
     uint64_t found;
     __asm__ volatile("mrs %0, fpcr" : "=r"(found));
-    restore_rounding(0); /* with no trap */
+    restore_rounding(0); /* round to nearest, and trap no floating-point exception */
     return found;
 }
 
