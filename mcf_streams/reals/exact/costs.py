@@ -12,6 +12,7 @@ _WORK_PER_BIT = 1024
 _WORK_PER_INPUT_BIT = 64  # each bit of a long integer in the input allows this much more work
 PRODUCT_WORK = 16  # a product of long integers or of balls, for each 64-bit word
 ROOT_WORK = 32  # a ball around a real algebraic number, for each 64 bits of precision
+VARIABLE_WORK = 16  # a look at the degrees of a polynomial, for each variable of its field
 # The gcd of integers of n words costs 5 √n for each word, up to this. Then GMP's fast method takes
 # over.
 _MOST_GCD_WORK = 700

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from flint import acb, arb, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from gmpy2 import mpq
 
-from .costs import PRODUCT_WORK, ROOT_WORK, TooHard, Work
+from .costs import PRODUCT_WORK, ROOT_WORK, VARIABLE_WORK, TooHard, Work
 
 Monomial: TypeAlias = tuple[int, ...]
 Summands: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]  # the terms of a polynomial
@@ -85,6 +85,10 @@ class Element:
         """Return a dictionary key. Equal keys mean equal values, but not conversely."""
         return tuple(self.num.terms()), tuple(self.den.terms())
 
+    def support(self) -> frozenset[int]:
+        """Return the indices of the atoms in the element, and of all that those rest on."""
+        return self.field.support([*self.num.terms(), *self.den.terms()])
+
     def ball(self) -> acb:
         """Return a ball around the value, at the working precision.
 
@@ -125,10 +129,11 @@ class Element:
 
 
 class Logarithm(NamedTuple):
-    """A pair of elements in which `exp` is the exponential of `log`."""
+    """An element `log`, and its exponential."""
 
     log: Element
     exp: Element
+    primes: int = 0  # a multiple of each prime at which `exp` is no unit, or 0 if we know of none
 
 
 class Field:
@@ -253,7 +258,10 @@ class Field:
 
     def reduce(self, p: fmpz_mpoly) -> fmpz_mpoly:
         """Return p modulo the atoms' relations, which has the same value and lower degrees."""
-        degrees = p.degrees() if self.bound else ()
+        if p.is_constant() or not self.bound:
+            return p
+        self.meter.spend(VARIABLE_WORK * self.size)
+        degrees = p.degrees()
         for i in self.bound:
             if degrees[i] >= self.atoms[i].degree:
                 self.meter.pay(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))

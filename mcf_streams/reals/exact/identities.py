@@ -1,10 +1,8 @@
 """Terms as elements of a field: which atoms they need, and every identity that is known of each."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import suppress
-from functools import partial, reduce
-from math import gcd, prod
-from operator import mul
+from functools import partial
+from math import prod
 
 import gmpy2
 from flint import acb, arb, fmpq, fmpz
@@ -17,7 +15,7 @@ from . import vanishing
 from .asking import in_a_new_field
 from .costs import TooHard
 from .field import Element, Field, Logarithm
-from .logarithms import in_known_logarithms
+from .logarithms import in_known_logarithms, primes_of
 
 # For n up to this, the zero test builds an n-th root from roots of prime order, such as a sixth
 # root from a square root and a cube root. A root of unity whose prime order exceeds this is treated
@@ -65,27 +63,6 @@ def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> 
     return fold(postorder(term), visit)
 
 
-def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
-    """Enter the roots of rationals in `terms` into the field, over as few atoms as we can.
-
-    Primes that always come together share a root. Then ∛30 and ∛900 need a field of degree 3, and
-    not 27. Use this only on a field that will meet no other terms.
-    """
-    roots = [z for z in postorder(*terms) if z.op == "root" and z.operands[0].op == "num"]
-    exponents = [dict(_factors(z.operands[0].data)) for z in roots]
-    # Group primes that can share one radical: in ∛6 and ∛36, the primes 2 and 3 occur only as
-    # powers of 6. A prime p has one exponent in each radicand; let g be their gcd. `bases` maps
-    # those exponents, divided by g, to the product of p^g over the group.
-    bases: dict[tuple[int, ...], int] = {}
-    for p in sorted(set().union(*exponents)):
-        common = gcd(*(column := [each.get(p, 0) for each in exponents]))
-        key = tuple([e // common for e in column])
-        bases[key] = bases.get(key, 1) * p**common
-    for i, z in enumerate(roots):
-        parts = [_radical(field, n, mpq(key[i], z.data)) for key, n in bases.items() if key[i]]
-        field.named(("term", z), partial(reduce, mul, parts, field.number(1)))
-
-
 def _convert(field: Field, term: Term, z: list[Element]) -> Element:
     """Return the element for one node of a term, given the elements z of its operands."""
     match term.op:
@@ -125,14 +102,13 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
         return _number(field, q)
     match term.op:
         case "root" if rationals[0]:
-            parts = [_radical(field, p, mpq(e, term.data)) for p, e in _factors(rationals[0])]
-            return reduce(mul, parts, field.number(1))
+            return _root_of_rational(field, rationals[0], term.data)
         case "root":
             return field.root(name, term.data, {0: z[0] * -1}, value)
         case "log" if rationals[0]:
             logs = [
                 _inverse_function("log", field.number(p), acb(p).log) * e
-                for p, e in _factors(rationals[0])
+                for p, e in factors_of(rationals[0])
             ]
             return sum(logs, field.number(0))
         case "exp":
@@ -202,7 +178,7 @@ def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
     return None if integer is None else mpq(int(integer))
 
 
-def _factors(q: mpq) -> list[tuple[int, int]]:
+def factors_of(q: mpq) -> list[tuple[int, int]]:
     """Return the (base, exponent) pairs whose powers multiply to a positive rational.
 
     Small primes are split off, so that √6 is √2 √3. A large base may be composite.
@@ -224,7 +200,7 @@ def _power(r: mpq, base: Element, root: Callable[[int, int, Element], Element]) 
     before. So 2^(1/4) and 2^(1/6) share √2, and the degree is that of the field they span.
     """
     order, result = int(r.denominator), base**0
-    for p, e in _factors(mpq(order)) if order <= _LARGEST_RELATED_ORDER else [(order, 1)]:
+    for p, e in factors_of(mpq(order)) if order <= _LARGEST_RELATED_ORDER else [(order, 1)]:
         atom, k = base, 1
         for _ in range(e):
             k *= p
@@ -247,9 +223,12 @@ def _radical_power(name: Hashable, base: Element, r: mpq, value: Callable[[int],
     return _power(r, base, root)
 
 
-def _radical(field: Field, n: int, r: mpq) -> Element:
-    """Return n^r as an element, for a positive integer n and a rational r."""
-    return _radical_power(("root", n), field.number(n), r, lambda k: acb(n).root(k))
+def _root_of_rational(field: Field, q: mpq, k: int) -> Element:
+    """Return the k-th root of a positive rational, as a product of roots of its factors."""
+    result = field.number(1)
+    for n, e in factors_of(q):
+        result *= _radical_power(("root", n), field.number(n), mpq(e, k), acb(n).root)
+    return result
 
 
 def _unity(field: Field, r: mpq) -> Element:
@@ -325,19 +304,16 @@ def _inverse_function(op: str, u: Element, value: Callable[[], acb]) -> Element:
 
     def make() -> Element:
         """Return w in terms of the known logarithms, or else as a new free atom."""
-        exponential = None
-        with suppress(TooHard):
+        try:
             exponential = _exponential(op, u, turn, lambda: logarithm().exp())
-        if exponential and (
-            known := in_known_logarithms(logarithm, exponential, _half_turn(field))
-        ):
+        except TooHard:
+            return field.free(("atom", op, u.key()), value)
+        primes = primes_of(exponential, _unity(field, mpq(1, 2)))
+        if known := in_known_logarithms(logarithm, exponential, primes, _half_turn(field)):
             return known * turn**3
         w = field.free(("atom", op, u.key()), value)
-        if exponential:
-            field.logarithms.append(Logarithm(log := w * turn, exponential))
-            field.named(
-                _exp_name(log.num.monoms()[0], field.number(1), mpq(1)), lambda: exponential
-            )
+        field.logarithms.append(Logarithm(log := w * turn, exponential, primes))
+        field.named(_exp_name(log.num.monoms()[0], field.number(1), mpq(1)), lambda: exponential)
         return w
 
     return field.named((op, u.key()), make)
@@ -353,6 +329,9 @@ def _exponential(op: str, u: Element, turn: Element, value: Callable[[], acb]) -
         return u
     if op in ("atan", "atanh"):
         lower = {0: (turn * u + one) / (turn * u - one), 1: one * 0}
+    elif (q := u.rational()) is not None and abs(q) != 1:
+        radicand = q * q + 1 if op == "asinh" else abs(q * q - 1)
+        return u + turn * _root_of_rational(u.field, radicand, 2)
     else:
         lower = {0: one * -1 if op == "asinh" else one, 1: u * -2}
     return u.field.root(("exp", op, u.key()), 2, lower, value)

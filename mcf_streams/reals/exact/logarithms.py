@@ -6,15 +6,16 @@ of the exp(Lj)^(2 nj) is 1, then that sum is a multiple of πi. A ball shows tha
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from math import prod
 from operator import mul
 
 from flint import acb, fmpz_mat
 
 from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
-from . import vanishing
 from .costs import TooHard
-from .field import Element, Field, Logarithm
+from .field import Element, Logarithm
+from .vanishing import is_zero, rationalized
 
 # The first LLL search for a linear relation among logarithms has enough precision to find
 # coefficients of this many bits.
@@ -24,35 +25,47 @@ _ATTEMPTS = 4
 # The search for a linear relation among logarithms may use at most 1 / _SHARE of the work that the
 # zero test has left.
 _SHARE = 4
+# A product of powers with exponents up to this is multiplied out as it is.
+_SMALL_EXPONENT = 32
+
+
+def primes_of(exponential: Element, i: Element) -> int:
+    """Return a multiple of each prime at which a number is no unit, if its square lies in ℚ(i).
+
+    For any other number, return 0. The element `i` is √-1.
+    """
+    field = i.field
+    with suppress(TooHard), field.meter.trial(_SHARE):
+        square = exponential * exponential
+        if square.support() <= i.support():
+            return prod([abs(int(rationalized(z).den.coeffs()[0])) for z in (square, square**-1)])
+    return 0
 
 
 def in_known_logarithms(
-    value: Callable[[], acb], exponential: Element, half_turn: Element
+    value: Callable[[], acb], exponential: Element, primes: int, half_turn: Element
 ) -> Element | None:
     """Return a logarithm as a rational combination of πi and the field's logarithms.
 
-    The logarithm is that of `exponential` which `value` encloses. `half_turn` is the element πi.
-    Return None if no such relation is proved.
+    The logarithm is that of `exponential` which `value` encloses, and `primes` is from `primes_of`.
+    `half_turn` is the element πi. Return None if no such relation is proved.
     """
     field = exponential.field
-    if _is_a_new_factor(exponential):
-        return None
-    with suppress(TooHard), field.meter.trial(_SHARE):
-        return _search(
-            value, exponential, [Logarithm(half_turn, field.number(-1)), *field.logarithms]
-        )
+    known = [Logarithm(half_turn, field.number(-1), 1), *field.logarithms]
+    # A number with a prime that no other has can be in no relation. That leaves few to search.
+    while not _has_its_own_prime(primes, total := primes * prod([pair.primes for pair in known])):
+        related = [pair for pair in known if not _has_its_own_prime(pair.primes, total)]
+        if len(related) == len(known):
+            with suppress(TooHard), field.meter.trial(_SHARE):
+                return _search(value, exponential, known)
+            break
+        known = related
     return None
 
 
-def _is_a_new_factor(exponential: Element) -> bool:
-    """Return whether `exponential` is an integer coprime to all that have a known logarithm.
-
-    Those must be integers too. Logarithms of coprime integers are independent, so no relation need
-    be looked for, and a formula may hold very many.
-    """
-    n, *others = numbers = [exponential, *[pair.exp for pair in exponential.field.logarithms]]
-    is_integer = [e.num.is_constant() and e.den.is_one() for e in numbers]
-    return all(is_integer) and all(n.num.gcd(other.num).is_one() for other in others)
+def _has_its_own_prime(factor: int, total: int) -> bool:
+    """Return whether some prime of one factor of a product `total` divides none of the others."""
+    return total != 0 and pow(total // factor, factor.bit_length(), factor) != 0
 
 
 def _search(
@@ -72,9 +85,9 @@ def _search(
             (ball, pair) for pair in known if (ball := _sharp(pair.log.ball, bits)) is not None
         ]
         known = [pair for _, pair in bounded]
-        if not (relation := _proposal([ours, *[ball for ball, _ in bounded]], bits)):
+        if not (relation := proposal([ours, *[ball for ball, _ in bounded]], bits)):
             return None
-        if _product_is_sign(field, [exponential, *[pair.exp for pair in known]], relation):
+        if _product_is_sign([exponential, *[pair.exp for pair in known]], relation):
             n, *others = relation
             return field.combination(others, [pair.log for pair in known]) / field.number(-n)
         bits *= 4
@@ -93,7 +106,7 @@ def _sharp(value: Callable[[], acb], bits: int) -> acb | None:
     return None
 
 
-def _proposal(balls: Sequence[acb], bits: int) -> list[int] | None:
+def proposal(balls: Sequence[acb], bits: int) -> list[int] | None:
     """Return small integers, found by LLL, whose combination of the balls may be zero, or None.
 
     The first integer is not 0. The combination is proved to be below 1 in size, so if it is a
@@ -117,14 +130,19 @@ def _omits_other_multiples_of_pi(ball: acb) -> bool:
     return bool(ball.abs_upper() < 1)
 
 
-def _product_is_sign(
-    field: Field, bases: Sequence[Element], exponents: Sequence[int]
-) -> bool | None:
-    """Return whether the product of bases[j]^exponents[j] is ±1, with proof, or None."""
-    above = below = field.number(1)
-    for base, n in zip(bases, exponents):
-        if n > 0:
-            above *= (base * base) ** n
-        elif n < 0:
-            below *= (base * base) ** -n
-    return vanishing.is_zero(above - below)
+def _product_is_sign(bases: Sequence[Element], exponents: Sequence[int]) -> bool | None:
+    """Return whether the product of bases[j]^exponents[j] is ±1, with proof, or None.
+
+    The powers are built together, from the top bit of the exponents down. If the product is ±1,
+    then each partial product is, up to a root of unity, a product of powers with exponents from -1
+    to 1. So in lowest terms it stays short, however large the exponents are.
+    """
+    one, largest = bases[0].field.number(1), max(map(abs, exponents))
+    powers = [(base ** (2 if n > 0 else -2), abs(n)) for base, n in zip(bases, exponents) if n]
+    if largest > _SMALL_EXPONENT:
+        with suppress(TooHard), one.field.meter.trial(2):
+            powers = [(rationalized(base), n) for base, n in powers]
+    product = one
+    for bit in reversed(range(largest.bit_length())):
+        product = prod([base for base, n in powers if n >> bit & 1], start=product * product)
+    return is_zero(product - one)

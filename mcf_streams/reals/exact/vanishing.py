@@ -4,6 +4,7 @@ docs/decisions.md has the argument.
 """
 
 from collections import defaultdict
+from collections.abc import Container
 from contextlib import suppress
 from math import prod
 
@@ -75,11 +76,17 @@ def _equivalent_remainder(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> fm
     values, and r will do if q is not zero. Return None if that is not proved, if p has no such
     root, or if the balls of p do not suggest that it is zero.
     """
-    latest = next((i for i in field.bound if i in symbolic and p.degrees()[i]), None)
+    latest = _latest_root(field, p, symbolic)
     if latest is None or not _seems_zero(field, p):
         return None
     q, r = _divided(field, field.atoms[latest].relation, p, latest)
     return r if _is_proved_nonzero(field, q) else None
+
+
+def _latest_root(field: Field, p: fmpz_mpoly, among: Container[int]) -> int | None:
+    """Return the index of the newest atom of p that has a relation and is `among` these, if any."""
+    degrees = p.degrees()
+    return next((i for i in field.bound if i in among and degrees[i]), None)
 
 
 def _seems_zero(field: Field, p: fmpz_mpoly) -> bool:
@@ -125,6 +132,17 @@ def _divided(field: Field, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_m
         term = leading(r)
         q, r = field.times(q, lead) + term, field.times(r, lead) - field.times(term, p)
     return q, field.reduce(r)
+
+
+def rationalized(element: Element) -> Element:
+    """Return an equal element with no root in its denominator, as far as we can find one."""
+    field = element.field
+    while (i := _latest_root(field, element.den, field.atoms)) is not None:
+        q, r = _divided(field, field.atoms[i].relation, element.den, i)
+        if not _is_proved_nonzero(field, q):
+            break
+        element = Element(field, field.times(element.num, q), -r)
+    return element
 
 
 def _by_coefficients(field: Field, p: fmpz_mpoly, symbolic: set[int]) -> bool | None:
