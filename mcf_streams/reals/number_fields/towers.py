@@ -22,9 +22,11 @@ from ...support.meter import Meter
 from ..constants.terms import PROBE_BITS, Term, sketch
 from ..exact.asking import in_a_new_field
 from ..exact.field import Atom, Element, Field
-from ..exact.identities import element, keep_radicals_whole
+from ..exact.identities import element
 from .cosines import circular_parts, keep_cosines_real
+from .membership import proposals
 from .numbers import solved, value_at
+from .radical_products import keep_radicals_whole
 
 # The work allowed for building a number field, in operations on machine words, for each bit of the
 # user's precision budget. The default budget allows a few seconds.
@@ -35,6 +37,8 @@ _WORK_PER_ENTRY = 100
 # We estimate that multiplying integers of m ≤ n words costs n * min(m, _LONG_WORDS) word
 # operations. Beyond this length, fast multiplication keeps the cost per word nearly constant.
 _LONG_WORDS = 256
+# An atom of up to this degree is adjoined without a look at whether the field holds it already.
+_CHEAP_DEGREE = 4
 
 
 def _too_hard() -> Undecided:
@@ -57,10 +61,13 @@ class Tower:
         self.ball: Callable[[], acb] = lambda: acb(0)
         self._atoms: dict[int, fmpq_mat] = {}
         elements, needed = _in_atoms(terms)
-        # Adjoin each algebraic number after those that its definition uses. Numbers that were
-        # defined earlier have higher indices, so go from the highest index down.
-        for i in sorted(needed, reverse=True):
-            self._adjoin(i, elements[0].field.atoms[i])
+        field = elements[0].field
+        # Short atoms go first, since they make a short generator. An atom still follows those that
+        # it rests on, which have higher indices.
+        houses = {i: max([field.atoms[j].house for j in field.atoms[i].rests_on]) for i in needed}
+        for i in sorted(needed, key=lambda i: (houses[i], -i)):
+            if not self._finds_inside(i, field):
+                self._adjoin(i, field.atoms[i])
         self.numbers = [self.divided(self._value(e.num), self._value(e.den)) for e in elements]
 
     @property
@@ -135,6 +142,20 @@ class Tower:
         return total
 
     # Adjoining an atom
+
+    def _finds_inside(self, i: int, field: Field) -> bool:
+        """Look for atom i in the field so far, if adjoining it would be dear. Store it if found."""
+        atom = field.atoms[i]
+        is_dear = atom.degree > _CHEAP_DEGREE or self.degree * atom.degree > MAX_FIELD_DEGREE
+        if is_dear and self.degree % atom.degree == 0:
+            for top, bottom in proposals(field, i, self.modulus, self.ball):
+                self._atoms[i] = self.divided(
+                    *[self._polynomial_at(p, self.generator) for p in (top, bottom)]
+                )
+                if self._value(atom.relation) == self.one * 0:
+                    return True
+                del self._atoms[i]
+        return False
 
     def _adjoin(self, i: int, atom: Atom) -> None:
         """Enlarge the field by the atom with the index i.
@@ -230,9 +251,9 @@ def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], frozenset[int]]:
     """
 
     def written(has_real_cosines: bool, field: Field) -> list[Element]:
-        keep_radicals_whole(field, terms)
         if has_real_cosines:
             keep_cosines_real(field, terms)
+        keep_radicals_whole(field, terms)
         return [element(field, term) for term in terms]
 
     choices = [False, True] if circular_parts(terms) else [False]
@@ -248,9 +269,7 @@ def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], frozenset[int]]:
 
 def _atoms_under(elements: Sequence[Element]) -> frozenset[int]:
     """Return the indices of the atoms on which these elements of one field rest."""
-    return elements[0].field.support(
-        [t for e in elements for t in (*e.num.terms(), *e.den.terms())]
-    )
+    return frozenset[int]().union(*map(Element.support, elements))
 
 
 def _degree_of(elements: Sequence[Element]) -> int:
