@@ -1,20 +1,20 @@
 """Quadratic irrationals: recognising one, and its ordinary continued fraction in integers."""
 
 import contextlib
-from math import gcd, isqrt, lcm
+from math import gcd, isqrt
 from typing import NamedTuple
 
 from flint import fmpz_mat
-from gmpy2 import is_square, mpq, mpz
+from gmpy2 import is_square, mpq
 
-from ..algorithms.jacobi_perron_blocks import product
+from ..algorithms.jacobi_perron import product
 from ..errors import MCFError
+from ..expression.algebraic import terms_of
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
 from ..kernel.matrices import Quotient
-from ..reals.constants.terms import Term
-from ..support.graph import fold, postorder
-from ..support.limits import MAX_CONSTANT_BITS
+from ..reals.number_fields.common_field import minimal_polynomial_of
+from ..support.limits import budget, current_budget
 from ..support.progress import SHOWN_STEP, Progress
 from . import bounds
 
@@ -24,6 +24,7 @@ _MOST_STEPS = 10**7
 # With a discriminant of more bits than this, a step costs more, and the default limit on steps is
 # lowered in proportion.
 _CHEAP_BITS = 1_024
+_SHARE = 64  # the search for a formula's minimal polynomial gets 1 / _SHARE of the budget
 
 
 class Surd(NamedTuple):
@@ -32,13 +33,6 @@ class Surd(NamedTuple):
     p: int
     d: int
     q: int
-
-    @staticmethod
-    def root(a: int, b: int, c: int, side: int) -> "Surd":
-        """Return the root of a x² + b x + c at which 2 a x + b has the sign `side`."""
-        common = gcd(a, b, c) * side
-        a, b, c = a // common, b // common, c // common
-        return Surd(-b, b * b - 4 * a * c, 2 * a)
 
     def reach(self) -> int:
         """Return the default limit on the steps of a search for the period: less for a long d."""
@@ -88,76 +82,25 @@ def _as_tuples(quotients: list[int]) -> list[Quotient]:
     return list(map(shared.__getitem__, quotients))
 
 
-class _Sum(NamedTuple):
-    """The number a + b √d. Unless b is 0, d is positive and not a square."""
-
-    a: mpq
-    b: mpq = mpq(0)
-    d: mpz = mpz(1)
-
-
 def as_written(x: Expr) -> Surd | None:
-    """Return x as a surd if its formula shows it to be a quadratic irrational, or else None.
-
-    The formula must be arithmetic on rationals and square roots that plainly lie in one field.
-    """
-    order = postorder(x)
-    if not all(node.is_known for node in order):
-        return None
-    # Ignore errors here. If x is undefined, computing its continued fraction will report that.
-    with contextlib.suppress(MCFError):
-        (term,) = fold(order, lambda node, operands: node.closed_form(operands))
-        if (value := fold(postorder(term), _as_sum)) and value.b:
-            a, b, d = value
-            trace, norm = 2 * a, a * a - b * b * d
-            scale = lcm(trace.denominator, norm.denominator)
-            return Surd.root(scale, int(-trace * scale), int(norm * scale), 1 if b > 0 else -1)
+    """Return x as a surd if a little work on its formula shows it to be one, or else None."""
+    # If x is undefined, computing its continued fraction will report that.
+    with contextlib.suppress(MCFError), budget(current_budget() // _SHARE + 1):
+        (z,) = terms_of(x)
+        if z.op == "root" and z.data == 2 and z.operands[0].op == "num":  # by far the commonest
+            q = z.operands[0].data
+            return Surd(0, int(q.numerator * q.denominator), int(q.denominator))
+        if (minimal := minimal_polynomial_of(z)).degree() == 2:
+            return _root(x, *map(int, reversed(minimal.numer().coeffs())))
     return None
 
 
-def _as_sum(term: Term, operands: list[_Sum | None]) -> _Sum | None:
-    """Return one node of a term as a + b √d, given its operands in that form, or else None."""
-    match term.op, operands:
-        case "num", []:
-            return _Sum(term.data)
-        case "root", [_Sum(a, 0, _)] if term.data == 2 and a > 0:
-            return _square_root(a)
-        case "inv", [_Sum(a, b, d)]:
-            norm = a * a - b * b * d
-            return _Sum(a / norm, -b / norm, d)
-        case "add", [_Sum() as x, _Sum() as y]:
-            return _add(x, y)
-        case "mul", [_Sum() as x, _Sum() as y] if _bits(x) + _bits(y) <= MAX_CONSTANT_BITS:
-            return _multiply(x, y)
-    return None
-
-
-def _bits(x: _Sum) -> int:
-    """Return the total bit length of the numerators and denominators in x."""
-    return sum(n.bit_length() for q in x for n in (q.numerator, q.denominator))
-
-
-def _square_root(q: mpq) -> _Sum:
-    """Return the square root of a positive rational as a + b √d, with b = 0 if it is rational."""
-    d = q.numerator * q.denominator
-    if is_square(d):
-        return _Sum(mpq(isqrt(d), q.denominator))
-    return _Sum(mpq(0), mpq(1, q.denominator), d)
-
-
-def _add(x: _Sum, y: _Sum) -> _Sum | None:
-    """Return x + y, or None if their square roots lie in different quadratic fields."""
-    if not (x.b and y.b):
-        return _Sum(x.a + y.a, x.b + y.b, x.d if x.b else y.d)
-    ratio = _square_root(mpq(y.d, x.d))
-    return None if ratio.b else _Sum(x.a + y.a, x.b + y.b * ratio.a, x.d)
-
-
-def _multiply(x: _Sum, y: _Sum) -> _Sum | None:
-    """Return x y, or None if it would need square roots from different quadratic fields."""
-    scale, roots = x.b * y.b, _square_root(mpq(x.d * y.d))
-    cross = _add(_Sum(x.a * y.a, x.b * y.a, x.d), _Sum(mpq(0), x.a * y.b, y.d))
-    return cross and _add(cross, _Sum(scale * roots.a, scale * roots.b, roots.d))
+def _root(x: Expr, a: int, b: int, c: int) -> Surd:
+    """Return x as a surd, given that it is irrational and that a x² + b x + c = 0."""
+    side = bounds.sign(arithmetic("+", x, (mpq(b, 2 * a),)), 0)
+    common = gcd(a, b, c) * side * (1 if a > 0 else -1)
+    a, b, c = a // common, b // common, c // common
+    return Surd(-b, b * b - 4 * a * c, 2 * a)
 
 
 def in_disguise(x: Expr, tuples: list[Quotient]) -> Surd | None:
@@ -173,11 +116,8 @@ def in_disguise(x: Expr, tuples: list[Quotient]) -> Surd | None:
     is_short = max(a * a, b * b, c * c) < max(abs(p), q)
     if not is_short or is_square(b * b - 4 * a * c):
         return None
-    ax = arithmetic("*", x, (mpq(a),))
-    ax_b = arithmetic("+", ax, (mpq(b),))
+    ax_b = arithmetic("+", arithmetic("*", x, (mpq(a),)), (mpq(b),))
     with contextlib.suppress(MCFError):
-        # Lattice reduction has only suggested the equation a x² + b x + c = 0. Prove it, in the
-        # form (a x + b) x = -c.
         if bounds.are_equal(arithmetic("*", ax_b, x), (mpq(-c),)):
-            return Surd.root(a, b, c, bounds.sign(arithmetic("+", ax_b, ax), 0))
+            return _root(x, a, b, c)
     return None

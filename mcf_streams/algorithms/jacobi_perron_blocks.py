@@ -1,3 +1,0 @@
-"""The matrix of a run of Jacobi–Perron tuples."""
-
-from .jacobi_perron import product as product
