@@ -122,14 +122,9 @@ def test_two_opaque_roots_of_two():
     assert (error.quotients, error.index, error.coordinate, error.integer) == ([], 0, 0, 2)
     assert error.bits > 65_536
     assert abs(x.n(50)[0] - 2) < 1e-49
-<<<<<<< Updated upstream
     with pytest.raises(Undecided, match="interval"):
         (x - 2).n(50)
     assert float(x - 2) == 0
-=======
-    with pytest.raises(Undecided, match=r"cannot be told from 0.*interval"):
-        (x - 2).n(50)
->>>>>>> Stashed changes
 
 
 def test_nearly_two():
