@@ -12,7 +12,7 @@ from ..expression.sources.reads import current_read
 from ..expression.sources.streams import as_stream
 from ..expression.sources.tuple_source import RUN
 from ..expression.sources.tuple_source import TupleSource as TupleSource
-from ..kernel.long_products import keeping_the_workspace
+from ..kernel.long_products import with_a_kept_workspace
 from ..kernel.matrices import Quotient
 from ..support.locks import Busy, Lock
 from ..support.progress import Progress
@@ -176,9 +176,12 @@ def require(
     more than one.
     """
     if (have := len(source.tuples)) < need and not source.ended:
+        work = partial(source.extend, need, max(need, hope, have + have // 2), progress)
         try:
-            with keeping_the_workspace() if need - have > RUN else contextlib.nullcontext():
-                source.extend(need, max(need, hope, have + have // 2), progress)
+            if need - have > RUN:
+                with_a_kept_workspace(work)
+            else:
+                work()
         except Unproved as error:
             error.quotients = source.tuples.copy()
             raise
