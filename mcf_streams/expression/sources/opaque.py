@@ -1,34 +1,18 @@
 """Streams of which we know only the tuples so far, and the bounds that those give."""
 
-from functools import reduce
-from operator import truediv
-from typing import NamedTuple
-
 from flint import arb
 from gmpy2 import mpq
 
 from ...algorithms import reader_of
-from ...errors import InputExhausted, Pole
-from ...kernel.matrices import (
-    END,
-    Matrix,
-    Quotient,
-    Vector,
-    apply_long,
-    bit_size,
-    identity,
-    multiply,
-)
-from ...kernel.rules import Unread
-from ...kernel.states import is_bounded
-from ...reals.constants.balls import GUARD_BITS, accuracy
+from ...errors import InputExhausted
+from ...kernel.matrices import END, Quotient, bit_size
 from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import current_budget, reading_effort
-from ...support.locks import at_precision
 from ..base import Evaluation, Supply, unknowns
 from ..keeping import Question
+from .stream_bounds import Bounds, infinite_value
 from .streams import Stream
 
 # A stream that converges at a usual rate gains one bit of accuracy within this many tuples.
@@ -40,36 +24,13 @@ def first_read(outputs: int, dim: int) -> int:
     return min(outputs + outputs // 2 + 2 * dim + 2, 32)
 
 
-def infinite_value() -> Pole:
-    """Return the error for a stream that ends with a denominator of 0."""
-    return Pole("the value of an input stream is infinite: its last denominator is 0")
-
-
-class _Cursor(NamedTuple):
-    """How far a stream has been read, and the bounds that this gives.
-
-    It is replaced in one assignment, and so survives Ctrl-C.
-    """
-
-    position: int
-    matrix: Matrix
-    unread: Unread
-    # The tuples read so far confine the stream's value to a polytope with rational vertices. This
-    # is its first vertex, in homogeneous coordinates.
-    corner: Vector
-    # For each coordinate, a ball around the value's offset from the point `corner`. Empty if the
-    # tuples read so far do not bound the value.
-    spread: list[arb]
-    bits: int  # the accuracy in bits of the bounds from the tuples read so far
-
-
 class Reading:
-    """The `Supply` of a stream: it multiplies the tuples' matrices, and bounds the value by
-    them."""
+    """The `Supply` of a stream: it says how far to read, and keeps the bounds that this gives."""
 
     def __init__(self, stream: Stream, question: Question, head_start: int) -> None:
         self._stream, self._question, self._head_start = stream, question, head_start
-        self._cursor = _Cursor(0, identity(stream.dim + 1), stream.unread(), [], [], 0)
+        # It is replaced in one assignment, and so survives Ctrl-C.
+        self._bounds = Bounds.of_nothing(stream.dim, stream.unread())
         self._has_moved = False  # whether the last call of `advance` has taken in any tuple
 
     def advance(self, bits: int, is_needed: bool = True) -> int:
@@ -78,81 +39,45 @@ class Reading:
         It uses the tuples that the stream holds already, and reads more only if there are none. It
         then reads at most half as much again, to keep the promise of laziness.
         """
-        start, held = (
-            self._cursor.position,
-            min(len(self._stream.tuples), MOST_TUPLES_PER_BIT * bits),
-        )
-        if self._cursor.bits >= bits:
-            return self._cursor.bits
+        if self._bounds.bits >= bits:
+            return self._bounds.bits
+        start = self._bounds.position
+        held = min(len(self._stream.tuples), MOST_TUPLES_PER_BIT * bits)
         if start == 0:
             self._read(self._head_start or first_read(bits // 8, self._stream.dim), is_needed)
-        while self._cursor.bits < bits and (position := self._cursor.position) < held:
+        while self._bounds.bits < bits and (position := self._bounds.position) < held:
             if not self._question.takes_help():
                 break
             self._read(min(self._estimate(bits) + 4, held - position), False)
-        if self._cursor.position == start > 0:
+        if self._bounds.position == start > 0:
             self._read(min(self._estimate(bits), start // 2) + 4, is_needed)
-        self._has_moved = self._cursor.position > start
-        return self._cursor.bits
+        self._has_moved = self._bounds.position > start
+        return self._bounds.bits
 
     def _estimate(self, bits: int) -> int:
         """Return how many more tuples that accuracy will take, at the rate so far."""
-        return (bits - self._cursor.bits) * self._cursor.position // max(self._cursor.bits, 1)
+        return (bits - self._bounds.bits) * self._bounds.position // max(self._bounds.bits, 1)
 
     def _read(self, count: int, is_needed: bool) -> None:
-        """Move the cursor on by up to `count` tuples. The first of them may be needed, and the
+        """Take up to `count` more tuples into the bounds. The first of them may be needed, and the
         others are only hoped for."""
-        position, matrix, unread, *_ = self._cursor
-        self._stream.fill_towards(position + is_needed, position + count)
-        if block := self._stream.block(position, position + count):
-            matrix, unread = multiply(matrix, unread.product(block)), unread.past(block)
-            if not any(matrix[-1]):
-                raise infinite_value()
-            cone = multiply(matrix, unread.edges) if unread.edges else matrix
-            corner, spread = [row[0] for row in cone], _spread(cone)
-            reached = min(map(accuracy, spread), default=0)
-            self._cursor = _Cursor(position + len(block), matrix, unread, corner, spread, reached)
+        start = (bounds := self._bounds).position
+        self._stream.fill_towards(start + is_needed, start + count)
+        if block := self._stream.block(start, start + count):
+            self._bounds = bounds.after(block)
 
     def balls(self) -> list[arb]:
-        if not self._cursor.spread:
-            return [arb.nan()]
-        *point, denominator = [arb(int(c)) for c in self._cursor.corner]
-        return [c / denominator + s for c, s in zip(point, self._cursor.spread)]
+        return self._bounds.balls()
 
     def error(self, bits: int) -> Exception | None:
-        stream, cursor = self._stream, self._cursor
+        stream, bounds = self._stream, self._bounds
         # A stream that feeds itself may grow again, once its latest tuples have given an output.
         may_grow = stream.fault is None and self._has_moved
-        is_short = cursor.bits < bits and not may_grow and stream.is_blocked(cursor.position)
+        is_short = bounds.bits < bits and not may_grow and stream.is_blocked(bounds.position)
         return stream.error() if is_short else None
 
     def effort(self) -> int:
-        return reading_effort(self._cursor.position, bit_size(self._cursor.matrix))
-
-
-def _spread(cone: Matrix) -> list[arb]:
-    """Return for each coordinate a ball that holds every corner's offset from the first corner.
-
-    The corners are the columns of `cone`. The list is empty if they do not bound the value.
-    """
-    if not is_bounded(cone):
-        return []
-    *rows, (first, *others) = cone
-    # The vertices of the bounding polytope are in homogeneous coordinates. For each vertex but the
-    # first, compute its offset from the first. To stay in integers, the offset is multiplied by the
-    # denominators of both.
-    gaps = [
-        apply_long([[row[j], -row[0]] for row in rows], [first, d]) for j, d in enumerate(others, 1)
-    ]
-
-    def offsets() -> list[arb]:
-        scales = [arb(int(first)) * int(d) for d in others]
-        return [
-            reduce(arb.union, map(truediv, [int(gap[i]) for gap in gaps], scales), arb(0))
-            for i in range(len(rows))
-        ]
-
-    return at_precision(GUARD_BITS, offsets)
+        return reading_effort(self._bounds.position, bit_size(self._bounds.forms))
 
 
 class Opaque(Stream):
