@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+import signal
 from fractions import Fraction
 from itertools import islice, repeat
 
@@ -12,7 +13,7 @@ from mcf_streams import MCF, InputExhausted
 from mcf_streams.functions import sin
 from mcf_streams.support.limits import current_budget
 
-from . import loops
+from . import loops, signals
 from .interrupts import interrupt_at
 from .trees import chain
 
@@ -68,3 +69,25 @@ def test_an_error_from_a_handler_comes_out(work, error):
             assert not seen[1:], f"the error was lost in {seen[1]}"
         assert current_budget() == bits, seen
     assert came_out > SAMPLES // 2
+
+
+needs_a_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it has no timer")
+
+
+@needs_a_timer
+def test_a_real_ctrl_c_comes_out_of_every_call_and_leaves_nothing_held():
+    assert signals.faults(140) == []
+
+
+@needs_a_timer
+@pytest.mark.parametrize(
+    "call",
+    [
+        signals.under_a_budget,
+        lambda: MCF("cbrt(7), cbrt(49)").using("lattice").take(2),
+        lambda: MCF("pi").limit_denominator(100),
+    ],
+    ids=["budget", "precision", "fractions"],
+)
+def test_many_real_ctrl_cs_in_one_short_call(call):
+    assert signals.faults(500, [call]) == []

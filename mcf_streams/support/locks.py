@@ -11,8 +11,8 @@ other threads had found. What they left half done is safe, as it is after Ctrl-C
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import TypeVar
 
@@ -63,26 +63,6 @@ class Lock:
 
 def _refuse_to_wait() -> None:
     raise Busy
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Set FLINT's precision, which is global to the process, for one thread at a time.
-
-    Nothing inside may wait for a stream: its generator could be waiting for this lock.
-    """
-    global _found_precision
-    if bits > MAX_WORKING_BITS:
-        raise too_long(bits)
-    with _precision_lock:
-        outer, found = ctx.prec, _found_precision
-        try:
-            _found_precision = found or outer
-            ctx.prec = bits
-            yield
-        finally:
-            # Restore the old precision, unless one of the user's threads has set another meanwhile.
-            ctx.prec, _found_precision = outer if (now := ctx.prec) == bits else now, found
 
 
 def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T:
