@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, pairwise, takewhile
+from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from ...errors import BadValue, describe
@@ -179,9 +179,9 @@ def empty_column(first: TextRow, name: str) -> BadValue:
 
 def find_notes(text: str, options: Options) -> WithNotes | None:
     """Return the syntax of the rows if the header names quotients and notes; otherwise None."""
-    for record in _NUMBERS_ALONE.records(text):
-        line = _NUMBERS_ALONE.bare(record.text)
-        if _NUMBERS_ALONE.is_comment(record.text) or not line.strip(_FILLER):
+    records = (r for r in _NUMBERS_ALONE.records(text) if not _NUMBERS_ALONE.is_comment(r.text))
+    for record in islice(records, SAMPLE_LINES):
+        if not (line := _NUMBERS_ALONE.bare(record.text)).strip(_FILLER):
             continue
         if _is_data(split(line, options.delimiter or delimiter_of([line]))):
             break

@@ -85,7 +85,7 @@ def _check_for_pandas(found: Layout, name: str) -> None:
 
 def _parse_table(found: Layout, text: str, options: Options, name: str, may_infer: bool) -> _Table:
     """Return the integers of a table, with its index column, if any, checked and removed."""
-    numbers = [_numbers(row, options, found.delimiter) for row in found.rows]
+    numbers = [_numbers(row, options, found) for row in found.rows]
     width, named = len(numbers[0]), layout.index_columns(found.header)
     is_full = width == 1 or (may_infer and options.dim == width)
     if found.is_run or options.index is False or (is_full and not options.index):
@@ -103,7 +103,7 @@ def _parse_table(found: Layout, text: str, options: Options, name: str, may_infe
     return _Table(found, others, column, numbers[-1][column])
 
 
-def _numbers(row: TextRow, options: Options, delimiter: str) -> Quotient:
+def _numbers(row: TextRow, options: Options, found: Layout) -> Quotient:
     """Return the integers in a row's cells, or raise BadValue with its line number.
 
     Empty cells at the end are dropped if `options.interruptions` allows it.
@@ -118,12 +118,13 @@ def _numbers(row: TextRow, options: Options, delimiter: str) -> Quotient:
     if cells[1:] and not cells[0] and options.dim is None:
         raise row.error("a cell is empty: fill it in. If one run of terms wraps here, pass dim=1")
     is_padded = [bool(re.fullmatch("0[0-9]+", cell)) for cell in cells]
-    if delimiter == "," and not options.delimiter and any(is_padded) and not is_padded[0]:
+    if found.delimiter == "," and not options.delimiter and any(is_padded) and not is_padded[0]:
         raise row.error("the comma may be part of a number: pass delimiter=',' or delimiter=';'")
     try:
         return tuple([integer(cell, options) for cell in cells])
     except BadValue as error:
-        raise row.error(f"{error}. {_NAME_THEM}" if row.is_wide() else error) from None
+        may_be_a_note = row.is_wide() and "a1" not in found.header
+        raise row.error(f"{error}. {_NAME_THEM}" if may_be_a_note else error) from None
 
 
 def _starts_with_an_index(found: Layout, numbers: list[Quotient], options: Options) -> bool:

@@ -1,8 +1,11 @@
 """Display, the notation parser, and hostile text for both parsers."""
 
 import random
+import re
 import subprocess
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -184,7 +187,6 @@ TEXT_PARTS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:.*since a comma parts values")
 @pytest.mark.parametrize(("parser", "parts"), [(MCF, FORMULA_PARTS), (MCF.parse, TEXT_PARTS)])
 def test_arbitrary_text_gives_a_value_or_our_error(parser, parts):
     rng, values = random.Random(1), 0
@@ -196,6 +198,38 @@ def test_arbitrary_text_gives_a_value_or_our_error(parser, parts):
         except MCFError:
             continue
     assert values > 200
+
+
+def test_damaged_files_give_a_value_or_our_error():
+    texts = [path.read_text() for path in sorted((Path(__file__).parents[2] / "samples").iterdir())]
+    texts += [
+        "n,a,p,q\n0,2,2,1\n1,1,3,1",
+        "%1 = [[2, 3], [7, 5]]",
+        "# preperiod 1\n1\n# period 1\n2",
+    ]
+    parts = [*TEXT_PARTS, "null", "true", "[]", "{}", "1e999", "NaN", "9" * 30, "-", ""]
+    options = [{}, {}, {"dim": 1}, {"dim": 2}, {"skip": 1}, {"truncated": True}, {"index": True}]
+    rng, values = random.Random(1), 0
+    for _ in range(4000):
+        pieces = re.split(r'("\w+"|\w+|\W)', rng.choice(texts))
+        for _ in range(rng.randint(1, 2)):
+            pieces[rng.randrange(len(pieces))] = rng.choice(parts)
+        with suppress(MCFError):
+            values += MCF.parse("".join(pieces), **rng.choice(options)).dim > 0
+    assert values > 200
+
+
+def test_long_runs_of_one_character():
+    """A pattern that backtracks over such a run would take minutes, or for ever."""
+    run = 200_000
+    assert MCF.parse("".join(f"{a:>{run}}\n" for a in (3, 7, 15, 1))).take(3) == MCF("pi").take(3)
+    for text in (
+        "1" * run + "x",
+        "1\n" + "1" * run + ".1.1",
+        "brun, m = 1: [" + r"\begin{array}{r}" * run,
+    ):
+        with pytest.raises(MCFError):
+            MCF.parse(text[: 2 * run])
 
 
 def test_well_formed_formulas_give_a_value_or_our_error():
