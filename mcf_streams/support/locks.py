@@ -120,12 +120,11 @@ class _OutOfOrder:
     def __enter__(self) -> None:
         attempts: list[bool] = []
         try:
-            while True:
-                # One call in C both tries the lock and notes the outcome, so no Ctrl-C parts them.
-                attempts.extend(map(self._lock.acquire, [False]))
-                if attempts[-1]:
-                    return
+            # One call in C both tries the lock and notes the outcome, so no Ctrl-C parts them.
+            attempts += map(self._lock.acquire, [False])
+            while not attempts[-1]:
                 self._while_busy()
+                attempts += map(self._lock.acquire, [False])
         except BaseException:
             if any(attempts):
                 self._lock.release()

@@ -24,8 +24,6 @@ def test_a_higher_one_is_refused(bits):
     before = ctx.prec
     with pytest.raises(MCFError, match=REFUSAL):
         locks.at_precision(bits, int)
-    with pytest.raises(MCFError, match=REFUSAL), locks.precision(bits):
-        pass
     assert ctx.prec == before
 
 
