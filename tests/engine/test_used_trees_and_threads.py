@@ -28,6 +28,15 @@ def test_after_other_questions(seed, kind, budgets):
     check([+x for x in nodes], asked[::-1])
 
 
+@pytest.mark.parametrize(
+    ("seed", "kind"), [(102, "ties"), (109, "general"), (112, "general"), (120, "ties")]
+)
+def test_a_question_that_earlier_ones_have_made_unlucky_is_asked_afresh(seed, kind):
+    """A question about the value (seeds 102, 112) or a tuple (109, 120) needs the second try."""
+    asked = asked_at_random(seed, KINDS[kind], (1, 2, 4, 8, 16))
+    check(random_tree(seed, SIZE, KINDS[kind])[0], asked + asked[::-1])
+
+
 @every_kind
 @pytest.mark.parametrize("seed", range(20, 22))
 def test_among_threads(seed, kind):
