@@ -10,7 +10,7 @@ from itertools import chain, count, islice, repeat
 import pytest
 
 from mcf_streams import MCF, MCFError, bilinear, bilinear_node, drive, functions, mobius_node
-from mcf_streams.engine.feeds import BoxFeed
+from mcf_streams.engine import feeds
 
 from ..chains import KINDS, MAPS, bare_chain_of, chain_of, fed_back, root_two, uniform
 from ..interrupts import interrupt_at
@@ -58,17 +58,17 @@ def test_reading_ahead_stops_at_the_tuples_that_are_ready():
 
 
 def test_a_source_that_is_ahead_of_another_is_not_forced():
-    """The other source needs ten times the tuples, and so many rounds, for the same accuracy."""
-    source = Counted(repeat(10**6))
+    """A tuple of x gives thirty times the accuracy that one of the other source does."""
+    source, seen = Counted(repeat(10**6)), []
     x = MCF.from_quotients(iter(MCF.from_quotients(source) + 0))
-    slow = MCF.from_quotients(iter(MCF.from_quotients(repeat(1)) + 0))
-    (functions.sqrt(x) + slow).interval(600)
-    assert 50 <= source.reads <= 100
+    slow = MCF.from_quotients(seen.append(source.reads) or 1 for _ in count())
+    (functions.sqrt(x) + slow).interval(3000)
+    assert seen[1000] <= 100
 
 
 def test_items_that_each_drain_an_mcf_are_not_bounded_one_at_a_time(monkeypatch):
-    rounds, more = [], BoxFeed.more
-    monkeypatch.setattr(BoxFeed, "more", lambda *given: rounds.append(1) or more(*given))
+    rounds, more = [], feeds.BoxFeed.more
+    monkeypatch.setattr(feeds.BoxFeed, "more", lambda *given: rounds.append(1) or more(*given))
     x = MCF.from_quotients(next(iter(MCF.periodic([2], [1]))) for _ in count())
     assert len((x * MCF("pi")).take(4000)) == 4000 and len(rounds) < 600
 
@@ -126,7 +126,9 @@ def small(rng, *shape):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_feedback_goes_as_far_as_the_bare_node(seed):
+def test_feedback_goes_as_far_as_the_bare_node(seed, monkeypatch):
+    if seed % 5 < 3:  # a bilinear node then changes to boxes at once
+        monkeypatch.setattr(feeds, "_LARGEST_STATE_BITS", 0)
     rng, m, place = random.Random(seed), 1 + seed % 2, seed // 2 % 4
     start = take(uniform(m, seed), rng.choice([3, 10, 100]))
     # A constant term so large that the result depends little on the operands, and gets ahead.
