@@ -22,6 +22,7 @@ from . import (
     relations,
     scaling,
     sources,
+    streams,
 )
 
 PARTS = (
@@ -35,6 +36,7 @@ PARTS = (
     algebraic,
     relations,
     sources,
+    streams,
     edges,
     scaling,
 )

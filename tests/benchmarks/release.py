@@ -18,7 +18,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-RELEASE, VERSION = "50575fe", "0.4.0"
+RELEASE, VERSION = "bd02717", "0.5.0"
 ROOT = Path(__file__).parents[2]
 TURNS = int(os.environ.get("MCF_BENCHMARK_TURNS", 7))
 NOT_COMPARED = ("10⁷",)  # these have rows of their own, below
@@ -41,6 +41,7 @@ def rows():
 
     from mcf_streams import MCF
 
+    from ..oracles import opaque
     from . import algorithms, edges, loops, numbers, own_steps, peers, scaling
     from .timing import within
 
@@ -62,6 +63,10 @@ def rows():
         inputs = [MCF(f"cbrt({d}), cbrt({d + 1})").take(1_300_000) for d in (5, 11)]
         return within(lambda: peers.total(*inputs).take(10**6), 0, bool)
 
+    def tree():
+        inputs = [MCF(f"cbrt({d}), cbrt({d + 1})").take(135_000) for d in (5, 11, 17)]
+        return within(lambda: (peers.total(*inputs[:2]) * opaque(inputs[2])).take(10**5), 0, bool)
+
     shared = [row for part in (peers, algorithms, numbers, edges, scaling) for row in part.rows()]
     return [
         *loops.short_rows(),
@@ -77,6 +82,7 @@ def rows():
         ("m = 2, 10⁶ tuples", alone(lambda: roots(2))),
         ("m = 5, 10⁶ tuples", alone(lambda: roots(5))),
         ("x + y of generators, m = 2, 10⁶ outputs", long_sum),
+        ("(x + y) * z of generators, m = 2, 10⁵ outputs", tree),
         *[row for row in shared if not any(word in row[0] for word in NOT_COMPARED)],
         (
             "periods of √n, n ≤ 3,000",
