@@ -17,7 +17,7 @@ from .expression.sources.checking import ONE_BY_ONE, as_quotient, is_ordered
 from .expression.transforms import Form, dense
 from .kernel.matrices import END, Matrix, Quotient
 from .kernel.node import Partial, StepwiseNode, stepwise_node
-from .kernel.states import Shape, State
+from .kernel.states import Shape, State, as_matrices
 from .mcf import MCF
 from .support.limits import MAX_DIMENSION
 
@@ -203,8 +203,7 @@ class Node(Generator[int | Quotient, object, None]):
         """
         if len(self._operands) == 1:
             return [row.copy() for row in self._rows]
-        width = self._unread_parts[1].width
-        return [[row[j : j + width] for j in range(0, len(row), width)] for row in self._rows]
+        return as_matrices(self._rows, self._unread_parts[1].width)
 
     def send(self, item: object) -> int | Quotient:
         """Check `item`, send it to the node, and return the node's next request or output."""

@@ -9,7 +9,7 @@ from .engine.stepper import OUTPUT, PARTIAL, Run, replay
 from .errors import BadIndex, brief, checked_int, counted
 from .expression.transforms import as_transform
 from .kernel.matrices import Matrix, Quotient
-from .kernel.states import State
+from .kernel.states import State, as_matrices
 from .mcf import MCF, checked_mcf, expr_of
 from .text.showing.moves import Matrices, MoveRow, MoveTable
 
@@ -91,8 +91,7 @@ def _step(entry: tuple[int, int, Quotient], state: State) -> Step:
     step = Step(node, name, move if move >= 0 else None, a, rows)
     if len(state.shape.widths) == 1:
         return step
-    q = state.shape.widths[1]
-    return step._replace(state=[[row[j : j + q] for j in range(0, len(row), q)] for row in rows])
+    return step._replace(state=as_matrices(rows, state.shape.widths[1]))
 
 
 class Trace:

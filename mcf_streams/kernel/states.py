@@ -101,6 +101,11 @@ def along(
     return [reduce(iadd, forms[i : i + p]) for i in range(0, len(forms), p)]
 
 
+def as_matrices(rows: Matrix, width: int) -> list[Matrix]:
+    """Return each form of a bilinear node as a matrix. The second operand has `width` entries."""
+    return [[row[j : j + width] for j in range(0, len(row), width)] for row in rows]
+
+
 def corners(rows: Matrix, shape: Shape) -> Matrix:
     """Return the corners to test: the forms' values at the edges of the operands' unread parts."""
     if additions := shape.additions:
