@@ -175,6 +175,25 @@ def test_every_example_in_the_help_and_the_docs(mcf, tmp_path):
     assert (done.returncode, complaints) == (0, [])
 
 
+PAGE = (ROOT / "docs/command-line.md").read_text("utf-8")
+EXAMPLES = re.findall(r"^\$ mcf (.*)\n((?:[^$`\n].*\n)+)", PAGE, re.M)
+
+
+@pytest.mark.parametrize(("line", "shown"), EXAMPLES, ids=range(len(EXAMPLES)))
+def test_the_page_shows_what_each_example_prints(line, shown, mcf):
+    output = ""
+    for command in line.split(" | mcf "):
+        _, output, errors = mcf(command, output)
+    assert re.fullmatch(re.escape(shown).replace("…", ".*"), output + errors)
+
+
+def test_the_page_has_every_option_and_each_example_is_run(mcf):
+    assert len(EXAMPLES) == PAGE.count("$ mcf") > 0
+    helps = [mcf(f"{command} --help")[1] for command in ("expand", "period", "approx", "relations")]
+    flags = re.compile(r"(?<![\w-])--[a-z][-a-z]+").findall
+    assert {*flags(" ".join(helps))} - {"--help"} == {*flags(PAGE.partition("## Options")[2])}
+
+
 def test_the_readme_command_prints_what_its_example_shows(mcf):
     readme = (ROOT / "README.md").read_text("utf-8")
     lines = mcf(re.search(r"^mcf (expand .*)", readme, re.M)[1])[1].splitlines()
