@@ -7,7 +7,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
 from pathlib import Path
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, Any
 
 from . import plots
 from .algorithms import named
@@ -17,33 +17,12 @@ from .mcf import MCF
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from typing_extensions import Unpack
 
 _QUICK_TRIALS, _QUICK_OUTPUTS = 8, 400
 _DRAWN = "jacobi-perron podsypanin brun selmer poincare arp reverse cassaigne triangle"
 _QUICK_RESOLUTION, _QUICK_ORBIT = 100, 5_000
 _MAX_WORKERS = 1_024
 _ARITIES = {1: "Möbius", 2: "bilinear"}
-
-
-class _Size(TypedDict):
-    """The arguments that say how large an experiment is, and where it runs."""
-
-    trials: int
-    outputs: int
-    executor: Executor
-
-
-class _Options(TypedDict, total=False):
-    """The arguments of `random_streams` that the figures vary."""
-
-    dim: int
-    bound: int | None
-    operands: int
-    coefficients: int
-    matrix: object
-    partial: bool
-    seed: int
 
 
 class _Bench:
@@ -62,21 +41,19 @@ class _Bench:
         figure.savefig(self.folder / f"{name}.png", dpi=90)
         print(self.folder / f"{name}.png", flush=True)
 
-    def size(self, trials: int, outputs: int) -> _Size:
+    def size(self, trials: int, outputs: int) -> dict[str, Any]:
         """Return an experiment's size and executor, cut down unless the full size was asked for."""
         if not self.full:
             trials, outputs = min(trials, _QUICK_TRIALS), min(outputs, _QUICK_OUTPUTS)
         return {"trials": trials, "outputs": outputs, "executor": self.executor}
 
-    def run(self, trials: int, outputs: int, **options: "Unpack[_Options]") -> Measurement:
+    def run(self, trials: int, outputs: int, **options: Any) -> Measurement:
         """Run `random_streams` with these options, at the size that `size` allows."""
         return random_streams(**options, **self.size(trials, outputs))
 
-    def plot_trials(
-        self, ax: "Axes", title: str, trials: int, outputs: int, **options: "Unpack[_Options]"
-    ) -> None:
-        """Run an experiment, and plot inputs against outputs for each trial and for their mean."""
-        run = self.run(trials, outputs, **options)
+    def plot_trials(self, ax: "Axes", title: str, trials: int, n: int, **options: Any) -> None:
+        """Run trials of n outputs, and plot the inputs that each has read, and their mean."""
+        run = self.run(trials, n, **options)
         plots.inputs(run, ax=ax, each=True, label=f"mean of {len(run.trials)}: slope {run.slope}")
         ax.set_title(title, fontsize="medium")
 
@@ -115,9 +92,7 @@ def _draw_paper_figures(bench: _Bench) -> None:
 def _draw_cost_figures(bench: _Bench) -> None:
     """Draw the figures of inputs read and state size that the paper lacks, and save slopes.csv."""
 
-    def compare(
-        ax: "Axes", title: str, plot: Callable[..., "Axes"], cases: dict[str, _Options]
-    ) -> None:
+    def compare(ax: "Axes", title: str, plot: Callable[..., "Axes"], cases: dict[str, Any]) -> None:
         """Run an experiment for each case, and draw it by `plot` with its slope in the legend."""
         for label, options in cases.items():
             run = bench.run(50, 2000, **options)
@@ -126,12 +101,12 @@ def _draw_cost_figures(bench: _Bench) -> None:
         ax.set_title(title, fontsize="medium")
 
     with bench.figure("inputs", 1, 2) as (left, right):
-        sizes = {f"coefficients ≤ 1e{k}": _Options(coefficients=10**k) for k in (1, 30, 100)}
+        sizes = {f"coefficients ≤ 1e{k}": {"coefficients": 10**k} for k in (1, 30, 100)}
         compare(left, "m = 2, Möbius, bound 2,000", plots.inputs, sizes)
-        dims = {f"m = {m}": _Options(dim=m, bound=None) for m in (1, 2, 3, 5)}
+        dims = {f"m = {m}": {"dim": m, "bound": None} for m in (1, 2, 3, 5)}
         compare(right, "Möbius, typical inputs", plots.inputs, dims)
     with bench.figure("state", 1, 2) as (left, right):
-        arities = {name: _Options(operands=k, bound=None) for k, name in _ARITIES.items()}
+        arities = {name: {"operands": k, "bound": None} for k, name in _ARITIES.items()}
         compare(left, "m = 2, typical inputs", plots.state_size, arities)
         for label, partial in ("plain", False), ("partial output", True):
             plots.state_size(bench.run(500, 20, bound=None, partial=partial), ax=right, label=label)
@@ -142,7 +117,7 @@ def _draw_cost_figures(bench: _Bench) -> None:
 
 
 def _draw_algorithm_figures(bench: _Bench) -> None:
-    """Draw and save the cylinders and an orbit's density for each algorithm in `_DRAWN`."""
+    """Draw each algorithm's cylinders and an orbit's density, and the README's triangles."""
     resolution, steps = (400, 200_000) if bench.full else (_QUICK_RESOLUTION, _QUICK_ORBIT)
     algorithms = list(map(named, _DRAWN.split()))
     with bench.figure("cylinders", 3, 3) as axes:
@@ -154,10 +129,6 @@ def _draw_algorithm_figures(bench: _Bench) -> None:
     with bench.figure("densities", 3, 3) as axes:
         for ax, algorithm in zip(axes, algorithms, strict=True):
             plots.orbit_density(typical_point(2, steps, 0, algorithm), steps, ax=ax)
-
-
-def _draw_readme_figure(bench: _Bench) -> None:
-    """Draw and save the README's figure: the nested triangles of (∛2, ∛4)."""
     with bench.figure("triangles") as (ax,):
         plots.triangles(MCF("cbrt(2), cbrt(4)"), 4, ax=ax)
         ax.set_title("Each tuple of (∛2, ∛4) narrows a triangle", fontsize="medium")
@@ -181,7 +152,6 @@ def main(argv: list[str] | None = None) -> None:
         _draw_paper_figures(bench)
         _draw_cost_figures(bench)
         _draw_algorithm_figures(bench)
-        _draw_readme_figure(bench)
 
 
 if __name__ == "__main__":

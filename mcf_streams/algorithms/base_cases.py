@@ -6,7 +6,7 @@ makes of a fault in a user's step. Any other error comes out.
 """
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TypeAlias
 
 from gmpy2 import mpz
@@ -70,7 +70,7 @@ def learning_loop(
 
     Each call gets fresh entries, so that the forms which it returns are the matrix of its digit.
     """
-    n, call, row_text = len(v), Call(), _row_texts(len(v))
+    n, call = len(v), Call()
     units = [1 << (_FORM_BITS * i) for i in range(n)]
     entries = [WithError(c, mpz(MAX_ERROR if c else 0), u, 1, call) for c, u in zip(v, units)]
     digits: list[Quotient] = []
@@ -82,7 +82,7 @@ def learning_loop(
                 break
             if keeps_signs and any(c.value < 0 for c in following):
                 break
-            matrix = b"".join([row_text(c.form) for c in following])
+            matrix = b"".join([_row_text(c.form, n) for c in following])
             if (known.get(digit) or learnt.setdefault(digit, matrix)) != matrix:
                 break
             digits.append(digit)
@@ -101,18 +101,10 @@ def learning_loop(
 
 def _can_be_unpacked(entries: list[WithError], width: int) -> bool:
     """Return whether each coefficient of these entries is sure to fit in `width` signed bits."""
-    for entry in entries:  # noqa: SIM110  # `all` would add a twentieth to the time of a digit
-        if entry.weight >> (width - 1):
-            return False
-    return True
+    return not max([entry.weight for entry in entries]) >> (width - 1)
 
 
-@cache
-def _row_texts(n: int) -> Callable[[int], bytes]:
-    """Return a function that turns a packed form of n coefficients into a sparse matrix's row."""
-
-    @lru_cache(_CACHED_ROWS)
-    def text(form: int) -> bytes:
-        return sparse.row_text(unpack([mpz(form)], _FORM_BITS, n)[0])
-
-    return text
+@lru_cache(_CACHED_ROWS)
+def _row_text(form: int, n: int) -> bytes:
+    """Return a packed form of n coefficients as a row of a sparse matrix."""
+    return sparse.row_text(unpack([mpz(form)], _FORM_BITS, n)[0])
