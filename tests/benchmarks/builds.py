@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.builds FIRST SECOND
 
-Each argument is a Python that has the package. docs/platforms.md says where to get them.
+Each argument is a Python that has the package. docs/maintaining/checks.md says where to get them.
 """
 
 import os

@@ -4,12 +4,13 @@ import math
 import os
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import count
 from multiprocessing import get_context
 
 import pytest
 from distributed import Client, LocalCluster
 
-from mcf_streams import MCF
+from mcf_streams import MCF, trace
 from mcf_streams.experiments import (
     C1,
     C2,
@@ -116,3 +117,8 @@ def test_a_broken_pool_keeps_the_finished_trials(tmp_path):
     ):
         table = sweep(partial(dies_once, tmp_path / "died"), range(5), executor=pool)
     assert [row["item"] for row in table.rows] == [0, 1, 2] and len(table.failures) == 2
+
+
+def test_growing_quotients_take_ever_fewer_inputs_for_each_output():
+    inputs = trace(C3 @ MCF.from_quotients((n, 1) for n in count(1)), 10_000).inputs
+    assert (inputs[99], inputs[999], inputs[9999]) == (46, 269, 1960)
