@@ -18,62 +18,9 @@ from collections.abc import Callable
 
 from .expression.arithmetic import function
 from .mcf import MCF, any_expression, result_of
+from .reals.functions.table import FUNCTIONS
 
-__all__ = [
-    "Abs",
-    "LambertW",
-    "Mod",
-    "acos",
-    "acosh",
-    "acot",
-    "acoth",
-    "acsc",
-    "acsch",
-    "asec",
-    "asech",
-    "asin",
-    "asinh",
-    "atan",
-    "atan2",
-    "atanh",
-    "besseli",
-    "besselj",
-    "binomial",
-    "cbrt",
-    "ceiling",
-    "conjugate",
-    "cos",
-    "cosh",
-    "cot",
-    "coth",
-    "csc",
-    "csch",
-    "erf",
-    "exp",
-    "factorial",
-    "floor",
-    "frac",
-    "gamma",
-    "im",
-    "ln",
-    "log",
-    "log2",
-    "log10",
-    "polylog",
-    "re",
-    "real_root",
-    "root",
-    "sec",
-    "sech",
-    "sign",
-    "sin",
-    "sinh",
-    "sqrt",
-    "tan",
-    "tanh",
-    "zeta",
-]
-
+__all__ = sorted(set(FUNCTIONS) - {"Pow", "abs"})  # those two are the operator ** and `Abs`
 
 _ARGUMENT = "x is an MCF, a generator of tuples, an exact number or formula, or a tuple of numbers."
 

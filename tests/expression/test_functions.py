@@ -59,7 +59,7 @@ def test_a_function_of_streams_is_that_of_constants(name):
 
 def test_the_module_has_the_whole_table():
     # Python's own ** and abs serve for these two.
-    assert set(FUNCTIONS) - set(functions.__all__) == {"Pow", "abs"}
+    assert set(FUNCTIONS) - set(vars(functions)) == {"Pow", "abs"}
 
 
 def test_the_root_of_a_periodic_stream():
