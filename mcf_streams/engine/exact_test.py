@@ -115,9 +115,7 @@ class _Tree:
         verdicts: Verdicts = [None] * len(forms)
         left = field.meter.left
         for i, form in enumerate(forms):
-            # Give the test of each linear form the same allowance of work, `left`, so that a hard
-            # form does not use up the share of the later ones.
-            field.meter.left = left
+            field.meter.left = left  # a hard form must not use up the share of the later ones
             with suppress(TooHard):
                 verdicts[i] = vanishing.is_zero(field.combination(form, vectors[self._root]))
         return verdicts
@@ -145,9 +143,7 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
     for _ in range(_DEEPEST):
         opened |= rim
         rim = {x for node in rim for x in node.operands} - opened
-        # `rim` holds the nodes that the next attempt would replace by unknowns, unless they are
-        # leaves. If all are leaves, stop: the attempt would repeat the failed test of the whole
-        # expression.
+        # With only leaves on the rim, we would repeat the failed test of the whole tree.
         if not any(node.operands for node in rim):
             break
         verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: in_a_new_field(question))

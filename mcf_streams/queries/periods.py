@@ -28,25 +28,17 @@ from . import quadratic
 from .bounds import is_zero
 from .complete_quotients import forms_after, sign_of_form
 
-# The default limit on the steps of a search for a period, when the expansion need not have one.
-# Such a search takes a few milliseconds.
-MAX_STEPS = 2_000
-
-# The default limit on the steps of a search for a period, for an algorithm that computes in a
-# number field. That takes a few seconds for a cubic vector. Under Tamura–Yasutomi, the periods of
-# (∛d, ∛d²) for d < 1000 are up to 2,802 steps long.
+# The default limits on a search for a period.
+MAX_STEPS = 2_000  # if the expansion need not have one; that takes a few milliseconds
+# For an algorithm in a number field. That takes a few seconds for a cubic vector. Under
+# Tamura–Yasutomi, the periods of (∛d, ∛d²) for d < 1000 are up to 2,802 steps long.
 MAX_STEPS_IN_A_FIELD = 100_000
-# The default limit on the work of a search for a period in a number field. One step costs degree³ *
-# (the vector's bits + an overhead) units. For a small cubic vector, this limit allows a little more
-# than `MAX_STEPS_IN_A_FIELD` steps.
+# In the effort that `FieldExpansion` counts. It allows a small cubic vector all those steps.
 _EFFORT_IN_A_FIELD = 5 * 10**8
-# The limit on the work of a search for a period, if the algorithm's expansions are known to be
-# always periodic. It allows about a minute, or 25,000 steps in a number field of degree 10.
-_EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9
+_EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9  # about a minute, or 25,000 steps in degree 10
+
 _FIRST_STEPS = 64
-# Each search for a period covers this many times as many steps as the one before, so the last
-# search dominates the cost.
-_GROWTH = 8
+_GROWTH = 8  # each round looks this many times as far as the last, so the last dominates the cost
 _WORD_BYTES = array("Q").itemsize
 # When this many consecutive tuples occur a second time, we try to prove a period. That seldom
 # happens by chance.
@@ -270,9 +262,7 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
                 tuples,
             )
         else:
-            # A run of `window` tuples occurred twice, but that did not prove to be a period. So
-            # look for a longer repeated run, to get past the point where the two occurrences
-            # differ.
+            # That repetition was no period. A longer one gets past where the two runs differ.
             window *= 4
 
 

@@ -20,8 +20,7 @@ MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100
 MAX_DEGREE = 1_000  # the highest degree of the polynomial in a CRootOf
-# The highest degree of a number field that we build. An algebraic number is adjoined only if its
-# degree times the field's degree is at most this.
+# The highest degree of a number field. A root that is new to it counts with its whole degree.
 MAX_FIELD_DEGREE = 128
 # The most bits that a number computed by a formula may have: about 1.2 million decimal digits.
 MAX_CONSTANT_BITS = 1 << 22
@@ -42,15 +41,10 @@ DEFAULT_BUDGET = 65_536
 # checks, which must not keep the user waiting.
 QUICK_BUDGET = 512
 
-# The budget is a limit on work, stated in bits. Each bit of it allows this many tuples to be read
-# from a stream. That is enough to bound even a stream of ones to within 2^-budget.
-_TUPLES_PER_BIT = 8
-# Each bit of the budget (the limit on work) lets the entries of a stream's matrix of convergents
-# grow by this many bits. That ends a hopeless reading of large quotients in about a second.
-_MATRIX_BITS_PER_BIT = 64
-# Each bit of the budget (the limit on work) allows this many bits of working precision. That ends a
-# hopeless evaluation in about a second.
-_PRECISION_PER_BIT = 1024
+# The budget is a limit on work, stated in bits. Each of its bits allows:
+_TUPLES_PER_BIT = 8  # tuples of a stream, enough to bound even one of ones to within 2^-budget
+_MATRIX_BITS_PER_BIT = 64  # bits of a stream's matrix, which large quotients reach in a second
+_PRECISION_PER_BIT = 1024  # bits of working precision, which an evaluation reaches in a second
 
 _budget = Setting(DEFAULT_BUDGET)
 

@@ -36,13 +36,9 @@ class Reduction:
 
     def __init__(self, basis: list[fmpz_poly]) -> None:
         self.basis = basis
-        # The number of times that LLL has swapped two basis vectors, as a measure of progress.
-        self.exchanges = 0
-        # The relative accuracy, in bits, of the least accurate ball among the squared Gram–Schmidt
-        # lengths. It is measured before LLL changes the basis.
-        self.accuracy = 0
-        # The Gram–Schmidt coefficients, often written μ: `_r[k][j]` is the coefficient of the j-th
-        # orthogonalized vector in basis vector k, for j < k.
+        self.exchanges = 0  # how often two vectors have changed places, as a measure of progress
+        self.accuracy = 0  # the least relative accuracy in bits among `_d`, before any move
+        # The Gram–Schmidt coefficients μ: `_r[k][j]` is that of orthogonal vector j in vector k.
         self._r: list[list[arb]] = []
         self._d: list[arb] = []  # the squared length of each Gram–Schmidt vector
 
@@ -74,9 +70,7 @@ class Reduction:
         """Compute r and d from the scalar products of the images."""
         r, d = self._r, self._d
         for k, products in enumerate((images * images.transpose()).tolist()):
-            # `along[j]` will be the dot product of basis vector k with the j-th Gram–Schmidt
-            # vector.
-            along: list[arb] = []
+            along: list[arb] = []  # the dot products of vector k with the Gram–Schmidt vectors
             r.append([])
             for j in range(k + 1):
                 product = products[j]

@@ -102,9 +102,7 @@ class _UnreadMatrices:
         return multiply(rows, self.product([a]))
 
     def product(self, block: Sequence[Quotient]) -> Matrix:
-        # Raise an error if the list of digits closes with `END`, the marker of a finite expansion.
-        # An algorithm whose digits are matrices never terminates, so no value has such digits.
-        if block and block[-1] == END:
+        if block and block[-1] == END:  # no expansion in matrices ends, so this has no value
             self._reader.check_for_a_value()
         forward, n = self._reader.steps.forward, self.width
         return sparse.product_of_digits(lambda a: forward(a, n), block, n)

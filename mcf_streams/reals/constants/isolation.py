@@ -24,24 +24,17 @@ from ...support.locks import at_precision
 from ...support.meter import Meter
 from .balls import GUARD_BITS
 
-# We switch to Newton's method once the polynomial's derivative, evaluated on the ball around a
-# root, has a relative accuracy of this many bits. Each Newton step then gains nearly as many.
+# Newton's method takes over once the derivative on a root's ball is known to this many bits.
 _STEADY_BITS = 8
-# Root isolation skips ahead to a cluster of close roots by Newton's method. The first skip trusts
-# this many leading bits of Newton's estimate. With fewer bits, it would gain no more than an
-# ordinary step of the continued fraction method.
+# The first leap to a cluster of roots trusts this many bits of Newton's estimate. With fewer it
+# would gain no more than an ordinary step.
 _FIRST_LEAP_BITS = 4
 
-# The work allowed for isolating roots, in additions of machine words, for each bit of the
-# user's precision budget. At the default budget we give up in a second or two.
+# Work is counted in additions of machine words. By default we give up in a second or two.
 _WORK_PER_BIT = 32_768
-# Each bit in a polynomial's coefficients raises the work allowed for isolating its roots by this
-# many additions of machine words.
-_WORK_PER_INPUT_BIT = 256
-# Python's overhead for one operation on one coefficient, counted in additions of machine words.
-_WORK_PER_COEFFICIENT = 2_000
-# Python's overhead for one pair of points in Aberth's method, in additions of machine words.
-_WORK_PER_PAIR = 1_000
+_WORK_PER_INPUT_BIT = 256  # each bit of a polynomial's coefficients allows this much more
+_WORK_PER_COEFFICIENT = 2_000  # Python's overhead for one operation on one coefficient
+_WORK_PER_PAIR = 1_000  # Python's overhead for one pair of points in Aberth's method
 # The first guesses at complex roots are turned by multiples of this angle, in radians. On a line of
 # symmetry of the roots they would never leave that line.
 _TWIST = 0.7
@@ -60,11 +53,7 @@ class _Allowance(Meter):
         self.grant(_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
 
     def pay(self, degree: int, operations: int, bits: int) -> None:
-        """Deduct the work of `operations` steps on each coefficient, or raise `Undecided`.
-
-        The polynomial has that `degree`, and coefficients of `bits` bits. Call this before the
-        work.
-        """
+        """Pay for so many steps on each coefficient of a polynomial of that degree and length."""
         self.spend((degree + 1) * (_WORK_PER_COEFFICIENT + operations * (bits // 64 + 1)))
 
     def pay_for_shift(self, p: fmpz_poly, bits: int) -> None:
@@ -88,8 +77,7 @@ class _Piece(NamedTuple):
     def sign_changes(self) -> int:
         """Return the number of changes of sign among the coefficients of p.
 
-        By Descartes' rule it is at least the number of positive roots, and equals it if it is 0 or
-        1.
+        By Descartes' rule that bounds the number of positive roots, and equals it if it is 0 or 1.
         """
         return sum(s != t for s, t in pairwise([t > 0 for t in self.p.coeffs() if t]))
 
@@ -227,8 +215,7 @@ def _steady_ball(f: fmpz_poly, piece: _Piece, allowance: _Allowance) -> arb:
         elif step > 1:
             step //= 2
         else:
-            # The interval was bisected, and the root is not in the half with index `guess`.
-            # Flipping the last bit of that index selects the other half.
+            # We have bisected, and the root is in the other half.
             m, s = guess ^ 1, s + 1
             left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
         if s > GUARD_BITS:

@@ -44,14 +44,10 @@ CONSTANTS: dict[str, Callable[[], arb | acb]] = {
 }
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
-# The limit on |s| in ζ(s), unless s is real and positive. Arb's running time grows with |s| at any
-# precision.
-LARGEST_ZETA_ARGUMENT = 1_000
-# The limit on |s| in polylog(s, z). Arb's running time grows with |s| at any precision.
+# Beyond these sizes Arb is slow at any precision.
+LARGEST_ZETA_ARGUMENT = 1_000  # unless it is real and positive
 LARGEST_POLYLOG_ORDER = 100
-# The limit on the size of a Bessel function's argument. Arb is slow beyond it at any precision.
 LARGEST_BESSEL_ARGUMENT = 10_000
-# The limit on the size of a Bessel function's order. Arb is slow beyond it at any precision.
 LARGEST_BESSEL_ORDER = 1_000
 
 _LONGEST_SKETCH = 80  # a one-line message shows at most this many characters of an expression
@@ -62,11 +58,8 @@ _interned: "WeakValues[Term]" = WeakValues()
 class Inquiry(NamedTuple):
     """The precision limit and the zero test to use for terms that hold unknowns."""
 
-    # Evaluating an expression with more bits than this does not help, because its inexact inputs
-    # (the `Unknown` numbers) are not known any more accurately.
-    bits: int
-    # The zero test. It returns True if an expression is proved to be 0, False if it is proved not
-    # to be, and None otherwise.
+    bits: int  # the unknowns are known to this many bits, so more precision does not help
+    # Returns whether a term is zero, or None if neither is proved.
     is_zero: Callable[["Term"], bool | None]
 
 
@@ -84,20 +77,14 @@ class Term:
 
     __slots__ = ("__weakref__", "data", "inquiry", "is_real", "op", "operands", "probe")
     op: str
-    # The operation's parameter, if it has one: for example, the value of a rational constant, or
-    # the n of an n-th root.
-    data: Any
+    data: Any  # the operation's parameter, such as the k of a k-th root
     operands: tuple["Term", ...]
     probe: acb  # a ball around the value, computed at `PROBE_BITS`
     is_real: bool  # whether the value is known to be real; False proves nothing
-    # If this expression contains numbers that are known only by a ball, this holds the precision
-    # limit and the zero test to use for it. Otherwise it is None.
-    inquiry: Inquiry | None
+    inquiry: Inquiry | None  # that of the unknowns in this term, or None if it has none
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
-        # `key` identifies this expression in a weak cache of all `Term` objects. An `Unknown`
-        # number is represented by its id, because it refers back to its `Term` and would keep that
-        # alive for ever.
+        # An `Unknown` goes into the key by its id, since it would keep its own term alive.
         key = (op, id(data) if op == "unknown" else data, *map(id, operands))
         if known := _interned.get(key):
             return known
@@ -239,9 +226,7 @@ def _special(name: str, z: Sequence[acb]) -> acb:
         case "LambertW":
             return acb(z[0].real.lambertw(0 if len(z) == 1 else -1))
         case "zeta" if z[0].imag.is_zero() and z[0].real > (bits := ctx.prec):
-            # Here s is real and greater than the precision `bits`, so 0 < ζ(s) - 1 < 2^(1-bits).
-            # Return the ball 1 ± 2^(1-bits) directly, since Arb's own zeta function is slow for
-            # such s.
+            # For s > bits, 0 < ζ(s) - 1 < 2^(1-bits). Arb's own ζ is slow there.
             return acb(arb(1, arb(2) ** (1 - bits)))
         case "tanh":
             return acb(_tanh(z[0].real))

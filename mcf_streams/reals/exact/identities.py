@@ -17,27 +17,19 @@ from .costs import TooHard
 from .field import Element, Field, Logarithm
 from .logarithms import in_known_logarithms, primes_of
 
-# For n up to this, the zero test builds an n-th root from roots of prime order, such as a sixth
-# root from a square root and a cube root. A root of unity whose prime order exceeds this is treated
-# as an indeterminate, since no proof that used its equation would finish.
+# A root of an order up to this is built from roots of prime order: a sixth root from a square root
+# and a cube root. A root of unity of a greater prime order is a free atom: no proof could use it.
 _LARGEST_RELATED_ORDER = 20_000
-# Up to this degree, the zero test uses the algebraic relations among the different roots of one
-# polynomial. Those relations have about 2^degree terms.
+# Up to this degree, we use the relations among a polynomial's roots. They have 2^degree terms.
 _LARGEST_SPLIT = 10
-# The zero test looks for an integer's prime factors only up to this many bits. That takes no
-# noticeable time.
-_SMOOTH_BITS = 15
+_SMOOTH_BITS = 15  # an integer's prime factors are looked for up to this length, which is quick
 _LARGEST_FACTORED_BITS = 10_000
-# For n up to this, exp(n x) is written as a power of exp(x). For a larger n it is treated as an
-# independent variable.
-_LARGEST_MULTIPLE = 1 << 64
-# Factorials and Bernoulli numbers are worked out exactly up to this index.
-_LARGEST_EXACT_INDEX = 10_000
-# The reflection formula is applied to Γ(q) only if the denominator of q is at most this, since the
-# formula's sin(πq) brings in a root of unity whose order grows with that denominator.
+_LARGEST_MULTIPLE = 1 << 64  # for n up to this, exp(n x) is a power of exp(x), and beyond it free
+_LARGEST_EXACT_INDEX = 10_000  # factorials and Bernoulli numbers are worked out up to this index
+# Γ(q) is reflected if q has a denominator up to this, since sin(πq) brings in a root of unity.
 _LARGEST_REFLECTED = 120
-# A ball around a root of unity of prime order p costs about _UNITY_WORK * p units (10 ns each) per
-# word of precision. The cost stops growing at p = _DEAREST_UNITY, where Arb changes its method.
+# A ball around a root of unity of prime order p costs _UNITY_WORK * p for each word of precision,
+# up to p = _DEAREST_UNITY, where Arb changes its method.
 _UNITY_WORK, _DEAREST_UNITY = 16, 100
 
 _PI = Term("pi")

@@ -17,16 +17,10 @@ from .costs import TooHard
 from .field import Element, Logarithm
 from .vanishing import is_zero, rationalized
 
-# The first LLL search for a linear relation among logarithms has enough precision to find
-# coefficients of this many bits.
-_COEFFICIENT_BITS = 24
-# How many times LLL looks for a relation among logarithms, with four times the precision each time.
-_ATTEMPTS = 4
-# The search for a linear relation among logarithms may use at most 1 / _SHARE of the work that the
-# zero test has left.
-_SHARE = 4
-# A product of powers with exponents up to this is multiplied out as it is.
-_SMALL_EXPONENT = 32
+_COEFFICIENT_BITS = 24  # the first search has the precision to find coefficients of this length
+_ATTEMPTS = 4  # the number of searches, each with four times the precision of the one before
+_SHARE = 4  # a search may use 1 / _SHARE of the work that the exact test has left
+_SMALL_EXPONENT = 32  # for exponents up to this, roots may stay in denominators
 
 
 def primes_of(exponential: Element, i: Element) -> int:
@@ -119,15 +113,10 @@ def proposal(balls: Sequence[acb], bits: int) -> list[int] | None:
     ]
     working = 2 * (bits + GUARD_BITS) + max(0, *map(magnitude, balls))
     for row in fmpz_mat(rows).lll().tolist():
-        total = at_precision(working, sum, map(mul, row, balls))
-        if row[0] and total.contains(0) and _omits_other_multiples_of_pi(total):
+        total: acb = at_precision(working, sum, map(mul, row, balls))
+        if row[0] and total.contains(0) and total.abs_upper() < 1:
             return list(map(int, row[:n]))
     return None
-
-
-def _omits_other_multiples_of_pi(ball: acb) -> bool:
-    """Return whether the ball is so near 0 that it holds no multiple of πi other than 0."""
-    return bool(ball.abs_upper() < 1)
 
 
 def _product_is_sign(bases: Sequence[Element], exponents: Sequence[int]) -> bool | None:

@@ -16,12 +16,8 @@ from ..constants.balls import magnitude
 from .costs import TooHard
 from .field import Element, Field, Monomial, Summands
 
-# To tell an algebraic number from zero, the precision may rise to this multiple of the user's
-# budget, which is a number of bits.
-_ZERO_BITS_PER_BUDGET_BIT = 64
-# A ball can prove that an algebraic number is 0, given enough precision. If that would take more
-# bits than this, first try to prove it by polynomial division.
-_DEAR_GAP = 100_000
+_ZERO_BITS_PER_BUDGET_BIT = 64  # a proof by balls may use this many times the budget as precision
+_DEAR_GAP = 100_000  # if a proof by balls would need more bits than this, division is tried first
 # Before an exact proof is tried, balls of these precisions in bits may show that a value is not 0.
 _QUICK_PRECISIONS = 128, 1_024, 8_192
 _WORK_PER_STEP = 1_000  # Python's overhead for one step of a division, in the field's units

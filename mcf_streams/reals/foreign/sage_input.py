@@ -123,9 +123,9 @@ def _root_of_minimal_polynomial(value: SageObject) -> Term:
         minimal = value.minpoly()
     except ImportError as error:
         raise BadValue(f"Sage cannot find the equation of {describe(value)}: {error}") from error
-    whole = minimal * minimal.denominator()
-    roots = translation.real_roots if is_kind(value, "sage", "AlgebraicReal") else translation.roots
-    return _matching_candidate(value, roots([int(c) for c in whole.list()]))
+    whole = [int(c) for c in (minimal * minimal.denominator()).list()]
+    is_real = is_kind(value, "sage", "AlgebraicReal")
+    return _matching_candidate(value, translation.roots(whole, only_real=is_real))
 
 
 def _nth_root(value: SageObject, n: int, radicand: Term) -> Term:

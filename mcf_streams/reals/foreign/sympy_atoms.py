@@ -12,7 +12,7 @@ from ...support.limits import current_budget
 from ..constants.balls import GUARD_BITS
 from ..constants.terms import Term
 from ..functions.questions import refine
-from .sympy_shapes import Head, attempt, fold_expression, unevaluated
+from .sympy_shapes import Head, fold_expression, unevaluated, unless_it_gives_up
 
 _DOUBLE_BITS = 53  # sympy's default precision
 # We distrust sympy's numerical value of an expression if its relative error exceeds this.
@@ -125,7 +125,7 @@ def is_misjudged(term: Term, written: sympy.Expr) -> bool:
         admits_it = theirs.is_Float and theirs._prec < _DOUBLE_BITS
         return bool(admits_it or abs(theirs - ours) < _TOLERANCE * abs(ours))
 
-    return not attempt(is_right)
+    return not unless_it_gives_up(is_right)
 
 
 def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
@@ -143,4 +143,4 @@ def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
         truths = ours is None, ours is not None and ours > 0, ours is not None and ours < 0
         return all(claim in (None, bool(truth)) for claim, truth in zip(claims, truths))
 
-    return not attempt(is_right)
+    return not unless_it_gives_up(is_right)

@@ -13,7 +13,7 @@ from ..constants.terms import Term
 from ..functions import operations, table
 from . import translation
 from .sympy_atoms import Own
-from .sympy_shapes import attempt
+from .sympy_shapes import unless_it_gives_up
 
 VARIABLE = sympy.Symbol("x")
 
@@ -94,7 +94,7 @@ def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symb
         f"sympy finds no closed form for {describe(node)}: give partial results with "
         "a bound on the rest to MCF.from_intervals, or its digits to MCF.approximate"
     )
-    closed = attempt(lambda: node.func(node.function, *limits).doit())
+    closed = unless_it_gives_up(lambda: node.func(node.function, *limits).doit())
     if closed is None or closed.has(sympy.Sum, sympy.Product):
         raise BadValue(refusal)
     try:
@@ -112,7 +112,7 @@ def _polynomial_root(node: sympy.CRootOf) -> Term:
     the complex ones differently, so those are located by its bisection, which is exact.
     """
     coefficients = [int(c) for c in reversed(node.poly.all_coeffs())]
-    if node.index < len(real_roots := translation.real_roots(coefficients)):
+    if node.index < len(real_roots := translation.roots(coefficients, only_real=True)):
         return real_roots[int(node.index)]
 
     def locate(bits: int) -> tuple[mpq, mpq, mpq]:

@@ -27,38 +27,27 @@ from .sympy_atoms import Own, has_the_wrong_sign, is_misjudged
 from .sympy_input import from_sympy, polynomial
 from .sympy_shapes import (
     Head,
-    attempt,
     evalf_work,
     expanded_terms,
     fold_expression,
     is_regrouped,
     parts,
     unevaluated,
+    unless_it_gives_up,
 )
 
-# We let sympy expand an expression, or simplify a function of it, only if the expression's tree has
-# at most this many nodes. On larger ones sympy can be slow.
-_LARGEST_ARGUMENT = 150
-# To simplify the n-th root of q, sympy factors q, which can be slow. We allow that if n times the
-# length of q in bits is at most this.
-_LARGEST_RADICAL = 2_048
-_LARGEST_DEGREE = 16  # sympy is asked to isolate a polynomial's roots only up to this degree
-# We let sympy isolate a polynomial's roots only if no coefficient exceeds this in size.
-_LARGEST_COEFFICIENT = 1 << 512
-# The constructor of sympy's `CRootOf` factors the gcd of a polynomial's coefficients, leaving out
-# the leading one. If that gcd exceeds this, factoring may be slow, so we bypass the constructor.
-_LARGEST_CONTENT = 1 << 64
-_LARGEST_INDEX = 1_000  # sympy may simplify Γ or ζ at a rational of at most this size
-# We consider sympy's `evalf` quick on an expression if it would visit at most this many nodes.
-_QUICK_EVALF = 500
-# We let sympy multiply out an expression only if the result can have at most this many terms.
-_MOST_EXPANDED_TERMS = 5_000
-# We let sympy multiply out an expression only if no rational exponent in it exceeds this in size.
-_LARGEST_EXPANDED_POWER = 8
+# sympy is slow beyond these sizes, so we do not ask it:
+_LARGEST_ARGUMENT = 150  # the nodes of an expression to expand, or to simplify a function of
+_LARGEST_RADICAL = 2_048  # n times the bits of q, to simplify an n-th root of q, which it factors
+_LARGEST_DEGREE = 16  # the degree of a polynomial whose roots it isolates
+_LARGEST_COEFFICIENT = 1 << 512  # a coefficient of such a polynomial
+_LARGEST_CONTENT = 1 << 64  # the gcd of a polynomial's lower coefficients, which `CRootOf` factors
+_LARGEST_INDEX = 1_000  # a rational at which it simplifies Γ or ζ
+_QUICK_EVALF = 500  # the nodes that `evalf` visits
+_MOST_EXPANDED_TERMS = 5_000  # the terms that an expression may have once it is multiplied out
+_LARGEST_EXPANDED_POWER = 8  # a rational exponent in an expression to multiply out
 
-# We refuse to return a sympy expression with more nodes than this. A shared subexpression counts at
-# each use.
-_LONGEST_VALUE = 1_000_000
+_LONGEST_VALUE = 1_000_000  # the most nodes of a result, where a shared part counts at each use
 _FRAMES_PER_LEVEL = 5  # stack frames that sympy's printers use for each level of nesting
 _TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
 # The precision budget, in bits, for proving that a simplification by sympy is right. It is small
@@ -149,7 +138,7 @@ class _Writer:
             and all(abs(p.exp) <= _LARGEST_EXPANDED_POWER for p in _rational_powers(value))
             and fold_expression(value, {}, expanded_terms) <= _MOST_EXPANDED_TERMS
         )
-        expanded = attempt(value.expand) if is_small else None
+        expanded = unless_it_gives_up(value.expand) if is_small else None
         if expanded is None or sympy.count_ops(expanded) >= sympy.count_ops(value):
             return value
         return expanded if self._are_equal(value, expanded) else value
@@ -175,28 +164,22 @@ class _Writer:
 
         `term` is the value of head(*z).
         """
-        proposal = attempt(lambda: head(*z))
+        proposal = unless_it_gives_up(lambda: head(*z))
         if proposal is not None and is_regrouped(head, z, proposal):
             return self._checked_for_size(proposal)
         written = unevaluated(head, z)
-        verdict = False if proposal is None else self._are_equal(written, proposal)
-        if verdict:
+        if proposal is not None and self._are_equal(written, proposal):
             return proposal
         return self._as_written(term, head, z)
 
-    def _are_equal(self, written: sympy.Expr, proposal: sympy.Expr) -> bool | None:
-        """Return whether two expressions are the same number, or None if neither is proved."""
+    def _are_equal(self, written: sympy.Expr, proposal: sympy.Expr) -> bool:
+        """Return whether two expressions are proved to be the same number."""
         try:
             gap = operations.subtract(*[from_sympy(x, self._values) for x in (written, proposal)])
-        except Undecided:
-            return None
         except MCFError:
-            # The simplified expression from sympy is not a finite number, so it cannot be equal to
-            # the original.
             return False
-        if refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0):
-            return identities.is_zero(gap)
-        return False
+        is_near = refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0)
+        return bool(is_near and identities.is_zero(gap))
 
     def _function(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
         """Return the expression for the function or power head(*z), whose value is `term`.

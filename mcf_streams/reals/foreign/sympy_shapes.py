@@ -127,7 +127,7 @@ def evalf_work(node: sympy.Expr, works: list[int]) -> int:
     return 1 + sum(works) * (2 if node.is_Mul else 1)
 
 
-def attempt(call: Callable[[], T]) -> T | None:
+def unless_it_gives_up(call: Callable[[], T]) -> T | None:
     """Return the result of a call into sympy, or None if sympy fails on it.
 
     Any other error comes out, such as a `TimeoutError` from a signal's handler. A second try could

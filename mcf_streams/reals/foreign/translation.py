@@ -11,21 +11,13 @@ from ..constants.terms import PROBE_BITS, Term, ball
 from ..functions import operations
 
 
-def roots(irreducible: Sequence[int]) -> list[Term]:
-    """Return all the roots of an irreducible polynomial, given with its constant term first.
+def roots(irreducible: Sequence[int], only_real: bool = False) -> list[Term]:
+    """Return the roots of an irreducible polynomial, given with its constant term first.
 
-    The real roots come first, in increasing order.
+    The real ones come first, in increasing order. The others are far dearer to find.
     """
     ((factor, _),) = operations.factors(fmpq_poly(list(irreducible)))
-    return operations.roots_of(factor)
-
-
-def real_roots(irreducible: Sequence[int]) -> list[Term]:
-    """Return the real roots of an irreducible polynomial, in increasing order.
-
-    Its constant term comes first. They can be far easier to tell apart than the complex roots.
-    """
-    return operations.real_roots(fmpq_poly(list(irreducible)))
+    return operations.real_roots_of(factor) if only_real else operations.roots_of(factor)
 
 
 def root_near(candidates: Sequence[Term], locate: Callable[[int], tuple[mpq, mpq, mpq]]) -> Term:

@@ -15,11 +15,9 @@ from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
-# To find the sign or the floor of an algebraic number, we first evaluate it with this many bits.
-# That is nearly always enough, unless its coefficients in the field's basis are long.
+# The first precision for a sign or a floor. It is nearly always enough, unless the number is long.
 _FIRST_SIGN_BITS = 128
-# For exponents up to this, a power of a number-field element is computed as a plain power of its
-# polynomial. That is reduced modulo the field's defining polynomial only once, at the end.
+# A power with an exponent up to this is reduced by the modulus only once, at the end.
 _SMALL_POWER = 4
 # FLINT's extended gcd is quadratic in the coefficients' length. In a field of degree n, we divide
 # by linear algebra once they have about n² times this many bits.
@@ -120,19 +118,15 @@ class Number:
         return Number(self._field, self._polynomial * self._other(other) % self._field.modulus)
 
     def __truediv__(self, other: object) -> Number:
-        if type(other) is Number:
-            return self * other._inverse()
+        if type(other) is Number and other._field is self._field:
+            return scaled_to_one([self, other])[0]
         return Number(self._field, self._polynomial / self._other(other))
-
-    def _inverse(self) -> Number:
-        """Return 1 divided by this number."""
-        return scaled_to_one([self._field.one, self])[0]
 
     def __pow__(self, k: int) -> Number:
         if 0 <= (k := index(k)) <= _SMALL_POWER:
             return Number(self._field, self._polynomial**k % self._field.modulus)
         if k < 0:
-            return self._inverse() ** -k
+            return (1 / self) ** -k
         return (self * self) ** (k // 2) * self ** (k % 2)
 
     def __floordiv__(self, other: object) -> int:
@@ -152,7 +146,7 @@ class Number:
         return as_number(self, other) - self
 
     def __rtruediv__(self, other: object) -> Number:
-        return self._inverse() * other
+        return as_number(self, other) / self
 
     def __rfloordiv__(self, other: object) -> int:
         return as_number(self, other) // self
@@ -274,15 +268,6 @@ def solved(rows: list[list[fmpq]], size: int) -> list[list[fmpq]] | None:
     return [[echelon[i, j] for i in range(size)] for j in range(size, len(rows[0]))]
 
 
-def in_powers(t: Number, numbers: Sequence[Number]) -> tuple[fmpq_poly, list[fmpq_poly]] | None:
-    """Return t's minimal polynomial, and each number as a polynomial in t; None if one is not."""
-    minimal, powers = minimal_polynomial(t), [t._field.one]
-    while len(powers) < minimal.degree():
-        powers.append(powers[-1] * t)
-    rows = in_basis(powers, numbers)
-    return None if rows is None else (minimal, list(map(fmpq_poly, rows)))
-
-
 def in_subfield(generators: Sequence[Number], numbers: Sequence[Number]) -> list[Number]:
     """Rewrite numbers of the field that the generators span, over a single generator of it.
 
@@ -290,12 +275,13 @@ def in_subfield(generators: Sequence[Number], numbers: Sequence[Number]) -> list
     """
     for k in count():
         t = sum([c * k**i for i, c in enumerate(generators)], generators[0] * 0)
-        if found := in_powers(t, [*generators, *numbers]):
-            minimal, polynomials = found
+        minimal = minimal_polynomial(t)
+        if rows := in_basis([t**j for j in range(minimal.degree())], [*generators, *numbers]):
+            polynomials = map(fmpq_poly, rows[len(generators) :])
             break
     outer = t._field.ball
     field = NumberField(minimal, outer and (lambda: value_at(t._polynomial, outer())))
-    return [Number(field, p) for p in polynomials[len(generators) :]]
+    return [Number(field, p) for p in polynomials]
 
 
 def height(polynomial: fmpq_poly) -> int:

@@ -28,17 +28,14 @@ from .membership import proposals
 from .numbers import solved, value_at
 from .radical_products import keep_radicals_whole
 
-# The work allowed for building a number field, in operations on machine words, for each bit of the
-# user's precision budget. The default budget allows a few seconds.
+# Work is counted in operations on machine words. The default budget allows a few seconds of it.
 _WORK_PER_BIT = 1 << 16
-# Python's overhead for handling one entry of a matrix costs about as much as this many operations
-# on machine words.
-_WORK_PER_ENTRY = 100
-# We estimate that multiplying integers of m ≤ n words costs n * min(m, _LONG_WORDS) word
-# operations. Beyond this length, fast multiplication keeps the cost per word nearly constant.
+_WORK_PER_ENTRY = 100  # Python's overhead for one entry of a matrix
+# A product of integers of m ≤ n words costs n * min(m, this), thanks to fast multiplication.
 _LONG_WORDS = 256
 # An atom of up to this degree is adjoined without a look at whether the field holds it already.
 _CHEAP_DEGREE = 4
+_GENERATOR = -1  # the key in `Tower._atoms` of the old generator, while an atom is adjoined
 
 
 def _too_hard() -> Undecided:
@@ -60,8 +57,8 @@ class Tower:
         self.generator, self.modulus = self.one * 0, fmpq_poly([0, 1])
         self.ball: Callable[[], acb] = lambda: acb(0)
         self._atoms: dict[int, fmpq_mat] = {}
-        elements, needed = _in_atoms(terms)
-        field = elements[0].field
+        elements = _in_atoms(terms)
+        field, needed = elements[0].field, set[int]().union(*map(Element.support, elements))
         # Short atoms go first, since they make a short generator. An atom still follows those that
         # it rests on, which have higher indices.
         houses = {i: max([field.atoms[j].house for j in field.atoms[i].rests_on]) for i in needed}
@@ -177,10 +174,7 @@ class Tower:
             self._pay_for_elimination(w)
             factors = w.charpoly().factor()[1]
             if k == 0 and any(multiplicity > 1 for _, multiplicity in factors):
-                # Skip to the next candidate for a primitive element. This one's characteristic
-                # polynomial has a repeated factor, so it generates only a subring. Trying another
-                # costs less than passing to a quotient ring.
-                continue
+                continue  # w generates only a subring, and another k costs less than a quotient
             factor = _factor_at([factor for factor, _ in factors], ball)
             if factor.degree() < self.degree:
                 self._set_to_zero(self._polynomial_at(factor, w))
@@ -238,13 +232,8 @@ class Tower:
         self.one = _identity(len(kept))
 
 
-# A reserved key in `Tower._atoms`, which maps indices to algebraic numbers. While the field is
-# being extended, its previous primitive element is stored under this key.
-_GENERATOR = -1
-
-
-def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], frozenset[int]]:
-    """Return the terms as the exact test's elements, and the indices of the atoms they need.
+def _in_atoms(terms: Sequence[Term]) -> list[Element]:
+    """Return the terms as elements of the exact test.
 
     Cosines can be written in real atoms, or in roots of unity, which other parts of the terms may
     need anyway. We take the way that leads to the smaller degree.
@@ -264,17 +253,13 @@ def _in_atoms(terms: Sequence[Term]) -> tuple[list[Element], frozenset[int]]:
     for term, e in zip(terms, elements):
         if not _degree_of([e]):
             raise BadValue(f"{sketch(term)} is transcendental, or not known to be algebraic")
-    return elements, _atoms_under(elements)
-
-
-def _atoms_under(elements: Sequence[Element]) -> frozenset[int]:
-    """Return the indices of the atoms on which these elements of one field rest."""
-    return frozenset[int]().union(*map(Element.support, elements))
+    return elements
 
 
 def _degree_of(elements: Sequence[Element]) -> int:
     """Return the product of the degrees of the elements' atoms, or 0 if one is not algebraic."""
-    return prod([elements[0].field.atoms[i].degree for i in _atoms_under(elements)])
+    atoms = set[int]().union(*map(Element.support, elements))
+    return prod([elements[0].field.atoms[i].degree for i in atoms])
 
 
 def _factor_at(factors: list[fmpq_poly], root: Callable[[], acb]) -> fmpq_poly:
@@ -294,10 +279,7 @@ def first_row(number: fmpq_mat) -> fmpq_mat:
 
 def _identity(n: int) -> fmpq_mat:
     """Return the n × n identity matrix."""
-    matrix = fmpq_mat(n, n)
-    for i in range(n):
-        matrix[i, i] = 1
-    return matrix
+    return fmpq_mat(n, n) ** 0
 
 
 def _from_blocks(blocks: list[list[fmpq_mat]]) -> fmpq_mat:
