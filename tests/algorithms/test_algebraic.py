@@ -85,7 +85,8 @@ def test_one_algorithm_among_the_others(tmp_path, capsys):
         assert MCF.load(tmp_path / name) == x and MCF.load(tmp_path / name).algorithm is x.algorithm
     assert MCF.parse(repr(x)) == x
     assert main(["expand", "cbrt(4), cbrt(16)", "--algorithm", NAME, "-n", "3"]) == 0
-    assert capsys.readouterr().out.split() == [str(k) for a in x.take(3) for k in a]
+    heading, _, rows = capsys.readouterr().out.partition("\n")
+    assert NAME in heading and rows.split() == [str(k) for a in x.take(3) for k in a]
 
 
 @pytest.mark.parametrize("text", ["cbrt(5), -cbrt(25)", "root(3, 4), sqrt(3), 1/root(3, 4)"])
