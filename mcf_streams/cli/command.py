@@ -49,6 +49,7 @@ _AS_FLAGS = [
     (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
     (r"limit_denominator (needs .*): take a component\(i\)", r"--closest \1: try --best"),
     (r'\busing\("([\w-]+)"\)', r"--algorithm \1"),
+    (r"pass its digits to MCF\.approximate", "put it alone in a file, with a decimal point"),
     (r"\bmax_steps\b", "--max-steps"),
     (r'\balgorithm="([\w-]+)"', r"--input-algorithm \1"),
     (r"\balgorithm=", "an argument of MCF.load, in Python"),

@@ -239,6 +239,11 @@ def test_mathematicas_negative_numbers(text):
     assert -MCF.parse(text.replace("-", ""), truncated=False) == Fraction(-47, 17)
 
 
+def test_named_columns_are_never_taken_for_steps():
+    with pytest.raises(ValueError, match="3 quotients, and the dimension is 2"):
+        MCF.parse("a1,a2,a3\n2,3,1\n9,0,1", dim=2)
+
+
 def test_a_list_has_no_index():
     with pytest.raises(ValueError, match="leave out index=True"):
         MCF.parse("[0, 3, 1, 7]", index=True)

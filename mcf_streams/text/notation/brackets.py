@@ -72,10 +72,9 @@ def parse(text: str, options: Options, is_dumped: bool) -> Listing:
     if tokens[-1:] in (["."], [","]):
         tokens.pop()
     rows = _RowParser(tokens).rows()
-    is_bare = not re.search(r"[;|\\$]", re.sub("#.*", "", text))
-    if any(row.period or row.goes_on or not row.terms for row in rows) or not (
-        is_bare or opening == "[("
-    ):
+    are_finite = all(row.terms and not (row.period or row.goes_on) for row in rows)
+    is_bare = opening == "[(" or not re.search(r"[;|\\$]", re.sub("#.*", "", text))
+    if not (are_finite and is_bare):
         return _combine(rows)
     if opening in ("[[", "[(", "{{"):
         lists = [tuple(row.terms) for row in rows]
@@ -106,14 +105,10 @@ def _are_tuples(lists: list[tuple[int, ...]], text: str, dim: int | None, is_typ
     is_doubtful = fit_as_tuples and (count > width or first_misfit(list(zip(*lists))))
     if is_typed and (not is_doubtful or "],\n [" in text):  # an MCF displays its rows so
         return False
-    raise BadValue(
-        "the inner lists could be tuples or coordinates: "
-        + (
-            f"pass dim={width} for tuples, or dim={count} for coordinates"
-            if count != width
-            else "pass tuples to MCF.from_quotients, or coordinates in square brackets to MCF.parse"
-        )
-    )
+    cure = f"dim={width} for tuples, or dim={count} for coordinates"
+    if count == width:
+        cure = "tuples to MCF.from_quotients, or coordinates in square brackets to MCF.parse"
+    raise BadValue(f"the inner lists could be tuples or coordinates: pass {cure}")
 
 
 def _without_a_doubtful_term(listing: Listing) -> Listing:

@@ -270,7 +270,8 @@ def _in_the_dimension(table: _Table, text: str, options: Options) -> _Table:
         return _Table(found._replace(rows=rows), [(n,) for values in numbers for n in values])
     if options.dim in (None, width):
         return table
-    if options.dim == len(numbers) > 1 and len({*map(len, numbers)}) == 1:
+    has_names = any(name[:1].isalpha() for name in found.header)
+    if options.dim == len(numbers) > 1 and len({*map(len, numbers)}) == 1 and not has_names:
         columns = list(zip(*numbers))
         if admissible.first_misfit(columns) is None:
             return _Table(found._replace(rows=found.rows[:1] * width), columns)
