@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from flint import ctx, fmpz_poly
+from flint import acb, acb_poly, ctx, fmpz_poly
 
 from mcf_streams.reals.constants import isolation
 
@@ -37,3 +37,11 @@ def test_each_root_has_its_ball(f):
     matches = [k for root in ours for k, other in enumerate(expected) if root.overlaps(other)]
     assert sorted(matches) == list(range(f.degree()))
     assert matches[: len(real)] == [k for k, root in enumerate(expected) if root.imag.is_zero()]
+
+
+def test_two_points_near_one_root_count_as_one():
+    f = x**4 + 1
+    root = next(root.mid() for root, _ in f.complex_roots() if root.imag > 0)
+    points = [root, (root + 1e-12).mid(), acb(5, -1), acb(-5, -2)]
+    upper, _ = isolation._aberth_step(acb_poly(f), acb_poly(f.derivative()), points)
+    assert len(upper) == 1
