@@ -219,7 +219,7 @@ class Node(Generator[int | Quotient, object, None]):
                 "the node has not asked for a tuple: call next, and keep the tuple until it does"
             )
         event = self._node.send(a)
-        while type(event) is Partial:
+        while isinstance(event, Partial):
             event = next(self._node)
         if isinstance(event, tuple):
             self._outputs.append(event)
