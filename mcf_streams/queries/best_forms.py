@@ -16,7 +16,7 @@ from ..errors import BadValue
 from ..expression.base import Expr
 from ..reals.constants.balls import magnitude
 from . import lattices
-from .best_approximations import MOST_DIMENSIONS
+from .best_approximations import MOST_DIMENSIONS, later_convergents
 from .linear_forms import FormValues, signed
 
 Record: TypeAlias = tuple[int, ...]  # the coefficients of a linear form: (a1, …, am, a0)
@@ -41,7 +41,9 @@ def _records(x: Expr) -> Generator[Record, None, None]:
     values = FormValues(x)
     for record in _RecordSearch(values).records():
         yield record
-        if values.sign(record) == 0:
+        if x.dim == 1:
+            yield from ((q, -p) for p, q in later_convergents(x))
+        if x.dim == 1 or values.vanish([record]):
             return
 
 
@@ -105,10 +107,11 @@ class _RecordSearch:
 
         Return None if they would be many, and a lower limit would do better.
         """
-        centres, total_error = self._values.scaled(self._scale(record, limit))
+        centres, errors = self._values.scaled(self._scale(record, limit))
         # We evaluate linear forms at a scaled and rounded copy of (x, 1). If no coefficient exceeds
-        # `limit` in size, the value is then off by at most `slack`.
-        slack = limit * total_error
+        # `limit` in size, the value is then off by at most `slack`. The constant term may be
+        # greater than `limit`, but its centre is exact.
+        slack = limit * max(sum(errors), 1)
 
         def error(form: Record) -> int:
             return abs(sum([a * c for a, c in zip(form, centres)]))

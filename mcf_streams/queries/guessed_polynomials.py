@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from flint import arb, fmpz_poly
 from gmpy2 import mpq
 
-from ..errors import checked_int
+from ..errors import InputExhausted, checked_int
 from ..expression.arithmetic import component, power
 from ..expression.base import Expr
 from ..reals.constants.balls import GUARD_BITS, magnitude
@@ -34,6 +34,7 @@ def _guess(t: Expr, degree: int, height: int | None) -> list[int] | None:
     """
     value = FormValues(t)
     value.reach(2 * input_bits(t))
+    _check_the_input(value)
     may_be_wrong = value.shortfall and any(map(is_doubtful, postorder(t)))
     known = _bits_of_agreement([], value)
     height = height or (1 << max(known, 0) if value.shortfall else DEFAULT_HEIGHT)
@@ -55,14 +56,24 @@ def _factors(t: Expr, degree: int, height: int) -> Iterator[list[int]]:
 
     Each further power uses up digits. So if the degree finds nothing, lower ones are tried.
     """
+    seen = set()
     while degree:
         search = Search(_powers(t, degree), height)
         with progress_bar(search.bits_expected, "bit", None) as bar:
             for rows in search.stages(bar):
                 for row in rows[:_FACTORED_ROWS]:
                     for factor, _ in fmpz_poly(row[::-1]).factor()[1]:
-                        yield [int(c) for c in factor.coeffs()[::-1]]
+                        if (p := tuple(map(int, factor.coeffs()[::-1]))) not in seen:
+                            seen.add(p)
+                            yield list(p)
+        _check_the_input(search.values)
         degree = max(degree * 4 // 5, min(degree - 1, 8))
+
+
+def _check_the_input(values: FormValues) -> None:
+    """Raise what has stopped the input, unless that is the end of its digits."""
+    if not isinstance(values.shortfall, InputExhausted | None):
+        raise values.shortfall
 
 
 def _powers(t: Expr, degree: int) -> Expr:

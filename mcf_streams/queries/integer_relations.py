@@ -138,6 +138,8 @@ class Search:
         while True:
             yield from self._narrowing(bar)
             if not all(map(self.values.seems_zero, self.rows)):
+                if not isinstance(fault := self.values.shortfall, Unproved | None):
+                    raise fault  # the input is broken, and not merely short
                 return
             if (verdict := self.values.are_zero(self.rows)) is not False:
                 self.is_proved = bool(verdict)
@@ -189,7 +191,8 @@ class Search:
 
     def _embedding(self, scale: int) -> _Embedding:
         """Return the embedding whose centres are near (x, 1) * 2^scale."""
-        return _Embedding(*self.values.scaled(scale), self.height)
+        centres, errors = self.values.scaled(scale)
+        return _Embedding(centres, max(sum(errors), 1), self.height)
 
     def _feed(self, scale: int, bar: Progress | None) -> None:
         """Reduce the basis at this scale, and drop the last rows if no relation can use them."""
@@ -304,6 +307,7 @@ def _failure(search: Search) -> Unproved:
     else:
         found.append(f"But there is no proof, as {values.shortfall}")
     message = ". ".join(found)
+    assert isinstance(values.shortfall, Unproved)
     error = type(values.shortfall)(message[0].lower() + message[1:])
     error.candidates = candidates
     return error

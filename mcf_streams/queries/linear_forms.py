@@ -1,4 +1,4 @@
-"""The values of many linear forms at one vector, for integer relations and best linear forms.
+"""The values of many linear forms at one vector, for relations and best approximations.
 
 The form (a1, …, am, a0) has the value a1 x1 + … + am xm + a0. A relation is a form whose value is
 0. The height of a relation is the size of its greatest entry.
@@ -65,7 +65,7 @@ class FormValues:
         self.x, self.used = x, range(x.dim + 1) if used is None else used
         self._bounded = x if used is None else _only(x, used)
         # The exception that keeps the balls around x from getting tighter, or None while they can.
-        self.shortfall: Unproved | None = None
+        self.shortfall: Exception | None = None
         self._bits = _FIRST_FORM_BITS // 2
         self.balls: list[arb] = []
         self.sharpen()
@@ -83,10 +83,6 @@ class FormValues:
         """Double the precision of the balls. If the sources cannot, set `shortfall`."""
         self._bits *= 2
         balls, shortfall = to_accuracy(self._bounded, self._bits)
-        if shortfall is not None and not isinstance(shortfall, Unproved):
-            # Bounding x failed because of a fault in the input, so raise that error now. A mere
-            # lack of accuracy would have been an `Unproved`.
-            raise shortfall
         self.balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
         self.accuracy = min(map(accuracy, self.balls))  # every radius is below 2^-accuracy
         # Every entry of (x, 1) is below 2^magnitude in size.
@@ -103,20 +99,21 @@ class FormValues:
         while self.accuracy < bits and not self.shortfall:
             self.sharpen()
 
-    def scaled(self, scale: int) -> tuple[list[int], int]:
-        """Return integers near the entries of (x, 1) * 2^scale, and a bound on the sum of their
-        errors, which is at least 1."""
+    def scaled(self, scale: int) -> tuple[list[int], list[int]]:
+        """Return integers near the entries of (x, 1) * 2^scale, and a bound on the error of each.
+
+        At a positive scale the last is exactly 2^scale, if that entry is used.
+        """
         ends = [scaled_bounds(ball, scale - 1) for ball in self.balls]
-        total_error = sum([high - low for low, high in ends])
-        return [int(low + high) for low, high in ends], max(int(total_error), 1)
+        return [int(low + high) for low, high in ends], [int(high - low) for low, high in ends]
+
+    def value(self, form: Form) -> arb:
+        """Return a ball around the value of a form."""
+        return at_precision(self.working_bits, lambda: arb(sum(map(mul, form, self.balls))))
 
     def size(self, form: Form) -> arb:
         """Return a ball around the absolute value of a form."""
-        return at_precision(self.working_bits, lambda: abs(self._value(form)))
-
-    def _value(self, form: Form) -> arb:
-        """Return a ball around the value of a form, at FLINT's working precision."""
-        return sum(map(mul, form, self.balls))
+        return at_precision(self.working_bits, abs, self.value(form))
 
     def seems_zero(self, form: Form) -> bool:
         """Return whether the balls allow the form to be 0. False is a proof that it is not."""
@@ -124,12 +121,13 @@ class FormValues:
 
     # Whether a form is 0, and its sign
 
-    def are_zero(self, forms: Sequence[Form]) -> bool | None:
-        """Return whether all the forms are exactly 0, or None if that cannot be told.
+    def are_zero(self, forms: Sequence[Form], least_bits: int = 0) -> bool | None:
+        """Return whether all the forms are exactly 0, or None if that cannot be told, though they
+        are checked to at least `least_bits`.
 
         After False, the balls are tight enough to show it.
         """
-        stall = Stall[str](self._bits_to_check(forms) - 1)
+        stall = Stall[str](max(self._bits_to_check(forms), least_bits) - 1)
         while all(map(self.seems_zero, forms)):
             try:
                 if stall.ties(
@@ -162,15 +160,19 @@ class FormValues:
         # If x depends on a truncated input, use all of that input's digits.
         return max(bits, input_bits(self.x)) * current_budget() // DEFAULT_BUDGET
 
+    def vanish(self, forms: Sequence[Form]) -> bool:
+        """Return whether all the forms are exactly 0. Like `==`, it raises only once it has used
+        the whole budget."""
+        if (verdict := self.are_zero(forms, current_budget())) is None:
+            primitive = [signed([c // gcd(*form) for c in form]) for form in forms]
+            raise self.shortfall or self.undecided(primitive)
+        return verdict
+
     def sign(self, form: Form) -> int:
         """Return the sign of a form's value, proved."""
-        verdict = self.are_zero([form])
-        if verdict is None:
-            common = gcd(*form)
-            raise self.shortfall or self.undecided([signed([c // common for c in form])])
-        if verdict:
+        if self.vanish([form]):
             return 0
-        return 1 if at_precision(self.working_bits, self._value, form) > 0 else -1
+        return 1 if self.value(form) > 0 else -1
 
     # Messages about forms that seem to be 0
 

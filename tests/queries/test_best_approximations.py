@@ -9,10 +9,10 @@ import pytest
 import sympy
 from flint import fmpz_mat
 
-from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget
+from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, stack
 from mcf_streams.queries import lattices
-from mcf_streams.queries.best_approximations import _Errors, _RecordSearch
-from mcf_streams.queries.boxes import CentredBox
+from mcf_streams.queries.best_approximations import _RecordSearch
+from mcf_streams.queries.linear_forms import FormValues
 
 from ..oracles import repeating
 
@@ -161,47 +161,77 @@ ONE = MCF("sqrt(2)") ** 2 / 2
 TINY = Fraction(1, 10**60)
 
 
-def test_the_range_of_a_form_includes_the_radii():
-    box = CentredBox(scale=4, centres=[10, 20, 16], radii=[1, 2, 0], bits=0, shortfall=None)
-    assert box.range([3, -2, 1]) == (3 * 9 - 2 * 22 + 16, 3 * 11 - 2 * 18 + 16)
+def twice(x):
+    """The records of (x, x), from the lattice search, as those of x."""
+    return (record[1:] for record in stack(x, x).best_approximations())
 
 
-def test_a_record_that_wins_by_less_than_the_radius_of_the_box():
-    found = islice(MCF("1/12 + pi/10^60").best_approximations(), 3)
+BOTH_WAYS = pytest.mark.parametrize("records", [MCF.best_approximations, twice])
+
+
+def test_the_value_of_a_form_includes_the_radii():
+    value = FormValues(MCF.approximate("10", "2e1")._expr).value([3, -2, 16])
+    assert value.contains(3 * 9 - 2 * 30 + 16) and value.contains(3 * 11 - 2 * 10 + 16)
+
+
+@BOTH_WAYS
+def test_a_record_that_wins_by_less_than_the_radius_of_the_balls(records):
+    found = islice(records(MCF("1/12 + pi/10^60")), 3)
     assert list(found) == [(0, 1), (1, 11), (1, 12)]
 
 
+@BOTH_WAYS
 @pytest.mark.parametrize("q", [5, 7, 12, 13])
-def test_records_beside_a_fraction_against_a_plain_search(q):
+def test_records_beside_a_fraction_against_a_plain_search(q, records):
     for p, offset in product([1, 2, q - 1], [-TINY, 0, TINY]):
         value, expected, least = Fraction(p, q) + offset, [], 1
         for k in range(1, q + 1):
             if (error := abs(k * value - round(k * value))) < least:
                 expected, least = [*expected, (round(k * value), k)], error
-        assert list(islice((value * ONE).best_approximations(), len(expected))) == expected
+        assert list(islice(records(value * ONE), len(expected))) == expected
 
 
 def test_an_equal_error_is_not_less():
-    errors = _Errors(MCF("1/4")._expr)
-    assert not errors.is_less((1, 3), (0, 1))
-    assert errors.is_less((1, 4), (0, 1))
+    search = _RecordSearch(FormValues(MCF("1/4")._expr))
+    assert not search._is_less((1, 3), (0, 1))
+    assert search._is_less((1, 4), (0, 1))
 
 
-def test_an_error_that_the_input_cannot_tell_from_zero_has_no_lower_bound():
+def test_an_error_that_the_input_cannot_tell_from_zero_is_not_zero():
     with pytest.raises(InputExhausted):
-        _Errors(MCF.approximate("0.25000")._expr).leading_zeros((1, 4))
+        FormValues(MCF.approximate("0.25000")._expr).vanish([(4, -1)])
 
 
-def test_a_tiny_error_is_not_zero_and_gets_a_tighter_box():
-    errors = _Errors((ONE * (Fraction(1, 3) + TINY))._expr)
-    assert not errors.is_zero((1, 3))
-    assert 3 * TINY / 8 < Fraction(1, 2 ** errors.leading_zeros((1, 3))) <= 3 * TINY
+def test_a_tiny_error_is_not_zero_and_gets_tighter_balls():
+    values = FormValues((ONE * (Fraction(1, 3) + TINY))._expr)
+    assert not values.vanish([(3, -1)])
+    assert 2e-60 < values.size((3, -1)) < 4e-60
 
 
-def test_a_box_that_is_too_wide_for_the_next_record_stops_the_search():
-    errors = _Errors(MCF.approximate("0.25002")._expr)
+def test_balls_that_are_too_wide_for_the_next_record_stop_the_search():
     with pytest.raises(InputExhausted):
-        _RecordSearch(errors, 1).record_after((1, 4))
+        _RecordSearch(FormValues(MCF.approximate("0.25002")._expr)).record_after((1, 4))
+
+
+def test_one_number_takes_no_lattice_and_gives_the_same_records(monkeypatch):
+    for x in MCF("pi"), MCF("-5/2"), MCF("2/3"), MCF("e").using("nearest"), MCF.periodic([], [1]):
+        assert list(islice(x.best_approximations(), 40)) == list(islice(twice(x), 40))
+    calls, reduction = [], lattices.reduction
+    monkeypatch.setattr(lattices, "reduction", lambda basis: calls.append(1) or reduction(basis))
+    p, q = next(islice(MCF("pi").best_approximations(), 3000, None))
+    assert next(islice(MCF("pi").best_forms(), 3000, None)) == (q, -p)
+    assert Fraction(p, q) == MCF("pi").convergent(3000)[0] and len(calls) <= 1
+
+
+def test_the_records_before_a_fault_in_the_input_come_first():
+    def tuples():
+        yield from MCF("e, pi").take(20)
+        raise KeyError("mine")
+
+    found = []
+    with pytest.raises(KeyError, match="mine"):
+        found.extend(MCF.from_quotients(tuples()).best_approximations())
+    assert len(found) > 4
 
 
 def test_records_stop_where_the_input_does():

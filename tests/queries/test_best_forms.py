@@ -11,6 +11,8 @@ import pytest
 import sympy
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided
+from mcf_streams.queries.best_forms import _RecordSearch
+from mcf_streams.queries.linear_forms import FormValues
 
 DISGUISE = MCF("sqrt(2)") ** 2 / 2
 HEIGHTS = {1: 300, 2: 30, 3: 8, 4: 4, 7: 1}  # to which brute force is quick, by dimension
@@ -134,6 +136,25 @@ def test_a_relation_that_cannot_be_proved_is_the_candidate():
         with pytest.raises(Undecided) as caught:
             found.extend(MCF(text).best_forms())
         assert (found[-1], caught.value.candidates) == (last, [candidate])
+
+
+@pytest.mark.parametrize("others", [[], ["pi"]])
+def test_a_form_is_pursued_as_far_as_a_comparison_is(others):
+    """erf(40) is within 10^-696 of 1."""
+    forms = MCF("erf(40)", *others).best_forms()
+    assert next(forms) == (1, *[0] * len(others), -1)
+    assert height(next(forms)) > 10 ** (690 // (1 + len(others)))
+
+
+@pytest.mark.parametrize("text", ["0.3112", "0.7071", "0.1416", "0.61803"])
+def test_the_search_skips_no_record_of_any_point_of_an_interval(text):
+    """A form may gain on the record by the errors of both."""
+    found = []
+    with pytest.raises(InputExhausted):
+        found.extend(_RecordSearch(FormValues(MCF.approximate(text)._expr)).records())
+    for side in "+-":
+        end = MCF(f"{text} {side} 10^-{len(text) - 2}")
+        assert found == list(islice(end.best_forms(), len(found)))
 
 
 def test_too_many_coordinates_are_refused():

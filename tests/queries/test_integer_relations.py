@@ -1,5 +1,6 @@
 """Integer relations, against planted lattices and a search through every form."""
 
+import itertools
 import math
 import pickle
 import random
@@ -228,6 +229,20 @@ def test_an_error_of_the_users_iterable_comes_out():
 
     with pytest.raises(KeyError, match="mine"):
         MCF.from_quotients(terms()).relations()
+
+
+def test_an_input_that_gives_up_is_not_asked_again_for_each_height():
+    def intervals_read(ask):
+        k = itertools.count(1)
+        x = MCF.from_intervals((0, Fraction(1, j)) for j in k)
+        with budget(300), pytest.raises(Undecided, match="not closing in"):
+            ask(x)
+        return next(k)
+
+    once = intervals_read(lambda x: x.interval(50))
+    assert intervals_read(MCF.relations) < 2 * once
+    assert intervals_read(lambda x: stack(x, MCF("pi")).relations()) < 2 * once
+    assert intervals_read(lambda x: x.guess_minpoly(9)) < 2 * once
 
 
 def test_balls():
