@@ -33,8 +33,11 @@ MOST_HEIGHT_DIGITS = 1_000
 # A stage of the search feeds at least this many bits of x to LLL. Fewer would take no less time.
 _LEAST_STAGE_BITS = 100
 # A near miss shows only until its wrong digits are fed in. So a stage of doubtful digits is at most
-# 1/this of those before it, but at least this many bits, or 1/this of the square of the rank.
+# 1/this of those before it, though it has at least this many bits.
 _DOUBTFUL_STAGE = 8
+# In a high dimension a stage takes seconds however short it is. So a stage of doubtful digits may
+# always have as many bits as the cube of the rank, divided by this.
+_CUBED_RANK_PER_BIT = 400
 # If x is known to only b bits, the last call of LLL gets x rounded to b + this many bits, so that
 # the rounding adds little error.
 _BITS_PAST_THE_INPUT = 10
@@ -176,7 +179,8 @@ class Search:
         at the bits that are expected to do, and from there they start small again.
         """
         bits = max(min(self._fed, abs(self.bits_expected - self._fed)), _LEAST_STAGE_BITS)
-        cautious = max(self._fed, len(self.rows) ** 2, _DOUBTFUL_STAGE**2) // _DOUBTFUL_STAGE
+        least = max(len(self.rows) ** 3 // _CUBED_RANK_PER_BIT, _DOUBTFUL_STAGE)
+        cautious = max(self._fed // _DOUBTFUL_STAGE, least)
         return min(bits, cautious) if self.has_doubts else bits
 
     def _next_scale(self) -> int:

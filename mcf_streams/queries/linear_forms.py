@@ -79,9 +79,10 @@ class FormValues:
 
     # Bounds on the values of forms
 
-    def sharpen(self) -> None:
-        """Double the precision of the balls. If the sources cannot, set `shortfall`."""
-        self._bits *= 2
+    def sharpen(self, enough: int = EXACT) -> None:
+        """Double the precision of the balls, or raise it a quarter past `enough` if that is less.
+        If the sources cannot, set `shortfall`."""
+        self._bits = min(2 * self._bits, max(enough, self._bits) * 5 // 4)
         balls, shortfall = to_accuracy(self._bounded, self._bits)
         self.balls, self.shortfall = [*balls, arb(int(self.x.dim in self.used))], shortfall
         self.accuracy = min(map(accuracy, self.balls))  # every radius is below 2^-accuracy
@@ -97,7 +98,7 @@ class FormValues:
                 f"the coordinates differ too much in size: the limit is {MAX_VALUE_BITS:,} bits"
             )
         while self.accuracy < bits and not self.shortfall:
-            self.sharpen()
+            self.sharpen(bits)
 
     def scaled(self, scale: int) -> tuple[list[int], list[int]]:
         """Return integers near the entries of (x, 1) * 2^scale, and a bound on the error of each.
