@@ -35,7 +35,7 @@ _BASE_VECTOR_BITS = 36_000
 # The recursion of half-GCD hands over to the C base case once the vector's entries are short
 # enough. That threshold falls as the dimension grows, but never below this many bits.
 _LEAST_BASE_ENTRY_BITS = 2_000
-# Multiply the matrices of up to this many quotient tuples in C. A longer list is split in halves,
+# Multiply the matrices of up to this many digits in C. A longer list is split in halves,
 # and GMP multiplies the two results, which is faster at that size.
 _COMPILED_FACTORS = 1_500
 _FEW_FACTORS = 8  # Python multiplies up to this many one by one
@@ -150,6 +150,3 @@ def product(tuples: Sequence[Quotient]) -> Matrix | None:
 def rows(tuples: list[Quotient], marks: tuple[str, str, str], columns: int) -> str | None:
     """Return the tuples as rows of text, or None unless every entry is below 2^53 in size."""
     return extension.loops.rows(tuples, *marks, columns)
-
-
-extend = list.extend

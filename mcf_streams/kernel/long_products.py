@@ -7,7 +7,7 @@ each entry is transformed once, and each sum is transformed back once.
 import mmap
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from itertools import chain
 from math import isqrt
 from typing import NamedTuple, TypeAlias
@@ -168,7 +168,3 @@ def _joined(parts: list[mpz], bits: int) -> mpz:
     if (half := len(parts) // 2) == 0:
         return parts[0]
     return _joined(parts[:half], bits) + (_joined(parts[half:], bits) << half * bits)
-
-
-def keeping_the_workspace() -> AbstractContextManager[object]:
-    return _is_in_a_run.changed_to(True)

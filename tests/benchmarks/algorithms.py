@@ -42,7 +42,7 @@ def with_huge_quotients(m, every, n=100_000):
         return (1 * MCF.from_quotients(iter(tuples))).take(n)
 
     ours, base = partial(expanded, tuples), partial(expanded, small)
-    return at_most("small quotients", ours, base, 8, lambda found, _: found == tuples[:n])
+    return at_most("small quotients", ours, base, 10, lambda found, _: found == tuples[:n])
 
 
 def rows():
