@@ -185,4 +185,13 @@ def require(
         except Unproved as error:
             error.quotients = source.tuples.copy()
             raise
+    if not source.root.is_known:
+        hand_on(source, need)
     return source.tuples
+
+
+def hand_on(source: TupleSource, count: int) -> None:
+    """Note that the first `count` tuples have been handed on. If no more are ready, and they go to
+    a generator that another MCF is reading, that MCF stops reading ahead."""
+    if count == len(source.tuples) and not source.ended and (read := current_read.get()):
+        read.note_that_no_more_is_ready()

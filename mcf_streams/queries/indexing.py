@@ -2,9 +2,8 @@
 
 from collections.abc import Generator
 
-from ..engine.expansion import TupleSource, require
+from ..engine.expansion import TupleSource, hand_on, require
 from ..errors import BadIndex, checked_int, counted
-from ..expression.sources.reads import current_read
 from ..expression.sources.streams import as_stream
 from ..kernel.matrices import Quotient
 
@@ -25,15 +24,8 @@ def iterated(expansion: TupleSource) -> Generator[Quotient, None, None]:
         position += len(ready)
         last = ready.pop()
         yield from ready
-        _hand_on(expansion, position)
+        hand_on(expansion, position)
         yield last
-
-
-def _hand_on(expansion: TupleSource, count: int) -> None:
-    """Note that the first `count` tuples have been handed on. If no more are ready, and they go to
-    a generator that another MCF is reading, that MCF stops reading ahead."""
-    if count == len(expansion.tuples) and not expansion.ended and (read := current_read.get()):
-        read.note_that_no_more_is_ready()
 
 
 def tuples_at(expansion: TupleSource, key: int | slice) -> Quotient | list[Quotient]:
@@ -47,8 +39,6 @@ def tuples_at(expansion: TupleSource, key: int | slice) -> Quotient | list[Quoti
     tuples = require(expansion, _position(key) + 1)
     if key >= len(tuples):
         raise BadIndex(f"the expansion ends after {counted(len(tuples), 'tuple')}")
-    if not expansion.root.is_known:
-        _hand_on(expansion, key + 1)
     return tuples[key]
 
 

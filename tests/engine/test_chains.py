@@ -179,6 +179,29 @@ def test_a_formula_and_intervals_can_feed_themselves():
         w.take(30)
 
 
+@pytest.mark.parametrize("C", [[[3, 4], [2, 3]], [[99, 140], [70, 99]]])
+@pytest.mark.parametrize("seeds", [10, 40, 300])
+def test_a_loop_may_hold_a_second_generator(C, seeds):
+    y, _ = fed_back(ROOT_TWO[:seeds], lambda y: MCF.from_quotients(t for t in C @ y))
+    assert y.take(1000) == ROOT_TWO[:1000]
+
+
+@pytest.mark.parametrize("at", [MCF.__getitem__, lambda x, i: x.take(i + 1)[i]])
+def test_two_streams_may_give_each_other_one_tuple_at_a_time(at):
+    x = []
+    x.append(MCF.from_quotients(at(x[1], i - 1) if i else 1 for i in count()))
+    x.append(MCF.from_quotients(at(x[0], i)[0] + 1 for i in count()))
+    assert x[0].take(400) == [(k,) for k in range(1, 401)]
+
+
+def test_a_loop_that_is_cut_by_reading_ahead_says_so():
+    _, w = fed_back(ROOT_TWO[:40], lambda y: MCF.from_quotients(t for t in [[3, 4], [2, 3]] @ y))
+    with pytest.raises(MCFError, match=r"read ahead\. Let one generator do it all"):
+        w.take(2000)
+    _, w = fed_back(ROOT_TWO[:40], lambda y: [[3, 4], [2, 3]] @ y)
+    assert w.take(2000) == ROOT_TWO[:2000]
+
+
 def two_that_feed_each_other():
     """Each is √2, and the other's map."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from flint import arb
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from ...errors import BadType, InputExhausted, counted, describe
 from ...reals.constants.balls import EXACT, rational_ball
@@ -15,11 +15,14 @@ from ..keeping import break_promise
 from .checking import is_ordered
 from .item_reader import ItemReader
 from .narrowing import Narrowing
+from .reads import LEAST_GROWTH
 
 # The work of reading intervals is measured by the total bit length of their endpoints, divided by
 # this. The discount allows for slowly converging series, whose partial sums are very long
 # fractions.
 _LENGTH_PER_BIT = 64
+# In the budget an interval counts as this many tuples, since it takes far longer to read than one.
+_TUPLES_PER_INTERVAL = 4
 
 
 class _Intersection(NamedTuple):
@@ -55,41 +58,39 @@ class Intervals(Narrowing):
     def narrow(self, bits: int, is_needed: bool) -> int:
         """Read intervals towards `bits` of accuracy, and return the accuracy reached.
 
-        They are read one at a time, since each may be twice as long as the last. One call reads at
-        most half as many again as have been read. A list is read whole, so that any contradiction
-        in it shows.
+        The first ones are read one at a time, since each may be twice as long as the last. One call
+        reads at most half as many again as have been read. A list is read whole, so that any
+        contradiction in it shows.
         """
         start = self._best.read
         while not (self._has_ended or self._fault) and (
             self._listed or (self._best.bits < bits and self._best.read < start + start // 2 + 4)
         ):
             read = self._best.read
-            if not self._reader.prepare(read, int(is_needed and read == start), 1):
+            need, hope = int(is_needed and read == start), read // LEAST_GROWTH + 1
+            if not self._reader.prepare(read, need, hope):
                 break
             with self._lock():
                 items, has_ended, fault = self._reader.since(self._best.read)
-                if items:
-                    self._intersect(*items)
-                elif has_ended or fault:
+                if all(map(self._intersect, items)) and (has_ended or fault):
                     self._has_ended, self._fault = has_ended, fault
         self._has_moved = self._best.read > start
         return self._best.bits
 
-    def _intersect(self, item: object) -> None:
+    def _intersect(self, item: object) -> bool:
         """Narrow the best bounds to their part in the next item, a pair (low, high) of rationals.
 
-        An item that is no such pair is recorded as the fault. One whose ends are reversed, or that
-        contradicts the earlier ones, raises.
+        Return False if the item is no such pair, and record that as the fault. One whose ends are
+        reversed, or that contradicts the earlier ones, raises.
         """
         best = self._best
-        ends = list(map(rational, item)) if is_ordered(item) else []
-        if len(ends) != 2 or any(end is None for end in ends):
+        low, high, *more = [*map(rational, item), None, None] if is_ordered(item) else [None, None]
+        if low is None or high is None or len(more) > 2:
             self._fault = BadType(
                 f"interval {best.read} must be two integers or rationals, not {describe(item)}"
             )
-            return
-        low, high = map(mpq, ends)
-        length = sum(n.bit_length() for end in (low, high) for n in end.as_integer_ratio())
+            return False
+        length = sum(map(mpz.bit_length, [*low.as_integer_ratio(), *high.as_integer_ratio()]))
         if low > high:
             raise break_promise(
                 self, f"interval {best.read} is {describe(item)}: its ends are the wrong way round"
@@ -104,6 +105,7 @@ class Intervals(Narrowing):
             )
         bits = width.denominator.bit_length() - width.numerator.bit_length() if width else EXACT
         self._best = _Intersection(low, high, bits, best.read + 1, best.length + length)
+        return True
 
     def balls(self) -> list[arb]:
         low, high, _, read, _ = self._best
@@ -120,7 +122,8 @@ class Intervals(Narrowing):
         return self._fault
 
     def effort(self) -> int:
-        return reading_effort(self._best.read, self._best.length // _LENGTH_PER_BIT)
+        _, _, _, read, length = self._best
+        return reading_effort(_TUPLES_PER_INTERVAL * read, length // _LENGTH_PER_BIT)
 
     def point(self) -> list[mpq] | None:
         return [self._best.low] if self._best.bits == EXACT else None

@@ -40,7 +40,6 @@ class ItemReader:
         self._iterator = iter(iterable if self.listed is None else self.listed)
         self._noun = noun
         self._last = Read(0, 0, 0)
-        self._is_chained = False  # whether the iterable has been seen to take items from an MCF
         self._lock = Lock()
 
     def prepare(self, start: int, need: int, hope: int) -> bool:
@@ -52,17 +51,18 @@ class ItemReader:
         One call into C both reads the items and marks its start and finish. So a log with a start
         and no finish shows that the user's own code was stopped, and that their generator is dead.
         """
-        last = self._last
+        last, outer = self._last, current_read.get()
+        if outer and last.is_running():
+            outer.note_a_loop()
         if last.has_yet_to_give(start):
             return need > 0 and last.wait_for(start)
         if start < last.start or self._batch(last, start) != Batch([]):
             return True
         if need <= 0 and last.has_dropped_its_hope:
             return False
-        self._is_chained |= last.has_used_an_mcf
-        read = Read(start, need, hope)
-        if outer := current_read.get():
-            read.begin_within(outer, self._is_chained)
+        read = Read(start, need, hope, last)
+        if outer:
+            read.begin_within(outer)
         with read.running, current_read.changed_to(read):
             with self._lock():
                 if self._last is not last or last.is_running():  # another thread is ahead of us
@@ -96,9 +96,13 @@ class ItemReader:
 
     def circular(self, index: int) -> BadValue:
         """Return the error for an item that cannot be given until it has been read."""
+        if (read := current_read.get()) and read is not self._last and read.is_hoping():
+            cause = "another generator in the loop was read ahead. Let one generator do it all"
+        else:
+            cause = f"the result must give each {self._noun} before it needs it"
         return BadValue(
-            f"the stream feeds itself, and needs its own {self._noun} {index} in order to give it. "
-            f"Feedback goes on only while the result gives each {self._noun} before it is needed"
+            f"the stream feeds itself, and needs its own {self._noun} {index} in order to give it: "
+            + cause
         )
 
     def _batch(self, read: Read, start: int) -> Batch:

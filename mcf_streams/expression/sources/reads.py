@@ -32,19 +32,27 @@ class Read:
     It takes `need` of them at any cost, and up to `hope` if they force no work from another MCF.
     """
 
-    def __init__(self, start: int, need: int, hope: int) -> None:
-        self.start = start
-        self._need = min(max(need, start // LEAST_GROWTH), hope) if need > 0 else 0
+    # What this read and the earlier ones have shown of the iterable: that it takes its items from
+    # an MCF, and that it is part of a loop which leads back to a stream that is being read.
+    is_chained = is_in_a_loop = False
+    has_dropped_its_hope = False
+    error: Exception | None = None  # the error that has stopped the read, if any
+    _outer: "Read | None" = None  # the read whose iterable has called for this one
+    _is_for_a_hope = False  # whether it serves an item that is only hoped for
+
+    def __init__(self, start: int, need: int, hope: int, last: "Read | None" = None) -> None:
+        """Prepare a read. `last` is the one before it, of the same iterable."""
+        if last:
+            self.is_chained, self.is_in_a_loop = last.is_chained, last.is_in_a_loop
+        self.start, self._asked = start, max(need, 0)
+        growth = start // LEAST_GROWTH if need > 0 and not self.is_in_a_loop else 0
+        self._need = min(max(self._asked, growth), hope)
         # A 1 for each item to be read. Cutting this list short stops a read that is under way.
         self.ones = [1] * hope
         # `STARTED`, the items so far, and then `FINISHED`, unless an exception has come first.
         self.log: list[object] = []
         # The latest item as the iterable gave it, so that it is not lost if it cannot be copied.
         self.original: deque[object] = deque(maxlen=1)
-        self.error: Exception | None = None  # the error that has stopped the read, if any
-        self.has_dropped_its_hope = False
-        self.has_used_an_mcf = False  # whether the iterable has been seen to take from an MCF
-        self._is_for_a_hope = False  # whether this read serves an item that is only hoped for
         self.running = threading.Lock()  # held for as long as the read is under way
         self.thread, self._process = threading.get_ident(), os.getpid()
 
@@ -52,23 +60,32 @@ class Read:
         """Return whether the read is under way. A fork ends it, as far as the child knows."""
         return self.running.locked() and self._process == os.getpid()
 
+    def is_hoping(self) -> bool:
+        """Return whether nobody needs the item that the iterable is now working on."""
+        return self._is_for_a_hope or len(self.log) > self._need
+
     def note_that_no_more_is_ready(self) -> None:
         """Stop after the current item, unless more are needed: the next would force work."""
-        self.has_used_an_mcf = True
+        self.is_chained = True
         if len(self.log) >= self._need:
             self._drop_the_hope()
 
-    def begin_within(self, outer: "Read", is_chained: bool) -> None:
-        """Note that the iterable of the read `outer` has called for this read.
-
-        `is_chained` says whether this read's iterable is known to take its items from an MCF.
-        """
-        outer.has_used_an_mcf = True
-        if outer._is_for_a_hope or len(outer.log) > outer._need:
+    def begin_within(self, outer: "Read") -> None:
+        """Note that the iterable of the read `outer` has called for this read."""
+        self._outer, outer.is_chained = outer, True
+        if outer.is_hoping():
             outer._drop_the_hope()
             self._is_for_a_hope = True
-            if is_chained:
+            if self.is_chained:
                 self._drop_the_hope()
+
+    def note_a_loop(self) -> None:
+        """Let this read, and those that it serves, insist on no more than was asked of them. In a
+        loop, any further item may depend on one that is yet to come."""
+        read: Read | None = self
+        while read:
+            read.is_in_a_loop, read._need = True, min(read._need, read._asked)
+            read = read._outer
 
     def _drop_the_hope(self) -> None:
         """Read no more than the items that are needed, and any that has been begun."""
