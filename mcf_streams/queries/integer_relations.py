@@ -123,6 +123,7 @@ class Search:
         self.has_doubts = any(map(is_doubtful, postorder(x)))
         # So far, LLL has been given the bits of x down to 2^-scale. It has worked on `fed` of them.
         self._scale, self._fed = -self.values.magnitude, 0
+        self._zeros = 0  # how many rows seem to be 0
         # We hold back the last `SURPRISE_BITS` bits of a truncated input, and use them to check
         # what we find. This is the basis as it was before LLL saw them.
         self._foreseen: list[list[int]] = []
@@ -131,10 +132,12 @@ class Search:
     def bits_expected(self) -> int:
         """An estimate of the bits that rule out every relation up to the height.
 
-        Each entry takes those of the radius, and LLL loses about 1/32 of a bit for each other one.
+        Each row that is no relation takes those of the radius, and LLL loses about 1/32 of a bit
+        for each other row.
         """
         entries = self.values.x.dim + 1
-        return int(entries * (log2(self.height) + log2(entries) / 2 + entries / 32 + 1))
+        growing = entries - self._zeros
+        return int(growing * (log2(self.height) + log2(entries) / 2 + growing / 32 + 1))
 
     def stages(self, bar: Progress | None) -> Iterator[list[list[int]]]:
         """Search until the rows are proved to be 0, or cannot be. Yield them at each stage."""
@@ -160,7 +163,8 @@ class Search:
             yield self.rows
             if self._scale <= values.accuracy - SURPRISE_BITS:
                 self._foreseen = self.rows
-            if not all(map(values.seems_zero, self.rows)):
+            self._zeros = sum(map(values.seems_zero, self.rows))
+            if self._zeros < rank:
                 if (scale := self._next_scale()) > self._scale:
                     self._feed(scale, bar)
                     continue

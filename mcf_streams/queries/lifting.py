@@ -25,7 +25,7 @@ _MOST_NEW_BITS_BY_BLOCKS = 6_000
 # The blocks are swept until no change of basis has entries of more bits than this. One LLL on the
 # whole basis is then cheaper than further sweeps.
 _EVEN_BITS = 8
-_SPARE_BITS = 32  # rows are cut to this many bits more than a change of basis is expected to need
+_SPARE_BITS = 24  # rows are cut to this many bits more than a change of basis is expected to need
 _QUICK_DELTA = 0.75  # LLL's own choice: a looser reduction than FLINT's 0.99, in half the time
 
 
@@ -37,12 +37,14 @@ def lifted(rows: Rows, new_bits: int, report: Report) -> fmpz_mat:
     """
     n = len(rows)
     shortest = min([_bits(row[:-1]) for row in rows])
-    cut = max(shortest - 2 * new_bits // n - n // 2 - _SPARE_BITS, 0)
+    cut = max(shortest - 2 * new_bits // n - n // 4 - _SPARE_BITS, 0)
     rows = [[c >> cut for c in row] for row in rows]
     if new_bits <= min(_MOST_NEW_BITS, _MOST_ROWS_TIMES_BITS // n):
         report(new_bits)
         return fmpz_mat(rows).lll(transform=True, delta=_QUICK_DELTA if new_bits else 0.99)[1]
-    if n > _MOST_ROWS_AT_ONCE and new_bits <= _MOST_NEW_BITS_BY_BLOCKS:
+    # Relations come first and gain no bits. Many of them would keep the first block from its work.
+    is_typical = sum([_bits(row[-1:]) < new_bits // 2 for row in rows]) <= _BLOCK_ROWS // 4
+    if n > _MOST_ROWS_AT_ONCE and new_bits <= _MOST_NEW_BITS_BY_BLOCKS and is_typical:
         return _by_blocks(rows, new_bits, report)
     later = new_bits // 2
     first = lifted([[*row[:-1], row[-1] >> later] for row in rows], new_bits - later, report)

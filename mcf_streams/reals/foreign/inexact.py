@@ -45,7 +45,7 @@ def trusted_interval(value: object, digits: int | None) -> Interval:
 def _leading_place(q: mpq) -> int:
     """Return the k with 10^k ≤ |q| < 10^(k + 1), or 0 for 0."""
     k = len(str(abs(q.numerator))) - len(str(q.denominator))
-    return k - (0 < abs(q) < mpq(10) ** k)
+    return k - 1 if 0 < abs(q) < mpq(10) ** k else k
 
 
 def approximation(value: object) -> Interval:
