@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from ..errors import InputExhausted, checked_int
 from ..expression.arithmetic import component, power
 from ..expression.base import Expr
-from ..reals.constants.balls import GUARD_BITS, magnitude
+from ..reals.constants.balls import EXACT, GUARD_BITS, magnitude
 from ..support.graph import postorder
 from ..support.locks import at_precision
 from ..support.progress import progress_bar
@@ -39,7 +39,7 @@ def _guess(t: Expr, degree: int, height: int | None) -> list[int] | None:
     known = _bits_of_agreement([], value)
     height = height or (1 << max(known, 0) if value.shortfall else DEFAULT_HEIGHT)
     near_misses = []
-    for p in _factors(t, degree, height):
+    for p in _factors(t, degree, height, known if value.shortfall else EXACT):
         value.reach(chance_bits(p) + GUARD_BITS)
         bits = _bits_of_agreement(p, value)
         if max(map(abs, p)) > height or (surprise := bits - chance_bits(p)) < SURPRISE_BITS:
@@ -51,15 +51,16 @@ def _guess(t: Expr, degree: int, height: int | None) -> list[int] | None:
     return max(near_misses)[1] if near_misses else None
 
 
-def _factors(t: Expr, degree: int, height: int) -> Iterator[list[int]]:
-    """Yield the irreducible factors of short polynomials that are small at t.
+def _factors(t: Expr, degree: int, height: int, known: int) -> Iterator[list[int]]:
+    """Yield the irreducible factors of short polynomials that are small at t, which is known
+    to that many bits.
 
     Each further power uses up digits. So if the degree finds nothing, lower ones are tried.
     """
     seen = set()
     while degree:
         search = Search(_powers(t, degree), height)
-        with progress_bar(search.bits_expected, "bit", None) as bar:
+        with progress_bar(min(search.bits_expected, known), "bit", None) as bar:
             for rows in search.stages(bar):
                 for row in rows[:_FACTORED_ROWS]:
                     for factor, _ in fmpz_poly(row[::-1]).factor()[1]:

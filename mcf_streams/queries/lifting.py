@@ -26,7 +26,9 @@ _MOST_NEW_BITS_BY_BLOCKS = 6_000
 # whole basis is then cheaper than further sweeps.
 _EVEN_BITS = 8
 _SPARE_BITS = 24  # rows are cut to this many bits more than a change of basis is expected to need
-_QUICK_DELTA = 0.75  # LLL's own choice: a looser reduction than FLINT's 0.99, in half the time
+# LLL's δ: a loose one for each step, and a strict one to polish the result. In a large basis, the
+# strictest would keep Ctrl-C waiting for seconds.
+_QUICK_DELTA, _POLISH_DELTA, _LARGE_POLISH_DELTA = 0.75, 0.99, 0.9
 
 
 def lifted(rows: Rows, new_bits: int, report: Report) -> fmpz_mat:
@@ -41,7 +43,8 @@ def lifted(rows: Rows, new_bits: int, report: Report) -> fmpz_mat:
     rows = [[c >> cut for c in row] for row in rows]
     if new_bits <= min(_MOST_NEW_BITS, _MOST_ROWS_TIMES_BITS // n):
         report(new_bits)
-        return fmpz_mat(rows).lll(transform=True, delta=_QUICK_DELTA if new_bits else 0.99)[1]
+        polish = _POLISH_DELTA if n <= _MOST_ROWS_AT_ONCE else _LARGE_POLISH_DELTA
+        return fmpz_mat(rows).lll(transform=True, delta=_QUICK_DELTA if new_bits else polish)[1]
     # Relations come first and gain no bits. Many of them would keep the first block from its work.
     is_typical = sum([_bits(row[-1:]) < new_bits // 2 for row in rows]) <= _BLOCK_ROWS // 4
     if n > _MOST_ROWS_AT_ONCE and new_bits <= _MOST_NEW_BITS_BY_BLOCKS and is_typical:

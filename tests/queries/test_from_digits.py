@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from unittest import mock
 
 import flint
 import mpmath
@@ -10,6 +11,7 @@ import pytest
 from mpmath import mp
 
 from mcf_streams import MCF, InputExhausted, MCFError, stack
+from mcf_streams.queries import lifting
 
 ZETA = (93555, -1, 0)
 SURDS = [
@@ -175,6 +177,17 @@ def test_a_polynomial_that_holds_throughout_beats_a_near_miss():
 def test_what_is_refused(arguments, message):
     with pytest.raises(MCFError, match=message):
         MCF("pi").guess_minpoly(*arguments)
+
+
+def test_the_work_of_a_long_search_is_done_by_blocks(monkeypatch):
+    monkeypatch.setattr(lifting, "_MOST_ROWS_AT_ONCE", 16)
+    monkeypatch.setattr(lifting, "_BLOCK_ROWS", 12)
+    monkeypatch.setattr(lifting, "_MOST_NEW_BITS", 30)
+    by_blocks = mock.Mock(wraps=lifting._by_blocks)
+    monkeypatch.setattr(lifting, "_by_blocks", by_blocks)
+    t = MCF("3^(1/5) - 2^(1/5)")
+    assert MCF.approximate(f"{t:.200f}", digits=190).guess_minpoly(25) == t.minpoly()
+    assert by_blocks.call_count > 2
 
 
 def test_a_range_of_exponents_is_a_tuple():
