@@ -218,17 +218,17 @@ class Node(Generator[int | Quotient, object, None]):
             raise BadValue(
                 "the node has not asked for a tuple: call next, and keep the tuple until it does"
             )
-        event = self._node.send(a)
-        while isinstance(event, Partial):
+        event: Any = self._node.send(a)
+        while (kind := type(event)) is Partial:
             event = next(self._node)
-        if isinstance(event, tuple):
+        if kind is not int:
             self._outputs.append(event)
             self._requests = 0
         elif self._requests < self._max_inputs:
             self._asked, self._requests = event, self._requests + 1
         else:
             self.throw(self._stall())
-        return event
+        return event  # type: ignore[no-any-return]
 
     def _stall(self) -> Undecided:
         """Return the error for a node that has asked for too many inputs with no output."""

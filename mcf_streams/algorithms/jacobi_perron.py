@@ -70,7 +70,8 @@ def partial_output(rows: Matrix, b: Quotient) -> Matrix:
 
 def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
     """Return the next tuple if every corner of the cone has the same one, and otherwise None."""
-    last, floors = cone[-1], []
+    last = cone[-1]
+    floors: Quotient = ()
     try:
         for row in cone[:-1]:
             each = map(floordiv, row, last)
@@ -78,11 +79,11 @@ def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
             for other in each:
                 if other != b:
                     return None
-            floors.append(int(b))
+            floors += (int(b),)
     except ZeroDivisionError:
         # A column of `cone` ends in 0, so it is a point at infinity and has no floors.
         return None
-    return tuple(floors) if is_bounded(cone) else None
+    return floors if is_bounded(cone) else None
 
 
 def product(tuples: Sequence[Quotient]) -> Matrix:

@@ -11,7 +11,7 @@ from ..expression.conversions import using
 from ..expression.transforms import Transform, as_transform
 from ..kernel.matrices import END, Quotient
 from ..kernel.node import Partial, StepwiseNode, stepwise_node
-from ..kernel.states import Shape, State, along
+from ..kernel.states import Shape, State, after_input
 from ..support.graph import postorder
 from .expansion import TupleSource, expansion_of, require
 
@@ -185,9 +185,8 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
     for number, move, a in log:
         rows, shape, count, _ = states[number]
         if move >= 0:  # the node read a tuple from the operand with this number
-            unread = shape.unread_parts[move]
-            rows = along(rows, shape, move, unread.read, a)
-            shape = shape.with_unread(move, unread.after(a))
+            rows = after_input(rows, shape, move, a)
+            shape = shape.with_unread(move, shape.unread_parts[move].after(a))
         else:
             rule = rule_of(transforms[number].algorithm)
             # When an expansion is interrupted (a fractional part is 0), its dimension drops and the

@@ -15,7 +15,17 @@ from ..support.retrying import raise_unless_it_recurs
 from .blocks import Proving, proved_run
 from .matrices import Matrix, Quotient, Vector, apply_long, multiply
 from .rules import Doubt, Rule
-from .states import Shape, State, after_factors, along, corners, is_bounded, on_walls, simplex
+from .states import (
+    Shape,
+    State,
+    after_factors,
+    after_input,
+    along,
+    corners,
+    is_bounded,
+    on_walls,
+    simplex,
+)
 
 # With two operands, Gosper's algorithm can read next from the one whose uncertainty affects the
 # result more. The two effects are compared in fixed point, with this many fractional bits.
@@ -75,10 +85,7 @@ def stepwise_node(
             side = _next_side(cone, shape, side, adaptive and reads >= operands)
         a = yield side
         assert a is not None
-        unread = shape.unread_parts[side]
-        rows[:] = (
-            unread.read(rows, a) if operands == 1 else along(rows, shape, side, unread.read, a)
-        )
+        rows[:], unread = after_input(rows, shape, side, a), shape.unread_parts[side]
         reads += 1
         if (rest := unread.after(a)) is not unread:
             shape = shape.with_unread(side, rest)

@@ -8,19 +8,18 @@ non-negative combination of the state's columns, the corners.
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from math import prod
 from operator import iadd
 from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpz
 
-from .matrices import Matrix, Vector, combination, multiply
+from .matrices import Matrix, Quotient, Vector, combination, multiply
 from .rules import Doubt, Unread
 
 T = TypeVar("T")
 
-# The edges of the cone of the vectors (t, 1) with t ≥ 1. It holds what is unread of an ordinary
-# continued fraction.
+# The edges of the cone of the vectors (t, 1) with t ≥ 1. This very list is the `edges` of an
+# ordinary continued fraction, and of no other stream.
 AT_LEAST_ONE = [[mpz(1), mpz(1)], [mpz(0), mpz(1)]]
 
 
@@ -36,20 +35,16 @@ class Shape(NamedTuple):
     # orthant. For each operand whose tail is confined to another cone, this holds the operand's
     # index and a matrix whose columns span that cone.
     narrow: tuple[tuple[int, Matrix], ...]
-    # If each of those cones is `AT_LEAST_ONE`, the corners come by adding column k to column j, for
-    # each of these pairs (j, k) in turn. Otherwise this is empty.
-    additions: tuple[tuple[int, int], ...]
+    # Whether each operand is an ordinary continued fraction that has not ended. The moves are then
+    # Gosper's own, the paper's Algorithms 1 and 2, and are written out for speed.
+    is_ordinary: bool
 
     @classmethod
     def of(cls, *unread_parts: Unread) -> "Shape":
+        cones = [unread.edges for unread in unread_parts]
+        narrow = tuple([(side, edges) for side, edges in enumerate(cones) if edges])
         widths = tuple([unread.width for unread in unread_parts])
-        narrow = [
-            (side, cone) for side, unread in enumerate(unread_parts) if (cone := unread.edges)
-        ]
-        is_ordinary = narrow and all(edges == AT_LEAST_ONE for _, edges in narrow)
-        strides = [prod(widths[side + 1 :]) for side, _ in narrow] if is_ordinary else []
-        additions = [(j, j - k) for k in strides for j in range(prod(widths)) if j // k % 2]
-        return cls(unread_parts, widths, tuple(narrow), tuple(additions))
+        return cls(unread_parts, widths, narrow, {*map(id, cones)} == {id(AT_LEAST_ONE)})
 
     def with_unread(self, side: int, unread: Unread) -> "Shape":
         """Return the shape in which operand number `side` has this unread part."""
@@ -101,6 +96,18 @@ def along(
     return [reduce(iadd, forms[i : i + p]) for i in range(0, len(forms), p)]
 
 
+def after_input(rows: Matrix, shape: Shape, side: int, a: Quotient) -> Matrix:
+    """Return the state after the tuple a, or `END`, has been read from operand number `side`."""
+    if not (shape.is_ordinary and a):
+        return along(rows, shape, side, shape.unread_parts[side].read, a)
+    (k,) = a
+    if len(shape.widths) == 1:
+        return [[k * p + q, p] for p, q in rows]
+    if side == 0:
+        return [[k * p + r, k * q + s, p, q] for p, q, r, s in rows]
+    return [[k * p + q, p, k * r + s, r] for p, q, r, s in rows]
+
+
 def as_matrices(rows: Matrix, width: int) -> list[Matrix]:
     """Return each form of a bilinear node as a matrix. The second operand has `width` entries."""
     return [[row[j : j + width] for j in range(0, len(row), width)] for row in rows]
@@ -108,12 +115,10 @@ def as_matrices(rows: Matrix, width: int) -> list[Matrix]:
 
 def corners(rows: Matrix, shape: Shape) -> Matrix:
     """Return the corners to test: the forms' values at the edges of the operands' unread parts."""
-    if additions := shape.additions:
-        cone = list(map(list.copy, rows))
-        for row in cone:
-            for j, k in additions:
-                row[j] += row[k]
-        return cone
+    if shape.is_ordinary:
+        if len(shape.widths) == 1:
+            return [[p, p + q] for p, q in rows]
+        return [[p, p + q, (t := p + r), t + q + s] for p, q, r, s in rows]
     for side, edges in shape.narrow:
         rows = along(rows, shape, side, multiply, edges)
     return rows
