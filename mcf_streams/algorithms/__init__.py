@@ -7,14 +7,14 @@ from ..errors import BadType, BadValue, checked_int, describe
 from .algorithm import Algorithm as Algorithm
 from .algorithm import reader_of as reader_of
 from .algorithm import rule_of as rule_of
+from .catalogue.bernstein import BERNSTEIN
+from .catalogue.lattice import LATTICE as LATTICE
+from .catalogue.planar import CASSAIGNE, REVERSE, TRIANGLE
+from .catalogue.podsypanin import PODSYPANIN
+from .catalogue.signed import HIRZEBRUCH_JUNG, NEAREST
+from .catalogue.subtractive import ARP, BRUN, POINCARE, SELMER
+from .catalogue.tamura_yasutomi import TAMURA_YASUTOMI as TAMURA_YASUTOMI
 from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
-from .others.bernstein import BERNSTEIN
-from .others.lattice import LATTICE as LATTICE
-from .others.planar import CASSAIGNE, REVERSE, TRIANGLE
-from .others.podsypanin import PODSYPANIN
-from .others.signed import HIRZEBRUCH_JUNG, NEAREST
-from .others.subtractive import ARP, BRUN, POINCARE, SELMER
-from .others.tamura_yasutomi import TAMURA_YASUTOMI as TAMURA_YASUTOMI
 
 _ALL = (
     JACOBI_PERRON,

@@ -8,8 +8,8 @@ from itertools import takewhile
 
 from ..kernel.matrices import Quotient
 from .algorithm import Algorithm
+from .catalogue.bernstein import BERNSTEIN
 from .jacobi_perron import JACOBI_PERRON
-from .others.bernstein import BERNSTEIN
 
 OTHER_ORDER: dict[Algorithm, Algorithm] = {JACOBI_PERRON: BERNSTEIN, BERNSTEIN: JACOBI_PERRON}
 

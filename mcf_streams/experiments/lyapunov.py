@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from flint import fmpz_mat
 
 from ..algorithms import Algorithm, named, reader_of, rule_of
-from ..algorithms.others.subtractive import POINCARE
+from ..algorithms.catalogue.subtractive import POINCARE
 from ..algorithms.reader import UnreadDigits, UnreadStream
 from ..errors import BadValue, checked_int
 from ..kernel.matrices import Quotient, to_flint

@@ -9,7 +9,7 @@ from flint import fmpz_mat
 from gmpy2 import mpq
 
 from ..algorithms import JACOBI_PERRON, Algorithm, readable
-from ..algorithms.others.planar import TRIANGLE
+from ..algorithms.catalogue.planar import TRIANGLE
 from ..errors import BadValue, checked_int
 from ..kernel.matrices import Quotient
 from ..mcf import MCF

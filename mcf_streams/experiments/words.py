@@ -4,8 +4,8 @@ from collections.abc import Generator, Iterator
 from functools import partial
 
 from ..algorithms import Algorithm, reader_of, rule_of
-from ..algorithms.others.planar import REVERSE
-from ..algorithms.others.subtractive import Rankings
+from ..algorithms.catalogue.planar import REVERSE
+from ..algorithms.catalogue.subtractive import Rankings
 from ..errors import BadValue, checked_int, describe
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, checked_mcf

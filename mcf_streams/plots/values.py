@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from ..algorithms import LATTICE, Algorithm, reader_of
 from ..algorithms.built_in import BuiltIn
-from ..algorithms.others.planar import CASSAIGNE, REVERSE, TRIANGLE
-from ..algorithms.others.podsypanin import FloorsAndPosition
-from ..algorithms.others.subtractive import Rankings
+from ..algorithms.catalogue.planar import CASSAIGNE, REVERSE, TRIANGLE
+from ..algorithms.catalogue.podsypanin import FloorsAndPosition
+from ..algorithms.catalogue.subtractive import Rankings
 from ..errors import BadValue, InputExhausted, checked_int, counted
 from ..kernel.matrices import Quotient, identity
 from ..mcf import MCF, checked_mcf

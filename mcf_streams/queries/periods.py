@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from ..algorithms import BUILT_IN, JACOBI_PERRON, LATTICE, TAMURA_YASUTOMI, reader_of, rule_of
-from ..algorithms.others.bernstein import BERNSTEIN
+from ..algorithms.catalogue.bernstein import BERNSTEIN
 from ..engine.expansion import TupleSource, require
 from ..engine.in_a_field import FieldExpansion
 from ..errors import BadValue, InputExhausted, MCFError, Undecided, counted

@@ -13,8 +13,8 @@ import sympy
 from flint import acb, ctx, fmpq_poly, fmpz_poly
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, stack, trace
-from mcf_streams.algorithms.others import lattice as module
-from mcf_streams.algorithms.others.matrix_digits import _has_a_pisot_root
+from mcf_streams.algorithms.catalogue import lattice as module
+from mcf_streams.algorithms.catalogue.matrix_digits import _has_a_pisot_root
 from mcf_streams.cli import main
 from mcf_streams.experiments import period_search
 from mcf_streams.queries import complete_quotients, periods
