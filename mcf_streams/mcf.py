@@ -54,14 +54,14 @@ from .queries import (
     convergents,
     indexing,
     integer_parts,
-    integer_relations,
     nearest,
     periods,
     simple_fractions,
 )
-from .queries.best_approximations import best_approximations
-from .queries.best_forms import best_forms
-from .queries.guessed_polynomials import guess_minpoly
+from .queries.lattice_searches import integer_relations
+from .queries.lattice_searches.best_approximations import best_approximations
+from .queries.lattice_searches.best_forms import best_forms
+from .queries.lattice_searches.guessed_polynomials import guess_minpoly
 from .reals.constants.balls import GUARD_BITS
 from .reals.foreign.floats import as_printed
 from .reals.foreign.recognition import looks_like_a_number

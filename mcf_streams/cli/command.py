@@ -16,7 +16,7 @@ from ..algorithms import BUILT_IN
 from ..errors import MCFError, checked_int
 from ..expression.operands import constant
 from ..kernel import extension
-from ..queries.integer_relations import DEFAULT_HEIGHT
+from ..queries.lattice_searches.integer_relations import DEFAULT_HEIGHT
 from ..queries.periods import MAX_STEPS
 from ..support.limits import DEFAULT_BUDGET, budget
 from . import operands, printing

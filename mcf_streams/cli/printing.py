@@ -12,7 +12,7 @@ from ..engine.expansion import expansion_of
 from ..errors import BadValue, MCFError, Unproved, digits
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, expr_of
-from ..queries.integer_relations import height_in_words
+from ..queries.lattice_searches.integer_relations import height_in_words
 from ..queries.periods import MAX_STEPS, find_cycle
 from ..support.progress import progress_bar
 from ..text.listing import Listing, Summary

@@ -13,11 +13,11 @@ from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, magnitude, scaled_bounds
 from ..support.limits import advice, budget, current_budget
 from . import bounds, nearest
-from .best_approximations import MOST_DIMENSIONS
 from .convergents import last_convergent, lowest_terms
 from .farey import simplest
 from .indexing import iterated
-from .least_denominator import least_denominator
+from .lattice_searches.best_approximations import MOST_DIMENSIONS
+from .lattice_searches.least_denominator import least_denominator
 
 
 def closest_fractions(x: Expr) -> Generator[Fraction, None, None]:

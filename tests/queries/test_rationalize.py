@@ -8,7 +8,7 @@ from math import isqrt
 import pytest
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget
-from mcf_streams.queries import least_denominator
+from mcf_streams.queries.lattice_searches import least_denominator
 
 
 def brute_force(values, tolerance):

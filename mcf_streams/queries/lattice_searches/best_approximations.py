@@ -10,16 +10,17 @@ from typing import TypeAlias
 
 from flint import arb, fmpz_mat
 
-from ..algorithms import JACOBI_PERRON
-from ..engine.exact_test import Form
-from ..engine.expansion import Expansion
-from ..errors import BadValue, Undecided
-from ..expression.arithmetic import component
-from ..expression.base import Expr
-from ..reals.constants.balls import magnitude, scaled_bounds
-from . import lattices, nearest
-from .convergents import integer_convergents, last_convergent
-from .indexing import iterated
+from ...algorithms import JACOBI_PERRON
+from ...engine.exact_test import Form
+from ...engine.expansion import Expansion
+from ...errors import BadValue, Undecided
+from ...expression.arithmetic import component
+from ...expression.base import Expr
+from ...reals.constants.balls import magnitude, scaled_bounds
+from .. import nearest
+from ..convergents import integer_convergents, last_convergent
+from ..indexing import iterated
+from . import lattices
 from .linear_forms import FormValues
 
 Approximation: TypeAlias = tuple[int, ...]  # the numerators and the denominator: (p1, …, pm, q)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from flint import arb, fmpz_poly
 from gmpy2 import mpq
 
-from ..errors import InputExhausted, checked_int
-from ..expression.arithmetic import component, power
-from ..expression.base import Expr
-from ..reals.constants.balls import EXACT, GUARD_BITS, magnitude
-from ..support.graph import postorder
-from ..support.locks import at_precision
-from ..support.progress import progress_bar
+from ...errors import InputExhausted, checked_int
+from ...expression.arithmetic import component, power
+from ...expression.base import Expr
+from ...reals.constants.balls import EXACT, GUARD_BITS, magnitude
+from ...support.graph import postorder
+from ...support.locks import at_precision
+from ...support.progress import progress_bar
 from .integer_relations import DEFAULT_HEIGHT, MOST_COORDINATES, Search, checked_height
 from .linear_forms import FormValues, input_bits
 from .near_misses import SURPRISE_BITS, chance_bits, is_doubtful

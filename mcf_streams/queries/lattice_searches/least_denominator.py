@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
-from ..support.limits import over_budget
-from ..support.meter import Meter
+from ...support.limits import over_budget
+from ...support.meter import Meter
 from . import lattices
 from .polytopes import HalfSpace, Slab, enclosing_slabs, slab_along
 

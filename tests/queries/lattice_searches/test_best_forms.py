@@ -11,8 +11,8 @@ import pytest
 import sympy
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided
-from mcf_streams.queries.best_forms import _RecordSearch
-from mcf_streams.queries.linear_forms import FormValues
+from mcf_streams.queries.lattice_searches.best_forms import _RecordSearch
+from mcf_streams.queries.lattice_searches.linear_forms import FormValues
 
 DISGUISE = MCF("sqrt(2)") ** 2 / 2
 HEIGHTS = {1: 300, 2: 30, 3: 8, 4: 4, 7: 1}  # to which brute force is quick, by dimension

@@ -1,6 +1,6 @@
 """Integer points on the boundary of a polytope."""
 
-from mcf_streams.queries.polytopes import HalfSpace, slab_along
+from mcf_streams.queries.lattice_searches.polytopes import HalfSpace, slab_along
 
 
 def test_a_slab_keeps_integer_points_on_the_boundary():

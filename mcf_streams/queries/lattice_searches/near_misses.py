@@ -9,12 +9,12 @@ from math import ceil, log2
 
 from gmpy2 import mpq
 
-from ..engine.exact_test import Form
-from ..errors import MCFError
-from ..expression.base import Expr
-from ..expression.sources.approximate import Approximate
-from ..reals.constants.balls import magnitude
-from ..support.graph import fold, postorder
+from ...engine.exact_test import Form
+from ...errors import MCFError
+from ...expression.base import Expr
+from ...expression.sources.approximate import Approximate
+from ...reals.constants.balls import magnitude
+from ...support.graph import fold, postorder
 from .linear_forms import FormValues
 
 # A form is no accident if it holds for this many bits more than the best of its height does by

@@ -12,9 +12,9 @@ from typing import TypeAlias
 
 from flint import fmpz_mat
 
-from ..errors import BadValue
-from ..expression.base import Expr
-from ..reals.constants.balls import magnitude
+from ...errors import BadValue
+from ...expression.base import Expr
+from ...reals.constants.balls import magnitude
 from . import lattices
 from .best_approximations import MOST_DIMENSIONS, later_convergents
 from .linear_forms import FormValues, signed

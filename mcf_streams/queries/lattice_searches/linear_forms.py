@@ -11,17 +11,17 @@ from operator import mul
 from flint import arb
 from gmpy2 import mpz
 
-from ..engine.exact_test import Form, forms_vanish
-from ..engine.settling import to_accuracy
-from ..engine.stalls import Closeness, Stall
-from ..errors import BadValue, Undecided, Unproved, digits
-from ..expression.base import Expr
-from ..expression.sources.approximate import Approximate
-from ..expression.transforms import Transform
-from ..reals.constants.balls import EXACT, GUARD_BITS, accuracy, magnitude, scaled_bounds
-from ..support.graph import postorder
-from ..support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
-from ..support.locks import at_precision
+from ...engine.exact_test import Form, forms_vanish
+from ...engine.settling import to_accuracy
+from ...engine.stalls import Closeness, Stall
+from ...errors import BadValue, Undecided, Unproved, digits
+from ...expression.base import Expr
+from ...expression.sources.approximate import Approximate
+from ...expression.transforms import Transform
+from ...reals.constants.balls import EXACT, GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ...support.graph import postorder
+from ...support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
+from ...support.locks import at_precision
 
 _FIRST_FORM_BITS = 128  # x is first bounded to this many bits; fewer would take no less time
 

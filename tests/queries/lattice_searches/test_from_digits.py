@@ -11,7 +11,7 @@ import pytest
 from mpmath import mp
 
 from mcf_streams import MCF, InputExhausted, MCFError, stack
-from mcf_streams.queries import lifting
+from mcf_streams.queries.lattice_searches import lifting
 
 ZETA = (93555, -1, 0)
 SURDS = [

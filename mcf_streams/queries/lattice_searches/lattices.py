@@ -8,7 +8,7 @@ from typing import TypeAlias
 from flint import fmpz_mat
 from gmpy2 import divexact, isqrt, mpz
 
-from ..reals.constants.balls import GUARD_BITS
+from ...reals.constants.balls import GUARD_BITS
 from .lifting import Report, cholesky, lifted
 
 Squares: TypeAlias = list[tuple[list[mpz], mpz]]

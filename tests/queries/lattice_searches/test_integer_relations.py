@@ -15,10 +15,10 @@ import pytest
 from flint import fmpz_mat
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, stack
-from mcf_streams.queries import lattices
+from mcf_streams.queries.lattice_searches import lattices
 from mcf_streams.support import progress
 
-from ..oracles import repeating
+from ...oracles import repeating
 
 # With 1, these are independent over the rationals, as far as anyone knows.
 CONSTANTS = [

@@ -10,11 +10,11 @@ import sympy
 from flint import fmpz_mat
 
 from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, stack
-from mcf_streams.queries import lattices
-from mcf_streams.queries.best_approximations import _RecordSearch
-from mcf_streams.queries.linear_forms import FormValues
+from mcf_streams.queries.lattice_searches import lattices
+from mcf_streams.queries.lattice_searches.best_approximations import _RecordSearch
+from mcf_streams.queries.lattice_searches.linear_forms import FormValues
 
-from ..oracles import repeating
+from ...oracles import repeating
 
 DISGUISE = MCF("sqrt(2)") ** 2 / 2
 

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 from flint import fmpz_mat
 
-from ..engine.exact_test import Form
-from ..errors import BadValue, InputExhausted, Unproved, brief, checked_int
-from ..expression.base import Expr
-from ..reals.constants.balls import magnitude
-from ..support.graph import postorder
-from ..support.progress import Progress, progress_bar
+from ...engine.exact_test import Form
+from ...errors import BadValue, InputExhausted, Unproved, brief, checked_int
+from ...expression.base import Expr
+from ...reals.constants.balls import magnitude
+from ...support.graph import postorder
+from ...support.progress import Progress, progress_bar
 from . import lattices
 from .linear_forms import FormValues, input_bits, signed
 from .near_misses import SURPRISE_BITS, is_doubtful, is_near_miss

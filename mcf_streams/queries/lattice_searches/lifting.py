@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from flint import arb, arb_mat, fmpz, fmpz_mat
 
-from ..support.locks import at_precision
+from ...support.locks import at_precision
 
 Rows: TypeAlias = list[list[fmpz]]
 Report: TypeAlias = Callable[[int], None]  # is told how many new bits a step has taken in

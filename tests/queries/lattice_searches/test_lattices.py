@@ -8,7 +8,7 @@ from operator import mul
 import pytest
 from flint import fmpz_mat
 
-from mcf_streams.queries import lattices, lifting
+from mcf_streams.queries.lattice_searches import lattices, lifting
 
 
 def test_every_point_on_the_sphere_is_listed():
