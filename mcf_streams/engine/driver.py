@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 from ..algorithms import Algorithm, rule_of
 from ..errors import Undecided, brief, describe
 from ..expression.base import Expr
-from ..expression.keeping import Question
+from ..expression.questions import Question
 from ..expression.sources.reads import current_read
 from ..expression.sources.tuple_source import TupleSource
 from ..kernel.matrices import Matrix, Quotient, bit_size, combination

@@ -12,7 +12,8 @@ from flint import arb
 
 from ..errors import Undecided
 from ..expression.base import Edge, Expr, Supply, Unbounded
-from ..expression.keeping import Question, check_promises
+from ..expression.promises import check_promises
+from ..expression.questions import Question
 from ..expression.sources.reads import LEAST_GROWTH
 from ..reals.constants.balls import EXACT, GUARD_BITS
 from ..support.limits import over_budget, precision_effort

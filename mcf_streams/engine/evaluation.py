@@ -7,7 +7,8 @@ from flint import arb
 
 from ..errors import BadValue
 from ..expression.base import Evaluation, Expr, Supply, Unbounded
-from ..expression.keeping import Memo, Question
+from ..expression.keeping import Memo
+from ..expression.questions import Question
 from ..reals.constants.balls import EXACT, GUARD_BITS, magnitude
 from ..support.graph import postorder
 from ..support.limits import MAX_VALUE_BITS, current_budget

@@ -10,7 +10,8 @@ from functools import partial
 from typing import TypeAlias
 
 from ..expression.base import Expr, unknowns
-from ..expression.keeping import Memo, check_promises
+from ..expression.keeping import Memo
+from ..expression.promises import check_promises
 from ..expression.rewriting import merged, with_equal_parts_shared
 from ..reals.exact import vanishing
 from ..reals.exact.asking import in_a_new_field, in_a_used_field

@@ -7,7 +7,7 @@ from functools import partial
 from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
 from ..errors import MCFError, Undecided, Unproved
 from ..expression.base import Expr
-from ..expression.keeping import check_promises
+from ..expression.promises import check_promises
 from ..expression.sources.reads import current_read
 from ..expression.sources.streams import as_stream
 from ..expression.sources.tuple_source import RUN

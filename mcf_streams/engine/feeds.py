@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 from gmpy2 import mpq, mpz
 
 from ..expression.base import Expr, Rationals
-from ..expression.keeping import Question
+from ..expression.questions import Question
 from ..expression.sources.opaque import MOST_TUPLES_PER_BIT, first_read
 from ..expression.sources.streams import Stream
 from ..expression.transforms import integer_vector

@@ -8,7 +8,7 @@ from functools import partial
 from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ..errors import MCFError
 from ..expression.base import Expr
-from ..expression.keeping import Question
+from ..expression.questions import Question
 from ..expression.sources.iterables import Quotients
 from ..expression.sources.streams import Stream, as_stream
 from ..expression.transforms import as_transform

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..expression.base import Expr
-from ..expression.keeping import Question
+from ..expression.questions import Question
 from ..expression.rewriting import merged
 from ..expression.sources.streams import Stream, as_stream
 from ..expression.transforms import Transform, as_transform

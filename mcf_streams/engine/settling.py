@@ -12,7 +12,7 @@ from flint import arb
 
 from ..errors import Undecided, Unproved, brief
 from ..expression.base import Expr
-from ..expression.keeping import Question
+from ..expression.questions import Question
 from ..expression.rewriting import gains_by_merging, merged
 from ..expression.transforms import as_transform
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude

@@ -22,7 +22,8 @@ from ..reals.constants.terms import Term
 from ..reals.exact.field import Element, Field
 from ..support.limits import MAX_DIMENSION
 from ..support.pickling import reduced
-from .keeping import LARGE_TREE, Keeper, Question
+from .keeping import LARGE_TREE, Keeper
+from .questions import Question
 
 Rationals: TypeAlias = tuple[mpq, ...]
 

@@ -8,9 +8,9 @@ What is kept is true, and only saves time. It is forgotten
 
 - with its node, since it is stored there;
 - when newer long values need the room;
-- for good, when a source that it rests on breaks its promise: see `check_promises`.
+- for good, when a source that it rests on breaks its promise: see `promises.py`.
 
-A question that is about to be refused is asked again without it: see `Question`.
+A question that is about to be refused is asked again without it: see `questions.py`.
 
 None of this needs a lock. The worst that another thread or Ctrl-C can do is to make a node forget
 a value, or keep one a little longer.
@@ -23,9 +23,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Generic, NamedTuple, TypeVar
 from weakref import ref
-
-from ..errors import BadValue
-from ..support.graph import postorder
 
 V = TypeVar("V")
 
@@ -65,9 +62,6 @@ class Keeper:
         for name in _KEPT_NAMES:
             state.pop(name, None)
         return state
-
-
-# Memos
 
 
 class _Receipt(NamedTuple):
@@ -121,64 +115,3 @@ def _forget(receipt: _Receipt) -> None:
     node = receipt.node()
     if node is not None and id(getattr(node, receipt.name)) == receipt.value_id:
         setattr(node, receipt.name, None)
-
-
-# Sources that break their promise
-
-# A token that is replaced by a new object whenever any input is found to give contradictory bounds.
-# The change tells every tree to check its inputs again.
-_era: object = None
-# For each node, the value of the token `_era` when we last checked that none of the node's inputs
-# had given contradictory bounds.
-_checked_in: Memo[object] = Memo("_checked_in")
-
-
-def break_promise(source: Keeper, message: str) -> BadValue:
-    """Record that a source's bounds contradict each other, and return the error to raise.
-
-    None of its bounds can be trusted after that, and nor can anything that was made from them.
-    """
-    global _era
-    source.broken_promise, _era = message, object()
-    return BadValue(message)
-
-
-def check_promises(root: Keeper) -> None:
-    """Raise `BadValue` if a source in the tree has broken its promise. Call this before using what
-    the tree's nodes have kept.
-
-    A source does not know which nodes rest on it. So after a promise is broken anywhere, the next
-    question about each tree looks through that tree once. Trees that pass lose nothing.
-    """
-    era = _era
-
-    def is_unchecked(node: Keeper) -> bool:
-        return not node.is_known and _checked_in.get(node) is not era
-
-    if is_unchecked(root):
-        for node in postorder(root, children=lambda x: list(filter(is_unchecked, x.operands))):
-            if node.broken_promise:
-                raise BadValue(node.broken_promise)
-            _checked_in.put(node, era, 0)
-
-
-# Fresh and used objects
-
-
-class Question:
-    """One request by the user, and whether what earlier requests had left has changed its course.
-
-    Kept balls, and tuples that a stream holds already, change the precisions that are tried. Near
-    the limit of the budget, the new ones may give up where the old ones would just have succeeded.
-    So a question that has had such help is asked once more, afresh, before it is refused.
-    """
-
-    __slots__ = ("has_had_help", "is_afresh")
-
-    def __init__(self, is_afresh: bool = False) -> None:
-        self.is_afresh, self.has_had_help = is_afresh, False
-
-    def takes_help(self) -> bool:
-        """Return whether to use something that an earlier question has left, and note it if so."""
-        self.has_had_help = not self.is_afresh
-        return self.has_had_help

@@ -5,7 +5,7 @@ from fractions import Fraction
 from mcf_streams import MCF, budget
 from mcf_streams.engine import driver
 from mcf_streams.engine.feeds import BoxFeed
-from mcf_streams.expression.keeping import Question
+from mcf_streams.expression.questions import Question
 from mcf_streams.kernel.node import Move, Report
 from mcf_streams.kernel.rules import Doubt
 from mcf_streams.kernel.states import Shape, State

@@ -11,7 +11,7 @@ from mcf_streams import MCF, InputExhausted, Undecided, budget, functions
 from mcf_streams.engine import evaluation
 from mcf_streams.engine.enclosure import Enclosure
 from mcf_streams.expression.base import Unbounded
-from mcf_streams.expression.keeping import Question
+from mcf_streams.expression.questions import Question
 from mcf_streams.reals.constants.balls import GUARD_BITS, accuracy
 from mcf_streams.support.limits import MAX_VALUE_BITS
 

@@ -13,7 +13,7 @@ from mcf_streams import MCF, InputExhausted, Undecided, trace
 from mcf_streams.engine.enclosure import Enclosure
 from mcf_streams.engine.evaluation import kept_balls
 from mcf_streams.expression import rewriting
-from mcf_streams.expression.keeping import Question
+from mcf_streams.expression.questions import Question
 from mcf_streams.expression.transforms import Transform
 from mcf_streams.support.graph import postorder
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from mcf_streams.engine.enclosure import Enclosure
-from mcf_streams.expression.keeping import Question
+from mcf_streams.expression.questions import Question
 
 
 def holds(ball, q):

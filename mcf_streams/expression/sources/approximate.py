@@ -13,7 +13,7 @@ from ...reals.foreign.recognition import entries
 from ..arithmetic import stacked
 from ..base import Evaluation, Expr, Supply
 from ..formulas import as_expression
-from ..keeping import Question
+from ..questions import Question
 
 
 class Approximate(Expr):

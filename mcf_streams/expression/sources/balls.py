@@ -10,7 +10,7 @@ from ...errors import BadType, Undecided, describe
 from ...reals.constants.balls import GUARD_BITS, accuracy
 from ...support.limits import MAX_VALUE_BITS, advice, current_budget
 from ...support.locks import call_users_function
-from ..keeping import break_promise
+from ..promises import break_promise
 from .narrowing import Narrowing
 
 # Calls of a user's `from_balls` function count as progress only once its balls have gained this

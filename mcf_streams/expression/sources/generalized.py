@@ -25,7 +25,8 @@ from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.foreign.convert import rational
 from ..base import Evaluation, Expr, Supply
-from ..keeping import Question, break_promise, check_promises
+from ..promises import break_promise, check_promises
+from ..questions import Question
 from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque

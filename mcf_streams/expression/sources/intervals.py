@@ -11,7 +11,7 @@ from ...reals.constants.balls import EXACT, rational_ball
 from ...reals.foreign.convert import rational
 from ...support.limits import reading_effort
 from ...support.locks import Lock
-from ..keeping import break_promise
+from ..promises import break_promise
 from .checking import is_ordered
 from .item_reader import ItemReader
 from .narrowing import Narrowing

@@ -11,7 +11,8 @@ from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import QUICK_BUDGET
 from ..base import Evaluation, Expr, Supply
-from ..keeping import Question, check_promises
+from ..promises import check_promises
+from ..questions import Question
 
 
 class Narrowing(Expr, Supply):

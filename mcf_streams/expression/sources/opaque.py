@@ -11,7 +11,7 @@ from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import current_budget, reading_effort
 from ..base import Evaluation, Supply, unknowns
-from ..keeping import Question
+from ..questions import Question
 from .stream_bounds import Bounds, infinite_value
 from .streams import Stream
 
