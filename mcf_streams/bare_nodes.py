@@ -14,7 +14,7 @@ from .errors import BadType, BadValue, Undecided, checked_int, counted, describe
 from .expression.arithmetic import forms_of_operation
 from .expression.coefficients import forms_of
 from .expression.sources.checking import ONE_BY_ONE, as_quotient, is_ordered
-from .expression.transforms import Form, dense
+from .expression.transforms import SparseForm, dense
 from .kernel.matrices import END, Matrix, Quotient
 from .kernel.node import Partial, StepwiseNode, stepwise_node
 from .kernel.states import Shape, State, as_matrices
@@ -95,7 +95,7 @@ def bilinear_node(
 
 
 def _new_node(
-    forms: list[Form],
+    forms: list[SparseForm],
     dims: list[int],
     partial: bool,
     max_inputs: int,

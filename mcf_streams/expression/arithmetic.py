@@ -13,9 +13,9 @@ from ..support.limits import MAX_EXPONENT
 from .base import Expr, Rationals
 from .functions import FunctionNode
 from .sources.constants import Constant
-from .transforms import Form, Transform, integer_vector
+from .transforms import SparseForm, Transform, integer_vector
 
-Forms: TypeAlias = tuple[Form, ...]
+SparseForms: TypeAlias = tuple[SparseForm, ...]
 
 _ONE = mpz(1)
 
@@ -41,13 +41,13 @@ def arithmetic(symbol: str, x: Expr | Rationals, y: Expr | Rationals) -> Expr:
 
 
 @lru_cache(maxsize=64)
-def forms_of_operation(symbol: str, p: int, q: int) -> Forms:
+def forms_of_operation(symbol: str, p: int, q: int) -> SparseForms:
     """Return the bilinear forms of +, -, * or / on operands of dimensions p and q.
 
     The denominator is last. For a division, q must be 1.
     """
 
-    def numerator(j: int, k: int) -> Form:
+    def numerator(j: int, k: int) -> SparseForm:
         if symbol in "+-":
             return (_ONE, j, -1), (_ONE if symbol == "+" else -_ONE, -1, k)
         return ((_ONE, j, k if symbol == "*" else -1),)
@@ -56,7 +56,7 @@ def forms_of_operation(symbol: str, p: int, q: int) -> Forms:
     return (*[numerator(i % p, i % q) for i in range(max(p, q))], denominator)
 
 
-def bind(label: str, forms: Forms, x: Expr | Rationals, y: Expr | Rationals) -> Transform:
+def bind(label: str, forms: SparseForms, x: Expr | Rationals, y: Expr | Rationals) -> Transform:
     """Return the bilinear map of x and y with these forms: a Möbius map if one side is rational."""
     if isinstance(x, tuple):
         return Transform(label, _with_one_side_fixed(forms, 1, x), _as_expr(y))
@@ -66,7 +66,7 @@ def bind(label: str, forms: Forms, x: Expr | Rationals, y: Expr | Rationals) -> 
 
 
 @lru_cache(maxsize=64)
-def _with_one_side_fixed(forms: Forms, side: int, values: Rationals) -> Forms:
+def _with_one_side_fixed(forms: SparseForms, side: int, values: Rationals) -> SparseForms:
     """Return the linear forms that come of putting rationals into side 1 or 2 of bilinear forms.
 
     A user's loop makes such a map at nearly every step, and mostly from the same few numbers.

@@ -6,10 +6,10 @@ from ..errors import BadType, BadValue, ZeroDenominator, describe
 from ..reals.foreign.convert import rational
 from ..reals.foreign.recognition import entries
 from .base import Expr
-from .transforms import Form, Transform, integral
+from .transforms import SparseForm, Transform, integral
 
 
-def forms_of(array: object, operands: int) -> tuple[list[Form], list[int]]:
+def forms_of(array: object, operands: int) -> tuple[list[SparseForm], list[int]]:
     """Check a user's coefficients, and return their integer forms and the operands' dimensions.
 
     `array` is a matrix if `operands` is 1, and a list of matrices if it is 2.

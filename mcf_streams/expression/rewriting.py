@@ -8,7 +8,7 @@ from ..support.graph import fold, postorder
 from .arithmetic import bind
 from .base import Expr
 from .keeping import Memo
-from .transforms import Form, Transform, as_transform
+from .transforms import SparseForm, Transform, as_transform
 
 # Two caches that map a node f(g(...(x))), a chain of Möbius maps, to the single map that is their
 # composition. In the first cache, the chain stops before any inner map that is not affine, so as
@@ -58,14 +58,14 @@ def gains_by_merging(root: Expr) -> bool:
     return False
 
 
-def _bit_size(forms: Sequence[Form]) -> int:
+def _bit_size(forms: Sequence[SparseForm]) -> int:
     """Return the total length of the coefficients of some linear forms."""
     return sum([c.bit_length() for form in forms for c, _ in form])
 
 
 def _composed(outer: Transform, inner: Transform) -> Transform | None:
     """Return the Möbius map outer(inner(x)) of x, or None if its denominator is all zero."""
-    forms: list[Form] = []
+    forms: list[SparseForm] = []
     width = inner.operands[0].dim + 1
     for form in outer.forms:
         total: dict[int, int] = {}

@@ -19,7 +19,7 @@ from .base import Edge, Evaluation, Expr, Rationals, Unbounded, Vanishes
 # A linear or bilinear form, as a tuple of its nonzero terms (most coefficients of a sum or product
 # are zero). The term (c, j) means c*x[j], and (c, j, l) means c*x[j]*y[l]. Index -1 is the final 1
 # of a homogeneous vector.
-Form: TypeAlias = tuple[tuple[int, ...], ...]
+SparseForm: TypeAlias = tuple[tuple[int, ...], ...]
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ _LARGEST_SHOWN = 6
 class Transform(Expr):
     """A Möbius or bilinear map. Coordinate i is forms[i] / forms[-1], evaluated at the operands."""
 
-    def __init__(self, label: str, forms: Sequence[Form], *operands: Expr) -> None:
+    def __init__(self, label: str, forms: Sequence[SparseForm], *operands: Expr) -> None:
         super().__init__(len(forms) - 1, operands)
         if not forms[-1]:
             raise ZeroDenominator(f"the denominator of {label} is all zero")
@@ -107,7 +107,7 @@ def as_transform(x: Expr) -> Transform | None:
     return x if isinstance(x, Transform) else None
 
 
-def dense(forms: Sequence[Form], *dims: int) -> Matrix:
+def dense(forms: Sequence[SparseForm], *dims: int) -> Matrix:
     """Return sparse forms as the rows of a node's state, for operands of these dimensions."""
     p, q = dims[0] + 1, dims[1] + 1 if len(dims) == 2 else 1
     zero = mpz(0)
@@ -123,7 +123,7 @@ def linear(label: str, rows: Matrix, x: Expr) -> Transform:
     return Transform(label, sparse_forms(rows), x)
 
 
-def sparse_forms(rows: Matrix) -> list[Form]:
+def sparse_forms(rows: Matrix) -> list[SparseForm]:
     """Return the rows of a matrix as linear forms."""
     return [tuple([(c, j) for j, c in enumerate(row) if c]) for row in rows]
 
@@ -136,7 +136,7 @@ def integer_vector(values: Rationals) -> Vector:
     return [*[mpz(q * scale) for q in values], scale]
 
 
-def integral(forms: Sequence[Form]) -> list[Form]:
+def integral(forms: Sequence[SparseForm]) -> list[SparseForm]:
     """Return rational forms times their common denominator, without their zero terms."""
     scale = gmpy2.lcm(*[term[0].denominator for form in forms for term in form])
     return [tuple([(mpz(c * scale), *at) for c, *at in form if c]) for form in forms]
