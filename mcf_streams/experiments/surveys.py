@@ -177,7 +177,7 @@ def period_search(
     """
     if isinstance(family, MCF | str) or not isinstance(family, Iterable):
         raise BadType("the family must be an iterable of MCFs, or a dict from a key to an MCF")
-    found = listed("members", family)
+    found: list[Any] = listed("members", family)
     members = family.items() if isinstance(family, Mapping) else enumerate(found)
     is_several = isinstance(algorithm, Iterable) and not isinstance(algorithm, str)
     choices = listed("algorithms", cast(Iterable[object], algorithm)) if is_several else [algorithm]
