@@ -40,7 +40,8 @@ class Iterated(Opaque, Generic[T]):
         self.label = "stream" if self.listed is None else counted(len(self.listed), noun)
         self._lock = Lock()
         # A pair: how many items of the user's iterable have been validated and stored, and what
-        # they imply about the unread rest of the stream.
+        # they imply about the unread rest of the stream. Read it before the length of `tuples`:
+        # in the other order, we could wait for a later item than we need, if another thread stores.
         self._stored: tuple[int, T]
 
     @abstractmethod
@@ -70,17 +71,19 @@ class Iterated(Opaque, Generic[T]):
         self.fill_towards(count, count)
 
     def fill_towards(self, need: int, hope: int) -> None:
-        while (have := len(self.tuples)) < hope and not self.ended and self.fault is None:
+        while not self.ended and self.fault is None:
+            stored, have = self._stored[0], len(self.tuples)
             count = min(hope - have, _LARGEST_BATCH)
-            if not self._reader.prepare(self._stored[0], need - have, count):
+            if count <= 0 or not self._reader.prepare(stored, need - have, count):
                 return
             with self._lock():
                 self._store_a_batch()
 
     def is_blocked(self, position: int) -> bool:
+        stored, _ = self._stored
         if self.fault is not None or position < len(self.tuples):
             return super().is_blocked(position)
-        return self._reader.waits_for_its_reader(self._stored[0])
+        return self._reader.waits_for_its_reader(stored)
 
     def error(self) -> Exception:
         return self._reader.circular(self._stored[0]) if self.fault is None else super().error()
