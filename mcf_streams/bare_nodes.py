@@ -34,11 +34,8 @@ def mobius_node(
 ) -> Node:
     """Return a coroutine that expands a Möbius map of one operand: the paper's Algorithms 1 and 3.
 
-    It raises `Undecided` after `max_inputs` inputs with no output.
-
-    It puts out digits of `algorithm`, and reads those of `inputs`, which defaults to `algorithm`.
-
-    `C` is as for `mobius`.
+    `C` is as for `mobius`. It puts out digits of `algorithm`, and reads those of `inputs`, by
+    default the same. It raises `Undecided` after `max_inputs` inputs with no output.
 
     The node yields an int to ask for the next tuple of that operand: answer with `send(tuple)`, or
     with `send(())` if the operand has ended. It yields a tuple as an output: go on with `next`. It
@@ -63,16 +60,9 @@ def bilinear_node(
 ) -> Node:
     """Return a coroutine that expands a bilinear map of two operands: Algorithms 2 and 4.
 
-    It raises `Undecided` after `max_inputs` inputs with no output.
-
-    It puts out digits of `algorithm`, and reads those of `inputs`, which may be a pair.
-
-    `Cs` is as for `bilinear`, or else "+", "-" or "*" for operands of dimension `dim`.
-
-    The node yields an int to ask for the next tuple of that operand, 0 for x and 1 for y: answer
-    with `send(tuple)`, or with `send(())` if the operand has ended. It yields a tuple as an output:
-    go on with `next`. It returns when the expansion ends. `partial` turns on the paper's partial
-    output. `node.state` is a copy of its matrices.
+    `Cs` is as for `bilinear`, or else "+", "-" or "*" for operands of dimension `dim`. The node
+    yields 0 to ask for a tuple of x, and 1 for one of y: answer with `send(tuple)`, or with
+    `send(())` at its end. `inputs` may be a pair of algorithms. All else is as for `mobius_node`.
 
     >>> node = bilinear_node("+", dim=1)  # 2 + 3
     >>> next(node), node.send((2,)), node.send((3,)), node.send(()), node.send(())
@@ -139,8 +129,7 @@ def drive(node: Node, *operands: MCF | Iterable[object]) -> Generator[Quotient, 
     feeds: list[Iterator[object]] = list(
         map(iter, node._claim_operands(operands) if type(node) is Node else operands)
     )
-    # If both operands are the same iterator, split it into two copies. Otherwise each operand would
-    # get only some of the partial quotients.
+    # One iterator that is both operands must give each of them all its tuples.
     if len(feeds) == 2 and feeds[0] is feeds[1]:
         feeds = list(tee(feeds[0]))
     return _feed_node(node, feeds, getattr(node, "_asked", None))
@@ -184,9 +173,7 @@ class Node(Generator[int | Quotient, object, None]):
         self._node, self._rows, self._operands = coroutine, rows, operands
         self._counts = [0] * len(operands)
         self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]
-        # The index of the operand from which the coroutine has just requested a tuple of partial
-        # quotients. It is None if no request is pending.
-        self._asked: int | None = None
+        self._asked: int | None = None  # the operand whose tuple the coroutine is waiting for
         self._outputs: list[Quotient] = []
         self._max_inputs = max_inputs
         self._requests = 0  # the number of requests since the last output

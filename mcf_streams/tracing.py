@@ -19,18 +19,11 @@ _SHOWN_STEPS = 30
 class Step(NamedTuple):
     """One move, and the state of its node after it."""
 
-    # Which node of the expression tree took this step. The nodes are numbered from the leaves up,
-    # so the root has the highest number.
-    node: int
-    # The kind of step: "input" reads a tuple of partial quotients from an operand, "output" emits a
-    # tuple of the result, and "partial" emits only part of one.
-    move: str
-    # For an input step, which operand was read: 0 for the first, 1 for the second. Otherwise None.
-    operand: int | None
-    quotient: Quotient  # the partial quotients read or emitted; () if the operand has ended
-    # The coefficients of the node's transformation after this step: one matrix for a Möbius map, or
-    # a list of matrices for a bilinear map.
-    state: list[list[int]] | Matrices
+    node: int  # the nodes of the tree are numbered from the leaves up, so the root is the last
+    move: str  # "input", "output", or "partial" for the paper's partial output
+    operand: int | None  # for an input, the operand that was read: 0 or 1
+    quotient: Quotient  # the tuple that was read or put out; () if the operand has ended
+    state: list[list[int]] | Matrices  # a Möbius map's matrix, or a bilinear map's list of them
 
 
 class Steps(Sequence[Step]):
@@ -41,9 +34,7 @@ class Steps(Sequence[Step]):
 
     def __init__(self, run: Run) -> None:
         self._transforms, self._log = run.transforms, run.log
-        # The matrices after step i are not stored, but are recomputed by replaying the steps up to
-        # i. This holds i + 1 and the paused replay, so that looking up a later step can resume from
-        # there.
+        # The replay that the last look-up has paused, and the index of its next step.
         self._cursor: tuple[int, Iterator[State]] | None = None
 
     def __len__(self) -> int:

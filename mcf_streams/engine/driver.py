@@ -43,18 +43,10 @@ class Stage(NamedTuple):
     feed: Feed
     state: State
     phase: Phase = Phase.UNFED
-    # How much input the expansion has had so far. This counts the tuples of all operands, or, if
-    # the input is a box around the value, its bits of precision.
-    position: int = 0
-    # Equalities that the bounds can neither prove nor rule out, such as "a coordinate is exactly
-    # 3". The next tuple cannot be given until they are decided.
-    doubts: tuple[Doubt, ...] = ()
-    # Equalities, such as "a coordinate is exactly 3", that affect the next tuple and have been
-    # proved by exact algebra.
-    ties: tuple[Doubt, ...] = ()
-    # The total work that had been done when the last tuple was given. It is in the same unit as the
-    # budget, which is the user's limit on work.
-    effort: int = 0
+    position: int = 0  # how much the feed has given: input tuples, or bits of precision
+    doubts: tuple[Doubt, ...] = ()  # those that hold the next tuple back
+    ties: tuple[Doubt, ...] = ()  # the doubts that the exact test has proved to be equalities
+    effort: int = 0  # the work done up to the last output, in the unit of the budget
 
 
 class _Underway(NamedTuple):
@@ -66,14 +58,11 @@ class _Underway(NamedTuple):
     node: BlockNode
     stage: Stage  # the driver's state before the node was sent its current input
     move: Move
-    # The total input that the node will have had, including the part that it is working on now. It
-    # counts tuples of all operands, or bits of precision if the input is a box.
-    position: int
+    position: int  # how much the feed has given, with the input of this move
     outputs: int  # the number of tuples that the expansion has given since its start
 
 
-# A pair: the record of a node's work in progress, and what that node has just yielded. A node
-# yields lists of output tuples, and then a `Report` when it stops.
+# An unfinished move, and what its node has just yielded: a run of outputs, or the final report.
 _Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]
 # The index n of a tuple, and the coefficients of a linear form that may be zero at the n-th
 # complete quotient.
@@ -89,9 +78,7 @@ class Driver(TupleSource):
     def __init__(self, root: Expr, algorithm: Algorithm, plan: Plan = best_plan) -> None:
         super().__init__(algorithm)
         self.root = root
-        # This records whether the expansion has used results that other queries had cached. If so,
-        # and it later runs out of budget, it is tried once more without those results.
-        self.question = Question()
+        self.question = Question()  # all the requests for tuples count as one
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
         self._stage: Stage | None = None
         self._underway: _Underway | None = None

@@ -48,9 +48,7 @@ class Enclosure:
     _outcome: list[arb] | Unbounded | None = None
     _is_long_run = False
     _whole_tree: Walk | None = None
-    # The input, such as a truncated stream, that has run out and so keeps the result from getting
-    # more accurate. None if no such input has been found.
-    _limiting: Expr | None = None
+    _limiting: Expr | None = None  # the source that has run out and holds the result back, if any
     # The sources that were clearly more accurate than another in the last round. More of them is
     # only hoped for.
     _ahead: Container[Expr] = ()
@@ -59,8 +57,7 @@ class Enclosure:
         """Start with no bounds. The caller has already read `head_start` tuples of each stream."""
         self._root, self._question, self._head_start = root, question, head_start
         self._is_large = root.is_large
-        # For each input of the expression: its reader, and how much work that reader had done
-        # before we got it. That earlier work is not charged to our budget.
+        # For each source: its supply, and the effort that it had spent before, which is not ours.
         self._supplies: dict[Expr, tuple[Supply, int]] = {}
 
     def effort(self) -> int:
@@ -190,8 +187,7 @@ class Enclosure:
         for node in walk.order:
             if not (node.operands or node.is_known) and (supply := self._supply(node)):
                 walk.supplies[node] = supply
-        # `walk` lists the nodes to evaluate. If it skips none on account of cached balls, it covers
-        # the whole tree, so save it for later evaluations.
+        # A walk that stops at no kept ball covers the whole tree, and so serves every later round.
         if not walk.kept:
             self._whole_tree = walk
         return walk

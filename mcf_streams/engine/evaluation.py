@@ -42,11 +42,8 @@ class Walk:
         """List the nodes to evaluate, going down from `root`. Go no further at a node that has kept
         balls of precision `least` or more. If that is None, go all the way to the sources."""
         self.root, self._question = root, question
-        # The nodes that need not be evaluated, each with the balls cached from an earlier
-        # evaluation.
-        self.kept: dict[Expr, KeptBalls] = {}
-        # For each input that must be read, the object that reads it. The caller fills in this dict.
-        self.supplies: dict[Expr, Supply] = {}
+        self.kept: dict[Expr, KeptBalls] = {}  # the nodes at which the walk stops, with their balls
+        self.supplies: dict[Expr, Supply] = {}  # of the sources to be read; the caller fills it in
         self.kept_bits = EXACT  # the least precision of the balls in `kept`
         if least is None:
             self.order = postorder(root)  # the nodes to evaluate, each after its operands
@@ -87,9 +84,7 @@ class Walk:
         vectors = {node: found.vector for node, found in self.kept.items()}
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
-            # Reuse this node's cached balls if they have at least the working precision `bits`.
-            # That can happen when a slow input stream has held `bits` below the precision that was
-            # wanted.
+            # A slow stream may have held `bits` so low that the node's kept balls are good enough.
             if may_have_better and (found := kept_balls.get(node)) and self._may_use(found, bits):
                 vectors[node] = found.vector
                 continue
@@ -104,8 +99,7 @@ class Walk:
                 if last_user[operand] is node:
                     vectors.pop(operand, None)
         balls = vectors[self.root][:-1]
-        # If no node was evaluated, the result is the root's cached balls. Round them to the working
-        # precision, since they may be far longer than is needed.
+        # The root's own kept balls may be far too long, so round them to the working precision.
         if not self.order:
             balls = [+ball for ball in balls]
         if not all(map(_SURELY_MODERATE.contains, balls)):

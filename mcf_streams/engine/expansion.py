@@ -18,6 +18,7 @@ from ..support.locks import Busy, Lock
 from ..support.progress import Progress
 from ..support.retrying import unless_it_fails
 from .driver import Driver
+from .feeds import BoxFeed
 from .in_a_field import FieldExpansion
 from .node_by_node import node_by_node
 
@@ -77,7 +78,9 @@ class Expansion(Driver):
 
         Such an input may have stopped at an error of the user's, of any type.
         """
-        if not (stage := self._stage) or not stage.feed.has_lost_by_boxes():
+        if not (stage := self._stage) or not (
+            isinstance(stage.feed, BoxFeed) and stage.feed.has_run_out()
+        ):
             return False
         return isinstance(error, MCFError) or error is stage.feed.error(stage.position)
 
@@ -90,9 +93,7 @@ class Expansion(Driver):
 
     def _try_afresh(self, need: int) -> None:
         """Expand the value as a fresh object does. If it gives `need` tuples, adopt its state."""
-        # Do not retry an expansion that has discarded its early tuples. Such an expansion serves a
-        # single request, so no earlier request has affected it, and a retry would fail in the same
-        # way.
+        # An expansion that forgets its tuples serves a single request, and so is fresh already.
         if self.forgotten:
             return
         fresh = Driver(self.root, self.algorithm)
@@ -116,9 +117,7 @@ class _Continuation(Expansion):
         if need <= _SHARED_TUPLES:
             check_promises(self.root)
             whole, start = self.whole, self.start
-            # We are expanding `x.tail(n)` by copying tuples from x. Ignore a failure to prove one
-            # of x's tuples: the tail will then raise its own error, with the tuple's index in the
-            # tail.
+            # If a tuple cannot be proved, the tail raises its own error below, with its own index.
             with contextlib.suppress(Unproved):
                 whole.extend(start + need, start + hope)
             self.record(0, whole.tuples[start : start + hope])

@@ -90,12 +90,10 @@ class Feed(Protocol):
 
     def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
         """Return whether a feed of boxes should take over from this one."""
-
-    def has_lost_by_boxes(self) -> bool:
-        """Return whether an input has run out whose tuples may prove more than its box did."""
+        return False
 
 
-class BlockFeed:
+class BlockFeed(Feed):
     """Feeds the node blocks of its operands' tuples, read in turn as the paper does.
 
     The node tests the paper's own corners, so it asks for more only when the paper's algorithm
@@ -161,12 +159,6 @@ class BlockFeed:
         ]
         return streams[min(turns) % arity].error() if turns else None
 
-    def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
-        return False
-
-    def has_lost_by_boxes(self) -> bool:
-        return False
-
 
 class BilinearFeed(BlockFeed):
     """Feeds a bilinear node its operands' tuples, until boxes would do better.
@@ -183,7 +175,7 @@ class BilinearFeed(BlockFeed):
         return (is_large and not is_stalled) or self.error(position) is not None
 
 
-class BoxFeed:
+class BoxFeed(Feed):
     """Feeds the node ever smaller boxes around the value of a tree, or one point if it is
     rational."""
 
@@ -210,12 +202,9 @@ class BoxFeed:
 
     def next_step(self, pace: Pace) -> int:
         estimate = pace.estimate(sample=pace.position // _BITS_PER_SAMPLE)
-        # `estimate` is the extra precision needed at the bits per tuple seen so far. Cap it, since
-        # one giant quotient makes that average far too high.
+        # One giant quotient makes the rate so far much too high, so the estimate has a cap.
         step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
-        # `step` is the number of bits to add to the precision. If it is too large to take at once,
-        # take a small fraction of it, so that this evaluation costs little compared with the final
-        # one.
+        # Before a very long leap, take a small part of it, which costs little and mends the rate.
         if step > _LARGEST_LEAP * pace.position:
             step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
         return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS
@@ -253,10 +242,8 @@ class BoxFeed:
         """
         return self._enclosure.shortage() if position == self._enclosure.bits else None
 
-    def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:
-        return False
-
-    def has_lost_by_boxes(self) -> bool:
+    def has_run_out(self) -> bool:
+        """Return whether a source that can give no more keeps the box from getting smaller."""
         return self._enclosure.shortage() is not None
 
 

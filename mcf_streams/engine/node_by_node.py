@@ -40,9 +40,7 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
     try:
         fold(postorder(root), visit)
     except MCFError:
-        # Some inner node cannot give even its first tuple, so expanding the nodes one by one would
-        # prove no further tuples.
-        return None
+        return None  # an inner node cannot give even its first tuple
     return drivers[0]
 
 
@@ -83,8 +81,7 @@ def _readable_stream(x: Expr) -> Stream | None:
 
 def _provable(source: Driver, count: int) -> Stream:
     """Return a stream of the tuples that the driver can prove, when asked for `count` of them."""
-    # Compute up to `count` tuples, and ignore any error. This code is only a fallback for an
-    # expansion that has already failed, and the user gets that expansion's error.
+    # The user is to get the error of the expansion that has failed, and none from this last resort.
     unless_it_fails(partial(source.extend, count, count))
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()

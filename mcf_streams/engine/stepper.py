@@ -38,8 +38,7 @@ class _Node:
         self.number, self.coroutine = number, coroutine
         self.operands = operands
         self.positions = [0] * len(operands)  # how many tuples the node has read from each operand
-        # The node's next step in Gosper's algorithm. An int is the index of an operand to read
-        # from. A tuple or a `Partial` is an output to give.
+        # The node's next move: the number of an operand to read, a tuple or a `Partial` to put out.
         self.next_move = next(coroutine)
         self.tuples: list[Quotient] = []
         self.ended = False
@@ -123,12 +122,10 @@ class Run:
         while outputs_left and len(log) < move_limit:
             # 1. Log the node's next action: an input, a partial output or an output.
             move, reply = node.next_move, None
-            # The node wants to read a tuple from the operand with this number.
-            if isinstance(move, int):
+            if isinstance(move, int):  # the number of the operand to read
                 operand, position = node.operands[move], node.positions[move]
                 if position == len(operand.tuples) and not operand.ended:
-                    # The operand has not computed the wanted tuple yet. Run the operand until it
-                    # has, and then try to read the tuple again.
+                    # Run the operand until it has that tuple, and then try this move again.
                     if isinstance(operand, _Node):
                         waiting.append(node)
                         node = operand
@@ -164,8 +161,7 @@ class Run:
                     node = waiting.pop()
                 continue
 
-            # 4. The current node is the root. Count its output, and stop if its expansion has
-            # ended.
+            # 4. This is the root. Count its output, and stop if its expansion has ended.
             if is_output:
                 self.inputs.append(source_reads)
                 outputs_left -= 1
@@ -199,8 +195,7 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
                 rows = rule.partial_output(rows, a)
                 held[number] = tuple(map(add, before, a))
             else:
-                # Apply the output tuple `a` to the state's rows. Its part `before` was put out in
-                # advance, and has been subtracted from them already, so apply only `a - before`.
+                # The partial outputs `before` have been subtracted from the rows already.
                 rows = rule.output(rows, tuple(map(sub, a, before)))
                 count += 1
         states[number] = State(rows, shape, count)

@@ -77,10 +77,8 @@ class Unbounded(Exception):
     """Raised by `bound`: at this precision the node has no useful ball."""
 
     def __init__(self, node: Expr, edge: Edge | None = None, bits: int = -EXACT) -> None:
-        self.node, self.edge = node, edge
-        # The argument of the failing node is within 2^-bits of a pole or a discontinuity of that
-        # node's function.
-        self.bits = bits
+        """The node's argument is within 2^-bits of the pole or jump `edge`, if one is suspected."""
+        self.node, self.edge, self.bits = node, edge, bits
 
 
 class Expr(Keeper, ABC):

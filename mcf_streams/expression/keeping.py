@@ -29,12 +29,9 @@ V = TypeVar("V")
 # An expression with more nodes than this caches intermediate results in its nodes. A smaller one
 # needs no cache, since traversing it again takes no longer than the rest of a query.
 LARGE_TREE = 16
-# The limit, in bits, on the total size of the results cached in all expression nodes (64 MiB).
-# Results of up to `_SHORT_BITS` bits are not counted.
-_MOST_BITS = 1 << 29
-# A cached result of up to this many bits does not count towards the limit on the cache's size,
-# since it takes only about as much memory as the node that holds it.
-_SHORT_BITS = 4_096
+# The most bits that all nodes together may keep (64 MiB). A value of up to `_SHORT_BITS` is not
+# counted, since it takes only about as much memory as the node that holds it.
+_MOST_BITS, _SHORT_BITS = 1 << 29, 4_096
 
 
 class Keeper:
@@ -70,15 +67,11 @@ class _Receipt(NamedTuple):
     node: ref[Keeper]
     name: str  # the name of the attribute in which a node caches a result
     value_id: int
-    # A running total of the bits put in the cache, up to and including the result recorded here.
-    # The difference of two such totals tells how much was cached in between.
-    total: int
+    total: int  # the bits of all the long values that have ever been kept, up to this one
 
 
 _KEPT_NAMES: list[str] = []  # the names of the attributes in which nodes cache values
-# A record of each cached result of more than `_SHORT_BITS` bits, oldest first. When the cache is
-# full, results are evicted in this order.
-_receipts: deque[_Receipt] = deque()
+_receipts: deque[_Receipt] = deque()  # oldest first, which is the order of eviction
 _total_bits = 0
 
 

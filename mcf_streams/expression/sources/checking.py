@@ -24,8 +24,8 @@ LOOKED_AT = _SUSPECTS + WITNESSES
 
 T = TypeVar("T", bound=Unread)
 
-# The result of validating a user's input tuples has three parts: the valid tuples before the first
-# bad one; the conditions that they put on the next tuple; and the error for the bad one, or None.
+# The result of checking a user's items: the tuples before the first bad item, the unread part of
+# the stream after those, and the error for the bad item, or None.
 Checked: TypeAlias = tuple[list[Quotient], T, MCFError | None]
 
 
@@ -59,10 +59,7 @@ def as_quotient(item: object, at: int, unread: UnreadStream) -> Quotient:
 
 
 def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked[UnreadStream]:
-    """Check the items that follow `at` tuples, which have led to this unread part.
-
-    Return the tuples before the first bad item, the unread part after them, and that item's error.
-    """
+    """Check the items that follow `at` tuples, which have led to this unread part."""
     good: list[Quotient] = []
     for i, item in enumerate(items):
         if at + i == max(at, ONE_BY_ONE) and (rest := unread.accepted(list(items[i:]))):

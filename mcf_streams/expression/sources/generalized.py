@@ -48,8 +48,7 @@ class _UnreadPairs:
         self.width = width
 
     def read(self, rows: Matrix, a: Quotient) -> Matrix:
-        """Return the linear forms after substituting t = a/(b + t') for one pair, or 0 for
-        `END`."""
+        """Return the linear forms after substituting t = a/(b + t'), or t = 0 for `END`."""
         if a == END:  # at the end of the pairs, the rest of the fraction is 0
             return [[q] for _, q in rows]
         top, bottom, scale = (*a, 1)[:3]
@@ -89,8 +88,6 @@ class Pairs(Iterated[Unread]):
         return 0
 
     def _following(self, items: list[object], at: int, unread: Unread) -> Checked[Unread]:
-        """Check the items that follow `at` pairs. Return the pairs before the first bad item, the
-        unread part, and that item's error."""
         good = plain_tuples(items, 2, 1) or []
         for index, item in enumerate(items[len(good) :], at):
             try:
@@ -126,8 +123,7 @@ class Pairs(Iterated[Unread]):
 
 
 def _pair(item: object, index: int) -> Quotient:
-    """Return item number `index` as integers (a, b), or as (a, b, c) for the rationals a/c and
-    b/c."""
+    """Return item number `index` as integers (a, b), or as (a, b, c) for a/c and b/c."""
     terms = [rational(term) for term in item] if is_ordered(item) else []
     if len(terms) != 2 or any(term is None for term in terms):
         raise BadType(f"pair {index} must be two integers or rationals, not {describe(item)}")
@@ -181,9 +177,7 @@ class _SignedPairs(Pairs):
         for j, (before, (a, b, *_)) in enumerate(pairwise([first, *good]), at + 1):
             earlier, scale = (*before, 1)[1:3]
             if j >= self.start and 4 * abs(a) * scale > abs(earlier * b):
-                # The user's argument `worpitzky=n` promises Worpitzky's condition from term n on.
-                # Term j breaks it, so the error suggests n = j + 1, or j + 2 if b = 0, which makes
-                # the next term break it too.
+                # The least `worpitzky=` that gets past term j. After b = 0 the next term fails too.
                 enough = j + 1 if b else j + 2
                 message = (
                     f"pair {j - 1} is {describe(items[j - 1 - at])}, which breaks the promise "
@@ -222,8 +216,7 @@ class Worpitzky(Expr):
         return self._pairs.supply(question, 0)
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        # Raise if any term of the fraction has broken Worpitzky's condition. Even the bounds from
-        # earlier terms are then unproved, since they assume it of all later terms.
+        # If a term has broken the promise, even the bounds from the earlier terms are unproved.
         check_promises(self)
         return evaluation.supplies[self].balls()
 

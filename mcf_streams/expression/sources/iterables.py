@@ -46,11 +46,7 @@ class Iterated(Opaque, Generic[T]):
 
     @abstractmethod
     def _following(self, items: list[object], at: int, unread: T) -> Checked[T]:
-        """Check the items that follow `at` tuples, which have led to this unread part.
-
-        Return the tuples before the first bad item, the unread part after them, and that item's
-        error.
-        """
+        """Check the items that follow `at` tuples, which have led to this unread part."""
 
     def _as_given(self) -> tuple[Sequence[object], bool]:
         """Return the items and `truncated`, from which to make a copy of this source."""
@@ -168,8 +164,6 @@ class Quotients(Iterated[UnreadStream]):
     def _following(
         self, items: list[object], at: int, unread: UnreadStream
     ) -> Checked[UnreadStream]:
-        """Check the items that follow `at` digits. Return the digits before the first bad item, the
-        unread part after them, and that item's error."""
         return following(items, at, unread)
 
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:

@@ -15,8 +15,7 @@ from .tuple_source import RUN
 
 
 class Periodic(ClosedForm, Stream):
-    """A stream with a given preperiod and period. In arithmetic it stands for its algebraic
-    value."""
+    """A stream with a given preperiod and period. In arithmetic it is an algebraic number."""
 
     label = "periodic"
     _found: tuple[Term, list[Number], list[Term]] | None = None

@@ -40,8 +40,7 @@ class Random(Opaque):
         return [a for at in starts for a in self._batch(at)][start % _BATCH :]
 
     def _batch(self, start: int) -> list[Quotient]:
-        """Return the `_BATCH` random tuples from the index `start` on, which is a multiple of
-        that."""
+        """Return the batch that begins at the index `start`, which is a multiple of `_BATCH`."""
         below = random.Random(f"{self.seed:x} {start}").randrange
         firsts = [1 + below(self.largest) for _ in range(_BATCH)]
         others = [[below(a + 1) for a in firsts] for _ in range(self.dim - 1)]

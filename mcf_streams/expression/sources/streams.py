@@ -81,8 +81,7 @@ class Stream(Expr, TupleSource):
 def cycled(
     preperiod: list[Quotient], period: list[Quotient], start: int, stop: int
 ) -> list[Quotient]:
-    """Return the tuples from `start` up to `stop` of the expansion with this preperiod and
-    period."""
+    """Return the tuples from `start` up to `stop` of this periodic expansion."""
     first, last = max(start - len(preperiod), 0), max(stop - len(preperiod), 0)
     phase, count = first % len(period), last - first
     head = period[phase : phase + count]

@@ -19,8 +19,7 @@ class TupleSource(ABC):
     """
 
     root: Expr
-    # The pair (preperiod, period), if the number was defined by a periodic expansion; otherwise
-    # None.
+    # The preperiod and the period, if the value was given as a periodic expansion.
     stated_cycle: tuple[list[Quotient], list[Quotient]] | None = None
     forgotten = 0  # how many tuples `forget` has dropped from the start of `tuples`
 
