@@ -1,4 +1,4 @@
-"""Imports point one way, as docs/architecture.md says. Those for types, and late ones, count."""
+"""Imports point one way, as architecture.md says. Those for types, and late ones, count."""
 
 import ast
 from graphlib import TopologicalSorter
