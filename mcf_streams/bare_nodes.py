@@ -62,7 +62,8 @@ def bilinear_node(
 
     `Cs` is as for `bilinear`, or else "+", "-" or "*" for operands of dimension `dim`. The node
     yields 0 to ask for a tuple of x, and 1 for one of y: answer with `send(tuple)`, or with
-    `send(())` at its end. `inputs` may be a pair of algorithms. All else is as for `mobius_node`.
+    `send(())` at its end. `partial`, `max_inputs`, `algorithm` and `state` are as for
+    `mobius_node`, and `inputs` may be a pair of algorithms.
 
     >>> node = bilinear_node("+", dim=1)  # 2 + 3
     >>> next(node), node.send((2,)), node.send((3,)), node.send(()), node.send(())
