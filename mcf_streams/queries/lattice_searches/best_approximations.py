@@ -5,6 +5,7 @@ least q > 0 and a smaller error. docs/mathematics.md proves that the search skip
 """
 
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from operator import sub
 from typing import TypeAlias
 
@@ -17,11 +18,12 @@ from ...errors import BadValue, Undecided
 from ...expression.arithmetic import component
 from ...expression.base import Expr
 from ...reals.constants.balls import magnitude, scaled_bounds
+from ...support.limits import current_budget, under_budget
 from .. import nearest
-from ..convergents import integer_convergents, last_convergent
+from ..convergents import integer_convergents
 from ..indexing import iterated
 from . import lattices
-from .linear_forms import FormValues
+from .linear_forms import SLOW_SHARE, FormValues, is_slow
 
 Approximation: TypeAlias = tuple[int, ...]  # the numerators and the denominator: (p1, …, pm, q)
 
@@ -47,8 +49,10 @@ def _records(x: Expr) -> Generator[Approximation, None, None]:
     record = (*[int(nearest.to_places(component(x, i), 0)) for i in range(x.dim)], 1)
     yield record
     if x.dim == 1:
-        yield from later_convergents(x)
-        return
+        with suppress(Undecided):
+            for convergent in later_convergents(x):
+                yield (record := convergent)
+            return
     values = FormValues(x)
     search = _RecordSearch(values)
     while not values.vanish(_residues(record)):
@@ -57,15 +61,16 @@ def _records(x: Expr) -> Generator[Approximation, None, None]:
 
 
 def later_convergents(x: Expr) -> Iterator[Approximation]:
-    """For m = 1, yield the records after q = 1. By Lagrange's theorem they are the convergents."""
+    """For m = 1, yield the records after q = 1. By Lagrange's theorem they are the convergents.
+
+    If it raises `Undecided`, the lattice search is to go on, and find the form that seems to be 0.
+    """
     tuples = iterated(Expansion(component(x, 0)))
-    try:
-        yield from (pair for pair in integer_convergents(tuples, 1, JACOBI_PERRON) if pair[1] > 1)
-    except Undecided as error:
-        if error.integer is not None and error.index == len(error.quotients):
-            (seeming,) = last_convergent([*error.quotients, (error.integer,)])
-            error.candidates = [(seeming.denominator, -seeming.numerator)]
-        raise
+    within_a_share = iter(
+        lambda: under_budget(current_budget() // SLOW_SHARE + 1, next, tuples, None), None
+    )
+    pairs = integer_convergents(within_a_share if is_slow(x) else tuples, 1, JACOBI_PERRON)
+    return (pair for pair in pairs if pair[1] > 1)
 
 
 def _residues(approximation: Approximation) -> list[Form]:

@@ -5,6 +5,7 @@ greatest of the other entries in size. docs/mathematics.md proves that the searc
 """
 
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import suppress
 from itertools import groupby
 from math import log2
 from operator import add, sub
@@ -12,7 +13,7 @@ from typing import TypeAlias
 
 from flint import fmpz_mat
 
-from ...errors import BadValue
+from ...errors import BadValue, Undecided
 from ...expression.base import Expr
 from ...reals.constants.balls import magnitude
 from . import lattices
@@ -39,12 +40,16 @@ def best_forms(x: Expr) -> Generator[Record, None, None]:
 def _records(x: Expr) -> Generator[Record, None, None]:
     """Yield the best form of each height at which the least error falls, until it is 0."""
     values = FormValues(x)
-    for record in _RecordSearch(values).records():
-        yield record
-        if x.dim == 1:
-            yield from ((q, -p) for p, q in later_convergents(x))
-        if x.dim == 1 or values.vanish([record]):
+    search = _RecordSearch(values)
+    yield (record := search.first_record())
+    if x.dim == 1:
+        with suppress(Undecided):
+            for p, q in later_convergents(x):
+                yield (record := (q, -p))
             return
+    later = search.records_after(record)
+    while not values.vanish([record]):
+        yield (record := next(later))
 
 
 def _height(form: Record) -> int:
@@ -61,15 +66,14 @@ class _RecordSearch:
         self._values, self._dim = values, values.x.dim
         self._basis = lattices.identity(self._dim + 1)
 
-    def records(self) -> Iterator[Record]:
-        """Yield every record. Ask for no more after one whose error is 0.
+    def records_after(self, record: Record) -> Iterator[Record]:
+        """Yield every later record. Ask for no more after one whose error is 0.
 
         The heights rise in leaps that grow, so that a huge gap is soon crossed.
         """
-        yield (record := self._first_record())
         # No linear form of height up to `cleared` is smaller at x than `record`, the best so far.
         # `leap` sets how much higher the next search goes.
-        cleared, leap = 1, 1
+        cleared, leap = _height(record), 1
         while True:
             limit = self._limit(cleared, leap)
             rivals = self._rivals(record, cleared, limit)
@@ -83,7 +87,7 @@ class _RecordSearch:
                     yield (record := best)
                     leap = 1
 
-    def _first_record(self) -> Record:
+    def first_record(self) -> Record:
         """Return the best form of height 1.
 
         There are 3^m such forms, and most may tie. So the coordinates come in one at a time, from

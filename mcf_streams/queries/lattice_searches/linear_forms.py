@@ -17,21 +17,25 @@ from ...engine.stalls import Closeness, Stall
 from ...errors import BadValue, Undecided, Unproved, digits
 from ...expression.base import Expr
 from ...expression.sources.approximate import Approximate
+from ...expression.sources.balls import Balls
+from ...expression.sources.constants import Constant
 from ...expression.transforms import Transform
 from ...reals.constants.balls import EXACT, GUARD_BITS, accuracy, magnitude, scaled_bounds
+from ...reals.constants.terms import Term
 from ...support.graph import postorder
 from ...support.limits import DEFAULT_BUDGET, MAX_VALUE_BITS, advice, current_budget
 from ...support.locks import at_precision
 
 _FIRST_FORM_BITS = 128  # x is first bounded to this many bits; fewer would take no less time
 
-# When a linear form seems to be 0 but we have no proof, evaluate it to this many bits for each bit
-# of its coefficients, and then give up. That precision is scaled with the user's limit on work, but
-# kept well below it: the full limit would take minutes for a polylogarithm.
-_CHECKED_PER_BIT = 4
-# Evaluate a linear form that seems to be 0 to at least this many bits before giving up. That
-# minimum is scaled with the user's limit on work.
-_LEAST_CHECKED_BITS = 2_048
+# Under the default budget, a form that seems to be 0 is checked to at least the first number of
+# bits, and to the second for each bit of its coefficients. Both grow with the budget.
+_LEAST_CHECKED_BITS, _CHECKED_PER_BIT = 2_048, 4
+
+# These functions and constants take up to minutes at the default budget's precision. So the records
+# of a value that has one get only 1/`SLOW_SHARE` of the budget, which takes under a second.
+_SLOW = {"polylog", "zeta", "gamma", "factorial", "binomial", "Khinchin", "Glaisher"}
+SLOW_SHARE = 16
 
 
 def signed(form: Form) -> tuple[int, ...]:
@@ -162,9 +166,12 @@ class FormValues:
         return max(bits, input_bits(self.x)) * current_budget() // DEFAULT_BUDGET
 
     def vanish(self, forms: Sequence[Form]) -> bool:
-        """Return whether all the forms are exactly 0. Like `==`, it raises only once it has used
-        the whole budget."""
-        if (verdict := self.are_zero(forms, current_budget())) is None:
+        """Return whether all the forms are exactly 0. Like `==`, it uses the whole budget before it
+        raises, unless x is slow to evaluate."""
+        if not all(map(self.seems_zero, forms)):
+            return False
+        bits = current_budget() // (SLOW_SHARE if is_slow(self.x) else 1)
+        if (verdict := self.are_zero(forms, bits)) is None:
             primitive = [signed([c // gcd(*form) for c in form]) for form in forms]
             raise self.shortfall or self.undecided(primitive)
         return verdict
@@ -200,6 +207,21 @@ def _only(x: Expr, used: Collection[int]) -> Expr:
     """Return x with 0 in place of each coordinate whose index is not `used`."""
     coordinates = [((mpz(1), i),) if i in used else () for i in range(x.dim)]
     return Transform("some coordinates", [*coordinates, ((mpz(1), -1),)], x)
+
+
+def is_slow(x: Expr) -> bool:
+    """Return whether many digits of x may take long. A user's `from_balls` function may."""
+
+    def is_slow_term(term: Term) -> bool:
+        if term.op in ("gamma", "zeta") and (z := term.operands[0]).op == "num":
+            return term.op == "zeta" and z.data.denominator > 1
+        return term.op in _SLOW
+
+    nodes = postorder(x)
+    if any(isinstance(node, Balls) or node.label in _SLOW for node in nodes):
+        return True
+    constants = [term for node in nodes if isinstance(node, Constant) for term in node.terms]
+    return any(map(is_slow_term, postorder(*constants)))
 
 
 def input_bits(x: Expr) -> int:

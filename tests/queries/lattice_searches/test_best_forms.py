@@ -9,10 +9,11 @@ from operator import mul
 import mpmath
 import pytest
 import sympy
+from flint import acb, ctx
 
-from mcf_streams import MCF, InputExhausted, MCFError, Undecided
+from mcf_streams import MCF, InputExhausted, MCFError, Undecided, budget, functions, stack
 from mcf_streams.queries.lattice_searches.best_forms import _RecordSearch
-from mcf_streams.queries.lattice_searches.linear_forms import FormValues
+from mcf_streams.queries.lattice_searches.linear_forms import FormValues, is_slow
 
 DISGUISE = MCF("sqrt(2)") ** 2 / 2
 HEIGHTS = {1: 300, 2: 30, 3: 8, 4: 4, 7: 1}  # to which brute force is quick, by dimension
@@ -146,12 +147,46 @@ def test_a_form_is_pursued_as_far_as_a_comparison_is(others):
     assert height(next(forms)) > 10 ** (690 // (1 + len(others)))
 
 
+def test_only_a_slow_value_is_given_up_early():
+    """erf(60) is within 2^-5,000 of 1."""
+    forms = MCF("erf(60)").best_forms()
+    assert next(forms) == (1, -1) and height(next(forms)) > 2**5000
+    assert not FormValues(MCF("erf(60), zeta(3)")._expr).vanish([(1, 0, -1)])
+    for text in "polylog(3, 1/3)", "1 + zeta(1/2)", "gamma(pi)", "sqrt(Khinchin)", "Glaisher":
+        assert is_slow(MCF(text)._expr)
+    assert is_slow(functions.factorial(MCF("pi"))._expr)
+    assert not is_slow(MCF("erf(60), zeta(3), gamma(1/3)")._expr)
+
+
+@pytest.mark.parametrize("records", [MCF.best_forms, MCF.best_approximations])
+@pytest.mark.parametrize("others", [[], ["1/7"]])
+def test_a_slow_identity_is_given_up_at_a_low_precision(records, others):
+    def third():
+        assert ctx.prec < 20_000
+        return acb(0.5).polylog(1).real / acb(8).log().real
+
+    identity = "(24*polylog(3,1/2) - 4*log(2)^3 + 2*pi^2*log(2)) / (63*zeta(3))"
+    for x in MCF.from_balls(third), MCF(identity):
+        with pytest.raises(Undecided, match=r"holds? to 1,\d\d\d decimal") as caught:
+            list(records(stack(x, *map(MCF, others))))
+        assert caught.value.candidates
+
+
+def test_a_greater_budget_pursues_a_slow_value_further():
+    x = MCF("1/3 + polylog(2, 1/3) / 2^5000")
+    with pytest.raises(Undecided, match=r"budget\(262144\)"):
+        list(islice(x.best_forms(), 3))
+    with budget(262144):
+        assert height(list(islice(x.best_forms(), 4))[-1]) > 2**4990
+
+
 @pytest.mark.parametrize("text", ["0.3112", "0.7071", "0.1416", "0.61803"])
 def test_the_search_skips_no_record_of_any_point_of_an_interval(text):
     """A form may gain on the record by the errors of both."""
-    found = []
+    search = _RecordSearch(FormValues(MCF.approximate(text)._expr))
+    found = [search.first_record()]
     with pytest.raises(InputExhausted):
-        found.extend(_RecordSearch(FormValues(MCF.approximate(text)._expr)).records())
+        found.extend(search.records_after(found[0]))
     for side in "+-":
         end = MCF(f"{text} {side} 10^-{len(text) - 2}")
         assert found == list(islice(end.best_forms(), len(found)))
