@@ -21,12 +21,11 @@ from .sizes import checked_dim, checked_size, listed
 from .sweeps import Failure, Table, failed_note, sweep
 
 C1 = ((2, 0, 0), (0, 2, 0), (0, 0, 1))
-# The test transformation C₂ of the paper whose experiments we reproduce. The matrix printed there
-# is singular, so we use the one that the paper's text describes.
+# The paper prints a singular matrix for C₂. This is the one that its text describes.
 C2 = ((1, 1, 0), (1, -1, 0), (0, 0, 1))
 C3 = ((3, 5, 0), (5, 3, 0), (1, 0, 2))
 
-_MAX_STATE_BITS = 10**8
+_MAX_STATE_BITS = 10**8  # the most bits in all the coefficients of a random map
 
 
 class Estimate(NamedTuple):
@@ -48,12 +47,8 @@ class Trial(NamedTuple):
 
     key: int  # the number of the trial, or in the experiment on cube roots the radicand d
     inputs: Sequence[int]  # for each output tuple, the number of input tuples read before it
-    # For each output tuple, the mean bit length of the integers in the state of Gosper's algorithm
-    # just before that output.
-    state_bits: Sequence[float]
-    # The number of steps of Gosper's algorithm, summed over all operations in the expression. A
-    # step reads a tuple, outputs one, or outputs part of one.
-    steps: int
+    state_bits: Sequence[float]  # the mean bit length of the state's entries, before each output
+    steps: int  # the inputs, outputs and partial outputs, summed over all nodes of the expression
 
 
 @dataclass(repr=False)
@@ -150,15 +145,17 @@ def measured(key: int, run: Trace) -> Trial:
     return Trial(key, array("q", run.inputs), array("f", run._state_bits()), len(run.steps))
 
 
-def _measure(
-    trial: Callable[[int], Trial],
-    keys: Iterable[int],
-    executor: Executor | None,
-    progress: bool | None,
-) -> Measurement:
-    """Run `trial` for each key, and collect the results and failures in a `Measurement`."""
-    table = sweep(trial, keys, executor=executor, progress=progress)
-    return Measurement([row["result"] for row in table.rows], table.failures)
+def _trial(
+    draw: Callable[[int], MCF], outputs: int, max_steps: int | None, key: int, **options: bool
+) -> Trial:
+    """Trace `draw(key)`, and return its costs. Raise Undecided if `max_steps` cuts it short."""
+    run = trace(draw(key), outputs, max_steps, **options)
+    if len(run.steps) == max_steps and len(run.quotients) < outputs:
+        raise Undecided(
+            f"{counted(len(run.steps), 'move')} gave {len(run.quotients)} of "
+            f"{counted(outputs, 'output')}: raise max_steps"
+        )
+    return measured(key, run)
 
 
 def random_streams(
@@ -213,39 +210,30 @@ def random_streams(
             f"a bound is for quotients of jacobi-perron, and the inputs are digits of "
             f'{inputs.name}: pass bound=None, or inputs="jacobi-perron"'
         )
-    setup = _Setup(
-        dim,
-        [b if b is None else checked_int("bound", b, 1) for b in bounds],
-        outputs,
-        coefficients,
-        matrix,
-        {"partial": partial, "adaptive": adaptive},
-        algorithm,
-        inputs,
-        None if max_steps is None else checked_int("max_steps", max_steps, 1),
-        checked_int("seed", seed, None),
-    )
-    # Check the matrix now, so that a bad one raises at once and does not fail every trial.
+    bounds = tuple(b if b is None else checked_int("bound", b, 1) for b in bounds)
+    max_steps = None if max_steps is None else checked_int("max_steps", max_steps, 1)
+    seed = checked_int("seed", seed, None)
+    draw = _RandomMaps(dim, bounds, outputs, coefficients, matrix, algorithm, inputs, seed).draw
     if matrix is not None:
-        setup.expression(0)
-    return _measure(setup.run, range(trials), executor, progress)
+        draw(0)  # raises now if the matrix is bad, before any trial starts
+    trial = bind(_trial, draw, outputs, max_steps, partial=partial, adaptive=adaptive)
+    table = sweep(trial, range(trials), executor=executor, progress=progress)
+    return Measurement([row["result"] for row in table.rows], table.failures)
 
 
-class _Setup(NamedTuple):
-    """The checked arguments of `random_streams`, from which any worker can run a trial."""
+class _RandomMaps(NamedTuple):
+    """The checked arguments of `random_streams`, from which any worker can draw a trial's map."""
 
     dim: int
-    bounds: list[int | None]
+    bounds: tuple[int | None, ...]
     outputs: int
     coefficients: int
     matrix: object
-    options: dict[str, bool]
     algorithm: Algorithm
     inputs: Algorithm
-    max_steps: int | None
     seed: int
 
-    def expression(self, trial: int) -> MCF:
+    def draw(self, trial: int) -> MCF:
         """Return the map of random streams that trial number `trial` traces."""
         rng = random.Random(f"{self.seed} {trial}")
         length = 2 * self.outputs + 50 * self.dim + 4 * self.coefficients.bit_length()
@@ -257,16 +245,6 @@ class _Setup(NamedTuple):
             array = random_array(rng, self.dim, len(streams), self.coefficients, self.algorithm)
         node = mobius(array, *streams) if len(streams) == 1 else bilinear(array, *streams)
         return node.using(self.algorithm)
-
-    def run(self, trial: int) -> Trial:
-        """Trace one trial and return its costs. Raise Undecided if `max_steps` cuts it short."""
-        run = trace(self.expression(trial), self.outputs, self.max_steps, **self.options)
-        if len(run.steps) == self.max_steps and len(run.quotients) < self.outputs:
-            raise Undecided(
-                f"{counted(len(run.steps), 'move')} gave {len(run.quotients)} of "
-                f"{counted(self.outputs, 'output')}: raise max_steps"
-            )
-        return measured(trial, run)
 
 
 def cube_roots(
@@ -288,9 +266,10 @@ def cube_roots(
     mobius(matrix, MCF(1, 1))  # raises now if the matrix is bad, before any trial starts
     keys = [d for d in listed("ds", ds) if not gmpy2.iroot(checked_int("d", d, 1), 3)[1]]
     outputs, _ = checked_size(outputs, len(keys) or 1)
-    return _measure(bind(_cube_root_trial, matrix, outputs), keys, executor, progress)
+    trial = bind(_trial, bind(_map_of_cube_roots, matrix), outputs, None)
+    table = sweep(trial, keys, executor=executor, progress=progress)
+    return Measurement([row["result"] for row in table.rows], table.failures)
 
 
-def _cube_root_trial(matrix: object, outputs: int, d: int) -> Trial:
-    """Trace `matrix @ (∛d, ∛d²)` to that many outputs, and return its costs."""
-    return measured(d, trace(mobius(matrix, MCF(f"cbrt({d})", f"cbrt({d})^2")), outputs))
+def _map_of_cube_roots(matrix: object, d: int) -> MCF:
+    return mobius(matrix, MCF(f"cbrt({d})", f"cbrt({d})^2"))

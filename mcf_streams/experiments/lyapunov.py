@@ -20,8 +20,8 @@ from .samples import typical_tuples
 from .sizes import MAX_TRIALS, checked_dim, checked_length, listed
 from .sweeps import Row, Table, sweep
 
-# To estimate Lyapunov exponents from n steps of an orbit, first skip n / this steps, so that the
-# starting point does not matter. Even Selmer's algorithm becomes typical in far fewer steps.
+# An estimate from n steps of an orbit skips n / _WARM_UP steps first, so that the starting point
+# does not matter. Even Selmer's algorithm becomes typical in far fewer.
 _WARM_UP = 10
 # The decimal places in a table of Lyapunov exponents. Near the dimension where the second exponent
 # changes sign, it differs by only a few thousandths from one dimension to the next.
@@ -46,7 +46,7 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
     tuples = x.take(checked_length("n", n, 2, x.dim))
     if len(tuples) < 2:
         raise BadValue("an expansion of one tuple has no exponents")
-    tuples, positions = _after_the_last_zero(tuples, reader_of(x.algorithm).unread(x.dim))
+    tuples, positions = _after_the_last_zero(x, tuples)
     width = rule_of(x.algorithm).width_at(tuples[0], x.dim)
     rows = rule_of(x.algorithm).product(tuples, width - 1, width)
     matrix = to_flint([[rows[i][j] for j in positions] for i in positions])
@@ -54,13 +54,12 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
     return [(b - a) / (2 * len(tuples)) for a, b in pairwise(reversed(sizes))]
 
 
-def _after_the_last_zero(
-    tuples: list[Quotient], unread: UnreadStream
-) -> tuple[list[Quotient], list[int]]:
-    """Return the tuples from the last that shows a new zero entry on, and the positions left.
+def _after_the_last_zero(x: MCF, tuples: list[Quotient]) -> tuple[list[Quotient], list[int]]:
+    """Return x's tuples from the last that shows a new entry to be zero, but never its first.
 
-    The first tuple is never among them. `unread` is the stream's state before any tuple.
+    Also return the positions of the vector's other entries.
     """
+    unread = reader_of(x.algorithm).unread(x.dim)
     start, left = 0, _positions_left(unread)
     for i, a in enumerate(tuples):
         unread = unread.after(a)
@@ -126,12 +125,7 @@ def lyapunov_table(
     """
     chosen = list(dict.fromkeys(map(named, listed("algorithms", algorithms))))
     dims = list(dict.fromkeys(map(checked_dim, listed("dims", dims))))
-    cases = [
-        (algorithm, dim)
-        for algorithm in chosen
-        for dim in dims
-        if rule_of(algorithm).has_dimension(dim)
-    ]
+    cases = [(a, dim) for a, dim in product(chosen, dims) if rule_of(a).has_dimension(dim)]
     if not cases:
         raise BadValue("none of these algorithms is defined in any of these dimensions")
     seed = checked_int("seed", seed, None)

@@ -88,9 +88,8 @@ def _last_vectors(x: Expr, path: WayBack) -> Iterator[tuple[arb_mat, int]]:
     """
     forms = x.rule.inverse_product(path.digits, x.dim, x.dim + 1)
     forms = [[x.rule.orientation * c for c in form] for form in forms]
-    # The bits of accuracy that are lost in computing the orbit's last vector from x. The matrix
-    # `forms` magnifies an error by up to its norm, and may shrink the vector by the norm of its
-    # inverse.
+    # The bits lost between x and the last vector: `forms` magnifies an error by up to its norm, and
+    # may shrink the vector by the norm of its inverse.
     lost_bits = bit_size(forms) + max(c.bit_length() for c in path.tree.product.entries())
     bits = _FIRST_VECTOR_BITS
     while True:

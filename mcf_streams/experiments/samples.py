@@ -3,7 +3,6 @@
 import random
 from itertools import accumulate
 from operator import add
-from typing import TypeAlias
 
 from flint import fmpz_mat
 from gmpy2 import mpq
@@ -15,14 +14,10 @@ from ..kernel.matrices import Quotient
 from ..mcf import MCF
 from .sizes import checked_dim, checked_length
 
-Array: TypeAlias = list[list[int]] | list[list[list[int]]]
-
 # To get n tuples of a random point's expansion, we draw n times this many bits of the point. On
 # average a tuple uses up at most 3.5 bits, or 3.7 under the triangle map.
 _BITS_PER_TUPLE = 4
-# Draw this many extra bits of a random point, since a short expansion may use more bits for each
-# tuple than the average.
-_SHORT_RUN_BITS = 500
+_SHORT_RUN_BITS = 500  # drawn besides, since a short expansion may use more bits than the average
 
 
 def typical_point(dim: int, length: int, seed: int | str, algorithm: Algorithm) -> MCF:
@@ -82,7 +77,7 @@ def model_stream(
 
 def random_array(
     rng: random.Random, dim: int, operands: int, largest: int, algorithm: Algorithm = JACOBI_PERRON
-) -> Array:
+) -> list[list[int]] | list[list[list[int]]]:
     """Return a random node's coefficients in 0…largest, drawn until the forms are independent.
 
     For the triangle map the forms are then summed, so that the value has 1 ≥ x ≥ y.

@@ -1,29 +1,24 @@
 """Sweeps that give one row a case: slopes beside their predictions, and periods of a family."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
 from ..algorithms import Algorithm, named, readable, rule_of
 from ..errors import BadType, Undecided, checked_int, describe
 from ..mcf import MCF, checked_mcf
-from .costs import Measurement, random_streams
+from .costs import Estimate, Measurement, random_streams
 from .lyapunov import lyapunov_exponents, operand_cost, predicted_slope
 from .samples import model_stream, typical, typical_point
 from .sizes import checked_dim, checked_size, listed
 from .sweeps import Failure, Row, Table, sweep
 
-Key = TypeVar("Key")
-
-# Estimate Jacobi–Perron's Lyapunov exponents from this many tuples. They then predict, to about
-# 0.5%, how many tuples Gosper's algorithm reads for each one that it outputs.
+# Lyapunov exponents from this many Jacobi–Perron tuples predict inputs per output to about 0.5%.
 _EXPONENT_TUPLES = 50_000
-# Estimate any algorithm's Lyapunov exponents from this many steps; a subtractive one needs more
-# than Jacobi–Perron. They then predict, to about 1%, how many digits Gosper's algorithm reads for
-# each one that it outputs.
+# A subtractive algorithm needs more. From this many digits, the prediction is good to about 1%.
 _EXPONENT_DIGITS = 200_000
 
 
@@ -63,21 +58,14 @@ def _slopes(outputs: int, trials: int, seed: int, case: tuple[int, int | None]) 
         run = random_streams(
             dim, bound, operands=operands, outputs=outputs, trials=trials, seed=seed, progress=False
         )
-        rows.append(
-            {
-                "dim": dim,
-                "bound": bound or "typical",
-                "operands": operands,
-                **_measured_slope(run),
-                "predicted": operands * each,
-            }
-        )
+        columns = {"dim": dim, "bound": bound or "typical", "operands": operands}
+        rows.append(columns | _compared(run.slope, operands * each))
     return rows
 
 
-def _measured_slope(run: Measurement) -> Row:
-    """Return a run's slope and its standard error as columns. It raises if a trial has failed."""
-    return {"measured": run.slope.value, "error": run.slope.error}
+def _compared(slope: Estimate, predicted: float) -> Row:
+    """Return the columns of a table that set a measured slope beside its prediction."""
+    return {"measured": slope.value, "error": slope.error, "predicted": predicted}
 
 
 def conversion_table(
@@ -130,10 +118,8 @@ def conversion_table(
     rows = []
     for row in slopes.rows:
         source, target = row["item"]
-        predicted = operands * operand_cost(rates[target], rates[source])
-        rows.append(
-            {"input": source.name, "output": target.name, **row["result"], "predicted": predicted}
-        )
+        slope = _compared(row["result"], operands * operand_cost(rates[target], rates[source]))
+        rows.append({"input": source.name, "output": target.name, **slope})
     return Table(rows, exponents.failures + slopes.failures)
 
 
@@ -143,13 +129,13 @@ def _typical_exponents(dim: int, seed: int, algorithm: Algorithm) -> list[float]
     return lyapunov_exponents(typical_point(dim, n, seed, algorithm), n)
 
 
-def _slope_of_pair(measure: Callable[..., Measurement], pair: tuple[Algorithm, Algorithm]) -> Row:
-    """Run `measure` for a pair (input algorithm, output algorithm); return its slope's columns."""
-    return _measured_slope(measure(inputs=pair[0], algorithm=pair[1]))
+def _slope_of_pair(measure: Callable[..., Measurement], pair: Sequence[Algorithm]) -> Estimate:
+    """Run `measure` for a pair (input algorithm, output algorithm), and return the slope."""
+    return measure(inputs=pair[0], algorithm=pair[1]).slope
 
 
 def period_search(
-    family: Mapping[Key, MCF] | Iterable[MCF],
+    family: Mapping[Any, MCF] | Iterable[MCF],
     max_steps: int | None = None,
     *,
     algorithm: str | Algorithm | Iterable[str | Algorithm] | None = None,
@@ -183,22 +169,16 @@ def period_search(
     choices = listed("algorithms", cast(Iterable[object], algorithm)) if is_several else [algorithm]
     algorithms = [None] if algorithm is None else list(map(named, choices))
     cases = (_Case(key, x, chosen) for key, x in members for chosen in algorithms)
-    search = partial(
-        _period_lengths, None if max_steps is None else checked_int("max_steps", max_steps, 1)
-    )
-    table = sweep(search, cases, executor=executor, progress=progress)
+    max_steps = None if max_steps is None else checked_int("max_steps", max_steps, 1)
+    table = sweep(partial(_period_lengths, max_steps), cases, executor=executor, progress=progress)
 
-    def key_columns(case: Any) -> Row:
+    def columns(case: Any) -> Row:
         """Return the columns that identify a case: its key and, if there are several, algorithm."""
-        return (
-            {"key": case.key, "algorithm": case.algorithm.name} if is_several else {"key": case.key}
-        )
+        return {"key": case.key} | ({"algorithm": case.algorithm.name} if is_several else {})
 
-    names = [(tuple(key_columns(case).values()), error) for case, error in table.failures]
-    return Table(
-        [key_columns(row["item"]) | row["result"] for row in table.rows],
-        [Failure(item if is_several else item[0], error) for item, error in names],
-    )
+    names = [(tuple(columns(case).values()), error) for case, error in table.failures]
+    failures = [Failure(item if is_several else item[0], error) for item, error in names]
+    return Table([columns(row["item"]) | row["result"] for row in table.rows], failures)
 
 
 class _Case(NamedTuple):

@@ -27,8 +27,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Row: TypeAlias = dict[str, Any]  # a table's row, from the name of each column to its value
-# A trial's result, and its error message if it failed.
-_Outcome: TypeAlias = tuple[object, str | None]
+_Outcome: TypeAlias = tuple[object, str | None]  # a trial's result, and its error if it failed
 
 _SHOWN_ROWS = 40
 # What a spreadsheet takes for a number, and the start of what it takes for a formula.
@@ -174,18 +173,13 @@ def sweep(
             outcomes[i] = outcome
             if bar:
                 bar.reach(len(outcomes))
-    table = Table([])
-    for i, item in enumerate(items):
-        result, error = outcomes[i]
-        if error:
-            table.failures.append(Failure(item, error))
-        else:
-            table.rows.append({"item": item, "result": result})
-    if table.failures:
-        first = table.failures[0]
-        summary = f"{len(table.failures)} of {len(items)} trials failed; see .failures."
+    done = [(item, *outcomes[i]) for i, item in enumerate(items)]
+    rows = [{"item": item, "result": result} for item, result, error in done if not error]
+    if failures := [Failure(item, error) for item, _, error in done if error]:
+        first = failures[0]
+        summary = f"{len(failures)} of {len(items)} trials failed; see .failures."
         warnings.warn(f"{summary} The first is {describe(first.item)}: {first.error}", stacklevel=2)
-    return table
+    return Table(rows, failures)
 
 
 def _failed(error: BaseException) -> tuple[None, str]:
@@ -205,15 +199,13 @@ def _outcome(function: Callable[[T], object], item: T, bits: int) -> _Outcome:
         return _failed(error)
 
 
-def _outcome_in_a_worker(
-    function: Callable[[T], object], item: T, bits: int, ticket: str
-) -> _Outcome:
-    """Return the `_outcome` of a trial in an executor's worker, on one thread.
+def _in_a_worker(trial: Callable[[], _Outcome], ticket: str) -> _Outcome:
+    """Run a trial in an executor's worker, on one thread.
 
     `ticket` is unused. It makes each call differ, since Dask runs equal calls only once.
     """
     with one_thread():  # the other trials that run in parallel are using the other cores
-        return _outcome(function, item, bits)
+        return trial()
 
 
 def _run(
@@ -226,12 +218,12 @@ def _run(
     futures: dict[Future[_Outcome], int] = {}
     try:
         for i, item in enumerate(items):
+            trial = partial(_outcome, function, item, current_budget())
             if executor is None:
-                yield i, _outcome(function, item, current_budget())
+                yield i, trial()
                 continue
             try:
-                trial = partial(_outcome_in_a_worker, function, item, current_budget())
-                futures[executor.submit(trial, uuid.uuid4().hex)] = i
+                futures[executor.submit(partial(_in_a_worker, trial), uuid.uuid4().hex)] = i
             # Dask pickles a trial as it is submitted, and raises TypeError if it cannot.
             except (BrokenExecutor, TypeError) as error:
                 yield i, _failed(error)

@@ -88,15 +88,13 @@ class WayBack:
             return None
         rows = numpy.empty((len(self.digits) + 1, self._m + 1))
         rows[-1] = end_rows[-1]
-        # The digits are handled in groups of `_STRETCH`. This is the number of groups whose
-        # matrices fit into one array of `_TABLE_ENTRIES` floats.
+        # A batch has as many stretches as fit their matrices into `_TABLE_ENTRIES` floats.
         batch = max(_TABLE_ENTRIES // (_STRETCH * (self._m + 1) ** 2), 1)
         for first in range(0, len(ends) if self.digits else 0, batch):
             start, chosen = first * _STRETCH, slice(first, first + batch)
             digits = self.digits[start : start + batch * _STRETCH]
-            found, is_proved = _in_floats(
-                *self._table(digits), end_rows[chosen], end_errors[chosen]
-            )
+            matrices, places = self._table(digits)
+            found, is_proved = _in_floats(matrices, places, end_rows[chosen], end_errors[chosen])
             rows[start : start + len(digits)] = found[: len(digits)]
             for i in (first + numpy.flatnonzero(~is_proved | self._may_turn)).tolist():
                 if not self._fill_by_balls(rows, i * _STRETCH, ends[i], bits):
