@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import plots
 from .algorithms import named
-from .experiments import C1, C2, C3, Measurement, cube_roots, random_streams, slope_table
+from .experiments import C1, C2, C3, cube_roots, random_streams, slope_table
 from .experiments.samples import random_array, typical_point
 from .mcf import MCF
 
@@ -47,13 +47,9 @@ class _Bench:
             trials, outputs = min(trials, _QUICK_TRIALS), min(outputs, _QUICK_OUTPUTS)
         return {"trials": trials, "outputs": outputs, "executor": self.executor}
 
-    def run(self, trials: int, outputs: int, **options: Any) -> Measurement:
-        """Run `random_streams` with these options, at the size that `size` allows."""
-        return random_streams(**options, **self.size(trials, outputs))
-
     def plot_trials(self, ax: "Axes", title: str, trials: int, n: int, **options: Any) -> None:
         """Run trials of n outputs, and plot the inputs that each has read, and their mean."""
-        run = self.run(trials, n, **options)
+        run = random_streams(**options, **self.size(trials, n))
         plots.inputs(run, ax=ax, each=True, label=f"mean of {len(run.trials)}: slope {run.slope}")
         ax.set_title(title, fontsize="medium")
 
@@ -73,9 +69,8 @@ def _draw_paper_figures(bench: _Bench) -> None:
             drawn = random_array(random.Random(seed), 2, 1, 1000)
             bench.plot_trials(ax, str(drawn), 1000, 1000, bound=1000, matrix=drawn, seed=seed)
     with bench.figure("figure4") as (ax,):
-        bench.plot_trials(
-            ax, "m = 2, Möbius, bound 10,000", 1000, 10_000, bound=10**4, coefficients=10**4
-        )
+        title = "m = 2, Möbius, bound 10,000"
+        bench.plot_trials(ax, title, 1000, 10_000, bound=10**4, coefficients=10**4)
     with bench.figure("figure5", 1, 2) as axes:
         for ax, bound in zip(axes, [10, 10**6]):
             bench.plot_trials(ax, f"m = 2, Möbius, bound {bound:,}", 500, 2000, bound=bound)
@@ -84,9 +79,8 @@ def _draw_paper_figures(bench: _Bench) -> None:
     for name, dim in ("figure7", 1), ("figure8", 3):
         with bench.figure(name, 1, 2) as axes:
             for ax, (operands, arity) in zip(axes, _ARITIES.items()):
-                bench.plot_trials(
-                    ax, f"m = {dim}, {arity}, bound 2,000", 2000, 2000, dim=dim, operands=operands
-                )
+                title = f"m = {dim}, {arity}, bound 2,000"
+                bench.plot_trials(ax, title, 2000, 2000, dim=dim, operands=operands)
 
 
 def _draw_cost_figures(bench: _Bench) -> None:
@@ -95,7 +89,7 @@ def _draw_cost_figures(bench: _Bench) -> None:
     def compare(ax: "Axes", title: str, plot: Callable[..., "Axes"], cases: dict[str, Any]) -> None:
         """Run an experiment for each case, and draw it by `plot` with its slope in the legend."""
         for label, options in cases.items():
-            run = bench.run(50, 2000, **options)
+            run = random_streams(**options, **bench.size(50, 2000))
             slope = run.slope if plot is plots.inputs else run.state_slope
             plot(run, ax=ax, label=f"{label}: slope {slope.value:.2f}")
         ax.set_title(title, fontsize="medium")
@@ -109,7 +103,8 @@ def _draw_cost_figures(bench: _Bench) -> None:
         arities = {name: {"operands": k, "bound": None} for k, name in _ARITIES.items()}
         compare(left, "m = 2, typical inputs", plots.state_size, arities)
         for label, partial in ("plain", False), ("partial output", True):
-            plots.state_size(bench.run(500, 20, bound=None, partial=partial), ax=right, label=label)
+            run = random_streams(bound=None, partial=partial, **bench.size(500, 20))
+            plots.state_size(run, ax=right, label=label)
         right.set_title("m = 2, Möbius, typical inputs", fontsize="medium")
     table = slope_table(**bench.size(48, 2000))
     table.to_csv(bench.folder / "slopes.csv")
@@ -122,8 +117,7 @@ def _draw_algorithm_figures(bench: _Bench) -> None:
     algorithms = list(map(named, _DRAWN.split()))
     with bench.figure("cylinders", 3, 3) as axes:
         for ax, algorithm in zip(axes, algorithms, strict=True):
-            # Draw the cylinder sets of Selmer's and Poincaré's algorithms for two steps rather than
-            # one. After a single step they are the same as those of Brun's algorithm.
+            # Selmer's and Poincaré's cylinders of one digit are the same as Brun's, so draw two.
             depth = 2 if algorithm.name in ("selmer", "poincare") else 1
             plots.cylinders(algorithm, depth, resolution=resolution, ax=ax)
     with bench.figure("densities", 3, 3) as axes:
@@ -145,8 +139,7 @@ def main(argv: list[str] | None = None) -> None:
     if arguments.workers is not None and not 1 <= arguments.workers <= _MAX_WORKERS:
         parser.error(f"--workers must be from 1 to {_MAX_WORKERS}")
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    # Start the workers with "spawn". Forking can deadlock if this process has threads, as it does
-    # in a notebook.
+    # Spawn the workers: forking can deadlock in a process with threads, such as a notebook.
     with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as executor:
         bench = _Bench(arguments.folder, arguments.full, executor)
         _draw_paper_figures(bench)

@@ -24,17 +24,13 @@ from .axes import new_axes
 _MAX_ACROSS = 2_000  # the most pixels or cells along a side of the simplex
 _MAX_DEPTH = 100  # the most digits of a cylinder; far fewer make most smaller than a pixel
 _HEIGHT = math.sqrt(3) / 2
-# Leave this margin around the simplex, whose side is 1, for the names of its corners.
-_MARGIN = 0.08
+_MARGIN = 0.08  # the room for the corners' names around the simplex, whose side is 1
 _SCALE = 1 << 53  # a pixel's float coordinates are multiplied by this, to give integers
-# The set of vectors with a given first digit is labelled with that digit if it covers more than
-# this share of the simplex.
-_NAMED_SHARE = 0.02
+_NAMED_SHARE = 0.02  # a cylinder that covers more of the simplex is labelled with its digit
 # The colour scale of a histogram ignores this share of its cells, those with the lowest counts.
 # Otherwise a cell with a single point would stretch the scale.
 _RARE_CELLS = 0.02
-# Coordinates are multiplied by this before they are binned, so that a coordinate of exactly 1 falls
-# in the histogram's last cell and not beyond it.
+# A histogram scales coordinates by this, so that exactly 1 falls in its last cell and not beyond.
 _INWARDS = 1 - 1e-12
 
 # A triangular cell of a histogram on the simplex, given by its three corners. Each corner is its
@@ -67,20 +63,16 @@ def cylinders(
     algorithm, depth = named(algorithm), checked_int("depth", depth, 1, _MAX_DEPTH)
     rule_of(algorithm).check_for_corners("a plot of cylinders")
     size = checked_int("resolution", resolution, 2, _MAX_ACROSS)
-    # Run the algorithm on a sample vector first. If a user has defined its step wrongly, this
-    # raises an error that names the fault.
+    # Expand a sample vector first, so that a user's faulty step gives an error with the cause.
     MCF("1/cbrt(2), 1/pi").using(algorithm).take(depth)
     numbers: dict[str, int] = {}
     pieces = numpy.full((size, size), -1)
     for row, column, v in _pixels(size):
         if rule_of(algorithm).is_in_domain(cast(list[AtCorners], v)):
-            pieces[row, column] = numbers.setdefault(
-                _first_digits(algorithm, v, depth), len(numbers)
-            )
-    ax = _simplex_axes(ax, f"{algorithm.name}, depth {depth}")
-    ax.imshow(
-        _coloured(pieces), origin="lower", extent=(0, 1, 0, _HEIGHT), interpolation="antialiased"
-    )
+            word = _first_digits(algorithm, v, depth)
+            pieces[row, column] = numbers.setdefault(word, len(numbers))
+    ax, image = _simplex_axes(ax, f"{algorithm.name}, depth {depth}"), _coloured(pieces)
+    ax.imshow(image, origin="lower", extent=(0, 1, 0, _HEIGHT), interpolation="antialiased")
     areas = numpy.bincount(pieces[pieces >= 0])
     for word, number in numbers.items():
         if depth == 1 and areas[number] > _NAMED_SHARE * size * size / 2:
@@ -121,8 +113,7 @@ def _coloured(pieces: NDArray[numpy.int_]) -> NDArray[numpy.float64]:
 
     Two neighbours may get one colour, so the walls between them are drawn as well.
     """
-    palette = numpy.array([colormaps["Set3"](i) for i in range(colormaps["Set3"].N)])
-    image: NDArray[numpy.float64] = palette[pieces % len(palette)]
+    image: NDArray[numpy.float64] = colormaps["Set3"](pieces % colormaps["Set3"].N)
     is_wall = (pieces != numpy.roll(pieces, 1, 0)) | (pieces != numpy.roll(pieces, 1, 1))
     image[is_wall] = colors.to_rgba("dimgray")
     image[pieces < 0] = colors.to_rgba("white", 0)

@@ -50,10 +50,7 @@ def quotient_sizes(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
 
 
 def _quotient_series(algorithm: Algorithm, tuples: list[Quotient]) -> dict[str, dict[int, int]]:
-    """Return the series that `quotient_sizes` plots: for each label, a quotient at each index.
-
-    For an additive algorithm, the quotients are the lengths of the runs of equal digits.
-    """
+    """Return the series that `quotient_sizes` plots: for each label, a quotient at each index."""
     if isinstance(reader_of(algorithm), Rankings) or algorithm in (CASSAIGNE, REVERSE):
         runs = [list(run) for _, run in groupby(range(len(tuples)), tuples.__getitem__)]
         return {"length of a run": {run[0]: len(run) for run in runs}}
@@ -115,8 +112,7 @@ def approximately(x: MCF) -> list[float]:
 def triangles(x: MCF, n: int, *, ax: Axes | None = None) -> Axes:
     """Plot the first n of the nested triangles that the columns of `x.matrix(k)` span, for m = 2.
 
-    For Jacobi–Perron those are three successive convergents. One with a corner at infinity is left
-    out.
+    For Jacobi–Perron those are successive convergents. One with a corner at infinity is left out.
 
     It draws on `ax`, or on new axes, and returns them.
 
