@@ -19,9 +19,8 @@ _SHORT_LINE = 640
 def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Quotient] | None:
     """Return the integers of each non-empty line, or None if the text is not plain integers.
 
-    Empty cells at the end of a line are dropped.
-
-    With `first_index`, the lines must be numbered from it, and the numbers are left out.
+    Empty cells at the end of a line are dropped. With `first_index`, the lines must be numbered
+    from it, and the numbers are left out.
 
     >>> rows("3,1\\n\\n2,\\n", ","), rows("5 3\\n6 7", " ", 5), rows("3,1.0", ",")
     ([(3, 1), (2,)], [(3,), (7,)], None)
@@ -59,13 +58,9 @@ def _parse_lines(lines: list[str], delimiter: str) -> list[Quotient] | None:
         cells = json.loads(f"[{','.join(lines)}]", parse_int=None if is_short else any_integer)
     except ValueError:
         return None
+    # Cut the flat list into rows by slicing one shared iterator. `map` runs that loop in C.
     widths = [line.count(",") + 1 for line in lines]
-    if not cells:
-        return None
-    # Cut the flat list of cells into rows of the given widths, by slicing one shared iterator.
-    # `map` runs that loop in C.
-    remaining = iter(cells)
-    return list(map(tuple, map(islice, repeat(remaining), widths)))
+    return list(map(tuple, map(islice, repeat(iter(cells)), widths))) if cells else None
 
 
 def any_integer(digits: str) -> int:

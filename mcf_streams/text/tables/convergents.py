@@ -6,7 +6,7 @@ The numbers decide, and not the header: some columns must be exactly the converg
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice, permutations
+from itertools import islice, permutations, product
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
@@ -15,8 +15,7 @@ from gmpy2 import mpq
 from ...errors import BadValue
 from .cells import Options, integer, is_numbered_header
 
-# The value of a table's cell: an int, a fraction p/q, or None for any other content.
-Cell: TypeAlias = "int | mpq | None"
+Cell: TypeAlias = "int | mpq | None"  # a cell's integer or fraction, or None if it holds neither
 Rows: TypeAlias = Sequence[Sequence[Cell]]
 
 _FRACTION = re.compile(r"'?(-?[0-9]+) ?[/⁄] ?(0*[1-9][0-9]*)")
@@ -26,35 +25,22 @@ _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
 # are left out, since they may name quotients.
 P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
-# To find which columns of a table hold convergents, check this many rows against the recurrence for
-# convergents. That is enough to rule out a fit by chance.
-_SURE_ROWS = 8
+_SURE_ROWS = 8  # columns that obey the recurrence for this many rows do not do so by chance
 # In a table with more columns than this, the quotients are sought only in adjacent columns.
 _PERMUTED_COLUMNS = 8
 _LARGEST_DIMENSION = 16  # a table's convergents are recognized only up to this dimension
-_WIDEST = (
-    64  # and only in a table of up to this many columns, since the search is quadratic in them
-)
+_WIDEST = 64  # the most columns searched for convergents, since the search is quadratic in them
 
 
 class Match(NamedTuple):
     """The quotients of a table with convergents."""
 
     titles: int  # the number of rows at the top that are titles or the header
-    # The indices of the columns that hold the quotients, in Jacobi–Perron's order of coordinates.
-    columns: list[int]
-    convergents: list[int]  # the positions of the columns of convergents
+    columns: list[int]  # the positions of the quotients, in Jacobi–Perron's order of coordinates
+    convergents: list[int]  # the positions of p₁, …, pₘ and q, or of the fractions pᵢ/q
     tuples: list[tuple[int, ...]]
     # Whether every row obeys the recurrence. If only the first rows do, `tuples` is empty.
     is_whole: bool
-
-
-class _Columns(NamedTuple):
-    """The positions of the quotients, and of the columns that hold their convergents."""
-
-    quotients: tuple[int, ...]
-    # The indices of the columns that hold the convergents: p₁, …, pₘ and q, or the fractions pᵢ/q.
-    convergents: list[int]
 
 
 def find(rows: list[list[str]], options: Options) -> Match | None:
@@ -91,24 +77,21 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
 
     The table opens with `titles` rows of words, of which the last may be a header.
     """
-
-    def values(row: list[str]) -> list[Cell]:
-        return [_value(cell, options) for cell in row]
-
     if len(rows[first]) > _WIDEST:
         return None
-    sample = list(map(values, rows[first : first + _SURE_ROWS]))
+    sample = [[_value(cell, options) for cell in row] for row in rows[first : first + _SURE_ROWS]]
     header = rows[titles - 1] if titles and len(rows[titles - 1]) == len(rows[first]) else []
     for quotients, omitted in _candidates(sample, options.dim):
         if not (found := _matched(sample, quotients, omitted)):
             continue
-        if len(sample) < min(_rows_needed(sample, found, header) + len(omitted), _SURE_ROWS):
+        match = Match(titles, list(quotients), found, [], False)
+        if len(sample) < min(_rows_needed(sample, match, header) + len(omitted), _SURE_ROWS):
             continue
-        match = Match(titles, list(quotients), found.convergents, [], False)
-        if not _matched(table := list(map(values, rows[first:])), quotients, omitted):
+        table = [[_value(cell, options) for cell in row] for row in rows[first:]]
+        if not _matched(table, quotients, omitted):
             return match
         tuples = omitted + [tuple([int(row[j] or 0) for j in quotients]) for row in table]
-        if not omitted and _is_upside_down(found, header, sample[0]):
+        if not omitted and _is_upside_down(match, header, sample[0]):
             # We matched numerators and denominators the wrong way round, so these are the quotients
             # of 1/x. Remove or add a first quotient 0 to get those of x.
             tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
@@ -164,20 +147,21 @@ def _candidates(
     for m in range(min(width // 2, _LARGEST_DIMENSION), 0, -1):
         if dim not in (None, m):
             continue
+        adjacent = [tuple(whole[i : i + m]) for i in range(len(whole) - m + 1)]
         others = permutations(whole, m) if len(whole) <= _PERMUTED_COLUMNS else []
-        yield from ((columns, []) for columns in dict.fromkeys([*_runs(whole, m), *others]))
+        for columns in dict.fromkeys([*adjacent, *[run[::-1] for run in adjacent], *others]):
+            yield columns, []
     if dim in (None, 1) and width <= _PERMUTED_COLUMNS:
-        for j in whole:
-            for c in sample[0]:
-                if (a := sample[0][j]) and c is not None:
-                    a0 = (mpq(c, a) if type(c) is int else c) - mpq(1, a)
-                    if a0.denominator == 1:
-                        yield (j,), [(int(a0),)]
+        for j, c in product(whole, sample[0]):
+            if (a := sample[0][j]) and c is not None:
+                a0 = (mpq(c, a) if type(c) is int else c) - mpq(1, a)
+                if a0.denominator == 1:
+                    yield (j,), [(int(a0),)]
 
 
 def _matched(
     rows: Rows, quotients: tuple[int, ...], omitted: list[tuple[int, ...]]
-) -> _Columns | None:
+) -> list[int] | None:
     """Return where the convergents of the columns `quotients` stand, or None if one is nowhere.
 
     The tuples `omitted` come before the first row.
@@ -214,42 +198,34 @@ def _matched(
     for choices in places[: m + 1], fractions:
         chosen: list[int] = []
         for held in choices:
-            # Of the candidate columns in `held`, take the first that is not yet chosen. Two parts
-            # of a convergent, such as p₁ and q, may be equal in every row, but each needs its own
-            # column.
+            # Two parts, such as p₁ and q, may be equal in every row, but each needs its own column.
             chosen += islice((j for j in held if j not in chosen), 1)
         if len(chosen) == len(choices):
-            return _Columns(quotients, chosen)
+            return chosen
     return None
 
 
-def _rows_needed(sample: Rows, found: _Columns, header: list[str]) -> int:
+def _rows_needed(sample: Rows, found: Match, header: list[str]) -> int:
     """Return how many rows a match needs, so as not to be chance in a table of only quotients.
 
     One is enough if the convergents are fractions, or are headed p and q. Otherwise each column
     gives chance more room.
     """
     is_named = header and all(P_OR_Q.match(header[j]) for j in found.convergents)
-    are_fractions = len(found.convergents) == len(found.quotients)
+    are_fractions = len(found.convergents) == len(found.columns)
     return 1 if are_fractions or is_named else max(sum(type(c) is int for c in sample[0]) - 1, 3)
 
 
-def _is_upside_down(found: _Columns, header: list[str], first: Sequence[Cell]) -> bool:
+def _is_upside_down(found: Match, header: list[str], first: Sequence[Cell]) -> bool:
     """Return whether what was matched as p is the table's q, and the other way round.
 
     The numbers cannot show it, since p/q for [0; a₁, a₂, …] is q/p for [a₁; a₂, …]. The header
     can, and so can a `first` row such as n = -1, a = 0, p = 1, q = 0, which is a seed.
     """
-    if len(found.quotients) != 1 or len(found.convergents) != 2:
+    if len(found.columns) != 1 or len(found.convergents) != 2:
         return False
     top, bottom = found.convergents
     if header and _DENOMINATOR_NAME.match(header[top]) and _NUMERATOR_NAME.match(header[bottom]):
         return True
     is_named = header and _NUMERATOR_NAME.match(header[top])
     return not is_named and top > bottom and list(first[:2]) == [-1, 0]
-
-
-def _runs(columns: Sequence[int], m: int) -> list[tuple[int, ...]]:
-    """Return each m adjacent ones of these columns, from left to right, and then in reverse."""
-    runs = [tuple(columns[i : i + m]) for i in range(len(columns) - m + 1)]
-    return runs + [run[::-1] for run in runs]

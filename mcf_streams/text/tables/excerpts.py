@@ -15,24 +15,20 @@ from . import layout
 # A long file is read this many characters at a time: few enough to stay in the CPU's cache, and
 # enough that most lines of a chunk are duplicates, which are parsed only once.
 _CHUNK_CHARACTERS = 1 << 17
-# The fast path for long tables refuses a file that has a line of this many characters or more.
-_LONGEST_LINE = 1 << 24
+_LONGEST_LINE = 1 << 24  # a file with a line of this many characters is not read in chunks
 
 
 class NotPlain(Exception):
     """Raised when the fast path cannot read a text, which must then be read line by line."""
 
     def __init__(self, line: int = 0) -> None:
-        # Roughly the first line of the file that the fast reader for plain integer tables cannot
-        # parse, or 0 if that is unknown. The true line may come a little later.
-        self.line = line
+        self.line = line  # the start of the chunk of lines that is not plain, or 0 if unknown
 
 
 class Body(NamedTuple):
     """The middle of a long text, which its excerpt leaves out. It is read in chunks on demand."""
 
-    # The line number of the last non-empty line in the file's head, which is parsed separately.
-    after: int
+    after: int  # the number of the last line before the body that is not empty
     chunks: Callable[[], Iterator[tuple[int, str]]]  # yields (first line number, whole lines)
 
 
@@ -51,10 +47,8 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
     while chunk := file.read(_CHUNK_CHARACTERS) + file.readline(_LONGEST_LINE):
         if len(chunk) >= _CHUNK_CHARACTERS + _LONGEST_LINE or len(end) >= limit:
             return None
-        stop = _start_of_closing_lines(chunk)
-        if stop:
-            # `end` holds the comment lines after the last data row so far. This chunk has more data
-            # rows, so add the old `end` and those rows to `size`, the length of the file's middle.
+        # `end` holds the closing lines so far. If more rows follow, they were part of the body.
+        if stop := _start_of_closing_lines(chunk):
             size, end = size + len(end) + stop, chunk[stop:]
         else:
             end += chunk

@@ -1,7 +1,6 @@
 """Finds a table's header and rows among titles, comments and empty lines."""
 
 import re
-from collections.abc import Iterator
 from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
@@ -18,12 +17,12 @@ from .cells import (
     is_numbered_header,
     split,
 )
-from .records import Record, Syntax, WithNotes, is_rule
+from .records import Syntax, WithNotes, is_rule
 
 QUOTIENT_NAME = re.compile(r"[aq]\W{0,3}_?\W{0,2}([0-9]{1,3})\W{0,2}")
 LETTER = re.compile(r"([a-z])(?:[_(\[{]{0,2}[nik][)\]}]?)?")  # as in b, b_n and b(n)
 
-_INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?")
+_INDEX_NAME = re.compile(r"(?:[#nijk]|index|idx|id|no|nr|row|step|unnamed: 0)\.?", re.I | re.A)
 _DATA = re.compile(r"[^a-df-zA-DF-Z0-9]*[0-9][^a-df-zA-DF-Z]*")
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sums?):?", re.I)
 _TO_ASCII = {**MINUS_SIGNS, **str.maketrans("０１２３４５６７８９", "0123456789")}
@@ -53,10 +52,6 @@ class TextRow(NamedTuple):
         """Return the row with only the cells at the positions `wanted`, in that order."""
         return TextRow(self.line, [self.cells[i] for i in wanted if i < len(self.cells)])
 
-    def only(self, kept: set[int]) -> "TextRow":
-        """Return the row with only the cells at these positions, in the order that they have."""
-        return TextRow(self.line, [cell for i, cell in enumerate(self.cells) if i in kept])
-
 
 class Layout(NamedTuple):
     """The header and the data rows that were found in a text, and how they were laid out."""
@@ -73,13 +68,11 @@ class Layout(NamedTuple):
 
 
 def index_columns(header: list[str]) -> list[int]:
-    """Return the positions of the columns whose lower-case names mark an index, such as "n".
+    """Return the positions of the columns whose names mark an index, such as "n".
 
     An unnamed first column counts too, since that is how pandas writes its index.
     """
-    return [
-        i for i, name in enumerate(header) if _INDEX_NAME.fullmatch(name) or (i == 0 and not name)
-    ]
+    return [i for i, name in enumerate(header) if _INDEX_NAME.fullmatch(name) or not (i or name)]
 
 
 def find(text: str, options: Options, may_list_convergents: bool) -> Layout:
@@ -106,8 +99,7 @@ def find(text: str, options: Options, may_list_convergents: bool) -> Layout:
             is_in_order = wanted == list(range(len(rows[i].cells)))
             rows, start = [row.columns(wanted) for row in rows[i:]], 1
             if not _is_data(rows[1].cells) and not re.search(r"\d", "".join(rows[1].cells)):
-                # A row without numerals just below the header is taken to give the columns' units,
-                # and is left out.
+                # A row with no numeral just below the header gives the units, and is left out.
                 _check_title(rows.pop(1), len(wanted), True)
             break
     if start >= len(rows):
@@ -127,8 +119,9 @@ def find(text: str, options: Options, may_list_convergents: bool) -> Layout:
             "every line has an empty cell in one place, where a term may be missing: fill it in, "
             "or delete that cell"
         )
-    names = [name.lower() for i, name in enumerate(header) if i in used]
-    data, empty = [row.only(used) for row in rows[start:]], list(filter(None, header[end:]))
+    kept, empty = sorted(used), list(filter(None, header[end:]))
+    names = [header[i].lower() for i in kept if i < len(header)]
+    data = [row.columns(kept[: len(row.cells)]) for row in rows[start:]]
     return Layout(names, data, delimiter, is_in_order and len(used) == end, empty, is_run, match)
 
 
@@ -139,14 +132,10 @@ def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.
     """
     if match := convergents.find([row.cells for row in rows], options):
         for row in rows[: match.titles]:
-            named = set(_named_columns(row.cells, " ")) - set(index_columns(_lowered(row.cells)))
+            named = set(_named_columns(row.cells, " ")) - set(index_columns(row.cells))
             if named != set(match.columns) and not named <= set(match.convergents):
                 return None
     return match
-
-
-def _lowered(cells: list[str]) -> list[str]:
-    return [cell.lower() for cell in cells]
 
 
 def _unwrap(rows: list[TextRow]) -> bool:
@@ -179,9 +168,8 @@ def empty_column(first: TextRow, name: str) -> BadValue:
 
 def find_notes(text: str, options: Options) -> WithNotes | None:
     """Return the syntax of the rows if the header names quotients and notes; otherwise None."""
-    records = (r for r in _NUMBERS_ALONE.records(text) if not _NUMBERS_ALONE.is_comment(r.text))
-    for record in islice(records, SAMPLE_LINES):
-        if not (line := _NUMBERS_ALONE.bare(record.text)).strip(_FILLER):
+    for record, line in islice(_NUMBERS_ALONE.lines(text), SAMPLE_LINES):
+        if not line.strip(_FILLER):
             continue
         if _is_data(split(line, options.delimiter or delimiter_of([line]))):
             break
@@ -199,11 +187,8 @@ def _fits_the_first_row(text: str, notes: WithNotes) -> bool:
 
     If not, what looked like a header is a title, such as "Values of a1".
     """
-    for record in notes.records(text, notes.header):
-        if record.text.strip(_FILLER) and not (
-            notes.is_comment(record.text) or is_rule(record.text)
-        ):
-            line = notes.bare(record.text)
+    for record, line in notes.lines(text, notes.header):
+        if record.text.strip(_FILLER) and not is_rule(record.text):
             has_other_delimiter = notes.delimiter == " " and delimiter_of([line]) != " "
             return len(split(line, notes.delimiter)) == notes.width and not has_other_delimiter
     return False
@@ -220,19 +205,6 @@ def without_notes(text: str, options: Options) -> str:
     return text[: notes.header.end] + "\n".join(filter(notes.is_comment, below))
 
 
-def _lines(text: str, notes: WithNotes | None) -> Iterator[tuple[int, str]]:
-    """Yield the line number and the text, less any trailing comment, of each non-comment record."""
-
-    def bare(records: Iterator[Record], syntax: Syntax) -> Iterator[tuple[int, str]]:
-        return ((r.line, syntax.bare(r.text)) for r in records if not syntax.is_comment(r.text))
-
-    records = _NUMBERS_ALONE.records(text)
-    if notes is None:
-        return bare(records, _NUMBERS_ALONE)
-    above = takewhile(lambda record: record.line <= notes.header.line, records)
-    return chain(bare(above, _NUMBERS_ALONE), bare(notes.records(text, notes.header), notes))
-
-
 def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
     """Return the rows of a table, split into cells, and the delimiter that splits them.
 
@@ -243,21 +215,23 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
     notes = find_notes(text, options)
     if notes is None and text.rstrip().endswith((" ...", ",...", " …", ",…")):
         text = text.rstrip().rstrip(".…").rstrip(", ")
+    records = _NUMBERS_ALONE.lines(text)
+    if notes:
+        above = takewhile(lambda found: found[0].line <= notes.header.line, records)
+        records = chain(above, notes.lines(text, notes.header))
     lines: list[tuple[int, str]] = []
     dots = None  # the line number of a "..." that has come after some data, if any
-    for number, line in _lines(text, notes):
+    for record, line in records:
         if line.strip(_FILLER) or line.strip() in ("-", '""'):
             if dots is not None:
                 raise BadValue(f"line {dots}: the dots leave rows out: delete all from here on")
             if lines and lines[-1][1].strip() == '""' and not _DATA.fullmatch(line):
-                # The previous line holds only "", and this line is no data, so it may be the
-                # header. The "" is then an empty row and not a missing number, so drop it.
-                lines.pop()
-            lines.append((number, line))
+                lines.pop()  # a lone "" above a title or header is an empty row, not a lost number
+            lines.append((record.line, line))
         elif lines and re.search(r"\.\.|…", line):
             is_below_a_noted_row = notes is not None and lines[-1][0] > notes.header.line
             if is_below_a_noted_row or _DATA.fullmatch(lines[-1][1]):
-                dots = number
+                dots = record.line
     first = [line for _, line in lines[:SAMPLE_LINES] if not is_rule(line)]
     sample = [line for line in first if _DATA.fullmatch(line)][:SAMPLE_ROWS] or first[-1:]
     delimiter = notes.delimiter if notes else options.delimiter or delimiter_of(sample)
@@ -276,8 +250,7 @@ def _without_rules(rows: list[TextRow]) -> list[TextRow]:
     is_above_a_wide_row = first is None or first.is_wide()
     kept = []
     for row in reversed(rows):
-        is_lone_rule = len(row.cells) == 1 and is_rule(row.cells[0])
-        if not (is_lone_rule and is_above_a_wide_row):
+        if not (is_above_a_wide_row and len(row.cells) == 1 and is_rule(row.cells[0])):
             kept.append(row)
         if _is_data(row.cells):
             is_above_a_wide_row = row.is_wide()
@@ -295,7 +268,7 @@ def _named_columns(header: list[str], delimiter: str) -> list[int]:
     The other columns are notes. Return [] unless the quotients are named a1, a2, …, from 0 or 1
     with no gap, or else a, b, … beside columns that are named by words.
     """
-    names = _lowered(header)
+    names = [name.lower() for name in header]
     index = index_columns(names)[:1]
     matches = map(QUOTIENT_NAME.fullmatch, names)
     if found := sorted((int(match[1]), i) for i, match in enumerate(matches) if match):
@@ -331,9 +304,7 @@ def _check_for_a_total(rows: list[TextRow], column: int) -> None:
     try:
         *terms, last = [integer(row.cells[column], Options()) for row in rows]
     except (BadValue, IndexError):
-        # A cell is missing or is no integer, so skip the check for a row of totals. The bad cell is
-        # reported later, with its own message.
-        return
+        return  # a cell that is missing or no integer is reported later, with its own message
     if sum(terms) == last:
         raise rows[-1].error("this row holds the totals of the others: delete it, or its label")
 

@@ -187,9 +187,8 @@ def _read_the_body(table: _Table, body: Body, excerpt: str, options: Options) ->
     for line, chunk in body.chunks():
         found = bulk.rows(chunk, delimiter, index)
         has_empty_cell = not may_end_in_empty_cells and f"{delimiter}\n" in f"{chunk}\n"
-        if found is None or has_empty_cell:
-            raise NotPlain(line)
-        if table.layout.header and max(map(len, found), default=0) > width:
+        is_too_wide = found and table.layout.header and max(map(len, found)) > width
+        if found is None or has_empty_cell or is_too_wide:
             raise NotPlain(line)
         index = None if index is None else index + len(found)
         table.numbers.extend(found)
@@ -206,10 +205,8 @@ def _checked_tuples(table: _Table, text: str, options: Options) -> list[Quotient
     if error:
         raise table.error(len(tuples), error)
     if len(tuples) > 1 and len(tuples[-1]) < len(tuples[-2]) and not options.interruptions:
-        raise table.error(
-            len(tuples) - 1,
-            "the last row is short, as in a cut file. If it is whole, pass interruptions=True",
-        )
+        short = "the last row is short, as in a cut file. If it is whole, pass interruptions=True"
+        raise table.error(len(tuples) - 1, short)
     return tuples
 
 
@@ -248,11 +245,10 @@ def _check_the_columns(table: _Table, options: Options) -> None:
             'stand, pass algorithm="jacobi-perron"',
         )
     if not names and table.index_column is None and admissible.may_pass_by_chance(rows):
-        raise table.error(
-            0,
-            f"each row could be one tuple, or a run of terms: pass dim={m} or dim=1"
-            + (f". If each row is a coordinate, pass dim={len(rows)}" if 1 < len(rows) < m else ""),
-        )
+        doubt = f"each row could be one tuple, or a run of terms: pass dim={m} or dim=1"
+        if 1 < len(rows) < m:
+            doubt += f". If each row is a coordinate, pass dim={len(rows)}"
+        raise table.error(0, doubt)
 
 
 def _in_the_dimension(table: _Table, text: str, options: Options) -> _Table:

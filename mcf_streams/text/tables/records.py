@@ -8,7 +8,6 @@ size of a cell is global.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 from ...errors import BadValue
@@ -21,8 +20,7 @@ _LONGEST_LOST_NUMBER = 20
 # Matches a header line that starts with # or %, and so could be taken for a comment. Examples are
 # `#,a1` and `"% done",a1`.
 _MARKED_HEADER = re.compile(r'[#%][,;\t]\w|"[#%](?! ?[aq]_?\d)[^"]*"[,;\t].*\b[aq]_?[01]\b')
-# Matches a comment at the end of a row. Group 1 matches a quoted cell instead, so that a # within
-# quotes starts no comment.
+# A comment at the end of a row, or else a quoted cell (group 1), within which # starts no comment.
 _REMARK = re.compile(r'("[^"]*")|\s#\s.*')
 
 
@@ -32,10 +30,6 @@ class Record(NamedTuple):
     line: int  # the line of the text on which this record starts, counted from 1
     text: str
     end: int  # the offset in the table's text at which the next record starts
-
-    @property
-    def last_line(self) -> int:
-        return self.line + self.text.count("\n")
 
 
 _START = Record(0, "", 0)
@@ -49,7 +43,7 @@ class Syntax:
 
     def records(self, text: str, after: Record = _START) -> Iterator[Record]:
         """Yield the records of `text` that follow the record `after`, including comments."""
-        line, start = after.last_line + 1, after.end
+        line, start = after.line + after.text.count("\n") + 1, after.end
         while start < len(text):
             stop = text.find("\n", start)
             record = text[start:stop] if stop >= 0 else text[start:]
@@ -58,6 +52,11 @@ class Syntax:
             start += len(record) + 1
             yield Record(line, record, start)
             line += record.count("\n") + 1
+
+    def lines(self, text: str, after: Record = _START) -> Iterator[tuple[Record, str]]:
+        """Yield each record after `after` that is no comment, with its `bare` text."""
+        records = self.records(text, after)
+        return ((r, self.bare(r.text)) for r in records if not self.is_comment(r.text))
 
     def _record_with_quotes(self, text: str, start: int, first: str, line: int) -> str:
         """Return the whole record at offset `start`, whose first line, `first`, holds a quote.
@@ -96,9 +95,7 @@ class WithNotes(Syntax):
     header: Record
     delimiter: str
     width: int
-    # The positions of the table's index column and its columns of quotients. The other columns hold
-    # comments.
-    columns: list[int]
+    columns: list[int]  # the positions of the index and of the quotients; the others hold notes
 
     def _record_with_quotes(self, text: str, start: int, first: str, line: int) -> str:
         """Return the whole record at offset `start`, whose first line, `first`, holds a quote.
@@ -159,21 +156,16 @@ def _without_remark(record: str) -> str:
     return _REMARK.sub(r"\1", record) if "#" in record else record
 
 
-@cache
-def _record_pattern(delimiters: str) -> re.Pattern[str]:
-    """Return the regular expression for one record, whose cells `delimiters` separate.
+def _record_at(text: str, start: int, delimiters: str) -> re.Match[str]:
+    """Match the record that starts at offset `start`, with cells separated by `delimiters`.
 
-    `delimiters` must already be escaped. The group "unclosed" matches a quote that opens a cell and
-    is never closed.
+    The group "unclosed" matches a quote that opens a cell and is never closed.
     """
-    rest = rf"[^{delimiters}\n]"
+    marks = re.escape(delimiters)
+    rest = rf"[^{marks}\n]"
     closed = rf"{QUOTED} *(?!{rest})"  # a cell that ends with its quotes, and may span lines
     on_one_line = rf'"(?:[^"\n]|"")*"(?!"){rest}*'  # a cell with more text after its quotes
-    return re.compile(rf'(?: *(?:{closed}|{on_one_line}|(?P<unclosed>")?{rest}*)[{delimiters}]?)*')
-
-
-def _record_at(text: str, start: int, delimiters: str) -> re.Match[str]:
-    """Match the record that starts at offset `start`, with cells separated by `delimiters`."""
-    match = _record_pattern(re.escape(delimiters)).match(text, start)
+    record = re.compile(rf'(?: *(?:{closed}|{on_one_line}|(?P<unclosed>")?{rest}*)[{marks}]?)*')
+    match = record.match(text, start)
     assert match  # the pattern matches even the empty string
     return match
