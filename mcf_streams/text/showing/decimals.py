@@ -4,6 +4,7 @@ It follows Python's format specifications for floats, as `Fraction` has since Py
 """
 
 import re
+from decimal import Decimal
 
 from gmpy2 import mpq
 
@@ -46,7 +47,7 @@ def formatted(x: Expr, text: str) -> str:
     fill = spec["fill"] or " "
     if spec["align"] == "=":
         return sign + integer.rjust(room, fill) + tail
-    return _aligned(sign + integer + tail, spec["align"], fill, width)
+    return format(sign + integer + tail, f"{fill}{spec['align'] or '>'}{width}")
 
 
 def _rounded(x: Expr, kind: str, precision: int) -> tuple[mpq, int, str]:
@@ -73,27 +74,12 @@ def _sign(x: Expr, rounded: mpq, spec: re.Match[str]) -> str:
 
     If x rounds to zero, the sign of x itself is proved, so that the minus of -0.00 is right too.
     """
-    if rounded or spec["unsigned_zero"]:
-        is_negative = rounded < 0
-    else:
-        is_negative = bounds.sign_within_input(x, 0) < 0
-    if is_negative:
-        return "-"
-    return spec["sign"] if spec["sign"] in ("+", " ") else ""
+    value = rounded if rounded or spec["unsigned_zero"] else bounds.sign_within_input(x, 0)
+    return "-" if value < 0 else (spec["sign"] or "").strip("-")
 
 
 def _grouped(integer: str, separator: str | None, width: int) -> str:
     """Return the digits padded with zeros to `width`, and in threes if there is a separator."""
     if separator is None:
         return integer.zfill(width)
-    # Pad with zeros, but leave every fourth place of the width for a thousands separator.
-    integer = integer.zfill(width - (width - 1) // 4)
-    groups = [integer[max(end - 3, 0) : end] for end in range(len(integer), 0, -3)]
-    return separator.join(reversed(groups))
-
-
-def _aligned(text: str, align: str | None, fill: str, width: int) -> str:
-    """Return the text padded with `fill` to `width`. `align` is "<", "^" or, by default, ">"."""
-    spare = max(width - len(text), 0)
-    before = {"<": 0, "^": spare // 2}.get(align or ">", spare)
-    return (fill * before + text).ljust(width, fill)
+    return format(Decimal(integer), f"0{max(width, 1)},f").replace(",", separator)
