@@ -24,24 +24,19 @@ def tree(root: Expr, names: Mapping[Expr, str]) -> Picture:
     """
     lines: list[str] = []
     seen: dict[Expr, int] = {}  # the line on which each node was first drawn
-    numbers: dict[Expr, int] = {}
+    labels = {node: _escaped(name) for node, name in names.items()}
     fresh = count(1)
     stack = [(root, "", "")]
     while stack and len(lines) < _TREE_LINES:
         node, lead, indent = stack.pop()
-        if node in seen and node not in names:
-            if node not in numbers:
-                numbers[node] = next(fresh)
-                lines[seen[node]] += f"  #{numbers[node]}"
-            lines.append(f"{lead}#{numbers[node]}")
+        if node in seen:
+            if node not in labels:
+                labels[node] = f"#{next(fresh)}"
+                lines[seen[node]] += f"  {labels[node]}"
+            lines.append(lead + labels[node])
             continue
-        if node in names:
-            name = _escaped(names[node])
-            lines.append(lead + (name if node in seen else f"{name} = {_caption(node)}"))
-        else:
-            lines.append(lead + _caption(node))
-        operands = () if node in seen else node.operands
-        seen.setdefault(node, len(lines) - 1)
+        seen[node], operands = len(lines), node.operands
+        lines.append(lead + (f"{labels[node]} = " if node in labels else "") + _caption(node))
         if operands and len(indent) >= 3 * _TREE_DEPTH:
             lines[-1] += " …"
         elif operands:
