@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import product
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..algorithms import BUILT_IN
@@ -43,8 +43,7 @@ _EXCLUSIVE = [
     *product(["--algorithm"], ["--best", "--forms", "--closest", "relations"]),
 ]
 
-# Error messages name the arguments of the Python API. These pairs of a pattern and a replacement
-# rewrite them as command-line flags.
+# Patterns and replacements that turn the Python arguments in an error's message into flags.
 _AS_FLAGS = [
     (r"repeat the call inside `with mcf_streams\.budget\((\d+)\):`", r"pass --budget \1"),
     (r"limit_denominator (needs .*): take a component\(i\)", r"--closest \1: try --best"),
@@ -62,15 +61,9 @@ _AS_FLAGS = [
 class _CommandParser(argparse.ArgumentParser):
     """The argument parser of `mcf` and of each command, with examples and one-line errors."""
 
-    def __init__(self, prog: str, description: str | None = None, **_: object) -> None:
+    def __init__(self, **options: Any) -> None:
         plain = argparse.RawDescriptionHelpFormatter
-        super().__init__(
-            prog,
-            description=description,
-            epilog=_EXAMPLES,
-            formatter_class=plain,
-            allow_abbrev=False,
-        )
+        super().__init__(epilog=_EXAMPLES, formatter_class=plain, allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
         """Print a usage error on one line, and exit with status 2."""
@@ -110,51 +103,30 @@ def _parser() -> argparse.ArgumentParser:
     add = kinds.add_argument
     add("--best", action="store_true", help="best approximations, as p1 ... pm q; else convergents")
     add("--forms", action="store_true", help="best linear forms, as a1 ... am a0")
-    for group, flag, metavar, words in [
-        (expand, "-n", "N", f"how many tuples (default {_TUPLES})"),
-        (
-            period,
-            "--max-steps",
-            "N",
-            f"how far to look (default {MAX_STEPS}, or more if quadratic)",
-        ),
-        (kinds, "--closest", "Q", "the closest fraction with a denominator up to Q"),
-        (approx, "-n", "N", f"how many (default {_APPROXIMATIONS}, or all up to the denominator)"),
-        (approx, "--max-denominator", "Q", "stop at a greater one; with --forms, a greater height"),
-        (
-            relations,
-            "--height",
-            "H",
-            f"miss no relation up to this size (default {DEFAULT_HEIGHT})",
-        ),
-        (relations, "--degree", "D", "guess each coordinate's polynomial, of at most this degree"),
-        (relations, "--digits", "N", "how many leading digits of each decimal are right"),
+    for group, usage, words in [
+        (expand, "-n N", f"how many tuples (default {_TUPLES})"),
+        (period, "--max-steps N", f"how far to look (default {MAX_STEPS}, or more if quadratic)"),
+        (kinds, "--closest Q", "the closest fraction with a denominator up to Q"),
+        (approx, "-n N", f"how many (default {_APPROXIMATIONS}, or all up to the denominator)"),
+        (approx, "--max-denominator Q", "stop at a greater one; with --forms, a greater height"),
+        (relations, "--height H", f"miss no relation up to this size (default {DEFAULT_HEIGHT})"),
+        (relations, "--degree D", "guess each coordinate's polynomial, of at most this degree"),
+        (relations, "--digits N", "how many leading digits of each decimal are right"),
     ]:
+        flag, metavar = usage.split()
         group.add_argument(flag, type=_integer, metavar=metavar, help=words)
     parser.set_defaults(digits=None)
-    for command in expand, period:
-        command.add_argument(
-            "--format", choices=_FORMATS, default="text", help="of the output (default text)"
-        )
+    for add in expand.add_argument, period.add_argument:
+        add("--format", choices=_FORMATS, default="text", help="of the output (default text)")
     switch = argparse.BooleanOptionalAction
     for command in expand, period, approx, relations:
         add = command.add_argument
         add("expression", metavar="EXPR", help="a formula; commas separate coordinates")
-        add(
-            "operands",
-            metavar="NAME=VALUE",
-            nargs="*",
-            default=[],
-            help="a formula, [the; notation], @FILE, or - for standard input",
-        )
+        value = "a formula, [the; notation], @FILE, or - for standard input"
+        add("operands", metavar="NAME=VALUE", nargs="*", default=[], help=value)
         add("--algorithm", metavar="NAME", help=f"of the output: {', '.join(BUILT_IN)}")
-        add(
-            "--budget",
-            type=_integer,
-            default=DEFAULT_BUDGET,
-            metavar="BITS",
-            help="how close to an integer to look before giving up",
-        )
+        effort = "how close to an integer to look before giving up"
+        add("--budget", type=_integer, default=DEFAULT_BUDGET, metavar="BITS", help=effort)
         add = command.add_argument_group("for inputs that leave something open").add_argument
         add("--truncated", action=switch, help="whether the expansion goes on past its last tuple")
         add("--index", action=switch, help="whether the first column is an index")
@@ -197,8 +169,7 @@ def _run(arguments: argparse.Namespace) -> None:
     """Carry out the command that the arguments name, and print its result."""
 
     def number(name: str, least: int) -> int | None:
-        """Return the option with this flag, checked to be at least `least`; None if it is
-        absent."""
+        """Return the option with this flag, which must be at least `least`, or None if absent."""
         value = getattr(arguments, name.lstrip("-").replace("-", "_"))
         return None if value is None else checked_int(name, value, least)
 
@@ -234,12 +205,10 @@ def _with_flags(problem: object) -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `mcf` command on these arguments, and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in (
-        "strict",
-        "surrogateescape",
-    ):
+    output = sys.stdout
+    if isinstance(output, io.TextIOWrapper) and output.errors in ("strict", "surrogateescape"):
         # Escape the characters that the output's encoding lacks, as standard error already does.
-        sys.stdout.reconfigure(errors="backslashreplace")
+        output.reconfigure(errors="backslashreplace")
     arguments = _arguments(sys.argv[1:] if argv is None else argv)
     try:
         with budget(arguments.budget):

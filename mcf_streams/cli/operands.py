@@ -45,9 +45,8 @@ def expression(arguments: argparse.Namespace) -> MCF:
         if _is_a_file(text):
             x = _file(text, arguments.encoding, options, approximate)
         elif files.is_a_list(text, options):
-            x = MCF.parse(
-                text, **({"truncated": options.truncated} if has_files else vars(options))
-            )
+            keywords = {"truncated": options.truncated} if has_files else vars(options)
+            x = MCF.parse(text, **keywords)
         else:
             tokens = Tokens(text).tokens if arguments.command == "relations" else []
             numerals = {t: approximate(t) for t in tokens if "." in t and is_decimal(t)}

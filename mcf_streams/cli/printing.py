@@ -2,9 +2,9 @@
 
 import errno
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from itertools import islice, takewhile
+from itertools import islice
 from math import lcm
 from typing import Any
 
@@ -48,25 +48,16 @@ def _print_tuples(
     closed, as truncated. LaTeX is printed only at the end.
     """
     writer = writing.formats_for(x.algorithm).get(form) or writing.plain_format(x.algorithm)
-    # Collects the tuples of partial quotients when the format is LaTeX. That format has one row for
-    # each coordinate, so it cannot be printed until all the tuples are known.
-    kept: list[Quotient] = []
+    kept: list[Quotient] = []  # LaTeX has a row for each coordinate, so it waits for all the tuples
     done, closing = 0, None
-
-    def runs_to_write() -> Iterator[list[Quotient]]:
-        """Yield and count the runs, printing the head first. For LaTeX, keep them instead."""
-        nonlocal done
+    try:
         for run in runs:
             if form == "latex":
-                kept.extend(run)
+                kept += run
             else:
-                _print("" if done else writer.head(x.dim), end="")
-                yield run
+                head = "" if done else writer.head(x.dim)
+                _print(head + "".join(writer.text_of([run], x.dim, done)), end="")
             done += len(run)
-
-    try:
-        for text in writer.text_of(runs_to_write(), x.dim):
-            _print(text, end="")
         closing = summary() if done and form != "text" else None
     except (MCFError, KeyboardInterrupt):
         closing = Summary(done, "truncated") if done else None
@@ -88,9 +79,9 @@ def expansion(x: MCF, n: int, form: str) -> None:
 
 def period(x: MCF, max_steps: int | None, form: str) -> None:
     """Find the preperiod and period of x within `max_steps`, and print them in that format."""
-    source = expansion_of(expr_of(x))
     with progress_bar(max_steps or MAX_STEPS, "tuple", None) as bar:
-        listing = Listing.of(find_cycle(source, max_steps, bar)).labelled(source)
+        cycle = find_cycle(expansion_of(expr_of(x)), max_steps, bar)
+    listing = Listing.of(cycle, x.algorithm, x.dim)
     if form == "text":
         _print(writing.cycle_as_text(listing, x.dim), end="")
     else:
@@ -111,9 +102,9 @@ def closest(x: MCF, bound: int) -> None:
 def approximations(x: MCF, kind: str, count: int | None, bound: int | None) -> None:
     """Print at most `count` approximations of that kind, while their size is at most `bound`."""
     sequence, size = _APPROXIMATIONS[kind]
-    for row in takewhile(
-        lambda row: bound is None or size(row) <= bound, islice(sequence(x), count)
-    ):
+    for row in islice(sequence(x), count):
+        if bound is not None and size(row) > bound:
+            break
         _print(_row(row))
 
 

@@ -44,9 +44,7 @@ def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
         except NotPlain as trouble:
             where = f", as this is not from about line {trouble.line:,}" if trouble.line else ""
         except MCFError:
-            # Parsing an excerpt, the file's first and last lines, has failed. Parsing the whole
-            # file may succeed, or give a better message. So raise this error only if the file is
-            # too large to be parsed whole.
+            # The whole text may parse where its excerpt did not, or give a better message.
             if size > MAX_FILE_BYTES:
                 raise
     file.seek(0)
@@ -78,9 +76,8 @@ def _listing(text: str, options: Options, name: str, body: Body | None) -> Listi
         raise error if body else numerals.with_advice(error, text) from None
     if options.algorithm is not None:  # bracket notation does not name its algorithm
         listing = listing._replace(algorithm=options.reading(), is_named=True)
-    dim = (
-        len(listing.tuples[0]) if listing.algorithm is JACOBI_PERRON else listing.dim or options.dim
-    )
+    is_the_papers = listing.algorithm is JACOBI_PERRON
+    dim = len(listing.tuples[0]) if is_the_papers else listing.dim or options.dim
     listing = listing._replace(dim=dim)
     if options.dim not in (None, dim):
         raise BadValue(f"the text has dimension {dim}, not {options.dim}")
@@ -111,16 +108,16 @@ def _in_any_format(text: str, options: Options, name: str, body: Body | None) ->
 
 def is_a_list(text: str, options: Options) -> bool:
     """Return whether a text is an expansion in brackets or braces, alone or from a console."""
-    is_alone = digit_lists.is_digit_list(text) or brackets.is_notation(text)
-    return is_alone or bool(consoles.printed_list(text, options))
+    is_alone = digit_lists.heading(text) or brackets.is_notation(text)
+    return bool(is_alone or consoles.printed_list(text, options))
 
 
 def _list(text: str, options: Options, name: str) -> Listing:
     """Return the listing in a text that is neither a table nor our JSON."""
     if options.index:
         raise BadValue("this is a list, and only a table has an index: leave out index=True")
-    if digit_lists.is_digit_list(text):
-        return digit_lists.parse(text, options)
+    if heading := digit_lists.heading(text):
+        return digit_lists.parse(heading, options)
     if oeis.is_entry(text):
         return oeis.parse(text)
     printed = consoles.printed_list(text, options)
@@ -145,7 +142,7 @@ def checked_options(given: dict[str, Any]) -> Options:
 def read(file: BinaryIO, name: str, encoding: str | None, options: Options) -> Listing:
     """Read a file in any of the formats. `name` is what an error calls it."""
     with concerning(name):
-        file = file if _is_ordinary(file) else _in_memory(file)
+        file = _rereadable(file)
         encoding = encoding or _encoding_of(file.read(_SAMPLE_BYTES))
         size = file.seek(0, os.SEEK_END)
         file.seek(0)
@@ -173,16 +170,11 @@ def _encoding_of(start: bytes) -> str:
     return min(names, key=lambda name: (name != "utf_8", name != "cp1252"))
 
 
-def _is_ordinary(file: BinaryIO) -> bool:
-    """Return whether this is a regular file at its start, which has an end and can be read
-    twice."""
+def _rereadable(file: BinaryIO) -> BinaryIO:
+    """Return a regular file at its start as it is, or else a copy in memory, as of a pipe."""
     with suppress(OSError):
-        return stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0
-    return False
-
-
-def _in_memory(file: BinaryIO) -> BinaryIO:
-    """Return a copy in memory of all that a pipe holds, or raise if that is too much."""
+        if stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0:
+            return file
     if len(data := file.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
         raise BadValue(f"the input is too large: {_LIMIT} for a pipe, so put it in a file")
     return io.BytesIO(data)

@@ -3,7 +3,6 @@
 from typing import Literal, NamedTuple
 
 from ..algorithms import JACOBI_PERRON, Algorithm
-from ..engine.expansion import TupleSource
 from ..errors import InputExhausted
 from ..expression.sources.iterables import Quotients
 from ..expression.sources.periodic import Periodic
@@ -28,8 +27,7 @@ class Listing(NamedTuple):
 
     tuples: list[Quotient]
     status: Status
-    # The number of tuples before the period starts; 0 unless the status is "periodic".
-    preperiod: int = 0
+    preperiod: int = 0  # the number of tuples before the period; 0 unless the status is "periodic"
     period: int = 0  # the number of tuples in the period; 0 unless the status is "periodic"
     algorithm: Algorithm = JACOBI_PERRON
     dim: int | None = None  # the dimension, or None if it is to be inferred from the first tuple
@@ -37,21 +35,15 @@ class Listing(NamedTuple):
     why_short: str = ""  # why some of the text's terms are not among the tuples, if they are not
 
     @classmethod
-    def of(cls, cycle: Cycle) -> "Listing":
-        """Return the listing of a preperiod and one period, which has ended if the period is
-        empty."""
-        if not cycle.period:
-            return cls(cycle.preperiod, "ended")
-        return cls(
-            cycle.preperiod + cycle.period, "periodic", len(cycle.preperiod), len(cycle.period)
-        )
+    def of(cls, cycle: Cycle, algorithm: Algorithm, dim: int) -> "Listing":
+        """Return the listing of a preperiod and one period. If that is empty, it has ended."""
+        start, period = cycle
+        if not period:
+            return cls(start, "ended", algorithm=algorithm, dim=dim)
+        return cls(start + period, "periodic", len(start), len(period), algorithm, dim)
 
     def summary(self) -> Summary:
         return Summary(len(self.tuples), self.status, self.preperiod, self.period)
-
-    def labelled(self, source: TupleSource) -> "Listing":
-        """Return a copy with the algorithm and the dimension of the source of its tuples."""
-        return self._replace(algorithm=source.algorithm, dim=source.root.dim)
 
     def source(self) -> Stream:
         """Return these tuples as a source, which has been checked to its end."""

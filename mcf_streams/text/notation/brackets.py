@@ -143,8 +143,7 @@ class _RowParser:
         return self.accept(*wanted) or self.fail(" or ".join(map(repr, wanted)))
 
     def fail(self, wanted: str) -> NoReturn:
-        """Raise the error that `wanted` was expected here, with the text before and what was
-        found."""
+        """Raise the error that `wanted` was expected here, and quote what stands there instead."""
         before = "".join(self.tokens[max(self.position - 8, 0) : self.position])
         found = describe(self.tokens[self.position]) if self.tokens[self.position] else "the end"
         raise BadValue(f"expected {wanted} after {describe(before[-30:])}, found {found}")

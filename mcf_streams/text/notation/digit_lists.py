@@ -14,6 +14,7 @@ from math import isqrt
 from ...algorithms import reader_of
 from ...errors import BadValue, brief, describe
 from ...kernel.matrices import Quotient
+from ...queries.periods import Cycle
 from ..labels import algorithm_of, label_of, plain_words
 from ..listing import Listing
 from ..tables.bulk import any_integer
@@ -67,30 +68,22 @@ def as_latex(listing: Listing, number: Callable[[int], str]) -> str:
     return rf"\text{{{plain_words(label_of(listing.algorithm))},}}\ m = {listing.dim}:\ [{body}]"
 
 
-def _heading(text: str) -> re.Match[str] | None:
-    """Match the label and the dimension that a list of digits starts with."""
+def heading(text: str) -> re.Match[str] | None:
+    """Match the label and the dimension that start a list of digits, as in "brun, m = 2:"."""
     before = _BEFORE_THE_LABEL.match(text)
     return _HEADING.match(text, before.end()) if before else None
 
 
-def is_digit_list(text: str) -> bool:
-    """Return whether a text starts as a list of digits does, as in "brun, m = 2: ["."""
-    return bool(_heading(text))
-
-
-def parse(text: str, options: Options) -> Listing:
-    """Read a list of digits that `as_text` or `as_latex` wrote. `is_digit_list` must hold."""
-    opening = _heading(text)
-    assert opening
+def parse(opening: re.Match[str], options: Options) -> Listing:
+    """Read a list of digits that `as_text` or `as_latex` wrote, from the match of its `heading`."""
+    text = opening.string
     algorithm, dim = algorithm_of(opening[1], options.algorithm), int(opening[2])
     tuples = _MATRIX.sub(lambda matrix: re.sub(r"&|\\\\", ", ", matrix[1]), text[opening.end() :])
     body = "".join(without_latex(tuples).split())
     if not (parts := _LIST.fullmatch(body)):
         raise BadValue(f"expected a list of digits, such as [(1, 2, 3), ...], not {describe(body)}")
     preperiod, period = (_parse_digits(part or "") for part in parts.groups()[:2])
-    listing = Listing(preperiod + period, "ended", algorithm=algorithm, dim=dim, is_named=True)
-    if period:
-        return listing._replace(status="periodic", preperiod=len(preperiod), period=len(period))
+    listing = Listing.of(Cycle(preperiod, period), algorithm, dim)._replace(is_named=True)
     return listing._replace(status="truncated") if parts[3] else listing
 
 

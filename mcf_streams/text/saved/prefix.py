@@ -1,6 +1,7 @@
 """The first tuples of an expansion on their way to a file, and what follows them."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from ...engine.expansion import TupleSource, disposable
 from ...kernel.matrices import Quotient
@@ -47,25 +48,19 @@ class Prefix:
                 self._copy.forget(self.done)
 
     def _search(self) -> None:
-        """Look for a period of the source, at most once and on a small budget, and store any
-        found."""
+        """Look for a period of the source, at most once and on a small budget, and store it."""
         if self._may_repeat:
             self._may_repeat = False
-            # The search for a period computes tuples beyond those that are saved. An error in one
-            # of those must not make the saving fail.
-            self._cycle = under_budget(
-                QUICK_BUDGET * 8,
-                unless_it_fails,
-                lambda: find_cycle(self.source, self._n, most_kept=_SEARCHED),
-            )
+            # The search computes tuples that are not saved, so an error in it is ignored.
+            search = partial(find_cycle, self.source, self._n, most_kept=_SEARCHED)
+            self._cycle = under_budget(QUICK_BUDGET * 8, unless_it_fails, search)
 
     def summary(self) -> Summary:
         """Return the number of tuples given, and whether the expansion ends, repeats or goes on.
 
         Call it after an iteration that raised no error.
         """
-        # Ask for one more tuple, to see whether the expansion ends here. That tuple is not saved,
-        # so an error in computing it is ignored.
+        # One more tuple shows whether the expansion ends here. It is not saved, so it may fail.
         if unless_it_fails(lambda: self.source.run_from(self.done, self.done + 1)) == []:
             return Summary(self.done, "ended")
         self._search()

@@ -75,12 +75,8 @@ def _json_in_bulk(excerpt: str, body: Body) -> Fields:
     """
     above, _, closing = excerpt.rpartition("\n]")
     opening = _OPENING.match(above)
-    if (
-        not opening
-        or above.count("\n") + 1 != body.after
-        or "quotients" in closing
-        or "\\" in closing
-    ):
+    may_replace_the_rows = "quotients" in closing or "\\" in closing  # with a second such key
+    if not opening or above.count("\n") + 1 != body.after or may_replace_the_rows:
         raise NotPlain
     try:
         fields = _json_fields(f"{opening[0]}]{closing}")

@@ -30,13 +30,13 @@ class Format(NamedTuple):
         cells = [*map(self.number, a), *[""] * (self.columns(dim) - len(a))]
         return (before if index else before.lstrip(",")) + between.join(cells) + after
 
-    def text_of(self, runs: Iterable[list[Quotient]], dim: int) -> Iterator[str]:
-        """Yield the text of the rows of each run of tuples that is not empty.
+    def text_of(self, runs: Iterable[list[Quotient]], dim: int, done: int = 0) -> Iterator[str]:
+        """Yield the text of each run of tuples that is not empty. `done` rows come before them.
 
         A row's text depends only on its tuple, except that the very first has no comma before it.
         So each distinct tuple of a run is converted once.
         """
-        for index, run in enumerate(filter(None, runs)):
+        for index, run in enumerate(filter(None, runs), done):
             text = extension.IN_USE and compiled.rows(run, self.marks, self.columns(dim))
             if not text:
                 texts = {a: self.row(a, 1, dim) for a in set(run)}
@@ -71,32 +71,6 @@ def _comment(fields: Mapping[str, int | str]) -> str:
     return f"# mcf_streams {' '.join(pairs)}\n"
 
 
-def _json_format(algorithm: Algorithm) -> Format:
-    """Return the `Format` that writes digits of the algorithm as our JSON."""
-
-    def head(dim: int) -> str:
-        fields = {"format": "mcf_streams", **_heading(algorithm, dim)}
-        return json.dumps(fields)[:-1] + ', "quotients": ['
-
-    def foot(summary: Summary) -> str:
-        return f"\n], {json.dumps(_closing_fields(summary))[1:]}\n"
-
-    return Format(head, (",\n[", ", ", "]"), foot, number=_json_number)
-
-
-def _csv_format(algorithm: Algorithm) -> Format:
-    """Return the `Format` that writes digits of the algorithm as our CSV."""
-
-    def head(dim: int) -> str:
-        names = [f"a{i + 1}" for i in range(reader_of(algorithm).digit_length(dim))]
-        return _comment(_heading(algorithm, dim)) + ",".join(names) + "\n"
-
-    columns = reader_of(algorithm).digit_length
-    return Format(
-        head, ("", ",", "\n"), lambda summary: _comment(_closing_fields(summary)), columns
-    )
-
-
 def plain_format(algorithm: Algorithm) -> Format:
     """Return the command line's default format: one tuple a line, below a comment that names the
     algorithm unless it is Jacobi–Perron. It records no status, so `save` does not offer it."""
@@ -110,7 +84,23 @@ def plain_format(algorithm: Algorithm) -> Format:
 
 def formats_for(algorithm: Algorithm) -> dict[str, Format]:
     """Return the formats in which digits of the algorithm can be saved, by name."""
-    return {"json": _json_format(algorithm), "csv": _csv_format(algorithm)}
+    columns = reader_of(algorithm).digit_length
+
+    def json_head(dim: int) -> str:
+        fields = {"format": "mcf_streams", **_heading(algorithm, dim)}
+        return json.dumps(fields)[:-1] + ', "quotients": ['
+
+    def json_foot(summary: Summary) -> str:
+        return f"\n], {json.dumps(_closing_fields(summary))[1:]}\n"
+
+    def csv_head(dim: int) -> str:
+        names = [f"a{i + 1}" for i in range(columns(dim))]
+        return _comment(_heading(algorithm, dim)) + ",".join(names) + "\n"
+
+    return {
+        "json": Format(json_head, (",\n[", ", ", "]"), json_foot, number=_json_number),
+        "csv": Format(csv_head, ("", ",", "\n"), lambda s: _comment(_closing_fields(s)), columns),
+    }
 
 
 PLAIN, FORMATS = plain_format(JACOBI_PERRON), formats_for(JACOBI_PERRON)

@@ -1,6 +1,8 @@
 """Shows an expansion as text or LaTeX: for Jacobi–Perron, one row a coordinate as in the paper."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import zip_longest
 
 from ...algorithms import JACOBI_PERRON, reader_of
 from ...engine.expansion import TupleSource, require
@@ -9,17 +11,13 @@ from ...queries.periods import Cycle
 from ...support.limits import QUICK_BUDGET, under_budget
 from ...support.retrying import raise_unless_it_recurs
 from ..labels import plain_words
-from ..listing import Listing
+from ..listing import Listing, Status
 from ..notation import digit_lists
 
 _SHOWN = 10  # the number of tuples in a preview of an expansion: about one line
 _LONGEST_CYCLE = 40  # the most tuples of preperiod and period that are shown in full
-# Some algorithms output a matrix at each step. A preview of such an expansion shows about this many
-# matrix entries in all.
-_SHOWN_ENTRIES = 50
-# If an algorithm outputs a matrix at each step, a preview shows the preperiod and period in full
-# only if they have at most this many matrix entries in all.
-_ENTRIES_OF_A_CYCLE = 100
+# Where digits are matrices, the most entries in a preview, and in a cycle that is shown in full.
+_SHOWN_ENTRIES, _ENTRIES_OF_A_CYCLE = 50, 100
 
 
 def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
@@ -28,17 +26,19 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     The note says what stopped the expansion, or gives the lengths of a long cycle; it may be empty.
     The tuples are found on a small budget, and a fault goes into the note and is not raised.
     """
+    algorithm, dim = expansion.algorithm, expansion.root.dim
     note, shown, longest_cycle = "", _SHOWN, _LONGEST_CYCLE
-    if (reader := reader_of(expansion.algorithm)).has_matrix_digits:
-        entries = reader.digit_length(expansion.root.dim)
+    if (reader := reader_of(algorithm)).has_matrix_digits:
+        entries = reader.digit_length(dim)
         shown = min(max(_SHOWN_ENTRIES // entries, 1), _SHOWN)
         longest_cycle = _ENTRIES_OF_A_CYCLE // entries
     if cycle and cycle.period:
         if len(cycle.preperiod) + len(cycle.period) <= longest_cycle:
-            return Listing.of(cycle).labelled(expansion), ""
+            return Listing.of(cycle, algorithm, dim), ""
         note = f"preperiod {len(cycle.preperiod)}, period {len(cycle.period)}"
+    glance = partial(under_budget, QUICK_BUDGET, require, expansion, shown + 1)
     try:
-        _glance(expansion, shown + 1)
+        glance()
     except InputExhausted:
         note = "a truncated input runs out here"
     except Undecided:
@@ -47,22 +47,17 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
         # An error that is not this library's own may be a one-off, such as a timeout. So compute
         # the tuple again. If the error recurs, the preview mentions it; otherwise it is raised.
         if not isinstance(error, MCFError):
-            raise_unless_it_recurs(error, lambda: _glance(expansion, shown + 1))
+            raise_unless_it_recurs(error, glance)
         note = f"the next tuple raises {type(error).__name__}"
     ended = expansion.ended and len(expansion.tuples) <= shown
-    listing = Listing(expansion.tuples[:shown], "ended" if ended else "truncated")
-    return listing.labelled(expansion), note
-
-
-def _glance(expansion: TupleSource, n: int) -> None:
-    """Extend the expansion to n tuples, on a small budget."""
-    under_budget(QUICK_BUDGET, require, expansion, n)
+    status: Status = "ended" if ended else "truncated"
+    return Listing(expansion.tuples[:shown], status, algorithm=algorithm, dim=dim), note
 
 
 def _cells(
     listing: Listing, dim: int, number: Callable[[int], str]
-) -> tuple[list[list[str]], set[int]]:
-    """Return a row of strings for each coordinate, and the columns that follow an interruption.
+) -> tuple[list[list[str]], list[int], set[int]]:
+    """Return each coordinate's cells, each column's width, and the columns after interruptions.
 
     `number` writes one quotient. A period is written once.
     """
@@ -70,12 +65,8 @@ def _cells(
     if listing.period:
         tuples = tuples[: listing.preperiod + listing.period]
     rows = [[number(a[i]) for a in tuples if i < len(a)] for i in range(dim)]
-    return rows, {len(row) for row in rows} - {len(tuples)}
-
-
-def _widths(rows: list[list[str]]) -> list[int]:
-    """Return the length of the longest cell in each column. The first row must be the longest."""
-    return [max(len(row[k]) for row in rows if k < len(row)) for k in range(len(rows[0]))]
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+    return rows, widths, {len(row) for row in rows} - {len(tuples)}
 
 
 def as_text(listing: Listing, dim: int, note: str = "") -> str:
@@ -90,8 +81,10 @@ def _text_rows(listing: Listing, dim: int) -> str:
 
     A period is written (…)*, and | marks an interruption.
     """
-    rows, breaks = _cells(listing, dim, brief)
-    widths = _widths(rows)
+    rows, widths, breaks = _cells(listing, dim, brief)
+    marks = ["", *[" | " if k + 1 in breaks else ", " for k in range(len(widths))]]
+    if dim == 1 and (listing.preperiod or not listing.period):
+        marks[1:2] = ["; "]
     lines = []
     for row in rows:
         cells = [cell.rjust(width) for cell, width in zip(row, widths)]
@@ -102,27 +95,15 @@ def _text_rows(listing: Listing, dim: int) -> str:
             cells[-1] += ")*"
         elif listing.status == "truncated":
             cells.append("...")
-        line = cells[0] if cells else ""
-        for k in range(1, len(cells)):
-            if k in breaks:
-                line += " | "
-            elif k == 1 and dim == 1 and not cells[0].startswith("("):
-                line += "; "
-            else:
-                line += ", "
-            line += cells[k]
+        line = "".join(mark + cell for mark, cell in zip(marks, cells))
         lines.append(f"[{line.rstrip()}]")
     return lines[0] if dim == 1 else "[" + ",\n ".join(lines) + "]"
 
 
 def latex_number(n: int) -> str:
     """Return an integer in LaTeX. A long one is cut to its ends and its number of digits."""
-    return (
-        brief(n)
-        .replace("…", r"{\cdots}")
-        .replace(" (", r"\,_{\text{(")
-        .replace("digits)", "digits)}}")
-    )
+    text = brief(n).replace("…", r"{\cdots}")
+    return text.replace(" (", r"\,_{\text{(").replace("digits)", "digits)}}")
 
 
 def as_latex(
@@ -141,20 +122,15 @@ def _latex_rows(listing: Listing, dim: int, number: Callable[[int], str]) -> str
 
     A period has a bar over it, and a vertical line marks an interruption.
     """
-    rows, breaks = _cells(listing, dim, number)
-    widths = _widths(rows)
-    length = len(widths)
+    rows, widths, breaks = _cells(listing, dim, number)
     for row in rows:
         # LaTeX's \overline cannot span the cells of an array. So put the whole period into one
         # cell, and pad its numbers with invisible zeros to keep the rows aligned.
-        if len(row) == length and listing.period:
-            padded = [
-                r"\phantom{0}" * (width - len(cell)) + cell for cell, width in zip(row, widths)
-            ]
-            row[listing.preperiod :] = [
-                r"\overline{" + r",\ ".join(padded[listing.preperiod :]) + "}"
-            ]
-        elif len(row) == length and listing.status == "truncated":
+        if len(row) == len(widths) and listing.period:
+            cells = [r"\phantom{0}" * (size - len(cell)) + cell for cell, size in zip(row, widths)]
+            period = r",\ ".join(cells[listing.preperiod :])
+            row[listing.preperiod :] = [rf"\overline{{{period}}}"]
+        elif len(row) == len(widths) and listing.status == "truncated":
             row.append(r"\ldots")
     if dim == 1:
         head, *tail = rows[0]

@@ -1,15 +1,14 @@
 """The moves of a trace as a table, in plain text and in HTML."""
 
 import html
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from ...errors import brief
 
 Matrices: TypeAlias = list[list[list[int]]]
 
-# In a table of the steps of Gosper's algorithm, a state with more matrix entries than this is shown
-# as "…".
-_SHOWN_STATE_ENTRIES = 100
+_SHOWN_STATE_ENTRIES = 100  # a state with more entries in its matrices is shown as "…"
 
 
 class MoveRow(NamedTuple):
@@ -23,7 +22,7 @@ class MoveTable(NamedTuple):
     """The table that displays a trace. `closing` is the line of totals below it."""
 
     headings: list[str]
-    rows: list[MoveRow]
+    rows: Sequence[tuple[list[str], Matrices]]  # the cells of each move, and the state after it
     closing: str
 
     def as_text(self) -> str:
