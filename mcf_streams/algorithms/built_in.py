@@ -6,7 +6,7 @@ from ..kernel.rules import Block
 from .algorithm import Algorithm
 from .reader import Reader
 from .rule import StepRule
-from .steps import MatrixOf, StepFunction, Trusted
+from .steps import MatrixOf, StepFunction, StepRunner
 
 
 class CompiledRule(StepRule):
@@ -28,7 +28,7 @@ class BuiltIn(Algorithm):
         reader: type[Reader],
     ) -> None:
         super().__init__(name, step, matrix)
-        steps = Trusted(step, matrix)
+        steps = StepRunner(step, matrix)
         self._rule, self._reader = rule(name, steps), reader(name, steps)
         _made[name] = self
 

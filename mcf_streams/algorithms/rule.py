@@ -166,7 +166,7 @@ class StepRule:
 
     def advance(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
         """Return the digit of a basis of a number field, and the next basis, scaled to end in 1."""
-        digit, following = self.steps.run_in_a_field(v)
+        digit, following = self.steps.run(v)
         return digit, scaled_to_one(following)
 
     def check_for_corners(self, what: str) -> None:

@@ -1,18 +1,15 @@
 """A step function and its matrices. Ours are trusted; a user's are checked, in `watching.py`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any, Protocol, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 from ..kernel import compiled, sparse
 from ..kernel.matrices import Quotient, Vector
 from ..kernel.rules import Block
 from ..kernel.sparse import Sparse
-from ..reals.number_fields.numbers import Number
 from .base_cases import HasEnded, trusted_loop
-from .entries import AtCorners, E
+from .entries import AtCorners
 
 # A step function maps a vector to its digit and the next vector. The vector's entries are integers,
 # or objects that act like integers.
@@ -24,56 +21,33 @@ MatrixOf: TypeAlias = Callable[[Quotient, int], Iterable[Iterable[SupportsIndex]
 CACHED_DIGITS = 4_096
 
 
-class StepRunner(Protocol):
-    """Calls a step function, and knows the matrix of each digit that it has given."""
+class StepRunner:
+    """Calls a step function that is known to agree with its `matrix`, and caches those matrices."""
 
-    def run(self, v: list[E]) -> tuple[Quotient, list[E]]:
+    def __init__(self, step: StepFunction, matrix: MatrixOf | None) -> None:
+        self._step, self._matrix = step, matrix
+
+    def run(self, v: list[Any]) -> tuple[Quotient, list[Any]]:
         """Call the step on v, and return the digit and the next vector."""
-
-    def run_in_a_field(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
-        """Call an algebraic step on v, and return the digit and the next vector."""
+        return self._step(v)  # type: ignore[return-value]
 
     def note(self, digit: Quotient, following: list[AtCorners]) -> None:
-        """Record the digit's matrix, from the next vector `following`. Raise if it is at fault."""
+        """Check the next vector that the step has given with this digit, if it is not trusted."""
 
     def compiled_base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` proved digits of v, by a compiled loop that calls the step."""
-
-    def python_base_case(self, has_ended: HasEnded, v: Vector, limit: int) -> Block:
-        """Return up to `limit` proved digits of v, by a Python loop that calls the step."""
-
-    def inverse(self, digit: Quotient, n: int) -> Sparse:
-        """Return the matrix that the step applies, for a digit that has been put out or read."""
-
-    def forward(self, digit: Quotient, n: int) -> Sparse:
-        """Return the matrix M with v = M v', where the digit leads from v to v'."""
-
-
-class Trusted:
-    """The `StepRunner` of a built-in algorithm, whose step is known to agree with its matrix."""
-
-    def __init__(self, step: StepFunction, matrix: MatrixOf) -> None:
-        self._step, self._matrix = step, matrix
-
-    def run(self, v: list[E]) -> tuple[Quotient, list[E]]:
-        return self._step(v)  # type: ignore[return-value]
-
-    def run_in_a_field(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
-        return self._step(v)  # type: ignore[return-value]
-
-    def note(self, digit: Quotient, following: list[AtCorners]) -> None:
-        pass
-
-    def compiled_base_case(self, v: Vector, limit: int) -> Block:
         return compiled.base_case_of_step(self._step, v, limit, {}, {}, keeps_signs=False)
 
     def python_base_case(self, has_ended: HasEnded, v: Vector, limit: int) -> Block:
+        """Return up to `limit` proved digits of v, by a Python loop that calls the step."""
         return trusted_loop(self._step, has_ended, v, limit)  # type: ignore[arg-type]
 
     @lru_cache(CACHED_DIGITS)  # noqa: B019  # a built-in algorithm lives for ever anyway
     def inverse(self, digit: Quotient, n: int) -> Sparse:
+        """Return the matrix that the step applies, for a digit that has been put out or read."""
         return sparse.inverse(self.forward(digit, n))
 
     @lru_cache(CACHED_DIGITS)  # noqa: B019
     def forward(self, digit: Quotient, n: int) -> Sparse:
-        return sparse.from_dense(self._matrix(digit, n))  # type: ignore[arg-type]
+        """Return the matrix M with v = M v', where the digit leads from v to v'."""
+        return sparse.from_dense(self._matrix(digit, n))  # type: ignore[arg-type, misc]

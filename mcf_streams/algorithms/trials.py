@@ -98,18 +98,15 @@ class TrialsInAField(Trials):
 
     def gives(self, point: Vector, digit: Quotient) -> bool:
         """Return whether the point is a basis at which the step gives this digit."""
-        return (
-            in_basis(point, []) is not None
-            and self._steps.run_in_a_field(scaled_to_one(point))[0] == digit
-        )
+        return in_basis(point, []) is not None and self._steps.run(scaled_to_one(point))[0] == digit
 
     def digit_length(self, n: int) -> int | None:
         """Return the length of some digit for a vector of n entries; None if the step fails."""
         v = scaled_to_one(self._trial(random.Random(0), n))
         try:
-            return len(self._steps.run_in_a_field(v)[0])
+            return len(self._steps.run(v)[0])
         except Exception as error:
-            raise_unless_it_recurs(error, partial(self._steps.run_in_a_field, v))
+            raise_unless_it_recurs(error, partial(self._steps.run, v))
             return None
 
 

@@ -1,7 +1,5 @@
 """A user's step function and its matrices, checked as they are used."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,7 +20,7 @@ from ..reals.number_fields.numbers import Number, as_number, in_basis
 from ..support.retrying import raise_unless_it_recurs
 from .base_cases import HasEnded, Matrices, learning_loop
 from .entries import KEPT, AtCorners, E, NotLinear, Unsure
-from .steps import MatrixOf, StepFunction
+from .steps import MatrixOf, StepFunction, StepRunner
 
 X = TypeVar("X")
 # To show that a matrix is invertible, first take its determinant modulo this prime. A non-zero
@@ -30,7 +28,7 @@ X = TypeVar("X")
 _PRIME = (1 << 61) - 1
 
 
-class Watched:
+class Watched(StepRunner):
     """The `StepRunner` of a user's functions. It learns each digit's matrix from the step."""
 
     # Text that is inserted in the error message when a user's step function applies a bad matrix. A
@@ -39,8 +37,8 @@ class Watched:
     _may_be_signed = False  # whether the user's matrices may have negative entries
 
     def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
-        self._name, self._step, self._matrix = name, step, matrix
-        self._keeps_signs = matrix is not None
+        super().__init__(step, matrix)
+        self._name, self._keeps_signs = name, matrix is not None
         # For each length of vector, the matrix that the user's step has applied for each digit.
         self._inverses: dict[int, Matrices] = defaultdict(dict)
         # The matrices that the user's `matrix` function has returned, for each length of vector.
@@ -60,7 +58,7 @@ class Watched:
 
     # Calling the step
 
-    def run(self, v: list[E]) -> tuple[Quotient, list[E]]:
+    def run(self, v: list[Any]) -> tuple[Quotient, list[Any]]:
         """Call the user's step on v, and return its checked digit and next vector.
 
         It raises `Unsure` if any comparison was undecided, even if the step has caught that.
@@ -97,28 +95,6 @@ class Watched:
                 self._result(v, v[0].like)
         finally:
             call.is_over = True
-
-    def run_in_a_field(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
-        """Call the user's algebraic step on v, and return its checked digit and next vector.
-
-        Since v is a basis, the next vector determines the digit's matrix, which is recorded.
-        """
-        digit, following = self._result(v, partial(as_number, v[0]))
-        inverse = self._inverses[len(v)].get(digit)
-        if inverse is None or following != [
-            sum([v[j] * c for j, c in row]) for row in sparse.terms(inverse)
-        ]:
-            rows = in_basis(v, following)
-            if rows is None or any(c.q != 1 for row in rows for c in row):
-                raise self._fault(
-                    f"is not linear: at the digit {describe(digit)}, the next vector is no integer "
-                    "combination of the entries. Do not scale it: we do that"
-                )
-            inverse = sparse.from_dense([[c.p for c in row] for row in rows])
-        self._learn(digit, inverse, len(v))
-        if self._keeps_signs and any(c < 0 for c in following):
-            raise self._negative_entry(digit)
-        return digit, following
 
     def _result(self, v: list[Any], entry: Callable[[object], X]) -> tuple[Quotient, list[X]]:
         """Call the step on v, and return its digit and next vector, or raise an error on misuse.
@@ -275,6 +251,28 @@ class WatchedInAField(Watched):
 
     _or_else = "is not linear, or "
     _may_be_signed = True
+
+    def run(self, v: list[Number]) -> tuple[Quotient, list[Number]]:
+        """Call the user's algebraic step on v, and return its checked digit and next vector.
+
+        Since v is a basis, the next vector determines the digit's matrix, which is recorded.
+        """
+        digit, following = self._result(v, partial(as_number, v[0]))
+        inverse = self._inverses[len(v)].get(digit)
+        if inverse is None or following != [
+            sum([v[j] * c for j, c in row]) for row in sparse.terms(inverse)
+        ]:
+            rows = in_basis(v, following)
+            if rows is None or any(c.q != 1 for row in rows for c in row):
+                raise self._fault(
+                    f"is not linear: at the digit {describe(digit)}, the next vector is no integer "
+                    "combination of the entries. Do not scale it: we do that"
+                )
+            inverse = sparse.from_dense([[c.p for c in row] for row in rows])
+        self._learn(digit, inverse, len(v))
+        if self._keeps_signs and any(c < 0 for c in following):
+            raise self._negative_entry(digit)
+        return digit, following
 
     def _misuse(self, error: Exception) -> str:
         return (
