@@ -3,9 +3,10 @@
 from functools import partial
 
 from ..errors import BadType, BadValue, describe
-from .reader import OwnAlgebraicReader, OwnReader, Reader
+from .reader import Reader
 from .rule import AlgebraicRule, StepRule
 from .steps import MatrixOf, StepFunction
+from .trials import OwnAlgebraicReader, OwnReader
 from .watching import Watched, WatchedInAField
 
 
@@ -63,15 +64,9 @@ class Algorithm:
                 "of the two"
             )
         self.name, self.step, self.matrix = name, step, matrix
-        self._rule: StepRule
-        self._reader: Reader
-        if algebraic:
-            in_a_field = WatchedInAField(name, step, matrix)
-            self._rule = AlgebraicRule(name, in_a_field)
-            self._reader = OwnAlgebraicReader(name, in_a_field)
-        else:
-            steps = Watched(name, step, matrix)
-            self._rule, self._reader = StepRule(name, steps), OwnReader(name, steps)
+        steps = (WatchedInAField if algebraic else Watched)(name, step, matrix)
+        self._rule = (AlgebraicRule if algebraic else StepRule)(name, steps)
+        self._reader: Reader = (OwnAlgebraicReader if algebraic else OwnReader)(name, steps)
         if signed:
             self._rule.takes_any_vector = True
 

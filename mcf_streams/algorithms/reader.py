@@ -6,17 +6,13 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 from typing import Protocol
 
-from ..errors import BadValue, describe
+from ..errors import describe
 from ..kernel import sparse
-from ..kernel.matrices import END, Matrix, Quotient, Vector, multiply, transposed
+from ..kernel.matrices import END, Matrix, Quotient, Vector, multiply
 from ..kernel.rules import Unread
 from ..kernel.sparse import Sparse
 from ..kernel.tuple_check import plain_tuples
 from .steps import CACHED_DIGITS, StepRunner
-from .trials import Trials, TrialsInAField
-from .watching import Watched, WatchedInAField
-
-_SMALL_DIMENSIONS = range(1, 9)
 
 
 class UnreadStream(Unread, Protocol):
@@ -137,59 +133,6 @@ class Reader:
     def last_entry(self, digit: Quotient, n: int) -> int:
         """Return the position of the one entry that is left if the expansion ends on this digit."""
         return self.newest(digit, n)
-
-
-class OwnReader(Reader):
-    """The reader of a user's algorithm. It checks a digit by trying the user's step."""
-
-    shows_zeros = False
-
-    def __init__(self, name: str, steps: Watched) -> None:
-        super().__init__(name, steps)
-        self._trials = Trials(name, steps)
-
-    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
-        return self._trials.fault_of(digit, unread.width)
-
-    def last_entry(self, digit: Quotient, n: int) -> int:
-        """Return the position of the entry that is left at the end, by trying the step.
-
-        It raises `BadValue` if more than one position fits the last digit.
-        """
-        fitting = [
-            j
-            for j, column in enumerate(transposed(self.matrix(digit, n)))
-            if column.count(0) < n - 1 and self._trials.gives(column, digit)
-        ]
-        if len(fitting) > 1:
-            raise BadValue(
-                f"the last digit, {describe(digit)}, does not show which entry {self.name} ends "
-                "with, so the digits have no single value: pass truncated=True"
-            )
-        return fitting[0] if fitting else self.newest(digit, n)
-
-
-class OwnAlgebraicReader(Reader):
-    """The reader of a user's algebraic algorithm. Only a first matrix may have negative entries."""
-
-    def __init__(self, name: str, steps: WatchedInAField) -> None:
-        super().__init__(name, steps)
-        self._trials = TrialsInAField(name, steps)
-
-    def dimension_of(self, first: Quotient) -> int | None:
-        """Return the small dimension whose digits are as long as `first`, if there is only one."""
-        fitting = [m for m in _SMALL_DIMENSIONS if self._trials.digit_length(m + 1) == len(first)]
-        return fitting[0] if len(fitting) == 1 else None
-
-    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
-        if fault := self._trials.fault_of(digit, unread.width):
-            return fault
-        is_signed = min(map(min, self.matrix(digit, unread.width))) < 0
-        return (
-            "can only come first: its matrix has a negative entry"
-            if is_signed and unread.last
-            else None
-        )
 
 
 class UnreadDigits:

@@ -1,4 +1,4 @@
-"""Trials of a user's step on chosen vectors, which show whether a digit can be read."""
+"""The readers of a user's algorithms, which check a digit by trying the step on chosen vectors."""
 
 import random
 from contextlib import suppress
@@ -8,11 +8,12 @@ from itertools import islice
 from flint import acb, fmpq_poly
 from gmpy2 import mpz
 
-from ..errors import Pole
-from ..kernel.matrices import Quotient, Vector, apply
+from ..errors import BadValue, Pole, describe
+from ..kernel.matrices import Quotient, Vector, apply, transposed
 from ..reals.number_fields.numbers import Number, NumberField, T, in_basis, scaled_to_one
 from ..support.retrying import raise_unless_it_recurs
 from .entries import at_corners
+from .reader import Reader, UnreadDigits
 from .watching import Watched
 
 # To check that a user's step function can give a digit whose matrix is M, call it on up to this
@@ -27,20 +28,40 @@ _FACE_TRIALS = 4
 # A user's step function is tested at points just outside a cone. To make such a point, give one of
 # the cone's generators a small negative weight, and multiply the others' weights by this.
 _FACE_SCALE = 1 << 256
+_SMALL_DIMENSIONS = range(1, 9)  # those that the length of a first digit may imply
 
 
-class Trials:
+class OwnReader(Reader):
     """Tries a user's linear step on vectors of integers, and keeps its verdict on each digit."""
 
+    shows_zeros = False
+    steps: Watched
+
     def __init__(self, name: str, steps: Watched) -> None:
-        self._name, self._steps = name, steps
+        super().__init__(name, steps)
         self._faults: dict[tuple[Quotient, int], str | None] = {}
 
-    def fault_of(self, digit: Quotient, n: int) -> str | None:
-        """Return the reason why a digit cannot be read, or None if it can."""
-        if (digit, n) not in self._faults:
-            self._faults[digit, n] = self._tried(digit, n)
-        return self._faults[digit, n]
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if (key := (digit, unread.width)) not in self._faults:
+            self._faults[key] = self._tried(*key)
+        return self._faults[key]
+
+    def last_entry(self, digit: Quotient, n: int) -> int:
+        """Return the position of the entry that is left at the end, by trying the step.
+
+        It raises `BadValue` if more than one position fits the last digit.
+        """
+        fitting = [
+            j
+            for j, column in enumerate(transposed(self.matrix(digit, n)))
+            if column.count(0) < n - 1 and self._gives(column, digit)
+        ]
+        if len(fitting) > 1:
+            raise BadValue(
+                f"the last digit, {describe(digit)}, does not show which entry {self.name} ends "
+                "with, so the digits have no single value: pass truncated=True"
+            )
+        return fitting[0] if fitting else self.newest(digit, n)
 
     def _tried(self, digit: Quotient, n: int) -> str | None:
         """Try the step on some vectors, and return what is wrong with this digit, or None.
@@ -49,15 +70,15 @@ class Trials:
         give it for one of those that we try, and for none just beyond a face of their cone.
         """
         try:
-            stated = self._steps.stated(digit, n)
+            stated = self.steps.stated(digit, n)
         except Exception as error:
-            raise_unless_it_recurs(error, partial(self._steps.stated, digit, n))
-            return f"has no matrix in {self._name} ({type(error).__name__}: {error})"
+            raise_unless_it_recurs(error, partial(self.steps.stated, digit, n))
+            return f"has no matrix in {self.name} ({type(error).__name__}: {error})"
         rng = random.Random(0)
         trials = (self._trial(rng, n) for _ in range(_TRIALS))
-        inside = next((v for v in trials if self.gives(apply(stated, v), digit)), None)
-        if inside is None and not self._steps.has_given(digit, n):
-            return f"is no digit of {self._name}, or its step does not match its matrix"
+        inside = next((v for v in trials if self._gives(apply(stated, v), digit)), None)
+        if inside is None and not self.steps.has_given(digit, n):
+            return f"is no digit of {self.name}, or its step does not match its matrix"
         for v in filter(None, [inside, *islice(trials, _FACE_TRIALS)]):
             for i in range(n):
                 beyond = [-c if j == i else c * _FACE_SCALE for j, c in enumerate(v)]
@@ -65,7 +86,7 @@ class Trials:
                     # Run the user's step function at `point`, just outside the cone of vectors that
                     # may have this digit. The call raises if the step gives that digit and a
                     # negative entry. Its result is not needed.
-                    self.gives(point, digit)
+                    self._gives(point, digit)
         return None
 
     def _trial(self, rng: random.Random, n: int) -> Vector:
@@ -74,18 +95,31 @@ class Trials:
             mpz(1 + rng.getrandbits(_TRIAL_BITS + rng.randrange(_TRIAL_BITS))) for _ in range(n)
         ]
 
-    def gives(self, point: Vector, digit: Quotient) -> bool:
+    def _gives(self, point: Vector, digit: Quotient) -> bool:
         """Return whether the step gives this digit at this point."""
         with suppress(Pole):
-            found, following = self._steps.run(at_corners([[c] for c in point]))
+            found, following = self.steps.run(at_corners([[c] for c in point]))
             if found == digit:
-                self._steps.note(digit, following)
+                self.steps.note(digit, following)
                 return True
         return False
 
 
-class TrialsInAField(Trials):
-    """Tries a user's algebraic step, on bases of ℚ(2^(1/n))."""
+class OwnAlgebraicReader(OwnReader):
+    """Tries a user's algebraic step on bases of ℚ(2^(1/n)). Only a first matrix may have signs."""
+
+    last_entry = Reader.last_entry  # the step cannot be tried at a column of integers
+
+    def dimension_of(self, first: Quotient) -> int | None:
+        """Return the small dimension whose digits are as long as `first`, if there is only one."""
+        fitting = [m for m in _SMALL_DIMENSIONS if self._length_of_a_digit(m + 1) == len(first)]
+        return fitting[0] if len(fitting) == 1 else None
+
+    def fault(self, digit: Quotient, unread: UnreadDigits) -> str | None:
+        if (fault := super().fault(digit, unread)) or not unread.last:
+            return fault
+        is_signed = min(map(min, self.matrix(digit, unread.width))) < 0
+        return "can only come first: its matrix has a negative entry" if is_signed else None
 
     def _trial(self, rng: random.Random, n: int) -> Vector:
         """Return n random positive numbers of ℚ(2^(1/n)), which differ widely in size."""
@@ -96,17 +130,17 @@ class TrialsInAField(Trials):
 
         return [number() * (1 << rng.randrange(_TRIAL_BITS)) for _ in range(n)]
 
-    def gives(self, point: Vector, digit: Quotient) -> bool:
+    def _gives(self, point: Vector, digit: Quotient) -> bool:
         """Return whether the point is a basis at which the step gives this digit."""
-        return in_basis(point, []) is not None and self._steps.run(scaled_to_one(point))[0] == digit
+        return in_basis(point, []) is not None and self.steps.run(scaled_to_one(point))[0] == digit
 
-    def digit_length(self, n: int) -> int | None:
+    def _length_of_a_digit(self, n: int) -> int | None:
         """Return the length of some digit for a vector of n entries; None if the step fails."""
         v = scaled_to_one(self._trial(random.Random(0), n))
         try:
-            return len(self._steps.run(v)[0])
+            return len(self.steps.run(v)[0])
         except Exception as error:
-            raise_unless_it_recurs(error, partial(self._steps.run, v))
+            raise_unless_it_recurs(error, partial(self.steps.run, v))
             return None
 
 
