@@ -180,11 +180,15 @@ class UnreadDigits:
             return sparse.from_dense(self._matrix(a))
         return self.reader.steps.forward(a, self.width)
 
+    @lru_cache(4 * CACHED_DIGITS)  # noqa: B019
     def after(self, a: Quotient) -> UnreadDigits:
-        return _after(self, a)
+        if a == END:
+            return _shared(self.reader, 1, END, frozenset())
+        return _shared(self.reader, self.width, a, self.reader.dropped(a, self))
 
     def past(self, block: Sequence[Quotient]) -> UnreadDigits:
-        return reduce(_after, block if self.reader.shows_zeros else block[-2:], self)
+        telling = block if self.reader.shows_zeros else block[-2:]
+        return reduce(type(self).after, telling, self)
 
     def fault(self, a: Quotient) -> str | None:
         fault = self.reader.fault(a, self)
@@ -213,14 +217,6 @@ _shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 
 
 @lru_cache(4 * CACHED_DIGITS)
-def _after(unread: UnreadDigits, a: Quotient) -> UnreadDigits:
-    """Return the part that is unread after the digit `a`, which is not checked."""
-    if a == END:
-        return _shared(unread.reader, 1, END, frozenset())
-    return _shared(unread.reader, unread.width, a, unread.reader.dropped(a, unread))
-
-
-@lru_cache(4 * CACHED_DIGITS)
 def _if_valid(unread: UnreadDigits, a: Quotient) -> UnreadDigits | None:
     """Return the part that is unread after the digit `a`, or None if `a` may not come next."""
-    return None if unread.fault(a) else _after(unread, a)
+    return None if unread.fault(a) else unread.after(a)

@@ -6,18 +6,16 @@ matrices and convergents, but only a period gives a value.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from math import isqrt
 from typing import NoReturn
 
 from flint import arb, arb_poly, fmpz_mat, fmpz_poly
 
-from ...errors import BadValue, describe
-from ...kernel import sparse
-from ...kernel.matrices import END, Matrix, Quotient, Vector, multiply, to_flint
+from ...errors import BadValue
+from ...kernel.matrices import END, Matrix, Quotient, Vector, to_flint
 from ...reals.constants.balls import GUARD_BITS
 from ...support.locks import at_precision
-from ..reader import Reader
+from ..reader import Reader, UnreadDigits
 
 # To test for a Pisot root, a polynomial's roots are squared this many times. For the matrix of an
 # expansion's period, every root z but the largest has |z|² < π²/10, so the squarings take it below
@@ -35,6 +33,7 @@ class MatrixReader(Reader):
 
     digits = "a digit is the (m + 1)² entries of a matrix with the determinant ±1, row by row"
     has_matrix_digits = True
+    shows_zeros = False
 
     def dimension_of(self, first: Quotient) -> int | None:
         return max(isqrt(len(first)) - 1, 1)
@@ -87,40 +86,24 @@ def _has_a_pisot_root(f: fmpz_poly) -> bool:
     return f(1) < 0 and at_precision(2 * (f.degree() + 1) * _SQUARINGS + GUARD_BITS, is_outweighed)
 
 
-class _UnreadMatrices:
+class _UnreadMatrices(UnreadDigits):
     """The unread part of a stream of matrix digits. The digits before it tell nothing of it."""
 
     def __init__(self, reader: MatrixReader, width: int) -> None:
-        self._reader, self.width = reader, width
+        self.reader, self.width, self.last, self.dropped = reader, width, None, frozenset()
 
     @property
-    def edges(self) -> NoReturn:
+    def edges(self) -> None:  # type: ignore[override]
         """Raise, since no cone is known. Whatever bounds a value by its digits asks for this."""
-        self._reader.check_for_a_value()
+        self.reader.check_for_a_value()
 
-    def read(self, rows: Matrix, a: Quotient) -> Matrix:
-        return multiply(rows, self.product([a]))
+    def _matrix(self, a: Quotient) -> Matrix:
+        if a == END:  # no expansion in matrices ends, so this has no value
+            self.reader.check_for_a_value()
+        return self.reader.matrix(a, self.width)
 
-    def product(self, block: Sequence[Quotient]) -> Matrix:
-        if block and block[-1] == END:  # no expansion in matrices ends, so this has no value
-            self._reader.check_for_a_value()
-        forward, n = self._reader.steps.forward, self.width
-        return sparse.product_of_digits(lambda a: forward(a, n), block, n)
-
-    def after(self, a: Quotient) -> _UnreadMatrices:
+    def after(self, a: Quotient) -> _UnreadMatrices:  # type: ignore[override]
         return self
-
-    def past(self, block: Sequence[Quotient]) -> _UnreadMatrices:
-        return self
-
-    def fault(self, a: Quotient) -> str | None:
-        reader = self._reader
-        if reader.is_digit(a, self.width):
-            return None
-        return (
-            f"is {describe(a)}, which is no digit of {reader.name} for dimension "
-            f"{self.width - 1}: {reader.digits}"
-        )
 
     def accepted(self, items: list[object]) -> None:
         """Return None, so that the items are checked one by one: each needs its determinant."""

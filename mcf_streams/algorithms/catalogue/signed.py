@@ -6,8 +6,7 @@ first, and from 0 to 1 for the second. That span is the cone of the unread part.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache
 
 from ...errors import describe
 from ...kernel import sparse
@@ -15,7 +14,7 @@ from ...kernel.matrices import END, Matrix, Quotient, Vector, inverted, multiply
 from ...kernel.tuple_check import plain_tuples
 from ..built_in import BuiltIn
 from ..entries import E
-from ..reader import Reader
+from ..reader import Reader, UnreadDigits
 from ..rule import StepRule
 
 # The lower bound for digits in the fast check of a whole list, which works on machine words. A list
@@ -57,6 +56,7 @@ class _SignedReader(Reader):
     """The reader of Hirzebruch–Jung digits, and the base of the nearest-integer reader."""
 
     digits = "each is one integer, and after the first at least 2"
+    shows_zeros = False
 
     def span(self, a: int, is_first: bool) -> tuple[int, int]:
         """Return twice the bounds on the reciprocal of the complete quotient after the digit a."""
@@ -81,9 +81,8 @@ class _SignedReader(Reader):
         unread = self.unread(m).past(lead + period)
         assert unread.edges
         once = multiply(unread.product(period), unread.edges)
-        return multiply(unread.product(lead + period), unread.edges), multiply(
-            inverted(unread.edges), once
-        )
+        first = multiply(unread.product(lead + period), unread.edges)
+        return first, multiply(inverted(unread.edges), once)
 
 
 class _NearestReader(_SignedReader):
@@ -97,14 +96,16 @@ class _NearestReader(_SignedReader):
         return (-1, 1) if is_first else (0 if a == 2 else -1, 0 if a == -2 else 1)
 
 
-class _UnreadSigned:
+class _UnreadSigned(UnreadDigits):
     """The unread part of a nearest-integer or Hirzebruch–Jung stream.
 
     `span` is twice the bounds on its reciprocal. It is None before the first digit, and at the end.
     """
 
+    reader: _SignedReader
+
     def __init__(self, reader: _SignedReader, span: tuple[int, int] | None, width: int) -> None:
-        self._reader, self._span, self.width = reader, span, width
+        self.reader, self._span, self.width, self.dropped = reader, span, width, frozenset()
         self.edges = [[2, 2], list(span)] if span else None
 
     def _matrix(self, a: Quotient) -> Matrix:
@@ -114,29 +115,21 @@ class _UnreadSigned:
         """
         if a == END:
             return [[1], [0]]
-        matrix = sparse.dense(self._reader.steps.forward(a, 2))
+        matrix = self.reader.matrix(a, 2)
         return matrix if a[0] >= 0 else [[-c for c in row] for row in matrix]
 
-    def read(self, rows: Matrix, a: Quotient) -> Matrix:
-        return multiply(rows, self._matrix(a))
+    def _sparse_matrix(self, a: Quotient) -> sparse.Sparse:
+        return sparse.from_dense(self._matrix(a))
 
-    def product(self, block: Sequence[Quotient]) -> Matrix:
-        if block and block[-1] == END:
-            return self.read(self.product(block[:-1]), END)
-        return sparse.product_of_digits(lambda a: sparse.from_dense(self._matrix(a)), block, 2)
-
-    def after(self, a: Quotient) -> _UnreadSigned:
+    def after(self, a: Quotient) -> _UnreadSigned:  # type: ignore[override]
         if a == END:
-            return _shared(self._reader, None, 1)
-        return _shared(self._reader, self._reader.span(a[0], self._span is None), 2)
-
-    def past(self, block: Sequence[Quotient]) -> _UnreadSigned:
-        return reduce(_UnreadSigned.after, block[-2:], self)
+            return _shared(self.reader, None, 1)
+        return _shared(self.reader, self.reader.span(a[0], self._span is None), 2)
 
     def fault(self, a: Quotient) -> str | None:
         if len(a) == 1 and (self._span is None or (abs(a[0]) >= 2 and self._span[a[0] > 0])):
             return None
-        reader = self._reader
+        reader = self.reader
         return f"is {describe(a)}, which is no digit of {reader.name} here: {reader.digits}"
 
     def accepted(self, items: list[object]) -> list[Quotient] | None:
