@@ -119,17 +119,6 @@ static Py_ssize_t run_round(Algorithm algorithm, WordVector *pair, int n, Py_ssi
     return steps_on_words(algorithm, pair, n, limit, digits, 0);
 }
 
-/* Calls `run_round` with Python's garbage collector off. A collection can run any Python code, which
- * might fork while a helper thread is changing a column of the inverse. In the child, nobody would
- * finish that column. */
-static Py_ssize_t run_round_without_gc(Algorithm algorithm, WordVector *pair, int n, Py_ssize_t limit,
-                                       PyObject *digits) {
-    int was_enabled = PyGC_Disable();
-    Py_ssize_t count = run_round(algorithm, pair, n, limit, digits);
-    if (was_enabled) PyGC_Enable();
-    return count;
-}
-
 /* Appends up to `limit` proved digits of the vector columns[n], by Lehmer's method: it finds many steps
  * from the leading bits, and applies them to the long numbers at once. columns[0] to columns[n - 1]
  * collect the inverse matrix of those steps. The step is the Python function `own`, or if that is NULL
@@ -147,8 +136,11 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
     int bits = own ? OWN_ROUND_BITS : 126 - word_bits((uint64_t)n - 1);
     while (count > 0 && start_round(&pair[0], &vector, inverse, n, bits)) {
         Py_ssize_t steps = Py_MIN(limit - PyList_GET_SIZE(digits), ROUND_STEPS);
+        /* A garbage collection runs Python code, which must not fork while a helper has a column. */
+        int is_paused = !own && PyGC_Disable();
         count = own ? own_round(own, pair, n, steps, digits)
-                    : run_round_without_gc(algorithm, pair, n, steps, digits);
+                    : run_round(algorithm, pair, n, steps, digits);
+        if (is_paused) PyGC_Enable();
         const int64_t *matrix = pair[count & 1].form;
         if (count >= LONG_ROUND) catch_up(inverse); /* then `add_round` looks for Ctrl-C */
         if (count > 0 && (add_round(inverse, matrix) < 0 || transform(&vector, matrix, n) < 0))
@@ -284,27 +276,16 @@ INLINE int absorb(PyObject *tuples, Weighted *c, Column *rows, int n) {
     return flush_weighted(c, rows, n) < 0 ? -1 : 1;
 }
 
-static PyObject *product(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *tuples; /* no list, which a signal's handler could change while we read it */
-    int n;
-    if (!PyArg_ParseTuple(arguments, "O!i", &PyTuple_Type, &tuples, &n)) return NULL;
-    if (n < 2 || n > MAX_N) Py_RETURN_NONE;
-
-    PyObject *result = NULL;
-    Column *rows = new_columns(n, n);
+/* Calls `absorb`, with a constant n in the commonest cases, for which it is then compiled apart. */
+static int apply_tuples(PyObject *tuples, Column *rows, int64_t *space, int n) {
     Weighted c;
-    c.entry = rows ? PyMem_Malloc((size_t)(n * n) * sizeof *c.entry) : NULL;
-    if (c.entry) {
-        int status = n == 2   ? absorb(tuples, &c, rows, 2)
-                     : n == 3 ? absorb(tuples, &c, rows, 3)
-                              : absorb(tuples, &c, rows, n);
-        if (status >= 0) result = status ? written_columns(rows, n, n) : Py_NewRef(Py_None);
-    } else if (rows) {
-        PyErr_NoMemory();
-    }
-    PyMem_Free(c.entry);
-    free_columns(rows, n);
-    return result;
+    c.entry = space;
+    if (n == 2) return absorb(tuples, &c, rows, 2);
+    return n == 3 ? absorb(tuples, &c, rows, 3) : absorb(tuples, &c, rows, n);
+}
+
+static PyObject *product(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return product_by(apply_tuples, arguments);
 }
 
 /* Returns whether the object is an int, of no subclass, that is at least `least`. Sets *word to its

@@ -128,22 +128,27 @@ static int apply_sparse(PyObject *matrices, Column *columns, int64_t *space, int
     return flush_weighted(m, columns, n) < 0 ? -1 : 1;
 }
 
-static PyObject *sparse_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *matrices, *result = NULL;
+typedef int Multiplier(PyObject *factors, Column *columns, int64_t *space, int n);
+
+/* Takes a tuple of factors and a size n from Python, and lets `multiply` apply them to the n x n
+ * identity. Returns the entries of the result as bytes, or None if it leaves them to Python. */
+static PyObject *product_by(Multiplier *multiply, PyObject *arguments) {
+    PyObject *factors, *result = NULL; /* no list, which a signal's handler could change */
     int n;
-    if (!PyArg_ParseTuple(arguments, "O!i", &PyTuple_Type, &matrices, &n)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O!i", &PyTuple_Type, &factors, &n)) return NULL;
     if (n < 1 || n > MAX_N) Py_RETURN_NONE;
     Column *columns = new_columns(n, n);
-    int64_t *space = columns ? PyMem_Malloc(3 * (size_t)(n * n) * sizeof *space) : NULL;
-    if (space) {
-        int status = apply_sparse(matrices, columns, space, n);
-        if (status >= 0) result = status ? written_columns(columns, n, n) : Py_NewRef(Py_None);
-    } else if (columns) {
-        PyErr_NoMemory();
-    }
+    if (!columns) return NULL;
+    int64_t *space = PyMem_Malloc(3 * (size_t)(n * n) * sizeof *space);
+    int status = space ? multiply(factors, columns, space, n) : (PyErr_NoMemory(), -1);
+    if (status >= 0) result = status ? written_columns(columns, n, n) : Py_NewRef(Py_None);
     PyMem_Free(space);
     free_columns(columns, n);
     return result;
+}
+
+static PyObject *sparse_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    return product_by(apply_sparse, arguments);
 }
 
 /* The inverse of a sparse matrix */
