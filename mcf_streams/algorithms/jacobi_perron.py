@@ -14,10 +14,10 @@ from operator import floordiv, mul, sub
 
 from ..errors import brief
 from ..kernel import compiled, extension
+from ..kernel.compiled import plain_tuples
 from ..kernel.matrices import Matrix, Quotient, Vector, identity, inverted, multiply
 from ..kernel.rules import Block, Doubt
 from ..kernel.states import AT_LEAST_ONE, doubt_of_denominator, is_bounded, smallness
-from ..kernel.tuple_check import plain_tuples
 from .built_in import BuiltIn, CompiledRule
 from .entries import E, WithError
 from .reader import Reader

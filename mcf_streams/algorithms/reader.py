@@ -8,10 +8,10 @@ from typing import Protocol
 
 from ..errors import describe
 from ..kernel import sparse
+from ..kernel.compiled import plain_tuples
 from ..kernel.matrices import END, Matrix, Quotient, Vector, multiply
 from ..kernel.rules import Unread
 from ..kernel.sparse import Sparse
-from ..kernel.tuple_check import plain_tuples
 from .steps import CACHED_DIGITS, StepRunner
 
 

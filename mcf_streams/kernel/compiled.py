@@ -5,10 +5,10 @@
 | `base_case` | `StepRule.python_base_case` |
 | `base_case_of_step` | `base_cases.learning_loop` |
 | `sparse_product` | `matrices.multiply`, for each matrix |
-| `sparse_inverse` | `matrices.inverted` |
 | `product` | `jacobi_perron.read`, for each tuple |
-| `tuple_check.plain_tuples` | `as_quotient`, in `expression/sources/checking.py` |
+| `plain_tuples` | `as_quotient`, in `expression/sources/checking.py` |
 | `rows` | `Format.row`, in `text/saved/writing.py` |
+| `loops.sparse_inverse` | `matrices.inverted` |
 | `long_products.product` | GMP's products, in `matrices.multiply` |
 
 They work on machine words, and leave to the fallback whatever does not fit.
@@ -133,11 +133,6 @@ def sparse_product(matrices: Sequence[bytes], n: int) -> Matrix | None:
     return _block([], written, n).inverse
 
 
-def sparse_inverse(matrix: bytes) -> bytes | None:
-    """Return the inverse of a sparse matrix, or None unless the pivots ±1 are enough to find it."""
-    return extension.loops.sparse_inverse(matrix)
-
-
 def product(tuples: Sequence[Quotient]) -> Matrix | None:
     """Return the matrix of Jacobi–Perron tuples of one length, or None to leave it to Python."""
     n = len(tuples[0]) + 1
@@ -145,6 +140,15 @@ def product(tuples: Sequence[Quotient]) -> Matrix | None:
         return None
     numbers = _numbers(written)
     return [numbers[i : i + n] for i in range(0, n * n, n)]
+
+
+def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
+    """Return the items as tuples, if they are plainly tuples or lists of ints, or bare ints.
+
+    Each must have that length, or any but 0 if it is None, and no entry below `least`. None
+    only means that they must be checked one by one, as they always are without the module.
+    """
+    return extension.loops.plain_tuples(items, length or 0, least) if extension.IN_USE else None
 
 
 def rows(tuples: list[Quotient], marks: tuple[str, str, str], columns: int) -> str | None:

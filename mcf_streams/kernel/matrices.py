@@ -1,6 +1,6 @@
 """Integer vectors and matrices, as lists of `mpz`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import mul
 from typing import TypeAlias
 
@@ -28,7 +28,7 @@ _TRANSFORM_BITS = 19_000
 # many bits. Below that, GMP beats number-theoretic transforms however long the other vector's
 # integers are.
 _LEAST_FACTOR_BITS = 6_000
-_USES_TRANSFORMS = extension.IN_USE and extension.HAS_TRANSFORMS
+_USES_TRANSFORMS = extension.HAS_TRANSFORMS
 _ZERO, _ONE = mpz(0), mpz(1)
 
 
@@ -49,13 +49,18 @@ def apply(a: Matrix, v: Sequence[mpz]) -> Vector:
     return [sum(map(mul, row, v)) for row in a]
 
 
+def sum_of_rows(terms: Iterable[tuple[int, int]], rows: Matrix) -> Vector:
+    """Return the sum of rows[j] times the weight, over the `terms` (j, weight)."""
+    total = [_ZERO] * len(rows[0])
+    for j, weight in terms:
+        if weight:
+            total = [c + weight * d for c, d in zip(total, rows[j])]
+    return total
+
+
 def combination(weights: Sequence[int], rows: Matrix) -> Vector:
     """Return the sum of the rows, each times its weight. It is quick if most weights are zero."""
-    total = [_ZERO] * len(rows[0])
-    for weight, row in zip(weights, rows):
-        if weight:
-            total = [c + weight * d for c, d in zip(total, row)]
-    return total
+    return sum_of_rows(enumerate(weights[: len(rows)]), rows)
 
 
 def apply_long(a: Matrix, v: Vector) -> Vector:

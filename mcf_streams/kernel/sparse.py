@@ -13,7 +13,7 @@ from typing import TypeAlias
 from gmpy2 import mpz
 
 from . import compiled, extension
-from .matrices import Matrix, Quotient, combination, identity, inverted, to_flint
+from .matrices import Matrix, Quotient, identity, inverted, sum_of_rows, to_flint
 
 Sparse: TypeAlias = bytes
 # A sparse row: a pair (column, entry) for each entry that is not 0.
@@ -58,23 +58,18 @@ def dense(matrix: Sparse) -> Matrix:
 
 def times(matrix: Sparse, rows: Matrix) -> Matrix:
     """Return the product of a sparse matrix and any other."""
-    return [
-        combination([c for _, c in row], [rows[j] for j, _ in row])
-        if row
-        else [mpz(0)] * len(rows[0])
-        for row in terms(matrix)
-    ]
+    return [sum_of_rows(row, rows) for row in terms(matrix)]
 
 
 def is_invertible(matrix: Sparse) -> bool:
     """Return whether the determinant is not zero."""
-    is_unimodular = extension.IN_USE and compiled.sparse_inverse(matrix)
+    is_unimodular = extension.IN_USE and extension.loops.sparse_inverse(matrix)
     return bool(is_unimodular or to_flint(dense(matrix)).det())
 
 
 def inverse(matrix: Sparse) -> Sparse:
     """Return the least positive multiple of the inverse that has integer entries."""
-    found = compiled.sparse_inverse(matrix) if extension.IN_USE else None
+    found = extension.IN_USE and extension.loops.sparse_inverse(matrix)
     return found or from_dense(inverted(dense(matrix)))
 
 

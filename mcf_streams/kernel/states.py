@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpz
 
-from .matrices import Matrix, Quotient, Vector, combination, multiply
+from .matrices import Matrix, Quotient, Vector, multiply, sum_of_rows
 from .rules import Doubt, Unread
 
 T = TypeVar("T")
@@ -178,10 +178,7 @@ def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
                 else row
                 for row in projection
             ]
-    zero = [mpz(0)] * len(rows[0])
-    return [
-        combination([*row.values()], [rows[j] for j in row]) if row else zero for row in projection
-    ]
+    return [sum_of_rows(row.items(), rows) for row in projection]
 
 
 def _sparse_sum(terms: Iterable[tuple[int, dict[int, int]]]) -> dict[int, int]:

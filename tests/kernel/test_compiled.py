@@ -17,9 +17,9 @@ from mcf_streams.algorithms.built_in import CompiledRule
 from mcf_streams.algorithms.jacobi_perron import product, read
 from mcf_streams.experiments import sweep
 from mcf_streams.kernel import compiled, extension, threads
+from mcf_streams.kernel.compiled import plain_tuples
 from mcf_streams.kernel.matrices import apply, apply_long, identity, multiply
 from mcf_streams.kernel.rules import MAX_ERROR
-from mcf_streams.kernel.tuple_check import plain_tuples
 from mcf_streams.text.saved import writing
 
 from ..algorithms import plain

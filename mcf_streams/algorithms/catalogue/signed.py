@@ -10,8 +10,8 @@ from functools import cache
 
 from ...errors import describe
 from ...kernel import sparse
+from ...kernel.compiled import plain_tuples
 from ...kernel.matrices import END, Matrix, Quotient, Vector, inverted, multiply
-from ...kernel.tuple_check import plain_tuples
 from ..built_in import BuiltIn
 from ..entries import E
 from ..reader import Reader, UnreadDigits
