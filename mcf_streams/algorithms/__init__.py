@@ -1,4 +1,4 @@
-"""What one step is: the paper's Jacobi–Perron, a user's own, and in `others` the rest.
+"""What one step is: the paper's Jacobi–Perron, a user's own, and in `catalogue` the rest.
 
 Start at `jacobi_perron.py`. An `Algorithm` has a `rule` for putting digits out, and a `reader`.
 """

@@ -92,9 +92,7 @@ def learning_loop(
     except Unsure:
         pass
     inverse = sparse.product(matrices[::-1], n)
-    # If entry j of the input vector v is 0, set column j of the matrix `inverse` to 0. That entry
-    # is exact, so it adds neither value nor error to the product of `inverse` and v.
-    if not all(v):
+    if not all(v):  # an entry 0 is exact, so its column of the matrix must add no error
         inverse = [[c if entry else entry for c, entry in zip(row, v)] for row in inverse]
     return Block(digits, inverse, [c.value for c in entries])
 

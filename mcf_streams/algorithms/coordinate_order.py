@@ -28,9 +28,7 @@ def first_inadmissible(tuples: Sequence[Quotient], algorithm: Algorithm) -> int 
     True
     """
     m = len(tuples[0])
-    # The pairs (i, j) for which coordinate i of the current complete quotient must be at least
-    # coordinate j. Such a condition is inherited when two coordinates that were ordered one step
-    # earlier had equal floors.
+    # The pairs (i, j) for which a tie in the last tuple makes coordinate i at least coordinate j.
     inherited: list[tuple[int, int]] = []
     for index, a in enumerate(takewhile(lambda a: len(a) == m, tuples[1:]), 1):
         floors = (*(a if algorithm is JACOBI_PERRON else a[::-1]), 1)

@@ -40,21 +40,15 @@ class Unsure(BaseException):
     """
 
     def __init__(self, wall: AtCorners | None = None) -> None:
-        # The linear form whose sign could not be decided, or None if it is not known. It may be
-        # exactly zero at the value that is being expanded.
-        self.wall = wall
+        self.wall = wall  # the linear form whose sign is undecided, if known. It may be exactly 0.
 
 
 class Call:
     """One call of a step function. Its entries are forms in the vector of that call alone."""
 
     is_over = False
-    # Whether this call of a step function made a comparison, or took a floor, that the error bounds
-    # could not decide. It stays set even if the function swallows the `Unsure` exception.
-    was_unsure = False
-    # A comparison in a step function asks for the sign of a linear form. This is the first form
-    # whose sign the error bounds could not decide in this call, or None if none is known.
-    wall: AtCorners | None = None
+    was_unsure = False  # whether it has raised `Unsure`, even if the step has then caught that
+    wall: AtCorners | None = None  # the linear form whose sign was the first to be undecided
 
     def unsure(self, wall: AtCorners | None = None) -> Unsure:
         """Record that a comparison or a floor is undecided, and return the exception to raise."""
@@ -87,9 +81,7 @@ class NotLinear(BadValue):
     def for_constant(cls, constant: object) -> NotLinear:
         """Return the error for a step that adds a constant to an entry, or compares the two."""
         error = cls(f"it combines an entry with {describe(constant)}")
-        # For an irrational constant, replace the advice in the error message. The default advice is
-        # to pass algebraic=True, which would not make such a constant legal.
-        if not _is_rational(constant):
+        if not _is_rational(constant):  # then algebraic=True would not help
             error.cure = _NO_IRRATIONAL
         return error
 
@@ -102,10 +94,7 @@ class NotLinear(BadValue):
         if isinstance(error, NotLinear):
             return error
         text, count = re.subn(r"\b(AtCorners|WithError)\b", "entry", str(error))
-        # `count` is non-zero if the error's message names a class that we use for the entries of a
-        # step function's vector. A `BadType` error with such a message comes from arithmetic
-        # between one of those entries and an `MCF` object.
-        if count and isinstance(error, BadType):
+        if count and isinstance(error, BadType):  # an MCF has refused an entry as its operand
             return cls.for_factor("it combines an MCF with an entry", None)
         return cls(text)
 

@@ -80,8 +80,7 @@ def agreed_floors(cone: Matrix, is_first: bool) -> Quotient | None:
                 if other != b:
                     return None
             floors += (int(b),)
-    except ZeroDivisionError:
-        # A column of `cone` ends in 0, so it is a point at infinity and has no floors.
+    except ZeroDivisionError:  # a corner is at infinity, and has no floors
         return None
     return floors if is_bounded(cone) else None
 
@@ -107,8 +106,7 @@ def _suits_compiled_code(v: Vector) -> bool:
 class UnreadFloors:
     """The unread part of a Jacobi–Perron stream of dimension `dim`.
 
-    It is non-negative, and for an ordinary continued fraction it is at least 1 (Algorithms 1 and
-    2).
+    It is non-negative, and at least 1 for an ordinary continued fraction (Algorithms 1 and 2).
     """
 
     read = staticmethod(read)

@@ -210,9 +210,7 @@ class UnreadDigits:
         return [row[j] if matrix[-1][j] else sum(row) for row in matrix]
 
 
-# A cached constructor, which returns the same `UnreadDigits` object for equal arguments. These
-# objects are the states of an automaton that reads digits. Sharing them lets a long stream of
-# digits reuse a few cached transitions.
+# Equal unread parts are one object, so that a long stream reuses a few cached steps between them.
 _shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 
 

@@ -24,19 +24,13 @@ _BASE_CASE_BITS = 1_200
 class StepRule:
     """The `Rule` of any step function, and what else the engine asks of an algorithm's output."""
 
-    # The condition that a value must meet to be expanded. An error message quotes this text after
-    # the words "which needs".
+    # What a value needs in order to be expanded, in the words of the error message.
     domain = "every coordinate to be at least 0, and one to be positive"
     takes_any_vector = False  # if true, the starting vector need not meet the `domain` condition
     orientation = 1  # the sign s, 1 or -1, for which the expansion of x starts at s * (x, 1)
-    # Whether each step divides by the vector's last entry, which is then never zero while the
-    # expansion goes on.
-    divides_by_last = False
-    # Whether the algorithm needs exact algebraic numbers as input. If so, its steps are computed in
-    # a number field, and never on approximations with error bounds.
-    is_algebraic = False
-    # Whether the algorithm is known to be eventually periodic on every vector that it accepts.
-    always_repeats = False
+    divides_by_last = False  # whether each step divides by the last entry, which so is never zero
+    is_algebraic = False  # whether the steps need the exact numbers of a number field, not bounds
+    always_repeats = False  # whether every expansion is known to be eventually periodic
     only_dimension: int | None = None
 
     def __init__(self, name: str, steps: StepRunner) -> None:
@@ -68,9 +62,7 @@ class StepRule:
 
     def has_ended(self, v: list[E]) -> bool:
         """Return whether only one entry is left. It asks about zeros only if it must."""
-        # An expansion ends when only one entry of the vector v is non-zero, so two entries that are
-        # certainly non-zero show that it goes on. Try the first two, which usually suffice.
-        if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():
+        if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():  # the usual case, tested quickly
             return False
         return sum([c.is_clear_of_zero() for c in v]) < 2 and sum(map(bool, v)) < 2
 
@@ -92,9 +84,7 @@ class StepRule:
         try:
             self._digit(cone, is_first)
         except Unsure as unsure:
-            # Each row of `cone` bounds one entry of the vector. Collect the sizes of the entries
-            # that are surely not zero. They may differ hugely, so the distance to a boundary
-            # between two digits is measured relative to the least of them.
+            # Entries may differ hugely in size, so measure the gap by the least that is not zero.
             clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
             if unsure.wall is not None:
                 bits = smallness(unsure.wall.values, min(clear)) if clear else 0

@@ -16,9 +16,7 @@ from .entries import AtCorners
 StepFunction: TypeAlias = Callable[[list[Any]], tuple[Sequence[int] | int, Sequence[Any]]]
 MatrixOf: TypeAlias = Callable[[Quotient, int], Iterable[Iterable[SupportsIndex]]]
 
-# The number of digits whose matrices are cached. If an algorithm has infinitely many different
-# digits, this is enough for the common ones.
-CACHED_DIGITS = 4_096
+CACHED_DIGITS = 4_096  # enough for the common digits of an algorithm that has infinitely many
 
 
 class StepRunner:

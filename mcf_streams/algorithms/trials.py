@@ -16,18 +16,14 @@ from .entries import at_corners
 from .reader import Reader, UnreadDigits
 from .watching import Watched
 
-# To check that a user's step function can give a digit whose matrix is M, call it on up to this
-# many vectors M v, with v random and positive. Many tries are needed, since only a small share of
-# those vectors may give that digit.
+# We try a step on up to this many random vectors M v, to find one that has the digit whose matrix
+# is M. Only a small share of them may have it.
 _TRIALS = 2_000
-# A random test vector has entries of between about this many and twice this many bits.
-_TRIAL_BITS = 12
-# A user's step function should not give a digit outside the cone that the columns of the digit's
-# matrix span. To test that, try this many extra random points just outside each face of the cone.
+_TRIAL_BITS = 12  # an entry of a random vector has from this many to twice this many bits
+# A step must not give a digit outside the cone of that digit's matrix. We try it at this many more
+# points just beyond each face of the cone.
 _FACE_TRIALS = 4
-# A user's step function is tested at points just outside a cone. To make such a point, give one of
-# the cone's generators a small negative weight, and multiply the others' weights by this.
-_FACE_SCALE = 1 << 256
+_FACE_SCALE = 1 << 256  # a trial point is beyond a cone's face by about its size divided by this
 _SMALL_DIMENSIONS = range(1, 9)  # those that the length of a first digit may imply
 
 
@@ -83,10 +79,7 @@ class OwnReader(Reader):
             for i in range(n):
                 beyond = [-c if j == i else c * _FACE_SCALE for j, c in enumerate(v)]
                 if min(point := apply(stated, beyond)) >= 0:
-                    # Run the user's step function at `point`, just outside the cone of vectors that
-                    # may have this digit. The call raises if the step gives that digit and a
-                    # negative entry. Its result is not needed.
-                    self._gives(point, digit)
+                    self._gives(point, digit)  # raises if it does, since an entry turns negative
         return None
 
     def _trial(self, rng: random.Random, n: int) -> Vector:

@@ -23,17 +23,13 @@ from .entries import KEPT, AtCorners, E, NotLinear, Unsure
 from .steps import MatrixOf, StepFunction, StepRunner
 
 X = TypeVar("X")
-# To show that a matrix is invertible, first take its determinant modulo this prime. A non-zero
-# residue proves that the determinant is not zero.
-_PRIME = (1 << 61) - 1
+_PRIME = (1 << 61) - 1  # a determinant that is not 0 modulo this prime is not 0
 
 
 class Watched(StepRunner):
     """The `StepRunner` of a user's functions. It learns each digit's matrix from the step."""
 
-    # Text that is inserted in the error message when a user's step function applies a bad matrix. A
-    # subclass sets it to name another possible cause, such as "is not linear, or ".
-    _or_else = ""
+    _or_else = ""  # another possible cause, to be named in the message about a step's bad matrix
     _may_be_signed = False  # whether the user's matrices may have negative entries
 
     def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
@@ -72,8 +68,6 @@ class Watched(StepRunner):
             raise_unless_it_recurs(error, partial(self._call_again, v))
         finally:
             call.is_over = True
-        # A comparison was undecided, and the user's step caught the `Unsure` exception. Whatever
-        # the step did after that is meaningless.
         if call.was_unsure:
             raise Unsure(call.wall)
         return result
@@ -136,9 +130,7 @@ class Watched(StepRunner):
     def _without_faults(self, loop: Callable[..., Block], v: Vector, limit: int) -> Block:
         """Run the base case `loop` on v, and return its block up to the first faulty digit.
 
-        The loop learns the matrices of new digits, and they are checked here.
-
-        A single step will then meet that fault and raise it, after the digits before it.
+        The matrices that the loop learns are checked here. A single step will raise the fault.
         """
         while True:
             learnt: Matrices = {}
@@ -173,9 +165,8 @@ class Watched(StepRunner):
         """
         n = len(product)
         if learnt and not self._matrix and _has_a_determinant_modulo_the_prime(product):
-            # Store the newly learnt matrix of each digit. All are invertible, since their product
-            # is. If another thread has already stored a matrix for a digit, `kept` gets that one,
-            # so that the two can be compared.
+            # Each matrix is invertible, since their product is. Another thread may have stored a
+            # different one for the same digit meanwhile, so compare what is kept.
             kept = list(map(self._inverses[n].setdefault, learnt, learnt.values()))
             if kept == list(learnt.values()):
                 return None

@@ -24,17 +24,13 @@ _FLAT_BITS = 12_000
 # The top level of the half-GCD recursion expands 1/`_PARTS` of its input's remaining bits at a
 # time. Taking half of them at a time would make the matrix products cost more.
 _PARTS = 3
-# Use half-GCD only while each entry of the vector to expand has this many correct bits. With fewer,
-# it is cheaper to find the tuples of partial quotients one at a time.
-_LEAST_BITS = 40
-# Before half-GCD expands an exactly known vector, the vector is scaled up until its shortest entry
-# has this many bits. Half-GCD always treats the last bits as uncertain, so short entries would give
-# it few partial quotients.
+_LEAST_BITS = 40  # with fewer correct bits in an entry, single steps cost less than half-GCD
+# Half-GCD treats the last bits as uncertain, so an exact vector is first scaled up until its
+# shortest entry has this many bits.
 _EXACT_BITS = 256
 
 T = TypeVar("T")
-# A generator that yields lists of quotient tuples as soon as it has proved them correct, and
-# finally returns a T. It can pause between lists until more tuples are wanted.
+# A generator that yields lists of tuples as soon as they are proved, and finally returns a T.
 Proving: TypeAlias = Generator[list[Quotient], None, T]
 
 
@@ -63,17 +59,13 @@ def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[
     """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
-    # `size` is 0 if some row of the matrix `cone` starts with 0 but is not all zeros. That entry of
-    # the vector then has no correct bits, so give up without finding any quotients.
-    if size == 0:
+    if size == 0:  # an entry is 0 at the first corner but not at all, so it has no correct bits
         return 0, []
     search, factors = _Recursion(rule, rule.base_case_bits(len(v)), limit), []
     error_bits = _error_bits_of(cone, size)
     good = size - error_bits
     while good >= _LEAST_BITS and search.room:
-        # Drop the low bits of the vector v, which may be wrong. The caller loses no precision by
-        # this, since v is not returned: only the quotient tuples and their matrices are.
-        v = _shifted(v, error_bits)
+        v = _shifted(v, error_bits)  # drop the bits that may be wrong
         bits = search.next_bits(good, good // _PARTS)
         leap = yield from search.from_leading_bits(v, _FIRST_ERROR_BITS, bits)
         if leap is None:
@@ -167,10 +159,7 @@ class _Recursion:
         self.room = room  # how many more tuples may be yielded
 
     def next_bits(self, good: int, share: int) -> int:
-        """Return how many of the good bits to expand next: `share`, or if few, one base case's."""
-        # `good` counts the correct bits that are left to expand. If they are few, calling
-        # half-GCD's base case repeatedly saves the matrix products of a recursion. Up to three
-        # times the base case's input length always counts as few.
+        """Return how many correct bits to expand next: `share`, or one base case's if few remain."""
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 
@@ -184,9 +173,7 @@ class _Recursion:
         shift = _bits_to_drop(v, error_bits, bits)
         expand = self._base_case if bits <= self._base_case_bits else self._expand
         leap = yield from expand(_shifted(v, shift) if shift else v)
-        # `leap` is None if the leading bits of the vector v did not determine even one quotient
-        # tuple. Then v is near the boundary between two tuples, so try one step with all its bits.
-        if leap is None:
+        if leap is None:  # v is close to a boundary between two tuples, so try all its bits
             shift, leap = 0, (yield from self._one_step(v, error_bits))
         return leap and _completed(leap, v, shift, earlier)
 
@@ -223,9 +210,7 @@ class _Recursion:
         """Yield one tuple if all the bits of v prove it, though its leading bits did not."""
         inverse = diagonal([mpz(c != 0) for c in v])
         cone = corners_around(v, inverse, mpz(1) << error_bits)
-        # Find the quotient tuple b that all columns of `cone` share. If a user's step function
-        # raises, treat that as finding none. The step is retried after the earlier tuples have been
-        # delivered, and raises again then.
+        # If a user's step raises, it will do so again once the earlier tuples have been delivered.
         if (b := unless_it_fails(partial(self._rule.agreed, cone, False))) is None:
             return None
         self.room -= 1

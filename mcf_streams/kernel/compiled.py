@@ -32,16 +32,12 @@ T = TypeVar("T")
 # The C base case of half-GCD is given a vector whose entries total about this many bits. Its time
 # is quadratic, so for longer vectors it is cheaper to recurse in Python with GMP.
 _BASE_VECTOR_BITS = 36_000
-# The recursion of half-GCD hands over to the C base case once the vector's entries are short
-# enough. That threshold falls as the dimension grows, but never below this many bits.
-_LEAST_BASE_ENTRY_BITS = 2_000
+_LEAST_BASE_ENTRY_BITS = 2_000  # in any dimension, the C base case takes entries this long
 # Multiply the matrices of up to this many digits in C. A longer list is split in halves,
 # and GMP multiplies the two results, which is faster at that size.
 _COMPILED_FACTORS = 1_500
 _FEW_FACTORS = 8  # Python multiplies up to this many one by one
-# The C base case of half-GCD uses a second thread only if the entries of its input vector total at
-# least this many bits.
-_HELPED_VECTOR_BITS = 10_000
+_HELPED_VECTOR_BITS = 10_000  # a base case on a vector of fewer bits in all uses only one thread
 # A helper thread takes a while to start. It pays only if the number of tuples that are still
 # wanted, times the number of entries in one tuple's matrix, is at least this.
 _HELPED_RUN = 1 << 16

@@ -26,9 +26,7 @@ _GRAIN, _VALUE_BYTES = 16, 32
 # A coefficient of a convolution may have at most this many bits, or its residues modulo the primes
 # of the number-theoretic transform would not determine it.
 _SUM_BITS = 198
-# Leave this many bytes between the arrays of the number-theoretic transforms, so that they do not
-# compete for the same lines of the CPU's cache.
-_GAP = 576
+_GAP = 576  # bytes between two transforms in memory, so that they use different lines of the cache
 
 # The most points in a number-theoretic transform. More would keep Ctrl-C waiting for over a second.
 _MOST_POINTS = 1 << 24
@@ -93,9 +91,7 @@ def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Pla
 
     More pieces make the transforms of a shorter, and the others more.
     """
-    # Matrix entries are multiplied as polynomials whose coefficients have up to 88 bits. Each
-    # coefficient of the result is a sum of products of two such coefficients. `terms` bounds the
-    # number of products in that sum.
+    # A coefficient of the result adds up at most `terms` products of two numbers of 88 bits.
     terms = inner * (a_bits // 88 + _GRAIN + 2)
     width = 11 if terms <= 1 << (_SUM_BITS - 2 * 88) else 10
     in_a, in_b = _units(8 * _units(a_bits, 64), width), _units(8 * _units(b_bits, 64), width)

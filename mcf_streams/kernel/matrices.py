@@ -15,8 +15,7 @@ Quotient: TypeAlias = tuple[int, ...]
 Vector: TypeAlias = list[mpz]
 Matrix: TypeAlias = list[Vector]
 
-# The empty tuple marks the end of a stream of quotient tuples. The tuples get shorter whenever a
-# zero remainder lowers the dimension, so length 0 means that nothing is left to expand.
+# Marks the end of a stream. Tuples get shorter at each interruption, and this one has nothing left.
 END: Quotient = ()
 
 # Number-theoretic transforms never speed up a product of matrices with shorter entries than this.
@@ -24,9 +23,7 @@ _PLAIN_PRODUCT_BITS = 700
 # Number-theoretic transforms beat GMP at multiplying two integers of at least this many bits. For a
 # matrix product that needs k integer products, the threshold is this divided by √k.
 _TRANSFORM_BITS = 19_000
-# A dot product is left to GMP unless the entries of the vector with the shorter integers total this
-# many bits. Below that, GMP beats number-theoretic transforms however long the other vector's
-# integers are.
+# GMP beats the transforms at a dot product in which either vector has fewer bits than this in all.
 _LEAST_FACTOR_BITS = 6_000
 _USES_TRANSFORMS = extension.HAS_TRANSFORMS
 _ZERO, _ONE = mpz(0), mpz(1)

@@ -33,9 +33,7 @@ _SPREAD_BITS = 16
 # After half-GCD has found a batch of quotient tuples, find this many tuples one at a time before
 # trying half-GCD again. Usually more input is needed before that count is reached.
 _STEPS_BETWEEN_BLOCKS = 32
-# If at most this many more quotient tuples are wanted, find them one at a time. That costs less
-# than setting up half-GCD.
-_FEW_TUPLES = 10
+_FEW_TUPLES = 10  # up to this many tuples cost less one at a time than by half-GCD
 
 
 class Partial(NamedTuple):
@@ -59,14 +57,10 @@ def stepwise_node(
     rows, shape, count, _ = state
     operands = len(shape.widths)
     reads, side = 0, operands - 1
-    # Part of the next quotient tuple can be subtracted before the whole tuple is known. `held` is
-    # the sum of the parts subtracted so far, or None if there are none.
-    held: Quotient | None = None
+    held: Quotient | None = None  # the sum of the partial outputs since the last whole tuple
     while len(rows) > 1:
         cone = corners(rows, shape) if shape.narrow else rows
-        # An operand may be negative until its first tuple is read, so give no output until a tuple
-        # of each operand has been read.
-        if reads >= operands:
+        if reads >= operands:  # an operand may be negative until its first tuple has been read
             if count == 0:
                 rows[:], cone = _oriented(rows, cone, rule.orientation)
             if (b := rule.agreed(cone, count == 0)) is not None:
@@ -128,8 +122,7 @@ class Box(NamedTuple):
     sides: Vector
 
 
-# New input for Gosper's algorithm. It is either a list of further quotient tuples for each operand
-# or, if there is only one operand, a box that encloses that operand's value.
+# New input for a node: further tuples of each operand, or a box around the only one.
 Inputs: TypeAlias = list[list[Quotient]] | Box
 
 
@@ -137,9 +130,7 @@ class Move(NamedTuple):
     """A message to the block node."""
 
     inputs: Inputs
-    # The most quotient tuples to output in reply. A limit is needed because a short input can
-    # determine arbitrarily many tuples.
-    limit: int
+    limit: int  # the most tuples to put out, since a short input can determine any number
     # Linear equations that the value being expanded has been proved to satisfy exactly. Each puts
     # that value on a boundary between two quotient tuples, which bounds alone could not decide.
     ties: tuple[Doubt, ...] = ()
@@ -148,18 +139,12 @@ class Move(NamedTuple):
 class Report(NamedTuple):
     """The end of a move."""
 
-    # The last quotient tuples that were computed from this input. Earlier ones were yielded in
-    # lists before this report.
-    tuples: list[Quotient]
+    tuples: list[Quotient]  # the outputs of this move that have not been yielded already
     state: State
     doubts: list[Doubt]
-    # True if the input so far determines no further quotient tuple. False if the computation
-    # stopped for another reason, such as the limit on the number of tuples.
-    is_drained: bool
+    is_drained: bool  # whether it stopped because the input so far determines no further tuple
 
 
-# A coroutine that runs Gosper's algorithm in batches. It is sent a `Move`, a message with new
-# input. It yields lists of output tuples, and then a `Report` with its new state.
 BlockNode: TypeAlias = Generator[list[Quotient] | Report, Any, None]
 
 
@@ -176,9 +161,7 @@ def block_node(rule: Rule, state: State) -> BlockNode:
         if ties:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
-            # Each row holds the coefficients of a linear form. Append the form's value at
-            # `inputs.low`, the lowest corner of the input box. Later row operations then update
-            # that value along with the coefficients.
+            # Append each form's value at the box's low corner, so that outputs update it too.
             rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = yield from _drain(rule, State(rows, shape, count), around, limit)
@@ -228,8 +211,7 @@ def _drain(
     def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
         return Report(tuples, State(rows, shape, count, pending), doubts, is_drained)
 
-    # The number of quotient tuples to find one at a time before trying half-GCD. It is 1 at the
-    # start of an expansion (`count` is 0), since half-GCD cannot find the first tuple.
+    # How many tuples to find one at a time before trying half-GCD, which cannot find the first.
     single_steps = 0 if count else 1
     while len(rows) > 1 and count < stop:
         cone = cone_of(rows)
@@ -241,9 +223,7 @@ def _drain(
         try:
             b = rule.agreed(cone, count == 0)
         except Exception as error:
-            # A user's step function has raised. If this call has found no quotient tuple yet, pass
-            # the error on. Otherwise deliver the tuples first: the error will come again when the
-            # next tuple is needed.
+            # A user's step has raised. Deliver any tuples first: it will raise again at the next.
             if count == state.outputs:
                 raise
             raise_unless_it_recurs(error, partial(rule.agreed, cone, False))

@@ -9,9 +9,7 @@ from typing import NamedTuple, Protocol
 
 from .matrices import Matrix, Quotient, Vector
 
-# Each entry of the integer vector that is given to the half-GCD's base case may differ from its
-# true value by up to this much.
-MAX_ERROR = 2
+MAX_ERROR = 2  # how far each entry of the vector that a base case is given may be from the truth
 
 
 class Block(NamedTuple):
@@ -27,14 +25,10 @@ class Doubt(NamedTuple):
 
     # The coefficients of the linear form that is zero on the boundary between two possible tuples.
     wall: tuple[int, ...]
-    # The vector being expanded is known to be within about 2^-bits of the boundary between two
-    # possible quotient tuples.
-    bits: int
-    # If the open question is whether a coordinate of the complete quotient equals an integer, this
-    # is the index of that coordinate. For any other question it is None.
+    bits: int  # the vector is within about 2^-bits of the wall
+    # If the doubt is whether a coordinate of the complete quotient equals an integer, these are its
+    # index and that integer. If it is whether the denominator is zero, they are None and 0.
     coordinate: int | None = None
-    # The integer that a coordinate of the complete quotient may equal exactly. It is 0 if the open
-    # question is whether the denominator is 0, and None for a question of any other kind.
     integer: int | None = None
 
 

@@ -16,12 +16,9 @@ from . import compiled, extension
 from .matrices import Matrix, Quotient, identity, inverted, sum_of_rows, to_flint
 
 Sparse: TypeAlias = bytes
-# A sparse row: a pair (column, entry) for each entry that is not 0.
-_Row: TypeAlias = tuple[tuple[int, int], ...]
+_Row: TypeAlias = tuple[tuple[int, int], ...]  # a pair (column, entry) for each entry that is not 0
 
-# The size of the caches of parsed rows and matrices. It is enough for the matrices of the common
-# digits. A limit is needed because an algorithm may have infinitely many different digits.
-_CACHED_MATRICES = 4_096
+_CACHED_MATRICES = 4_096  # enough for the common digits of an algorithm that has infinitely many
 _TERM = re.compile(rb"([0-9a-f]+)([+-][0-9a-f]+),")
 
 

@@ -31,9 +31,7 @@ class Shape(NamedTuple):
 
     unread_parts: tuple[Unread, ...]
     widths: tuple[int, ...]
-    # The unread tail of an operand is a vector that usually may lie anywhere in the positive
-    # orthant. For each operand whose tail is confined to another cone, this holds the operand's
-    # index and a matrix whose columns span that cone.
+    # The index and the edges of each operand whose unread part's cone is not the positive orthant.
     narrow: tuple[tuple[int, Matrix], ...]
     # Whether each operand is an ordinary continued fraction that has not ended. The moves are then
     # Gosper's own, the paper's Algorithms 1 and 2, and are written out for speed.
@@ -163,9 +161,8 @@ def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
 
     Each wall is solved for one entry, which is then replaced by the others.
     """
-    # `projection` will be a matrix that maps any vector to one that satisfies the given linear
-    # equations. It starts as the identity, with each row a dict from column to entry. It stays
-    # sparse, since most of the equations have only two terms.
+    # The matrix that takes any vector onto the walls, with each row a dict from column to entry. It
+    # stays sparse, since most walls have only two terms.
     projection = [{i: 1} for i in range(len(rows))]
     for wall in walls:
         form = _sparse_sum([(c, row) for c, row in zip(wall, projection) if c])

@@ -49,9 +49,7 @@ def threads_that_can_start(count: int) -> int:
     We start twice as many on trial, to leave a margin for other threads and processes. They are
     started as FLINT's are, since Python's threads may have smaller stacks.
     """
-    # On Windows, assume that all the requested threads can start. It sets no limit on a user's
-    # threads, and reserves only a small stack for each.
-    if sys.platform == "win32":
+    if sys.platform == "win32":  # it sets no limit on threads, and gives each only a small stack
         return count
     libc = ctypes.CDLL(None)
     libc.malloc.restype = ctypes.c_void_p

@@ -17,9 +17,7 @@ from ..entries import E
 from ..reader import Reader, UnreadDigits
 from ..rule import StepRule
 
-# The lower bound for digits in the fast check of a whole list, which works on machine words. A list
-# with a smaller digit is checked one digit at a time.
-_LEAST_WORD = -(1 << 61)
+_LEAST_WORD = -(1 << 61)  # the quick check of a list, on machine words, takes no lesser digit
 
 
 def nearest(v: list[E]) -> tuple[Quotient, list[E]]:
