@@ -14,6 +14,8 @@ from ..kernel.rules import Unread
 from ..kernel.sparse import Sparse
 from .steps import CACHED_DIGITS, StepRunner
 
+_LEAST_WORD = -(1 << 61)  # the quick check of a list, on machine words, takes no lesser entry
+
 
 class UnreadStream(Unread, Protocol):
     """An `Unread` that also knows what may come next, and what the tuples so far are worth."""
@@ -195,7 +197,7 @@ class UnreadDigits:
         return fault and f"is {describe(a)}, which {fault}"
 
     def accepted(self, items: list[object]) -> list[Quotient] | None:
-        tuples = plain_tuples(items, None, 0)
+        tuples = plain_tuples(items, None, _LEAST_WORD)
         unread = self
         for a in tuples or ():
             if (following := _if_valid(unread, a)) is None:

@@ -145,10 +145,10 @@ class Watched(StepRunner):
         """Return whether the step has given this digit, for some vector of n entries."""
         return digit in self._inverses[n]
 
-    def inverse(self, digit: Quotient, n: int) -> Sparse:
+    def inverse(self, digit: Quotient, n: int) -> Sparse:  # type: ignore[override]
         return self._inverses[n][digit]
 
-    def forward(self, digit: Quotient, n: int) -> Sparse:
+    def forward(self, digit: Quotient, n: int) -> Sparse:  # type: ignore[override]
         if self._matrix:
             return self._stated_matrices[n][digit]
         return sparse.inverse(self._inverses[n][digit])

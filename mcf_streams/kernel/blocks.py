@@ -159,7 +159,7 @@ class _Recursion:
         self.room = room  # how many more tuples may be yielded
 
     def next_bits(self, good: int, share: int) -> int:
-        """Return how many correct bits to expand next: `share`, or one base case's if few remain."""
+        """Return how many of the correct bits to expand next: `share`, or if few, a base case's."""
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 

@@ -124,9 +124,8 @@ def product_by_halves(
 
 def sparse_product(matrices: Sequence[bytes], n: int) -> Matrix | None:
     """Return the product of sparse n × n matrices, or None if an entry does not fit in a word."""
-    if (written := extension.loops.sparse_product(tuple(matrices), n)) is None:
-        return None
-    return _block([], written, n).inverse
+    written = extension.loops.sparse_product(tuple(matrices), n)
+    return written and _block([], written, n).inverse
 
 
 def product(tuples: Sequence[Quotient]) -> Matrix | None:

@@ -10,14 +10,11 @@ from functools import cache
 
 from ...errors import describe
 from ...kernel import sparse
-from ...kernel.compiled import plain_tuples
 from ...kernel.matrices import END, Matrix, Quotient, Vector, inverted, multiply
 from ..built_in import BuiltIn
 from ..entries import E
 from ..reader import Reader, UnreadDigits
 from ..rule import StepRule
-
-_LEAST_WORD = -(1 << 61)  # the quick check of a list, on machine words, takes no lesser digit
 
 
 def nearest(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -129,14 +126,6 @@ class _UnreadSigned(UnreadDigits):
             return None
         reader = self.reader
         return f"is {describe(a)}, which is no digit of {reader.name} here: {reader.digits}"
-
-    def accepted(self, items: list[object]) -> list[Quotient] | None:
-        tuples, unread = plain_tuples(items, 1, _LEAST_WORD), self
-        for a in tuples or ():
-            if unread.fault(a):
-                return None
-            unread = unread.after(a)
-        return tuples
 
     def convergent(self, matrix: Matrix) -> Vector:
         return [row[0] for row in matrix]

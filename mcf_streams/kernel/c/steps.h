@@ -208,11 +208,9 @@ INLINE int is_positive(const WordVector *v, int n) {
     return all;
 }
 
-/* Takes one step of the algorithm from a positive vector. Returns whether its digit is proved, and the
- * next vector is proved positive too. */
+/* Takes one step of the algorithm from a positive vector, with `s` sure and its digit empty. Returns
+ * whether that digit is proved, and the next vector is proved positive too. */
 INLINE int take_step(Algorithm algorithm, Step *s) {
-    s->is_sure = 1;
-    s->length = 0;
     switch (algorithm) {
     case JACOBI_PERRON: jacobi_perron(s); break;
     case BERNSTEIN: bernstein(s); break;
