@@ -27,7 +27,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, overload
 
 from .algorithms import JACOBI_PERRON, Algorithm, named, readable
 from .engine.expansion import TupleSource, continuation, expansion_of, require
@@ -65,7 +65,7 @@ from .queries.lattice_searches.guessed_polynomials import guess_minpoly
 from .reals.constants.balls import GUARD_BITS
 from .reals.foreign.floats import as_printed
 from .reals.foreign.recognition import looks_like_a_number
-from .support.limits import MAX_CONSTANT_BITS, MAX_VALUE_BITS
+from .support.limits import MAX_CONSTANT_BITS, MAX_DIGITS
 from .support.progress import progress_bar
 from .text import files
 from .text.listing import Listing
@@ -76,9 +76,13 @@ if TYPE_CHECKING:
     import sympy
     from numpy.typing import NDArray
 
-# The most decimal places that `round(x, places)` accepts. A decimal digit takes under 4 bits, so
-# 10^places then has at most `MAX_VALUE_BITS` bits.
-_MOST_PLACES = MAX_VALUE_BITS // 4
+_Build: TypeAlias = Callable[[Expr | Rationals, Expr | Rationals], Expr]
+_Operator: TypeAlias = Callable[["MCF", object], "MCF"]
+
+
+def _operators(build: _Build) -> tuple[_Operator, _Operator]:
+    """Return the method for an operator, such as `__add__`, and its reflection, `__radd__`."""
+    return (lambda x, y: x._binary(build, y)), (lambda x, y: x._binary(build, y, reflected=True))
 
 
 class MCF:
@@ -111,9 +115,7 @@ class MCF:
         """The source of its tuples. It is made on first use, since most MCFs are only operands."""
         if self._source is None:
             made = expansion_of(self._expr)
-            # Cache the newly made source of partial quotients, unless another thread has cached one
-            # in the meantime.
-            self._source = self._source or made
+            self._source = self._source or made  # another thread may have made one meanwhile
         return self._source
 
     def _scalar(self, operation: str) -> Expr:
@@ -296,9 +298,8 @@ class MCF:
         [3; 7, 15, 1, ...]  # a truncated input runs out here
         """
         with open(files.as_path(path), "rb") as file:
-            return wrap(
-                files.read(file, str(path), encoding, files.checked_options(options)).source()
-            )
+            listing = files.read(file, str(path), encoding, files.checked_options(options))
+            return wrap(listing.source())
 
     # Tuples
 
@@ -403,9 +404,8 @@ class MCF:
         >>> MCF("pi").matrix(4).tolist()
         [[355, 333], [113, 106]]
         """
-        return _in_sympy().as_matrix(
-            complete_quotients.matrix(self._expansion, checked_int("n", n))
-        )
+        matrix = complete_quotients.matrix(self._expansion, checked_int("n", n))
+        return _in_sympy().as_matrix(matrix)
 
     # Periods
 
@@ -480,7 +480,7 @@ class MCF:
         >>> MCF("e, pi").convergent(1)
         (Fraction(19, 7), Fraction(22, 7))
         """
-        self[checked_int("an index", n, None)]
+        self[checked_int("an index", n, None)]  # raises if there is no tuple n
         return convergents.last_convergent(self.take(n + 1), self.dim, self.algorithm)
 
     def convergents(self) -> Generator[tuple[Fraction, ...], None, None]:
@@ -691,7 +691,7 @@ class MCF:
         x = self._scalar("round")
         if ndigits is None:
             return int(nearest.to_places(x, 0))
-        places = checked_int("the number of digits", ndigits, -_MOST_PLACES, _MOST_PLACES)
+        places = checked_int("the number of digits", ndigits, -MAX_DIGITS, MAX_DIGITS)
         return nearest.as_fraction(nearest.to_places(x, places))
 
     # Comparisons: each is proved, or raises Undecided
@@ -712,8 +712,7 @@ class MCF:
         """A number of a type that we cannot read is an error, and not unequal."""
         if isinstance(other, str | list):
             return NotImplemented
-        # Refuse to compare an MCF with infinity. This comparison also happens inside sympy when a
-        # user calls a sympy Poly on an MCF, so the error message explains how to do that instead.
+        # sympy compares with an infinity when a Poly is called on an MCF.
         if isinstance(other, float) and math.isinf(other):
             raise BadType(
                 "an MCF is finite, and is not compared with an infinity. To evaluate a sympy Poly "
@@ -760,12 +759,7 @@ class MCF:
             )
         return wrap(component(self._expr, int(i)))
 
-    def _binary(
-        self,
-        build: Callable[[Expr | Rationals, Expr | Rationals], Expr],
-        other: object,
-        reflected: bool = False,
-    ) -> MCF:
+    def _binary(self, build: _Build, other: object, reflected: bool = False) -> MCF:
         """Return the MCF of build(self, other), or of build(other, self) if `reflected`.
 
         Return `NotImplemented` if the type of `other` is not supported.
@@ -774,36 +768,16 @@ class MCF:
         if y is None:
             return NotImplemented  # type: ignore[no-any-return]
         result = build(y, self._expr) if reflected else build(self._expr, y)
-        # A fast path for the usual case, in which this MCF and the result both use the
-        # Jacobi–Perron algorithm. It saves the time that the general path spends on choosing the
-        # result's algorithm.
+        # Loops of arithmetic mostly use Jacobi–Perron, and need not pay to choose an algorithm.
         if self._expr.algorithm is result.algorithm is JACOBI_PERRON:
             return wrap(result, type(self))
         return result_of(result, self, other)
 
-    def __add__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "+"), other)
-
-    def __radd__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "+"), other, reflected=True)
-
-    def __sub__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "-"), other)
-
-    def __rsub__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "-"), other, reflected=True)
-
-    def __mul__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "*"), other)
-
-    def __rmul__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "*"), other, reflected=True)
-
-    def __truediv__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "/"), other)
-
-    def __rtruediv__(self, other: object) -> MCF:
-        return self._binary(partial(arithmetic, "/"), other, reflected=True)
+    __add__, __radd__ = _operators(partial(arithmetic, "+"))
+    __sub__, __rsub__ = _operators(partial(arithmetic, "-"))
+    __mul__, __rmul__ = _operators(partial(arithmetic, "*"))
+    __truediv__, __rtruediv__ = _operators(partial(arithmetic, "/"))
+    __mod__, __rmod__ = _operators(partial(function, "Mod"))
 
     def __rmatmul__(self, matrix: object) -> MCF:
         return mobius(matrix, self)
@@ -827,12 +801,6 @@ class MCF:
 
     def __rpow__(self, other: object) -> MCF:
         return self._binary(power, other, reflected=True)
-
-    def __mod__(self, other: object) -> MCF:
-        return self._binary(partial(function, "Mod"), other)
-
-    def __rmod__(self, other: object) -> MCF:
-        return self._binary(partial(function, "Mod"), other, reflected=True)
 
     def _floored(self) -> MCF | int:
         """Return the floor: an int in dimension 1, and otherwise an MCF of each coordinate's."""

@@ -13,7 +13,7 @@ from ..expression.arithmetic import arithmetic, component
 from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
 from ..reals.foreign.floats import nearest_double
-from ..support.limits import MAX_VALUE_BITS
+from ..support.limits import MAX_DIGITS
 
 # When `significant` is asked for b significant bits of a value, it rounds to b + this many.
 _EXTRA_BITS = 8
@@ -25,7 +25,7 @@ _BELOW_FLOATS = -1075  # a number below 2^this in size rounds to the float 0
 
 def checked_digits(digits: int, least: int) -> int:
     """Return a number of decimal digits, or raise if it is below `least` or too large."""
-    return checked_int("digits", digits, least, MAX_VALUE_BITS // 4)
+    return checked_int("digits", digits, least, MAX_DIGITS)
 
 
 def bits_of(digits: int) -> int:

@@ -25,6 +25,7 @@ MAX_FIELD_DEGREE = 128
 # The most bits that a number computed by a formula may have: about 1.2 million decimal digits.
 MAX_CONSTANT_BITS = 1 << 22
 MAX_VALUE_BITS = 1 << 26  # the most bits that the integer part of a value may have
+MAX_DIGITS = MAX_VALUE_BITS // 4  # the most decimal digits that may be asked for
 MAX_FILE_BYTES = 1 << 28
 MAX_PERIOD = 1_000_000  # the longest common period that the rows of a parsed text may have
 
