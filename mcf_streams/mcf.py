@@ -692,7 +692,7 @@ class MCF:
         if ndigits is None:
             return int(nearest.to_places(x, 0))
         places = checked_int("the number of digits", ndigits, -MAX_DIGITS, MAX_DIGITS)
-        return nearest.as_fraction(nearest.to_places(x, places))
+        return convergents.as_fraction(nearest.to_places(x, places))
 
     # Comparisons: each is proved, or raises Undecided
 

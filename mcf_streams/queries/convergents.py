@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from operator import neg
 
-from gmpy2 import gcd, mpz
+from gmpy2 import mpq
 
 from ..algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ..algorithms.built_in import BuiltIn
@@ -31,17 +31,16 @@ def _of_coprime(p: int, q: int) -> Fraction:
     return Fraction(_LowestTerms(p, q))  # type: ignore[call-overload,no-any-return]
 
 
-def lowest_terms(p: mpz, q: mpz) -> Fraction:
-    """Return p/q as a Fraction, reduced by GMP's gcd, which is quicker than Python's."""
-    common = gcd(p, q) if q > 0 else -gcd(p, q)
-    return _of_coprime(int(p // common), int(q // common))
+def as_fraction(q: mpq) -> Fraction:
+    """Return a rational of gmpy2's as one of Python's."""
+    return _of_coprime(int(q.numerator), int(q.denominator))
 
 
 def _ratios(point: Sequence[int], index: int) -> tuple[Fraction, ...]:
     """Return each entry of a convergent divided by its last. `index` names it in an error."""
     if not point[-1]:
         raise Pole(f"convergent {index} has the denominator 0")
-    return tuple([lowest_terms(c, point[-1]) for c in point[:-1]])
+    return tuple([as_fraction(mpq(c, point[-1])) for c in point[:-1]])
 
 
 def last_convergent(
@@ -74,8 +73,7 @@ def _columns(
     tuples: Iterable[Quotient], dim: int, algorithm: Algorithm
 ) -> Iterator[tuple[int, ...]]:
     """Multiply the tuples' matrices together, and yield the convergent's column after each."""
-    # Use Python's ints: the whole recurrence for the convergents then takes less time than it would
-    # take just to convert each result from mpz.
+    # Python's ints are quicker here than mpz, since each convergent is returned as ints.
     matrix = [list(map(int, row)) for row in identity(dim + 1)]
     unread = reader_of(algorithm).unread(dim)
     for a in tuples:

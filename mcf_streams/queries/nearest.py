@@ -12,7 +12,7 @@ from ..expression.base import Expr
 from ..reals.constants.balls import magnitude, scaled_bounds
 from ..support.limits import MAX_VALUE_BITS
 from . import bounds, integer_parts
-from .convergents import lowest_terms
+from .convergents import as_fraction
 from .farey import neighbours
 
 # To round x to a set of numbers, bound it this many bits more tightly than the gaps in that set.
@@ -21,37 +21,35 @@ _GAP_MARGIN_BITS = 16
 _TEN = mpq(10)
 
 
-def _ends(x: Expr, limit: int) -> tuple[mpq, mpq, Exception | None]:
-    """Return bounds on x that are far closer together than fractions with denominators up to
-    `limit` are. If the sources give only wider bounds, the third result says why."""
-    bits = 2 * limit.bit_length() + _GAP_MARGIN_BITS  # a/b and c/d differ by at least 1/(bd)
-    (ball,), shortfall = to_accuracy(x, bits)
-    low, high = (mpq(end, mpz(1) << bits) for end in scaled_bounds(ball, bits))
-    return low, high, shortfall
-
-
 def side_of(x: Expr, point: mpq) -> int:
     """Return the sign of x - point, proved."""
     return bounds.sign_within_input(arithmetic("-", x, (point,)), 0)
 
 
-def closest(x: Expr, limit: int) -> mpq:
+def closest(x: Expr, limit: int, from_below: bool = False) -> mpq:
     """Return the fraction nearest to x among those with a denominator up to `limit`, with proof.
 
-    Close bounds on x hold at most one midpoint between two such fractions, and only that one has to
-    be compared with x. An exact tie goes as for a `Fraction`.
+    With `from_below`, only those that are at most x count. Otherwise a tie goes as for a
+    `Fraction`. Close bounds on x hold at most one point at which the answer changes, and only that
+    one has to be compared with x.
     """
-    low, high, shortfall = _ends(x, limit)
+
+    def boundary(left: mpq, right: mpq) -> mpq:
+        return right if from_below else (left + right) / 2
+
+    bits = 2 * limit.bit_length() + _GAP_MARGIN_BITS  # a/b and c/d differ by at least 1/(bd)
+    (ball,), shortfall = to_accuracy(x, bits)
+    low, high = (mpq(end, mpz(1) << bits) for end in scaled_bounds(ball, bits))
     below, above = neighbours(low, limit)
-    if low > (below + above) / 2:
+    if low > boundary(below, above):
         below, above = above, _after(above, limit)
-    if high < (midpoint := (below + above) / 2):
+    if high < (point := boundary(below, above)):
         return below
-    if shortfall and high >= (above + _after(above, limit)) / 2:
+    if shortfall and high >= boundary(above, _after(above, limit)):
         raise shortfall
-    if side := side_of(x, midpoint):
+    if side := side_of(x, point):
         return above if side > 0 else below
-    return above if above.denominator < below.denominator else below
+    return above if from_below or above.denominator < below.denominator else below
 
 
 def fraction(
@@ -61,27 +59,11 @@ def fraction(
 
     With a `side`, only the fractions that are at most x count, or those that are at least x.
     """
-    if side is None:
-        return as_fraction(closest(x, max_denominator))
-    if side == "below":
-        return as_fraction(_at_most(x, max_denominator))
+    if side not in (None, "below", "above"):
+        raise BadValue(f'side must be "below", "above" or None, not {describe(side)}')
     if side == "above":
-        return -as_fraction(_at_most(arithmetic("*", x, (mpq(-1),)), max_denominator))
-    raise BadValue(f'side must be "below", "above" or None, not {describe(side)}')
-
-
-def _at_most(x: Expr, limit: int) -> mpq:
-    """Return the greatest fraction that is at most x and has a denominator up to `limit`.
-
-    Close bounds on x hold at most one such fraction, and only that one has to be compared with x.
-    """
-    low, high, shortfall = _ends(x, limit)
-    below, above = neighbours(low, limit)
-    if high < above:
-        return below
-    if shortfall and high >= _after(above, limit):
-        raise shortfall
-    return above if side_of(x, above) >= 0 else below
+        return -fraction(arithmetic("*", x, (mpq(-1),)), max_denominator, "below")
+    return as_fraction(closest(x, max_denominator, from_below=side == "below"))
 
 
 def _after(point: mpq, limit: int) -> mpq:
@@ -92,11 +74,6 @@ def _after(point: mpq, limit: int) -> mpq:
     a, b = point.as_integer_ratio()
     q = limit - (limit + pow(a, -1, b)) % b
     return mpq((a * q + 1) // b, q)
-
-
-def as_fraction(q: mpq) -> Fraction:
-    """Return a rational of gmpy2's as one of Python's."""
-    return lowest_terms(*q.as_integer_ratio())
 
 
 def to_places(x: Expr, places: int) -> mpq:

@@ -13,7 +13,7 @@ from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, magnitude, scaled_bounds
 from ..support.limits import advice, budget, current_budget
 from . import bounds, nearest
-from .convergents import last_convergent, lowest_terms
+from .convergents import as_fraction, last_convergent
 from .farey import simplest
 from .indexing import iterated
 from .lattice_searches.best_approximations import MOST_DIMENSIONS
@@ -31,9 +31,9 @@ def closest_fractions(x: Expr) -> Generator[Fraction, None, None]:
     (p_before, q_before), (p, q) = (mpz(1), mpz(0)), (mpz(next(quotients)[0]), mpz(1))
     for (a,) in quotients:
         for k in range((a + 1) // 2, a + 1):
-            top, bottom = p_before + k * p, q_before + k * q
-            if bottom > 1 and (2 * k > a or _is_closer(x, mpq(top, bottom), mpq(p, q))):
-                yield lowest_terms(top, bottom)
+            between = mpq(p_before + k * p, q_before + k * q)
+            if between.denominator > 1 and (2 * k > a or _is_closer(x, between, mpq(p, q))):
+                yield as_fraction(between)
         (p_before, q_before), (p, q) = (p, q), (p_before + a * p, q_before + a * q)
 
 
@@ -56,7 +56,7 @@ def rationalize(x: Expr, tolerance: Expr) -> list[Fraction]:
         return [_itself(x, i) for i in range(x.dim)]
     bits = max(-magnitude(size.abs_lower()), 0) + GUARD_BITS
     below, above = (arithmetic(symbol, x, tolerance.rationals or tolerance) for symbol in "-+")
-    return [nearest.as_fraction(c) for c in _simplest_point(x, below, above, bits)]
+    return [as_fraction(c) for c in _simplest_point(x, below, above, bits)]
 
 
 def _simplest_point(x: Expr, below: Expr, above: Expr, bits: int) -> Rationals:
@@ -88,7 +88,7 @@ def _simplest_point(x: Expr, below: Expr, above: Expr, bits: int) -> Rationals:
 def _itself(x: Expr, i: int) -> Fraction:
     """Return a coordinate as a fraction, or raise `Undecided` unless its expansion soon ends."""
     if x.rationals:
-        return lowest_terms(*x.rationals[i].as_integer_ratio())
+        return as_fraction(x.rationals[i])
     expansion = Expansion(component(x, i) if x.dim > 1 else x)
     tuples = require(expansion, current_budget())
     if not expansion.ended:
