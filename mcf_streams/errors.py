@@ -4,7 +4,7 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import index
-from typing import SupportsIndex, cast
+from typing import SupportsIndex, TypeAlias, cast
 
 from gmpy2 import mpz
 
@@ -12,6 +12,8 @@ _LONGEST_NUMBER = 24  # a number with more digits is abbreviated, to fit a line 
 _LONGEST_REPR = 60  # a message quotes at most this many characters of a user's object
 # In a notebook, the traceback of one of our errors leaves out the frames of these packages.
 _HIDDEN = "mcf_streams", "IPython", "contextlib"
+
+_Tuples: TypeAlias = Sequence[tuple[int, ...]]
 
 
 class MCFError(Exception):
@@ -69,11 +71,9 @@ class Unproved(MCFError):
     `candidates` lists the forms that seem to be zero.
     """
 
-    quotients: Sequence[tuple[int, ...]] = ()
-
-    def __init__(self, *args: object) -> None:
+    def __init__(self, *args: object, quotients: _Tuples = (), candidates: _Tuples = ()) -> None:
         super().__init__(*args)
-        self.candidates: list[tuple[int, ...]] = []
+        self.quotients, self.candidates = quotients[:], list(candidates)
 
 
 class Undecided(Unproved):
@@ -95,8 +95,7 @@ class Undecided(Unproved):
     integer: int | None = None
     bits: int | None = None
 
-    # A function that returns advice to append to the error message; the default returns "". The
-    # advice may be costly to work out, so the function is called only when the message is shown.
+    # Returns advice for the end of the message. That may be costly, so it waits until it is shown.
     _afterthought: Callable[[], str] = str
 
     def __str__(self) -> str:

@@ -105,8 +105,7 @@ def find_cycle(
         if cycle := _search(expansion, reach, progress):
             return cycle
     except InputExhausted as exhausted:
-        # The error's usual message advises more input, but no finite input can prove a period. So
-        # replace the message.
+        # The usual message advises more input, which would not help here.
         exhausted.args = (
             f"a truncated input runs out after {counted(len(expansion.tuples), 'tuple')} of this "
             f"expansion, and no finite part of it can prove a period. {_STATE_THE_PERIOD}",
@@ -114,14 +113,9 @@ def find_cycle(
         raise
     if may_be_quadratic and (surd := quadratic.in_disguise(x, _evidence(expansion, x))):
         return _quadratic_cycle(surd, max_steps, progress)
-    error = _undecided(_not_within(reach), expansion.tuples)
+    error = Undecided(f"no period is proved within {reach} steps", quotients=expansion.tuples)
     error._afterthought = partial(_what_to_try, x)
     raise error
-
-
-def _not_within(steps: int) -> str:
-    """Return the opening of the message for a search that has proved no period."""
-    return f"no period is proved within {steps} steps"
 
 
 def _what_to_try(x: Expr) -> str:
@@ -133,9 +127,8 @@ def _what_to_try(x: Expr) -> str:
     (degree, whose), is_basis = under_budget(QUICK_BUDGET, _known_degree, x), False
     with contextlib.suppress(MCFError):
         is_basis = degree == x.dim + 1 and bool(under_budget(QUICK_BUDGET, basis_of, x))
-    # `has_none` means that x provably has no period. A periodic vector spans an eigenspace of an
-    # integer matrix, so its field has degree at most dim + 1. That holds only for the built-in
-    # algorithms: a user's could give an eigenspace of higher dimension.
+    # A periodic vector spans an eigenspace of an integer matrix, so its field has degree at most
+    # dim + 1. That may fail for a user's algorithm, whose eigenspace could be larger.
     has_none = degree > x.dim + 1 and x.algorithm in BUILT_IN.values()
     text = _LOOK_FURTHER
     if has_none:
@@ -191,15 +184,16 @@ def _cycle_in_a_field(
         return shortest(expansion.tuples[:start], expansion.tuples[start:end])
     if is_sure:
         raise _ends_later("the vector is a basis of a number field", steps, expansion.tuples)
-    raise _undecided(_not_within(steps) + _LOOK_FURTHER + _TRY_THE_LATTICE, expansion.tuples)
+    message = f"no period is proved within {steps} steps{_LOOK_FURTHER}{_TRY_THE_LATTICE}"
+    raise Undecided(message, quotients=expansion.tuples)
 
 
 def _ends_later(reason: str, steps: int, tuples: list[Quotient]) -> Undecided:
     """Return the error for a period that exists for this reason, and is out of reach."""
-    return _undecided(
+    return Undecided(
         f"{reason}, so it has a period, but the first one does not end within {steps} steps. "
         "Raise max_steps to look further",
-        tuples,
+        quotients=tuples,
     )
 
 
@@ -256,21 +250,14 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
         elif start is None:
             return None
         elif window > current_budget():
-            raise _undecided(
+            raise Undecided(
                 f"the tuples from index {start} on go in a cycle for over {window:,} steps. That "
                 f"is no period, and we have not seen past it. {advice()}",
-                tuples,
+                quotients=tuples,
             )
         else:
             # That repetition was no period. A longer one gets past where the two runs differ.
             window *= 4
-
-
-def _undecided(message: str, tuples: list[Quotient]) -> Undecided:
-    """Return an `Undecided` error with this message, which carries a copy of the tuples so far."""
-    error = Undecided(message)
-    error.quotients = tuples.copy()
-    return error
 
 
 def _earlier(tuples: list[Quotient], at: int, window: int) -> int | None:
@@ -317,9 +304,9 @@ def _returns(expansion: TupleSource, i: int, j: int) -> bool:
         if not is_zero(arithmetic("-", *points)):
             return False
     except Undecided as error:
-        raise _undecided(
+        raise Undecided(
             f"the tuples seem to repeat, but that is not proved. {_why_hopeless(x) or error}",
-            expansion.tuples,
+            quotients=expansion.tuples,
         ) from None
     end = 2 * j - i
     return sign_before == sign_after or require(expansion, end)[j:end] == expansion.tuples[i:j]

@@ -287,13 +287,12 @@ def _near_failure(search: Search, misses: list[list[int]]) -> InputExhausted:
     """Return the error for near misses. Its candidates are those, and any that hold throughout."""
     values = FormValues(search.values.x, {i for form in misses for i, c in enumerate(form) if c})
     values.reach(input_bits(values.x))
-    error = InputExhausted(
-        f"{values.evidence(misses)}, far beyond chance, but no further. So the later digits of an "
-        "approximate input are probably wrong: say how many are right with digits="
-    )
     others = search.rows if search.is_proved else map(list, search.candidates())
-    error.candidates = _presented(lattices.saturation([*misses, *others]))
-    return error
+    return InputExhausted(
+        f"{values.evidence(misses)}, far beyond chance, but no further. So the later digits of an "
+        "approximate input are probably wrong: say how many are right with digits=",
+        candidates=_presented(lattices.saturation([*misses, *others])),
+    )
 
 
 def _failure(search: Search) -> Unproved:
@@ -316,9 +315,7 @@ def _failure(search: Search) -> Unproved:
         found.append(f"But there is no proof, as {values.shortfall}")
     message = ". ".join(found)
     assert isinstance(values.shortfall, Unproved)
-    error = type(values.shortfall)(message[0].lower() + message[1:])
-    error.candidates = candidates
-    return error
+    return type(values.shortfall)(message[0].lower() + message[1:], candidates=candidates)
 
 
 def _no_other(candidates: list[tuple[int, ...]], height: int) -> str:
@@ -326,9 +323,8 @@ def _no_other(candidates: list[tuple[int, ...]], height: int) -> str:
     limit = f"up to the height {height_in_words(height)}"
     if not candidates:
         return f"There is no relation {limit}"
-    if len(candidates) == 1:
-        return f"Any relation {limit} is a multiple of it"
-    return f"Any relation {limit} is a combination of them"
+    what = "a multiple of it" if len(candidates) == 1 else "a combination of them"
+    return f"Any relation {limit} is {what}"
 
 
 def height_in_words(height: int) -> str:

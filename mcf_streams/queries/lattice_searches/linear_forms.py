@@ -144,9 +144,7 @@ class FormValues:
                 ):
                     return True
             except Unproved:
-                # We cannot decide whether the linear forms are 0. The caller raises the error,
-                # since it knows what the user asked for.
-                return None
+                return None  # the caller words the error, since it knows what was asked
             self.sharpen()
         return False
 
@@ -195,12 +193,8 @@ class FormValues:
     def undecided(self, candidates: list[tuple[int, ...]], afterword: str = "") -> Undecided:
         """Return the error for forms that seem to be 0, and are beyond the exact test."""
         what = "it" if len(candidates) == 1 else "them all"
-        error = Undecided(
-            f"{self.evidence(candidates)}, but the exact test cannot prove {what}. "
-            f"{afterword}{advice()}"
-        )
-        error.candidates = candidates
-        return error
+        message = f"{self.evidence(candidates)}, but the exact test cannot prove {what}. "
+        return Undecided(message + afterword + advice(), candidates=candidates)
 
 
 def _only(x: Expr, used: Collection[int]) -> Expr:
