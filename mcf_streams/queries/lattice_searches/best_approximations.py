@@ -6,7 +6,7 @@ least q > 0 and a smaller error. docs/mathematics.md proves that the search skip
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from operator import sub
+from operator import itemgetter, neg, sub
 from typing import TypeAlias
 
 from flint import arb, fmpz_mat
@@ -99,16 +99,14 @@ class _RecordSearch:
         either doubles `cleared` or halves the leap.
         """
         values, leading_zeros = self._values, -magnitude(self._error(record)[0])
-        # No denominator up to `cleared` beats `record`, the best approximation so far. The next
-        # search goes up to `cleared` times 2^leap.
+        # No denominator up to `cleared` beats the record.
         cleared, leap = record[-1], 1
         while True:
             limit = cleared << leap
             values.reach(scale := limit.bit_length() + leading_zeros + _ERROR_MARGIN_BITS)
             centres, radii = values.scaled(scale)
-            # `error` is an upper bound on the error of the best approximation so far. Replacing x
-            # by the centres changes the error of any q ≤ `limit` by at most `slack`. Both are
-            # multiplied by 2^scale.
+            # In units of 2^-scale, `error` bounds the record's error from above, and `slack` bounds
+            # how much that of any q ≤ `limit` changes if the centres stand for x.
             error, slack = int(scaled_bounds(self._error(record)[1], scale)[1]), limit * max(radii)
             # An input that has run out matters only once `slack` is over twice the best error so
             # far. Then we cannot prove that any denominator above limit / 2 does better.
@@ -121,7 +119,9 @@ class _RecordSearch:
             if leap > 1 and (shortfall or is_crowded):
                 leap //= 2
                 continue
-            for candidate in self._in_cube(lattice, half_side):
+            vectors = lattices.in_cube(self._basis, lattice, half_side)
+            candidates = [tuple(v if v[-1] > 0 else map(neg, v)) for v in vectors]
+            for candidate in sorted(candidates, key=itemgetter(-1)):
                 if candidate[-1] > cleared and self._is_less(candidate, record):
                     return candidate
             cleared, leap = limit, 2 * leap
@@ -160,12 +160,3 @@ class _RecordSearch:
         embedding = fmpz_mat([*of_numerators, [*[c * limit for c in centres], error]])
         self._basis = lattices.reduction(self._basis * embedding) * self._basis
         return self._basis * embedding
-
-    def _in_cube(self, lattice: fmpz_mat, half_side: int) -> list[Approximation]:
-        """Return the (p1, …, pm, q) with q ≥ 0 whose image in `lattice` is in the cube, by q.
-
-        The cube is centred on 0, and reaches `half_side` along each axis.
-        """
-        vectors = lattices.in_cube(self._basis, lattice, half_side)
-        found = [tuple(v if v[-1] > 0 else [-c for c in v]) for v in vectors]
-        return sorted(found, key=lambda vector: vector[-1])

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from itertools import groupby
 from math import log2
-from operator import add, sub
+from operator import add, mul, sub
 from typing import TypeAlias
 
 from flint import fmpz_mat
@@ -71,8 +71,7 @@ class _RecordSearch:
 
         The heights rise in leaps that grow, so that a huge gap is soon crossed.
         """
-        # No linear form of height up to `cleared` is smaller at x than `record`, the best so far.
-        # `leap` sets how much higher the next search goes.
+        # No form of a height up to `cleared` beats the record.
         cleared, leap = _height(record), 1
         while True:
             limit = self._limit(cleared, leap)
@@ -94,8 +93,7 @@ class _RecordSearch:
         the last, and each has only to beat the best form in those after it.
         """
         units = lattices.integer_rows(self._basis)
-        # Start with the constant 1 as the smallest linear form so far. It is sure to be beaten,
-        # since the last coordinate of x is within 1/2 of an integer.
+        # The constant 1 is sure to be beaten, since a coordinate is within 1/2 of an integer.
         record = tuple(units[-1])
         self._basis = fmpz_mat([units[-1]])
         for i in reversed(range(self._dim)):
@@ -118,7 +116,7 @@ class _RecordSearch:
         slack = limit * max(sum(errors), 1)
 
         def error(form: Record) -> int:
-            return abs(sum([a * c for a, c in zip(form, centres)]))
+            return abs(sum(map(mul, form, centres)))
 
         def up_to(reach: int, can_wait: bool = False) -> list[Record] | None:
             """Return the forms whose error at the centres is at most `reach`."""
@@ -170,8 +168,7 @@ class _RecordSearch:
         values = self._values
         while True:
             scale = _FORM_MARGIN_BITS + limit.bit_length() - min(magnitude(values.size(record)), 0)
-            # The linear form `record` may be exactly 0 at x. No accuracy would then show its size,
-            # so stop refining.
+            # If the record is exactly 0, no accuracy would show its size.
             if values.seems_zero(record):
                 return scale
             accuracy = values.accuracy

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from copy import copy
 from math import isqrt, log2
 from operator import mul
-from typing import NamedTuple
 
 from flint import fmpz_mat
 
@@ -80,33 +79,6 @@ def _presented(rows: list[list[int]]) -> list[tuple[int, ...]]:
     """Return a short basis of the same lattice, the shortest first, whatever path has led to it."""
     basis = lattices.integer_rows(lattices.standard_basis(fmpz_mat(rows))) if rows else []
     return sorted(map(signed, basis), key=lambda form: (sum([c * c for c in form]), form))
-
-
-class _Embedding(NamedTuple):
-    """The map from a form a to (E a, a · c), which takes every relation up to the height into a
-    cube around 0.
-
-    At a relation, a · c is at most E times the height in size, as the other entries are.
-    """
-
-    centres: list[int]  # the entries of (x, 1) * 2^scale, approximated by integers
-    error: int  # a bound on the sum of the absolute errors in `centres`
-    height: int
-
-    @property
-    def half_side(self) -> int:
-        """How far the cube reaches along each axis."""
-        return self.error * self.height
-
-    @property
-    def squared_radius(self) -> int:
-        """The squared distance from 0 to a corner of the cube."""
-        return (len(self.centres) + 1) * self.half_side**2
-
-    def image(self, forms: list[list[int]]) -> fmpz_mat:
-        """Return the matrix whose rows are the images of these forms."""
-        centres, error = self.centres, self.error
-        return fmpz_mat([[*[error * c for c in a], sum(map(mul, a, centres))] for a in forms])
 
 
 class Search:
@@ -197,10 +169,17 @@ class Search:
         self.values.reach(scale + SURPRISE_BITS)
         return min(scale, self.values.accuracy - SURPRISE_BITS)
 
-    def _embedding(self, scale: int) -> _Embedding:
-        """Return the embedding whose centres are near (x, 1) * 2^scale."""
+    def _image(self, scale: int) -> tuple[fmpz_mat, int]:
+        """Return the images of the rows, and the half side of a cube around 0 that holds the image
+        of every relation up to the height.
+
+        Let c be integers near (x, 1) * 2^scale, whose errors add up to at most E. The form a goes
+        to (E a, a · c). At a relation, each of those entries is at most E times the height in size.
+        """
         centres, errors = self.values.scaled(scale)
-        return _Embedding(centres, max(sum(errors), 1), self.height)
+        error = max(sum(errors), 1)
+        image = [[*[error * c for c in a], sum(map(mul, a, centres))] for a in self.rows]
+        return fmpz_mat(image), error * self.height
 
     def _feed(self, scale: int, bar: Progress | None) -> None:
         """Reduce the basis at this scale, and drop the last rows if no relation can use them."""
@@ -210,11 +189,10 @@ class Search:
             if bar:
                 bar.reach(self._fed)
 
-        embedding = self._embedding(scale)
-        image = embedding.image(self.rows)
+        image, half_side = self._image(scale)
         new_bits = min(scale - self._scale, self._stage_bits())
         change = lattices.reduction(image, max(new_bits, 0), report)
-        needed = lattices.rows_needed(change * image, embedding.squared_radius)
+        needed = lattices.rows_needed(change * image, image.ncols() * half_side**2)
         self._scale = scale
         self._keep(lattices.integer_rows(change * fmpz_mat(self.rows))[:needed])
 
@@ -226,10 +204,9 @@ class Search:
         """
         if all(map(self._may_be_relation, self.rows)):
             return
-        embedding = self._embedding(self._scale)
-        image = embedding.image(self.rows)
-        if lattices.crowding(image, isqrt(embedding.squared_radius)) <= _MOST_LISTED_BITS:
-            forms = lattices.in_cube(fmpz_mat(self.rows), image, embedding.half_side)
+        image, half_side = self._image(self._scale)
+        if lattices.crowding(image, isqrt(image.ncols() * half_side**2)) <= _MOST_LISTED_BITS:
+            forms = lattices.in_cube(fmpz_mat(self.rows), image, half_side)
             span = _saturated(list(filter(self._may_be_relation, forms)))
             if len(span) < len(self.rows):
                 self._keep(span)

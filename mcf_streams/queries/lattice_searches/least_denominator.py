@@ -42,11 +42,6 @@ _HOPELESS_BITS = 8
 _TRIED_AT_ONCE = 1024  # try this many denominators in one batch; a larger one is no faster
 
 
-def _too_long() -> Exception:
-    """Return the error for a search that has used up the budget."""
-    return over_budget("the search for the least denominator is too long")
-
-
 class _Layer(NamedTuple):
     """The vectors (p1, …, pm, q) that are `origin` plus an integer combination of some rows."""
 
@@ -72,14 +67,13 @@ def least_denominator(lows: Sequence[int], highs: Sequence[int], scale: int, sta
     50
     """
     n = len(lows) + 1
-    # The q that we seek is at most `enough`. An interval of length 1/q or more always holds some
-    # fraction p/q, so `enough`, which is past both `start` and 1 / (the least length), works.
+    # An interval of length 1/q or more holds some p/q. So the answer is at most `enough`.
     enough = start + scale // min(high - low for low, high in zip(lows, highs))
     last_tried = 1 << (n + _TRIED_BITS) if enough < 1 << (n + _TRIED_BITS + _HOPELESS_BITS) else 0
     if q := _by_trial(lows, highs, scale, start, last_tried):
         return q
     start = max(start, last_tried + 1)
-    everything = _Layer([0] * n, [[int(i == j) for j in range(n)] for i in range(n)])
+    everything = _Layer([0] * n, lattices.integer_rows(lattices.identity(n)))
     found = _DenominatorSearch(lows, highs, scale).least(everything, start, enough)
     assert found is not None
     return found
@@ -92,8 +86,7 @@ def _by_trial(
     for begin in range(first, last + 1, _TRIED_AT_ONCE):
         left: Sequence[int] = range(begin, min(begin + _TRIED_AT_ONCE, last + 1))
         for low, high in zip(lows, highs):
-            # Keep q if some p/q lies from low/scale to high/scale. That holds if the last multiple
-            # of `scale` up to q * high is at least q * low.
+            # Some p/q fits if the last multiple of `scale` up to q * high is at least q * low.
             width = high - low
             left = [q for q in left if q * high % scale <= q * width]
         if left:
@@ -106,7 +99,8 @@ class _DenominatorSearch:
 
     def __init__(self, lows: Sequence[int], highs: Sequence[int], scale: int) -> None:
         self._ends, self._scale = list(zip(lows, highs)), scale
-        self._meter = Meter(_POINTS_PER_BIT, _too_long)
+        reason = "the search for the least denominator is too long"
+        self._meter = Meter(_POINTS_PER_BIT, lambda: over_budget(reason))
 
     def least(self, layer: _Layer, first: int, last: int) -> int | None:
         """Return the least q from `first` to `last` in this layer for which p/q is in the box."""
@@ -168,9 +162,8 @@ class _DenominatorSearch:
             return enclosing_slabs(self._polytope(layer, first, last))
         self._meter.spend(_POINTS_PER_SEARCH * n**2)
         slabs = [Slab(layer.restricted(self._form(0, 0, 1))[0], first, last)]
-        # For each coordinate, require p/q to lie between low/scale and high/scale. That means
-        # |2 p scale - q (low + high)| ≤ q (high - low). We relax the right side to a constant, by
-        # putting the largest allowed denominator in place of q.
+        # p/q is from low/scale to high/scale if |2 p scale - q (low + high)| ≤ q (high - low). To
+        # get a slab, we put the greatest q on the right.
         for i, (low, high) in enumerate(self._ends):
             form, _ = layer.restricted(self._form(i, 2 * self._scale, -low - high))
             slabs.append(Slab(form, -last * (high - low), last * (high - low)))
@@ -197,9 +190,8 @@ def _as_a_ball(slabs: list[Slab]) -> tuple[fmpz_mat, list[int], int]:
 
     Returns the image of each unit vector as a row, the ball's centre, and the square of its radius.
     """
-    # Each interval [low, high] will be multiplied by an integer weight, to make its length about
-    # `half_side`. The shift by 4 makes every weight at least 16, so that rounding it changes
-    # little.
+    # An integer weight stretches each slab to a width of about `half_side`. Every weight is at
+    # least 2⁴, so that rounding it changes little.
     half_side = max([high - low + 1 for _, low, high in slabs]) << 4
     weights = [half_side // (high - low + 1) for _, low, high in slabs]
     columns = [[2 * weight * c for c in slab.form] for weight, slab in zip(weights, slabs)]
