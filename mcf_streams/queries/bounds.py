@@ -1,7 +1,6 @@
 """Questions about a value that need no quotient: intervals, digits and signs."""
 
 import sys
-from collections.abc import Callable
 from copy import copy
 from fractions import Fraction
 
@@ -40,8 +39,7 @@ def interval(x: Expr, digits: int) -> tuple[tuple[Fraction, Fraction], ...]:
 
     def is_enough(balls: list[arb]) -> bool:
         worst = min(map(accuracy, balls))
-        # `worst` estimates the accuracy in bits of the widest ball. If it is clearly above or below
-        # the `bits` that are needed, answer without computing the balls' exact endpoints.
+        # Only a close call needs the exact ends of the balls.
         if not bits - 2 <= worst <= bits + 1:
             return worst > bits
         ends = [scaled_bounds(ball, scale) for ball in balls]
@@ -95,15 +93,15 @@ def sign(x: Expr, i: int) -> int:
         raise _no_sign(i, error) from None
 
 
-def is_zero(x: Expr, sign_of: Callable[[Expr, int], int] = sign) -> bool:
-    """Return whether every coordinate is exactly zero, taking their signs from `sign_of`.
+def is_zero(x: Expr) -> bool:
+    """Return whether every coordinate is exactly zero.
 
     One coordinate that is not zero settles it, even if the signs of others cannot be found.
     """
     unproved = None
     for i in range(x.dim):
         try:
-            if sign_of(x, i):
+            if sign(x, i):
                 return False
         except Unproved as error:
             unproved = error

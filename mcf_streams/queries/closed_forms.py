@@ -10,7 +10,7 @@ from ..expression.algebraic import terms_of
 from ..expression.arithmetic import component
 from ..expression.base import Expr
 from ..expression.sources.streams import Stream
-from ..kernel.matrices import Matrix, Quotient, to_flint
+from ..kernel.matrices import Matrix, to_flint
 from ..reals.constants.terms import Term
 from ..reals.foreign import sympy_input
 from ..reals.foreign.sympy_output import to_sympy
@@ -22,9 +22,7 @@ from ..support.limits import QUICK_BUDGET, current_budget, under_budget
 from . import bounds
 from .convergents import last_convergent
 
-# To see whether a coordinate is a simple rational, we check whether its continued fraction ends
-# within this many quotients.
-_SHORT = 200
+_SHORT = 200  # a coordinate is seen to be rational if it ends within this many quotients
 _SMALL = 60  # we try to simplify the value of an expression only if it has at most this many nodes
 
 
@@ -36,9 +34,8 @@ def value(x: Expr) -> tuple[sympy.Expr, ...]:
     if None not in plain:
         return tuple(plain)
     order = postorder(x)
-    terms = fold(order, _terms)
-    # Simplify only an expression of moderate size. A single node is returned as the user wrote it,
-    # and a large tree would cost too much.
+    terms: list[Term] = fold(order, lambda node, operands: node.closed_form(operands))
+    # A single node is left as the user wrote it.
     tidy = 1 < len(order) <= _SMALL
     return tuple(to_sympy(term, tidy) if q is None else q for q, term in zip(plain, terms))
 
@@ -51,17 +48,7 @@ def _rational(x: Expr, i: int) -> sympy.Rational | None:
     expansion = Expansion(component(x, i))
     with contextlib.suppress(MCFError):
         under_budget(min(QUICK_BUDGET, current_budget()), require, expansion, _SHORT)
-    return _limit(expansion.tuples)[0] if expansion.ended else None
-
-
-def _limit(tuples: list[Quotient]) -> list[sympy.Rational]:
-    """Return the value of a finite Jacobi–Perron expansion, as sympy rationals."""
-    return [sympy.Rational(q.numerator, q.denominator) for q in last_convergent(tuples)]
-
-
-def _terms(node: Expr, operands: list[list[Term]]) -> list[Term]:
-    """Return the closed form of each coordinate of a node, given those of its operands."""
-    return node.closed_form(operands)
+    return sympy.Rational(last_convergent(expansion.tuples)[0]) if expansion.ended else None
 
 
 def minpoly(x: Expr) -> tuple[sympy.Poly, ...]:

@@ -14,9 +14,7 @@ from ..reals.number_fields.common_field import reduced_ratios
 from ..support.limits import current_budget, under_budget
 from .bounds import sign_within_input
 
-# Simplifying the closed form of a complete quotient is optional. So the user's limit on work is
-# divided by this number for that task.
-_TIDYING = 8
+_TIDYING = 8  # simplifying a tail's closed form is optional, and gets 1/this of the budget
 
 
 def forms_after(source: TupleSource, n: int) -> Matrix:
@@ -27,9 +25,8 @@ def forms_after(source: TupleSource, n: int) -> Matrix:
             f"the expansion ends after {counted(len(tuples), 'tuple')}, so nothing is left "
             f"after {n}"
         )
-    return rule_of(source.algorithm).inverse_product(
-        tuples[:n], m, rule_of(source.algorithm).width_at(tuples[n], m)
-    )
+    rule = rule_of(source.algorithm)
+    return rule.inverse_product(tuples[:n], m, rule.width_at(tuples[n], m))
 
 
 def sign_of_form(x: Expr, form: Vector) -> int:
@@ -88,7 +85,7 @@ def tail(source: TupleSource, n: int) -> Expr:
 
 def matrix(source: TupleSource, n: int) -> Matrix:
     """Return the matrix of the first n tuples, which takes their tail back to the value."""
-    m, algorithm = source.root.dim, source.algorithm
+    m, rule = source.root.dim, rule_of(source.algorithm)
     if n == 0:
         return identity(m + 1)
     # Try to compute tuple n too, though only the tuples before it are multiplied together. It shows
@@ -99,9 +96,9 @@ def matrix(source: TupleSource, n: int) -> Matrix:
     if n > len(tuples):
         raise BadIndex(f"the expansion ends after {counted(len(tuples), 'tuple')}")
     if n == len(tuples):
-        width = rule_of(algorithm).width_at(tuples[-1], m)
-    elif rule_of(algorithm).divides_by_last:
-        width = rule_of(algorithm).width_at(tuples[n], m)
+        width = rule.width_at(tuples[-1], m)
+    elif rule.divides_by_last:
+        width = rule.width_at(tuples[n], m)
     else:
         width = len(_forms_of_tail(source, n)[0])
-    return rule_of(algorithm).product(tuples[:n], m, width)
+    return rule.product(tuples[:n], m, width)

@@ -59,7 +59,7 @@ def expand(
     for step in range(max_steps):
         if progress and step % SHOWN_STEP == 0:
             progress.reach(step)
-        if start is None and _is_reduced(p, q, root):
+        if start is None and p <= root and root - p < q <= root + p:  # it is reduced
             start, first_p, first_q = step, p, q
         # √d lies strictly between root and root + 1, so this is the floor of (p + √d) / q.
         a = (p + root) // q if q > 0 else (p + root + 1) // q
@@ -69,11 +69,6 @@ def expand(
         if q == first_q and p == first_p:
             return _as_tuples(quotients), start
     return _as_tuples(quotients), None
-
-
-def _is_reduced(p: int, q: int, root: int) -> bool:
-    """Return whether (p + √d) / q is above 1 with its conjugate in (-1, 0); `root` is ⌊√d⌋."""
-    return p <= root and root - p < q <= root + p
 
 
 def _as_tuples(quotients: list[int]) -> list[Quotient]:

@@ -27,9 +27,7 @@ def postorder(*roots: T, children: Callable[[T], Sequence[T]] = attrgetter("oper
     """
     done: dict[T, None] = {}
     path: list[T] = []  # the nodes from a root down to the one whose children we are visiting
-    # A stack of iterators: one over the remaining roots, then one over the remaining children of
-    # each node from the current root down.
-    waiting = [iter(roots)]
+    waiting = [iter(roots)]  # the roots still to visit, then the children of each node in `path`
     while waiting:
         for node in waiting[-1]:
             if node not in done:

@@ -38,9 +38,7 @@ _FATAL_BITS = 1 << 32 if struct.calcsize("l") == 4 else 1 << 37
 MAX_WORKING_BITS = _FATAL_BITS // 4
 
 DEFAULT_BUDGET = 65_536
-# A small limit on work, in bits of accuracy. It is for displaying a value and for optional internal
-# checks, which must not keep the user waiting.
-QUICK_BUDGET = 512
+QUICK_BUDGET = 512  # for displays and optional checks, which must not keep the user waiting
 
 # The budget is a limit on work, stated in bits. Each of its bits allows:
 _TUPLES_PER_BIT = 8  # tuples of a stream, enough to bound even one of ones to within 2^-budget

@@ -23,9 +23,7 @@ from .scopes import with_cleanup
 
 T = TypeVar("T")
 
-# A user's `from_balls` function runs with the lock on FLINT's global precision held. If it must
-# wait for another lock, it releases the first for this many seconds at a time, to avoid a deadlock.
-_PAUSE = 0.002
+_PAUSE = 0.002  # the seconds between two attempts at a lock that is taken out of order
 
 _forks = 0  # the number of forks between the first process and this one
 _precision_lock = threading.RLock()
@@ -156,8 +154,7 @@ def _renew_after_fork() -> None:
     """In a forked child, free the locks of the threads that are gone, and undo their precision."""
     global _forks, _precision_lock, _found_precision, _thread_in_users_function
     _forks += 1
-    # We are in a forked child, where the other threads are gone. If we can take the lock, none of
-    # them held it, so FLINT's precision needs no repair.
+    # If we can take the lock, no other thread held it, and the precision needs no repair.
     if _precision_lock.acquire(blocking=False):
         _precision_lock.release()
         return

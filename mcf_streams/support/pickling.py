@@ -18,9 +18,7 @@ from .graph import N, postorder
 
 V = TypeVar("V")
 
-# Per-thread state for pickling. Its attribute `visit` is a weak reference to a record of the
-# expression nodes that the running pickler has met.
-_thread = threading.local()
+_thread = threading.local()  # its `visit` refers weakly to the running pickler's `_Visit`
 
 
 class _Visit:

@@ -39,8 +39,7 @@ class WeakValues(Generic[V]):
         with self._lock():
             while self._dead:
                 dead = self._dead.popleft()
-                # `dead` is a weak reference whose object has been collected. Remove it from the
-                # dict, unless a new entry has taken its key since.
+                # A new entry may have taken the key since.
                 if self._entries.get(dead.key) is dead:
                     del self._entries[dead.key]
             if (known := self.get(key)) is not None:
