@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import arb
 
 from ..engine.settling import settle
-from ..errors import InputExhausted, Undecided, Unproved, checked_int
+from ..errors import InputExhausted, Undecided, Unproved, checked_int, concerning
 from ..expression.arithmetic import arithmetic, component
 from ..expression.base import Expr, Rationals
 from ..reals.constants.balls import GUARD_BITS, accuracy, magnitude, scaled_bounds
@@ -146,19 +146,13 @@ def significant(x: Expr, i: int, bits: int, negligible: int | None = None) -> tu
         return 0, 0
     if shortfall and ball.rel_accuracy_bits() <= bits:
         if isinstance(shortfall, Unproved) and ball.contains(0):
-            raise _no_digits(i, shortfall)
+            with concerning(
+                f"coordinate {i} cannot be told from 0, so it has no known digit. For bounds on "
+                "it, call x.interval(digits). The cause"
+            ):
+                raise copy(shortfall)
         raise shortfall
     return _rounded(ball, length, 0)
-
-
-def _no_digits(i: int, reason: Unproved) -> Unproved:
-    """Return a copy of the reason, which says that coordinate i has no known digit."""
-    error = copy(reason)
-    error.args = (
-        f"coordinate {i} cannot be told from 0, so it has no known digit. For bounds on it, call "
-        f"x.interval(digits). The cause: {reason}",
-    )
-    return error
 
 
 def _rounded(ball: arb, length: int, side: int) -> tuple[int, int]:

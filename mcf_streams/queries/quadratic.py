@@ -59,7 +59,7 @@ def expand(
     for step in range(max_steps):
         if progress and step % SHOWN_STEP == 0:
             progress.reach(step)
-        if start is None and p <= root and root - p < q <= root + p:  # it is reduced
+        if start is None and p <= root and root - p < q <= root + p:  # (p + √d) / q is reduced
             start, first_p, first_q = step, p, q
         # √d lies strictly between root and root + 1, so this is the floor of (p + √d) / q.
         a = (p + root) // q if q > 0 else (p + root + 1) // q
@@ -67,14 +67,11 @@ def expand(
         p_next = a * q - p
         p, q, q_before = p_next, q_before + a * (p - p_next), q
         if q == first_q and p == first_p:
-            return _as_tuples(quotients), start
-    return _as_tuples(quotients), None
-
-
-def _as_tuples(quotients: list[int]) -> list[Quotient]:
-    """Return each quotient as a 1-tuple. Equal tuples are one object, to save memory."""
-    shared = {a: (a,) for a in set(quotients)}
-    return list(map(shared.__getitem__, quotients))
+            break
+    else:
+        start = None
+    shared = {a: (a,) for a in set(quotients)}  # equal tuples are one object, to save memory
+    return list(map(shared.__getitem__, quotients)), start
 
 
 def as_written(x: Expr) -> Surd | None:

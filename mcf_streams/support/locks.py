@@ -23,7 +23,7 @@ from .scopes import with_cleanup
 
 T = TypeVar("T")
 
-_PAUSE = 0.002  # the seconds between two attempts at a lock that is taken out of order
+_PAUSE = 0.002  # the seconds for which `pause` waits for another thread
 
 _forks = 0  # the number of forks between the first process and this one
 _precision_lock = threading.RLock()

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from itertools import groupby
 from math import log2
-from operator import add, mul, sub
+from operator import add, sub
 from typing import TypeAlias
 
 from flint import fmpz_mat
@@ -116,7 +116,7 @@ class _RecordSearch:
         slack = limit * max(sum(errors), 1)
 
         def error(form: Record) -> int:
-            return abs(sum(map(mul, form, centres)))
+            return abs(sum([a * c for a, c in zip(form, centres)]))
 
         def up_to(reach: int, can_wait: bool = False) -> list[Record] | None:
             """Return the forms whose error at the centres is at most `reach`."""
