@@ -13,6 +13,11 @@ def to_fmpq(q: mpq) -> fmpq:
     return fmpq(int(q.numerator), int(q.denominator))
 
 
+def to_mpq(q: fmpq) -> mpq:
+    """Convert a rational of FLINT, or of sympy, to gmpy2's."""
+    return mpq(int(q.p), int(q.q))
+
+
 def rational_ball(q: mpq) -> arb:
     """Return a ball around q at the working precision. An integer is held exactly."""
     return arb(int(q.numerator)) / int(q.denominator) if q.denominator != 1 else arb(int(q))

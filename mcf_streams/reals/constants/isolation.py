@@ -202,7 +202,7 @@ def _steady_ball(f: fmpz_poly, piece: _Piece, allowance: _Allowance) -> arb:
     proposes the next bits, and signs accept them.
     """
     n, coefficients = f.degree(), [mpz(int(t)) for t in piece.p.coeffs()]
-    slope = _unrounded(f.derivative())
+    slope = unrounded(f.derivative())
     matrix_bits = sum(entry.bit_length() for entry in piece[1:])
     m, s, step = 1, 0, 1  # the root is between m / 2^s and (m + 1) / 2^s
     left, right = _value(coefficients, m, s), _value(coefficients, m + 1, s)
@@ -233,7 +233,7 @@ def _value(coefficients: Sequence[mpz], m: int, s: int) -> mpz:
     return total
 
 
-def _unrounded(f: fmpz_poly) -> acb_poly:
+def unrounded(f: fmpz_poly) -> acb_poly:
     """Return f as an Arb polynomial with exact coefficients, whatever the working precision."""
     return acb_poly([acb(c) for c in f.coeffs()])
 
@@ -255,7 +255,7 @@ def complex_balls(coefficients: tuple[int, ...]) -> list[acb]:
     f = fmpz_poly(list(coefficients))
     n, allowance, bits = f.degree(), _Allowance(f), 2 * GUARD_BITS
     pairs = (n - len(real_balls(coefficients))) // 2
-    value, slope = _unrounded(f), _unrounded(f.derivative())
+    value, slope = unrounded(f), unrounded(f.derivative())
     points, upper = at_precision(bits + f.height_bits(), _first_points, f), list[acb]()
     while len(upper) < pairs:
         allowance.pay(n, (n + 8) * (_WORK_PER_PAIR * 64 // bits + 32 * isqrt(bits // 64)), bits)
@@ -324,7 +324,7 @@ def refined(coefficients: tuple[int, ...], root: acb) -> acb:
     step that gains nothing has lost to rounding, and is tried again with more precision.
     """
     whole = fmpz_poly(list(coefficients))
-    f, slope = _unrounded(whole), _unrounded(whole.derivative())
+    f, slope = unrounded(whole), unrounded(whole.derivative())
     goal, guard = ctx.prec, 2 * GUARD_BITS
     while (bits := root.rel_accuracy_bits()) < goal:
         working = min(2 * max(bits, 0), goal) + guard

@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq, fmpz
 from gmpy2 import mpq
 
 from ...support.graph import fold, postorder
-from ..constants.balls import rational_ball
+from ..constants.balls import rational_ball, to_mpq
 from ..constants.terms import INVERSE_FUNCTIONS, Term, ball, evaluate
 from . import vanishing
 from .asking import in_a_new_field
@@ -124,7 +124,7 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
         case "gamma" if (q := rationals[0]) and abs(q) <= _LARGEST_EXACT_INDEX:
             return _gamma(field, q)
         case "zeta" if (q := rationals[0]) and q % 2 == 0 and q <= _LARGEST_EXACT_INDEX and q > 0:
-            ratio = abs(_bernoulli(int(q))) * 2 ** (int(q) - 1) / gmpy2.fac(int(q))
+            ratio = abs(to_mpq(fmpq.bernoulli(int(q)))) * 2 ** (int(q) - 1) / gmpy2.fac(int(q))
             return element(field, _PI) ** int(q) * _number(field, ratio)
     return field.free(name, value)
 
@@ -132,11 +132,6 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
 def _number(field: Field, q: mpq) -> Element:
     """Return a rational as an element of the field."""
     return field.number(q.numerator, q.denominator)
-
-
-def _bernoulli(n: int) -> mpq:
-    bernoulli = fmpq.bernoulli(n)
-    return mpq(int(bernoulli.p), int(bernoulli.q))
 
 
 def _gamma(field: Field, q: mpq) -> Element:
@@ -164,7 +159,7 @@ def _rational_value(term: Term, arguments: list[mpq]) -> mpq | None:
         if term.op == "gamma":
             return mpq(gmpy2.fac(n - 1))
         if term.op == "zeta" and n <= 0:
-            return _bernoulli(1 - n) * (-1) ** -n / (1 - n)
+            return to_mpq(fmpq.bernoulli(1 - n)) * (-1) ** -n / (1 - n)
     probe = Term(term.op, *[Term("num", data=q) for q in arguments], data=term.data).probe
     integer = probe.unique_fmpz() if probe.is_exact() else None
     return None if integer is None else mpq(int(integer))

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from ...errors import BadType, BadValue, describe
 from ...support.graph import bottom_up
+from ..constants.balls import to_mpq
 from ..constants.terms import Term
 from ..functions import operations, table
 from . import translation
@@ -44,7 +45,7 @@ def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Te
     """Return the term for one sympy node, given the terms z of its arguments."""
     name = type(node).__name__
     if isinstance(node, sympy.Rational):
-        return operations.number(as_mpq(node))
+        return operations.number(to_mpq(node))
     if isinstance(node, sympy.Add | sympy.Mul):
         return reduce(operations.add if node.is_Add else operations.multiply, z)
     if _is_function(node):
@@ -72,10 +73,6 @@ def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Te
     raise BadValue(
         f"unsupported function or object {name} in {describe(node)}: {table.UNSUPPORTED_ADVICE}"
     )
-
-
-def as_mpq(q: sympy.Rational) -> mpq:
-    return mpq(int(q.p), int(q.q))
 
 
 def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symbol, Term]) -> Term:
@@ -119,7 +116,7 @@ def _polynomial_root(node: sympy.CRootOf) -> Term:
         """Return the root's real and imaginary parts to within 2^-bits, and that bound."""
         side = sympy.Rational(1, 2**bits)
         real, imaginary = node.eval_rational(side, side).as_real_imag()
-        return as_mpq(real), as_mpq(imaginary), as_mpq(side)
+        return to_mpq(real), to_mpq(imaginary), to_mpq(side)
 
     return translation.root_near(translation.roots(coefficients), locate)
 

@@ -1,15 +1,17 @@
 """Questions about algebraic constants, however they are written. A `Tower` does the arithmetic."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import count
 
 from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
 from ...kernel.matrices import Matrix
 from ...support.graph import postorder
+from ..constants.balls import to_mpq
 from ..constants.terms import Term, ball
 from ..functions import operations
-from .eigenvectors import at, rational_term
+from .eigenvectors import at
 from .numbers import Number, NumberField, field_of, height, polynomial_of
 from .towers import Tower, first_row
 
@@ -109,12 +111,11 @@ def reduced_ratios(forms: Matrix, terms: Sequence[Term]) -> list[Term]:
     ratios = [tower.times(first_row(numerator), inverse) for numerator in numerators]
     rows = tower.in_basis(list(basis.values()), ratios)
     assert rows is not None
-    totals = [operations.ZERO] * len(rows)
-    for i, row in enumerate(rows):
-        for q, product in zip(row, basis):
-            if q:
-                totals[i] = operations.add(totals[i], Term("mul", rational_term(q), product))
-    return totals
+    sums = [
+        [Term("mul", operations.number(to_mpq(q)), product) for q, product in zip(row, basis) if q]
+        for row in rows
+    ]
+    return [reduce(operations.add, summands, operations.ZERO) for summands in sums]
 
 
 def _products_of_roots(tower: Tower, roots: Sequence[Term]) -> dict[Term, fmpq_mat]:

@@ -10,7 +10,7 @@ from itertools import accumulate, repeat
 from math import gcd, lcm
 from operator import mul
 
-from flint import acb, arb, fmpq, fmpz_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq
 
 from ...support.graph import postorder
@@ -69,12 +69,9 @@ def _merged(orders: Iterable[int]) -> list[int]:
 def _cosine(field: Field, k: int, n: int) -> Element:
     """Return cos(2πk/n) as a polynomial in the atom t = 2 cos(2π/n)."""
     minimal = fmpz_poly.cos_minpoly(n)
-    # Compute c(j) = 2 cos(2πj/n) as a polynomial in t = c(1), starting from c(0) = 2, by the
-    # Chebyshev recurrence c(j + 1) = t c(j) - c(j - 1).
-    twice, following = fmpz_poly([2]), fmpz_poly([0, 1])
-    for _ in range(min(k, n - k)):
-        twice, following = following, following.left_shift(1) % minimal - twice
-    coefficients, powers = list(map(int, (twice % minimal).coeffs())), [field.number(1)]
+    # By Chebyshev's polynomial T_k, the cosine is T_k(t / 2). Twice that has integer coefficients.
+    twice = 2 * fmpz_poly.chebyshev_t(min(k, n - k))(fmpq_poly([0, 1], 2)) % minimal
+    coefficients, powers = list(map(int, twice.numer().coeffs())), [field.number(1)]
     if len(coefficients) > 1:
         lower = {j: field.number(int(c)) for j, c in enumerate(minimal.coeffs()[:-1]) if c}
         t = field.root(("cosine", n), minimal.degree(), lower, partial(_ball, n), house=1)

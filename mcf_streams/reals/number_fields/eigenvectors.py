@@ -6,12 +6,13 @@ here is a polynomial in a generator of the eigenvalue's field: the smallest one 
 
 from itertools import count
 
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
-from gmpy2 import mpq, mpz
+from flint import fmpq_mat, fmpq_poly, fmpz_mat
+from gmpy2 import mpz
 
 from ...errors import Pole, Undecided
 from ...kernel.matrices import Matrix, apply, to_flint
 from ...support.locks import at_precision
+from ..constants.balls import to_mpq
 from ..constants.terms import PROBE_BITS, Term, ball
 from ..functions import operations
 from .numbers import (
@@ -185,10 +186,6 @@ def _where_largest(p: Number, roots: list[Term]) -> Term:
         bits *= 4
 
 
-def rational_term(q: fmpq) -> Term:
-    return operations.number(mpq(int(q.p), int(q.q)))
-
-
 def at(p: Number, t: Term) -> Term:
     """Return the term for the value of p when the generator of its field is t.
 
@@ -196,7 +193,7 @@ def at(p: Number, t: Term) -> Term:
     """
     if not p:
         return operations.ZERO
-    *lower, value = map(rational_term, polynomial_of(p).coeffs())
+    *lower, value = [operations.number(to_mpq(c)) for c in polynomial_of(p).coeffs()]
     for c in reversed(lower):
         value = operations.add(Term("mul", value, t), c)
     return value

@@ -14,7 +14,7 @@ from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, scaled_bounds
 from ..exact.field import Field
 from ..exact.logarithms import proposal
-from .numbers import height, value_at
+from .numbers import height
 
 # LLL on n numbers of b bits costs about n³ b. This much is allowed for each bit of the budget,
 # which by default takes a second or so.
@@ -37,12 +37,12 @@ def proposals(
             return None
         own_term = acb_poly(f) // acb_poly([-t, 1]) * a
         known = fmpq_poly([int(scaled_bounds(c.real, 0)[0]) for c in own_term.coeffs()])
-        rest = a * value_at(slope, t) - value_at(known, t)
+        rest = a * acb_poly(slope)(t) - acb_poly(known)(t)
         if not (relation := proposal([rest, *[t**k for k in range(n)]], bits)):
             return None
         top, bottom = known * relation[0] - fmpq_poly(relation[1:]), slope * relation[0]
         # A polynomial has at most one root in a ball on which its derivative is not zero.
-        both = a.union(value_at(top, t) / value_at(bottom, t))
+        both = a.union(acb_poly(top)(t) / acb_poly(bottom)(t))
         derivative = field.evaluate(atom.relation.derivative(i).terms(), {i: both})
         return None if derivative.contains(0) else (top, bottom)
 

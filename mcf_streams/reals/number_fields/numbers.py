@@ -271,30 +271,21 @@ def solved(rows: list[list[fmpq]], size: int) -> list[list[fmpq]] | None:
 def in_subfield(generators: Sequence[Number], numbers: Sequence[Number]) -> list[Number]:
     """Rewrite numbers of the field that the generators span, over a single generator of it.
 
-    That generator is a sum of k^i times generator i. All but a few k give one.
+    That generator is a sum of k^i times generator i. All but a few k give one. The new field has
+    no ball, and so no order.
     """
     for k in count():
         t = sum([c * k**i for i, c in enumerate(generators)], generators[0] * 0)
         minimal = minimal_polynomial(t)
         if rows := in_basis([t**j for j in range(minimal.degree())], [*generators, *numbers]):
-            polynomials = map(fmpq_poly, rows[len(generators) :])
             break
-    outer = t._field.ball
-    field = NumberField(minimal, outer and (lambda: value_at(t._polynomial, outer())))
-    return [Number(field, p) for p in polynomials]
+    field = NumberField(minimal)
+    return [Number(field, fmpq_poly(row)) for row in rows[len(generators) :]]
 
 
 def height(polynomial: fmpq_poly) -> int:
     """Return the bit length of the largest coefficient, once denominators are cleared."""
     return int(polynomial.numer().height_bits())
-
-
-def value_at(p: fmpq_poly, t: acb) -> acb:
-    """Return a ball around the value of the polynomial p on the ball t."""
-    value = acb(0)
-    for c in reversed(p.numer().coeffs()):
-        value = value * t + c
-    return value / p.denom()
 
 
 def _multiplication(x: Number) -> fmpq_mat:

@@ -4,6 +4,7 @@ import gmpy2
 from flint import fmpq_poly, fmpz
 from gmpy2 import mpq, mpz
 
+from ..constants.balls import to_mpq
 from ..constants.terms import Term
 from ..functions import operations
 
@@ -22,9 +23,7 @@ def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
     """
     n = minimal.degree()
     shift = -minimal[n - 1] / n
-    centre, *c = (
-        mpq(int(q.p), int(q.q)) for q in [shift, *minimal(fmpq_poly([shift, 1])).coeffs()]
-    )
+    centre, *c = map(to_mpq, [shift, *minimal(fmpq_poly([shift, 1])).coeffs()])
     if n == 1:
         return operations.number(centre)
     if not any(c[1:-1]):

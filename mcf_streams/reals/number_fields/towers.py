@@ -19,13 +19,14 @@ from ...errors import BadValue, Undecided
 from ...support.limits import MAX_FIELD_DEGREE, over_budget
 from ...support.locks import at_precision
 from ...support.meter import Meter
+from ..constants.isolation import unrounded
 from ..constants.terms import PROBE_BITS, Term, sketch
 from ..exact.asking import in_a_new_field
 from ..exact.field import Atom, Element, Field
 from ..exact.identities import element
 from .cosines import circular_parts, keep_cosines_real
 from .membership import proposals
-from .numbers import solved, value_at
+from .numbers import solved
 from .radical_products import keep_radicals_whole
 
 # Work is counted in operations on machine words. The default budget allows a few seconds of it.
@@ -267,7 +268,9 @@ def _factor_at(factors: list[fmpq_poly], root: Callable[[], acb]) -> fmpq_poly:
     bits = PROBE_BITS
     while len(factors) > 1:
         around = at_precision(bits, root)
-        factors = [f for f in factors if at_precision(bits, value_at, f, around).contains(0)]
+        factors = [
+            f for f in factors if at_precision(bits, unrounded(f.numer()), around).contains(0)
+        ]
         bits *= 2
     return factors[0]
 
