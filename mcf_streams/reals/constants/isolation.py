@@ -18,7 +18,6 @@ from typing import NamedTuple
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpz
 
-from ...errors import Undecided
 from ...support.limits import over_budget
 from ...support.locks import at_precision
 from ...support.meter import Meter
@@ -40,16 +39,12 @@ _WORK_PER_PAIR = 1_000  # Python's overhead for one pair of points in Aberth's m
 _TWIST = 0.7
 
 
-def _too_close() -> Undecided:
-    """Return the error for a polynomial whose roots cannot be isolated within the budget."""
-    return over_budget("the roots of this polynomial are too hard to tell apart")
-
-
 class _Allowance(Meter):
     """The work that may still be spent on isolating the roots of one polynomial."""
 
     def __init__(self, f: fmpz_poly) -> None:
-        super().__init__(_WORK_PER_BIT, _too_close)
+        failure = "the roots of this polynomial are too hard to tell apart"
+        super().__init__(_WORK_PER_BIT, lambda: over_budget(failure))
         self.grant(_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
 
     def pay(self, degree: int, operations: int, bits: int) -> None:
@@ -96,9 +91,8 @@ class _Piece(NamedTuple):
         if k < 0:
             return self.inverted().scaled(-k).inverted()
         p, a, b, c, d = self
-        return _Piece(
-            fmpz_poly([t << k * i for i, t in enumerate(p.coeffs())]), a << k, b, c << k, d
-        )
+        stretched = fmpz_poly([t << k * i for i, t in enumerate(p.coeffs())])
+        return _Piece(stretched, a << k, b, c << k, d)
 
     def ball(self, m: int, s: int) -> arb:
         """Return a ball around the image of m / 2^s ≤ y ≤ (m + 1) / 2^s."""
@@ -157,17 +151,10 @@ def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
         leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
         allowance.pay_for_shift(piece.p, abs(k) + bits)
         nearer = piece.scaled(k).shifted(leap - (leap >> bits))
-        if not _passes_no_root(changes, nearer):
+        # By Budan's theorem, a shift passes no root if it loses no change of sign.
+        if nearer.sign_changes() != changes:
             return piece
         piece, bits = nearer, 2 * bits
-
-
-def _passes_no_root(changes: int, shifted: _Piece) -> bool:
-    """Return whether `shifted` is sure to keep all roots of a piece with `changes` sign changes.
-
-    By Budan's theorem, a shift passes no root if it loses no change of sign.
-    """
-    return shifted.sign_changes() == changes
 
 
 def _log2_above_roots(p: fmpz_poly) -> int:

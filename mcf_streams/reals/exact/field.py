@@ -18,14 +18,11 @@ from .costs import PRODUCT_WORK, ROOT_WORK, VARIABLE_WORK, TooHard, Work
 Monomial: TypeAlias = tuple[int, ...]
 Summands: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]  # the terms of a polynomial
 
+_ANYWHERE = acb(arb.nan(), arb.nan())  # holds every complex number: for an atom with no digits
+
 
 class OutOfAtoms(Exception):
     """The field has no variable left for a new atom. FLINT fixes their number in advance."""
-
-
-def _anywhere() -> acb:
-    """Return the ball that holds every complex number, for an atom with no known digits."""
-    return acb(arb.nan(), arb.nan())
 
 
 class Atom(NamedTuple):
@@ -39,10 +36,6 @@ class Atom(NamedTuple):
     house: int = 0  # if the atom is algebraic, none of its conjugates exceeds 2^house in size
     drop: int = 1  # the gap between the two highest exponents of `relation`: 3 for t⁵ - t² - 1
     work: int = ROOT_WORK  # the cost of `ball` for each 64 bits, without the atoms under it
-
-    def passes(self, power: int) -> int:
-        """Return at most how many uses of the relation bring `power` below its degree."""
-        return int(power - self.degree) // self.drop + 1
 
 
 class Element:
@@ -177,7 +170,7 @@ class Field:
             self.names[name] = make()
         return self.names[name]
 
-    def free(self, name: Hashable, ball: Callable[[], acb] = _anywhere) -> Element:
+    def free(self, name: Hashable, ball: Callable[[], acb] = lambda: _ANYWHERE) -> Element:
         """Return the free atom called `name`, which is added to the field if it is new.
 
         No relation is assumed of it. `ball` encloses its value at the working precision.
@@ -263,9 +256,10 @@ class Field:
         self.meter.spend(VARIABLE_WORK * self.size)
         degrees = p.degrees()
         for i in self.bound:
-            if degrees[i] >= self.atoms[i].degree:
-                self.meter.pay(p, self.atoms[i].relation, self.atoms[i].passes(degrees[i]))
-                p %= self.atoms[i].relation
+            if degrees[i] >= (atom := self.atoms[i]).degree:
+                passes = int(degrees[i] - atom.degree) // atom.drop + 1
+                self.meter.pay(p, atom.relation, passes)
+                p %= atom.relation
                 degrees = p.degrees()
         return p
 

@@ -98,10 +98,8 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
         case "root":
             return field.root(name, term.data, {0: z[0] * -1}, value)
         case "log" if rationals[0]:
-            logs = [
-                _inverse_function("log", field.number(p), acb(p).log) * e
-                for p, e in factors_of(rationals[0])
-            ]
+            factors = factors_of(rationals[0])
+            logs = [_inverse_function("log", field.number(p), acb(p).log) * e for p, e in factors]
             return sum(logs, field.number(0))
         case "exp":
             e = _exp(field, z[0])

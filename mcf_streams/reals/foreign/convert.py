@@ -23,17 +23,21 @@ def rational(value: object) -> mpq | None:
 def exact_terms(value: object) -> list[Term]:
     """Return the terms of an exact real constant: one, or one for each part of formula text."""
     if isinstance(value, str):
-        return [_real(term, value) for term in parser.constants(value)]
+        parts = parser.constants(value)
+        terms = [part for part in parts if isinstance(part, Term)]
+        if len(terms) < len(parts):
+            raise BadValue(f"{describe(value)} has a tuple inside a tuple")
+        return terms
     if (q := rational(value)) is not None:
         return [operations.number(q)]
-    return [_real(_term(unwrapped(value)), value)]
+    return [operations.real_value(_term(unwrapped(value)), value)]
 
 
 def _term(value: object) -> Term:
     """Return a term, or a Sage or sympy number, as a term; else raise BadType with advice."""
     if isinstance(value, Term):
         return value
-    if sage_input.is_exact(value):
+    if is_kind(value, "sage", "Expression", "AlgebraicNumber_base", "NumberFieldElement"):
         return sage_input.from_sage(value)
     has_dimensions = bool(getattr(value, "shape", None))
     if isinstance(value, Iterator) or has_dimensions or entries(value) is not None:
@@ -58,10 +62,3 @@ def _term(value: object) -> Term:
     raise BadType(
         f"expected an exact real number, not {describe(value)} of type {type(value).__name__}"
     )
-
-
-def _real(term: object, value: object) -> Term:
-    """Return `term` as a real term, or raise if it is not one. Messages name the user's `value`."""
-    if not isinstance(term, Term):
-        raise BadValue(f"{describe(value)} has a tuple inside a tuple")
-    return operations.real_value(term, value)

@@ -144,14 +144,13 @@ def _ball_interval(value: Any) -> Interval | None:
         if not value.is_finite():
             return None
         return _dyadic(*value.mid().man_exp()), _dyadic(*value.rad().man_exp())
-    if not all(map(_is_finite_in_sage, value.endpoints())):
+    is_interval = not is_kind(value, "sage", "RealBall")
+    pair = value.endpoints() if is_interval else (value.mid(), value.rad())
+    first, second = map(_sage_parts, pair)
+    if not (first and second):
         return None
-    if is_kind(value, "sage", "RealBall"):
-        return _dyadic(*_sage_mantissa_exponent(value.mid())), _dyadic(
-            *_sage_mantissa_exponent(value.rad())
-        )
-    low, high = (_dyadic(*_sage_mantissa_exponent(end)) for end in value.endpoints())
-    return (low + high) / 2, (high - low) / 2
+    a, b = _dyadic(*first), _dyadic(*second)
+    return ((a + b) / 2, (b - a) / 2) if is_interval else (a, b)
 
 
 def _float_interval(value: Any) -> Interval | None:
@@ -167,11 +166,8 @@ def _float_interval(value: Any) -> Interval | None:
         mantissa, exponent = value.as_mantissa_exp()
         return _binary_interval(mantissa, exponent, value.precision)
     if is_kind(value, "sage", "RealNumber"):
-        return (
-            _binary_interval(*_sage_mantissa_exponent(value), value.precision())
-            if _is_finite_in_sage(value)
-            else None
-        )
+        parts = _sage_parts(value)
+        return _binary_interval(*parts, value.precision()) if parts else None
     if pari_type(value) == "t_REAL":
         bits, top = int(value.bitprecision()), int(value.exponent()) + 1
         mantissa = int(value.shift(bits - top).truncate()) if value else 0
@@ -182,9 +178,8 @@ def _float_interval(value: Any) -> Interval | None:
         negative, mantissa, exponent, bits = value._mpf_
         # mpmath's mpf does not record its precision, and mpmath's setting may have changed since
         # the number was made. So we trust only as many bits as its mantissa has.
-        return _binary_interval(
-            -mantissa if negative else mantissa, exponent, getattr(value, "_prec", bits)
-        )
+        precision = getattr(value, "_prec", bits)
+        return _binary_interval(-mantissa if negative else mantissa, exponent, precision)
     raise BadType(f"expected a float, mpf, mpfr, real ball or digit string, not {describe(value)}")
 
 
@@ -204,12 +199,10 @@ def _numpy_float(value: Any) -> Interval | None:
     return mpq(*value.as_integer_ratio()), mpq(2) ** (int(top) - 1 - int(info.nmant))
 
 
-def _is_finite_in_sage(value: Any) -> bool:
-    return not (value.is_NaN() or value.is_infinity())
-
-
-def _sage_mantissa_exponent(value: Any) -> tuple[int, int]:
-    """Return the integers m and e for which a Sage real number is m * 2^e."""
+def _sage_parts(value: Any) -> tuple[int, int] | None:
+    """Return the integers m and e for which a Sage real is m * 2^e, or None if it is not finite."""
+    if value.is_NaN() or value.is_infinity():
+        return None
     sign, mantissa, exponent = value.sign_mantissa_exponent()
     return int(sign * mantissa), int(exponent)
 

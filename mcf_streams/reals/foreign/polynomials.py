@@ -16,14 +16,14 @@ def polynomial(value: object) -> fmpq_poly:
         return parser.polynomial(value)
     if isinstance(value, fmpz_poly | fmpq_poly):
         return fmpq_poly(value)
-    given = _coefficients(value)
-    rationals = list(map(fraction, given))
-    for c, q in zip(given, rationals):
-        if q is None:
+    rationals = []
+    for c in _coefficients(value):
+        if (q := fraction(c)) is None:
             raise BadValue(
                 f"the polynomial has the coefficient {describe(c)}, which is not rational"
             )
-    return fmpq_poly(list(map(to_fmpq, rationals)))
+        rationals.append(to_fmpq(q))
+    return fmpq_poly(rationals)
 
 
 def _coefficients(value: Any) -> list[object]:

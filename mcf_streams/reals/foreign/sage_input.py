@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any, TypeAlias
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -14,9 +14,6 @@ from ..functions import operations, table
 from . import translation
 from .inexact import approximation
 from .recognition import fraction, is_kind
-
-# Any object from Sage. We cannot import Sage's own types, since Sage may not be installed.
-SageObject: TypeAlias = Any
 
 _SAGE_CONSTANTS = {
     "pi": "pi",
@@ -49,12 +46,7 @@ _ALGEBRAIC_OPERATIONS: dict[object, Callable[..., Term]] = {
 }
 
 
-def is_exact(value: object) -> bool:
-    """Return whether a value is a Sage expression, algebraic number or number field element."""
-    return is_kind(value, "sage", "Expression", "AlgebraicNumber_base", "NumberFieldElement")
-
-
-def from_sage(value: SageObject) -> Term:
+def from_sage(value: Any) -> Term:
     """Return an exact Sage number as a term, or raise if it is inexact or not finite."""
     if is_kind(value, "sage", "Expression"):
         return bottom_up(value, lambda node: node.operands(), _convert)
@@ -72,7 +64,7 @@ def from_sage(value: SageObject) -> Term:
     )
 
 
-def _embedded(value: SageObject) -> SageObject:
+def _embedded(value: Any) -> Any:
     """Return a number field element as an algebraic number, by its field's embedding."""
     try:
         return value.parent().fraction_field().algebraic_closure()(value)
@@ -83,41 +75,37 @@ def _embedded(value: SageObject) -> SageObject:
         ) from None
 
 
-class _Algebraic:
-    """The last step that built an element of AA or QQbar: its `arguments`, and how to `build` it.
+def _last_step(value: Any) -> tuple[Callable[..., Term], list[Any]]:
+    """Return the last operation that built an element of AA or QQbar, on terms, and its operands.
 
-    `build` makes the element's term from the terms of the arguments. We follow these steps if we
-    can: Sage's minimal polynomials are slow for sums of radicals, and need more of it installed.
+    Sage's minimal polynomials are the last resort: they are slow for sums of radicals, and need
+    more of Sage installed.
     """
-
-    def __init__(self, value: SageObject) -> None:
-        self.arguments: list[SageObject] = []
-        self.build: Callable[..., Term] = partial(_root_of_minimal_polynomial, value)
-        step: SageObject = getattr(value, "_descr", None)
-        if getattr(step, "_op", None) in _ALGEBRAIC_OPERATIONS:
-            self.arguments = [step._arg] if hasattr(step, "_arg") else [step._left, step._right]
-            self.build = _ALGEBRAIC_OPERATIONS[step._op]
-        elif is_kind(step, "sage", "ANRoot"):
-            constant, *middle, leading = step._poly.poly().list()
-            if not any(middle) and leading == 1:
-                self.arguments = [value.parent().algebraic_closure()(-constant)]
-                self.build = partial(_nth_root, value, len(middle) + 1)
+    step: Any = getattr(value, "_descr", None)
+    if getattr(step, "_op", None) in _ALGEBRAIC_OPERATIONS:
+        operands = [step._arg] if hasattr(step, "_arg") else [step._left, step._right]
+        return _ALGEBRAIC_OPERATIONS[step._op], operands
+    if is_kind(step, "sage", "ANRoot"):
+        constant, *middle, leading = step._poly.poly().list()
+        if not any(middle) and leading == 1:
+            radicand = value.parent().algebraic_closure()(-constant)
+            return partial(_nth_root, value, len(middle) + 1), [radicand]
+    return partial(_root_of_minimal_polynomial, value), []
 
 
-def _algebraic(value: SageObject) -> Term:
+def _algebraic(value: Any) -> Term:
     """Return an element of AA or QQbar as a term, by following the steps that built it."""
-    # Maps the id of each Sage number to the operation and operands that built it. Sage may rewrite
-    # that record at any time, so we read it only once.
-    steps: dict[int, _Algebraic] = {}
+    # Sage may rewrite its record of a number's last step at any time, so we read that only once.
+    builders: dict[int, Callable[..., Term]] = {}
 
-    def arguments(node: SageObject) -> list[SageObject]:
-        steps[id(node)] = _Algebraic(node)
-        return steps[id(node)].arguments
+    def operands(node: Any) -> list[Any]:
+        builders[id(node)], below = _last_step(node)
+        return below
 
-    return bottom_up(value, arguments, lambda node, z: steps[id(node)].build(*z))
+    return bottom_up(value, operands, lambda node, z: builders[id(node)](*z))
 
 
-def _root_of_minimal_polynomial(value: SageObject) -> Term:
+def _root_of_minimal_polynomial(value: Any) -> Term:
     """Return a Sage algebraic number as a term that is a root of its minimal polynomial."""
     try:
         minimal = value.minpoly()
@@ -128,7 +116,7 @@ def _root_of_minimal_polynomial(value: SageObject) -> Term:
     return _matching_candidate(value, translation.roots(whole, only_real=is_real))
 
 
-def _nth_root(value: SageObject, n: int, radicand: Term) -> Term:
+def _nth_root(value: Any, n: int, radicand: Term) -> Term:
     """Return the term for the Sage number `value`, which is one of the n-th roots of `radicand`.
 
     If the radicand is real, a real root comes as a term that is known to be real.
@@ -141,7 +129,7 @@ def _nth_root(value: SageObject, n: int, radicand: Term) -> Term:
     return _matching_candidate(value, list({*half, *map(operations.negate, half)}))
 
 
-def _matching_candidate(value: SageObject, candidates: list[Term]) -> Term:
+def _matching_candidate(value: Any, candidates: list[Term]) -> Term:
     """Return the candidate that lies in Sage's own rigorous interval around the value."""
     one = value.interval_diameter(1).diameter().parent().one()  # the number 1, in Sage's real field
 
@@ -154,7 +142,7 @@ def _matching_candidate(value: SageObject, candidates: list[Term]) -> Term:
     return translation.root_near(candidates, locate)
 
 
-def _convert(node: SageObject, z: list[Term]) -> Term:
+def _convert(node: Any, z: list[Term]) -> Term:
     """Return the term for one node of a Sage expression, given the terms z of its operands."""
     if node.is_numeric():
         return from_sage(node.pyobject())

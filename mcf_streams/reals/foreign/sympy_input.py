@@ -25,8 +25,7 @@ _LONGEST_RANGE = 10_000
 
 def from_sympy(expression: sympy.Expr, symbols: Mapping[sympy.Symbol, Term] | None = None) -> Term:
     """Return a sympy expression as a term. `symbols` gives values to its free symbols."""
-    term: Term = bottom_up(expression, _arguments, partial(_convert, symbols or {}))
-    return term
+    return bottom_up(expression, _arguments, partial(_convert, symbols or {}))
 
 
 def _is_function(node: sympy.Basic) -> bool:
@@ -87,13 +86,12 @@ def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symb
             end = sympy.Dummy("n", integer=True, positive=True)
             ends[end], last = from_sympy(last), end
         limits.append((index, first, last))
-    refusal = (
-        f"sympy finds no closed form for {describe(node)}: give partial results with "
-        "a bound on the rest to MCF.from_intervals, or its digits to MCF.approximate"
-    )
     closed = unless_it_gives_up(lambda: node.func(node.function, *limits).doit())
     if closed is None or closed.has(sympy.Sum, sympy.Product):
-        raise BadValue(refusal)
+        raise BadValue(
+            f"sympy finds no closed form for {describe(node)}: give partial results with "
+            "a bound on the rest to MCF.from_intervals, or its digits to MCF.approximate"
+        )
     try:
         return from_sympy(closed, {**symbols, **ends})
     except BadValue as error:

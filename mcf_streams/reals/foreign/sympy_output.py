@@ -133,9 +133,10 @@ class _Writer:
 
     def tidied(self, value: sympy.Expr) -> sympy.Expr:
         """Return the value multiplied out if that is quick, shorter and proved; else unchanged."""
+        exponents = [p.exp for p in parts(value) if p.is_Pow and p.exp.is_Rational]
         is_small = (
             self._size(value) <= _LARGEST_ARGUMENT
-            and all(abs(p.exp) <= _LARGEST_EXPANDED_POWER for p in _rational_powers(value))
+            and all(abs(k) <= _LARGEST_EXPANDED_POWER for k in exponents)
             and fold_expression(value, {}, expanded_terms) <= _MOST_EXPANDED_TERMS
         )
         expanded = unless_it_gives_up(value.expand) if is_small else None
@@ -239,10 +240,8 @@ class _Writer:
         (b, d), (c, e) = (split_root(gmpy2.mpz(k), n) for k in (q.p, q.q))
         radicand, exponent = _rational(mpq(d, e)), sympy.Rational(1, n)
         term = operations.power(operations.number(mpq(d, e)), operations.number(mpq(1, n)))
-        if _is_small_radical(radicand, n):
-            root = self._simplified_if_proved(term, sympy.Pow, [radicand, exponent])
-        else:
-            root = self._unfactored(term, sympy.Pow, [radicand, exponent])
+        write = self._simplified_if_proved if _is_small_radical(radicand, n) else self._unfactored
+        root = write(term, sympy.Pow, [radicand, exponent])
         whole = operations.multiply(operations.number(mpq(b, c)), term)
         return self._simplified_if_proved(whole, sympy.Mul, [_rational(mpq(b, c)), root])
 
@@ -265,11 +264,6 @@ class _Writer:
 
 def _rational(q: mpq) -> sympy.Rational:
     return sympy.Rational(int(q.numerator), int(q.denominator))
-
-
-def _rational_powers(value: sympy.Expr) -> list[sympy.Pow]:
-    """Return the parts of an expression that are powers with a rational exponent."""
-    return [power for power in parts(value) if power.is_Pow and power.exp.is_Rational]
 
 
 def _radicand_bits(products: list[sympy.Expr]) -> int:
@@ -296,9 +290,8 @@ def _bits_of_power(term: Term, argument: sympy.Expr) -> int:
         return int((_coefficient_bits(argument) - 1) * term.data)
     if term.op == "exp" and argument.has(sympy.log):
         numbers = [part for part in parts(argument) if part.is_Rational]
-        return int(max(map(abs, numbers), default=0)) * max(
-            map(_coefficient_bits, numbers), default=0
-        )
+        longest = max(map(_coefficient_bits, numbers), default=0)
+        return int(max(map(abs, numbers), default=0)) * longest
     return 0
 
 

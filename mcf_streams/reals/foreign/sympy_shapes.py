@@ -64,18 +64,14 @@ def is_regrouped(head: Head, z: Sequence[sympy.Expr], result: sympy.Expr) -> boo
     if head is sympy.Add:
         before = Counter(term for total in z for term in sympy.Add.make_args(total))
         after = Counter(sympy.Add.make_args(result))
-        return _collected_terms((before - after).elements()) == _collected_terms(
-            (after - before).elements()
-        )
+        lost, gained = (before - after).elements(), (after - before).elements()
+        return _collected_terms(lost) == _collected_terms(gained)
     if head is sympy.Mul:
         a, b = sorted(z, key=lambda factor: not factor.is_Rational)
         is_multiple = a.is_Rational and _collected_terms([b], a) == _collected_terms([result])
         return is_multiple or _collected_factors(z) == _collected_factors([result])
-    if (
-        head is sympy.Pow
-        and z[1].is_Integer
-        and _collected_factors(z[:1], z[1]) == _collected_factors([result])
-    ):
+    is_integer_power = head is sympy.Pow and z[1].is_Integer
+    if is_integer_power and _collected_factors(z[:1], z[1]) == _collected_factors([result]):
         return True
     return type(result) is head and result.args == tuple(z)
 

@@ -335,9 +335,8 @@ class _Parser(Tokens):
             raise BadValue("CRootOf takes a polynomial in one letter and the index of a root")
         root = indexed_root(polynomial, polynomial_text.integer(arguments[1], "an index"))
         if not root.is_real:
-            self.why_complex = operations.real_roots_come_first(
-                len(operations.real_roots(polynomial))
-            )
+            count = len(operations.real_roots(polynomial))
+            self.why_complex = operations.real_roots_come_first(count)
         return root
 
     def names_in_a_polynomial(self) -> dict[str, object]:

@@ -33,6 +33,7 @@ _FOREIGN_ROOT = re.compile(r"\bRoot\s*[\[(](?:[\s{]*Function|[^\[\],R#]*#)|\bRoo
 _ROOT_OF_MATHEMATICA = re.compile(
     r"\bRoot\[([-+*/^()#0-9\s]{1,200})&\s*,\s*([1-9][0-9]{0,3})\s*[,\]]"
 )
+_SERIES_ADVICE = "give partial results with a bound on the rest to MCF.from_intervals"
 _ROOT_ADVICE = (
     "for a root of a polynomial, write CRootOf(x^3 - x - 1, 0), whose index counts the real roots "
     "from 0, or call MCF.real_roots"
@@ -91,17 +92,13 @@ def unknown(token: str, operands: Iterable[str], is_called: bool) -> BadValue:
     by_lower_case = {name.lower(): name for name in known}
     nearest = get_close_matches(token.lower(), by_lower_case, 1, _LEAST_LIKENESS)
     guess = f" (did you mean {by_lower_case[nearest[0]]}?)" if nearest else ""
-    if is_called and token.lower() in ("sum", "product", "prod"):
-        return BadValue(
-            f"unsupported function {describe(token)}: give partial results with a bound on the "
-            "rest to MCF.from_intervals"
-        )
-    if is_called and re.search("root|solve", token.lower()) and not guess:
-        return BadValue(f"unsupported function {describe(token)}: {_ROOT_ADVICE}")
     if is_called:
-        return BadValue(
-            f"unsupported function {describe(token)}{guess}: {table.UNSUPPORTED_ADVICE}"
-        )
+        advice = table.UNSUPPORTED_ADVICE
+        if token.lower() in ("sum", "product", "prod"):
+            guess, advice = "", _SERIES_ADVICE
+        elif re.search("root|solve", token.lower()) and not guess:
+            advice = _ROOT_ADVICE
+        return BadValue(f"unsupported function {describe(token)}{guess}: {advice}")
     if len(token) == 1 and token.islower() and not guess:
         guess = (
             f". Give it a value, as {token}=…, or ask for a root of a polynomial, as in "

@@ -65,18 +65,17 @@ def as_real(z: Term) -> Term | None:
         return z
     value = refine(z, _tells_real, QUICK_BITS)
     if _tells_real(value):
-        real = value.imag.is_zero()
+        is_real = value.imag.is_zero()
     else:
-        real = away_from_zero(subtract(z, conjugate(z)), "a value is real") is None
-    return Term("real", z) if real else None
+        is_real = away_from_zero(subtract(z, conjugate(z)), "a value is real") is None
+    return Term("real", z) if is_real else None
 
 
 def require_real(z: Term, role: str) -> Term:
     """Return z as a real term, or raise `BadValue` with a message that calls it `role`."""
-    real = as_real(z)
-    if real is None:
-        raise BadValue(f"{role} is not real")
-    return real
+    if real := as_real(z):
+        return real
+    raise BadValue(f"{role} is not real")
 
 
 def real_value(z: Term, given: object, why_not: str = "") -> Term:

@@ -56,11 +56,6 @@ def not_real(name: str) -> BadValue:
     return BadValue(f"{name} is not real at this argument")
 
 
-def _pole(name: str) -> Pole:
-    """Return the error for an argument at which the function `name` has a pole."""
-    return Pole(f"{name} has a pole at this argument")
-
-
 def _limit_size(name: str, z: Term, limit: int) -> None:
     """Raise `BadValue` if a ball shows that the argument z of `name` exceeds `limit` in size."""
     if roughly(z).abs_lower() > limit:
@@ -84,10 +79,9 @@ def signum(z: Term) -> Term:
 
 
 def absolute(z: Term) -> Term:
-    real = as_real(z)
-    if real is None:
-        return power(Term("real", multiply(z, conjugate(z))), HALF)
-    return multiply(signum(real), real)
+    if real := as_real(z):
+        return multiply(signum(real), real)
+    return power(Term("real", multiply(z, conjugate(z))), HALF)
 
 
 def angle(y: Term, x: Term) -> Term:
@@ -183,7 +177,7 @@ def _in_domain(name: str, z: Term) -> Term:
     if above and below:
         return z
     if name == "atanh":
-        raise _pole(name)
+        raise Pole("atanh has a pole at this argument")
     return MINUS_ONE if above else ONE
 
 
@@ -279,7 +273,7 @@ def lambert_w(z: Term, branch: Term = ZERO) -> Term:
     if branch is ZERO:
         return checked(Term("LambertW", z))
     if is_zero(z):
-        raise _pole("LambertW")
+        raise Pole("LambertW has a pole at this argument")
     return checked(Term("LambertW", z, branch))
 
 
@@ -301,7 +295,7 @@ def bessel(name: str, order: Term, z: Term) -> Term:
             raise not_real(name)
         elif side == 0:
             if sign(order) < 0:
-                raise _pole(name)
+                raise Pole(f"{name} has a pole at this argument")
             return ZERO
     return checked(Term(name, order, z))
 
@@ -313,7 +307,7 @@ def polylog(order: Term, z: Term) -> Term:
     side = sign(subtract(z, ONE))
     if side == 0:
         if sign(subtract(order, ONE)) <= 0:
-            raise _pole("polylog")
+            raise Pole("polylog has a pole at this argument")
         return zeta(order)
     n = _as_integer(order)  # Arb must be given an integer order exactly, not as a ball
     if n is not None and n <= 0:

@@ -65,11 +65,8 @@ def real_embeddings(terms: Sequence[Term]) -> tuple[list[fmpq_poly], list[Term],
     generators = operations.real_roots(field_of(numbers[0]).modulus)
     images = {t: ranks([at(number, t) for number in numbers]) for t in generators}
     generators.sort(key=images.__getitem__)
-    return (
-        list(map(polynomial_of, numbers)),
-        generators,
-        sorted(images.values()).index(ranks(terms)),
-    )
+    identity = sorted(images.values()).index(ranks(terms))
+    return list(map(polynomial_of, numbers)), generators, identity
 
 
 def _in_their_field(tower: Tower, terms: Sequence[Term]) -> list[Number]:

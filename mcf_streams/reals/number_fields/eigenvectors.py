@@ -59,13 +59,12 @@ def largest_eigenvalue(matrix: Matrix) -> Term:
 
     Of two with the same size, return the positive one.
     """
+    sign = 1
     if min(map(min, matrix)) < 0:
         roots = operations.real_roots(fmpq_poly(to_flint(matrix).charpoly()))
-        if operations.sign(operations.add(roots[0], roots[-1])) < 0:
-            generator, eigenvalue, _ = _eigenpair([[-c for c in row] for row in matrix])
-            return readable(-eigenvalue, generator)
-    generator, eigenvalue, _ = _eigenpair(matrix)
-    return readable(eigenvalue, generator)
+        sign = operations.sign(operations.add(roots[0], roots[-1])) or 1
+    generator, eigenvalue, _ = _eigenpair([[sign * c for c in row] for row in matrix])
+    return readable(sign * eigenvalue, generator)
 
 
 def _rows_that_fill(matrix: Matrix) -> list[int]:
@@ -83,11 +82,6 @@ def _rows_that_fill(matrix: Matrix) -> list[int]:
 def _spectral_radius(matrix: Matrix) -> Term:
     """Return the largest real eigenvalue, which is the spectral radius if no entry is negative."""
     return operations.real_roots(fmpq_poly(to_flint(matrix).charpoly()))[-1]
-
-
-def _minimal_polynomial(root: Term) -> fmpq_poly:
-    """Return the minimal polynomial of a term that is a `rootof` or an integer."""
-    return fmpq_poly(list(root.data[0]) if root.op == "rootof" else [-int(root.data), 1])
 
 
 def _eigenpair(matrix: Matrix) -> tuple[Term, Number, list[Number]]:
@@ -139,7 +133,9 @@ def _orbit(form: list[int], matrix: fmpz_mat | fmpq_mat) -> fmpq_mat:
 
 def _eigenpair_of_lower_degree(matrix: Matrix) -> list[Number]:
     """Return the largest real eigenvalue of any matrix, and then an eigenvector for it."""
-    field = NumberField(_minimal_polynomial(_spectral_radius(matrix)))
+    root = _spectral_radius(matrix)  # a `rootof` or an integer
+    minimal = root.data[0] if root.op == "rootof" else (-int(root.data), 1)
+    field = NumberField(fmpq_poly(list(minimal)))
     eigenvalue = field.number(T)
     vector = _eigenvector(matrix, fmpq_poly(to_flint(matrix).minpoly()), eigenvalue)
     # If the degree is small, try to define the field by a polynomial with smaller coefficients. Use

@@ -76,7 +76,7 @@ class Tower:
 
     def times(self, a: fmpq_mat, b: fmpq_mat) -> fmpq_mat:
         """Return the product of two numbers, or of some rows and a number."""
-        short, long = sorted([_words(a), _words(b)])
+        short, long = sorted([_bits(c) // 64 + 1 for c in (a, b)])  # in words
         entries = a.nrows() * self.degree
         self._meter.spend(
             entries * (self.degree * long * min(short, _LONG_WORDS) + _WORK_PER_ENTRY) // 2
@@ -164,8 +164,7 @@ class Tower:
         a field. If not, we set the factor to zero and try again. Only a few k can fail.
         """
         self._extend_by_relation(i, atom)
-        earlier, earlier_ball = self.generator, self.ball
-        self._atoms[_GENERATOR] = earlier
+        self._atoms[_GENERATOR], earlier_ball = self.generator, self.ball
         for k in count():
             w = self._atoms[i] + self._atoms[_GENERATOR] * k
 
@@ -296,8 +295,3 @@ def _from_blocks(blocks: list[list[fmpq_mat]]) -> fmpq_mat:
 def _bits(matrix: fmpq_mat) -> int:
     """Return the length in bits of the longest entry, once the denominators are cleared."""
     return int(fmpz_poly(matrix.numer_denom()[0].entries()).height_bits())
-
-
-def _words(matrix: fmpq_mat) -> int:
-    """Return the length in 64-bit words of the longest entry, once denominators are cleared."""
-    return _bits(matrix) // 64 + 1
