@@ -18,19 +18,13 @@ from ..functions import operations
 from .numbers import (
     Number,
     NumberField,
-    T,
     field_of,
     height,
-    in_subfield,
     minimal_polynomial,
     polynomial_of,
     scaled_to_one,
 )
 from .radicals import in_radicals
-
-# An eigenvalue's minimal polynomial can have huge coefficients. If its degree is at most this, we
-# look for a simpler polynomial that defines the same field. The search costs about degree^5.
-_LARGEST_SEARCHED_DEGREE = 6
 
 
 def limit(preperiod: Matrix, period: Matrix) -> tuple[Term, list[Number]]:
@@ -89,21 +83,24 @@ def _eigenpair(matrix: Matrix) -> tuple[Term, Number, list[Number]]:
 
     The eigenvalue and the entries of the vector are numbers of that field.
     """
-    characteristic = fmpq_poly(to_flint(matrix).charpoly())
-    if [multiplicity for _, multiplicity in operations.factors(characteristic)] == [1]:
-        eigenvalue, *vector = _eigenpair_of_full_degree(to_flint(matrix), characteristic)
-    else:
-        eigenvalue, *vector = _eigenpair_of_lower_degree(matrix)
-    roots = operations.real_roots(field_of(eigenvalue).modulus)
-    return _where_largest(eigenvalue, roots), eigenvalue, vector
+    action = fmpq_mat(to_flint(matrix))
+    basis, characteristic = action**0, fmpq_poly(to_flint(matrix).charpoly())
+    if [multiplicity for _, multiplicity in operations.factors(characteristic)] != [1]:
+        basis, action = _irreducible_part(matrix)
+        characteristic = action.charpoly()
+    field, vector = _eigenvector(action, characteristic)
+    eigenvalue = field.number(fmpq_poly((action * vector).tolist()[-1]))
+    generator = _where_largest(eigenvalue, operations.real_roots(field.modulus))
+    return generator, eigenvalue, [field.number(fmpq_poly(c)) for c in (basis * vector).tolist()]
 
 
-def _eigenpair_of_full_degree(matrix: fmpz_mat, characteristic: fmpq_poly) -> list[Number]:
-    """Return an eigenvalue and then its eigenvector, for an irreducible `characteristic`.
+def _eigenvector(matrix: fmpq_mat, characteristic: fmpq_poly) -> tuple[NumberField, fmpq_mat]:
+    """Return a field ℚ(t), and an eigenvector with each entry as a row of coefficients in t.
 
-    The eigenvector u that ends in 1 is then a basis of the field. Multiplication by t = f · u is
-    the matrix that commutes with ours and has the form f as its last row. So linear algebra finds
-    it, with no arithmetic on polynomials in an eigenvalue that may be huge.
+    The matrix's `characteristic` polynomial must be irreducible. The eigenvector u that ends in 1
+    is then a basis of the field. Multiplication by t = f · u is the matrix that commutes with ours
+    and has the form f as its last row. So linear algebra finds it, with no arithmetic on
+    polynomials in an eigenvalue that may be huge.
     """
     n = matrix.nrows()
     last = [0] * (n - 1) + [1]
@@ -117,55 +114,35 @@ def _eigenpair_of_full_degree(matrix: fmpz_mat, characteristic: fmpq_poly) -> li
         if minimal.gcd(minimal.derivative()).degree() == 0:
             break
     if height(minimal) >= height(characteristic):
-        times_t, minimal = fmpq_mat(matrix), characteristic
-    field, in_powers_of_t = NumberField(minimal), _orbit(last, times_t).inv()
-    vector = [field.number(fmpq_poly(row)) for row in in_powers_of_t.tolist()]
-    return [*apply([[int(matrix[n - 1, j]) for j in range(n)]], vector), *vector]
+        times_t, minimal = matrix, characteristic
+    return NumberField(minimal), _orbit(last, times_t).inv()
 
 
 def _orbit(form: list[int], matrix: fmpz_mat | fmpq_mat) -> fmpq_mat:
     """Return the square matrix whose rows are f, f M, f M², … for the row f and the matrix M."""
-    rows = [fmpz_mat([form])]
+    rows = [fmpq_mat([form])]
     while len(rows) < len(form):
         rows.append(rows[-1] * matrix)
     return fmpq_mat([row.entries() for row in rows])
 
 
-def _eigenpair_of_lower_degree(matrix: Matrix) -> list[Number]:
-    """Return the largest real eigenvalue of any matrix, and then an eigenvector for it."""
-    root = _spectral_radius(matrix)  # a `rootof` or an integer
-    minimal = root.data[0] if root.op == "rootof" else (-int(root.data), 1)
-    field = NumberField(fmpq_poly(list(minimal)))
-    eigenvalue = field.number(T)
-    vector = _eigenvector(matrix, fmpq_poly(to_flint(matrix).minpoly()), eigenvalue)
-    # If the degree is small, try to define the field by a polynomial with smaller coefficients. Use
-    # the ratios of the eigenvector's entries, which generate the same field as the eigenvalue.
-    if field.degree <= _LARGEST_SEARCHED_DEGREE:
-        ratios = scaled_to_one([*vector, next(filter(None, reversed(vector)))])[:-1]
-        others = in_subfield(ratios, [eigenvalue, *ratios])
-        if height(field_of(others[0]).modulus) < height(field.modulus):
-            return others
-    return [eigenvalue, *vector]
+def _irreducible_part(matrix: Matrix) -> tuple[fmpq_mat, fmpq_mat]:
+    """Return the least rational subspace that holds an eigenvector for the largest real eigenvalue.
 
-
-def _eigenvector(matrix: Matrix, annihilator: fmpq_poly, t: Number) -> list[Number]:
-    """Return an eigenvector for the eigenvalue t, given the minimal polynomial of the matrix.
-
-    Divide that polynomial, `annihilator`, by x - t: at x = matrix, each column of the quotient is
-    zero or an eigenvector.
+    The result is a basis, as columns, and the matrix's action in that basis. Let p be the minimal
+    polynomial of the eigenvalue, and p q that of the matrix M. Then p(M) takes each column of q(M)
+    to zero, so the orbit of a nonzero one spans such a subspace.
     """
-    entries = [[int(c) for c in row] for row in matrix]
-
-    def column(j: int) -> list[Number]:
-        """Return column j of annihilator / (x - t) at x = matrix, by Horner's rule."""
-        coefficient, vector = t * 0, [t * 0] * len(matrix)
-        for c in annihilator.coeffs()[:0:-1]:
-            coefficient = coefficient * t + int(c)
-            vector = apply(entries, vector)
-            vector[j] += coefficient
-        return vector
-
-    return next(filter(any, map(column, range(len(matrix)))))
+    whole, root = to_flint(matrix), _spectral_radius(matrix)
+    p = fmpq_poly(list(root.data[0]) if root.op == "rootof" else [-int(root.data), 1])
+    image = whole * 0
+    for c in reversed((fmpq_poly(whole.minpoly()) // p).numer().coeffs()):
+        image = image * whole + c * whole**0
+    column = next(filter(any, image.transpose().tolist()))
+    echelon, rank = _orbit(column, whole.transpose()).rref()
+    rows = fmpq_mat(echelon.tolist()[:rank])
+    basis = rows.transpose()
+    return basis, (rows * basis).solve(rows * whole * basis)
 
 
 def _where_largest(p: Number, roots: list[Term]) -> Term:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import count
 from numbers import Rational
 from operator import index, mul
 
@@ -266,21 +265,6 @@ def solved(rows: list[list[fmpq]], size: int) -> list[list[fmpq]] | None:
     if rank != size or not echelon[size - 1, size - 1]:
         return None
     return [[echelon[i, j] for i in range(size)] for j in range(size, len(rows[0]))]
-
-
-def in_subfield(generators: Sequence[Number], numbers: Sequence[Number]) -> list[Number]:
-    """Rewrite numbers of the field that the generators span, over a single generator of it.
-
-    That generator is a sum of k^i times generator i. All but a few k give one. The new field has
-    no ball, and so no order.
-    """
-    for k in count():
-        t = sum([c * k**i for i, c in enumerate(generators)], generators[0] * 0)
-        minimal = minimal_polynomial(t)
-        if rows := in_basis([t**j for j in range(minimal.degree())], [*generators, *numbers]):
-            break
-    field = NumberField(minimal)
-    return [Number(field, fmpq_poly(row)) for row in rows[len(generators) :]]
 
 
 def height(polynomial: fmpq_poly) -> int:
