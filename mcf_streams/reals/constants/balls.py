@@ -3,7 +3,7 @@
 from flint import acb, arb, fmpq
 from gmpy2 import mpq, mpz
 
-# A stand-in for an infinite number of bits. For example, it is the accuracy of a ball of radius 0.
+# A stand-in for an infinite number of bits, such as the accuracy of a ball of radius 0.
 EXACT = 1 << 62
 # Work with this many more bits than are asked for, so that rounding does not limit the accuracy.
 GUARD_BITS = 64

@@ -48,7 +48,7 @@ class _Allowance(Meter):
         self.grant(_WORK_PER_INPUT_BIT * sum(c.bit_length() for c in f.coeffs()))
 
     def pay(self, degree: int, operations: int, bits: int) -> None:
-        """Pay for so many steps on each coefficient of a polynomial of that degree and length."""
+        """Pay for `operations` additions on each coefficient, of `bits` bits, of a polynomial."""
         self.spend((degree + 1) * (_WORK_PER_COEFFICIENT + operations * (bits // 64 + 1)))
 
     def pay_for_shift(self, p: fmpz_poly, bits: int) -> None:
@@ -145,8 +145,7 @@ def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
         value, slope = int(piece.p[0]) * changes, -int(piece.p[1])
         if (value > 0) != (slope > 0) or not slope:
             return piece
-        # The Newton step is value / slope. Choose k so that this step, divided by 2^k, has an
-        # integer part of slightly more than `bits` bits.
+        # The leap is Newton's step, value / slope, in units of 2^k: a little over `bits` bits long.
         k = value.bit_length() - slope.bit_length() - bits - 2
         leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
         allowance.pay_for_shift(piece.p, abs(k) + bits)

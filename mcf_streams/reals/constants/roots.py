@@ -25,8 +25,7 @@ def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     """Return (m, s) with q^(1/k) within `_ERROR` * 2^s of m * 2^s, where m has about `bits` bits.
 
     Take y to a third of the precision and more, and let y^k = (1 - e) q. Then the root is
-    y (1 - e)^(-1/k), and the terms of that series past e² add up to less than 2^-bits. The
-    comments give errors in units of 2^-bits.
+    y (1 - e)^(-1/k), and the terms of that series past e² add up to less than 2^-bits.
     """
     third = bits // 3
     if third < _SERIES_BITS:
@@ -35,16 +34,12 @@ def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     else:
         y, exponent = _root(q, k, third + GUARD_BITS)
     power, shift = _power(y := mpz(y), k, bits + GUARD_BITS)
-    # `e` measures how far the estimate y is from the k-th root of q. It is 1 - y^k / q, scaled by
-    # 2^bits to an integer, and that integer is off by less than 2.
-    e = (mpz(1) << bits) - _shifted(
-        power * q.denominator, shift + k * exponent + bits
-    ) // q.numerator
-    # Square the fixed-point number e, using only its top bits. Both e and `square` are scaled by
-    # 2^bits, and the integer `square` is off by less than 2.
+    # e is 1 - y^k / q in units of 2^-bits, with an error below 2 units.
+    quotient = _shifted(power * q.denominator, shift + k * exponent + bits) // q.numerator
+    e = (mpz(1) << bits) - quotient
+    # The top bits of e give e² in units of 2^-bits, with an error below 2 units.
     square = times(top := e >> third, top) >> (bits - 2 * third)
-    # Sum the binomial series of (1 - e)^(-1/k) - 1 as far as e². The error, including the omitted
-    # terms, is below 6 units of 2^-bits.
+    # Sum the series of (1 - e)^(-1/k) - 1 up to e². With the tail, the error is below 6 * 2^-bits.
     series = e // k + (k + 1) * square // (2 * k * k)
     length = y.bit_length()
     return _shifted(y, bits - length) + (times(y, series) >> length), exponent - bits + length

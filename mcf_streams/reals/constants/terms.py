@@ -30,8 +30,7 @@ from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
 
-# Every `Term` stores a ball around its value, computed with this many bits. That is enough to find
-# nearly every sign.
+# The precision of the ball that each term stores. It is enough to find nearly every sign.
 PROBE_BITS = 64
 
 CONSTANTS: dict[str, Callable[[], arb | acb]] = {
@@ -249,8 +248,7 @@ def _tanh(x: arb) -> arb:
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()
-    # Choose the precision for exp(-2|x|). That number is tiny, with 2|x| / log 2 zero bits after
-    # the point, so it needs that many fewer significant bits. 2.88 is just below 2 / log 2.
+    # exp(-2|x|) begins with over 2.88 |x| zero bits, so it needs that many fewer significant ones.
     bits = (working := ctx.prec) - int(min(2.88 * float(abs(x).lower()), working))
     t = at_precision(bits + PROBE_BITS, lambda: (-2 * abs(x)).exp())
     gap = at_precision(bits + PROBE_BITS, lambda: 2 * t / (1 + t))

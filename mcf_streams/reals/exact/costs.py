@@ -13,8 +13,7 @@ _WORK_PER_INPUT_BIT = 64  # each bit of a long integer in the input allows this 
 PRODUCT_WORK = 16  # a product of long integers or of balls, for each 64-bit word
 ROOT_WORK = 32  # a ball around a real algebraic number, for each 64 bits of precision
 VARIABLE_WORK = 16  # a look at the degrees of a polynomial, for each variable of its field
-# The gcd of integers of n words costs 5 √n for each word, up to this. Then GMP's fast method takes
-# over.
+# A gcd of integers of n words costs 5 √n a word, up to this, where GMP's fast method takes over.
 _MOST_GCD_WORK = 700
 
 # A fraction is left uncancelled if its gcd would take more than 1 / _GCD_PARTS of the work left,

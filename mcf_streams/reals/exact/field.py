@@ -156,7 +156,6 @@ class Field:
         self.names: dict[Hashable, Element] = {}  # the elements that have been made, by name
 
     def number(self, num: int, den: int = 1) -> Element:
-        """Return the rational num / den as an element."""
         self.meter.admit(num, den)
         return Element(self, self.context.constant(int(num)), self.context.constant(int(den)))
 
@@ -211,7 +210,6 @@ class Field:
         relation = sum([c * t**k for k, c in whole.items()], t**degree)
 
         def value() -> acb:
-            """Return a ball around the atom, which is the root times the common denominator."""
             return ball() * self.evaluate(scale.num.terms())
 
         drop = degree - max(whole)

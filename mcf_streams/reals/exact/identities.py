@@ -43,11 +43,10 @@ def is_zero(term: Term) -> bool | None:
 def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> Element:
     """Return the value of a term as an element of `field`, adding the atoms that it needs.
 
-    `unknowns` gives the element that each unknown in the term stands for.
+    `unknowns` gives the element for each unknown. The field keeps the parts that hold none.
     """
 
     def visit(node: Term, operands: list[Element]) -> Element:
-        """Return the element for one node, which the field keeps unless it holds unknowns."""
         if node.inquiry:
             return unknowns[node] if node in unknowns else _convert(field, node, operands)
         return field.named(("term", node), lambda: _convert(field, node, operands))
@@ -86,7 +85,6 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
     name = term.op, term.data, *[operand.key() for operand in z]
 
     def value() -> acb:
-        """Return a ball around the term, at the working precision."""
         return evaluate(term, [operand.ball() for operand in z]) if term.inquiry else ball(term)
 
     rationals = [operand.rational() for operand in z]
@@ -128,7 +126,6 @@ def _function(field: Field, term: Term, z: list[Element]) -> Element:
 
 
 def _number(field: Field, q: mpq) -> Element:
-    """Return a rational as an element of the field."""
     return field.number(q.numerator, q.denominator)
 
 
@@ -202,7 +199,6 @@ def _radical_power(name: Hashable, base: Element, r: mpq, value: Callable[[int],
     """
 
     def root(k: int, p: int, below: Element) -> Element:
-        """Return the k-th root of the base, as an atom whose p-th power is `below`."""
         return base.field.root((name, k), p, {0: below * -1}, partial(value, k))
 
     return _power(r, base, root)
@@ -288,7 +284,6 @@ def _inverse_function(op: str, u: Element, value: Callable[[], acb]) -> Element:
         return value() * turn.ball()
 
     def make() -> Element:
-        """Return w in terms of the known logarithms, or else as a new free atom."""
         try:
             exponential = _exponential(op, u, turn, lambda: logarithm().exp())
         except TooHard:

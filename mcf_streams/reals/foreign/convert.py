@@ -52,8 +52,7 @@ def _term(value: object) -> Term:
     if is_ball(value):
         raise BadType(f"the ball {describe(value)} is not exact: call MCF.approximate")
     if isinstance(value, Real | mpfr):
-        # Refuse a float. The message tells the user to pass the whole formula as a string. Passing
-        # the float's digits as a string would not help, since they may already be rounded.
+        # We ask for the whole formula in quotes, since the float's own digits may be rounded.
         raise BadType(
             f"the float {describe(value)} is not exact, and may have been rounded already: put "
             "the whole formula in quotes, as in MCF('1 + 1/3') or MCF('0.1'), "

@@ -134,7 +134,6 @@ def _matching_candidate(value: Any, candidates: list[Term]) -> Term:
     one = value.interval_diameter(1).diameter().parent().one()  # the number 1, in Sage's real field
 
     def locate(bits: int) -> tuple[mpq, mpq, mpq]:
-        """Return the value's real and imaginary parts to about `bits` bits, and an error bound."""
         box = value.interval_diameter(one >> bits)
         (x, x_error), (y, y_error) = approximation(box.real()), approximation(box.imag())
         return x, y, max(x_error, y_error)

@@ -18,8 +18,7 @@ from .sympy_shapes import unless_it_gives_up
 
 VARIABLE = sympy.Symbol("x")
 
-# sympy may add up a Sum term by term. If a Sum has more terms than this, we replace its upper limit
-# by a symbol, so that sympy looks for a closed form.
+# A Sum of more terms gets a symbol as its upper limit, or sympy might add it up term by term.
 _LONGEST_RANGE = 10_000
 
 
@@ -111,7 +110,6 @@ def _polynomial_root(node: sympy.CRootOf) -> Term:
         return real_roots[int(node.index)]
 
     def locate(bits: int) -> tuple[mpq, mpq, mpq]:
-        """Return the root's real and imaginary parts to within 2^-bits, and that bound."""
         side = sympy.Rational(1, 2**bits)
         real, imaginary = node.eval_rational(side, side).as_real_imag()
         return to_mpq(real), to_mpq(imaginary), to_mpq(side)

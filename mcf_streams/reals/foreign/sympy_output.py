@@ -50,11 +50,9 @@ _LARGEST_EXPANDED_POWER = 8  # a rational exponent in an expression to multiply 
 _LONGEST_VALUE = 1_000_000  # the most nodes of a result, where a shared part counts at each use
 _FRAMES_PER_LEVEL = 5  # stack frames that sympy's printers use for each level of nesting
 _TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
-# The precision budget, in bits, for proving that a simplification by sympy is right. It is small
-# because we can always leave the expression unsimplified.
+# The budget for proving one of sympy's simplifications. It is small, as we can do without them.
 _PROOF_BUDGET = 8_192
-# Before we try to prove a simplification by sympy, we compare it with the true value to this many
-# bits. That is ample to show that sympy took a wrong branch.
+# A simplification is first checked to this many bits, which is ample to show a wrong branch.
 _APART_BITS = 4_096
 # sympy may not simplify these functions, because we would have no way to prove its result right.
 _NEVER_SIMPLIFIED = ("binomial", "LambertW", "besselj", "besseli", "polylog")
@@ -214,16 +212,14 @@ class _Writer:
         """Return whether sympy may simplify the term's function of `argument`, and is quick to."""
         if term.op in _NEVER_SIMPLIFIED or self._size(argument) > _LARGEST_ARGUMENT:
             return False
-        # To simplify a function, sympy finds its argument's sign with `evalf`. Do not simplify if
-        # that call would be slow.
+        # To simplify a function, sympy finds the sign of its argument with `evalf`.
         if fold_expression(argument, {}, evalf_work) > _QUICK_EVALF:
             return False
         if _bits_of_power(term, argument) > MAX_CONSTANT_BITS:
             return False
         if term.op in ("gamma", "zeta") and argument.is_Rational:
             return bool(abs(argument) <= _LARGEST_INDEX)
-        # To simplify a root, sympy factors the radicand, so check that the radicand is small. Check
-        # exponentials too, because sympy rewrites exp(log(q) / n) as the n-th root of q.
+        # sympy factors the q in a root of q, and it takes exp(log(q) / n) for such a root.
         if term.op in ("root", "exp"):
             numbers = [part for part in parts(argument) if part.is_Rational]
             order = term.data or max([int(q.q) for q in numbers], default=1)

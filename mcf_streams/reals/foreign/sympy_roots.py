@@ -13,8 +13,7 @@ from ...support.locks import at_precision
 from ..constants.terms import ball
 from ..functions import operations
 
-# We give sympy an interval around each real root that is accurate to this many bits, so that it can
-# print up to 150 digits without refining the interval.
+# With a root's interval accurate to this many bits, sympy prints 150 digits without refining it.
 _ACCURACY = 512
 
 

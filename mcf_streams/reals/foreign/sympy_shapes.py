@@ -107,8 +107,7 @@ def _collected_factors(
 
 def expanded_terms(node: sympy.Expr, counts: list[int]) -> int:
     """Bound how many terms `expand` makes of a node, given `counts` for its arguments."""
-    # `counts` holds how many terms each argument has once it is multiplied out. Cap these counts,
-    # since with nested powers they could become too large to store.
+    # Cap the numbers of terms, which nested powers could make too large to store.
     counts = [min(count, sys.maxsize) for count in counts]
     if node.is_Add:
         return sum(counts)

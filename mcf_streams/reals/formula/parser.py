@@ -34,8 +34,7 @@ from .tokens import (
     shown,
 )
 
-# The type of a callback that the parser uses when an operand is not a constant, such as an MCF. It
-# takes an operator's symbol or a function's name, and the operands, and returns the result.
+# Applies an operator or a function, given by name, to operands that are not all constants.
 Apply: TypeAlias = Callable[[str, Sequence[object]], object]
 
 # Formulas of up to this many characters are cached once parsed, since a loop may repeat them.
@@ -142,8 +141,8 @@ class _Parser(Tokens):
         self.names, self.apply, self.rationals = names, apply, rationals
         self.why_complex = ""  # advice for the error message, if a value turns out not to be real
         self.depth = 0
-        # If the factor just parsed has an exponent or radicand without brackets, such as the 2 in
-        # e^2 or √2, this is the index of that part's first token. Otherwise it is None.
+        # The token at which the last factor's exponent or radicand starts, if that has no
+        # brackets, like the 2 in e^2 or √2.
         self.bare: int | None = None
 
     def read(self) -> list[object]:
@@ -203,11 +202,9 @@ class _Parser(Tokens):
                 divisor = self.position + 1 if self.next == "/" else None
                 value = self.combine(self.position, self.take(), value, self.factor())
             elif self.is_implied_product():
-                # Detect an ambiguous product: 1/2pi may mean (1/2)*pi or 1/(2*pi), and e^2pi is as
-                # unclear. In both, `inner` is the index of the token 2. It is None if there is no
-                # ambiguity.
-                inner = divisor or self.bare
-                if inner:
+                # 1/2pi may mean (1/2)*pi or 1/(2*pi), and e^2pi is as unclear. In both, `inner` is
+                # the index of the token 2.
+                if inner := divisor or self.bare:
                     self.refuse_two_readings(first, inner)
                 value = self.combine(self.position, "*", value, self.factor())
             else:

@@ -23,12 +23,10 @@ _FUNCTION_NAMES |= {
     "productlog": "LambertW",
 }
 
-# Mathematica's functions that take their two arguments in the opposite order to ours. Each maps to
-# the call that the user should write instead.
+# Mathematica's functions whose two arguments are in the opposite order to ours, and what to write.
 _REVERSED_ELSEWHERE = {"Log": "log(x, base)", "ProductLog": "LambertW(x, branch)"}
 
-# Matches a polynomial's root in the syntax of Mathematica, as in Root[#^3 - 2 &, 1], or of Maple,
-# as in RootOf(_Z^3 - 2).
+# A polynomial's root as in Mathematica, Root[#^3 - 2 &, 1], or in Maple, RootOf(_Z^3 - 2).
 _FOREIGN_ROOT = re.compile(r"\bRoot\s*[\[(](?:[\s{]*Function|[^\[\],R#]*#)|\bRootOf\([^,R]*_Z")
 _ROOT_OF_MATHEMATICA = re.compile(
     r"\bRoot\[([-+*/^()#0-9\s]{1,200})&\s*,\s*([1-9][0-9]{0,3})\s*[,\]]"
@@ -39,8 +37,7 @@ _ROOT_ADVICE = (
     "from 0, or call MCF.real_roots"
 )
 
-# A known name is suggested for a misspelt one only if difflib rates their similarity at least this
-# high. At this value "sqrt" is suggested for "sqr", but "exp" is not suggested for "x".
+# With this cutoff, difflib suggests "sqrt" for the unknown name "sqr", but not "exp" for "x".
 _LEAST_LIKENESS = 0.75
 
 

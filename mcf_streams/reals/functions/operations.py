@@ -22,13 +22,11 @@ from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too
 # For k above this, z^k is written as exp(k log z), whose size can be checked before it is computed.
 _LARGEST_MULTIPLIED_POWER = 1 << 22
 
-# The `Term` objects for small integers are made in advance, since making one costs more than
-# parsing its digits.
+# Small integers have their terms made in advance, since that costs more than parsing them.
 _SMALL_INTEGERS = {n: Term("num", data=mpq(n)) for n in range(-1, 128)}
 
 
 def number(value: int | mpz | mpq) -> Term:
-    """Return the term for a rational number."""
     return _SMALL_INTEGERS.get(value) or Term("num", data=mpq(value))
 
 
@@ -89,8 +87,7 @@ def real_value(z: Term, given: object, why_not: str = "") -> Term:
         if part.op == "rootof" and not part.is_real:
             why_not = real_roots_come_first(len(real_roots_of(part.data[0])))
         elif part.op == "exp" and not part.is_real:
-            # Suggest `real_root` in the error message. An exponential that is not real usually
-            # means that the user wrote a root of a negative number, such as (-8)^(1/3).
+            # An exponential that is not real usually comes from a power such as (-8)^(1/3).
             why_not = "For the real odd root of a negative number, write real_root(a, n)"
     name = "a constant" if isinstance(given, Term) else describe(given)
     raise BadValue(f"{name} is not real" + (why_not and f". {why_not}"))
@@ -293,10 +290,7 @@ def real_roots_of(irreducible: Sequence[int]) -> list[Term]:
 
 
 def roots_of(irreducible: Sequence[int]) -> list[Term]:
-    """Return all roots of an irreducible polynomial, with the real ones first.
-
-    The others are far dearer to find.
-    """
+    """Return an irreducible polynomial's real roots, and then the others, which cost far more."""
     real = real_roots_of(irreducible)
     others = range(len(real) - (len(irreducible) - 1), 0)
     return real + [Term("rootof", data=(tuple(irreducible), k)) for k in others]

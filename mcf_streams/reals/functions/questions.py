@@ -25,7 +25,6 @@ class TooCoarse(Exception):
 
 
 def too_large() -> BadValue:
-    """Return the error for a number that exceeds `MAX_CONSTANT_BITS`."""
     return BadValue(f"a number is too large: the limit is {MAX_CONSTANT_BITS:,} bits")
 
 
@@ -117,8 +116,7 @@ def away_from_zero(z: Term, question: str) -> acb | None:
             return None
         if z.inquiry:
             raise TooCoarse(z, -magnitude(value))
-        # Limit the precision only if the exact test for zero was inconclusive (`verdict` is None).
-        # If it proved the number nonzero, some precision is sure to give a ball that excludes 0.
+        # If z is proved not to be zero, some precision is sure to show it, so we set no limit.
         bits = current_budget() + PROBE_BITS if verdict is None else _ANY_PRECISION
         value = _require(z, _tells_zero, bits, f"cannot decide whether {question}")
     return None if value.is_zero() else value

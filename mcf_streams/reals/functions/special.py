@@ -41,18 +41,15 @@ from .questions import checked, nearest_integer, roughly, too_large
 
 # A binomial coefficient with more factors than this is cheaper to compute by the gamma function.
 _LONGEST_PRODUCT = 200
-# A binomial coefficient with an argument above this is not rewritten in factorials, which could
-# exceed our limit on a number's size even when the coefficient itself is small.
+# Above this, factorials could exceed the limit on size though their binomial coefficient is small.
 _LARGEST_FACTORIAL = 100_000
 
 
-def _argument(name: str, z: Term) -> Term:
-    """Return z as a real term, or raise `BadValue` about the argument of the function `name`."""
+def _real_argument(name: str, z: Term) -> Term:
     return require_real(z, f"the argument of {name}")
 
 
 def not_real(name: str) -> BadValue:
-    """Return the error for an argument at which the function `name` has no real value."""
     return BadValue(f"{name} is not real at this argument")
 
 
@@ -74,8 +71,7 @@ def imaginary_part(z: Term) -> Term:
 
 
 def signum(z: Term) -> Term:
-    """Return the sign of a real z as a term: -1, 0 or 1."""
-    return number(sign(_argument("sign", z)))
+    return number(sign(_real_argument("sign", z)))
 
 
 def absolute(z: Term) -> Term:
@@ -162,7 +158,7 @@ def coth(z: Term) -> Term:
 
 def inverse(name: str, z: Term) -> Term:
     """Return the inverse function `name`, such as asin, at z. Raise unless the value is real."""
-    z = _argument(name, z)
+    z = _real_argument(name, z)
     return checked(Term(name, z if name in ("atan", "asinh") else _in_domain(name, z)))
 
 
@@ -216,7 +212,7 @@ def factorial(z: Term) -> Term:
 
 def binomial(n: Term, k: Term) -> Term:
     """Return n choose k, for real n and k. As in sympy, a negative integer k gives 0."""
-    n, k = _argument("binomial", n), _argument("binomial", k)
+    n, k = _real_argument("binomial", n), _real_argument("binomial", k)
     if (count := _as_integer(k)) is not None:
         if count < 0:
             return ZERO
@@ -262,7 +258,7 @@ def zeta(z: Term) -> Term:
 
 def lambert_w(z: Term, branch: Term = ZERO) -> Term:
     """Return the real w with w exp(w) = z, on the branch 0 or -1 of Lambert's W."""
-    z = _argument("LambertW", z)
+    z = _real_argument("LambertW", z)
     if branch not in (ZERO, MINUS_ONE):
         raise BadValue("the branch of LambertW must be 0 or -1: the others are not real")
     side = sign(add(z, exp(MINUS_ONE)))
@@ -282,15 +278,13 @@ def bessel(name: str, order: Term, z: Term) -> Term:
 
     Of integer order it is entire. Otherwise it has a cut along the negative axis.
     """
-    order, z = _argument(name, order), _argument(name, z)
+    order, z = _real_argument(name, order), _real_argument(name, z)
     _limit_size(name, order, LARGEST_BESSEL_ORDER)
     _limit_size(name, z, LARGEST_BESSEL_ARGUMENT)
     is_regular = roughly(z).real > 0 and roughly(order).real > -1
-    # Unless the argument is clearly positive and the order clearly above -1, check for special
-    # cases. One is a negative integer order, which Arb needs as an exact number rather than a ball.
     if not is_regular:
         if (n := _as_integer(order)) is not None:
-            order = number(n)
+            order = number(n)  # Arb needs a negative integer order exactly, and not as a ball
         elif (side := sign(z)) < 0:
             raise not_real(name)
         elif side == 0:
@@ -302,7 +296,7 @@ def bessel(name: str, order: Term, z: Term) -> Term:
 
 def polylog(order: Term, z: Term) -> Term:
     """Return the polylogarithm of a real order at a real z. Raise unless the value is real."""
-    order, z = _argument("polylog", order), _argument("polylog", z)
+    order, z = _real_argument("polylog", order), _real_argument("polylog", z)
     _limit_size("polylog", order, LARGEST_POLYLOG_ORDER)
     side = sign(subtract(z, ONE))
     if side == 0:

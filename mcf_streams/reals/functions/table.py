@@ -25,8 +25,7 @@ class Function(NamedTuple):
 
     define: Callable[..., Term]
     arities: tuple[int, ...] = (1,)
-    # Returns a ball around f(x), given a ball around x that contains 0, so that the sign of x need
-    # not be known. It is None unless this entry's function f is continuous at 0 with f(0) = 0.
+    # For a continuous f with f(0) = 0: bounds f on a ball that holds 0, with no need of a sign.
     near_zero: Callable[..., arb] | None = None
 
 

@@ -124,9 +124,7 @@ def _products_of_roots(tower: Tower, roots: Sequence[Term]) -> dict[Term, fmpq_m
     for root, number in zip(roots, tower.numbers):
         products, rows = list(basis), list(basis.values())
         for k in count(1):
-            # `rows` began as a basis of the field built so far, with rows[0] = 1. Each pass
-            # multiplies it by the new radical, `number`, so after k passes rows[0] is that
-            # radical's k-th power.
+            # The old basis began with 1, so this makes rows[0] the k-th power of the new root.
             rows = [tower.times(row, number) for row in rows]
             if tower.in_basis(list(basis.values()), rows[:1]):
                 break

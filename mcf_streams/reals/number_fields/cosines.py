@@ -21,19 +21,17 @@ from ..exact.identities import element
 from ..functions.operations import PI
 
 _RATIONAL_ORDERS = 1, 2, 3, 4, 6  # the n for which cos(2π/n) is rational
-# We use cos(2π/n) as a generator of a number field only for n up to this. For any larger n, that
-# cosine has a degree above 500 over ℚ.
+# For any n above this, cos(2π/n) has a degree above 500 over ℚ, and gets no atom of its own.
 _LARGEST_ORDER = 6 * MAX_DEGREE
 
 
-def circular_parts(terms: Sequence[Term]) -> list[Term]:
-    """Return the cosines and sines that occur in the terms."""
+def cosines_and_sines(terms: Sequence[Term]) -> list[Term]:
     return [z for z in postorder(*terms) if z.op in ("cos", "sin")]
 
 
 def keep_cosines_real(field: Field, terms: Sequence[Term]) -> None:
     """Enter the cosines and sines of rational angles in `terms` into the field, over real atoms."""
-    turns = {z: r for z in circular_parts(terms) if (r := _as_turn(field, z)) is not None}
+    turns = {z: r for z in cosines_and_sines(terms) if (r := _as_turn(field, z)) is not None}
     orders = _merged({int(r.denominator) for r in turns.values()}.difference(_RATIONAL_ORDERS))
     for z, r in turns.items():
         n = next((n for n in orders if n % r.denominator == 0), int(r.denominator))

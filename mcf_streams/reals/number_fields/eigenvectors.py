@@ -105,8 +105,7 @@ def _eigenvector(matrix: fmpq_mat, characteristic: fmpq_poly) -> tuple[NumberFie
     n = matrix.nrows()
     last = [0] * (n - 1) + [1]
     powers_of_the_eigenvalue = _orbit(last, matrix)
-    # Search for a primitive element of the number field. The k-th candidate is the dot product of
-    # the eigenvector with (1, k, k², …, 0), and all but a few values of k succeed.
+    # For all but a few k, the eigenvector's product with (1, k, k², …, 0) generates the field.
     for k in count():
         form = [k**i for i in range(n - 1)] + [0]
         times_t = powers_of_the_eigenvalue.solve(_orbit(form, matrix))

@@ -9,10 +9,6 @@ from ...support.locks import at_precision
 from ..constants import isolation
 from .numbers import NumberField
 
-# How many `Embeddings` objects are cached. A computation in one number field needs one for each of
-# two or three precisions.
-_CACHED = 32
-
 
 class Embeddings:
     """Takes the numbers of a real field of degree n to their images in ℝⁿ, in balls.
@@ -38,7 +34,8 @@ class Embeddings:
         return squares[:k] + [(a + b) / 2 for a, b in zip(squares[k::2], squares[k + 1 :: 2])]
 
 
-embeddings_of = lru_cache(_CACHED)(Embeddings)
+# A computation in one number field needs its embeddings at two or three precisions.
+embeddings_of = lru_cache(maxsize=32)(Embeddings)
 
 
 def _roots(field: NumberField) -> tuple[list[arb], list[acb]] | None:

@@ -48,8 +48,7 @@ class NumberField:
             t = at_precision(working, self.ball).real
             balls = [at_precision(working, pow, t, k) for k in range(1, self.degree)]
             if all(accuracy(ball) > bits for ball in balls):
-                # Take an integer lower bound on x * 2^bits, for the number x in each ball. The
-                # radii are below 2^-bits, so each bound is at most 3 too low.
+                # The radii are below 2^-bits, so each of these bounds is at most 3 too low.
                 lows = [int(scaled_bounds(ball, bits)[0]) for ball in balls]
                 self._powers[bits] = [1 << bits, *[low + 1 for low in lows]]
             working *= 2
@@ -281,5 +280,4 @@ def _multiplication(x: Number) -> fmpq_mat:
 
 
 def _fraction(q: fmpq) -> Fraction:
-    """Convert a FLINT rational to a Fraction."""
     return Fraction(int(q.p), int(q.q))

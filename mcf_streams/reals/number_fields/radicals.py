@@ -10,8 +10,7 @@ from ..functions import operations
 
 # FLINT factors any integer of this many bits in a few hundredths of a second.
 _FACTORED_BITS = 100
-# The product of the primes below 2^15, used to find a radicand's small prime factors. These are the
-# same primes that sympy tries when it simplifies a root.
+# The product of the primes that we try in a radicand. sympy tries the same ones.
 _TRIAL_PRIMES = gmpy2.primorial(1 << 15)
 
 
@@ -30,8 +29,7 @@ def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
         side = operations.sign(Term("add", z, operations.number(-centre)))
         radicands = [side * abs(c[0])]
     elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:
-        # By Cardano's formula, the depressed cubic's root is the sum of the cube roots of these two
-        # numbers. Both are rational, because `gap`, the square root in that formula, is rational.
+        # By Cardano's formula, z - centre is the sum of the cube roots of these two rationals.
         radicands = [gap - c[0] / 2, -gap - c[0] / 2]
     else:
         return None

@@ -24,7 +24,7 @@ from ..constants.terms import PROBE_BITS, Term, sketch
 from ..exact.asking import in_a_new_field
 from ..exact.field import Atom, Element, Field
 from ..exact.identities import element
-from .cosines import circular_parts, keep_cosines_real
+from .cosines import cosines_and_sines, keep_cosines_real
 from .membership import proposals
 from .numbers import solved
 from .radical_products import keep_radicals_whole
@@ -40,7 +40,6 @@ _GENERATOR = -1  # the key in `Tower._atoms` of the old generator, while an atom
 
 
 def _too_hard() -> Undecided:
-    """Return the error for a value whose number field cannot be found within the budget."""
     return over_budget("the value is too long for us to find its number field")
 
 
@@ -53,15 +52,14 @@ class Tower:
     def __init__(self, terms: Sequence[Term]) -> None:
         self._meter = Meter(_WORK_PER_BIT, _too_hard)
         self.one = _identity(1)
-        # `generator` is a primitive element of the field, and `modulus` is its minimal polynomial.
-        # The field starts as ℚ, with the generator 0.
+        # A primitive element of the field, and its minimal polynomial. We start from ℚ(0).
         self.generator, self.modulus = self.one * 0, fmpq_poly([0, 1])
         self.ball: Callable[[], acb] = lambda: acb(0)
         self._atoms: dict[int, fmpq_mat] = {}
         elements = _in_atoms(terms)
         field, needed = elements[0].field, set[int]().union(*map(Element.support, elements))
-        # Short atoms go first, since they make a short generator. An atom still follows those that
-        # it rests on, which have higher indices.
+        # Adjoin the atoms with small conjugates first, since they make a short generator. An atom
+        # still follows those in its relation, which have higher indices.
         houses = {i: max([field.atoms[j].house for j in field.atoms[i].rests_on]) for i in needed}
         for i in sorted(needed, key=lambda i: (houses[i], -i)):
             if not self._finds_inside(i, field):
@@ -209,14 +207,14 @@ class Tower:
         self.one, self.generator = _identity(degree), on_each_power(self.generator)
 
     def _polynomial_at(self, p: fmpq_poly, number: fmpq_mat) -> fmpq_mat:
-        """Return the matrix of a multiple of p at this number."""
+        """Return the matrix of p(number), once the denominator of p is cleared."""
         total = self.one * 0
         for c in reversed(p.numer().coeffs()):
             total = self.times(total, number) + self.one * c
         return total
 
     def _set_to_zero(self, number: fmpq_mat) -> None:
-        """Go to the ring modulo the multiples of this number, which its rows span.
+        """Pass to the quotient ring in which this number is zero. Its rows span its multiples.
 
         Each row of their echelon form writes one member of the basis in terms of those we keep.
         """
@@ -245,7 +243,7 @@ def _in_atoms(terms: Sequence[Term]) -> list[Element]:
         keep_radicals_whole(field, terms)
         return [element(field, term) for term in terms]
 
-    choices = [False, True] if circular_parts(terms) else [False]
+    choices = [False, True] if cosines_and_sines(terms) else [False]
     ways = [way for choice in choices if (way := in_a_new_field(partial(written, choice)))]
     if not ways:
         raise _too_hard()
@@ -280,7 +278,6 @@ def first_row(number: fmpq_mat) -> fmpq_mat:
 
 
 def _identity(n: int) -> fmpq_mat:
-    """Return the n × n identity matrix."""
     return fmpq_mat(n, n) ** 0
 
 
