@@ -24,7 +24,8 @@ _LONGEST_RANGE = 10_000
 
 def from_sympy(expression: sympy.Expr, symbols: Mapping[sympy.Symbol, Term] | None = None) -> Term:
     """Return a sympy expression as a term. `symbols` gives values to its free symbols."""
-    return bottom_up(expression, _arguments, partial(_convert, symbols or {}))
+    term: Term = bottom_up(expression, _arguments, partial(_convert, symbols or {}))
+    return term
 
 
 def _is_function(node: sympy.Basic) -> bool:
