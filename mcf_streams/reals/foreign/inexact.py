@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -145,8 +146,7 @@ def _ball_interval(value: Any) -> Interval | None:
             return None
         return _dyadic(*value.mid().man_exp()), _dyadic(*value.rad().man_exp())
     is_interval = not is_kind(value, "sage", "RealBall")
-    pair = value.endpoints() if is_interval else (value.mid(), value.rad())
-    first, second = map(_sage_parts, pair)
+    first, second = map(_sage_parts, value.endpoints() if is_interval else _mid_and_rad(value))
     if not (first and second):
         return None
     a, b = _dyadic(*first), _dyadic(*second)
@@ -197,6 +197,17 @@ def _numpy_float(value: Any) -> Interval | None:
     info = numpy.finfo(value.dtype)
     _, top = numpy.frexp(max(abs(value), info.tiny))
     return mpq(*value.as_integer_ratio()), mpq(2) ** (int(top) - 1 - int(info.nmant))
+
+
+def _mid_and_rad(ball: Any) -> tuple[Any, Any]:
+    """Return a Sage ball's midpoint and radius, or raise if one is too tiny for a Sage real.
+
+    Sage rounds such a midpoint to 0, and fails on such a radius.
+    """
+    with suppress(RuntimeError):
+        if not ball.mid().is_zero() or ball.squash().is_zero():
+            return ball.mid(), ball.rad()
+    raise too_large()
 
 
 def _sage_parts(value: Any) -> tuple[int, int] | None:

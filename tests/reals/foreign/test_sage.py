@@ -147,6 +147,13 @@ def test_approximate_needs_a_finite_radius(value):
         MCF.approximate(value)
 
 
+def test_a_ball_too_tiny_for_mpfr_is_not_taken_for_zero():
+    tiny = RBF(2) ** -(2**70)
+    for ball in tiny, -tiny / 3, RBF(1).add_error(tiny):
+        with pytest.raises(MCFError, match="the limit is"):
+            MCF.approximate(ball)
+
+
 def test_polynomials_and_their_fields():
     x = var("x")
     for polynomial in t**2 - 2, (t**2 - 2).change_ring(ZZ), x**2 / 2 - 1, pari("y^2 - 2"):
