@@ -19,8 +19,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from gmpy2 import mpz
-
 from ..support.retrying import raise_unless_it_recurs
 from . import extension
 from .matrices import Matrix, Quotient, Vector, multiply
@@ -41,11 +39,6 @@ _HELPED_VECTOR_BITS = 10_000  # a base case on a vector of fewer bits in all use
 # A helper thread takes a while to start. It pays only if the number of tuples that are still
 # wanted, times the number of entries in one tuple's matrix, is at least this.
 _HELPED_RUN = 1 << 16
-
-
-def _numbers(written: list[bytes]) -> Vector:
-    """Read integers in two's complement."""
-    return [mpz.from_bytes(c, "little", signed=True) for c in written]
 
 
 def base_case_bits(n: int) -> int:
@@ -101,9 +94,8 @@ def _written(v: Vector) -> list[bytes]:
     return [c.to_bytes(size, "little", signed=True) for c in v]
 
 
-def _block(tuples: list[Quotient], written: list[bytes], n: int) -> Block:
-    """Make a `Block` of the columns of its inverse matrix, which its end follows, as bytes."""
-    numbers = _numbers(written)
+def _block(tuples: list[Quotient], numbers: Vector, n: int) -> Block:
+    """Make a `Block` of the `numbers`: the columns of its inverse matrix, and then its end."""
     return Block(tuples, [numbers[i : n * n : n] for i in range(n)], numbers[n * n :])
 
 
@@ -124,17 +116,15 @@ def product_by_halves(
 
 def sparse_product(matrices: Sequence[bytes], n: int) -> Matrix | None:
     """Return the product of sparse n × n matrices, or None if an entry does not fit in a word."""
-    written = extension.loops.sparse_product(tuple(matrices), n)
-    return written and _block([], written, n).inverse
+    numbers = extension.loops.sparse_product(tuple(matrices), n)
+    return [numbers[i::n] for i in range(n)] if numbers else None
 
 
 def product(tuples: Sequence[Quotient]) -> Matrix | None:
     """Return the matrix of Jacobi–Perron tuples of one length, or None to leave it to Python."""
     n = len(tuples[0]) + 1
-    if (written := extension.loops.product(tuple(tuples), n)) is None:
-        return None
-    numbers = _numbers(written)
-    return [numbers[i : i + n] for i in range(0, n * n, n)]
+    numbers = extension.loops.product(tuple(tuples), n)
+    return [numbers[i : i + n] for i in range(0, n * n, n)] if numbers else None
 
 
 def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:

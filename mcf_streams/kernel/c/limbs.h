@@ -1,6 +1,7 @@
 /* Vectors of long signed integers, and their products by matrices of machine words.
  *
- * An integer is an array of 64-bit limbs. It comes from Python as bytes, so nothing links to GMP.
+ * An integer is an array of 64-bit limbs. It comes from Python as bytes, and goes back through the
+ * methods of gmpy2's `xmpz`, so nothing links to GMP.
  */
 
 #if !defined(__SIZEOF_INT128__) || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
@@ -176,19 +177,63 @@ static int read_column(Column *column, PyObject *list, int n) {
     return 0;
 }
 
-/* Returns the entries of `count` columns as one Python list of bytes objects, column by column. */
+/* gmpy2's type xmpz, and the names of the methods that we call on it. They are made once, since making
+ * them at each call would take a fifth of the time of a short product. */
+static PyObject *XMPZ, *LIMBS_READ, *NUM_LIMBS, *LIMBS_WRITE, *LIMBS_FINISH, *MAKE_MPZ;
+
+/* Looks up xmpz, and makes the names of its methods. Returns 0 if that has raised an exception. */
+static int find_xmpz(void) {
+    PyObject *gmpy2 = PyImport_ImportModule("gmpy2");
+    XMPZ = gmpy2 ? PyObject_GetAttrString(gmpy2, "xmpz") : NULL;
+    Py_XDECREF(gmpy2);
+    return XMPZ && (LIMBS_READ = PyUnicode_InternFromString("limbs_read")) &&
+           (NUM_LIMBS = PyUnicode_InternFromString("num_limbs")) &&
+           (LIMBS_WRITE = PyUnicode_InternFromString("limbs_write")) &&
+           (LIMBS_FINISH = PyUnicode_InternFromString("limbs_finish")) &&
+           (MAKE_MPZ = PyUnicode_InternFromString("make_mpz"));
+}
+
+/* Returns number.method(count), for a method of gmpy2's xmpz that takes a number of limbs. */
+static PyObject *call_with_count(PyObject *number, PyObject *method, Py_ssize_t count) {
+    PyObject *argument = PyLong_FromSsize_t(count);
+    PyObject *result = argument ? PyObject_CallMethodOneArg(number, method, argument) : NULL;
+    Py_XDECREF(argument);
+    return result;
+}
+
+/* Converts the Python int that an xmpz method has returned, an address or a count, to a word, and
+ * releases it. Returns 0 if the method has raised. */
+static uintptr_t word_from(PyObject *result) {
+    uintptr_t word = result ? (uintptr_t)PyLong_AsVoidPtr(result) : 0;
+    Py_XDECREF(result);
+    return word;
+}
+
+/* Returns entry i of the column as an mpz, which holds a sign and the limbs of the absolute value. */
+static PyObject *mpz_of(const Column *column, int i, int n) {
+    Py_ssize_t length = column->length;
+    PyObject *number = PyObject_CallNoArgs(XMPZ);
+    if (!number) return NULL;
+    uint64_t *limbs = (uint64_t *)word_from(call_with_count(number, LIMBS_WRITE, length));
+    uint64_t sign = sign_limb(column->limbs[(length - 1) * n + i]), carry = sign & 1;
+    for (Py_ssize_t k = 0; limbs && k < length; k++) {
+        limbs[k] = (column->limbs[k * n + i] ^ sign) + carry;
+        carry &= !limbs[k];
+    }
+    PyObject *none = limbs ? call_with_count(number, LIMBS_FINISH, sign ? -length : length) : NULL;
+    PyObject *result = none ? PyObject_CallMethodNoArgs(number, MAKE_MPZ) : NULL;
+    Py_XDECREF(none);
+    Py_DECREF(number);
+    return result;
+}
+
+/* Returns the entries of `count` columns as one Python list of mpz, column by column. */
 static PyObject *written_columns(const Column *columns, int count, int n) {
     PyObject *list = PyList_New(count * n);
     for (int at = 0; list && at < count * n; at++) {
-        const Column *column = &columns[at / n];
-        PyObject *bytes = PyBytes_FromStringAndSize(NULL, 8 * column->length);
-        if (!bytes) {
-            Py_DECREF(list);
-            return NULL;
-        }
-        for (Py_ssize_t k = 0; k < column->length; k++)
-            memcpy(PyBytes_AS_STRING(bytes) + 8 * k, &column->limbs[k * n + at % n], 8);
-        PyList_SET_ITEM(list, at, bytes);
+        PyObject *number = mpz_of(&columns[at / n], at % n, n);
+        if (number) PyList_SET_ITEM(list, at, number);
+        else Py_CLEAR(list);
     }
     return list;
 }

@@ -103,26 +103,6 @@ static int run(Product *product, size_t threads) {
     return status;
 }
 
-/* The names of the methods of gmpy2's xmpz that we call, as Python strings. They are made once, since
- * making them at each call would take a fifth of the time of a short product. */
-static PyObject *LIMBS_READ, *NUM_LIMBS, *LIMBS_WRITE, *LIMBS_FINISH;
-
-/* Returns number.method(count), for a method of gmpy2's xmpz that takes a number of limbs. */
-static PyObject *call_with_count(PyObject *number, PyObject *method, Py_ssize_t count) {
-    PyObject *argument = PyLong_FromSsize_t(count);
-    PyObject *result = argument ? PyObject_CallMethodOneArg(number, method, argument) : NULL;
-    Py_XDECREF(argument);
-    return result;
-}
-
-/* Converts the Python int that an xmpz method has returned, an address or a count, to a word, and
- * releases it. Returns 0 if the method has raised. */
-static uintptr_t word_from(PyObject *result) {
-    uintptr_t word = result ? (uintptr_t)PyLong_AsVoidPtr(result) : 0;
-    Py_XDECREF(result);
-    return word;
-}
-
 /* Cuts the limbs of an xmpz into `pieces` parts of at most `size` bytes, the lowest first, without
  * copying. It describes them in entry[0], entry[stride], and so on. Returns 0, or -1 with an exception
  * set. */
@@ -174,21 +154,14 @@ static int finish_limbs(const Product *product, PyObject *results) {
     return 0;
 }
 
-/* Makes the names of the xmpz methods and the table of roots of unity, on the first call only. It needs
- * the GIL. */
-static int prepare(void) {
+/* Fills the table of roots of unity, on the first call only. It needs the GIL. */
+static void prepare(void) {
     static int is_done;
-    if (is_done) return 0;
-    if (!(LIMBS_READ = PyUnicode_InternFromString("limbs_read")) ||
-        !(NUM_LIMBS = PyUnicode_InternFromString("num_limbs")) ||
-        !(LIMBS_WRITE = PyUnicode_InternFromString("limbs_write")) ||
-        !(LIMBS_FINISH = PyUnicode_InternFromString("limbs_finish")))
-        return -1;
+    if (is_done) return;
     uint64_t mode = round_to_nearest();
     fill_table();
     restore_rounding(mode);
     is_done = 1;
-    return 0;
 }
 
 static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -216,8 +189,8 @@ static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) 
     } else {
         *product = (Product){
             {help_to_multiply, 1}, plan, space.buf, slot, rows, inner, columns, inputs, tasks, 0, 0, 1};
-        if (prepare() == 0 && lend_limbs(product, a, b, results, pieces, piece_bytes) == 0 &&
-            run(product, threads) == 0)
+        prepare();
+        if (lend_limbs(product, a, b, results, pieces, piece_bytes) == 0 && run(product, threads) == 0)
             status = finish_limbs(product, results);
         leave(&product->job);
     }

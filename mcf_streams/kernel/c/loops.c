@@ -26,7 +26,7 @@
 #include "entries.h"
 #include "own_steps.h"
 
-#define INTERFACE 3 /* as in kernel/extension.py, which refuses a module that has another */
+#define INTERFACE 4 /* as in kernel/extension.py, which refuses a module that has another */
 
 #define ROUND_STEPS 65536 /* the most steps in a round; equal digits may use up hardly any bits */
 #define LONG_ROUND 1024   /* after a round of this many steps, we look for Ctrl-C at once */
@@ -154,8 +154,7 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
 }
 
 /* Expands the vector whose n `entries` are given as bytes. Returns a pair for Python: the list of
- * digits, and a list of bytes that holds the columns of their inverse matrix and then the last
- * vector. */
+ * digits, and a list of mpz with the columns of their inverse matrix and then the last vector. */
 static PyObject *block_of(Algorithm algorithm, OwnStep *own, PyObject *entries, int n,
                           Py_ssize_t limit, size_t threads) {
     PyObject *digits = NULL, *result = NULL;
@@ -387,11 +386,11 @@ static PyObject *text_of_rows(PyObject *Py_UNUSED(module), PyObject *arguments) 
 }
 
 static PyMethodDef methods[] = {
-    {"base_case", base_case, METH_VARARGS, "The digits; and the inverse's columns, then the end, as bytes."},
+    {"base_case", base_case, METH_VARARGS, "The digits; and the inverse's columns, then the end."},
     {"base_case_of_step", base_case_of_step, METH_VARARGS, "As base_case, for a Python function."},
-    {"sparse_product", sparse_product, METH_VARARGS, "The product's columns as bytes, or None."},
+    {"sparse_product", sparse_product, METH_VARARGS, "The product's columns, or None."},
     {"sparse_inverse", sparse_inverse, METH_O, "The inverse of a sparse matrix, or None."},
-    {"product", product, METH_VARARGS, "The rows of the tuples' matrix as bytes, or None."},
+    {"product", product, METH_VARARGS, "The rows of the tuples' matrix, or None."},
     {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
     {"rows", text_of_rows, METH_VARARGS, "The tuples as text, or None."},
     {"transforms", transforms, METH_NOARGS, "The name of the back end of ntt.h here, or ''."},
@@ -404,6 +403,7 @@ static struct PyModuleDef definition = {
 };
 
 PyMODINIT_FUNC PyInit__loops(void) {
+    if (!find_xmpz()) return NULL;
     if (!after_a_fork(empty_mailboxes)) return PyErr_NoMemory();
     GivenUp = PyErr_NewException("mcf_streams.kernel._loops.GivenUp", PyExc_BaseException, NULL);
     PyObject *module = GivenUp ? PyModule_Create(&definition) : NULL;

@@ -131,7 +131,7 @@ static int apply_sparse(PyObject *matrices, Column *columns, int64_t *space, int
 typedef int Multiplier(PyObject *factors, Column *columns, int64_t *space, int n);
 
 /* Takes a tuple of factors and a size n from Python, and lets `multiply` apply them to the n x n
- * identity. Returns the entries of the result as bytes, or None if it leaves them to Python. */
+ * identity. Returns the entries of the result as mpz, or None if it leaves them to Python. */
 static PyObject *product_by(Multiplier *multiply, PyObject *arguments) {
     PyObject *factors, *result = NULL; /* no list, which a signal's handler could change */
     int n;
