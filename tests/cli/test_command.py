@@ -194,9 +194,9 @@ def test_the_page_has_every_option_and_each_example_is_run(mcf):
     assert {*flags(" ".join(helps))} - {"--help"} == {*flags(PAGE.partition("## Options")[2])}
 
 
-def test_the_readme_command_prints_what_its_example_shows(mcf):
+def test_the_command_prints_what_the_readme_shows(mcf):
     readme = (ROOT / "README.md").read_text("utf-8")
-    lines = mcf(re.search(r"^mcf (expand .*)", readme, re.M)[1])[1].splitlines()
+    lines = mcf(re.search(r"^\$ mcf (expand .*) -n 2$", PAGE, re.M)[1] + " -n 8")[1].splitlines()
     printed = str([tuple(map(int, line.split())) for line in lines])
     assert printed.startswith("[(4, 10), ") and printed in readme
     assert mcf(re.search(r"\.venv/bin/mcf (.*)", readme)[1]) == (0, "1 1\n" + "1 0\n2 1\n" * 2, "")
