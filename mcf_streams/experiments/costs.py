@@ -135,9 +135,8 @@ def mean_of(values: Sequence[float]) -> Estimate:
 
 def _mean_slope(series: list[Sequence[float]]) -> Estimate:
     """Fit a line to each series against its index, and return the mean of the slopes."""
-    return mean_of(
-        [statistics.linear_regression(range(len(y)), y).slope for y in series if len(y) > 1]
-    )
+    lines = [statistics.linear_regression(range(len(y)), y) for y in series if len(y) > 1]
+    return mean_of([line.slope for line in lines])
 
 
 def measured(key: int, run: Trace) -> Trial:

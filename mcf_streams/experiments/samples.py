@@ -17,7 +17,7 @@ from .sizes import checked_dim, checked_length
 # To get n tuples of a random point's expansion, we draw n times this many bits of the point. On
 # average a tuple uses up at most 3.5 bits, or 3.7 under the triangle map.
 _BITS_PER_TUPLE = 4
-_SHORT_RUN_BITS = 500  # drawn besides, since a short expansion may use more bits than the average
+_SHORT_RUN_BITS = 500  # extra bits of a random point, as a short run may exceed that average
 
 
 def typical_point(dim: int, length: int, seed: int | str, algorithm: Algorithm) -> MCF:

@@ -18,8 +18,8 @@ from .sweeps import Failure, Row, Table, sweep
 
 # Lyapunov exponents from this many Jacobi–Perron tuples predict inputs per output to about 0.5%.
 _EXPONENT_TUPLES = 50_000
-# A subtractive algorithm needs more. From this many digits, the prediction is good to about 1%.
-_EXPONENT_DIGITS = 200_000
+# Lyapunov exponents from this many digits of any algorithm predict inputs per output to about 1%.
+_EXPONENT_DIGITS = 200_000  # a subtractive algorithm needs more digits than Jacobi–Perron
 
 
 def slope_table(

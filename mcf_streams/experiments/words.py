@@ -54,10 +54,8 @@ def _substitution(algorithm: Algorithm, digit: Quotient, width: int) -> Substitu
             return digit.index(i + 1) if i + 1 in digit else 0
         return (i - j) % width if is_ranked or algorithm is REVERSE else i
 
-    images = [sorted(range(width), key=partial(place, j)) for j in range(width)]
-    return [
-        [(i, int(matrix[i][j])) for i in image if matrix[i][j]] for j, image in enumerate(images)
-    ]
+    orders = enumerate(sorted(range(width), key=partial(place, j)) for j in range(width))
+    return [[(i, int(matrix[i][j])) for i in order if matrix[i][j]] for j, order in orders]
 
 
 def _letters(substitutions: list[Substitution], letter: int) -> Generator[int, None, None]:

@@ -76,15 +76,14 @@ def _listing(text: str, options: Options, name: str, body: Body | None) -> Listi
         raise error if body else numerals.with_advice(error, text) from None
     if options.algorithm is not None:  # bracket notation does not name its algorithm
         listing = listing._replace(algorithm=options.reading(), is_named=True)
-    is_the_papers = listing.algorithm is JACOBI_PERRON
-    dim = len(listing.tuples[0]) if is_the_papers else listing.dim or options.dim
-    listing = listing._replace(dim=dim)
+    is_jacobi_perron = listing.algorithm is JACOBI_PERRON
+    dim = len(listing.tuples[0]) if is_jacobi_perron else listing.dim or options.dim
     if options.dim not in (None, dim):
         raise BadValue(f"the text has dimension {dim}, not {options.dim}")
     if options.truncated is None or (listing.period and not options.truncated):
-        return listing
+        return listing._replace(dim=dim)
     status: Status = "truncated" if options.truncated else "ended"
-    return listing._replace(status=status, preperiod=0, period=0)
+    return listing._replace(dim=dim, status=status, preperiod=0, period=0)
 
 
 def _in_any_format(text: str, options: Options, name: str, body: Body | None) -> Listing:

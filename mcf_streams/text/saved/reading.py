@@ -75,8 +75,8 @@ def _json_in_bulk(excerpt: str, body: Body) -> Fields:
     """
     above, _, closing = excerpt.rpartition("\n]")
     opening = _OPENING.match(above)
-    may_replace_the_rows = "quotients" in closing or "\\" in closing  # with a second such key
-    if not opening or above.count("\n") + 1 != body.after or may_replace_the_rows:
+    may_repeat_the_key = "quotients" in closing or "\\" in closing  # JSON keeps a key's last value
+    if not opening or above.count("\n") + 1 != body.after or may_repeat_the_key:
         raise NotPlain
     try:
         fields = _json_fields(f"{opening[0]}]{closing}")

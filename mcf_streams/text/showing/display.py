@@ -71,8 +71,8 @@ def _cells(
 
 def as_text(listing: Listing, dim: int, note: str = "") -> str:
     """Return an expansion as plain text, followed by `note` as a comment."""
-    is_the_papers = listing.algorithm is JACOBI_PERRON
-    text = _text_rows(listing, dim) if is_the_papers else digit_lists.as_text(listing)
+    is_jacobi_perron = listing.algorithm is JACOBI_PERRON
+    text = _text_rows(listing, dim) if is_jacobi_perron else digit_lists.as_text(listing)
     return f"{text}  # {note}" if note else text
 
 

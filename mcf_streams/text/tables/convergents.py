@@ -25,7 +25,7 @@ _NUMERATOR_NAME = re.compile(r"\W*(?:[pha](?![a-mo-z])|num)", re.I)
 # are left out, since they may name quotients.
 P_OR_Q = re.compile(r"\W*(?:[phqk](?![a-mo-z])|num|den)", re.I)
 
-_SURE_ROWS = 8  # columns that obey the recurrence for this many rows do not do so by chance
+_SURE_ROWS = 8  # a column that matches the convergents in this many rows is no coincidence
 # In a table with more columns than this, the quotients are sought only in adjacent columns.
 _PERMUTED_COLUMNS = 8
 _LARGEST_DIMENSION = 16  # a table's convergents are recognized only up to this dimension
@@ -38,9 +38,7 @@ class Match(NamedTuple):
     titles: int  # the number of rows at the top that are titles or the header
     columns: list[int]  # the positions of the quotients, in Jacobi–Perron's order of coordinates
     convergents: list[int]  # the positions of p₁, …, pₘ and q, or of the fractions pᵢ/q
-    tuples: list[tuple[int, ...]]
-    # Whether every row obeys the recurrence. If only the first rows do, `tuples` is empty.
-    is_whole: bool
+    tuples: list[tuple[int, ...]]  # empty if only the first rows have the right convergents
 
 
 def find(rows: list[list[str]], options: Options) -> Match | None:
@@ -84,7 +82,7 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
     for quotients, omitted in _candidates(sample, options.dim):
         if not (found := _matched(sample, quotients, omitted)):
             continue
-        match = Match(titles, list(quotients), found, [], False)
+        match = Match(titles, list(quotients), found, [])
         if len(sample) < min(_rows_needed(sample, match, header) + len(omitted), _SURE_ROWS):
             continue
         table = [[_value(cell, options) for cell in row] for row in rows[first:]]
@@ -95,7 +93,7 @@ def _from_row(rows: list[list[str]], titles: int, first: int, options: Options) 
             # We matched numerators and denominators the wrong way round, so these are the quotients
             # of 1/x. Remove or add a first quotient 0 to get those of x.
             tuples = tuples[1:] if tuples[0] == (0,) else [(0,), *tuples]
-        return match._replace(tuples=tuples, is_whole=True)
+        return match._replace(tuples=tuples)
     return None
 
 
@@ -198,7 +196,7 @@ def _matched(
     for choices in places[: m + 1], fractions:
         chosen: list[int] = []
         for held in choices:
-            # Two parts, such as p₁ and q, may be equal in every row, but each needs its own column.
+            # A numerator may equal the denominator in every row, but each needs its own column.
             chosen += islice((j for j in held if j not in chosen), 1)
         if len(chosen) == len(choices):
             return chosen

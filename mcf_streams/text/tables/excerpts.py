@@ -43,11 +43,11 @@ def excerpt(file: TextIO, limit: int) -> tuple[str, Body] | None:
         lines.append(line)
         if len(line) == _LONGEST_LINE or (size := size + len(line)) >= limit:
             return None
-    head, size = "".join(lines), 0
+    head, size = "".join(lines), 0  # from here on, `size` is the length of the body
     while chunk := file.read(_CHUNK_CHARACTERS) + file.readline(_LONGEST_LINE):
         if len(chunk) >= _CHUNK_CHARACTERS + _LONGEST_LINE or len(end) >= limit:
             return None
-        # `end` holds the closing lines so far. If more rows follow, they were part of the body.
+        # `end` holds the lines after the last row so far. They join the body if more rows follow.
         if stop := _start_of_closing_lines(chunk):
             size, end = size + len(end) + stop, chunk[stop:]
         else:

@@ -61,10 +61,8 @@ class Layout(NamedTuple):
     delimiter: str
     is_in_place: bool  # whether each column of `rows` has the same position as in the text
     empty: list[str]  # the names of empty columns to the right of the data
-    # Whether the rows are one list of quotients that wraps over lines, and so have no index column.
-    is_run: bool = False
-    # The quotients that were found, if the table lists their convergents in other columns.
-    match: convergents.Match | None = None
+    is_run: bool = False  # whether the rows are one list of terms that wraps, and so have no index
+    match: convergents.Match | None = None  # the quotients, if other columns list their convergents
 
 
 def index_columns(header: list[str]) -> list[int]:
@@ -84,7 +82,7 @@ def find(text: str, options: Options, may_list_convergents: bool) -> Layout:
     rows, delimiter = _rows(text, options)
     start = next((i for i, row in enumerate(rows) if _is_data(row.cells)), len(rows))
     match = _match_of_convergents(rows, options) if rows and may_list_convergents else None
-    if match and match.is_whole:
+    if match and match.tuples:
         for row in rows[: match.titles]:
             _check_title(row, len(rows[-1].cells), False)
         return Layout([], rows[match.titles :], delimiter, False, [], match=match)

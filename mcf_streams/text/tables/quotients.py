@@ -47,7 +47,7 @@ def read(
     a `body`, `text` is only the excerpt of a long file, and NotPlain may be raised.
     """
     found = layout.find(text, options, not is_ours and options.reading() in OTHER_ORDER)
-    if found.match and found.match.is_whole:
+    if found.match and found.match.tuples:
         if body:
             raise NotPlain
         return _beside_convergents(found.match, options)
