@@ -41,7 +41,7 @@ from .questions import checked, nearest_integer, roughly, too_large
 
 # A binomial coefficient with more factors than this is cheaper to compute by the gamma function.
 _LONGEST_PRODUCT = 200
-# Above this, factorials could exceed the limit on size though their binomial coefficient is small.
+# A binomial coefficient of larger arguments is not written in factorials: they may be too large.
 _LARGEST_FACTORIAL = 100_000
 
 
@@ -51,6 +51,10 @@ def _real_argument(name: str, z: Term) -> Term:
 
 def not_real(name: str) -> BadValue:
     return BadValue(f"{name} is not real at this argument")
+
+
+def _pole(name: str) -> Pole:
+    return Pole(f"{name} has a pole at this argument")
 
 
 def _limit_size(name: str, z: Term, limit: int) -> None:
@@ -173,7 +177,7 @@ def _in_domain(name: str, z: Term) -> Term:
     if above and below:
         return z
     if name == "atanh":
-        raise Pole("atanh has a pole at this argument")
+        raise _pole(name)
     return MINUS_ONE if above else ONE
 
 
@@ -269,7 +273,7 @@ def lambert_w(z: Term, branch: Term = ZERO) -> Term:
     if branch is ZERO:
         return checked(Term("LambertW", z))
     if is_zero(z):
-        raise Pole("LambertW has a pole at this argument")
+        raise _pole("LambertW")
     return checked(Term("LambertW", z, branch))
 
 
@@ -289,7 +293,7 @@ def bessel(name: str, order: Term, z: Term) -> Term:
             raise not_real(name)
         elif side == 0:
             if sign(order) < 0:
-                raise Pole(f"{name} has a pole at this argument")
+                raise _pole(name)
             return ZERO
     return checked(Term(name, order, z))
 
@@ -301,7 +305,7 @@ def polylog(order: Term, z: Term) -> Term:
     side = sign(subtract(z, ONE))
     if side == 0:
         if sign(subtract(order, ONE)) <= 0:
-            raise Pole("polylog has a pole at this argument")
+            raise _pole("polylog")
         return zeta(order)
     n = _as_integer(order)  # Arb must be given an integer order exactly, not as a ball
     if n is not None and n <= 0:
