@@ -5,6 +5,7 @@ here is a polynomial in a generator of the eigenvalue's field: the smallest one 
 """
 
 from itertools import count
+from operator import mul
 
 from flint import fmpq_mat, fmpq_poly, fmpz_mat
 from gmpy2 import mpz
@@ -83,15 +84,17 @@ def _eigenpair(matrix: Matrix) -> tuple[Term, Number, list[Number]]:
 
     The eigenvalue and the entries of the vector are numbers of that field.
     """
-    action = fmpq_mat(to_flint(matrix))
-    basis, characteristic = action**0, fmpq_poly(to_flint(matrix).charpoly())
+    action, basis = fmpq_mat(to_flint(matrix)), None
+    characteristic = fmpq_poly(to_flint(matrix).charpoly())
     if [multiplicity for _, multiplicity in operations.factors(characteristic)] != [1]:
         basis, action = _irreducible_part(matrix)
         characteristic = action.charpoly()
-    field, vector = _eigenvector(action, characteristic)
-    eigenvalue = field.number(fmpq_poly((action * vector).tolist()[-1]))
-    generator = _where_largest(eigenvalue, operations.real_roots(field.modulus))
-    return generator, eigenvalue, [field.number(fmpq_poly(c)) for c in (basis * vector).tolist()]
+    field, rows = _eigenvector(action, characteristic)
+    # That vector ends in 1, so its image ends in the eigenvalue.
+    eigenvalue = field.number(sum(map(mul, action.tolist()[-1], map(fmpq_poly, rows.tolist()))))
+    rows = rows if basis is None else basis * rows
+    vector = [field.number(fmpq_poly(row)) for row in rows.tolist()]
+    return _where_largest(eigenvalue, operations.real_roots(field.modulus)), eigenvalue, vector
 
 
 def _eigenvector(matrix: fmpq_mat, characteristic: fmpq_poly) -> tuple[NumberField, fmpq_mat]:
