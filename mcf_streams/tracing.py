@@ -11,7 +11,7 @@ from .expression.transforms import as_transform
 from .kernel.matrices import Matrix, Quotient
 from .kernel.states import State, as_matrices
 from .mcf import MCF, checked_mcf, expr_of
-from .text.showing.moves import Matrices, MoveRow, MoveTable
+from .text.showing.moves import Matrices, MoveTable
 
 _SHOWN_STEPS = 30
 
@@ -120,7 +120,7 @@ class Trace:
             else:
                 cells.append(step.move)
             cells.append(f"({', '.join(map(brief, step.quotient))})" if step.quotient else "end")
-            rows.append(MoveRow(cells, cast(Matrices, step.state if is_bilinear else [step.state])))
+            rows.append((cells, cast(Matrices, step.state if is_bilinear else [step.state])))
         closing = f"{counted(len(self.steps), 'step')}, {counted(len(self.quotients), 'output')}"
         if len(self.steps) > _SHOWN_STEPS:
             closing += f"; the first {_SHOWN_STEPS} are shown, and .steps has them all"

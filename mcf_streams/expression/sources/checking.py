@@ -109,20 +109,11 @@ def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:
     return dim
 
 
-def checked(
-    items: Sequence[object], before: Sequence[Quotient]
-) -> tuple[list[Quotient], MCFError | None]:
-    """Check the items that follow the Jacobi–Perron tuples `before`.
-
-    Return the tuples before the first bad item, and that item's error or None.
-    """
-    if not items:
-        return [], None
+def checked(items: Sequence[object]) -> tuple[list[Quotient], MCFError | None]:
+    """Return a table's rows as Jacobi–Perron tuples up to the first bad one, and its error."""
     try:
-        dim = dimension(JACOBI_PERRON, (before or items)[0], None)
+        unread = reader_of(JACOBI_PERRON).unread(dimension(JACOBI_PERRON, items[0], None))
     except MCFError as error:
         return [], error
-    good, _, fault = following(
-        items, len(before), reader_of(JACOBI_PERRON).unread(dim).past(before)
-    )
+    good, _, fault = following(items, 0, unread)
     return good, fault

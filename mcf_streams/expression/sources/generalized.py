@@ -18,9 +18,9 @@ from gmpy2 import mpq
 
 from ...algorithms import JACOBI_PERRON
 from ...errors import BadType, BadValue, MCFError, describe
+from ...kernel.compiled import plain_tuples
 from ...kernel.matrices import END, Matrix, Quotient, identity, multiply
 from ...kernel.rules import Unread
-from ...kernel.tuple_check import plain_tuples
 from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.foreign.convert import rational

@@ -11,13 +11,6 @@ Matrices: TypeAlias = list[list[list[int]]]
 _SHOWN_STATE_ENTRIES = 100  # a state with more entries in its matrices is shown as "…"
 
 
-class MoveRow(NamedTuple):
-    """One move as a row of the table: the cells that describe it, and the state after it."""
-
-    cells: list[str]
-    state: Matrices
-
-
 class MoveTable(NamedTuple):
     """The table that displays a trace. `closing` is the line of totals below it."""
 

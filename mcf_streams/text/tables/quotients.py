@@ -201,7 +201,7 @@ def _checked_tuples(table: _Table, text: str, options: Options) -> list[Quotient
     if len(table.numbers[0]) > 1:
         _check_the_columns(table, options)
     table = _in_the_dimension(table, text, options)
-    tuples, error = checked(table.numbers, [])
+    tuples, error = checked(table.numbers)
     if error:
         raise table.error(len(tuples), error)
     if len(tuples) > 1 and len(tuples[-1]) < len(tuples[-2]) and not options.interruptions:
