@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from . import functions as functions
     from . import plots as plots
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "MCF",
