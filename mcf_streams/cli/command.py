@@ -35,9 +35,9 @@ _EXAMPLES = """examples:
   mcf relations 2.70997594667669698935310887254 --degree 6
 """
 
-_TUPLES, _APPROXIMATIONS = 20, 10  # how many are printed, unless -n says
+_TUPLES, _APPROXIMATIONS = 20, 10  # how many of each are printed if -n is not given
 _FORMATS = "text", "json", "csv", "latex"
-# Pairs of a flag and of a flag or command with which it would mean nothing.
+# Pairs (flag, other flag or command) that we refuse together, as the first would have no effect.
 _EXCLUSIVE = [
     *product(["-n", "--max-denominator"], ["--closest"]),
     *product(["--algorithm"], ["--best", "--forms", "--closest", "relations"]),

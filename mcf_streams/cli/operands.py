@@ -36,7 +36,7 @@ def expression(arguments: argparse.Namespace) -> MCF:
     if not has_files:
         _check_that_each_is_used(given, any(files.is_a_list(t, options) for t in texts.values()))
     names: dict[str, MCF] = {}
-    decimals: dict[str, MCF] = {}  # the approximate numbers so far, by their numerals
+    decimals: dict[str, MCF] = {}  # maps each decimal numeral met so far to its approximate MCF
 
     def approximate(numeral: str) -> MCF:
         return decimals.setdefault(numeral, MCF.approximate(numeral, digits=arguments.digits))
@@ -64,7 +64,7 @@ def _is_a_file(text: str) -> bool:
 
 
 def _check_that_each_is_used(given: dict[str, object], has_lists: bool) -> None:
-    """Raise BadValue for an option about inputs that none can obey, where none is a file."""
+    """Raise BadValue for an input option that applies to no operand. No operand is a file here."""
     for name in [*OPTION_NAMES, "encoding"]:
         is_given = given[name] is not getattr(Options, name, None)
         if is_given and not (has_lists and name in _FOR_LISTS_TOO):
@@ -76,7 +76,7 @@ def _check_that_each_is_used(given: dict[str, object], has_lists: bool) -> None:
 def _file(
     text: str, encoding: str | None, options: Options, approximate: Callable[[str], MCF]
 ) -> MCF:
-    """Return the MCF in @FILE, or on standard input. One decimal there is approximate."""
+    """Return the MCF in @FILE or on standard input. A lone decimal there goes to `approximate`."""
     try:
         if text != "-":
             return MCF.load(text[1:], encoding=encoding, **vars(options))

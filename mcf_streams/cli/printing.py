@@ -20,7 +20,8 @@ from ..text.saved import writing
 from ..text.saved.prefix import Prefix
 from ..text.showing import display
 
-# Each kind of approximation: the sequence of them, and the denominator or the height of one.
+# For each kind of approximation: the method that yields them, and a function that gives the size
+# of one (its denominator, or a linear form's height).
 _APPROXIMATIONS: dict[str, tuple[Callable[[MCF], Iterable[Any]], Callable[[Any], int]]] = {
     "convergents": (MCF.convergents, lambda point: lcm(*[c.denominator for c in point])),
     "best": (MCF.best_approximations, lambda vector: vector[-1]),
@@ -42,10 +43,10 @@ def _print(*words: str, end: str = "\n") -> None:
 def _print_tuples(
     x: MCF, form: str, runs: Iterable[list[Quotient]], summary: Callable[[], Summary]
 ) -> None:
-    """Print runs of x's tuples in the format `form`, each as soon as it comes.
+    """Print x's tuples in the format `form`. Each list in `runs` is printed as soon as it comes.
 
-    `summary` gives the status for the closing lines. After an error or Ctrl-C the format is still
-    closed, as truncated. LaTeX is printed only at the end.
+    `summary` gives the status for the closing lines. After an error or Ctrl-C those lines are still
+    printed, with the status "truncated". LaTeX is printed only at the end.
     """
     writer = writing.formats_for(x.algorithm).get(form) or writing.plain_format(x.algorithm)
     kept: list[Quotient] = []  # LaTeX has a row for each coordinate, so it waits for all the tuples
@@ -109,9 +110,9 @@ def approximations(x: MCF, kind: str, count: int | None, bound: int | None) -> N
 
 
 def relations(x: MCF, height: int) -> None:
-    """Print a basis of the relations up to that height.
+    """Print a basis of the integer relations of x with coefficients up to `height` in size.
 
-    Only proved rows go to the output. Candidates, or that there is none, go to standard error.
+    Only proved ones go to standard output. Unproved ones, or a note of none, go to standard error.
     """
     try:
         found = x.relations(height)

@@ -1,4 +1,4 @@
-"""Bytes to text to a listing, and a listing to a file."""
+"""Decodes a file and parses its text to a `Listing`, in any format; also saves tuples to a file."""
 
 import io
 import os
@@ -35,7 +35,8 @@ def parse(text: str, options: Options) -> Listing:
 def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
     """Return the listing in an open text file of this size, whose name is `name` or "".
 
-    A long table is read from an excerpt and its plain rows if it can be, and otherwise whole.
+    A long table's format is found from its first and last lines, and the rest is read in chunks. If
+    those hold anything but rows of plain integers, the whole text is read at once instead.
     """
     where = ""
     if parts := excerpts.excerpt(file, MAX_FILE_BYTES):
@@ -60,7 +61,7 @@ def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
 def _listing(text: str, options: Options, name: str, body: Body | None) -> Listing:
     """Parse a text in any format, and apply the options for algorithm, dimension and truncation.
 
-    If `body` is given, the text is only an excerpt of a long file, and `body` has its plain rows.
+    If `body` is given, `text` is only a long file's first and last lines, and `body` is the rest.
     """
     text = text.lstrip("\ufeff")
     if options.skip:
@@ -89,11 +90,11 @@ def _listing(text: str, options: Options, name: str, body: Body | None) -> Listi
 def _in_any_format(text: str, options: Options, name: str, body: Body | None) -> Listing:
     """Tell the format of a text, and return the listing that the reader of that format finds.
 
-    Raise `NotPlain` if the text is an excerpt, with a `body`, and the format needs all of it.
+    Raise `NotPlain` if `body` holds the middle of the file, and the format needs the whole text.
     """
     if reading.is_json(text):
         return reading.read_json(text, options, body)
-    # A column of notes may hold text that looks like any other format, so look for one first.
+    # A table's free-text column can look like any other format, so rule out such a table first.
     if not layout.find_notes(text, options):
         if text.lstrip().startswith("{") and not brackets.is_braced_list(text):
             return reading.read_json(text, options, body)
@@ -170,7 +171,7 @@ def _encoding_of(start: bytes) -> str:
 
 
 def _rereadable(file: BinaryIO) -> BinaryIO:
-    """Return a regular file at its start as it is, or else a copy in memory, as of a pipe."""
+    """Return the file itself if it is regular and at offset 0; else copy its rest into memory."""
     with suppress(OSError):
         if stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0:
             return file
@@ -196,7 +197,7 @@ def format_of(path: Path, algorithm: Algorithm = JACOBI_PERRON) -> writing.Forma
 
 
 def write(path: Path, form: writing.Format, prefix: Prefix) -> None:
-    """Save the tuples of the prefix. Of a truncated input it saves what there is, if anything."""
+    """Save the prefix's tuples. If the input runs out, save those found; raise only if none was."""
     dim = prefix.source.root.dim
 
     def texts() -> Iterator[str]:

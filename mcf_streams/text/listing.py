@@ -31,12 +31,12 @@ class Listing(NamedTuple):
     period: int = 0  # the number of tuples in the period; 0 unless the status is "periodic"
     algorithm: Algorithm = JACOBI_PERRON
     dim: int | None = None  # the dimension, or None if it is to be inferred from the first tuple
-    is_named: bool = False  # whether the text or its reader's caller has named the algorithm
-    why_short: str = ""  # why some of the text's terms are not among the tuples, if they are not
+    is_named: bool = False  # whether the text, or the user's `algorithm=`, names the algorithm
+    why_short: str = ""  # the reason, if the reader has dropped the text's last term; else ""
 
     @classmethod
     def of(cls, cycle: Cycle, algorithm: Algorithm, dim: int) -> "Listing":
-        """Return the listing of a preperiod and one period. If that is empty, it has ended."""
+        """Return the listing of a preperiod and one period. An empty period means "ended"."""
         start, period = cycle
         if not period:
             return cls(start, "ended", algorithm=algorithm, dim=dim)
@@ -46,7 +46,7 @@ class Listing(NamedTuple):
         return Summary(len(self.tuples), self.status, self.preperiod, self.period)
 
     def source(self) -> Stream:
-        """Return these tuples as a source, which has been checked to its end."""
+        """Return these tuples as an input stream, after checking all of them for validity."""
         algorithm = self.algorithm if self.is_named else None
         if self.status == "periodic":
             period = self.tuples[self.preperiod :][: self.period]

@@ -1,4 +1,4 @@
-"""Exact passage between Arb's balls and gmpy2's numbers."""
+"""Exact conversions between Arb's balls and gmpy2's numbers."""
 
 from flint import acb, arb, fmpq
 from gmpy2 import mpq, mpz

@@ -25,17 +25,17 @@ from .balls import GUARD_BITS
 
 # Newton's method takes over once the derivative on a root's ball is known to this many bits.
 _STEADY_BITS = 8
-# The first leap to a cluster of roots trusts this many bits of Newton's estimate. With fewer it
-# would gain no more than an ordinary step.
+# Our first shift towards a cluster of roots trusts this many bits of Newton's estimate of where
+# it lies. With fewer, that shift would gain no more than an ordinary step of Vincent's method.
 _FIRST_LEAP_BITS = 4
 
-# Work is counted in additions of machine words. By default we give up in a second or two.
+# Machine-word additions allowed per bit of the budget. By default they take a second or two.
 _WORK_PER_BIT = 32_768
-_WORK_PER_INPUT_BIT = 256  # each bit of a polynomial's coefficients allows this much more
+_WORK_PER_INPUT_BIT = 256  # extra work allowed per bit of the polynomial's coefficients
 _WORK_PER_COEFFICIENT = 2_000  # Python's overhead for one operation on one coefficient
 _WORK_PER_PAIR = 1_000  # Python's overhead for one pair of points in Aberth's method
-# The first guesses at complex roots are turned by multiples of this angle, in radians. On a line of
-# symmetry of the roots they would never leave that line.
+# The first guesses at complex roots are rotated by multiples of this angle, in radians, since
+# Aberth's method never moves a guess off a line of symmetry of the roots.
 _TWIST = 0.7
 
 
@@ -117,7 +117,7 @@ def real_balls(coefficients: tuple[int, ...]) -> list[acb]:
 def _isolated(whole: _Piece, allowance: _Allowance) -> Iterator[_Piece]:
     """Yield a piece for each root in `whole`, which holds that root alone, from the least.
 
-    No root is rational, so none lies on a cut.
+    The pieces are split at rational points. No root is rational, so none lies on such a boundary.
     """
     waiting = [whole]
     while waiting:
@@ -137,15 +137,15 @@ def _isolated(whole: _Piece, allowance: _Allowance) -> Iterator[_Piece]:
 def _nearer_to_a_cluster(piece: _Piece, allowance: _Allowance) -> _Piece:
     """Return a part of the piece that holds all its roots, and starts closer to them if it can.
 
-    Roots that agree in n bits would take n steps to part. So leap to just short of where Newton's
-    method puts them.
+    Roots that agree in n bits would take n steps to separate. So move the start of the interval to
+    just short of Newton's estimate of the cluster.
     """
     changes, bits = piece.sign_changes(), _FIRST_LEAP_BITS
     while True:
         value, slope = int(piece.p[0]) * changes, -int(piece.p[1])
         if (value > 0) != (slope > 0) or not slope:
             return piece
-        # The leap is Newton's step, value / slope, in units of 2^k: a little over `bits` bits long.
+        # `leap` is Newton's step value / slope, in units of 2^k that make it just over `bits` bits.
         k = value.bit_length() - slope.bit_length() - bits - 2
         leap = int((mpz(value) << max(-k, 0)) // (mpz(slope) << max(k, 0)))
         allowance.pay_for_shift(piece.p, abs(k) + bits)
@@ -171,7 +171,7 @@ def _log2_above_roots(p: fmpz_poly) -> int:
 
 
 def _in_one_octave(piece: _Piece, allowance: _Allowance) -> _Piece:
-    """Return a piece that has one root, rescaled so that the root y lies between 1 and 2."""
+    """Return the piece, which must have one root y, rescaled so that y lies between 1 and 2."""
     n, is_positive_below = piece.p.degree(), piece.p[0] > 0
     low, high = -_log2_above_roots(piece.inverted().p), _log2_above_roots(piece.p)
     while high - low > 1:
@@ -306,8 +306,8 @@ def root_ball(coefficients: tuple[int, ...], index: int) -> acb:
 def refined(coefficients: tuple[int, ...], root: acb) -> acb:
     """Return the ball `root` from `root_ball`, narrowed to the working precision.
 
-    Each interval Newton step keeps the root. The derivative is nearly constant on the ball, so a
-    step that gains nothing has lost to rounding, and is tried again with more precision.
+    Each interval Newton step keeps the root. The derivative is nearly constant on the ball, so only
+    rounding can stop a step from narrowing it. Such a step is repeated with more precision.
     """
     whole = fmpz_poly(list(coefficients))
     f, slope = unrounded(whole), unrounded(whole.derivative())

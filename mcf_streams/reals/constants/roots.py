@@ -24,7 +24,7 @@ def rational_root(q: mpq, k: int) -> arb:
 def _root(q: mpq, k: int, bits: int) -> tuple[mpz, int]:
     """Return (m, s) with q^(1/k) within `_ERROR` * 2^s of m * 2^s, where m has about `bits` bits.
 
-    Take y to a third of the precision and more, and let y^k = (1 - e) q. Then the root is
+    Let y be the root to over a third of `bits`, and define e by y^k = (1 - e) q. Then the root is
     y (1 - e)^(-1/k), and the terms of that series past e² add up to less than 2^-bits.
     """
     third = bits // 3

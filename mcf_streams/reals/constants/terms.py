@@ -30,7 +30,7 @@ from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
 
-# The precision of the ball that each term stores. It is enough to find nearly every sign.
+# The precision in bits of the ball that each term stores. It nearly always decides a term's sign.
 PROBE_BITS = 64
 
 CONSTANTS: dict[str, Callable[[], arb | acb]] = {
@@ -43,8 +43,8 @@ CONSTANTS: dict[str, Callable[[], arb | acb]] = {
 }
 INVERSE_FUNCTIONS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
-# Beyond these sizes Arb is slow at any precision.
-LARGEST_ZETA_ARGUMENT = 1_000  # unless it is real and positive
+# Limits on the absolute values of arguments and orders. Beyond them Arb is slow at any precision.
+LARGEST_ZETA_ARGUMENT = 1_000  # a positive real argument has no limit
 LARGEST_POLYLOG_ORDER = 100
 LARGEST_BESSEL_ARGUMENT = 10_000
 LARGEST_BESSEL_ORDER = 1_000
@@ -55,7 +55,7 @@ _interned: "WeakValues[Term]" = WeakValues()
 
 
 class Inquiry(NamedTuple):
-    """The precision limit and the zero test to use for terms that hold unknowns."""
+    """The precision limit and the zero test for terms in `Unknown`s, such as an MCF's value."""
 
     bits: int  # the unknowns are known to this many bits, so more precision does not help
     # Returns whether a term is zero, or None if neither is proved.
@@ -64,7 +64,7 @@ class Inquiry(NamedTuple):
 
 @dataclass(eq=False)
 class Unknown:
-    """A real number that is known only by a ball, and by what an inquiry can prove."""
+    """A real number known only by `ball`, and by what the zero test of its `inquiry` can prove."""
 
     letter: str
     ball: arb
@@ -80,10 +80,10 @@ class Term:
     operands: tuple["Term", ...]
     probe: acb  # a ball around the value, computed at `PROBE_BITS`
     is_real: bool  # whether the value is known to be real; False proves nothing
-    inquiry: Inquiry | None  # that of the unknowns in this term, or None if it has none
+    inquiry: Inquiry | None  # shared by the `Unknown`s in this term; None if it holds none
 
     def __new__(cls, op: str, *operands: "Term", data: Hashable = None) -> "Term":
-        # An `Unknown` goes into the key by its id, since it would keep its own term alive.
+        # Key an `Unknown` by its id: it refers back to its term, which would then never be freed.
         key = (op, id(data) if op == "unknown" else data, *map(id, operands))
         if known := _interned.get(key):
             return known
@@ -95,7 +95,7 @@ class Term:
         return at_precision(PROBE_BITS, term._probed, key)
 
     def _probed(self, key: Hashable) -> "Term":
-        """Give this new term its probe, and return the term that is then interned under `key`."""
+        """Store a rough ball around this new term, and return the term interned under `key`."""
         if self.op == "rootof":
             self.probe = isolation.root_ball(*self.data)
         self.probe = evaluate(self, [operand.probe for operand in self.operands])
@@ -208,7 +208,7 @@ def _transcendental(term: Term, z: Sequence[acb]) -> acb:
 def _is_too_wide(name: str, z: Sequence[acb]) -> bool:
     """Return whether the argument balls z reach so far that Arb would stall on function `name`.
 
-    A poor ball can reach far beyond the arguments that we accept, even if its true value does not.
+    A wide ball can reach far beyond our limits on arguments, even if the true value is within them.
     """
     if name in ("besselj", "besseli"):
         order, argument = (b.abs_upper() for b in z)
@@ -244,7 +244,7 @@ def _special(name: str, z: Sequence[acb]) -> acb:
 def _tanh(x: arb) -> arb:
     """Return a ball around tanh(x), quickly even if x is huge.
 
-    Far from 0 it is ±(1 - 2t / (1 + t)), in which t = exp(-2|x|) needs few bits.
+    For large |x|, tanh(x) is ±(1 - 2t / (1 + t)), where t = exp(-2|x|) needs few significant bits.
     """
     if not abs(x) > PROBE_BITS:
         return x.tanh()

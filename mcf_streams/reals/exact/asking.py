@@ -1,4 +1,4 @@
-"""Asks a question of a field, within the budget: of a new one, or of one that has served before."""
+"""Runs an exact test within the budget, in a new `Field` or in one kept from an earlier test."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,8 +9,8 @@ from .field import Field, OutOfAtoms
 
 T = TypeVar("T")
 
-# A field that stores n elements for its first question is dropped once it has 2n + this many. Most
-# of them may belong to trees that are gone, and a new field will hold only what is still used.
+# A field that caches n elements in its first test is dropped once it has 2n + this many. Most may
+# belong to expressions that have been freed, and a new field will hold only what is still used.
 _SPARE_NAMES = 1_000
 
 
@@ -29,7 +29,7 @@ def in_a_new_field(question: Callable[[Field], T]) -> T | None:
 def in_a_used_field(field: Field, question: Callable[[Field], T]) -> T | None:
     """Return `question(field)` for a field that has answered before, with a whole budget again.
 
-    Return None if that exceeds the budget, or if the field is full or is not free to be used.
+    Return None if that exceeds the budget or the field's variables, or if `field.in_use` is held.
     """
     if field.in_use.acquire(blocking=False):
         field.meter = Work(field.meter.longest_input)
@@ -39,7 +39,7 @@ def in_a_used_field(field: Field, question: Callable[[Field], T]) -> T | None:
 
 
 def _answer(field: Field, question: Callable[[Field], T]) -> T | None:
-    """Return `question(field)`, or None if that is `TooHard`. Then free the field for the next."""
+    """Return `question(field)`, or None on `TooHard`. Unlock the field unless it has grown big."""
     result = None
     with suppress(TooHard):
         result = question(field)

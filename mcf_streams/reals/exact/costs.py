@@ -12,8 +12,8 @@ _WORK_PER_BIT = 1024
 _WORK_PER_INPUT_BIT = 64  # each bit of a long integer in the input allows this much more work
 PRODUCT_WORK = 16  # a product of long integers or of balls, for each 64-bit word
 ROOT_WORK = 32  # a ball around a real algebraic number, for each 64 bits of precision
-VARIABLE_WORK = 16  # a look at the degrees of a polynomial, for each variable of its field
-# A gcd of integers of n words costs 5 √n a word, up to this, where GMP's fast method takes over.
+VARIABLE_WORK = 16  # reading a polynomial's degrees, for each variable of its field
+# A gcd of n-word integers costs 5 √n a word, capped at this, where GMP's fast method takes over.
 _MOST_GCD_WORK = 700
 
 # A fraction is left uncancelled if its gcd would take more than 1 / _GCD_PARTS of the work left,
@@ -33,19 +33,19 @@ class Work(Meter):
 
     def __init__(self, longest_input: int = 0) -> None:
         super().__init__(_WORK_PER_BIT, TooHard)
-        self.longest_input = longest_input  # in bits, among the rationals that the field has met
+        self.longest_input = longest_input  # about the bits of the longest rational met so far
 
     def admit(self, num: int, den: int) -> None:
-        """Allow more work for a long rational. The budget bounds only how far numbers grow."""
+        """Grant extra work for a long input num/den: the budget is to limit growth, not input."""
         if (long_bits := num.bit_length() + den.bit_length() - 64) > 0:
             self.grant(_WORK_PER_INPUT_BIT * long_bits)
             self.longest_input = max(self.longest_input, long_bits)
 
     def refund_routine_work(self, before: int) -> None:
-        """Give back what one node of a tree has cost since `left` was `before`, up to a limit.
+        """Refund the work spent on one node of an expression, `before - self.left`, up to a limit.
 
-        The limit is about what the node's ball costs before we give up, plus a few operations on
-        the longest input. So a long loop is not too hard unless its numbers grow.
+        The limit is about the cost of the node's ball at the budget's precision, plus a few
+        operations on the longest input. So many nodes exhaust the work only if their numbers grow.
         """
         routine = current_budget() + _WORK_PER_INPUT_BIT * self.longest_input
         self.grant(min(max(before - self.left, 0), routine))

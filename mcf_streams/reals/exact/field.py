@@ -18,7 +18,7 @@ from .costs import PRODUCT_WORK, ROOT_WORK, VARIABLE_WORK, TooHard, Work
 Monomial: TypeAlias = tuple[int, ...]
 Summands: TypeAlias = Iterable[tuple[Monomial, "int | fmpz"]]  # the terms of a polynomial
 
-_ANYWHERE = acb(arb.nan(), arb.nan())  # holds every complex number: for an atom with no digits
+_ANYWHERE = acb(arb.nan(), arb.nan())  # the whole plane, for an atom with no numerical value
 
 
 class OutOfAtoms(Exception):
@@ -35,7 +35,7 @@ class Atom(NamedTuple):
     rests_on: frozenset[int] = frozenset()
     house: int = 0  # if the atom is algebraic, none of its conjugates exceeds 2^house in size
     drop: int = 1  # the gap between the two highest exponents of `relation`: 3 for t⁵ - t² - 1
-    work: int = ROOT_WORK  # the cost of `ball` for each 64 bits, without the atoms under it
+    work: int = ROOT_WORK  # the cost of `ball` per 64 bits, not counting the atoms it rests on
 
 
 class Element:
@@ -79,13 +79,13 @@ class Element:
         return tuple(self.num.terms()), tuple(self.den.terms())
 
     def support(self) -> frozenset[int]:
-        """Return the indices of the atoms in the element, and of all that those rest on."""
+        """Return the indices of the element's atoms and, recursively, those in their relations."""
         return self.field.support([*self.num.terms(), *self.den.terms()])
 
     def ball(self) -> acb:
         """Return a ball around the value, at the working precision.
 
-        The ball is not finite if an opaque stream appears in the element.
+        The ball is not finite if an atom has no numerical value, as a stream's coordinate may not.
         """
         return self.field.evaluate(self.num.terms()) / self.field.evaluate(self.den.terms())
 
@@ -126,33 +126,33 @@ class Logarithm(NamedTuple):
 
     log: Element
     exp: Element
-    primes: int = 0  # a multiple of each prime at which `exp` is no unit, or 0 if we know of none
+    primes: int = 0  # divisible by each prime at which `exp` has a nonzero valuation; 0 if unknown
 
 
 class Field:
     """The atoms of an exact test, their relations, and the work that the test may still do.
 
-    It serves one question at a time, which holds `in_use`. A question that is interrupted may leave
-    an atom half entered. It then never lets go of `in_use`, so the field is not used again.
+    One test at a time uses it, and holds the lock `in_use`. An interrupted test may leave an atom
+    half added. Such a test never releases the lock, so the field is not used again.
     """
 
     def __init__(self, size: int, meter: Work) -> None:
-        """Make a field with room for `size` atoms, in use, whose work is charged to `meter`."""
+        """Make a field for up to `size` atoms, with `in_use` held. `meter` counts its work."""
         self.size, self.meter = size, meter
         self.in_use = threading.Lock()
         self.in_use.acquire()
-        self.most_names = 0  # the field is not used again if `names` outgrows this, once it is set
+        self.most_names = 0  # the most entries of `names` that allow reuse; 0 until first used
         self.context = fmpz_mpoly_ctx.get(("t", size), "lex")
         self.one = self.context.constant(1)
         # The atom of each variable, by index. Newer atoms get lower indices, so that they lead in
         # the lexicographic order.
         self.atoms: dict[int, Atom] = {}
         self.bound: list[int] = []  # the indices of the atoms that have a relation, newest first
-        # For each polynomial, the elements for those of its roots that are in the field, by term.
+        # Maps a polynomial to those of its roots that are in the field, as {root's term: element}.
         self.conjugates: dict[Hashable, dict[Hashable, Element]] = defaultdict(dict)
-        # Each real u whose exponential is in the field, by the key of exp(u): it is log(exp(u)).
+        # Maps the key of exp(u) to u, for real u, so that log(exp(u)) can be simplified to u.
         self.exponents: dict[Hashable, Element] = {}
-        self.logarithms: list[Logarithm] = []  # those so far, among which no relation was found
+        self.logarithms: list[Logarithm] = []  # those met so far, with no known linear relation
         self.names: dict[Hashable, Element] = {}  # the elements that have been made, by name
 
     def number(self, num: int, den: int = 1) -> Element:
@@ -262,7 +262,7 @@ class Field:
         return p
 
     def support(self, terms: Summands) -> frozenset[int]:
-        """Return the indices of the atoms in these terms, and of all that those rest on."""
+        """Return the indices of these terms' atoms and, recursively, those in their relations."""
         used = {i for monomial, _ in terms for i, e in enumerate(monomial) if e}
         return frozenset().union(*[self.atoms[i].rests_on for i in used])
 

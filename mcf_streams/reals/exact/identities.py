@@ -17,16 +17,16 @@ from .costs import TooHard
 from .field import Element, Field, Logarithm
 from .logarithms import in_known_logarithms, primes_of
 
-# A root of an order up to this is built from roots of prime order: a sixth root from a square root
-# and a cube root. A root of unity of a greater prime order is a free atom: no proof could use it.
+# A k-th root with k up to this is built from roots of prime order: a sixth root from a square root
+# and a cube root. A root of unity of greater prime order gets no relation: no proof could use it.
 _LARGEST_RELATED_ORDER = 20_000
 # Up to this degree, we use the relations among a polynomial's roots. They have 2^degree terms.
 _LARGEST_SPLIT = 10
-_SMOOTH_BITS = 15  # an integer's prime factors are looked for up to this length, which is quick
+_SMOOTH_BITS = 15  # we look for prime factors of up to this many bits, which is quick
 _LARGEST_FACTORED_BITS = 10_000
-_LARGEST_MULTIPLE = 1 << 64  # for n up to this, exp(n x) is a power of exp(x), and beyond it free
+_LARGEST_MULTIPLE = 1 << 64  # exp(n x) is exp(x)^n for n up to this, and else a new atom
 _LARGEST_EXACT_INDEX = 10_000  # factorials and Bernoulli numbers are worked out up to this index
-# Γ(q) is reflected if q has a denominator up to this, since sin(πq) brings in a root of unity.
+# The largest denominator of q for Γ's reflection formula, whose sin(πq) adds a root of unity.
 _LARGEST_REFLECTED = 120
 # A ball around a root of unity of prime order p costs _UNITY_WORK * p for each word of precision,
 # up to p = _DEAREST_UNITY, where Arb changes its method.
@@ -43,7 +43,7 @@ def is_zero(term: Term) -> bool | None:
 def element(field: Field, term: Term, unknowns: Mapping[Term, Element] = {}) -> Element:
     """Return the value of a term as an element of `field`, adding the atoms that it needs.
 
-    `unknowns` gives the element for each unknown. The field keeps the parts that hold none.
+    `unknowns` gives the element for each unknown. The field caches the subterms with no unknown.
     """
 
     def visit(node: Term, operands: list[Element]) -> Element:
@@ -79,8 +79,8 @@ def _convert(field: Field, term: Term, z: list[Element]) -> Element:
 def _function(field: Field, term: Term, z: list[Element]) -> Element:
     """Return the element for a function or named constant, given the elements z of its arguments.
 
-    A known identity is used if one applies, and otherwise the value is a free atom. An atom is
-    named by the elements that it is a function of, however they were written.
+    A known identity is used if one applies, and otherwise the value is a free atom. Its key is made
+    of the arguments' elements, so arguments that reduce to the same element share one atom.
     """
     name = term.op, term.data, *[operand.key() for operand in z]
 
@@ -237,8 +237,8 @@ def _unity(field: Field, r: mpq) -> Element:
 def _polynomial_root(field: Field, term: Term) -> Element:
     """Return the element for a `rootof` term, adding an atom for it if it is new.
 
-    The atom is the root times the leading coefficient. Its relation has the conjugates that came
-    before it divided out, so their symmetric functions reduce to rationals.
+    The atom is the root times the leading coefficient. Its relation is its polynomial divided by
+    x - c for each conjugate c added before, so symmetric functions of all roots become rationals.
     """
     *lower, lead = term.data[0]
     n = len(lower)
@@ -349,7 +349,7 @@ def _exp_of_term(field: Field, r: mpq, monomial: tuple[int, ...], den: Element) 
         return (field.evaluate([(monomial, 1)]) * rational_ball(unit / k) / den.ball()).exp()
 
     def make() -> Element:
-        """Add exp(unit * monomial / den) as a free atom, and note its logarithm."""
+        """Add exp(unit * monomial / den) as a free atom, and list it in `field.logarithms`."""
         atom = field.free(("atom", name), partial(exponential, 1))
         log = Element(field, field.context.from_dict({monomial: 1}), den.num) * _number(field, unit)
         field.logarithms.append(Logarithm(log, atom))

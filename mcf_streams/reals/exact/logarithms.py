@@ -20,13 +20,13 @@ from .vanishing import is_zero, rationalized
 _COEFFICIENT_BITS = 24  # the first search has the precision to find coefficients of this length
 _ATTEMPTS = 4  # the number of searches, each with four times the precision of the one before
 _SHARE = 4  # a search may use 1 / _SHARE of the work that the exact test has left
-_SMALL_EXPONENT = 32  # for exponents up to this, roots may stay in denominators
+_SMALL_EXPONENT = 32  # we rationalize denominators only before raising to a power above this
 
 
 def primes_of(exponential: Element, i: Element) -> int:
-    """Return a multiple of each prime at which a number is no unit, if its square lies in ℚ(i).
+    """Return an integer divisible by each prime at which `exponential` has a nonzero valuation.
 
-    For any other number, return 0. The element `i` is √-1.
+    Return 0, for unknown, unless the square of `exponential` lies in ℚ(i). The element `i` is √-1.
     """
     field = i.field
     with suppress(TooHard), field.meter.trial(_SHARE):
@@ -41,12 +41,12 @@ def in_known_logarithms(
 ) -> Element | None:
     """Return a logarithm as a rational combination of πi and the field's logarithms.
 
-    The logarithm is that of `exponential` which `value` encloses, and `primes` is from `primes_of`.
+    `value` encloses the logarithm, `exponential` is its exp, and `primes` is `primes_of` that exp.
     `half_turn` is the element πi. Return None if no such relation is proved.
     """
     field = exponential.field
     known = [Logarithm(half_turn, field.number(-1), 1), *field.logarithms]
-    # A number with a prime that no other has can be in no relation. That leaves few to search.
+    # A number with a prime that no other has is in no multiplicative relation, so drop all such.
     while not _has_its_own_prime(primes, total := primes * prod([pair.primes for pair in known])):
         related = [pair for pair in known if not _has_its_own_prime(pair.primes, total)]
         if len(related) == len(known):
@@ -58,7 +58,7 @@ def in_known_logarithms(
 
 
 def _has_its_own_prime(factor: int, total: int) -> bool:
-    """Return whether some prime of one factor of a product `total` divides none of the others."""
+    """Return whether some prime divides `factor` but not total / factor. False if `total` is 0."""
     return total != 0 and pow(total // factor, factor.bit_length(), factor) != 0
 
 
@@ -91,7 +91,7 @@ def _search(
 def _sharp(value: Callable[[], acb], bits: int) -> acb | None:
     """Return a ball from `value` with a radius well below 2^-bits, by raising the precision.
 
-    Return None if a few attempts give none, as when the value rests on an opaque stream.
+    Return None if a few attempts give none, as when the value holds an atom that has no ball.
     """
     for k in range(_ATTEMPTS):
         ball = at_precision((bits + 2 * GUARD_BITS) << 2 * k, value)

@@ -17,7 +17,7 @@ from .costs import TooHard
 from .field import Element, Field, Monomial, Summands
 
 _ZERO_BITS_PER_BUDGET_BIT = 64  # a proof by balls may use this many times the budget as precision
-_DEAR_GAP = 100_000  # if a proof by balls would need more bits than this, division is tried first
+_DEAR_GAP = 100_000  # bits; if a proof by balls needs more, polynomial division is tried first
 # Before an exact proof is tried, balls of these precisions in bits may show that a value is not 0.
 _QUICK_PRECISIONS = 128, 1_024, 8_192
 _WORK_PER_STEP = 1_000  # Python's overhead for one step of a division, in the field's units

@@ -19,16 +19,16 @@ from .floats import IEEE_WIDTHS, Interval, from_bytes, from_double
 from .recognition import is_kind, pari_type, unwrapped
 
 # Rounding errors spoil the last bits of a computed float. Unless the user says how many digits are
-# right, we do without a fifth of its bits, and at most this many.
+# right, we distrust the last fifth of its bits, but no more than this many bits.
 _MOST_DOUBTED_BITS = 64
-# One number at the end of a line is taken for a count of the digits before it only from this count
-# on. Smaller ones match by chance, as in 3.141 592 6.
+# A number that ends a line, and equals the count of digits before it, is taken for a counter only
+# if it is at least this. Smaller ones match by chance, as the 6 in 3.141 592 6 does.
 _LEAST_COUNTER = 20
 
 
 def trusted_interval(value: object, digits: int | None) -> Interval:
-    """Return the centre and the radius of an inexact number, of which that many leading digits are
-    right. With None, a binary float loses its last bits, and any other number is taken as it is.
+    """Return the centre and the radius of an inexact number whose first `digits` digits are right.
+    If `digits` is None, a binary float's last bits are distrusted; other types keep their radius.
 
     >>> trusted_interval("3.14159", 3), trusted_interval(1.0, None)[1] * 2**52
     ((mpq(314159,100000), mpq(1,100)), mpq(1024,1))
@@ -52,7 +52,7 @@ def _leading_place(q: mpq) -> int:
 def approximation(value: object) -> Interval:
     """Return the centre and the radius of an inexact number.
 
-    A ball has its own radius. For any other number, it is one unit in the last place.
+    A ball has its own radius. Any other number's radius is one unit in its last place.
     """
     value = unwrapped(value)
     if isinstance(value, str | Decimal):
@@ -84,7 +84,7 @@ def is_inexact(value: object) -> bool:
 
 
 def hides_its_precision(value: object) -> bool:
-    """Return whether a value is an mpf of mpmath, which keeps no trailing zeros: 3 has two bits."""
+    """Return whether a value is an mpmath mpf, which stores no precision: 3.0 seems to be 2-bit."""
     return is_kind(value, "mpmath", "_mpf")
 
 
@@ -114,10 +114,10 @@ def _numeral(text: str) -> re.Match[str] | None:
 
 
 def _counter(lines: list[list[str]]) -> str | None:
-    """Return a group that seems to count the digits or the lines of a numeral, if there is one.
+    """Return a word of `lines` that seems to be a digit count or a line number, or else None.
 
-    Counters rise by equal steps down one margin, but for a short last line. A lone one shows itself
-    by being the number of digits before it, and by its width.
+    Such counters start or end each line, and rise by equal steps, but for a short last line. A lone
+    counter equals the number of digits before it, and differs in width from the word before it.
 
     >>> _counter([["3.14", "2"], ["15", "4"]]), _counter([["3.14", "15"], ["92", "65"]])
     ('2', None)

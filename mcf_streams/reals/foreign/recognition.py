@@ -43,7 +43,7 @@ def unwrapped(value: Any) -> Any:
 def fraction(value: Any) -> mpq | None:
     """Return the value as an mpq if its type holds only integers or fractions; otherwise None.
 
-    gmpy2 is given only plain integers: it trusts the insides of a Fraction, and may crash.
+    We pass gmpy2 only plain integers, since it can crash on a Fraction that holds other types.
     """
     if isinstance(value, int | mpz | mpq):
         return mpq(value)

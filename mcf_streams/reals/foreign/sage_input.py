@@ -76,10 +76,10 @@ def _embedded(value: Any) -> Any:
 
 
 def _last_step(value: Any) -> tuple[Callable[..., Term], list[Any]]:
-    """Return the last operation that built an element of AA or QQbar, on terms, and its operands.
+    """Return the last operation that built an AA or QQbar number, and its Sage operands.
 
-    Sage's minimal polynomials are the last resort: they are slow for sums of radicals, and need
-    more of Sage installed.
+    The operation is a function of terms. It falls back on Sage's minimal polynomial only as a last
+    resort, since that is slow for sums of radicals, and needs more of Sage installed.
     """
     step: Any = getattr(value, "_descr", None)
     if getattr(step, "_op", None) in _ALGEBRAIC_OPERATIONS:
@@ -95,7 +95,7 @@ def _last_step(value: Any) -> tuple[Callable[..., Term], list[Any]]:
 
 def _algebraic(value: Any) -> Term:
     """Return an element of AA or QQbar as a term, by following the steps that built it."""
-    # Sage may rewrite its record of a number's last step at any time, so we read that only once.
+    # Sage may change how it stores a number at any time, so `_last_step` is called once for each.
     builders: dict[int, Callable[..., Term]] = {}
 
     def operands(node: Any) -> list[Any]:

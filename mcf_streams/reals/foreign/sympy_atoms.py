@@ -41,8 +41,8 @@ class Own(sympy.AtomicExpr):  # type: ignore[misc]
     def __eq__(self, other: object) -> bool:
         """Return whether `other` equals the expression that this prints as.
 
-        With that expression on the left of ==, sympy compares only the types, and finds them
-        unequal.
+        This works only with the `Own` on the left of ==. With a plain sympy expression on the left,
+        sympy sees two different types and answers False.
         """
         return bool(self.written == (other.written if isinstance(other, Own) else other))
 
@@ -131,8 +131,8 @@ def is_misjudged(term: Term, written: sympy.Expr) -> bool:
 def has_the_wrong_sign(term: Term, written: sympy.Expr) -> bool:
     """Return whether sympy claims a wrong sign for the function call `written`, or fails on it.
 
-    `term` is the same number. sympy finds a sign from two bits, and would then simplify on false
-    grounds.
+    `term` is the same number. sympy finds a sign by evaluating to only two bits, and a wrong sign
+    would lead it to false simplifications.
     """
     if not (term.is_real and isinstance(written, sympy.Function)):
         return False

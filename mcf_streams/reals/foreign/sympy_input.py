@@ -77,7 +77,7 @@ def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Te
 def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symbol, Term]) -> Term:
     """Return the term for the closed form that sympy finds for a Sum or a Product.
 
-    Like the rest of a user's expression, it is taken on trust. Raise BadValue if there is none.
+    We trust sympy's closed form, as we do the user's expression. Raise BadValue if it finds none.
     """
     ends: dict[sympy.Symbol, Term] = {}
     limits = []

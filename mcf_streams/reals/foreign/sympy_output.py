@@ -37,22 +37,22 @@ from .sympy_shapes import (
 )
 
 # sympy is slow beyond these sizes, so we do not ask it:
-_LARGEST_ARGUMENT = 150  # the nodes of an expression to expand, or to simplify a function of
-_LARGEST_RADICAL = 2_048  # n times the bits of q, to simplify an n-th root of q, which it factors
-_LARGEST_DEGREE = 16  # the degree of a polynomial whose roots it isolates
-_LARGEST_COEFFICIENT = 1 << 512  # a coefficient of such a polynomial
+_LARGEST_ARGUMENT = 150  # the most nodes in an expression to expand, or in a function's argument
+_LARGEST_RADICAL = 2_048  # the most for n times the bits of q in q^(1/n), where sympy factors q
+_LARGEST_DEGREE = 16  # the highest degree of a polynomial whose roots sympy is to isolate
+_LARGEST_COEFFICIENT = 1 << 512  # the largest coefficient of a polynomial for sympy to isolate
 _LARGEST_CONTENT = 1 << 64  # the gcd of a polynomial's lower coefficients, which `CRootOf` factors
-_LARGEST_INDEX = 1_000  # a rational at which it simplifies Γ or ζ
-_QUICK_EVALF = 500  # the nodes that `evalf` visits
+_LARGEST_INDEX = 1_000  # the largest rational argument at which sympy is to simplify Γ or ζ
+_QUICK_EVALF = 500  # the most nodes that sympy's `evalf` may visit, for us to count it as quick
 _MOST_EXPANDED_TERMS = 5_000  # the terms that an expression may have once it is multiplied out
-_LARGEST_EXPANDED_POWER = 8  # a rational exponent in an expression to multiply out
+_LARGEST_EXPANDED_POWER = 8  # the largest exponent in an expression that we let sympy multiply out
 
 _LONGEST_VALUE = 1_000_000  # the most nodes of a result, where a shared part counts at each use
 _FRAMES_PER_LEVEL = 5  # stack frames that sympy's printers use for each level of nesting
 _TOO_DEEP = "the value is nested too deeply for sympy: use n() or interval()"
 # The budget for proving one of sympy's simplifications. It is small, as we can do without them.
 _PROOF_BUDGET = 8_192
-# A simplification is first checked to this many bits, which is ample to show a wrong branch.
+# Before the exact proof, sympy's result is compared to this many bits, to catch a wrong branch.
 _APART_BITS = 4_096
 # sympy may not simplify these functions, because we would have no way to prove its result right.
 _NEVER_SIMPLIFIED = ("binomial", "LambertW", "besselj", "besseli", "polylog")
@@ -183,7 +183,7 @@ class _Writer:
     def _function(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
         """Return the expression for the function or power head(*z), whose value is `term`.
 
-        sympy may simplify it only if it will be quick, and gets the sign right.
+        We use sympy's simplified form only if it is quick to find and sympy gets its sign right.
         """
         if self._is_quick_to_simplify(term, z[0]):
             value = self._simplified_if_proved(term, head, z)
@@ -194,7 +194,7 @@ class _Writer:
     def _as_written(self, term: Term, head: Head, z: list[sympy.Expr]) -> sympy.Expr:
         """Return a stand-in for head(*z), left unsimplified inside an `Own` atom.
 
-        sympy would evaluate anything but an atom again, even to copy it.
+        The atom is needed since sympy simplifies any other expression again, even when copying it.
         """
         written = self.revealed(unevaluated(head, z))
         atom = Own(term, written)
@@ -209,7 +209,10 @@ class _Writer:
         return self._stand_in_for(self.revealed(unevaluated(head, z)), term)
 
     def _is_quick_to_simplify(self, term: Term, argument: sympy.Expr) -> bool:
-        """Return whether sympy may simplify the term's function of `argument`, and is quick to."""
+        """Return whether we let sympy simplify f(argument), where f is the operation `term.op`.
+
+        We do not if that would be slow, or if we have no way to prove sympy's result for that f.
+        """
         if term.op in _NEVER_SIMPLIFIED or self._size(argument) > _LARGEST_ARGUMENT:
             return False
         # To simplify a function, sympy finds the sign of its argument with `evalf`.
@@ -294,7 +297,7 @@ def _bits_of_power(term: Term, argument: sympy.Expr) -> int:
 def _is_small_radical(q: sympy.Rational, order: int) -> bool:
     """Return whether sympy is quick to simplify a root of q of that order.
 
-    It writes a power of a root over a radicand as long as q^order, unless q is a prime.
+    Unless q is prime, sympy rewrites a power of that root with a radicand as long as q^order.
     """
     whole = abs(q.p * q.q)
     bits = whole.bit_length()
@@ -345,8 +348,8 @@ def _polynomial_root(term: Term) -> sympy.Expr:
 def _indexed_root(irreducible: Sequence[int], index: int) -> sympy.Expr:
     """Return the sympy CRootOf with that index, of an irreducible polynomial.
 
-    sympy's constructor factors the polynomial, and the common factor of its lower coefficients, by
-    which it scales the root. Where there is none, or it is large, we bypass the constructor.
+    sympy's constructor factors the polynomial, and also the gcd of its lower coefficients, by which
+    it scales the root. We bypass it if that gcd is 1 or large, or if the polynomial is large.
     """
     if 1 < gcd(*irreducible[:-1]) <= _LARGEST_CONTENT and _is_easily_isolated(irreducible):
         return sympy.CRootOf(polynomial(irreducible), index)

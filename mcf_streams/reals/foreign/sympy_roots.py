@@ -1,6 +1,6 @@
 """Hands sympy our bounds on real roots, where it would take minutes to find its own.
 
-The unit of a long period has thousands of digits, and sympy creeps up on a root a bit at a time.
+A long period's eigenvalue has thousands of digits, and sympy narrows a root one bit at a time.
 """
 
 from itertools import pairwise

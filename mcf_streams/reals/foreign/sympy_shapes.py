@@ -125,8 +125,8 @@ def evalf_work(node: sympy.Expr, works: list[int]) -> int:
 def unless_it_gives_up(call: Callable[[], T]) -> T | None:
     """Return the result of a call into sympy, or None if sympy fails on it.
 
-    Any other error comes out, such as a `TimeoutError` from a signal's handler. A second try could
-    not tell the two apart, since sympy's caches often let that succeed.
+    An error that sympy would not raise, such as a signal handler's `TimeoutError`, propagates. We
+    go by its type and not by retrying, since sympy's caches often let a failed call succeed later.
     """
     try:
         return call()

@@ -103,7 +103,7 @@ def constants(text: str) -> Sequence[object]:
 
 @lru_cache(maxsize=64)
 def _remembered(text: str, budget: int) -> Sequence[object]:
-    """Return `evaluate(text)`. The budget is part of the key, since it may decide a refusal."""
+    """Return `evaluate(text)`. `budget` is only a cache key: under a smaller one it might raise."""
     return tuple(evaluate(text))
 
 
@@ -146,7 +146,7 @@ class _Parser(Tokens):
         self.bare: int | None = None
 
     def read(self) -> list[object]:
-        """Parse the whole text and return its values. An error gets the text and the column."""
+        """Parse the text and return its values. Prefix any error with the text and the column."""
         check_commas(self.text)
         try:
             return self.formula()
@@ -213,7 +213,7 @@ class _Parser(Tokens):
     def is_implied_product(self) -> bool:
         """Return whether the next token starts a factor with no * before it, as in 2pi and 2√2.
 
-        That is not so in pi(100), which may be a function, or 0.1(6), a repeating decimal.
+        Return False at the ( in pi(100), which may be a call, and in 0.1(6), a repeating decimal.
         """
         if self.next == "(":
             last = self.tokens[self.position - 1]
@@ -288,7 +288,7 @@ class _Parser(Tokens):
     def atom(self) -> object:
         """Parse a number, a name or call, or a value or tuple in parentheses.
 
-        A numeral that is among `names` stands for that operand, as an approximate one may.
+        A numeral that is a key of `names` gives that operand: so a decimal can be made approximate.
         """
         token = self.take()
         if token.isidentifier() or token in self.names:

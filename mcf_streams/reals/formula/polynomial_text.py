@@ -52,7 +52,7 @@ def apply(symbol: str, arguments: Sequence[object]) -> fmpq_poly:
 
 
 def _check_size(degree: int, bits: int) -> None:
-    """Raise BadValue if a polynomial of that degree, with `bits` a coefficient, is too large."""
+    """Raise BadValue if a polynomial of that degree, with `bits`-bit coefficients, is too large."""
     if degree > MAX_DEGREE or bits * (max(degree, 0) + 1) > MAX_CONSTANT_BITS:
         raise BadValue(f"the polynomial is too large: the limit on its degree is {MAX_DEGREE:,}")
 

@@ -56,7 +56,7 @@ class Tokens:
         self._found_spans: list[tuple[int, int]] = []
 
     def take(self) -> str:
-        """Return the next token and move past it. An error will now blame that token."""
+        """Return the next token and move past it. An error message will now point to that token."""
         token, self.blamed = self.next, self.position
         if token != END_OF_TEXT:
             self.position += 1
@@ -72,7 +72,7 @@ class Tokens:
 
     @property
     def _spans(self) -> list[tuple[int, int]]:
-        """The start and end of each token in the text, found on first use: few formulas need it."""
+        """Each token's start and end offsets, found on first use, since few formulas need them."""
         if not self._found_spans:
             spans = [match.span() for match in _TOKEN.finditer(self.text)]
             self._found_spans = [*spans, (len(self.text), len(self.text))]

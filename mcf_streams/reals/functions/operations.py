@@ -42,7 +42,7 @@ def length(q: mpq) -> int:
 def _folded(q: mpq) -> Term | None:
     """Return the term for the rational result of an operation, or None if it is too long.
 
-    The operation then stays as it was written. That is refused only if its value is too large.
+    On None the caller keeps the operation unevaluated, and raises only if its value is too large.
     """
     return number(q) if length(q) <= MAX_CONSTANT_BITS else None
 
@@ -53,7 +53,7 @@ def is_zero(z: Term) -> bool:
 
 
 def _tells_real(value: acb) -> bool:
-    """Return whether a ball settles if its value is real: its imaginary part is 0 or omits 0."""
+    """Return whether the ball's imaginary part is exactly 0 or excludes 0: real, or surely not."""
     return bool(value.imag.is_zero() or not value.imag.contains(0))
 
 
@@ -212,7 +212,7 @@ def _root_off_the_cut(z: Term, k: int) -> Term:
 
 
 def _root(z: Term, k: int) -> Term:
-    """Return the principal k-th root of any z. That of a negative number is not real."""
+    """Return the principal k-th root of any z. For a negative z, that root is not real."""
     z, negative = _off_the_cut(z)
     root = _root_off_the_cut(z, k)
     if negative:

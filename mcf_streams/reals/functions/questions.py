@@ -1,4 +1,4 @@
-"""Questions about a term that its balls answer, with the exact test behind them."""
+"""Decides a term's sign and size from balls around it, and by the exact test where those fail."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ _ANY_PRECISION = 1 << 30  # a precision in bits that stands for no limit
 
 
 class TooCoarse(Exception):
-    """The balls around some unknowns leave a question open."""
+    """The balls around a term's `Unknown`s are too wide to decide something, such as its sign."""
 
     def __init__(self, term: Term | None = None, bits: int = -EXACT) -> None:
         """Record that `term` is below 2^-bits, if the open question is whether it is zero."""
@@ -31,8 +31,8 @@ def too_large() -> BadValue:
 def refine(z: Term, enough: Callable[[acb], bool], bits: int) -> acb:
     """Return a ball around z, raising the precision until `enough` accepts it or `bits` is reached.
 
-    The last ball is returned even if it is not enough. For a term with unknowns, the limit of their
-    inquiry takes the place of `bits`.
+    The last ball is returned even if `enough` rejects it. If z holds `Unknown`s, the limit is the
+    precision to which they are known, `z.inquiry.bits`, and `bits` is ignored.
     """
     value, used = z.probe, PROBE_BITS
     limit = z.inquiry.bits if z.inquiry else bits
@@ -81,17 +81,17 @@ def _bits_to_locate(z: Term) -> int:
 
 
 def roughly(z: Term) -> acb:
-    """Return a ball that shows the size of z, or else the best that the budget allows.
+    """Return a ball around z with over 2 correct bits or a radius below 1/4, if the budget allows.
 
-    The term's own `probe` may be far too wide for that.
+    Otherwise return the last ball tried. The term's stored ball, `probe`, may be far too wide.
     """
     return refine(z, lambda b: b.rel_accuracy_bits() > 2 or _is_narrow(b), _bits_to_locate(z))
 
 
 def nearest_integer(z: Term) -> int:
-    """Return an integer less than 1 away from a real term, which is its value if that is whole.
+    """Return an integer less than 1 away from a real z. If z is an integer, that is z itself.
 
-    Near a half-integer it may be either neighbour.
+    If z is near a half-integer, the result may be the integer on either side.
     """
     failure = "cannot bound a value closely enough to find its integer part"
     middle = _require(z, _is_narrow, _bits_to_locate(z), failure).real.mid()
@@ -99,7 +99,7 @@ def nearest_integer(z: Term) -> int:
 
 
 def _tells_zero(value: acb) -> bool:
-    """Return whether a ball settles if its value is zero: it is exactly 0, or omits 0."""
+    """Return whether the ball is exactly 0 or excludes 0, and so decides if its value is zero."""
     return bool(value.is_zero() or not value.contains(0))
 
 

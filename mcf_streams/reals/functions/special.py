@@ -41,7 +41,7 @@ from .questions import checked, nearest_integer, roughly, too_large
 
 # A binomial coefficient with more factors than this is cheaper to compute by the gamma function.
 _LONGEST_PRODUCT = 200
-# A binomial coefficient of larger arguments is not written in factorials: they may be too large.
+# With an argument above this, a binomial coefficient is not computed from (too large) factorials.
 _LARGEST_FACTORIAL = 100_000
 
 
@@ -134,7 +134,7 @@ def _as_integer(z: Term) -> int | None:
 def entire(name: str, z: Term) -> Term:
     """Return the function `name` at z, where `name` is sin, cos, sinh, cosh or erf.
 
-    All but erf are refused where they grow out of bounds.
+    Except for erf, raise BadValue if the value would be too large, as for cosh of a huge z.
     """
     z = as_real(z) or z
     is_circular = name in ("sin", "cos")
@@ -280,7 +280,7 @@ def lambert_w(z: Term, branch: Term = ZERO) -> Term:
 def bessel(name: str, order: Term, z: Term) -> Term:
     """Return the Bessel function `name`, besselj or besseli, of a real order at a real z.
 
-    Of integer order it is entire. Otherwise it has a cut along the negative axis.
+    For an integer order the function is entire. For any other, it is not real at z < 0.
     """
     order, z = _real_argument(name, order), _real_argument(name, z)
     _limit_size(name, order, LARGEST_BESSEL_ORDER)

@@ -25,7 +25,7 @@ class Function(NamedTuple):
 
     define: Callable[..., Term]
     arities: tuple[int, ...] = (1,)
-    # For a continuous f with f(0) = 0: bounds f on a ball that holds 0, with no need of a sign.
+    # Only for a continuous f with f(0) = 0: encloses f(x) for a ball x whose sign is not known.
     near_zero: Callable[..., arb] | None = None
 
 

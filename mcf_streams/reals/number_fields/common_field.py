@@ -72,8 +72,8 @@ def real_embeddings(terms: Sequence[Term]) -> tuple[list[fmpq_poly], list[Term],
 def _in_their_field(tower: Tower, terms: Sequence[Term]) -> list[Number]:
     """Return the tower's numbers, which are these real terms, in the field that they generate.
 
-    All but a few of the sums of k^i times term i are a generator. The tower's own serves in its
-    place if it generates the same field, and has a shorter polynomial.
+    For all but a few integers k, Σ k^i terms[i] generates that field. We use the tower's generator
+    instead if it generates the same field, and its minimal polynomial's coefficients are no longer.
     """
     k = 0
     while True:
@@ -118,7 +118,7 @@ def reduced_ratios(forms: Matrix, terms: Sequence[Term]) -> list[Term]:
 def _products_of_roots(tower: Tower, roots: Sequence[Term]) -> dict[Term, fmpq_mat]:
     """Return a basis of the field of the roots, which are the tower's first numbers.
 
-    It maps each product of their powers to row 0 of its matrix.
+    Each key is a product of powers of the roots, and its value is row 0 of that product's matrix.
     """
     basis = {operations.ONE: first_row(tower.one)}
     for root, number in zip(roots, tower.numbers):

@@ -30,7 +30,7 @@ def cosines_and_sines(terms: Sequence[Term]) -> list[Term]:
 
 
 def keep_cosines_real(field: Field, terms: Sequence[Term]) -> None:
-    """Enter the cosines and sines of rational angles in `terms` into the field, over real atoms."""
+    """Store each cos or sin of a rational angle in `terms` as a polynomial in some 2 cos(2π/n)."""
     turns = {z: r for z in cosines_and_sines(terms) if (r := _as_turn(field, z)) is not None}
     orders = _merged({int(r.denominator) for r in turns.values()}.difference(_RATIONAL_ORDERS))
     for z, r in turns.items():
@@ -50,8 +50,8 @@ def _as_turn(field: Field, z: Term) -> mpq | None:
 def _merged(orders: Iterable[int]) -> list[int]:
     """Replace orders that share a factor above 2 by their least common multiple, until none do.
 
-    If a and b share one, cos(2π/a) and cos(2π/b) generate the field of cos(2π/lcm(a, b)). If not,
-    they generate only half of it, so each keeps its own atom.
+    If gcd(a, b) > 2, cos(2π/a) and cos(2π/b) generate the field of cos(2π/lcm(a, b)). If not, they
+    generate only a subfield of half its degree, so a and b are kept apart.
 
     >>> _merged([7, 11, 28])
     [11, 28]

@@ -90,7 +90,7 @@ def _eigenpair(matrix: Matrix) -> tuple[Term, Number, list[Number]]:
         basis, action = _irreducible_part(matrix)
         characteristic = action.charpoly()
     field, rows = _eigenvector(action, characteristic)
-    # That vector ends in 1, so its image ends in the eigenvalue.
+    # The eigenvector v ends in 1, so the last entry of `action` times v is the eigenvalue.
     eigenvalue = field.number(sum(map(mul, action.tolist()[-1], map(fmpq_poly, rows.tolist()))))
     rows = rows if basis is None else basis * rows
     vector = [field.number(fmpq_poly(row)) for row in rows.tolist()]
@@ -164,7 +164,7 @@ def _where_largest(p: Number, roots: list[Term]) -> Term:
 def at(p: Number, t: Term) -> Term:
     """Return the term for the value of p when the generator of its field is t.
 
-    The result is not held to the limit on a formula's numbers, which a unit may exceed.
+    We skip the size limit on a formula's numbers, which a long period's eigenvalue may exceed.
     """
     if not p:
         return operations.ZERO

@@ -1,8 +1,8 @@
 """Finds an atom a in a number field ℚ(t) by LLL, where a and t are algebraic integers.
 
 Let f be the minimal polynomial of t. If a lies in ℚ(t), then a f′(t) is P(t) for an integer
-polynomial P: the sum of a f(x) / (x - t) over all the conjugates. We know the term of that sum for
-t itself, and LLL finds the rest. That is short for a Pisot unit, however long the unit is.
+polynomial P: the sum of a f(x) / (x - t) over all the conjugates. We know the summand for t itself,
+and LLL finds the rest, whose coefficients are small if t is a Pisot unit, however large t is.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,12 +26,12 @@ def proposals(
 ) -> Iterator[tuple[fmpq_poly, fmpq_poly]]:
     """Yield integer polynomials P and Q such that P(t) / Q(t) may be atom i.
 
-    It is proved to be that atom if it is a root of the atom's relation at all.
+    If P(t) / Q(t) is a root of the atom's relation, which the caller must check, it is that atom.
     """
     atom, n, slope = field.atoms[i], f.degree(), f.derivative()
 
     def search(bits: int) -> tuple[fmpq_poly, fmpq_poly] | None:
-        """Return the P and Q that LLL finds in so many bits, if no other root is that close."""
+        """Return LLL's P and Q at `bits` bits; None if P(t)/Q(t) could be the atom's conjugate."""
         t, a = generator(), atom.ball()
         if not (t * a).is_finite():
             return None
@@ -46,7 +46,7 @@ def proposals(
         derivative = field.evaluate(atom.relation.derivative(i).terms(), {i: both})
         return None if derivative.contains(0) else (top, bottom)
 
-    # The coefficients of P have about `size` bits at most, so n times as many will find them.
+    # The coefficients of P have at most about `size` bits, so LLL needs about n * size bits.
     size, bits = atom.house + height(f) + 2 * n, 16 * n
     while bits < 2 * n * (size + 16) and n**3 * bits <= _WORK_PER_BIT * current_budget():
         if found := at_precision(bits + 2 * (size + n * height(f) + GUARD_BITS), search, bits):

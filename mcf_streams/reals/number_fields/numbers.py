@@ -14,7 +14,7 @@ from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
-# The first precision for a sign or a floor. It is nearly always enough, unless the number is long.
+# Bits of precision first tried for a sign or a floor: nearly always enough for short coefficients.
 _FIRST_SIGN_BITS = 128
 # A power with an exponent up to this is reduced by the modulus only once, at the end.
 _SMALL_POWER = 4
@@ -41,7 +41,7 @@ class NumberField:
         return Number(self, polynomial % self.modulus)
 
     def scaled_powers(self, bits: int) -> list[int]:
-        """Return an integer less than 2 from t^k 2^bits, for each k below the degree."""
+        """Return for each k below the degree an integer that differs from t^k 2^bits by under 2."""
         working = bits + GUARD_BITS
         while bits not in self._powers:
             assert self.ball
@@ -166,7 +166,7 @@ class Number:
     def __floor__(self) -> int:
         """Return the floor, doubling the precision until both bounds have the same one.
 
-        That ends, since the bounds of a rational are exact, and any other number is no integer.
+        The loop ends: a rational has exact bounds, and an irrational is never an integer.
         """
         denominator, *coefficients = integers_of(self)
         error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_SIGN_BITS
@@ -203,7 +203,7 @@ class Number:
         return not self._polynomial.is_zero()
 
 
-# A user's step sees every public method of `Number`, so what only the library needs is a function.
+# Users' algorithms are given `Number`s, so internal helpers are functions, and not public methods.
 
 
 def field_of(x: Number) -> NumberField:

@@ -1,7 +1,7 @@
 """Products of radicals, written in as few atoms as their field needs.
 
 The exact test gives each prime its own roots, so 2^(3/13) 3^(5/13) has two atoms of degree 13. Here
-it is one. Real radicals generate a field whose degree is their number, up to rational factors.
+it is one atom. A group of real radicals generates a field whose degree is its order modulo ℚ.
 """
 
 from collections.abc import Sequence
@@ -25,9 +25,9 @@ Radical: TypeAlias = frozenset[tuple[int, mpq]]  # the powers of primes, with ex
 
 
 def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
-    """Enter the products of radicals in `terms` into a field that will meet no other terms.
+    """Store the products of radicals in `terms` in few atoms. The field must get no other terms.
 
-    If they need too high a degree, enter none: with atoms for each prime, some may yet cancel.
+    If they need too high a degree, store none: each prime then gets its own roots; some may cancel.
     """
     order, powers = postorder(*terms), dict[Term, Powers]()
     for z in order:
@@ -87,7 +87,7 @@ def _times(a: Powers, b: Powers, k: int | mpq) -> Powers:
 
 
 def _radical(product: Powers) -> Radical:
-    """Return what is left of a product without the whole parts of its exponents."""
+    """Return a product of powers with each exponent reduced modulo 1, and without exponents 0."""
     return frozenset([(p, e % 1) for p, e in product.items() if e % 1])
 
 

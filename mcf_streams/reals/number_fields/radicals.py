@@ -15,7 +15,7 @@ _TRIAL_PRIMES = gmpy2.primorial(1 << 15)
 
 
 def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
-    """Return a real z in radicals if it is a shifted n-th root or lies in a pure cubic field.
+    """Return a real z in radicals if it is a ± b^(1/n), a and b rational, or in a pure cubic field.
 
     Otherwise return None. `minimal` is its monic minimal polynomial. Every prime that ramifies in
     its field divides `ramified`, and no other prime can remain under a root.
@@ -49,8 +49,8 @@ def _square_root(q: mpq) -> mpq | None:
 def _signed_root(q: mpq, n: int, ramified: mpz) -> Term:
     """Return sign(q) |q|^(1/n), as a rational times the root of a small radicand.
 
-    The radicand's primes are looked for among those of `ramified`. The result is not held to the
-    limit on a formula's numbers, which a unit may exceed.
+    The radicand's primes are looked for among those of `ramified`. We skip the size limit on a
+    formula's numbers, which a long period's eigenvalue may exceed.
     """
     (b, d), (c, e) = (split_root(abs(k), n, ramified) for k in (q.numerator, q.denominator))
     root = operations.real_root(operations.number(mpq(d, e)), operations.number(n))

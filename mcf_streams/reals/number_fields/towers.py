@@ -34,7 +34,7 @@ _WORK_PER_BIT = 1 << 16
 _WORK_PER_ENTRY = 100  # Python's overhead for one entry of a matrix
 # A product of integers of m ≤ n words costs n * min(m, this), thanks to fast multiplication.
 _LONG_WORDS = 256
-# An atom of up to this degree is adjoined without a look at whether the field holds it already.
+# An atom of up to this degree is adjoined without first asking LLL if the field already holds it.
 _CHEAP_DEGREE = 4
 _GENERATOR = -1  # the key in `Tower._atoms` of the old generator, while an atom is adjoined
 
@@ -73,7 +73,7 @@ class Tower:
     # Arithmetic, within the budget
 
     def times(self, a: fmpq_mat, b: fmpq_mat) -> fmpq_mat:
-        """Return the product of two numbers, or of some rows and a number."""
+        """Return the matrix product a b, and pay for it. `a` may be only some rows of a number."""
         short, long = sorted([_bits(c) // 64 + 1 for c in (a, b)])  # in words
         entries = a.nrows() * self.degree
         self._meter.spend(
@@ -140,7 +140,10 @@ class Tower:
     # Adjoining an atom
 
     def _finds_inside(self, i: int, field: Field) -> bool:
-        """Look for atom i in the field so far, if adjoining it would be dear. Store it if found."""
+        """Return whether LLL finds atom i in the tower so far, and if so store its matrix.
+
+        We search only if adjoining the atom would be costly.
+        """
         atom = field.atoms[i]
         is_dear = atom.degree > _CHEAP_DEGREE or self.degree * atom.degree > MAX_FIELD_DEGREE
         if is_dear and self.degree % atom.degree == 0:
@@ -172,7 +175,7 @@ class Tower:
             self._pay_for_elimination(w)
             factors = w.charpoly().factor()[1]
             if k == 0 and any(multiplicity > 1 for _, multiplicity in factors):
-                continue  # w generates only a subring, and another k costs less than a quotient
+                continue  # w generates only a subring; the next k is cheaper than a quotient ring
             factor = _factor_at([factor for factor, _ in factors], ball)
             if factor.degree() < self.degree:
                 self._set_to_zero(self._polynomial_at(factor, w))
@@ -214,9 +217,9 @@ class Tower:
         return total
 
     def _set_to_zero(self, number: fmpq_mat) -> None:
-        """Pass to the quotient ring in which this number is zero. Its rows span its multiples.
+        """Pass to the quotient ring by the ideal of `number`, which its matrix's rows span.
 
-        Each row of their echelon form writes one member of the basis in terms of those we keep.
+        Each row of that matrix's echelon form writes one basis element in terms of those we keep.
         """
         self._pay_for_elimination(number)
         echelon, rank = number.rref()

@@ -88,9 +88,10 @@ def parse(text: str, options: Options, is_dumped: bool) -> Listing:
 
 
 def _are_tuples(lists: list[tuple[int, ...]], text: str, dim: int | None, is_typed: bool) -> bool:
-    """Return whether the inner lists of a bare list are tuples, and not coordinates, or raise.
+    """Return True if each inner list is one step's tuple, False if it is a coordinate's quotients.
 
-    `is_typed` says that the text may be in the paper's notation, where they are coordinates.
+    Raise BadValue if that is unclear. `is_typed` says that the text may be in the paper's notation,
+    which has an inner list for each coordinate.
     """
     count, width = len(lists), len(lists[0])
     if dim and not dim == count == width > 1:
@@ -103,7 +104,7 @@ def _are_tuples(lists: list[tuple[int, ...]], text: str, dim: int | None, is_typ
         )
     fit_as_tuples = count != width == max(map(len, lists)) and not first_misfit(lists)
     is_doubtful = fit_as_tuples and (count > width or first_misfit(list(zip(*lists))))
-    if is_typed and (not is_doubtful or "],\n [" in text):  # an MCF displays its rows so
+    if is_typed and (not is_doubtful or "],\n [" in text):  # an MCF's repr has "],\n ["
         return False
     cure = f"dim={width} for tuples, or dim={count} for coordinates"
     if count == width:
@@ -112,7 +113,7 @@ def _are_tuples(lists: list[tuple[int, ...]], text: str, dim: int | None, is_typ
 
 
 def _without_a_doubtful_term(listing: Listing) -> Listing:
-    """Return the listing without its last term, if PARI may have written a last a, 1 as a + 1."""
+    """Drop a last term of 2 or more, since PARI may have merged the terms a, 1 into a + 1."""
     *others, (last,) = listing.tuples
     if last < 2:
         return listing

@@ -23,7 +23,7 @@ _ROW_OF_NUMBERS = re.compile(r'[-+−\s"|,;(]*[0-9][^a-zA-Z]*')
 def printed_list(text: str, options: Options) -> str | None:
     """Return the list in a console's output, in brackets or braces.
 
-    Return None if there is no list, if there is nothing else, or if it stands beside a table.
+    Return None if the text has no list, is only a list with no console output, or holds a table.
 
     >>> printed_list("? contfrac(x)\\n%4 = [1, 1, 17, 2]\\ntime = 1 ms.", Options())
     '[1, 1, 17, 2]'

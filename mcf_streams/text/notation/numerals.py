@@ -1,4 +1,4 @@
-"""A text that holds a number, where its partial quotients were expected."""
+"""Recognizes a decimal number in a text that should hold partial quotients, and gives advice."""
 
 import re
 
@@ -37,14 +37,14 @@ def check_for_a_broken_decimal(text: str) -> None:
 
 
 def with_advice(error: BadValue, text: str) -> BadValue:
-    """Return the error for a text, with advice if that holds a decimal or a polynomial's root."""
+    """Return `error`, or one with advice if the text holds a decimal or a polynomial's root."""
     start = text[:_SEARCHED_CHARACTERS]
     if root := advice_on_a_root(start):
         return BadValue(f"this is a formula, which goes to MCF(...), and {root}")
     if not (parts := _ONE_DECIMAL.fullmatch(text.rstrip())):
         return BadValue(f"{error}. {_ADVICE}") if _LONG_DECIMAL.search(start) else error
     numeral = parts[1].replace("\\", "")
-    # Blocks of places are equally long, but for the first and the last. A counter breaks that.
+    # Blocks of digits are equally long, but for the first and last. If not, one is a digit count.
     blocks = numeral.partition(".")[2].split()[:-1]
     is_even = {*map(len, blocks[1:])} <= {max(map(len, blocks), default=0)}
     if re.search("[:(]", numeral) or not is_even:

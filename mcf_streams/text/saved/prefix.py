@@ -16,9 +16,9 @@ _SEARCHED = 1 << 20
 
 
 class Prefix:
-    """The first n tuples of a source, to be iterated once, in runs, and then summarized.
+    """The first n tuples of a source. Iterate once to get them in lists, and then call `summary`.
 
-    An error is raised only after the last tuple that is proved.
+    If the source raises an error, every tuple that was proved before it is yielded first.
     """
 
     def __init__(
@@ -60,7 +60,7 @@ class Prefix:
 
         Call it after an iteration that raised no error.
         """
-        # One more tuple shows whether the expansion ends here. It is not saved, so it may fail.
+        # One more tuple shows whether the expansion ends here. It is not saved, so ignore an error.
         if unless_it_fails(lambda: self.source.run_from(self.done, self.done + 1)) == []:
             return Summary(self.done, "ended")
         self._search()

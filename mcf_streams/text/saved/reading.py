@@ -41,7 +41,7 @@ def is_json(text: str) -> bool:
 
 
 def read_json(text: str, options: Options, body: Body | None) -> Listing:
-    """Return the expansion in our JSON. With a `body`, `text` is only a long file's excerpt."""
+    """Return the expansion in our JSON. Any `body` holds middle lines that `text` leaves out."""
     fields = _json_in_bulk(text, body) if body else _json_fields(text)
     return _checked_listing(fields, fields["quotients"], _algorithm(fields, options), options)
 
@@ -125,7 +125,7 @@ def read_table(text: str, options: Options, name: str, body: Body | None) -> Lis
     """Return the expansion in a table: our CSV, the output of `mcf period`, or any other.
 
     It is a truncated input, unless our own comment lines say otherwise. `name` is the file's name.
-    With a `body`, `text` is only the excerpt of a long file.
+    With a `body`, `text` is only a long file's first and last lines, and `body` holds the rest.
     """
     fields = _comment_fields(layout.without_notes(text, options))
     algorithm = _algorithm(fields, options) if fields else options.reading()

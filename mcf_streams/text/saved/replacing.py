@@ -1,5 +1,5 @@
-"""Replaces a file so that a crash leaves the old contents or the new, and shows them to no one
-who could not read the old."""
+"""Replaces a file atomically: a crash leaves the old contents or the new. The new contents are
+never readable by anyone who could not read the old."""
 
 import errno
 import os
@@ -24,7 +24,7 @@ _CANNOT_SYNC = (errno.EACCES, errno.EINVAL, errno.ENOTSUP)
 def replace(path: Path, texts: Iterable[str]) -> None:
     """Write the texts to a scratch file, which then takes the place of `path`. Links are followed.
 
-    An error of the file system names `path`. One that `texts` raises comes out as it is.
+    An OSError from writing names `path`. An error from iterating `texts` propagates unchanged.
     """
     target = Path(os.path.realpath(path))
     scratch = target.parent / f".{uuid.uuid4().hex}.tmp"

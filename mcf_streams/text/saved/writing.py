@@ -31,7 +31,7 @@ class Format(NamedTuple):
         return (before if index else before.lstrip(",")) + between.join(cells) + after
 
     def text_of(self, runs: Iterable[list[Quotient]], dim: int, done: int = 0) -> Iterator[str]:
-        """Yield the text of each run of tuples that is not empty. `done` rows come before them.
+        """Yield the text of each non-empty list in `runs`. `done` rows were written earlier.
 
         A row's text depends only on its tuple, except that the very first has no comma before it.
         So each distinct tuple of a run is converted once.

@@ -16,7 +16,7 @@ from ..notation import digit_lists
 
 _SHOWN = 10  # the number of tuples in a preview of an expansion: about one line
 _LONGEST_CYCLE = 40  # the most tuples of preperiod and period that are shown in full
-# Where digits are matrices, the most entries in a preview, and in a cycle that is shown in full.
+# For algorithms whose digits are matrices: the most entries in a preview, and in a whole cycle.
 _SHOWN_ENTRIES, _ENTRIES_OF_A_CYCLE = 50, 100
 
 
@@ -24,7 +24,7 @@ def preview(expansion: TupleSource, cycle: Cycle | None) -> tuple[Listing, str]:
     """Return the first few tuples, or a short cycle, and a note to show beside them.
 
     The note says what stopped the expansion, or gives the lengths of a long cycle; it may be empty.
-    The tuples are found on a small budget, and a fault goes into the note and is not raised.
+    The tuples are found on a small budget. An error in computing one is named in the note.
     """
     algorithm, dim = expansion.algorithm, expansion.root.dim
     note, shown, longest_cycle = "", _SHOWN, _LONGEST_CYCLE

@@ -11,7 +11,7 @@ _TREE_DEPTH = 12
 
 
 class Picture(str):
-    """Text that a prompt or a notebook shows as it is laid out."""
+    """A string whose repr is the text itself, so that a prompt shows it with its line breaks."""
 
     def __repr__(self) -> str:
         return str(self)

@@ -10,12 +10,13 @@ from itertools import chain, islice, pairwise
 
 from ...kernel.matrices import Quotient
 
-_SURE_ROWS = 12  # a table with fewer rows may pass the test by chance
-_FEWEST_ROWS_OF_GROWTH, _TELLING_ROWS = 7, 50  # a column's growth is judged from so many rows
+_SURE_ROWS = 12  # a table with fewer rows may obey a₁ ≥ aᵢ by chance, without holding tuples
+# The fewest and the most rows from which we judge whether a column grows as convergents do.
+_FEWEST_ROWS_OF_GROWTH, _TELLING_ROWS = 7, 50
 
 
 def first_misfit(rows: Sequence[Quotient]) -> int | None:
-    """Return the index of the first row that no expansion could have there, or None.
+    """Return the index of the first row after row 0 with a₁ < 1 or some aᵢ > a₁, or else None.
 
     >>> first_misfit([(3, 7, 15), (1, 292, 1)]), first_misfit([(2, 3), (7, 5), (16, 13)])
     (1, None)
@@ -27,7 +28,7 @@ def first_misfit(rows: Sequence[Quotient]) -> int | None:
 
 
 def may_pass_by_chance(rows: Sequence[Quotient]) -> bool:
-    """Return whether a short table also fits as a run of terms, or as a row for each coordinate."""
+    """Return whether a short table could also be one expansion's terms, or a row per coordinate."""
     if len(rows) >= _SURE_ROWS:
         return False
     width, terms = len(rows[0]), list(chain.from_iterable(rows))
@@ -41,8 +42,8 @@ def may_pass_by_chance(rows: Sequence[Quotient]) -> bool:
 def grows_as_convergents_do(rows: Sequence[Quotient]) -> bool:
     """Return whether the first column keeps rising, and faster than an index.
 
-    A table whose first column holds the greatest part of each convergent passes the test for that
-    reason alone.
+    If that column holds the greatest entry of each convergent, the rows obey a₁ ≥ aᵢ although they
+    are not quotients, so `first_misfit` cannot catch them.
     """
     column = [a[0] for a in rows[1:_TELLING_ROWS]]
     if (length := len(column)) < _FEWEST_ROWS_OF_GROWTH:

@@ -21,7 +21,7 @@ QUOTED = r'"[^"]*(?:""[^"]*)*"'  # a cell in quotation marks, within which such 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments that settle what a file leaves open. docs/formats.md explains each."""
+    """The user's options for reading a file whose layout is ambiguous. See docs/formats.md."""
 
     truncated: bool | None = None
     index: bool | None = None

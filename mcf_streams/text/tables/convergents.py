@@ -33,7 +33,7 @@ _WIDEST = 64  # the most columns searched for convergents, since the search is q
 
 
 class Match(NamedTuple):
-    """The quotients of a table with convergents."""
+    """Where a table has its quotients and their convergents, and the quotient tuples themselves."""
 
     titles: int  # the number of rows at the top that are titles or the header
     columns: list[int]  # the positions of the quotients, in Jacobi–Perron's order of coordinates
@@ -121,7 +121,7 @@ def _is_title(row: list[str], full: int) -> bool:
 
 
 def _is_seed(row: list[str], full: int) -> bool:
-    """Return whether a row only starts the recurrence, as n = -1, p = 1, q = 0 does.
+    """Return whether a row holds initial values of the recurrence, such as n = -1, p = 1, q = 0.
 
     It has zeros and ones, and either a negative index or fewer numbers than the `full` count.
     """
@@ -135,7 +135,7 @@ def _is_seed(row: list[str], full: int) -> bool:
 def _candidates(
     sample: Rows, dim: int | None
 ) -> Iterator[tuple[tuple[int, ...], list[tuple[int, ...]]]]:
-    """Yield the columns that may hold the quotients, each with the tuples that may be left out.
+    """Yield candidate columns of quotients, each with any first tuple that the table omits.
 
     Higher dimensions come first. For m = 1, a table may start at a₁ and leave a₀ to be read from
     the first convergent, (a₀a₁ + 1)/a₁.
@@ -160,7 +160,7 @@ def _candidates(
 def _matched(
     rows: Rows, quotients: tuple[int, ...], omitted: list[tuple[int, ...]]
 ) -> list[int] | None:
-    """Return where the convergents of the columns `quotients` stand, or None if one is nowhere.
+    """Return the columns that hold the convergents of the columns `quotients`, or else None.
 
     The tuples `omitted` come before the first row.
     """
@@ -204,10 +204,10 @@ def _matched(
 
 
 def _rows_needed(sample: Rows, found: Match, header: list[str]) -> int:
-    """Return how many rows a match needs, so as not to be chance in a table of only quotients.
+    """Return in how many rows the columns must match the convergents, to rule out coincidence.
 
-    One is enough if the convergents are fractions, or are headed p and q. Otherwise each column
-    gives chance more room.
+    One is enough if the convergents are fractions, or are headed p and q. Otherwise a wider table
+    needs more rows, since it has more ways to match by chance.
     """
     is_named = header and all(P_OR_Q.match(header[j]) for j in found.convergents)
     are_fractions = len(found.convergents) == len(found.columns)
@@ -218,7 +218,7 @@ def _is_upside_down(found: Match, header: list[str], first: Sequence[Cell]) -> b
     """Return whether what was matched as p is the table's q, and the other way round.
 
     The numbers cannot show it, since p/q for [0; a₁, a₂, …] is q/p for [a₁; a₂, …]. The header
-    can, and so can a `first` row such as n = -1, a = 0, p = 1, q = 0, which is a seed.
+    can, and so can a `first` row of the recurrence's initial values: n = -1, a = 0, p = 1, q = 0.
     """
     if len(found.columns) != 1 or len(found.convergents) != 2:
         return False

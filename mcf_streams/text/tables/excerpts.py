@@ -22,13 +22,13 @@ class NotPlain(Exception):
     """Raised when the fast path cannot read a text, which must then be read line by line."""
 
     def __init__(self, line: int = 0) -> None:
-        self.line = line  # the start of the chunk of lines that is not plain, or 0 if unknown
+        self.line = line  # the first line number of the chunk that failed, or 0 if unknown
 
 
 class Body(NamedTuple):
     """The middle of a long text, which its excerpt leaves out. It is read in chunks on demand."""
 
-    after: int  # the number of the last line before the body that is not empty
+    after: int  # the line number of the last non-empty line before the body
     chunks: Callable[[], Iterator[tuple[int, str]]]  # yields (first line number, whole lines)
 
 

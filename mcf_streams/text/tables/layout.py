@@ -61,7 +61,7 @@ class Layout(NamedTuple):
     delimiter: str
     is_in_place: bool  # whether each column of `rows` has the same position as in the text
     empty: list[str]  # the names of empty columns to the right of the data
-    is_run: bool = False  # whether the rows are one list of terms that wraps, and so have no index
+    is_run: bool = False  # whether the rows are one list of terms, wrapped over several lines
     match: convergents.Match | None = None  # the quotients, if other columns list their convergents
 
 
@@ -124,9 +124,9 @@ def find(text: str, options: Options, may_list_convergents: bool) -> Layout:
 
 
 def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.Match | None:
-    """Return the quotients whose convergents the rows list, unless a header names other ones.
+    """Return the quotients whose convergents the rows list; None if a header names other quotients.
 
-    A header such as a,b,A1,A2,A3 does not: those names belong to the convergents.
+    In a header such as a,b,A1,A2,A3, the A's head the convergents, and do not count as quotients.
     """
     if match := convergents.find([row.cells for row in rows], options):
         for row in rows[: match.titles]:
@@ -137,9 +137,9 @@ def _match_of_convergents(rows: list[TextRow], options: Options) -> convergents.
 
 
 def _unwrap(rows: list[TextRow]) -> bool:
-    """Remove the empty cells that come from breaking a run of terms just before or after commas.
+    """Remove, in place, the empty cells left where one list of terms wraps next to its commas.
 
-    Return whether a line starts with its comma, which shows that the rows are such a run. Raise
+    Return whether some line starts with a comma, which shows that the rows are such a list. Raise
     BadValue if two of its lines then have no comma between them, since a number may be split.
     """
     if not rows or not rows[0].cells[0]:
@@ -165,7 +165,7 @@ def empty_column(first: TextRow, name: str) -> BadValue:
 
 
 def find_notes(text: str, options: Options) -> WithNotes | None:
-    """Return the syntax of the rows if the header names quotients and notes; otherwise None."""
+    """Return the rules for reading rows if the header has quotient and text columns; else None."""
     for record, line in islice(_NUMBERS_ALONE.lines(text), SAMPLE_LINES):
         if not line.strip(_FILLER):
             continue
@@ -239,8 +239,8 @@ def _rows(text: str, options: Options) -> tuple[list[TextRow], str]:
 def _without_rules(rows: list[TextRow]) -> list[TextRow]:
     """Return the rows without the ruled lines, such as #####, among them.
 
-    A lone ##### is a ruled line among wider rows. In a single column it may be a number that a
-    spreadsheet had no room for, and is kept. Rows never get longer, so the row below tells which.
+    Among rows of several cells, a lone ##### is a ruled line. In a single column it may be a number
+    too wide for a spreadsheet's cell, and is kept. Rows never get longer, so the row below decides.
     """
     if not any(is_rule(row.cells[0]) for row in rows):
         return rows

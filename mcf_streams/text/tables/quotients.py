@@ -43,8 +43,8 @@ def read(
 ) -> list[Quotient]:
     """Return the tuples in a table. `name` is the file's name.
 
-    If `is_ours`, we wrote the table, so that its rows are tuples and nothing is left to infer. With
-    a `body`, `text` is only the excerpt of a long file, and NotPlain may be raised.
+    If `is_ours`, we wrote the table, so its rows are tuples and nothing is left to infer. With a
+    `body`, `text` is only a long file's first and last lines; an irregular body raises NotPlain.
     """
     found = layout.find(text, options, not is_ours and options.reading() in OTHER_ORDER)
     if found.match and found.match.tuples:
@@ -172,8 +172,8 @@ def _check_index(
 def _read_the_body(table: _Table, body: Body, excerpt: str, options: Options) -> None:
     """Add the rows of a long file's body to the table that was read from its excerpt.
 
-    This is the fast path. It raises NotPlain unless the body plainly continues the table, and so
-    must give what reading line by line would.
+    This is the fast path. It raises NotPlain unless the body is rows of plain integers, laid out as
+    in the excerpt. Only then is the result sure to be the same as from reading line by line.
     """
     rows, delimiter = table.layout.rows, table.layout.delimiter
     is_settled = len(rows) >= layout.SAMPLE_ROWS and rows[-1].line == body.after
@@ -213,7 +213,7 @@ def _checked_tuples(table: _Table, text: str, options: Options) -> list[Quotient
 def _check_the_columns(table: _Table, options: Options) -> None:
     """Raise BadValue if there is a sign that the rows are not tuples in the order they stand.
 
-    A header a1, a2, … settles that. So does `dim=` or `algorithm=`, unless the header disagrees.
+    A header a1, a2, … turns the check off. `dim=` or `algorithm=` turns off parts of it.
     """
     rows, m = table.numbers, len(table.numbers[0])
     names = [name for i, name in enumerate(table.layout.header) if i != table.index_column]
@@ -252,7 +252,7 @@ def _check_the_columns(table: _Table, options: Options) -> None:
 
 
 def _in_the_dimension(table: _Table, text: str, options: Options) -> _Table:
-    """Return the table with one tuple a row, where `dim=` shows that it is laid out otherwise.
+    """Return the table rearranged to one tuple a row, if `dim=` shows that it has another layout.
 
     With `dim=1` the terms may run along the lines. With `dim=m`, m rows are the coordinates.
     """

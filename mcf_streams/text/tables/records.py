@@ -54,7 +54,7 @@ class Syntax:
             line += record.count("\n") + 1
 
     def lines(self, text: str, after: Record = _START) -> Iterator[tuple[Record, str]]:
-        """Yield each record after `after` that is no comment, with its `bare` text."""
+        """Yield each record after `after` that is no comment, and its text less any comment."""
         records = self.records(text, after)
         return ((r, self.bare(r.text)) for r in records if not self.is_comment(r.text))
 
@@ -127,7 +127,7 @@ class WithNotes(Syntax):
     def _is_prose(self, record: str) -> bool:
         """Return whether the delimiters in a record are only the punctuation of a sentence.
 
-        They are if a space follows each, unlike those of the header. An example is
+        We assume so if a space follows each delimiter here, and none in the header. An example is
         `# checked on May 3, 2024`, under the header `note,a1`.
         """
         unquoted, mark = re.sub(QUOTED, "", record), self.delimiter
@@ -135,7 +135,7 @@ class WithNotes(Syntax):
         return is_spaced and f"{mark} " not in self.header.text
 
     def bare(self, record: str) -> str:
-        """Return a record without a trailing comment. A `#` before the last column is a note's."""
+        """Return a record without a trailing comment. A `#` before the last column is cell text."""
         short = _without_remark(record)
         is_cut = short != record and len(split(short, self.delimiter)) < self.width
         return record if is_cut else short
