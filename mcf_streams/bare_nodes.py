@@ -159,8 +159,8 @@ def _feed_node(
 class Node(Generator[int | Quotient, object, None]):
     """A node's coroutine, wrapped so that a bad tuple is refused without ending it.
 
-    A generator dies of any error that it raises. So what a node is sent is checked here, outside
-    it, and after a refusal it goes on. In all else this passes for the generator itself.
+    A generator cannot resume after it raises. So each tuple is checked in this wrapper, before the
+    coroutine gets it. In all other ways the wrapper behaves as the generator itself.
     """
 
     def __init__(
@@ -170,7 +170,7 @@ class Node(Generator[int | Quotient, object, None]):
         operands: list[tuple[Algorithm, int]],
         max_inputs: int,
     ) -> None:
-        """`rows` is the list in which the coroutine keeps its matrix."""
+        """`rows` is the coroutine's live matrix. `operands` has each one's (algorithm, dim)."""
         self._node, self._rows, self._operands = coroutine, rows, operands
         self._counts = [0] * len(operands)
         self._unread_parts = [reader_of(algorithm).unread(dim) for algorithm, dim in operands]

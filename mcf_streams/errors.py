@@ -67,8 +67,8 @@ class ZeroDenominator(BadValue, Pole):
 class Unproved(MCFError):
     """An answer cannot be proved.
 
-    `quotients` holds the tuples of an expansion that were. After a search for integer relations,
-    `candidates` lists the forms that seem to be zero.
+    `quotients` holds the tuples that were proved before the failure. After a search for integer
+    relations, `candidates` lists the linear forms that seem to be zero.
     """
 
     def __init__(self, *args: object, quotients: _Tuples = (), candidates: _Tuples = ()) -> None:
@@ -95,7 +95,7 @@ class Undecided(Unproved):
     integer: int | None = None
     bits: int | None = None
 
-    # Returns advice for the end of the message. That may be costly, so it waits until it is shown.
+    # Returns advice to append to the message. It can be slow, so only `__str__` calls it.
     _afterthought: Callable[[], str] = str
 
     def __str__(self) -> str:

@@ -112,7 +112,7 @@ class MCF:
 
     @property
     def _expansion(self) -> TupleSource:
-        """The source of its tuples. It is made on first use, since most MCFs are only operands."""
+        """The store of this MCF's tuples, made on first use since most MCFs are only operands."""
         if self._source is None:
             made = expansion_of(self._expr)
             self._source = self._source or made  # another thread may have made one meanwhile
@@ -155,7 +155,7 @@ class MCF:
     ) -> MCF:
         """The tuples of `preperiod`, then those of `period` for ever.
 
-        `algorithm` and `dim` are as for `from_quotients`.
+        They are digits of `algorithm`. `dim` is needed only if the first tuple does not show it.
 
         >>> MCF.periodic([1], [2])
         [1; (2)*]
@@ -335,7 +335,7 @@ class MCF:
     def take(self, n: int, *, progress: bool | None = None) -> list[Quotient]:
         """The first n tuples; fewer only if the expansion has ended.
 
-        A long run shows its progress on a terminal or in a notebook, unless `progress` says.
+        A long run shows a bar on a terminal or in a notebook. `progress` forces it on or off.
 
         >>> MCF("pi").take(3), MCF("22/7").take(3)
         ([(3,), (7,), (15,)], [(3,), (7,)])
@@ -373,8 +373,8 @@ class MCF:
     def save(self, path: str | os.PathLike[str], n: int, *, progress: bool | None = None) -> None:
         """Writes the first n tuples to a .json or .csv path, with whether they end or repeat.
 
-        It writes them as they come, and keeps them no more than `arrays` does. `progress` is as for
-        `take`.
+        The tuples are written as they come. The MCF does not keep them, unless they are those of
+        your own generator. `progress` forces a progress bar on or off.
 
         >>> import tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
@@ -427,7 +427,7 @@ class MCF:
     ) -> list[Quotient]:
         """The tuples before the period; all of them, if the expansion ends.
 
-        `max_steps` and `progress` are as for `period`.
+        The search covers up to `max_steps` tuples. `progress` forces a progress bar on or off.
 
         >>> MCF("cbrt(2), cbrt(4)").preperiod()
         [(1, 1)]
@@ -709,7 +709,7 @@ class MCF:
         return bounds.are_equal(self._expr, y)
 
     def __eq__(self, other: object) -> bool:
-        """A number of a type that we cannot read is an error, and not unequal."""
+        """Compare exactly. A number of an unsupported type raises, rather than compare unequal."""
         if isinstance(other, str | list):
             return NotImplemented
         # sympy compares with an infinity when a Poly is called on an MCF.
@@ -803,7 +803,7 @@ class MCF:
         return self._binary(power, other, reflected=True)
 
     def _floored(self) -> MCF | int:
-        """Return the floor: an int in dimension 1, and otherwise an MCF of each coordinate's."""
+        """Return the floor: an int in dimension 1, and otherwise an MCF of the m floors."""
         if self.dim == 1:
             return integer_parts.floor(self._expr)
         return result_of(function("floor", self._expr), self)
@@ -892,7 +892,7 @@ def wrap(expr: Expr, kind: type[MCF] = MCF) -> MCF:
 def result_of(expr: Expr, *operands: object) -> MCF:
     """Return the MCF for the result `expr` of an operation on these operands.
 
-    It has the algorithm that the MCFs among them share, and the class of the first.
+    The result takes the class of the first MCF operand, and the algorithm that all of them share.
     """
     given = [x for x in operands if isinstance(x, MCF)]
     if not given:

@@ -34,7 +34,7 @@ class Steps(Sequence[Step]):
 
     def __init__(self, run: Run) -> None:
         self._transforms, self._log = run.transforms, run.log
-        # The replay that the last look-up has paused, and the index of its next step.
+        # To resume the last look-up: the next step's index, and an iterator of states from there.
         self._cursor: tuple[int, Iterator[State]] | None = None
 
     def __len__(self) -> int:

@@ -1,4 +1,4 @@
-"""The loop that drives a root node: feed it, keep its tuples, and settle its doubts."""
+"""The loop of an expansion: send input, store the tuples, and test undecided floors exactly."""
 
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
@@ -44,15 +44,15 @@ class Stage(NamedTuple):
     state: State
     phase: Phase = Phase.UNFED
     position: int = 0  # how much the feed has given: input tuples, or bits of precision
-    doubts: tuple[Doubt, ...] = ()  # those that hold the next tuple back
+    doubts: tuple[Doubt, ...] = ()  # the undecided comparisons that block the next tuple
     ties: tuple[Doubt, ...] = ()  # the doubts that the exact test has proved to be equalities
     effort: int = 0  # the work done up to the last output, in the unit of the budget
 
 
 class _Underway(NamedTuple):
-    """A move whose node is waiting between two runs of outputs.
+    """A paused step of the expansion: its coroutine has yielded tuples, and may have more.
 
-    Ctrl-C drops it, and the move is then made again from `stage`.
+    If Ctrl-C discards this record, the step is redone from `stage`.
     """
 
     node: BlockNode
@@ -85,9 +85,10 @@ class Driver(TupleSource):
         self._plan = plan
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        """Make moves until there are `need` tuples. A move with more to give is left waiting.
+        """Run the node until there are `need` tuples, and leave it paused if it has more to give.
 
-        For a user's generator it is finished, since that may read only the tuples that are ready.
+        If a user's generator is the caller, run it to the end: reading ahead takes only ready
+        tuples.
         """
         stall: Stall[_Wall] = Stall()
         while not self.ended and (self.count() < need or (self._underway and current_read.get())):
@@ -127,8 +128,8 @@ class Driver(TupleSource):
             self._underway = _Underway(node, stage, move, position, outputs + len(answer))
 
     def can_forget(self) -> bool:
-        """Return whether the feed gives boxes. With any other, the exact test needs the earlier
-        tuples to rebuild its forms."""
+        """Return whether earlier tuples can be dropped, which needs the input to be boxes. If it is
+        blocks of tuples, the exact test needs the earlier outputs to rebuild its forms."""
         return self._stage is not None and isinstance(self._stage.feed, BoxFeed)
 
     def _next_move(
@@ -136,8 +137,8 @@ class Driver(TupleSource):
     ) -> tuple[Move, int]:
         """Return the next move to send to the node, and the feed's position after it.
 
-        The move has new inputs only if the old ones are used up and no doubt has proved to be a
-        tie.
+        New input is read only if the node has used up the old, and the exact test has not just
+        proved one of its undecided comparisons to be an equality.
         """
         feed, position, outputs = stage.feed, stage.position, stage.state.outputs
         missing = max(hope - outputs, 1)
@@ -159,7 +160,7 @@ class Driver(TupleSource):
         return Move(inputs, limit, stage.ties), position
 
     def _with_best_feed(self, stage: Stage) -> Stage:
-        """Return the stage, changed to a feed of boxes if its own feed is outgrown."""
+        """Return the stage, switched from input tuples to boxes if those would now do better."""
         feed, state, phase = stage.feed, stage.state, stage.phase
         is_drained = phase in (Phase.FLOWING, Phase.STALLED)
         if not (is_drained and feed.is_outgrown(stage.position, state, phase is Phase.STALLED)):
@@ -189,7 +190,7 @@ class Driver(TupleSource):
         return forms if self._rule.orientation > 0 else [[-c for c in row] for row in forms]
 
     def _new_ties(self, stage: Stage, stall: Stall[_Wall]) -> tuple[Doubt, ...]:
-        """Return those of the stage's doubts that the exact test proves to be equalities.
+        """Return the undecided comparisons that the exact test proves to be equalities.
 
         If there are none, and the input or the budget is spent, raise the error that says so.
         """
@@ -220,7 +221,7 @@ class Driver(TupleSource):
 def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:
     """Return the stage that follows a finished move, from the node's report on it.
 
-    `position` is the feed's after the move. Ties are kept only while the vector is the same.
+    `position` is the input given so far. Proved equalities are dropped once the vector changes.
     """
     feed, state, doubts = stage.feed, report.state, tuple(report.doubts)
     if not report.is_drained:
@@ -234,7 +235,7 @@ def _after(stage: Stage, move: Move, position: int, report: Report) -> Stage:
 
 
 def _undecided(index: int, doubt: Doubt) -> Undecided:
-    """Return the error for a doubt about tuple `index` that could not be settled."""
+    """Return the error for a comparison, needed for tuple `index`, that could not be decided."""
     if doubt.integer is None:
         combined = f"the combination {describe(doubt.wall)} of its vector's entries"
         what = f"{combined} is within 2^-{doubt.bits} of 0"

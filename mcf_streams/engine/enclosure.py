@@ -39,7 +39,7 @@ _CHEAP_PRECISION = 4_096
 class Enclosure:
     """Bounds the value of a tree ever more tightly.
 
-    Every field is valid on its own, so Ctrl-C does no harm.
+    No attribute depends on another being up to date, so Ctrl-C between assignments does no harm.
     """
 
     # The precision in bits of the last evaluation of the expression. If it reused cached balls of a
@@ -49,15 +49,15 @@ class Enclosure:
     _is_long_run = False
     _whole_tree: Walk | None = None
     _limiting: Expr | None = None  # the source that has run out and holds the result back, if any
-    # The sources that were clearly more accurate than another in the last round. More of them is
-    # only hoped for.
+    # The inputs that were clearly more accurate than the worst one in the last evaluation. They are
+    # read further only if that makes no other MCF compute.
     _ahead: Container[Expr] = ()
 
     def __init__(self, root: Expr, question: Question, head_start: int = 0) -> None:
         """Start with no bounds. The caller has already read `head_start` tuples of each stream."""
         self._root, self._question, self._head_start = root, question, head_start
         self._is_large = root.is_large
-        # For each source: its supply, and the effort that it had spent before, which is not ours.
+        # For each input: its reader, and the work that the reader had done before this query.
         self._supplies: dict[Expr, tuple[Supply, int]] = {}
 
     def effort(self) -> int:
@@ -70,7 +70,7 @@ class Enclosure:
         return self._supplies[self._limiting][0].error(EXACT) if self._limiting else None
 
     def closeness(self, bits: int) -> Closeness:
-        """Return what it means that a ball of the last round is within 2^-bits of 0.
+        """Rate the evidence that a value is 0, given that its ball lies within 2^-bits of 0.
 
         In a large tree, a ball that is far smaller than the precision explains is most likely a
         small value that has lost its digits. More precision is then cheaper than the exact test.
@@ -81,8 +81,8 @@ class Enclosure:
     def refine(self, bits: int) -> list[arb]:
         """Return a finite ball around each coordinate, aiming at a precision of `bits`.
 
-        A stream is read only as far as laziness allows, so `self.bits` may fall short of that. The
-        first call may return the poorer balls that earlier questions have left.
+        One call reads only a limited number of new input tuples, so `self.bits` may end below
+        `bits`. The first call may return wider balls, cached by earlier queries.
         """
         stall: Stall[tuple[Expr, str]] | None = None
         while True:
@@ -97,8 +97,8 @@ class Enclosure:
     def _clear(self, unbounded: Unbounded, stall: Stall[tuple[Expr, str]]) -> bool:
         """Deal with the pole or jump that has stopped the last round.
 
-        Return True if the exact test has cleared the way, and False if more precision may. Else
-        raise.
+        Return True if the exact test has decided which case of the function holds, and False if
+        more precision should be tried. Raise at a proved pole, or if the input or budget is spent.
         """
         edge = unbounded.edge
         suspects = {(unbounded.node, edge.question): self.closeness(unbounded.bits)} if edge else {}
@@ -123,8 +123,8 @@ class Enclosure:
         bits = wanted
         if keeps:
             bits = _standard_precision(wanted - GUARD_BITS)
-            # If the older nodes have needed more precision, the new ones soon will. Up to a point
-            # it is cheaper to give it to them now than to evaluate them twice.
+            # If the cached subexpressions needed more precision, the new nodes soon will. Up to
+            # `_CHEAP_PRECISION`, to use it now is cheaper than to evaluate them twice.
             if bits < walk.kept_bits < EXACT:
                 bits = max(bits, _CHEAP_PRECISION)
         if walk.supplies:
@@ -142,8 +142,8 @@ class Enclosure:
     ) -> tuple[int, dict[Expr, int]]:
         """Advance the sources towards `wanted` bits.
 
-        Return the accuracy of the worst that can still improve, or `most` if that is less. Also
-        return the sources that have run out, each with the accuracy that it has reached.
+        Return the least accuracy in bits among the inputs that can still improve, capped at `most`.
+        Also return the inputs that have run out, each with the accuracy that it has reached.
         """
         # Aim a little beyond the wanted accuracy. Otherwise each query in a user's loop would read
         # only a few more bits of the inputs, and evaluate the whole tree again.
@@ -160,8 +160,8 @@ class Enclosure:
     def _keeps_balls(self, wanted: int) -> bool:
         """Return whether the nodes are to keep the balls of a round at `wanted` bits.
 
-        A large tree keeps them, unless the bits are for very many digits of the result, and not to
-        make up for digits that the tree loses.
+        Only a large tree caches them. It stops once the precision is wanted for very many digits of
+        the result, rather than to make up for cancellation.
         """
         if not self._is_large or self._is_long_run:
             return False

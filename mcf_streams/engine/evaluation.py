@@ -34,7 +34,7 @@ kept_balls: Memo[KeptBalls] = Memo("_kept_balls")
 
 
 class Walk:
-    """The part of a tree that must be evaluated: all of it, or what lies above the kept balls."""
+    """The nodes of an expression to evaluate: all, or only those above nodes with cached balls."""
 
     __slots__ = ("_question", "kept", "kept_bits", "order", "root", "supplies")
 
@@ -43,7 +43,7 @@ class Walk:
         balls of precision `least` or more. If that is None, go all the way to the sources."""
         self.root, self._question = root, question
         self.kept: dict[Expr, KeptBalls] = {}  # the nodes at which the walk stops, with their balls
-        self.supplies: dict[Expr, Supply] = {}  # of the sources to be read; the caller fills it in
+        self.supplies: dict[Expr, Supply] = {}  # each input's reader; the caller fills this in
         self.kept_bits = EXACT  # the least precision of the balls in `kept`
         if least is None:
             self.order = postorder(root)  # the nodes to evaluate, each after its operands
@@ -60,7 +60,7 @@ class Walk:
         self.order = [x for x in postorder(root, children=operands_to_evaluate) if x not in kept]
 
     def _may_use(self, found: KeptBalls, least: int) -> bool:
-        """Return whether some kept balls have that precision, and this question may use them."""
+        """Return whether these cached balls have `least` bits, and this query may use them."""
         question = self._question
         return found.bits >= least and (found.question is question or question.takes_help())
 
@@ -69,8 +69,8 @@ class Walk:
     ) -> list[arb] | Unbounded:
         """Return balls around the root at that precision, or else what has stopped the evaluation.
 
-        If `keeps`, each node keeps its balls. The sources `as_exact` count as their midpoints, and
-        the result is then only a trial, and no bound on the value.
+        If `keeps`, each node caches its balls. The inputs in `as_exact` are replaced by their
+        midpoints, and the result then need not contain the true value.
         """
         try:
             return at_precision(bits + GUARD_BITS, self._balls, bits, keeps, as_exact)
@@ -78,13 +78,13 @@ class Walk:
             return unbounded.with_traceback(None)
 
     def _balls(self, bits: int, keeps: bool, as_exact: Collection[Expr]) -> list[arb]:
-        """Do the work of `evaluate`, once the precision is set. It may raise `Unbounded`."""
+        """Evaluate the nodes in order, and return the root's balls or raise `Unbounded`."""
         evaluation = Evaluation({}, self.supplies, bool(as_exact))
         worst, may_have_better = min(bits, self.kept_bits), keeps and bool(self.supplies)
         vectors = {node: found.vector for node, found in self.kept.items()}
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
-            # A slow stream may have held `bits` so low that the node's kept balls are good enough.
+            # A slowly converging input may have lowered `bits`, so that cached balls now suffice.
             if may_have_better and (found := kept_balls.get(node)) and self._may_use(found, bits):
                 vectors[node] = found.vector
                 continue
@@ -110,8 +110,8 @@ class Walk:
 def _check_size(root: Expr, balls: list[arb], bits: int) -> None:
     """Raise `BadValue` if the balls show a value that is too large to work with.
 
-    A huge ball may be only a poor bound on a small value. That raises `Unbounded`, until the
-    precision `bits` is past the budget.
+    A huge ball may be only a poor bound on a small value. In that case raise `Unbounded`, to ask
+    for more precision, unless the precision `bits` is already past the budget.
     """
     if max(map(magnitude, balls)) <= MAX_VALUE_BITS:
         return

@@ -44,10 +44,10 @@ def form_vanishes(expr: Expr, form: Form) -> bool | None:
 
 
 def forms_vanish(expr: Expr, forms: Sequence[Form]) -> Verdicts:
-    """Return `form_vanishes` for each form, from one vector.
+    """Return whether each linear form is zero at the expression's (x, 1); None where unknown.
 
-    There are three ways, and each gets the forms that the last has left open: in the field that the
-    nodes have kept, in a new field, and by the top levels of the tree alone.
+    Three methods are tried in turn on the forms still undecided: algebra in the field cached from
+    earlier queries, in a new field, and with deep subexpressions replaced by unknowns.
     """
     check_promises(expr)
     tree = _Tree(expr)
@@ -80,7 +80,7 @@ class _Tree:
         return self._maps[node]
 
     def _above_kept(self, field: Field | None) -> tuple[list[Expr], dict[Expr, list[Element]]]:
-        """Walk down to the nodes that have kept a vector in this field, or with None, in any.
+        """Walk down to the nodes with a cached exact value in `field` (in any field, if None).
 
         Return the nodes above those, each after its operands, and the kept vectors.
         """
@@ -97,7 +97,7 @@ class _Tree:
         return [node for node in order if node not in kept], kept
 
     def kept_field(self) -> Field | None:
-        """Return the field of the largest part of the tree that has kept its vector, if any has."""
+        """Return the field of the largest subexpression with a cached exact value, or None."""
         kept = self._above_kept(None)[1] if self._keeps else {}
         return kept[max(kept, key=lambda node: node.size)][0].field if kept else None
 
@@ -116,7 +116,7 @@ class _Tree:
         verdicts: Verdicts = [None] * len(forms)
         left = field.meter.left
         for i, form in enumerate(forms):
-            field.meter.left = left  # a hard form must not use up the share of the later ones
+            field.meter.left = left  # each form gets the same allowance of work
             with suppress(TooHard):
                 verdicts[i] = vanishing.is_zero(field.combination(form, vectors[self._root]))
         return verdicts
@@ -144,7 +144,7 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
     for _ in range(_DEEPEST):
         opened |= rim
         rim = {x for node in rim for x in node.operands} - opened
-        # With only leaves on the rim, we would repeat the failed test of the whole tree.
+        # If only leaves lie below the cut, this would repeat the failed test of the whole tree.
         if not any(node.operands for node in rim):
             break
         verdict = under_budget(current_budget() // _DEEPEST + 1, lambda: in_a_new_field(question))
@@ -154,8 +154,8 @@ def _vanishes_near_the_root(expr: Expr, form: Form) -> bool | None:
 
 
 def _branches_near(root: Expr) -> bool:
-    """Return whether two subtrees start side by side in the top levels. Only then can any be equal,
-    and repay the walk of the whole tree that finds them."""
+    """Return whether one of the top levels of the tree has two distinct inner nodes. Only then is
+    it worth walking the whole tree to look for equal subexpressions."""
     inner = {root}
     for _ in range(_DEEPEST):
         inner = {x for node in inner for x in node.operands if x.operands}
@@ -165,7 +165,7 @@ def _branches_near(root: Expr) -> bool:
 
 
 def _ending_in_one(vector: list[Element]) -> list[Element]:
-    """Return (x, 1), given a multiple of it. This is not for a root, whose last entry may be 0."""
+    """Divide a vector by its last entry. Not for the tree's root, whose last entry may be 0."""
     *numerators, last = vector
     if last.is_one() or last.num.is_zero():
         return vector

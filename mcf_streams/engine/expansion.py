@@ -30,9 +30,9 @@ _SHARED_TUPLES = 256
 class Expansion(Driver):
     """Computes the tuples of any expression.
 
-    Before it refuses a tuple, it has two last resorts. When a truncated input has no more to give
-    the boxes, it takes what further tuples the tree gives node by node. And when the budget is
-    spent, it tries whether a fresh object would have been luckier.
+    There are two fallbacks before an error. If a truncated input is too short for ball arithmetic,
+    Gosper's algorithm is run on each node in turn. If the budget is spent, the expansion is redone
+    without cached results, which changes the precisions that are tried.
     """
 
     _by_nodes: Driver | None = None
@@ -65,7 +65,7 @@ class Expansion(Driver):
                 self.ended = True
 
     def _recover(self, error: Exception, need: int, hope: int, was_used: bool) -> None:
-        """Try the last resort that suits this error, if there is one."""
+        """Try to get the tuples node by node or afresh, as suits the error; or else re-raise it."""
         if self._has_lost_by_boxes(error):
             self._add_node_by_node(need, hope)
         elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
@@ -74,9 +74,9 @@ class Expansion(Driver):
             raise error
 
     def _has_lost_by_boxes(self, error: Exception) -> bool:
-        """Return whether the error has come of an input whose tuples may prove more than its box.
+        """Return whether the error arose because an input ran out while we were using balls.
 
-        Such an input may have stopped at an error of the user's, of any type.
+        Its tuples may then prove more than its balls did. A user's generator can raise any type.
         """
         if not (stage := self._stage) or not (
             isinstance(stage.feed, BoxFeed) and stage.feed.has_run_out()
@@ -92,8 +92,8 @@ class Expansion(Driver):
             self.record(0, self._by_nodes.tuples)
 
     def _try_afresh(self, need: int) -> None:
-        """Expand the value as a fresh object does. If it gives `need` tuples, adopt its state."""
-        # An expansion that forgets its tuples serves a single request, and so is fresh already.
+        """Expand the value again with no cached results. If that gives `need` tuples, adopt it."""
+        # An expansion that drops its tuples is made for one request, so a retry would repeat it.
         if self.forgotten:
             return
         fresh = Driver(self.root, self.algorithm)
@@ -128,7 +128,7 @@ def continuation(source: TupleSource, n: int, tail: Expr) -> TupleSource | None:
     """Return an expansion of `tail`, the complete quotient after n tuples of `source`, that shares
     the source's work. Return None if it is better off alone.
 
-    A stream's work is not shared: its tuples need not be admissible, and then the tail's differ.
+    A user's stream is never shared: if its tuples are not admissible, the tail's would differ.
     """
     if not isinstance(source, Expansion) or n > _SHARED_TUPLES:
         return None
@@ -171,8 +171,8 @@ def require(
 ) -> list[Quotient]:
     """Extend the source to `need` tuples, unless it ends first, and return its own list of them.
 
-    It aims at `hope` tuples, and to grow by half at least, so that many small requests cost little
-    more than one.
+    The work is sized for `hope` tuples, and for at least 1.5 times as many as there are now, so
+    that many small requests cost little more than one large one.
     """
     if (have := len(source.tuples)) < need and not source.ended:
         work = partial(source.extend, need, max(need, hope, have + have // 2), progress)
@@ -190,7 +190,7 @@ def require(
 
 
 def hand_on(source: TupleSource, count: int) -> None:
-    """Note that the first `count` tuples have been handed on. If no more are ready, and they go to
-    a generator that another MCF is reading, that MCF stops reading ahead."""
+    """Note that the caller has been given `count` tuples. If those are all that are computed, and
+    the caller is a generator that another MCF is reading, stop that MCF from reading ahead."""
     if count == len(source.tuples) and not source.ended and (read := current_read.get()):
         read.note_that_no_more_is_ready()

@@ -57,8 +57,9 @@ class Pace(NamedTuple):
     def estimate(self, sample: int) -> int:
         """Return how much more input the missing tuples will take, at the rate so far.
 
-        To fall short costs a round, so there is a margin. A rate that is measured on `sample`
-        tuples is good to about 1 / √sample. We add thrice that, from 1% to 10%.
+        Too little input costs another evaluation, so add a margin. A rate measured on `sample`
+        tuples has a relative error of about 1 / √sample. We add three times that, kept between 1%
+        and 10%.
         """
         at_this_rate = self.missing * self.position // self.outputs
         return at_this_rate + at_this_rate // min(max(isqrt(sample) // 3, 10), 100)
@@ -80,7 +81,7 @@ class Feed(Protocol):
         """Advance from `position` by about `step`. Return the inputs, and the position reached."""
 
     def nothing_new(self) -> Inputs:
-        """Return inputs that only let the node look again at what it has."""
+        """Return an input that adds no information, so that the node can retry its next output."""
 
     def effort(self, position: int, state: State) -> int:
         """Return the work so far, in the unit of the budget."""
@@ -96,8 +97,8 @@ class Feed(Protocol):
 class BlockFeed(Feed):
     """Feeds the node blocks of its operands' tuples, read in turn as the paper does.
 
-    The node tests the paper's own corners, so it asks for more only when the paper's algorithm
-    would. It then needs the one tuple that the paper's would read, and hopes for more.
+    The node uses the paper's test for an output, so it asks for input only when the paper's
+    algorithm would. Only the next tuple is then required; the rest of the block is read ahead.
     """
 
     def __init__(self, streams: Sequence[Stream], question: Question, state_bits: int = 0) -> None:
@@ -129,8 +130,8 @@ class BlockFeed(Feed):
         return [(position - side - 1) // self._arity + 1 for side in range(self._arity)]
 
     def more(self, position: int, step: int) -> tuple[Inputs, int]:
-        """Return a block of each operand, and the position reached. That falls short of the step at
-        the first tuple that an operand does not have ready, though it may go on."""
+        """Return about `step` more tuples, as a block for each operand, and the total read. The
+        blocks stop early at the first tuple that an unfinished operand does not have ready."""
         stop = position + step
         for turn in range(position, position + self._arity):
             index, side = divmod(turn, self._arity)
@@ -148,8 +149,9 @@ class BlockFeed(Feed):
         return reading_effort(position // self._arity, bit_size(state.rows))
 
     def error(self, position: int) -> Exception | None:
-        """Return the error of the operand that the paper's algorithm could not read first, if it
-        has come to that tuple by `position`."""
+        """Return the error of the first unreadable tuple, with the operands read in turn. Return
+        None if the first `position` tuples and the next one are not known to include such a
+        tuple."""
         streams, arity = self._streams, self._arity
         turns = [
             turn
@@ -191,8 +193,8 @@ class BoxFeed(Feed):
     def first_step(self, wanted: int) -> int:
         """Return the precision of the first box.
 
-        That box mostly serves to measure the rate. Where the rate is known, a short run needs no
-        other, and it risks no more precision than the budget allows any question.
+        That box mostly serves to measure the bits used per tuple. If Lévy's theorem predicts them,
+        take enough for all `wanted` tuples at once, provided that this is within the budget.
         """
         if self._obeys_levy:
             bits = int(_LEVY_BITS * wanted) + _LEVY_SPREAD * isqrt(wanted) + GUARD_BITS
@@ -204,7 +206,7 @@ class BoxFeed(Feed):
         estimate = pace.estimate(sample=pace.position // _BITS_PER_SAMPLE)
         # One giant quotient makes the rate so far much too high, so the estimate has a cap.
         step = min(estimate, max(pace.position, 2 * _TYPICAL_BITS * pace.missing))
-        # Before a very long leap, take a small part of it, which costs little and mends the rate.
+        # Before a huge rise in precision, make a small one, to measure the bits per tuple better.
         if step > _LARGEST_LEAP * pace.position:
             step = min(step // (_LARGEST_LEAP // 2), _LARGEST_LEAP * pace.position)
         return max(step, pace.position // _LARGEST_LEAP) + GUARD_BITS
@@ -238,7 +240,7 @@ class BoxFeed(Feed):
     def error(self, position: int) -> Exception | None:
         """Return the reason why there is no smaller box, or None if there may be one.
 
-        It is None until the node has seen the last box, which Ctrl-C may have kept from it.
+        It is also None if Ctrl-C kept the latest box from the node, which must see that box first.
         """
         return self._enclosure.shortage() if position == self._enclosure.bits else None
 

@@ -97,7 +97,7 @@ class FieldExpansion(TupleSource):
                     progress.reach(index)
 
     def _basis(self) -> list[Number]:
-        """Return the first vector (x, 1) in its number field, or raise if it is no basis of it."""
+        """Return (x, 1) as elements of its number field; raise unless they form a basis."""
         try:
             return basis_of(self.root)
         except BadValue as error:

@@ -30,7 +30,7 @@ def node_by_node(root: Expr, algorithm: Algorithm) -> Driver | None:
     drivers: list[Driver | None] = [None]
 
     def visit(node: Expr, operands: list[Stream | None]) -> Stream | None:
-        """Return an inner node's tuples if they run out, or else None. Note its driver."""
+        """Return the node's provable tuples if it rests on an exhausted input, or else None."""
         if not node.operands:
             return _finite_source(node)
         driver = _over_streams(node, operands, algorithm if node is root else JACOBI_PERRON)
@@ -81,7 +81,7 @@ def _readable_stream(x: Expr) -> Stream | None:
 
 def _provable(source: Driver, count: int) -> Stream:
     """Return a stream of the tuples that the driver can prove, when asked for `count` of them."""
-    # The user is to get the error of the expansion that has failed, and none from this last resort.
+    # Ignore errors here: this is a fallback, and the user should see the original error.
     unless_it_fails(partial(source.extend, count, count))
     stream = Quotients(source.tuples, not source.ended, source.algorithm, source.root.dim)
     stream.fill_if_listed()

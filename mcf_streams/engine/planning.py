@@ -25,8 +25,8 @@ Plan: TypeAlias = Callable[[Expr, Algorithm, Question], tuple[Feed, State]]
 
 
 def best_plan(value: Expr, algorithm: Algorithm, question: Question) -> tuple[Feed, State]:
-    """Feed tuples to a transform of opaque streams, and boxes to any other value. Chains of Möbius
-    maps are merged first."""
+    """Return the input feed and first state for expanding a value. A Möbius or small bilinear map
+    of streams with no closed form reads their tuples. Any other value is expanded from boxes."""
     root = _past_poles(merged(value))
     node, streams = as_transform(root), _opaque_operands(root)
     if node and len(streams) == 1:
@@ -50,7 +50,7 @@ def _entries(node: Expr) -> int:
 
 
 def _opaque_operands(node: Expr) -> list[Stream]:
-    """Return the node's operands if every one is an opaque stream, or else an empty list."""
+    """Return the node's operands if all are streams with no closed form, or else an empty list."""
     streams = [stream for x in node.operands if not x.is_known and (stream := as_stream(x))]
     return streams if len(streams) == len(node.operands) else []
 

@@ -52,9 +52,9 @@ def settle(
 ) -> Outcome:
     """Tighten the balls around x until `is_enough` accepts them, or no tighter ones can be had.
 
-    `bits` is the accuracy that is likely to do. If x is proved to equal the integer that `suspect`
-    names, its ball is that integer. If x has no finite balls at all, the reason is raised; or
-    without `needs_balls`, it is returned with an empty list.
+    `bits` is the first accuracy to try. If x is proved to equal the integer that `suspect` names,
+    its ball is that integer. If no finite balls are found, the error that prevented them is raised;
+    but if `needs_balls` is false, the outcome holds that error and an empty list of balls.
     """
     question = Question()
     outcome = _refined(x, question, bits, is_enough, suspect)
@@ -77,10 +77,10 @@ def to_accuracy(x: Expr, bits: int) -> Outcome:
 def _refined(
     x: Expr, question: Question, bits: int, is_enough: IsEnough, suspect: Suspect | None
 ) -> Outcome:
-    """Make one attempt at `settle`. The outcome has no balls if none were finite.
+    """Raise the precision until `is_enough` accepts the balls around x, or we must give up.
 
-    It ends, since each round either gains accuracy, or adds to the wasted effort that `Stall`
-    limits. Accuracy is gained without end only near a suspected integer, where `Stall` limits that.
+    The outcome has no balls if none were finite. The loop ends: `Stall` limits both the work spent
+    without gaining accuracy, and the accuracy that is sought near a suspected integer.
     """
     enclosure, asked = Enclosure(x, question), bits + _SPARE_BITS
     balls: list[arb] = []
@@ -114,10 +114,10 @@ def _refined(
 
 
 def _own_bits(x: Expr) -> int:
-    """Return how near to an integer x may be merely because its last operation has long rationals.
+    """Return twice the bit length of the longest rational coefficient in x's last operation.
 
-    To compare a value with its convergent p/q takes twice the bits of q. That is no sign of a tie,
-    so it does not count against the budget.
+    To compare a value with its convergent p/q takes twice the bits of q. Such closeness does not
+    suggest equality, so these bits are allowed on top of the budget.
     """
     forms = root.forms if (root := as_transform(x)) else ()
     numbers = [term[0] for form in forms for term in form]

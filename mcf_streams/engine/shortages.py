@@ -34,7 +34,7 @@ class _Quality(NamedTuple):
 def limiting_source(
     walk: Walk, run_out: dict[Expr, int], outcome: list[arb] | Unbounded, bits: int
 ) -> Expr | None:
-    """Return the source that keeps an outcome from getting better, or None if it still may.
+    """Return the exhausted input that limits the result's accuracy; None if that can improve.
 
     The outcome was found at the precision `bits`, before the sources were last advanced. `run_out`
     has the sources of the walk that can give no more, each with the accuracy that it has reached.
@@ -47,8 +47,8 @@ def limiting_source(
     if source is not stopped_at and bits < least:
         return None
     nodes, accurate = quality = _quality(walk, outcome)
-    # What has been read since the outcome was found may have improved it already. The one exception
-    # is a tree whose only source had bounds then: `bits` is past their accuracy, so it had run out.
+    # Input read since `outcome` was computed may have improved it already. That is impossible if
+    # the tree has one input and it was bounded then: `bits` exceeds its accuracy, so it had ended.
     may_be_out_of_date = source is stopped_at or len(walk.supplies) > 1
     if may_be_out_of_date and _quality(walk, walk.evaluate(bits)) > quality:
         return None

@@ -36,7 +36,7 @@ class Stall(Generic[K]):
     __slots__ = ("_closest", "_verdicts")
 
     def __init__(self, closest: int | None = None) -> None:
-        """Give up on an equality that holds to within 2^-closest, or as the budget says."""
+        """Give up when two sides agree to `closest` bits; by default, just past the budget."""
         self._closest = current_budget() + GUARD_BITS if closest is None else closest
         self._verdicts: dict[K, bool | None] = {}
 
@@ -48,8 +48,8 @@ class Stall(Generic[K]):
         shortage: Exception | None,
         wasted: int,
     ) -> list[K]:
-        """Return the suspected equalities that are proved. If there are none, tighter bounds are
-        worth trying; where they are not, raise the error that says why.
+        """Return the suspected equalities that the exact test proves. An empty list means that the
+        caller should tighten its bounds. If that cannot help, raise the error that says why.
 
         `test` is the exact test of some of them, and `refusal` makes the error for one that stays
         open within so many bits. `shortage` is the error of a source that has run out and holds the

@@ -53,7 +53,7 @@ def _transform_to_trace(x: Expr) -> Transform | None:
 
 
 def _readable(x: Expr) -> Expr:
-    """Return x, or its Jacobi–Perron expansion if its own digits bound no value."""
+    """Return x, converted to Jacobi–Perron if its digits are matrices, which give no bounds."""
     return using(x, JACOBI_PERRON) if reader_of(x.algorithm).has_matrix_digits else x
 
 
@@ -177,7 +177,8 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
     The states are computed again from the moves, and only the latest of each node is held.
     """
     states = [_first_state(x) for x in transforms]
-    held: dict[int, Quotient] = {}  # the sum of each node's partial outputs since its last output
+    # For each node, the part of its next tuple that it has already put out in advance.
+    held: dict[int, Quotient] = {}
     for number, move, a in log:
         rows, shape, count, _ = states[number]
         if move >= 0:  # the node read a tuple from the operand with this number

@@ -55,9 +55,9 @@ def lyapunov_exponents(x: MCF, n: int = 10_000) -> list[float]:
 
 
 def _after_the_last_zero(x: MCF, tuples: list[Quotient]) -> tuple[list[Quotient], list[int]]:
-    """Return x's tuples from the last that shows a new entry to be zero, but never its first.
+    """Return x's tuples from the last step at which an entry becomes 0, and without tuple 0.
 
-    Also return the positions of the vector's other entries.
+    Also return the positions of the entries of the homogeneous vector that are not known to be 0.
     """
     unread = reader_of(x.algorithm).unread(x.dim)
     start, left = 0, _positions_left(unread)
@@ -147,8 +147,8 @@ def lyapunov_table(
 def _two_largest(n: int, trial: tuple[tuple[Algorithm, int], str]) -> tuple[float, float]:
     """Estimate λ₁ and λ₂ from n tuples of a random vector. `trial` is ((algorithm, dim), seed).
 
-    The growth is measured after a warm-up. Taking a difference removes the bounded factor, which
-    would bias the mean of many short trials.
+    The log sizes after a warm-up are subtracted from the final ones. That cancels the bounded error
+    of `_log_sizes` on average, which would otherwise bias the mean of many short trials.
     """
     (algorithm, dim), seed = trial
     start = n // _WARM_UP
@@ -174,7 +174,7 @@ def _log_sizes(matrix: fmpz_mat) -> tuple[float, float]:
 def _summary(algorithm: Algorithm, dim: int, rates: list[tuple[float, float]]) -> Row:
     """Return the table's row of means and standard errors, from each trial's (λ₁, λ₂).
 
-    The error of the ratio is that of its linear part, as λ₁ and λ₂ are not independent.
+    The standard error of λ₂/λ₁ comes from the delta method, as λ₁ and λ₂ are not independent.
     """
     first, second = map(mean_of, zip(*rates))
     scale = 1 / first.value if first.value else math.nan

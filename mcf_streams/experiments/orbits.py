@@ -63,7 +63,7 @@ def orbit(x: MCF, n: int) -> Floats:
 
 
 def possible_orbit(x: MCF, n: int) -> Floats:
-    """Return the rows of `orbit` for a vector that the matrices of x's first n digits lead back to.
+    """Return a stand-in orbit: (1, …, 1), taken back by the matrices of x's first n digits.
 
     It is for a picture of a truncated input, whose own last rows are not known.
     """
@@ -110,8 +110,8 @@ def _last_vectors(x: Expr, path: WayBack) -> Iterator[tuple[arb_mat, int]]:
 def _cone_of(stream: Stream) -> Matrix | None:
     """Return corners that have (x, 1) in their cone, by all the tuples that a stream has given.
 
-    The cone is far thinner than the box around it. Return None if it is not known which way the
-    cone points.
+    The cone is far thinner than the box around it. Return None if the corners' last entries have
+    both signs, since the cone may then hold -(x, 1) instead.
     """
     tuples = stream.tuples.copy()
     cone, edges = stream.unread().product(tuples), stream.unread().past(tuples).edges

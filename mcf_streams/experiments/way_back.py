@@ -63,7 +63,7 @@ class _ProductTree:
 
 
 class WayBack:
-    """Some first digits of an expansion, and the way back through them from the vector after."""
+    """Computes the vectors of an orbit backwards, from its digits and the vector after them."""
 
     def __init__(self, algorithm: Algorithm, m: int, digits: list[Quotient]) -> None:
         self.digits, self._rule, self._m = digits, rule_of(algorithm), m
@@ -78,7 +78,7 @@ class WayBack:
         return to_flint(self._rule.product(digits, self._m, self._m + 1))
 
     def rows(self, last: arb_mat, bits: int) -> Floats | None:
-        """Return the row of each digit, and then that of `last`; None if one is not proved.
+        """Return the orbit's normalized vectors, ending with `last`; None if one is too inexact.
 
         `last` holds a positive multiple of the vector after the digits. The balls get `bits` bits.
         """
@@ -122,7 +122,7 @@ class WayBack:
         return matrices, places.reshape(-1, _STRETCH)
 
     def _fill_by_balls(self, rows: Floats, start: int, end: arb_mat, bits: int) -> bool:
-        """Write the rows of the stretch that begins at `start`, and return whether they are proved.
+        """Recompute `_STRETCH` rows from `start` with balls, and return whether they are accurate.
 
         `end` holds the vector after the stretch.
         """

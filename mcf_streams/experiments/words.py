@@ -19,8 +19,8 @@ Substitution = list[list[tuple[int, int]]]
 def s_adic_word(x: MCF, n: int, letter: int = 1) -> Generator[int, None, None]:
     """Yield the letters of σ0 σ1 … σ(n-1)(letter), for the substitutions of x's first n digits.
 
-    Letters count from 1. Column j of a digit's matrix counts those of σ(j), so the word's counts
-    are a column of `x.matrix(n)`. Their order is Labbé's, or else increasing.
+    Letters count from 1. Entry (i, j) of a digit's matrix counts the letter i in σ(j), so the
+    word's counts are a column of `x.matrix(n)`. Within σ(j), the order is Labbé's or increasing.
 
     >>> from itertools import islice
     >>> word = s_adic_word(MCF.from_vector(1, "e", "pi").using("brun"), 100)

@@ -33,12 +33,12 @@ Vanishes: TypeAlias = Callable[["Expr", Sequence[int]], "bool | None"]
 
 
 class Supply(Protocol):
-    """One enclosure's progress into a source that may have only so much precision to give."""
+    """Reads an input of limited accuracy, such as a stream, and gives ever tighter balls."""
 
     def advance(self, bits: int, is_needed: bool = True) -> int:
-        """Read towards `bits` of accuracy, as far as laziness allows. Return the accuracy reached.
+        """Read a limited amount more, towards `bits` of accuracy. Return the accuracy reached.
 
-        Unless some progress `is_needed`, it forces no work from an MCF that feeds the source.
+        If `is_needed` is false, an MCF that feeds this input is not made to compute new tuples.
         """
 
     def balls(self) -> list[arb]:
@@ -106,14 +106,14 @@ class Expr(Keeper, ABC):
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         """Return a ball around each coordinate, at Arb's working precision, or raise `Unbounded`.
 
-        Each operand comes as balls around (x, 1). The precision is locked, so read no stream.
+        Each operand comes as balls around (x, 1). Read no stream here: Arb's precision is locked.
         """
 
     def supply(self, question: Question, head_start: int) -> Supply | None:
         """Return a `Supply` if this is a source that must be read, or can run out; else None.
 
-        Such a source must not be `is_known`. `head_start` tuples of each stream have been asked for
-        already.
+        Such an input must have `is_known` false. `head_start` is the number of tuples that the
+        caller has already requested from each stream.
         """
         return None
 
@@ -122,7 +122,7 @@ class Expr(Keeper, ABC):
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
         """Return a multiple of (x, 1) for the exact test, from the operands' vectors (x, 1).
 
-        It is called only once the node has been bounded. By default nothing is known.
+        It is called only after `bound` has succeeded. By default each coordinate is a new unknown.
         """
         return unknowns(field, self, self.dim)
 
@@ -147,7 +147,7 @@ class Expr(Keeper, ABC):
         return rule_of(self.algorithm)
 
     def unread(self) -> Unread:
-        """Return the unread part of this value as an operand, before any of its tuples is read."""
+        """Return what the algorithm allows this value to be, before any of its tuples is read."""
         return reader_of(self.algorithm).unread(self.dim)
 
     # Structure

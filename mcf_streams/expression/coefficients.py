@@ -18,7 +18,7 @@ def forms_of(array: object, operands: int) -> tuple[list[SparseForm], list[int]]
     name = "C" if operands == 1 else "Cs"
 
     def walk(item: object, at: tuple[int, ...]) -> list[tuple[mpq, ...]]:
-        """Check the part of the array at these indices, and list its entries with theirs."""
+        """Check the sub-array at the indices `at`, and list each entry as (value, *indices)."""
         place = name + "".join(f"[{i}]" for i in at)
         if len(at) > operands:
             if (q := rational(item)) is None:

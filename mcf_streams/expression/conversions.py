@@ -16,7 +16,7 @@ from .transforms import linear
 class Converted(Expr):
     """Gives another algorithm to a source that is not given as tuples, and keeps its value.
 
-    To `trace` it is still a source.
+    `trace` reads it as an input, and logs no moves for the conversion.
     """
 
     label = "value"

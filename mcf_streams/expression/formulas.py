@@ -119,7 +119,7 @@ def _arguments(node: sympy.Expr) -> Sequence[sympy.Expr]:
 def _substituted(names: Mapping[str, Expr], node: sympy.Expr, arguments: list[object]) -> object:
     """Turn one node of a sympy expression into a node over the named operands.
 
-    `arguments` have been turned already. A part without symbols is returned as it is.
+    `arguments` are its converted operands. A subexpression without symbols is returned unchanged.
     """
     if node.is_Symbol:
         if node.name not in names:

@@ -72,7 +72,7 @@ class FunctionNode(Expr):
         self._recipes: dict[int, _Recipe] = {}
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        """Return a ball for each coordinate, and keep its recipe unless this is a trial."""
+        """Return a ball for each coordinate. Cache each case that is proved, such as |u| = -u."""
         found: dict[int, _Recipe] = {}
         balls = []
         for i in range(self.dim):
@@ -94,7 +94,7 @@ class FunctionNode(Expr):
         return balls
 
     def _recipe(self, at: _Position, is_zero: Callable[[_Recipe], bool | None]) -> _Recipe:
-        """Return the recipe for one coordinate, by finding which case of the function holds.
+        """Return the formula for one coordinate in the case that holds, such as -u for |u|.
 
         Where the balls `at` leave a sign open, `is_zero` is asked. If that does not settle it,
         `TooCoarse` is raised.
@@ -120,7 +120,7 @@ class FunctionNode(Expr):
             raise
 
     def _bound_in_doubt(self, at: _Position, doubt: TooCoarse) -> arb:
-        """Return a ball for a coordinate whose arguments may be on an edge of the function.
+        """Return a ball for a coordinate whose arguments may be at a pole, jump or branch point.
 
         That is possible only if the function is continuous there. Otherwise raise `Unbounded`, with
         the question for the exact test.
@@ -140,11 +140,11 @@ class FunctionNode(Expr):
         raise Unbounded(self, Edge(question, partial(self._settle, at)), bits)
 
     def _settle(self, at: _Position, vanishes: Vanishes) -> bool | None:
-        """Ask the exact test whether the arguments are on an edge, and store the recipe if that
-        gives one.
+        """Ask the exact test whether the arguments lie exactly where the function changes case, as
+        |u| does at 0. Cache the function's formula there, if that decides it.
 
-        Return True if it does, False if they are proved to be off the edge, and None if nothing is
-        proved.
+        Return True if a formula was found, False if the arguments are proved not to lie at that
+        point, and None if nothing is proved.
         """
         verdicts = []
 
@@ -159,8 +159,8 @@ class FunctionNode(Expr):
         return True
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
-        """Return (x, 1) from the recipes. A coordinate without one is an unknown, unless it is a
-        function such as |u| at u = 0."""
+        """Return (x, 1) as field elements, from each coordinate's cached formula. One with no
+        formula is an unknown, or 0 for a function such as |u| at a proved u = 0."""
         values = []
         for i in range(self.dim):
             arguments = _column(operands, self.operands, i)

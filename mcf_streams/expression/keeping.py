@@ -62,7 +62,7 @@ class Keeper:
 
 
 class _Receipt(NamedTuple):
-    """The record that a node has been given a long value to keep."""
+    """The record of one large cached value, by which it can later be evicted."""
 
     node: ref[Keeper]
     name: str  # the name of the attribute in which a node caches a result

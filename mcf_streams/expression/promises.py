@@ -23,11 +23,11 @@ def break_promise(source: Keeper, message: str) -> BadValue:
 
 
 def check_promises(root: Keeper) -> None:
-    """Raise `BadValue` if a source in the tree has broken its promise. Call this before using what
-    the tree's nodes have kept.
+    """Raise `BadValue` if an input of the tree has given contradictory bounds. Call this before
+    using any result cached in the tree's nodes.
 
-    A source does not know which nodes rest on it. So after a promise is broken anywhere, the next
-    question about each tree looks through that tree once. Trees that pass lose nothing.
+    An input does not know which nodes depend on it. So after any input contradicts itself, the next
+    query on each tree checks all of that tree's inputs once. A tree that passes keeps its caches.
     """
     era = _era
 

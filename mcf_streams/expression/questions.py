@@ -1,12 +1,12 @@
-"""The rule that a used object refuses nothing that a fresh one answers."""
+"""Ensures that cached results never make a query fail that would succeed without them."""
 
 
 class Question:
-    """One request by the user, and whether what earlier requests had left has changed its course.
+    """One query by the user, with a record of whether it has used results cached by earlier ones.
 
-    Kept balls, and tuples that a stream holds already, change the precisions that are tried. Near
-    the limit of the budget, the new ones may give up where the old ones would just have succeeded.
-    So a question that has had such help is asked once more, afresh, before it is refused.
+    Cached balls, and tuples that a stream has read already, change the precisions that are tried.
+    Near the limit of the budget, that can turn a success into a failure. So a query that has used
+    them is retried without them (`is_afresh`) before it raises.
     """
 
     __slots__ = ("has_had_help", "is_afresh")
@@ -15,6 +15,6 @@ class Question:
         self.is_afresh, self.has_had_help = is_afresh, False
 
     def takes_help(self) -> bool:
-        """Return whether to use something that an earlier question has left, and note it if so."""
+        """Return whether this query may use cached results, and if so record that it has."""
         self.has_had_help = not self.is_afresh
         return self.has_had_help

@@ -45,8 +45,8 @@ def merged(root: Expr, past_poles: bool = False) -> Expr:
 def gains_by_merging(root: Expr) -> bool:
     """Return whether `merged` may give tighter balls than any precision gives the tree as it is.
 
-    That takes a source of limited accuracy, and a vector of several coordinates within the chain,
-    whose balls forget how those depend on each other.
+    This needs an input of limited accuracy, and an inner Möbius map with several coordinates:
+    separate balls around those lose the correlation between their errors.
     """
     node = root
     while (

@@ -85,7 +85,7 @@ def cylinders(
 def _pixels(size: int) -> Iterator[tuple[int, int, list[int]]]:
     """Yield the row, the column and an integer vector for each pixel inside the simplex.
 
-    The image is `size` pixels across. Each vector is off its pixel's centre, and so on no wall.
+    The image is `size` pixels across. Irrational offsets keep each vector off cylinder boundaries.
     """
     for row in range(size):
         z = (row + math.e / 5) / size

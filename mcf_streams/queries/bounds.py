@@ -124,9 +124,9 @@ def to_float(x: Expr) -> float:
 def significant(x: Expr, i: int, bits: int, negligible: int | None = None) -> tuple[int, int]:
     """Return a coordinate as a mantissa and a power of 2, with a relative error below 2^-bits.
 
-    It is rounded correctly to a few bits more, where the sources allow. So it does not depend on
-    which ball an earlier question has left. The result is 0 only if the coordinate is proved to be
-    zero, or to be below 2^negligible in size.
+    Where the inputs allow, it is correctly rounded to `bits` + `_EXTRA_BITS` bits, which makes it
+    independent of cached balls. The result is 0 only if the coordinate is proved to be zero, or to
+    be below 2^negligible in size.
     """
     length = bits + _EXTRA_BITS
 

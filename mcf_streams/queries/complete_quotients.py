@@ -18,7 +18,7 @@ _TIDYING = 8  # simplifying a tail's closed form is optional, and gets 1/this of
 
 
 def forms_after(source: TupleSource, n: int) -> Matrix:
-    """Return the vector that gives tuple n, up to its sign, as linear forms in (x, 1)."""
+    """Return the homogeneous complete quotient n, up to its sign, as linear forms in (x, 1)."""
     tuples, m = require(source, n + 1), source.root.dim
     if n >= len(tuples):
         raise BadIndex(
@@ -53,7 +53,7 @@ def _forms_of_tail(source: TupleSource, n: int) -> tuple[Matrix, int | None]:
 class _CompleteQuotient(Transform):
     """The value that is left after some tuples of an algorithm.
 
-    In that algorithm its tuples go on from there, even if its entries have turned negative.
+    Under the same algorithm its tuples continue the original's, even if its entries are negative.
     """
 
     def __init__(self, source: TupleSource, n: int) -> None:

@@ -61,7 +61,7 @@ def integer_convergents(
 
 
 def _ordinary_convergents(tuples: Iterable[Quotient]) -> Iterator[tuple[int, ...]]:
-    """Do what `_columns` does for an ordinary continued fraction, in half the time."""
+    """Yield each convergent (p, q) for m = 1, in half the time of the general matrix loop."""
     p, q, earlier_p, earlier_q = 1, 0, 0, 1
     for (a,) in tuples:
         p, earlier_p = a * p + earlier_p, p

@@ -66,7 +66,7 @@ def _as_a_first_tuple(error: Unproved) -> Unproved:
 def truncated(x: Expr) -> int:
     """Return x rounded towards zero.
 
-    The floor is not asked of a value near 0, where it may be hard to find.
+    For |x| < 1 the answer is 0 whatever the sign of x, which may be undecidable and is not tested.
     """
     if floor(arithmetic("+", x, (mpq(1),)), factor=mpq(1, 2)) > 0:  # x is at least 1
         return floor(x)

@@ -33,7 +33,7 @@ MAX_STEPS = 2_000  # if the expansion need not have one; that takes a few millis
 # For an algorithm in a number field. That takes a few seconds for a cubic vector. Under
 # Tamura–Yasutomi, the periods of (∛d, ∛d²) for d < 1000 are up to 2,802 steps long.
 MAX_STEPS_IN_A_FIELD = 100_000
-# In the effort that `FieldExpansion` counts. It allows a small cubic vector all those steps.
+# The same limit as work, at about n³ × bits a step. A small cubic vector gets all those steps.
 _EFFORT_IN_A_FIELD = 5 * 10**8
 _EFFORT_FOR_A_SURE_PERIOD = 3 * 10**9  # about a minute, or 25,000 steps in degree 10
 
@@ -87,8 +87,8 @@ def find_cycle(
 ) -> Cycle:
     """Return the proved cycle, if preperiod and period have at most `max_steps` tuples in all.
 
-    None stands for `MAX_STEPS`, or for the far longer reach of a quadratic irrational.
-    A search among the tuples themselves looks at no more than `most_kept`.
+    If `max_steps` is None, the limit is `MAX_STEPS`, or far more for a quadratic irrational or in a
+    number field. A search for repeated tuples looks at no more than `most_kept` of them.
     """
     if expansion.stated_cycle:
         return shortest(*expansion.stated_cycle)
@@ -256,7 +256,7 @@ def _search(expansion: TupleSource, max_steps: int, progress: Progress | None) -
                 quotients=tuples,
             )
         else:
-            # That repetition was no period. A longer one gets past where the two runs differ.
+            # The match was not a period. Compare longer runs, to reach the place where they differ.
             window *= 4
 
 

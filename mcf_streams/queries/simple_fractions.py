@@ -23,8 +23,8 @@ from .lattice_searches.least_denominator import least_denominator
 def closest_fractions(x: Expr) -> Generator[Fraction, None, None]:
     """Yield each fraction that is closer to x than any with a smaller denominator.
 
-    On the way from one convergent to the next but one, these are the semiconvergents past the
-    middle. One that is just in the middle counts if it beats the convergent between.
+    These are the fractions (p′ + kp)/(q′ + kq) with a/2 < k ≤ a, for consecutive convergents p′/q′
+    and p/q and the next quotient a. The one with k = a/2 counts if it is closer than p/q.
     """
     yield nearest.fraction(x, 1)
     quotients = iterated(Expansion(x))
@@ -62,7 +62,7 @@ def rationalize(x: Expr, tolerance: Expr) -> list[Fraction]:
 def _simplest_point(x: Expr, below: Expr, above: Expr, bits: int) -> Rationals:
     """Return the point with the least common denominator from `below` to `above`.
 
-    Those are x less and plus the tolerance. `bits` is the accuracy to try first.
+    `below` is x - tolerance, and `above` is x + tolerance. `bits` is the accuracy to try first.
     """
     q, sign = 0, bounds.sign_within_input
     while True:

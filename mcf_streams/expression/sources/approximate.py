@@ -19,7 +19,7 @@ from ..questions import Question
 class Approximate(Expr):
     """A source whose coordinate i is known only to be within intervals[i][1] of intervals[i][0].
 
-    It is its own supply, and one that has run out from the start.
+    It acts as its own reader (`Supply`), which never has more digits to give.
     """
 
     label = "approximate"

@@ -73,9 +73,9 @@ def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked
 
 
 def first_in_the_other_order(tuples: Sequence[Quotient]) -> int | None:
-    """Return the index of the tuple that shows these digits to be in Bernstein's order, or None.
+    """Return the first index inadmissible for Jacobi–Perron, if Bernstein's rules fit; or None.
 
-    If fewer than `WITNESSES` tuples follow that one, further tuples may yet clear it.
+    With fewer than `WITNESSES` tuples after that index, later ones may still rule Bernstein out.
     """
     misfit = first_inadmissible(tuples[:LOOKED_AT], OTHER_ORDER[JACOBI_PERRON])
     stop = _SUSPECTS if misfit is None else misfit - WITNESSES

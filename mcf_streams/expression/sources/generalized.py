@@ -84,7 +84,7 @@ class Pairs(Iterated[Unread]):
         return _UnreadPairs(2)
 
     def count_to_last_zero(self, tuples: list[Quotient]) -> int:
-        """Return 0, since no pair shows an exact zero."""
+        """Return 0: the pairs of a generalized fraction never make an entry exactly zero."""
         return 0
 
     def _following(self, items: list[object], at: int, unread: Unread) -> Checked[Unread]:
@@ -167,8 +167,8 @@ class _SignedPairs(Pairs):
         return _UnreadSignedPairs(self.start - 1, (0, 0))
 
     def _following(self, items: list[object], at: int, unread: Unread) -> Checked[Unread]:
-        """Check the items as `Pairs` does, and stop at a zero numerator or at a pair that breaks
-        Worpitzky's condition."""
+        """Validate the items as pairs of rationals, and stop at a zero numerator or at a pair that
+        breaks Worpitzky's condition."""
         good, unread, fault = super()._following(items, at, unread)
         # A numerator of 0 ends the fraction.
         if 0 in (numerators := [pair[0] for pair in good]):

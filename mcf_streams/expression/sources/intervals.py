@@ -80,8 +80,8 @@ class Intervals(Narrowing):
     def _intersect(self, item: object) -> bool:
         """Narrow the best bounds to their part in the next item, a pair (low, high) of rationals.
 
-        Return False if the item is no such pair, and record that as the fault. One whose ends are
-        reversed, or that contradicts the earlier ones, raises.
+        If the item is no such pair, store the error and return False. Raise if its ends are
+        reversed, or if it is disjoint from the earlier intervals.
         """
         best = self._best
         low, high, *more = [*map(rational, item), None, None] if is_ordered(item) else [None, None]

@@ -43,10 +43,10 @@ class ItemReader:
         self._lock = Lock()
 
     def prepare(self, start: int, need: int, hope: int) -> bool:
-        """Read from the index `start` on: `need` items, and up to `hope` if they force no work.
+        """Read from index `start`: `need` items, and up to `hope` if no other MCF must compute.
 
-        Return False if there are none to be had: because none is needed and they would force work,
-        or because the iterable is itself waiting for our caller.
+        Return False if nothing can be read: either `need` is 0 and another MCF would have to
+        compute, or the iterable is itself waiting for our caller.
 
         One call into C both reads the items and marks its start and finish. So a log with a start
         and no finish shows that the user's own code was stopped, and that their generator is dead.
@@ -134,7 +134,7 @@ S = TypeVar("S", bound=Expr)
 
 
 class _Claim:
-    """The right to read one iterator. Its source holds it, and the iterator too."""
+    """Records which source reads an iterator. That source keeps this record alive."""
 
     def __init__(self, iterator: Iterator[object]) -> None:
         # Iterators are looked up by id. Hold this one, so that no other object can get its id.

@@ -87,7 +87,7 @@ class Iterated(Opaque, Generic[T]):
     def _store_a_batch(self) -> None:
         """Check and store the items that have been read.
 
-        `_stored` moves last. So if Ctrl-C lands here, the next call stores the same batch again.
+        `_stored` is updated last, so after Ctrl-C the next call stores the same batch again.
         """
         if self.ended or self.fault is not None:
             return
@@ -141,11 +141,11 @@ class Quotients(Iterated[UnreadStream]):
         if error:
             raise error
         self._stored = 1, unread
-        # The first tuples, with any that are held back. Empty if their order is not in question.
+        # The first tuples, kept to check for Bernstein's order. Empty if no check is needed.
         self._opening = [] if is_named or self.dim == 1 else self.tuples.copy()
 
     def _add(self, start: int, good: list[Quotient], is_last: bool) -> MCFError | None:
-        """Hold back a tuple that seems to be in Bernstein's order, until the next ones tell."""
+        """Store the tuples, but delay one that fits only Bernstein's order until more are seen."""
         if not (opening := self._opening) or start >= LOOKED_AT:
             return super()._add(start, good, is_last)
         opening[start:] = good

@@ -18,14 +18,15 @@ from ..questions import Question
 class Narrowing(Expr, Supply):
     """A source whose ever tighter bounds come from the user.
 
-    It keeps the best bounds so far, and so is its own supply.
+    It stores the tightest bounds so far, and all queries share it as their reader (`Supply`).
     """
 
     is_known = False
 
     @abstractmethod
     def narrow(self, bits: int, is_needed: bool) -> int:
-        """Tighten the bounds, as `Supply.advance` does, and return the accuracy reached."""
+        """Tighten the bounds towards `bits` of accuracy, and return the accuracy reached. Unless
+        `is_needed`, an MCF that feeds this input is not made to compute new tuples."""
 
     @abstractmethod
     def point(self) -> list[mpq] | None:

@@ -20,7 +20,7 @@ MOST_TUPLES_PER_BIT = 4
 
 
 def first_read(outputs: int, dim: int) -> int:
-    """Return how many tuples usually give that many outputs, up to the 32 that laziness allows."""
+    """Return how many input tuples usually give that many outputs, capped at 32 to stay lazy."""
     return min(outputs + outputs // 2 + 2 * dim + 2, 32)
 
 
@@ -29,15 +29,15 @@ class Reading:
 
     def __init__(self, stream: Stream, question: Question, head_start: int) -> None:
         self._stream, self._question, self._head_start = stream, question, head_start
-        # It is replaced in one assignment, and so survives Ctrl-C.
+        # The bounds so far. They are replaced in one assignment, so Ctrl-C cannot half update them.
         self._bounds = Bounds.of_nothing(stream.dim, stream.unread())
         self._has_moved = False  # whether the last call of `advance` has taken in any tuple
 
     def advance(self, bits: int, is_needed: bool = True) -> int:
         """Move on towards `bits` of accuracy, and return the accuracy reached.
 
-        It uses the tuples that the stream holds already, and reads more only if there are none. It
-        then reads at most half as much again, to keep the promise of laziness.
+        Tuples that the stream has already read are used first. Only if there are none are new ones
+        read, and then at most about half as many as so far, so that the stream is read lazily.
         """
         if self._bounds.bits >= bits:
             return self._bounds.bits
@@ -59,8 +59,8 @@ class Reading:
         return (bits - self._bounds.bits) * self._bounds.position // max(self._bounds.bits, 1)
 
     def _read(self, count: int, is_needed: bool) -> None:
-        """Take up to `count` more tuples into the bounds. The first of them may be needed, and the
-        others are only hoped for."""
+        """Tighten the bounds by up to `count` more tuples. If `is_needed`, the first is read in any
+        case. The others are read only if that makes no other MCF compute."""
         start = (bounds := self._bounds).position
         self._stream.fill_towards(start + is_needed, start + count)
         if block := self._stream.block(start, start + count):
@@ -92,7 +92,7 @@ class Opaque(Stream):
         return evaluation.supplies[self].balls()
 
     def count_to_last_zero(self, tuples: list[Quotient]) -> int:
-        """Return how many of these tuples must be read to see each exact zero that they show."""
+        """Return the length of the prefix that ends where an entry last becomes exactly zero."""
         return reader_of(self.algorithm).count_to_last_zero(tuples, self.dim)
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:

@@ -27,7 +27,7 @@ class Periodic(ClosedForm, Stream):
         algorithm: Algorithm | None = None,
         dim: int | None = None,
     ) -> None:
-        """With no `algorithm` they are Jacobi–Perron's, unless they fit only Bernstein's order."""
+        """With no `algorithm`, read Jacobi–Perron digits; refuse any that fit only Bernstein's."""
         is_named, algorithm = algorithm is not None, algorithm or JACOBI_PERRON
         for name, part in ("preperiod", preperiod), ("period", period):
             if isinstance(part, str) or not hasattr(part, "__len__"):

@@ -29,7 +29,7 @@ LEAST_GROWTH = 64
 class Read:
     """One call into a user's iterable, for the items from the index `start` on.
 
-    It takes `need` of them at any cost, and up to `hope` if they force no work from another MCF.
+    It takes `need` items in any case, and up to `hope` if that makes no other MCF compute tuples.
     """
 
     # What this read and the earlier ones have shown of the iterable: that it takes its items from
@@ -38,7 +38,7 @@ class Read:
     has_dropped_its_hope = False
     error: Exception | None = None  # the error that has stopped the read, if any
     _outer: "Read | None" = None  # the read whose iterable has called for this one
-    _is_for_a_hope = False  # whether it serves an item that is only hoped for
+    _is_for_a_hope = False  # whether an outer read is calling this one only to read ahead
 
     def __init__(self, start: int, need: int, hope: int, last: "Read | None" = None) -> None:
         """Prepare a read. `last` is the one before it, of the same iterable."""
@@ -65,7 +65,7 @@ class Read:
         return self._is_for_a_hope or len(self.log) > self._need
 
     def note_that_no_more_is_ready(self) -> None:
-        """Stop after the current item, unless more are needed: the next would force work."""
+        """Stop reading ahead, since a further item would make another MCF compute new tuples."""
         self.is_chained = True
         if len(self.log) >= self._need:
             self._drop_the_hope()
@@ -80,8 +80,8 @@ class Read:
                 self._drop_the_hope()
 
     def note_a_loop(self) -> None:
-        """Let this read, and those that it serves, insist on no more than was asked of them. In a
-        loop, any further item may depend on one that is yet to come."""
+        """Limit this read, and the reads that called it, to the items strictly required. The stream
+        feeds itself, so any further item may depend on an output that does not exist yet."""
         read: Read | None = self
         while read:
             read.is_in_a_loop, read._need = True, min(read._need, read._asked)
@@ -115,8 +115,8 @@ class Read:
     def waits_for_this_thread(self, index: int) -> bool:
         """Return whether the read cannot give that item until this thread goes on.
 
-        So it is if this thread runs the read, or if the thread that does is waiting, perhaps by way
-        of others, for a read that this thread runs.
+        That is the case if this thread runs the read, or if the thread that runs it is waiting,
+        directly or through other threads, for a read that this thread runs.
         """
         read, awaited = self, _awaited.copy()
         while read.has_yet_to_give(index):

@@ -58,8 +58,8 @@ class Bounds(NamedTuple):
             raise infinite_value()
         leading, places = self.leading, self.places
         if self.bits >= _LONG_BITS and forms[-1][0]:
-            # Expect a little more than the accuracy so far for each tuple. Two vertices with
-            # denominators of n bits cannot be closer than 2^-2n, unless they are equal.
+            # Extrapolate the accuracy from the bits per tuple so far, plus 3%. Cap it: two distinct
+            # vertices with denominators of n bits are at least 2^-2n apart.
             likely = self.bits * position // self.position
             wanted = min(likely + likely // 32, 2 * forms[-1][0].bit_length()) + GUARD_BITS
             if wanted > places:
@@ -88,7 +88,7 @@ def _with_more_places(forms: Matrix, leading: Vector, count: int) -> tuple[Matri
 
 
 def _centre_and_spread(cone: Matrix, leading: Vector, places: int) -> tuple[Vector, list[arb]]:
-    """Return those two fields of `Bounds`. The columns of `cone` are the corners of its forms."""
+    """Return a point near x, and balls around x's offset from it, from the vertices in `cone`."""
     if not is_bounded(cone):
         return [], []
     *rows, last = cone

@@ -12,7 +12,7 @@ from .tuple_source import RUN, TupleSource
 
 
 class Stream(Expr, TupleSource):
-    """A source that is given as tuples. Once it has no more, either `ended` or `fault` is set."""
+    """An input given as tuples. After the last, `ended` is set, or `fault` holds an error."""
 
     def __init__(self, dim: int, algorithm: Algorithm) -> None:
         Expr.__init__(self, dim)
@@ -25,8 +25,8 @@ class Stream(Expr, TupleSource):
         needs the missing tuple."""
 
     def fill_towards(self, need: int, hope: int) -> None:
-        """Read as `fill(need)` does, and go on towards `hope` tuples while that forces no work from
-        another MCF. A stream that is waiting for its own reader stays as it is."""
+        """Read until there are `need` tuples, and on to `hope` if that makes no other MCF compute.
+        Read nothing if the stream's generator is itself waiting for this call to return."""
         self.fill(hope)
 
     def fill_if_listed(self) -> None:
@@ -55,8 +55,8 @@ class Stream(Expr, TupleSource):
         return self.fault is not None and position >= len(self.tuples)
 
     def error(self) -> Exception:
-        """Return the fault, to be raised. An `Unproved` is copied, since each reader attaches its
-        own proved tuples."""
+        """Return the error that stopped the stream. An `Unproved` is copied, since each caller
+        attaches its own proved tuples to it."""
         assert self.fault is not None
         return copy.copy(self.fault) if isinstance(self.fault, Unproved) else self.fault
 

@@ -30,7 +30,7 @@ class TupleSource(ABC):
 
     @abstractmethod
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        """Get `need` tuples in all, unless it ends first, or raise. Size the work for `hope`."""
+        """Get `need` tuples in all, or all there are, or raise. Plan the work for `hope` tuples."""
 
     def count(self) -> int:
         """Return the number of tuples so far, with the forgotten ones."""
@@ -45,8 +45,8 @@ class TupleSource(ABC):
         self.tuples[have : have + len(new)] = new
 
     def run_from(self, start: int, hope: int) -> list[Quotient]:
-        """Return the tuples from `start` on that come easily: at most `RUN`, and none only at the
-        end. A source that can make them again need not store them."""
+        """Return the next batch of at most `RUN` tuples from index `start`; it is empty only if the
+        expansion has ended. A subclass that can recompute them need not store them."""
         self.extend(start + 1, hope)
         return self.tuples[start - self.forgotten : start - self.forgotten + RUN]
 
@@ -55,7 +55,7 @@ class TupleSource(ABC):
         return False
 
     def forget(self, count: int) -> None:
-        """Drop the first `count` tuples if it can. It is then of use only for further runs."""
+        """Drop the first `count` tuples, if allowed. After that, read only by `run_from`."""
         if self.can_forget():
             del self.tuples[: count - self.forgotten]
             self.forgotten = count

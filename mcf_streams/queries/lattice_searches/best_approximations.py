@@ -63,7 +63,7 @@ def _records(x: Expr) -> Generator[Approximation, None, None]:
 def later_convergents(x: Expr) -> Iterator[Approximation]:
     """For m = 1, yield the records after q = 1. By Lagrange's theorem they are the convergents.
 
-    If it raises `Undecided`, the lattice search is to go on, and find the form that seems to be 0.
+    On `Undecided` the caller switches to the lattice search, which names the suspected relation.
     """
     tuples = iterated(Expansion(component(x, 0)))
     within_a_share = iter(
@@ -83,7 +83,7 @@ def _residues(approximation: Approximation) -> list[Form]:
 class _RecordSearch:
     """Finds each best approximation from the one before, by listing short vectors of a lattice.
 
-    It keeps a basis of the integer vectors (p1, …, pm, q), so each reduction has little to do.
+    The reduced basis of the vectors (p1, …, pm, q) is reused, so LLL starts from a short one.
     """
 
     def __init__(self, values: FormValues) -> None:
@@ -151,8 +151,9 @@ class _RecordSearch:
     def _reduced(self, centres: list[int], error: int, limit: int) -> fmpz_mat:
         """Reduce the kept basis for a search up to q = `limit`, and return the basis's image.
 
-        The map takes the vectors with q up to `limit`, and at most `error` at the centres, to a
-        cube with the half side `error * limit`.
+        The linear map takes each (p, q) with |q| ≤ `limit` and an error of at most `error`,
+        measured at the scaled approximation `centres` of (x, 1), into the cube of half side `error
+        * limit`.
         """
         *centres, one = centres
         units = range(len(centres))

@@ -59,7 +59,7 @@ def _height(form: Record) -> int:
 class _RecordSearch:
     """Finds the records in turn, by listing the forms up to some height that may beat the last.
 
-    It keeps a basis of the forms, so each reduction has little to do.
+    The reduced basis of the forms is reused, so each call of LLL starts from a nearly short one.
     """
 
     def __init__(self, values: FormValues) -> None:
@@ -152,8 +152,8 @@ class _RecordSearch:
     def _reduced(self, centres: list[int], reach: int, limit: int) -> fmpz_mat:
         """Reduce the kept basis for a search up to the height `limit`, and return its image.
 
-        The map takes the forms up to that height, with at most the error `reach` at the centres, to
-        a cube with the half side `reach * limit`.
+        The linear map takes each form up to that height whose size is at most `reach` at `centres`,
+        a scaled approximation of (x, 1), into the cube of half side `reach * limit`.
         """
         units = range(self._dim)
         rows = [[*[reach * (i == j) for j in units], c * limit] for i, c in enumerate(centres)]
@@ -168,7 +168,7 @@ class _RecordSearch:
         values = self._values
         while True:
             scale = _FORM_MARGIN_BITS + limit.bit_length() - min(magnitude(values.size(record)), 0)
-            # If the record is exactly 0, no accuracy would show its size.
+            # The best form so far may be exactly 0, and then refining its ball would never end.
             if values.seems_zero(record):
                 return scale
             accuracy = values.accuracy

@@ -16,7 +16,7 @@ from .integer_relations import DEFAULT_HEIGHT, MOST_COORDINATES, Search, checked
 from .linear_forms import FormValues, input_bits
 from .near_misses import SURPRISE_BITS, chance_bits, is_doubtful
 
-_FACTORED_ROWS = 8  # LLL puts a polynomial that is no accident among this many first rows
+_FACTORED_ROWS = 8  # LLL puts a true polynomial among this many first rows of its basis
 
 
 def guess_minpoly(x: Expr, degree: int, height: int | None) -> list[list[int] | None]:
@@ -29,8 +29,8 @@ def guess_minpoly(x: Expr, degree: int, height: int | None) -> list[list[int] | 
 def _guess(t: Expr, degree: int, height: int | None) -> list[int] | None:
     """Return the polynomial of one number.
 
-    One that fails within the first four fifths of some doubtful digits is a near miss. The best of
-    those is the answer only if nothing else turns up.
+    If the input's accuracy was not stated, a polynomial that fits fewer than four fifths of its
+    digits is set aside. The best of those is returned only if no other is found.
     """
     value = FormValues(t)
     value.reach(2 * input_bits(t))
@@ -55,7 +55,7 @@ def _factors(t: Expr, degree: int, height: int, known: int) -> Iterator[list[int
     """Yield the irreducible factors of short polynomials that are small at t, which is known
     to that many bits.
 
-    Each further power uses up digits. So if the degree finds nothing, lower ones are tried.
+    A higher degree needs more digits of t, so the search is repeated with lower degrees.
     """
     seen = set()
     while degree:
@@ -85,8 +85,8 @@ def _bits_of_agreement(p: list[int], value: FormValues) -> int:
     """Return to how many bits t agrees with a root of p, by Newton's estimate; with no p, to how
     many it is known.
 
-    Distances are divided by 1 + t², since the roots of random polynomials thin out like that. A t
-    far beyond p's roots would then seem near them, and a tiny t near 0. Neither counts.
+    Distances are divided by 1 + t², since the density of roots of random polynomials falls like
+    that. That would flatter a t far beyond p's roots, or a tiny t ≠ 0 with p = x, so both give 0.
     """
     t, f = value.balls[0], fmpz_poly(p[::-1])
     if p and (abs(t) > 2 * max(map(abs, p)) or (p == [1, 0] and not t.contains(0))):

@@ -31,11 +31,11 @@ MOST_HEIGHT_DIGITS = 1_000
 
 # A stage of the search feeds at least this many bits of x to LLL. Fewer would take no less time.
 _LEAST_STAGE_BITS = 100
-# A near miss shows only until its wrong digits are fed in. So a stage of doubtful digits is at most
-# 1/this of those before it, though it has at least this many bits.
+# A relation that is spoiled by wrong final digits is visible only before LLL gets those digits. So
+# for such input, a stage adds 1/this of the bits so far, but at least this many bits.
 _DOUBTFUL_STAGE = 8
-# In a high dimension a stage takes seconds however short it is. So a stage of doubtful digits may
-# always have as many bits as the cube of the rank, divided by this.
+# In a high dimension a call of LLL takes seconds however few bits it adds. So even for input whose
+# last digits may be wrong, each stage may add rank³ / this many bits.
 _CUBED_RANK_PER_BIT = 400
 # If x is known to only b bits, the last call of LLL gets x rounded to b + this many bits, so that
 # the rounding adds little error.
@@ -104,8 +104,8 @@ class Search:
     def bits_expected(self) -> int:
         """An estimate of the bits that rule out every relation up to the height.
 
-        Each row that is no relation takes those of the radius, and LLL loses about 1/32 of a bit
-        for each other row.
+        Each basis row that is not a relation needs log₂ of the search radius, plus about 1/32 of a
+        bit per row for LLL's imperfect reduction.
         """
         entries = self.values.x.dim + 1
         growing = entries - self._zeros
@@ -151,8 +151,9 @@ class Search:
     def _stage_bits(self) -> int:
         """Return how many bits to feed next.
 
-        The stages double, so that they are few, and yet a small relation is found early. One ends
-        at the bits that are expected to do, and from there they start small again.
+        The total doubles at each stage, so that stages are few and yet a small relation is found
+        early. One stage ends exactly at `bits_expected`, and after that the steps start small
+        again.
         """
         bits = max(min(self._fed, abs(self.bits_expected - self._fed)), _LEAST_STAGE_BITS)
         least = max(len(self.rows) ** 3 // _CUBED_RANK_PER_BIT, _DOUBTFUL_STAGE)
@@ -200,7 +201,7 @@ class Search:
         """Keep only the span of the forms up to the height that seem to be 0, if they are few
         enough to list.
 
-        Lengths alone cannot rule out a form that is a little too high, or not quite small enough.
+        This removes forms just over the height, or not quite 0, which Gram–Schmidt lengths cannot.
         """
         if all(map(self._may_be_relation, self.rows)):
             return
@@ -227,7 +228,7 @@ class Search:
     def candidates(self) -> list[tuple[int, ...]]:
         """Return a basis of the forms that chance does not explain.
 
-        They were found without the last bits and hold with them, or else they are proved.
+        Each fits the input's last `SURPRISE_BITS` bits but was found without them, or is proved.
         """
         in_the_span = [form for form in self._foreseen if _spans(self.rows, [form])]
         forms = list(filter(self.values.seems_zero, in_the_span))
@@ -261,7 +262,7 @@ def _spans(basis: list[list[int]] | list[tuple[int, ...]], forms: list[list[int]
 
 
 def _near_failure(search: Search, misses: list[list[int]]) -> InputExhausted:
-    """Return the error for near misses. Its candidates are those, and any that hold throughout."""
+    """Return the error for relations that hold for most of the input's digits, and then fail."""
     values = FormValues(search.values.x, {i for form in misses for i, c in enumerate(form) if c})
     values.reach(input_bits(values.x))
     others = search.rows if search.is_proved else map(list, search.candidates())

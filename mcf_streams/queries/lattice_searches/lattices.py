@@ -149,8 +149,9 @@ def _least_distances(basis: fmpz_mat) -> tuple[list[int], int]:
     """Return lower bounds on each row's distance from the span of those before it, times 2^scale,
     and that scale. The list is empty if the basis is too far from short to tell.
 
-    We first take off the Gram matrix's diagonal a bound on the norm of the rounding errors in
-    `cholesky`. So no vector is longer in its triangle than in the basis.
+    A bound on the rounding errors of `cholesky` is first subtracted from the Gram matrix's
+    diagonal. The computed factor then never overstates a length, so its diagonal gives lower
+    bounds.
     """
     n, gram = basis.nrows(), basis * basis.transpose()
     longest = int(isqrt(int(max([gram[i, i] for i in range(n)])))) + 1

@@ -45,7 +45,7 @@ def lifted(rows: Rows, new_bits: int, report: Report) -> fmpz_mat:
         report(new_bits)
         polish = _POLISH_DELTA if n <= _MOST_ROWS_AT_ONCE else _LARGE_POLISH_DELTA
         return fmpz_mat(rows).lll(transform=True, delta=_QUICK_DELTA if new_bits else polish)[1]
-    # Relations come first and gain no bits. Many of them would keep the first block from its work.
+    # Rows that are relations stay short in the last column. Too many would fill the first block.
     is_typical = sum([_bits(row[-1:]) < new_bits // 2 for row in rows]) <= _BLOCK_ROWS // 4
     if n > _MOST_ROWS_AT_ONCE and new_bits <= _MOST_NEW_BITS_BY_BLOCKS and is_typical:
         return _by_blocks(rows, new_bits, report)
@@ -55,7 +55,7 @@ def lifted(rows: Rows, new_bits: int, report: Report) -> fmpz_mat:
 
 
 def _by_blocks(rows: Rows, new_bits: int, report: Report) -> fmpz_mat:
-    """Do the work of `lifted` on overlapping blocks of rows, as Ryan and Heninger's flatter does.
+    """Return a reducing change of basis, by overlapping blocks as in Ryan and Heninger's flatter.
 
     The first block takes in all the new bits, which makes its rows long. Each sweep over the blocks
     then passes some of that length on to the later rows, until all are about even.

@@ -75,8 +75,8 @@ class FormValues:
         self.sharpen()
 
     def narrowed(self, used: Collection[int]) -> "FormValues":
-        """Return bounds on fewer entries. An input that has given up is not asked again, unless an
-        entry that is now left out was what held the accuracy back."""
+        """Return bounds on only the entries `used`. Return self if an input has run out and one of
+        those entries is the least accurate, since recomputing would gain nothing."""
         if self.shortfall and min([accuracy(self.balls[i]) for i in used]) <= self.accuracy:
             return self
         return FormValues(self.x, used)
@@ -130,7 +130,7 @@ class FormValues:
         """Return whether all the forms are exactly 0, or None if that cannot be told, though they
         are checked to at least `least_bits`.
 
-        After False, the balls are tight enough to show it.
+        If the result is False, the ball of at least one form now excludes 0.
         """
         stall = Stall[str](max(self._bits_to_check(forms), least_bits) - 1)
         while all(map(self.seems_zero, forms)):

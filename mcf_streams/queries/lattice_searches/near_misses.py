@@ -1,6 +1,6 @@
 """Forms that hold far longer than chance allows, and then fail.
 
-If nobody has vouched for the digits of an input, they are then more likely wrong than the form.
+Unless the user has stated an input's accuracy, its last digits are then probably wrong.
 """
 
 import contextlib
@@ -29,12 +29,12 @@ def chance_bits(form: Form) -> int:
 
 
 def is_doubtful(node: Expr) -> bool:
-    """Return whether a node is an input whose digits nobody has vouched for."""
+    """Return whether a node is an approximate input whose accuracy the user has not stated."""
     return isinstance(node, Approximate) and not node.is_vouched_for
 
 
 def is_near_miss(values: FormValues, form: Form) -> bool:
-    """Return whether a form is not 0, but would be if doubtful digits were wrong far to the right.
+    """Return whether a form is not 0, but so small that wrong last digits could explain it.
 
     To tell, we change those digits, and see whether that makes the form much larger. It does not if
     the form is small for another reason, as (t - 1)⁸ is at 1.001.
