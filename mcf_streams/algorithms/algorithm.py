@@ -81,10 +81,10 @@ class Algorithm:
 
 
 def rule_of(algorithm: Algorithm) -> StepRule:
-    """Return the half of an algorithm that puts its digits out."""
+    """Return the object that finds this algorithm's digits from bounds on a vector."""
     return algorithm._rule
 
 
 def reader_of(algorithm: Algorithm) -> Reader:
-    """Return the half of an algorithm that reads its digits."""
+    """Return the object that checks this algorithm's digits as input, and gives their matrices."""
     return algorithm._reader

@@ -1,8 +1,8 @@
 """The base case of `kernel/blocks.py` for any step function, in Python.
 
 Both loops call the step on `WithError` entries for as long as it proves its digits. They are the
-Python fallbacks of the compiled loops. They stop at `Unsure`, which is also what `watching.py`
-makes of a fault in a user's step. Any other error comes out.
+Python fallbacks of the compiled loops. They stop at `Unsure`, which `watching.py` also raises in
+place of an error in a user's step. Any other exception propagates.
 """
 
 from collections.abc import Callable
@@ -30,8 +30,8 @@ _CACHED_ROWS = 4_096
 def trusted_loop(run: _Step, has_ended: HasEnded, v: Vector, limit: int) -> Block:
     """Expand v by the built-in step `run`, for up to `limit` proved digits.
 
-    The entries are passed on from step to step, so their forms build up the inverse matrix of the
-    whole block.
+    Each entry is a linear form in v, and is passed on from step to step. So the last entries'
+    coefficients are the matrix that takes v to the last vector.
     """
     width, call = min([c.bit_length() for c in v if c]), Call()
     entries = [
@@ -68,7 +68,7 @@ def learning_loop(
     in `known` goes into `learnt`. The loop stops before a digit whose matrix differs from the
     recorded one, and with `keeps_signs` before one that makes an entry negative.
 
-    Each call gets fresh entries, so that the forms which it returns are the matrix of its digit.
+    Each call's entries start as unit vectors, so those it returns are the rows of its matrix.
     """
     n, call = len(v), Call()
     units = [1 << (_FORM_BITS * i) for i in range(n)]
@@ -92,7 +92,7 @@ def learning_loop(
     except Unsure:
         pass
     inverse = sparse.product(matrices[::-1], n)
-    if not all(v):  # an entry 0 is exact, so its column of the matrix must add no error
+    if not all(v):  # a 0 in v is exact, so zero its column, which would count towards the error
         inverse = [[c if entry else entry for c, entry in zip(row, v)] for row in inverse]
     return Block(digits, inverse, [c.value for c in entries])
 
@@ -104,5 +104,5 @@ def _can_be_unpacked(entries: list[WithError], width: int) -> bool:
 
 @lru_cache(_CACHED_ROWS)
 def _row_text(form: int, n: int) -> bytes:
-    """Return a packed form of n coefficients as a row of a sparse matrix."""
+    """Return the text of a sparse matrix's row, from n coefficients packed in one integer."""
     return sparse.row_text(unpack([mpz(form)], _FORM_BITS, n)[0])

@@ -40,7 +40,7 @@ _made: dict[str, BuiltIn] = {}
 
 
 def _the_one_called(name: str) -> BuiltIn:
-    """Return the built-in algorithm of that name, so that a pickle makes no second one."""
+    """Return the built-in algorithm of that name, so that unpickling does not make a copy."""
     return _made[name]
 
 

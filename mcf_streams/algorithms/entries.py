@@ -44,10 +44,10 @@ class Unsure(BaseException):
 
 
 class Call:
-    """One call of a step function. Its entries are forms in the vector of that call alone."""
+    """The state of one call of a step function. Entries of different calls must not be mixed."""
 
     is_over = False
-    was_unsure = False  # whether it has raised `Unsure`, even if the step has then caught that
+    was_unsure = False  # whether an entry has raised `Unsure`, even if the step caught it
     wall: AtCorners | None = None  # the linear form whose sign was the first to be undecided
 
     def unsure(self, wall: AtCorners | None = None) -> Unsure:
@@ -69,7 +69,7 @@ class NotLinear(BadValue):
 
     @classmethod
     def for_factor(cls, what: str, factor: object) -> NotLinear:
-        """Return the error for a step that scales an entry by something that it may not."""
+        """Return the error for a step that multiplies or divides an entry by a forbidden factor."""
         error = cls(what)
         if _is_rational(factor):
             error.cure = "Clear the denominator: for a < 3 * b / 2, write 2 * a < 3 * b"
@@ -87,7 +87,7 @@ class NotLinear(BadValue):
 
     @classmethod
     def for_error(cls, error: Exception) -> NotLinear:
-        """Return the error for any that a step has raised by its use of an entry.
+        """Convert an exception that a step has caused by misusing an entry into a `NotLinear`.
 
         Its message does not name our classes of entries, of which the user knows nothing.
         """
@@ -125,7 +125,7 @@ class Entry(ABC):
         """Return True if the bounds show that this entry is not zero. False proves nothing."""
 
     def like(self, other: object) -> Self:
-        """Return the other operand as an entry of the same call. The only number allowed is 0."""
+        """Return `other` if it is an entry of the same call, or 0 as an entry; otherwise raise."""
         if isinstance(other, _ENTRY_TYPES):
             if getattr(other, "call", None) is not self.call or self.call.is_over:
                 raise ReferenceError(KEPT)
@@ -329,7 +329,7 @@ class WithError(Entry):
     def _divided(self, other: WithError) -> tuple[int, mpz, mpz]:
         """Return the floor of self / other, and the value and the error of the remainder.
 
-        The floor is proved if the remainder lies from 0 to short of the divisor, at any errors.
+        It raises `Unsure` unless the remainder is in [0, divisor) for all values within the errors.
         """
         is_plain = type(other) is WithError and other.call is self.call and not self.call.is_over
         if not (is_plain and other.value):

@@ -99,7 +99,7 @@ def product(tuples: Sequence[Quotient]) -> Matrix:
 
 
 def _suits_compiled_code(v: Vector) -> bool:
-    """Return whether the module is in use, and the ratios of the entries of v fit in its words."""
+    """Return whether the C extension is in use, and the ratios of v's entries fit in a word."""
     return extension.IN_USE and max(v) >> _WORD_QUOTIENT_BITS < min(v)
 
 
@@ -153,7 +153,7 @@ class UnreadFloors:
 class FloorsRule(CompiledRule):
     """The rule that puts out Jacobi–Perron tuples.
 
-    It makes the paper's moves directly, where other algorithms run their step on entries.
+    A single step takes floors and updates the matrix directly, without calling a step function.
     """
 
     agreed = staticmethod(agreed_floors)
@@ -172,7 +172,7 @@ class FloorsRule(CompiledRule):
         return least if any(least) else None
 
     def doubts(self, cone: Matrix, is_first: bool) -> list[Doubt]:
-        """Return a doubt for each coordinate whose corners lie around a single integer.
+        """Return a `Doubt` for each coordinate whose range over the corners spans one integer.
 
         If the cone is unbounded, the only doubt is whether the denominator is zero.
         """
@@ -195,7 +195,7 @@ class FloorsRule(CompiledRule):
     def base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` tuples that hold for every vector within `MAX_ERROR` of v.
 
-        Python takes only the steps that the compiled loop cannot, and then stops.
+        The Python loop runs only while a quotient is too large for C, or if there is no C module.
         """
         if _suits_compiled_code(v):
             return self.compiled_base_case(v, limit)

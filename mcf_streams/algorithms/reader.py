@@ -14,11 +14,11 @@ from ..kernel.rules import Unread
 from ..kernel.sparse import Sparse
 from .steps import CACHED_DIGITS, StepRunner
 
-_LEAST_WORD = -(1 << 61)  # the quick check of a list, on machine words, takes no lesser entry
+_LEAST_WORD = -(1 << 61)  # the least quotient that the C check of a list of digits accepts
 
 
 class UnreadStream(Unread, Protocol):
-    """An `Unread` that also knows what may come next, and what the tuples so far are worth."""
+    """The unread part of a stream, which can also check the next tuple and give a convergent."""
 
     def after(self, a: Quotient) -> UnreadStream:
         """Return the part that is unread after the tuple `a`."""
@@ -43,7 +43,7 @@ class UnreadStream(Unread, Protocol):
 
 
 class Reader:
-    """Says which digits of an algorithm may be read, and what they show of the unread part.
+    """Says which digits of an algorithm are valid input, and how they bound the unread part.
 
     It serves an algorithm that has one matrix for each digit. The methods after `unread` are called
     by `UnreadDigits`, and a subclass overrides them with what it knows of its digits.
@@ -73,16 +73,16 @@ class Reader:
         return m + 1
 
     def count_to_last_zero(self, digits: Sequence[Quotient], m: int) -> int:
-        """Return how many of these digits must be read to see each zero entry that they show."""
+        """Return the length of the shortest prefix that implies each zero entry `digits` imply."""
         zeros = {digit: len(self.zeros(digit, m + 1)) for digit in dict.fromkeys(digits)}
         first = max(zeros, key=zeros.__getitem__)
         return digits.index(first) + 1 if zeros[first] else 0
 
     def check_for_a_value(self) -> None:
-        """Raise `BadValue` if digits of this algorithm say nothing of a value without a period."""
+        """Raise `BadValue` if this algorithm's digits determine a value only when periodic."""
 
     def check_period(self, period: list[Quotient], m: int) -> None:
-        """Raise `BadValue` if these digits, each of which may be read, cannot be a period."""
+        """Raise `BadValue` if these digits, though each is valid, cannot be a period."""
 
     def cycle_matrices(
         self, lead: list[Quotient], period: list[Quotient], m: int
@@ -112,11 +112,11 @@ class Reader:
         return True
 
     def positions(self, digit: Quotient, n: int) -> Iterable[int]:
-        """Return the positions, from 0, of the entries that this digit shows not to be zero."""
+        """Return the indices of the vector's entries that must be nonzero to give this digit."""
         return ()
 
     def zeros(self, digit: Quotient, n: int) -> frozenset[int]:
-        """Return the positions, from 0, of the entries that this digit shows to be zero."""
+        """Return the indices of the vector's entries that must be zero to give this digit."""
         return frozenset()
 
     def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
@@ -128,7 +128,7 @@ class Reader:
         return None
 
     def newest(self, digit: Quotient, n: int) -> int:
-        """Return the index of the column that this digit moves furthest: the next convergent."""
+        """Return which column holds the new convergent: the largest in the digit's matrix."""
         weights = [sum(map(abs, column)) for column in zip(*self.matrix(digit, n))]
         return weights.index(max(weights))
 
@@ -140,10 +140,10 @@ class Reader:
 class UnreadDigits:
     """The unread part of a stream after the digit `last`, for an algorithm with a `Reader`.
 
-    `dropped` are the positions that are known to be zero.
+    `dropped` holds the indices of the vector's entries that are known to be zero.
 
-    A zero keeps its place. Its column would be a corner that never moves, so where a digit shows
-    the zero, that column becomes a copy of one that does.
+    A zero entry stays in the vector. Later digits would never change its column, so the bounds
+    would not converge. We therefore replace that column by a copy of the latest convergent's.
     """
 
     def __init__(
@@ -155,7 +155,7 @@ class UnreadDigits:
     def _matrix(self, a: Quotient) -> Matrix:
         """Return the matrix by which the digit `a`, or `END`, is read.
 
-        The column of each entry that the digit shows to be zero is a copy of the newest column.
+        If the digit implies that an entry is zero, the new convergent's column replaces its column.
         """
         reader, n = self.reader, self.width
         if a == END:
@@ -206,13 +206,13 @@ class UnreadDigits:
         return tuples
 
     def convergent(self, matrix: Matrix) -> Vector:
-        """Return the newest column of the matrix, or the sum of all if its denominator is 0."""
+        """Return the latest convergent's column, or the sum of all if its denominator is 0."""
         assert self.last
         j = self.reader.newest(self.last, self.width)
         return [row[j] if matrix[-1][j] else sum(row) for row in matrix]
 
 
-# Equal unread parts are one object, so that a long stream reuses a few cached steps between them.
+# Equal unread parts are one object, so that the caches keyed on them are hit in a long stream.
 _shared = lru_cache(CACHED_DIGITS)(UnreadDigits)
 
 

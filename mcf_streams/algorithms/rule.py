@@ -1,7 +1,7 @@
 """Digits as output: the kernel's `Rule`, from a plain step function.
 
-The step runs on `entries`, which prove each comparison. That gives the digit, the matrix, and at a
-tie the wall to ask about. A subclass may replace any method by a faster one.
+The step runs on objects from `entries.py`, which prove each comparison. That gives the digit and
+its matrix, or else the linear form of undecided sign. A subclass may replace any method for speed.
 """
 
 import copy
@@ -22,13 +22,13 @@ _BASE_CASE_BITS = 1_200
 
 
 class StepRule:
-    """The `Rule` of any step function, and what else the engine asks of an algorithm's output."""
+    """Finds an algorithm's digits by calling its step, and gives its domain and its matrices."""
 
     # What a value needs in order to be expanded, in the words of the error message.
     domain = "every coordinate to be at least 0, and one to be positive"
     takes_any_vector = False  # if true, the starting vector need not meet the `domain` condition
     orientation = 1  # the sign s, 1 or -1, for which the expansion of x starts at s * (x, 1)
-    divides_by_last = False  # whether each step divides by the last entry, which so is never zero
+    divides_by_last = False  # whether each step divides by the last entry, which is thus nonzero
     is_algebraic = False  # whether the steps need the exact numbers of a number field, not bounds
     always_repeats = False  # whether every expansion is known to be eventually periodic
     only_dimension: int | None = None
@@ -39,7 +39,7 @@ class StepRule:
     def resumed(self, orientation: int) -> "StepRule":
         """Return the rule that resumes an expansion, at a vector whose last entry has this sign.
 
-        The step has made that vector itself, so it need not lie in the domain.
+        That vector came from an earlier step, so it is not checked against the starting domain.
         """
         rule = copy.copy(self)
         rule.takes_any_vector, rule.orientation = True, orientation
@@ -61,7 +61,7 @@ class StepRule:
         return all(c >= 0 for c in v) and any(v[:-1])
 
     def has_ended(self, v: list[E]) -> bool:
-        """Return whether only one entry is left. It asks about zeros only if it must."""
+        """Return whether at most one entry is nonzero. Raise `Unsure` if bounds cannot tell."""
         if v[0].is_clear_of_zero() and v[1].is_clear_of_zero():  # the usual case, tested quickly
             return False
         return sum([c.is_clear_of_zero() for c in v]) < 2 and sum(map(bool, v)) < 2
@@ -78,13 +78,13 @@ class StepRule:
             return None
 
     def doubts(self, cone: Matrix, is_first: bool) -> list[Doubt]:
-        """Return the wall of the first comparison on which the corners disagree, if it is known."""
+        """Return a `Doubt` for the step's first comparison that differs between corners, if any."""
         if is_first and not is_bounded(cone):
             return [doubt_of_denominator(cone)]
         try:
             self._digit(cone, is_first)
         except Unsure as unsure:
-            # Entries may differ hugely in size, so measure the gap by the least that is not zero.
+            # Entries may differ hugely in size, so the gap is relative to the least nonzero entry.
             clear = [list(map(abs, row)) for row in cone if min(row) > 0 or max(row) < 0]
             if unsure.wall is not None:
                 bits = smallness(unsure.wall.values, min(clear)) if clear else 0
@@ -94,8 +94,8 @@ class StepRule:
     def _digit(self, cone: Matrix, is_first: bool) -> Quotient | None:
         """Return the digit that every corner has, or None if the expansion has ended.
 
-        It raises `Unsure` if the corners disagree, and `BadValue` if a first vector is outside the
-        domain.
+        It raises `Unsure` if the corners disagree, and `BadValue` if this is the first step and the
+        vector is outside the algorithm's domain.
         """
         v = at_corners(cone)
         if is_first and not (self.takes_any_vector or self.is_in_domain(v)):
@@ -120,9 +120,9 @@ class StepRule:
         return rows
 
     def interrupted(self, rows: Matrix, cone: Matrix) -> Matrix | None:
-        """Return the one form that is not zero, or None if there are more.
+        """If just one row is nonzero at the corners, the expansion has ended: return only that row.
 
-        Until then, an entry that is zero keeps its place.
+        Otherwise return None: unlike Jacobi–Perron, these algorithms keep zeros in the vector.
         """
         left = [row for row, values in zip(rows, cone) if any(values)]
         return left if len(left) == 1 else None
@@ -160,14 +160,14 @@ class StepRule:
         return digit, scaled_to_one(following)
 
     def check_for_corners(self, what: str) -> None:
-        """Refuse an algebraic algorithm as the output of `what`, which has only bounds."""
+        """Raise if this algorithm needs exact numbers: the operation `what` has only bounds."""
         if self.is_algebraic:
             raise BadValue(
                 f"{what} works on bounds, and {self.name} needs the exact value: choose another "
                 "algorithm for its output"
             )
 
-    # The matrices of many digits. `width` entries are left after them.
+    # Products of the matrices of many digits. `width` is the vector's length after those digits.
 
     def width_at(self, digit: Quotient, m: int) -> int:
         """Return the length of a vector that has this digit, in an expansion of dimension m."""

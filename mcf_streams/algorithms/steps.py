@@ -30,7 +30,7 @@ class StepRunner:
         return self._step(v)  # type: ignore[return-value]
 
     def note(self, digit: Quotient, following: list[AtCorners]) -> None:
-        """Check the next vector that the step has given with this digit, if it is not trusted."""
+        """Do nothing. For a user's step, a subclass checks and records the digit's matrix here."""
 
     def compiled_base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` proved digits of v, by a compiled loop that calls the step."""

@@ -24,11 +24,11 @@ _TRIAL_BITS = 12  # an entry of a random vector has from this many to twice this
 # points just beyond each face of the cone.
 _FACE_TRIALS = 4
 _FACE_SCALE = 1 << 256  # a trial point is beyond a cone's face by about its size divided by this
-_SMALL_DIMENSIONS = range(1, 9)  # those that the length of a first digit may imply
+_SMALL_DIMENSIONS = range(1, 9)  # the dimensions tried, to infer one from a digit's length
 
 
 class OwnReader(Reader):
-    """Tries a user's linear step on vectors of integers, and keeps its verdict on each digit."""
+    """Checks input digits by running a user's step on integer vectors, and caches each result."""
 
     shows_zeros = False
     steps: Watched
@@ -43,9 +43,9 @@ class OwnReader(Reader):
         return self._faults[key]
 
     def last_entry(self, digit: Quotient, n: int) -> int:
-        """Return the position of the entry that is left at the end, by trying the step.
+        """Return the index of the only nonzero entry, if the expansion ends with this digit.
 
-        It raises `BadValue` if more than one position fits the last digit.
+        It runs the step on each column of the digit's matrix, and raises if two give the digit.
         """
         fitting = [
             j
@@ -62,8 +62,8 @@ class OwnReader(Reader):
     def _tried(self, digit: Quotient, n: int) -> str | None:
         """Try the step on some vectors, and return what is wrong with this digit, or None.
 
-        Reading takes the vectors with this digit to be among the M v′ with v′ ≥ 0. The step must
-        give it for one of those that we try, and for none just beyond a face of their cone.
+        Reading assumes that all vectors with this digit lie in the cone M v′, v′ ≥ 0, of its matrix
+        M. The step must give the digit at some trial point inside, and at none just outside.
         """
         try:
             stated = self.steps.stated(digit, n)
@@ -79,7 +79,7 @@ class OwnReader(Reader):
             for i in range(n):
                 beyond = [-c if j == i else c * _FACE_SCALE for j, c in enumerate(v)]
                 if min(point := apply(stated, beyond)) >= 0:
-                    self._gives(point, digit)  # raises if it does, since an entry turns negative
+                    self._gives(point, digit)  # raises `BadValue` if the step gives the digit
         return None
 
     def _trial(self, rng: random.Random, n: int) -> Vector:
@@ -99,7 +99,7 @@ class OwnReader(Reader):
 
 
 class OwnAlgebraicReader(OwnReader):
-    """Tries a user's algebraic step on bases of ℚ(2^(1/n)). Only a first matrix may have signs."""
+    """Checks input digits by running a user's algebraic step on random bases of ℚ(2^(1/n))."""
 
     last_entry = Reader.last_entry  # the step cannot be tried at a column of integers
 

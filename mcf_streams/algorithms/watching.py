@@ -27,7 +27,7 @@ _PRIME = (1 << 61) - 1  # a determinant that is not 0 modulo this prime is not 0
 
 
 class Watched(StepRunner):
-    """The `StepRunner` of a user's functions. It learns each digit's matrix from the step."""
+    """Calls a user's step function, checks its results, and records each digit's matrix."""
 
     _or_else = ""  # another possible cause, to be named in the message about a step's bad matrix
     _may_be_signed = False  # whether the user's matrices may have negative entries
@@ -45,7 +45,7 @@ class Watched(StepRunner):
         return BadValue(f"the step of {self._name} {what}")
 
     def _misuse(self, error: Exception) -> str:
-        """Return the words for a step that has raised this error by what it did to an entry."""
+        """Return the text that follows "the step of <name>", for an error in using an entry."""
         misuse = NotLinear.for_error(error)
         return (
             f"is not linear: {misuse}. It may use +, -, integer multiples, comparisons, // and % "
@@ -73,7 +73,10 @@ class Watched(StepRunner):
         return result
 
     def _run_ahead(self, v: list[E]) -> tuple[Quotient, list[E]]:
-        """Do what `run` does, but raise `Unsure` at a fault. A single step will meet it again."""
+        """Return the step's digit and next vector, or raise `Unsure` if it fails reproducibly.
+
+        That only ends a batch of digits. The user gets the error once the failing digit is needed.
+        """
         try:
             return self.run(v)
         except Exception as error:
@@ -128,9 +131,9 @@ class Watched(StepRunner):
         return self._without_faults(partial(learning_loop, self._run_ahead, has_ended), v, limit)
 
     def _without_faults(self, loop: Callable[..., Block], v: Vector, limit: int) -> Block:
-        """Run the base case `loop` on v, and return its block up to the first faulty digit.
+        """Return the digits that `loop` finds from v, up to the first whose matrix is invalid.
 
-        The matrices that the loop learns are checked here. A single step will raise the fault.
+        The error for that digit is raised later, when the digit is computed on its own.
         """
         while True:
             learnt: Matrices = {}
@@ -159,9 +162,9 @@ class Watched(StepRunner):
             raise self._negative_entry(digit)
 
     def _adopt(self, learnt: Matrices, product: Matrix) -> Quotient | None:
-        """Keep the matrices that a base case has learnt, up to the first digit that is at fault.
+        """Check and record the new digits' matrices in `learnt`, up to the first invalid one.
 
-        Returns that digit, or None. `product` is the product of the matrices of all its steps.
+        Returns its digit, or None. `product` is the product of the matrices of the whole batch.
         """
         n = len(product)
         if learnt and not self._matrix and _has_a_determinant_modulo_the_prime(product):
@@ -207,7 +210,7 @@ class Watched(StepRunner):
         )
 
     def _matching(self, digit: Quotient, inverse: Sparse, n: int) -> Sparse:
-        """Return the user's matrix of a digit; raise unless it undoes the step's `inverse`."""
+        """Return the user's `matrix(digit, n)`; raise unless it inverts `inverse`, up to scale."""
         stated = self.stated(digit, n)
         product = sparse.times(inverse, stated)
         if product[0][0] <= 0 or product != diagonal([product[0][0]] * n):
@@ -235,7 +238,7 @@ class Watched(StepRunner):
 
 
 class WatchedInAField(Watched):
-    """The `StepRunner` of a user's algebraic step.
+    """Calls and checks a user's step function whose vector is a basis of a number field.
 
     Its matrices may have negative entries, since the first floors have any sign.
     """

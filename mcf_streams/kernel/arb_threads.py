@@ -42,7 +42,7 @@ def with_threads_for_arb(work: Callable[[], T]) -> T:
 
 
 def _safe_count(wanted: int) -> int:
-    """Return how many of the threads that we want Arb may be given. Below 2 that means none."""
+    """Return how many threads, up to `wanted`, Arb can safely start. Below 2, it gets none."""
     try:
         from .thread_probes import flint_has_no_pool, threads_that_can_start
     except ImportError:  # this Python was built without ctypes
@@ -60,7 +60,7 @@ def _end_arbs_threads() -> None:
 def _before_a_fork() -> None:
     """See that Arb has no threads of ours. In a child it would wait for them for ever.
 
-    We wait for another thread's call of Arb. Our own is under way only if a signal's handler forks.
+    The lock waits for other threads to leave Arb. This thread is in it only if a handler forks.
     """
     _arb_lock.acquire()
     _end_arbs_threads()

@@ -41,7 +41,7 @@ class _Leap(NamedTuple):
     end: Vector
 
     def growth(self) -> int:
-        """Return the bits by which it can magnify an error.
+        """Return b such that multiplying by `inverse` magnifies an error at most 2^b times.
 
         An entry of the result adds up n errors, each times an entry of the matrix.
         """
@@ -55,11 +55,11 @@ class _Leap(NamedTuple):
 def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[Matrix]]]:
     """Yield up to `limit` tuples that hold for the whole cone, in runs; none if the cone is wide.
 
-    Returns their number, and the matrices that lead past them when they are applied in turn.
+    Returns their number, and matrices that, applied in turn, take a vector past those tuples.
     """
     v = [row[0] for row in cone]
     size = _least_size(v, cone)
-    if size == 0:  # an entry is 0 at the first corner but not at all, so it has no correct bits
+    if size == 0:  # some entry is 0 at the first corner but not at every one: no bit is correct
         return 0, []
     search, factors = _Recursion(rule, rule.base_case_bits(len(v)), limit), []
     error_bits = _error_bits_of(cone, size)
@@ -114,15 +114,15 @@ def _shifted(v: Vector, shift: int) -> Vector:
 
 
 def _least_size(v: Vector, forms: Matrix) -> int:
-    """Return the length of the shortest entry, apart from the exact zeros, whose forms are zero."""
+    """Return the bit length of the shortest entry of v whose row in `forms` is not all zeros."""
     return int(min([c.bit_length() for c, row in zip(v, forms) if any(row)]))
 
 
 def _bits_to_drop(v: Vector, error_bits: int, wanted: int) -> int:
     """Return how many low bits to drop from v, so that its shortest entry has about `wanted`.
 
-    What is left must be within `MAX_ERROR` of the truth. So all the bits that may be wrong go,
-    unless v is that accurate already, and no longer than is wanted.
+    The result must be within `MAX_ERROR` of the true vector, so at least `error_bits` are dropped.
+    The exception is a v that is that accurate already, and about as short as is wanted.
     """
     spare: int = min([c.bit_length() for c in v if c]) - wanted
     is_within_max_error = error_bits == _FIRST_ERROR_BITS
@@ -130,7 +130,7 @@ def _bits_to_drop(v: Vector, error_bits: int, wanted: int) -> int:
 
 
 def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _Leap:
-    """Return the leap on the whole of v, given that on v without its `shift` low bits.
+    """Apply a leap's matrix to all of v, reusing `leap.end`, which is its image of v >> shift.
 
     `earlier` is the matrix that has led to v, if any. The result's matrix includes it.
     """
@@ -151,22 +151,22 @@ def _completed(leap: _Leap, v: Vector, shift: int, earlier: Matrix | None) -> _L
 
 
 class _Recursion:
-    """The recursion of one run. A method that yields tuples returns the leap past all of them, or
-    None if it has found none."""
+    """The half-GCD recursion. A method that yields tuples returns a `_Leap`, their matrix and the
+    vector after them, or None if it has found none."""
 
     def __init__(self, rule: Rule, base_case_bits: int, room: int) -> None:
         self._rule, self._base_case_bits = rule, base_case_bits
         self.room = room  # how many more tuples may be yielded
 
     def next_bits(self, good: int, share: int) -> int:
-        """Return how many of the correct bits to expand next: `share`, or if few, a base case's."""
+        """Return how many of `good` correct bits to expand: `share`, or one base case if few."""
         is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
         return min(good, self._base_case_bits if is_few else share)
 
     def from_leading_bits(
         self, v: Vector, error_bits: int, bits: int, earlier: Matrix | None = None
     ) -> Proving[_Leap | None]:
-        """Yield the tuples that about `bits` leading bits of v prove. It is within 2^error_bits.
+        """Yield the tuples that about `bits` leading bits of v prove; v's error is 2^error_bits.
 
         `earlier` is the matrix that has led to v, if any. The returned leap's matrix includes it.
         """
@@ -178,7 +178,7 @@ class _Recursion:
         return leap and _completed(leap, v, shift, earlier)
 
     def _base_case(self, v: Vector) -> Proving[_Leap | None]:
-        """Yield the tuples that the rule's own loop proves for a short v, within `MAX_ERROR`."""
+        """Yield the tuples that hold for all vectors within `MAX_ERROR` of v, without recursion."""
         tuples, inverse, end = self._rule.base_case(v, self.room)
         if not tuples:
             return None
@@ -189,8 +189,8 @@ class _Recursion:
     def _expand(self, v: Vector) -> Proving[_Leap | None]:
         """Yield tuples until most bits of v, which is within `MAX_ERROR`, are used up.
 
-        It ends, since each pass uses up some of `room`, and a recursive call has at most 3/4 of the
-        bits.
+        It terminates: each pass yields a tuple, of which `room` allows finitely many, and a
+        recursive call has at most 3/4 of the bits.
         """
         error_bits, inverse = _FIRST_ERROR_BITS, None
         size = good = min([c.bit_length() for c in v if c]) - error_bits
@@ -210,7 +210,7 @@ class _Recursion:
         """Yield one tuple if all the bits of v prove it, though its leading bits did not."""
         inverse = diagonal([mpz(c != 0) for c in v])
         cone = corners_around(v, inverse, mpz(1) << error_bits)
-        # If a user's step raises, it will do so again once the earlier tuples have been delivered.
+        # Drop an error from a user's step: it comes again after the earlier tuples are delivered.
         if (b := unless_it_fails(partial(self._rule.agreed, cone, False))) is None:
             return None
         self.room -= 1

@@ -42,14 +42,14 @@ _HELPED_RUN = 1 << 16
 
 
 def base_case_bits(n: int) -> int:
-    """Return the length of entry on which a compiled base case works best, for n entries."""
+    """Return the bit length per entry at which the C base case works best, for n entries."""
     return max(_BASE_VECTOR_BITS // n, _LEAST_BASE_ENTRY_BITS)
 
 
 def base_case(name: str, v: Vector, limit: int) -> Block:
-    """Expand v by the built-in algorithm of that name, as `Rule.base_case` does.
+    """Return up to `limit` digits, by the named algorithm, of all vectors within 2 of v.
 
-    It stops at a zero, and at a quotient near 2^60.
+    The C loop stops early at an entry that may be zero, and at a quotient near 2^60.
     """
     is_long = len(v) * v[0].bit_length() >= _HELPED_VECTOR_BITS
     threads = thread_count() if is_long and limit * len(v) ** 2 >= _HELPED_RUN else 1
@@ -65,12 +65,12 @@ def base_case_of_step(
     learnt: dict[Quotient, bytes],
     keeps_signs: bool,
 ) -> Block:
-    """Expand v by calling a step function on compiled entries, as `Rule.base_case` does.
+    """Return up to `limit` digits of all vectors within 2 of v, by a C loop that calls `step`.
 
-    The sparse matrix of a digit that is not `known` goes into `learnt`. It stops before a step that
-    has another matrix than its digit has had, that does anything unusual, or that makes an entry
-    negative though it `keeps_signs`. A single step then finds out why. An error comes out here
-    only if the step does not raise it again.
+    The sparse matrix of a digit that is not in `known` goes into `learnt`. The loop stops before a
+    step that fails, contradicts its digit's recorded matrix, or with `keeps_signs` makes an entry
+    negative. The caller then repeats that step in Python, which reports the cause. An exception is
+    raised here only if a second run does not repeat it, as when a signal's handler raised it.
     """
     loop = partial(extension.loops.base_case_of_step, step, _written(v), min(limit, sys.maxsize))
     errors: list[Exception] = []
@@ -95,7 +95,7 @@ def _written(v: Vector) -> list[bytes]:
 
 
 def _block(tuples: list[Quotient], numbers: Vector, n: int) -> Block:
-    """Make a `Block` of the `numbers`: the columns of its inverse matrix, and then its end."""
+    """Make a `Block` from `numbers`: an n × n matrix by columns, and then the final vector."""
     return Block(tuples, [numbers[i : n * n : n] for i in range(n)], numbers[n * n :])
 
 
@@ -130,8 +130,8 @@ def product(tuples: Sequence[Quotient]) -> Matrix | None:
 def plain_tuples(items: list[object], length: int | None, least: int) -> list[Quotient] | None:
     """Return the items as tuples, if they are plainly tuples or lists of ints, or bare ints.
 
-    Each must have that length, or any but 0 if it is None, and no entry below `least`. None
-    only means that they must be checked one by one, as they always are without the module.
+    Each must have `length` entries (if None, at least one), all at least `least`. The result None
+    only means that the caller must check them one by one, as it always must without the C module.
     """
     return extension.loops.plain_tuples(items, length or 0, least) if extension.IN_USE else None
 

@@ -89,7 +89,7 @@ def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]
 def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Plan:
     """Choose the transforms for matrices of this shape, with entries of these lengths.
 
-    More pieces make the transforms of a shorter, and the others more.
+    Cutting b's entries into more pieces makes each transform shorter, but needs more of them.
     """
     # A coefficient of the result adds up at most `terms` products of two numbers of 88 bits.
     terms = inner * (a_bits // 88 + _GRAIN + 2)
@@ -119,7 +119,7 @@ def _by_halves(a: Rows, b: Rows, bits: int) -> list[list[mpz]]:
 
 
 def with_a_kept_workspace(work: Callable[[], object]) -> None:
-    """Do the work, and meanwhile let a larger workspace wait for the next product.
+    """Call `work`, and meanwhile keep up to `_KEPT_IN_A_RUN` bytes of scratch between products.
 
     It is for a long run, whose largest products would spend a third of their time on new pages.
     """
@@ -134,7 +134,7 @@ def with_a_kept_workspace(work: Callable[[], object]) -> None:
 def _workspace(size: int, for_gmp: int) -> mmap.mmap:
     """Return at least `size` bytes of scratch memory, or raise MemoryError.
 
-    GMP ends the process if it gets no memory. So we also see that `for_gmp` bytes more are free.
+    GMP aborts if an allocation fails, so also check that `for_gmp` more bytes can be allocated.
     """
     space = None
     with suppress(IndexError):

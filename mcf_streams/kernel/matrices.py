@@ -75,7 +75,7 @@ def times(a: mpz, b: mpz) -> mpz:
 def multiply(a: Matrix, b: Matrix) -> Matrix:
     """Return a times b. Rows missing from the end of b count as zero, as after an interruption.
 
-    The first entry of each stands for all in choosing between transforms and GMP.
+    The sizes of a[0][0] and b[0][0] alone decide between number-theoretic transforms and GMP.
     """
     columns = list(zip(*b))
     if (a_bits := a[0][0].bit_length()) >= _PLAIN_PRODUCT_BITS <= (b_bits := b[0][0].bit_length()):

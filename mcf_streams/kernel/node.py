@@ -50,9 +50,9 @@ def stepwise_node(
 ) -> StepwiseNode:
     """Run the paper's Algorithms 1 to 4, one move at a time.
 
-    It yields each output, or the number of the operand that it must be sent a tuple from. `END`
-    ends an operand. `partial` and `adaptive` are as for `trace`. It makes each move in the list
-    `state.rows`, which so always shows its matrix.
+    It yields each output tuple, or the index of an operand whose next tuple must be sent in (`END`
+    if it has none). `partial` also yields partial outputs. `adaptive` reads the operand that
+    affects the value more, instead of alternating. It updates the matrix `state.rows` in place.
     """
     rows, shape, count, _ = state
     operands = len(shape.widths)
@@ -86,7 +86,7 @@ def stepwise_node(
 
 
 def _oriented(rows: Matrix, cone: Matrix, sign: int) -> tuple[Matrix, Matrix]:
-    """Negate the forms and the corners if the denominator does not have this sign."""
+    """Return `rows` and `cone`, negated if the denominator's sign is -`sign` at every corner."""
     if not any(cone[-1]):
         raise Pole("division by zero: the denominator is exactly 0 at this value")
     if max([sign * c for c in cone[-1]]) < 0:
@@ -116,7 +116,7 @@ def _next_side(cone: Matrix, shape: Shape, previous: int, adaptive: bool) -> int
 
 class Box(NamedTuple):
     """An enclosure of the one operand: coordinate i is (low[i] + t * sides[i]) / low[-1] for
-    some t in [0, 1]. Unlike a block of tuples, it is looked at and not absorbed."""
+    some t in [0, 1]. Unlike input tuples, it is not multiplied into the node's matrix."""
 
     low: Vector
     sides: Vector
@@ -127,7 +127,7 @@ Inputs: TypeAlias = list[list[Quotient]] | Box
 
 
 class Move(NamedTuple):
-    """A message to the block node."""
+    """A request to `block_node`: take this new input, and put out the tuples that it proves."""
 
     inputs: Inputs
     limit: int  # the most tuples to put out, since a short input can determine any number
@@ -137,7 +137,7 @@ class Move(NamedTuple):
 
 
 class Report(NamedTuple):
-    """The end of a move."""
+    """The reply of `block_node` once it has finished a request, with the state to resume from."""
 
     tuples: list[Quotient]  # the outputs of this move that have not been yielded already
     state: State
@@ -149,10 +149,10 @@ BlockNode: TypeAlias = Generator[list[Quotient] | Report, Any, None]
 
 
 def block_node(rule: Rule, state: State) -> BlockNode:
-    """Answer each `Move` with the outputs that the stepwise node could prove from its inputs.
+    """For each `Move` that is sent in, yield all the output tuples that the input so far proves.
 
-    It yields them in runs, after each of which it waits for `next`, and then a `Report`. The state
-    in a report is never changed, so a new coroutine can resume from it.
+    They come in lists, each to be answered by `next`, and then comes a `Report`. The state in a
+    report is never changed, so a new coroutine can resume from it.
     """
     report = Report([], state, [], False)
     while True:
@@ -190,9 +190,9 @@ def _at_a_point(rows: Matrix, point: Vector) -> Vector:
 
 
 def _around_a_box(sides: Vector, rows: Matrix) -> Matrix:
-    """Return corners around the forms' values on a box with these sides.
+    """Return the corners of a simplex that holds the linear forms' values on a box.
 
-    The last column of `rows` holds their values at the box's low corner.
+    The box has these `sides`. The last column of `rows` holds the values at its low corner.
     """
     return simplex([row[-1] for row in rows], [[c * s for c, s in zip(row, sides)] for row in rows])
 
@@ -202,7 +202,7 @@ def _drain(
 ) -> Proving[Report]:
     """Yield outputs until the corners disagree, or there are `limit`, and return the report.
 
-    `cone_of` gives the corners for the forms as they are at each moment.
+    `cone_of` maps the current state matrix to the corners of a cone that holds the value.
     """
     rows, shape, count, _ = state
     stop = count + limit
@@ -223,7 +223,7 @@ def _drain(
         try:
             b = rule.agreed(cone, count == 0)
         except Exception as error:
-            # A user's step has raised. Deliver any tuples first: it will raise again at the next.
+            # A user's step has raised. Deliver the tuples found so far; the next request raises.
             if count == state.outputs:
                 raise
             raise_unless_it_recurs(error, partial(rule.agreed, cone, False))

@@ -21,7 +21,7 @@ class Block(NamedTuple):
 
 
 class Doubt(NamedTuple):
-    """What holds the next output back: the vector may lie exactly on a wall of its piece."""
+    """Why the next tuple is undecided: the vector may lie on a boundary between two tuples."""
 
     # The coefficients of the linear form that is zero on the boundary between two possible tuples.
     wall: tuple[int, ...]
@@ -33,18 +33,18 @@ class Doubt(NamedTuple):
 
 
 class Rule(Protocol):
-    """The output side. `rows` are forms, one for each entry of the vector, and `cone` holds their
-    values at the corners. After the first output the vector is a positive combination of those."""
+    """How an algorithm finds output tuples. `rows` has a linear form for each entry of the vector,
+    and `cone` their values at the corners, whose cone holds the vector after the first output."""
 
     @property
     def orientation(self) -> int:
-        """The sign that the last entry of the first vector is to have: 1, but for some tails."""
+        """The sign s for which x is expanded from s * (x, 1). Only a resumed expansion has -1."""
 
     def agreed(self, cone: Matrix, is_first: bool) -> Quotient | None:
         """Return the next tuple, if every corner has the same one."""
 
     def doubts(self, cone: Matrix, is_first: bool) -> list[Doubt]:
-        """Return the walls that keep the corners from agreeing on the next tuple."""
+        """Return the boundaries between tuples that pass between the corners of the cone."""
 
     def output(self, rows: Matrix, b: Quotient) -> Matrix:
         """Return the forms after the tuple b has been put out."""
@@ -56,18 +56,18 @@ class Rule(Protocol):
         """Return the forms after the part b of the next tuple has been subtracted."""
 
     def interrupted(self, rows: Matrix, cone: Matrix) -> Matrix | None:
-        """Return the forms that remain if exact zeros make some go, or else None.
+        """Return `rows` without the entries that drop out as exactly zero, or None if none do.
 
         A single form means that the expansion has ended.
         """
 
     def base_case_bits(self, n: int) -> int:
-        """Return the length of entry on which `base_case` works best, for a vector of n entries."""
+        """Return the bit length per entry at which `base_case` works best, for n entries."""
 
     def base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` tuples that hold for every vector within `MAX_ERROR` of v.
 
-        v is past its first step. An entry 0 is exact, and `inverse` must have a zero column for it.
+        v comes after the first step. A 0 in v is exact, and must get a zero column in `inverse`.
         """
 
 

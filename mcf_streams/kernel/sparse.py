@@ -1,4 +1,4 @@
-"""The matrices of single digits. They have few entries, and a run may have a million unlike ones.
+"""Sparse matrices of single digits, kept compact since a run may have a million distinct ones.
 
 A square matrix is kept as short text, which is small, quick to compare, and easy to write from C.
 It lists the entries of each row that are not zero: the column, a sign, and the size, all in
@@ -23,7 +23,7 @@ _TERM = re.compile(rb"([0-9a-f]+)([+-][0-9a-f]+),")
 
 
 def row_text(row: Iterable[int]) -> bytes:
-    """Return the text of one row, with its closing mark."""
+    """Return one row of a sparse matrix as text, ending in a semicolon."""
     return "".join([f"{j:x}{int(c):+x}," for j, c in enumerate(row) if c]).encode() + b";"
 
 
@@ -33,7 +33,7 @@ def from_dense(rows: Iterable[Iterable[int]]) -> Sparse:
 
 @lru_cache(_CACHED_MATRICES)
 def _terms_of_row(text: bytes) -> _Row:
-    """Read the text of one row, without its closing mark."""
+    """Parse one row's text, without its semicolon, into pairs (column, entry)."""
     return tuple([(int(j, 16), int(c, 16)) for j, c in _TERM.findall(text)])
 
 

@@ -26,7 +26,7 @@ AT_LEAST_ONE = [[mpz(1), mpz(1)], [mpz(0), mpz(1)]]
 class Shape(NamedTuple):
     """The layout of a state's columns, which follows from the unread part of each operand.
 
-    The other fields are derived from those, and kept here for speed.
+    The other fields are derived from `unread_parts`, and stored for speed.
     """
 
     unread_parts: tuple[Unread, ...]
@@ -52,7 +52,7 @@ class Shape(NamedTuple):
 
 
 class State(NamedTuple):
-    """All that a node must remember: its forms in what is unread of its operands."""
+    """A node's state: its value's numerators and denominator, as forms in the unread operands."""
 
     rows: Matrix
     shape: Shape
@@ -80,7 +80,7 @@ def after_factors(factors: Sequence[Matrix], rows: Matrix) -> Matrix:
 def along(
     rows: Matrix, shape: Shape, side: int, move: Callable[[Matrix, T], Matrix], by: T
 ) -> Matrix:
-    """Return the state after `move(forms, by)` has been made for operand number `side`.
+    """Return the state matrix after the substitution `move(forms, by)` in operand number `side`.
 
     A move acts on linear forms. With two operands, the other one is held fixed.
     """
@@ -156,10 +156,10 @@ def doubt_of_denominator(cone: Matrix) -> Doubt:
 
 
 def on_walls(rows: Matrix, walls: Iterable[Sequence[int]]) -> Matrix:
-    """Return forms that lie on these walls at every corner, and have the same value as the rows
-    if that lies on them.
+    """Project the vector `rows` onto the hyperplanes with the coefficients `walls`. A vector that
+    lies on them already is only multiplied by a positive number.
 
-    Each wall is solved for one entry, which is then replaced by the others.
+    Each hyperplane's equation is solved for one entry, and the solution replaces that entry.
     """
     # The matrix that takes any vector onto the walls, with each row a dict from column to entry. It
     # stays sparse, since most walls have only two terms.

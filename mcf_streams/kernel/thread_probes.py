@@ -46,8 +46,8 @@ def flint_has_no_pool() -> bool:
 def threads_that_can_start(count: int) -> int:
     """Return `count`, or less if a limit on memory or processes leaves no room for so many threads.
 
-    We start twice as many on trial, to leave a margin for other threads and processes. They are
-    started as FLINT's are, since Python's threads may have smaller stacks.
+    We start twice as many on trial, to leave a margin for other threads and processes. We use
+    `pthread_create` as FLINT does, since Python's threads may have smaller stacks.
     """
     if sys.platform == "win32":  # it sets no limit on threads, and gives each only a small stack
         return count

@@ -20,7 +20,8 @@ MAX_FORMULA_CHARS = 1_000_000
 MAX_FORMULA_TOKENS = 20_000
 MAX_NESTING = 100
 MAX_DEGREE = 1_000  # the highest degree of the polynomial in a CRootOf
-# The highest degree of a number field. A root that is new to it counts with its whole degree.
+# The highest degree of a number field. Adjoining a root is counted as multiplying it by the degree
+# of that root.
 MAX_FIELD_DEGREE = 128
 # The most bits that a number computed by a formula may have: about 1.2 million decimal digits.
 MAX_CONSTANT_BITS = 1 << 22
@@ -41,7 +42,7 @@ DEFAULT_BUDGET = 65_536
 QUICK_BUDGET = 512  # for displays and optional checks, which must not keep the user waiting
 
 # The budget is a limit on work, stated in bits. Each of its bits allows:
-_TUPLES_PER_BIT = 8  # tuples of a stream, enough to bound even one of ones to within 2^-budget
+_TUPLES_PER_BIT = 8  # tuples read; even quotients that are all 1 then give an error below 2^-budget
 _MATRIX_BITS_PER_BIT = 64  # bits of a stream's matrix, which large quotients reach in a second
 _PRECISION_PER_BIT = 1024  # bits of working precision, which an evaluation reaches in a second
 
@@ -63,7 +64,7 @@ def budget(bits: int) -> AbstractContextManager[object]:
 
 
 def under_budget(bits: int, function: Callable[..., T], *arguments: object) -> T:
-    """Return the function's result under that budget, for a side question of our own."""
+    """Return `function(*arguments)`, with the budget set to `bits` for this call only."""
     with _budget.changed_to(bits):
         return function(*arguments)
 
@@ -78,7 +79,7 @@ def reading_effort(tuples: int, matrix_bits: int) -> int:
 
 
 def precision_effort(bits: int) -> int:
-    """Return the work of evaluating a tree at this precision, in the unit of the budget."""
+    """Return the work of evaluating an expression to `bits` bits, in the unit of the budget."""
     return bits // _PRECISION_PER_BIT
 
 

@@ -4,8 +4,8 @@ An expansion's lock is taken before that of the precision. Only a user's `from_b
 break that order, since it runs under the precision and may use MCFs. Such a function gives the
 precision back for as long as it has to wait for another lock.
 
-A forked child has only the thread that forked. So it gets new locks, and the precision that the
-other threads had found. What they left half done is safe, as it is after Ctrl-C.
+A forked child has only the thread that forked. So it gets new locks, and any change of precision by
+another thread is undone. What those threads left half done is safe, as it is after Ctrl-C.
 """
 
 import os
@@ -74,7 +74,7 @@ def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T
         raise too_long(bits)
     with _precision_lock:
         outer, found = ctx.prec, _found_precision
-        # This is `with_cleanup`, written out since every ball comes this way.
+        # Restore again if Ctrl-C interrupts the first try: `with_cleanup`, inlined for speed.
         try:
             try:
                 _found_precision, ctx.prec = found or outer, bits
@@ -87,7 +87,7 @@ def at_precision(bits: int, function: Callable[..., T], *arguments: object) -> T
 
 
 def _restore(bits: int, outer: int, found: int | None) -> None:
-    """Undo `at_precision`, but keep a precision that one of the user's threads has set since."""
+    """Set FLINT's precision back from `bits` to `outer`, unless other code has changed it since."""
     global _found_precision
     if ctx.prec == bits:
         ctx.prec = outer
@@ -98,7 +98,7 @@ def call_users_function(bits: int, function: Callable[[], T]) -> T:
     """Call a function at that precision, in such a way that it may use MCFs without deadlock."""
 
     def mark(thread: int | None) -> None:
-        """Note who runs a user's function, and undo any change that it made to the precision."""
+        """Record which thread is in a user's function, and reset FLINT's precision to `bits`."""
         global _thread_in_users_function
         _thread_in_users_function, ctx.prec = thread, bits
 
@@ -118,7 +118,7 @@ class _OutOfOrder:
     def __enter__(self) -> None:
         attempts: list[bool] = []
         try:
-            # One call in C both tries the lock and notes the outcome, so no Ctrl-C parts them.
+            # `+= map` tries the lock and records the result in C, so Ctrl-C cannot come between.
             attempts += map(self._lock.acquire, [False])
             while not attempts[-1]:
                 self._while_busy()
@@ -135,7 +135,7 @@ class _OutOfOrder:
 
 
 def pause() -> None:
-    """Wait a moment for another thread. Lend it the precision, if a user's function holds that."""
+    """Sleep briefly. In a user's `from_balls` function, release the precision lock meanwhile."""
     global _found_precision, _thread_in_users_function
     if _thread_in_users_function != threading.get_ident():
         time.sleep(_PAUSE)

@@ -15,7 +15,7 @@ class Meter:
     __slots__ = ("_refusal", "left")
 
     def __init__(self, work_per_bit: int, refusal: Callable[[], Exception]) -> None:
-        """Allow that much work for each bit of the budget. `refusal` makes the error for more."""
+        """Allow `work_per_bit` times the budget. `refusal` makes the error raised beyond that."""
         self.left = work_per_bit * current_budget()
         self._refusal = refusal
 
@@ -26,15 +26,15 @@ class Meter:
             raise self._refusal()
 
     def grant(self, work: int) -> None:
-        """Allow `work` more. The budget is to bound how far numbers grow, so a long input earns
-        the work of handling it."""
+        """Allow `work` more units. It is for the cost of handling a long input, since the budget
+        should limit only how far the numbers grow beyond that."""
         self.left += work
 
     @contextmanager
     def trial(self, parts: int) -> Iterator[None]:
         """Limit the `with` block to one of so many equal parts of the work that is left.
 
-        The other parts remain if the block gives up.
+        The other parts stay available afterwards, even if the block overspends and raises.
         """
         share = self.left // parts
         reserved, self.left = self.left - share, share

@@ -4,9 +4,9 @@ A node is pickled with plain references to its operands, and the pickler's memo 
 To follow those references would take recursion as deep as the graph. So a node first lists the
 nodes under it that this pickler has not met, each after its own operands.
 
-A pickler does not say who it is. We tell by a `_Visit`, which every node's pickle refers to: the
-pickler's memo keeps it alive to the end, and a second pickler gives itself away by reducing it
-again. A wrong guess would cost only time or depth, since the references are complete anyway.
+`__reduce__` is not told which pickler calls it. So every node's pickle refers to a `_Visit`. A
+pickler reduces that once and keeps it alive in its memo, so a second reduction means a new pickler.
+A wrong guess would cost only time or depth, since the references are complete anyway.
 """
 
 import threading

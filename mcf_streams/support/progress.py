@@ -21,7 +21,7 @@ _DELAY = 1.0
 def _bars_of_process(_: int) -> "type[tqdm]":
     """Return a class of tqdm bars with a lock of its own, one class for each process id.
 
-    A forked child could find tqdm's own lock taken for ever.
+    tqdm's shared lock would stay locked in a child that was forked while another thread held it.
     """
     from tqdm import tqdm
 

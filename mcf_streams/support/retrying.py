@@ -1,6 +1,6 @@
-"""Telling a fault in a computation from an error that has only interrupted it.
+"""Telling a computation's own errors from exceptions that a signal's handler raises during it.
 
-We work ahead of what was asked. A fault that we meet there can be dropped, since it will come again
+We compute tuples before they are asked for. An error there can be dropped, since it will come again
 when its tuple is needed. But a signal's handler may raise any exception at any line, such as a
 `TimeoutError`, and that one will not come again. So we try once more before we drop an error.
 """
@@ -14,7 +14,10 @@ T = TypeVar("T")
 
 
 def unless_it_fails(function: Callable[[], T]) -> T | None:
-    """Return the function's result, or None if it raises one of our errors, or one that recurs."""
+    """Return `function()`, or None if it raises an `MCFError`.
+
+    Another exception gives None if a second call raises the same type, and otherwise propagates.
+    """
     try:
         return function()
     except MCFError:
@@ -25,7 +28,7 @@ def unless_it_fails(function: Callable[[], T]) -> T | None:
 
 
 def raise_unless_it_recurs(error: Exception, retry: Callable[[], object]) -> None:
-    """Return if `retry` raises the same kind of error again. Otherwise raise the interruption.
+    """Return if `retry` raises the same type as `error`; else raise the one that a signal caused.
 
     `retry` must repeat the computation that raised `error`. A `TimeoutError` is never retried,
     since what it has stopped might never end.

@@ -28,7 +28,7 @@ class Setting(Generic[T]):
 
     def __init__(self, default: T) -> None:
         self._default = default
-        # The changes, the latest first. Each has a lock, and is in force just while that is held.
+        # Pairs (value, weakref to a lock), newest first. A value applies while its lock is held.
         self._changes: ContextVar[tuple[tuple[T, ref[threading.Lock]], ...]]
         self._changes = ContextVar("changes", default=())
 

@@ -28,7 +28,7 @@ _BITS_PER_ENTRY = 40
 
 
 def lattice(v: list[Number]) -> tuple[Quotient, list[Number]]:
-    """Return the digit of the basis v, and the next basis, which ends in its divisor."""
+    """Return the matrix M with v = M v', flattened as a digit, and the reduced basis v'."""
     field, polynomials = field_of(v[0]), [*map(polynomial_of, v)]
     denominator = reduce(fmpz.lcm, [p.denom() for p in polynomials])
     given = [p.numer() * (denominator // p.denom()) for p in polynomials]
@@ -40,13 +40,14 @@ def lattice(v: list[Number]) -> tuple[Quotient, list[Number]]:
 
 
 def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -> list[fmpz_poly]:
-    """Reduce a basis under ever greater weights until it holds a divisor, and put that last.
+    """LLL-reduce a basis until it holds a small number whose other conjugates are all large.
 
-    The basis comes and goes as the numerators over one denominator, which the moves leave alone.
+    That number, the divisor, is put last. Each try gives the real value more weight against the
+    conjugates. `basis` and the result are numerators over `denominator`, which does not change.
 
     No comparison can tie, so enough precision settles each. An attempt that runs out of precision
     leaves the basis as far as it got, and the next goes on from there. Long coefficients lose many
-    bits in Gram–Schmidt and need many moves, so those have a lower precision, as in Lehmer's GCD.
+    bits in Gram–Schmidt, but the many LLL moves can use a lower precision, as in Lehmer's GCD.
     """
     n = field.degree
     weight, bits = _WEIGHT_PER_ENTRY**n, _BITS_PER_ENTRY * n
@@ -55,7 +56,7 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
     bits_of_moves = bits
 
     def reduced(embeddings: Embeddings, reduction: Reduction) -> list[fmpz_poly] | None:
-        """Reduce the basis under the present weight, and return it if it now holds a divisor."""
+        """LLL-reduce the basis at this `weight`; return it if one number can now be the divisor."""
         images = embeddings.images(basis)
         for i in range(n):
             images[i, 0] *= weight
@@ -69,7 +70,7 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
                 return following
             weight *= weight
         except TooWide:
-            # If the moves have made good progress, new balls from the improved basis may do.
+            # If Gram–Schmidt was accurate and LLL made progress, retry at the same precisions.
             if reduction.accuracy < bits_of_moves // 2:
                 bits *= 2
             elif reduction.exchanges < n:
@@ -79,7 +80,10 @@ def _next_basis(field: NumberField, basis: list[fmpz_poly], denominator: fmpz) -
 def _with_divisor_last(
     embeddings: Embeddings, basis: list[fmpz_poly], denominator: fmpz
 ) -> list[fmpz_poly] | None:
-    """Return the basis made positive, with its divisor of least norm last; None if it has none."""
+    """Return the basis made positive, with the next divisor last; None if no number qualifies.
+
+    The divisor has the least norm of the numbers with x² < δ and all other conjugates |z|² > 1/δ.
+    """
     images, delta = (embeddings.images(basis) / denominator).tolist(), lovasz_constant()
 
     def is_divisor(i: int) -> bool:

@@ -45,7 +45,7 @@ class Reduction:
     def run(self, images: arb_mat, bits_of_moves: int) -> None:
         """Reduce the basis, whose vectors have these rows as their images in Euclidean space.
 
-        Gram–Schmidt runs at the working precision, and the moves at the one that is given.
+        Gram–Schmidt runs at the working precision, and the LLL moves at `bits_of_moves` bits.
         """
         self._orthogonalize(images)
         self.accuracy = min([length.rel_accuracy_bits() for length in self._d])
@@ -67,7 +67,7 @@ class Reduction:
                 k += 1
 
     def _orthogonalize(self, images: arb_mat) -> None:
-        """Compute r and d from the scalar products of the images."""
+        """Compute the Gram–Schmidt coefficients `_r` and squared lengths `_d` of these rows."""
         r, d = self._r, self._d
         for k, products in enumerate((images * images.transpose()).tolist()):
             along: list[arb] = []  # the dot products of vector k with the Gram–Schmidt vectors
@@ -96,7 +96,7 @@ class Reduction:
             row[i] -= floor * c
 
     def _exchange(self, k: int, length: arb) -> None:
-        """Exchange vectors k - 1 and k. `length` is what d[k - 1] then becomes."""
+        """Swap vectors k - 1 and k. `length` is the new squared Gram–Schmidt length at k - 1."""
         basis, r, d, j = self.basis, self._r, self._d, k - 1
         ratio, old = d[j] / length, r[k].pop()
         new = old * ratio

@@ -70,8 +70,8 @@ def _has_a_pisot_root(f: fmpz_poly) -> bool:
     constant term ±1, such an f is irreducible: a factor without the large root would have a
     constant term between -1 and 1.
 
-    Exact coefficients would double in length at each squaring, so they are balls. A squaring costs
-    them at most 2 (degree + 1) bits of accuracy, relative to the greatest, if f is what we ask.
+    Exact coefficients would double in length at each squaring, so they are balls. If f has such
+    roots, a squaring loses at most 2 (degree + 1) bits, relative to the greatest coefficient.
     """
 
     def is_outweighed() -> bool:
@@ -94,11 +94,11 @@ class _UnreadMatrices(UnreadDigits):
 
     @property
     def edges(self) -> None:  # type: ignore[override]
-        """Raise, since no cone is known. Whatever bounds a value by its digits asks for this."""
+        """Raise `BadValue`: no cone is known to hold the unread part, so it gives no bounds."""
         self.reader.check_for_a_value()
 
     def _matrix(self, a: Quotient) -> Matrix:
-        if a == END:  # no expansion in matrices ends, so this has no value
+        if a == END:  # such expansions never end, so a finite list of digits has no value
             self.reader.check_for_a_value()
         return self.reader.matrix(a, self.width)
 

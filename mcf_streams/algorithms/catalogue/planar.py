@@ -48,7 +48,7 @@ class _ReverseReader(_PlanarReader):
 class _ReverseRule(_PlanarRule):
     """The rule of the Reverse algorithm, whose expansions never end.
 
-    A last digit would not show which entry is left. So a rational value repeats one digit.
+    A last digit could not tell which entry is nonzero, so a rational value repeats one for ever.
     """
 
     def has_ended(self, v: list[E]) -> bool:

@@ -56,8 +56,8 @@ class FloorsAndPosition(Reader):
 class _PodsypaninReader(FloorsAndPosition):
     """The reader of Podsypanin's digits, which accepts only those of a true expansion.
 
-    An entry that is never chosen would leave a corner that never moves. So we use what a true
-    expansion tells of its unread part, and the digits must keep to that.
+    If a position is never the divisor, its column never changes, and the bounds never converge. So
+    we also use the inequalities that hold in a true expansion, and refuse digits that break them.
     """
 
     def positions(self, digit: Quotient, n: int) -> list[int]:
@@ -67,7 +67,8 @@ class _PodsypaninReader(FloorsAndPosition):
     def dropped(self, digit: Quotient, unread: UnreadDigits) -> frozenset[int]:
         """Return the positions that are known to be zero, once this digit too has been read.
 
-        The floor 1, away from the position chosen last, means a tie and so a remainder of zero.
+        A floor 1 at any position but the previous digit's means that the entry equals the divisor,
+        and so leaves the remainder 0.
         """
         if not unread.last:
             return unread.dropped
@@ -90,7 +91,8 @@ class _PodsypaninReader(FloorsAndPosition):
     def edges(self, digit: Quotient, n: int) -> Matrix:
         """Return columns that span a cone which holds the vector after this digit.
 
-        The chosen entry is at least the last, which is at least each of the n - 2 others.
+        The entry at the digit's position is at least the last, which is at least each of the n - 2
+        other entries.
         """
         i = self.newest(digit, n)
         columns = [[mpz(k == i) for k in range(n)] for _ in range(n)]
@@ -105,7 +107,7 @@ class _PodsypaninReader(FloorsAndPosition):
     ) -> tuple[Matrix, Matrix]:
         """Return A and a non-negative B, such that the columns of A Bⁿ tend to a periodic value.
 
-        A position that the period never chooses is zero, so its column is a copy of the newest.
+        An entry that the period never picks as divisor is 0, so its column copies the last pick's.
         """
         (first, matrix), n = super().cycle_matrices(lead, period, m), m + 1
         moving, newest = {n - 1, *[digit[-1] - 1 for digit in period]}, period[-1][-1] - 1

@@ -71,7 +71,8 @@ class _SignedReader(Reader):
     ) -> tuple[Matrix, Matrix]:
         """Return A and a non-negative B, such that the columns of A Bⁿ tend to a periodic value.
 
-        A period maps its cone into itself, so in the basis of the edges its matrix is non-negative.
+        The period's matrix maps the unread part's cone into itself, so it is non-negative in the
+        basis of that cone's edges.
         """
         unread = self.unread(m).past(lead + period)
         assert unread.edges
@@ -106,7 +107,7 @@ class _UnreadSigned(UnreadDigits):
     def _matrix(self, a: Quotient) -> Matrix:
         """Return the matrix by which the digit `a`, or `END`, is read.
 
-        Its sign keeps the unread vector in its cone, and not opposite it.
+        It is negated for a negative digit, so that the unread vector's first entry stays positive.
         """
         if a == END:
             return [[1], [0]]

@@ -113,7 +113,7 @@ class Rankings(Reader):
     def dimension_of(self, first: Quotient) -> int | None:
         """Return the dimension that a first ranking implies, or None if `first` is no ranking.
 
-        The last entry starts as 1, so the first ranking lists its position.
+        The vector starts as (x, 1). Its last entry is nonzero, so the greatest position is m + 1.
         """
         return max(first) - 1 if len(first) > 1 and max(first) > 1 else None
 

@@ -10,10 +10,10 @@
  */
 
 #define MOST_ROUNDS 128    /* the most matrices that may wait in the backlog */
-#define BACKLOG_WORDS 8192 /* the most entries of all those matrices, unless one has more */
+#define BACKLOG_WORDS 8192 /* the most words for all waiting matrices, though one always has room */
 #define MOST_LOOKS 10000   /* how often a helper looks in vain for a new matrix before it leaves */
 #define CLAIMED SIZE_MAX
-#define CACHE_LINE 128 /* bytes between fields that different threads write, to part their caches */
+#define CACHE_LINE 128 /* padding in bytes, so that different threads write different cache lines */
 
 typedef struct {
     Job job;
@@ -22,8 +22,8 @@ typedef struct {
     size_t capacity; /* how many matrices `matrices` has room for */
 
     char gap_before_the_private_fields[CACHE_LINE];
-    size_t added;     /* how many matrices have been added in all */
-    size_t caught_up; /* the value of `added` at the last `catch_up` */
+    size_t added;     /* how many matrices have ever been put in this queue */
+    size_t caught_up; /* how many of those had been applied to all columns at the last `catch_up` */
     Py_ssize_t bits;  /* the inverse, once it is up to date, has no entry beyond 2^bits */
 
     char gap_before_what_helpers_watch[CACHE_LINE];
@@ -31,7 +31,7 @@ typedef struct {
     atomic_int is_closed;
 
     char gap_before_what_helpers_write[CACHE_LINE];
-    atomic_size_t applied[MAX_N]; /* for each column, the matrices applied so far, or CLAIMED */
+    atomic_size_t applied[MAX_N]; /* per column: how many matrices are applied, or CLAIMED if in use */
     int64_t matrices[];
 } Backlog;
 
@@ -113,7 +113,7 @@ static int add_round(Backlog *backlog, const int64_t *matrix) {
     return 0;
 }
 
-/* Applies the waiting matrices, dismisses the helper threads, and gives the backlog up. */
+/* Applies the waiting matrices, tells the helper threads to stop, and releases the backlog's memory. */
 static void close_backlog(Backlog *backlog) {
     catch_up(backlog);
     atomic_store(&backlog->is_closed, 1);

@@ -102,7 +102,7 @@ INLINE Entry *combined(const Entry *a, int64_t k, const Entry *b) {
 }
 
 /* Returns a new reference to the operand, which must be an entry from the same call of the step as
- * `like`. The int 0 becomes such an entry, and any other object aborts the step. */
+ * `like`. The int 0 is converted to an entry, and any other object aborts the step. */
 INLINE Entry *as_entry(PyObject *operand, const Entry *like) {
     int64_t word;
     if (!is_entry(operand))

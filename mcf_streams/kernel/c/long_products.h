@@ -9,8 +9,8 @@
 
 #include "ntt.h"
 
-#define LONG_TASK 65536       /* we look for Ctrl-C after each transform of this many points */
-#define STARTING_POINTS 20000 /* a product starts new threads only for this many points in all */
+#define LONG_TASK 65536       /* check for Ctrl-C after each transform of at least this many points */
+#define STARTING_POINTS 20000 /* start new threads only if all transforms total this many points */
 
 typedef struct {
     uint8_t *bytes;

@@ -3,7 +3,7 @@
  * Two of them do most of the work. `base_case` expands a vector of long integers, which is known to
  * within 2 in each entry, and returns the digits that this proves. It goes in rounds: a round takes
  * steps on the leading bits alone, and then applies their matrix to the long numbers. The "inverse" is
- * the product of those matrices, which takes the first vector to the current one. `product` goes the
+ * the product of those matrices, which takes the input vector to the current one. `product` goes the
  * other way, from Jacobi-Perron tuples to their matrix.
  *
  * The functions in this file hold the GIL, and keep no state but the table of shared tuples. A long one
@@ -28,7 +28,7 @@
 
 #define INTERFACE 4 /* as in kernel/extension.py, which refuses a module that has another */
 
-#define ROUND_STEPS 65536 /* the most steps in a round; equal digits may use up hardly any bits */
+#define ROUND_STEPS 65536 /* the most steps in a round; a run of equal digits may use hardly any bits */
 #define LONG_ROUND 1024   /* after a round of this many steps, we look for Ctrl-C at once */
 #define MAX_ERROR_BITS 1  /* each entry given to a base case is within 2^1 of the true one */
 
@@ -42,13 +42,13 @@ static int is_zero_row(const Column *columns, int count, int i, int n) {
     return 1;
 }
 
-/* Starts a round: sets v to the leading `bits` bits of the long vector, with a bound on the error of
- * each entry. Returns 0 if the errors are too large for a word, so that no step can be proved.
+/* Prepares a round of Lehmer's method: sets v to the leading `bits` bits of `vector`, with a bound on
+ * the error of each entry. Returns 0 if the errors are too large for a word, so no step can be proved.
  *
- * Entry i is off by at most the first vector's error times the sizes in row i of the inverse, and
- * cutting off its low bits adds less than 1. So an entry whose row is all zeros is exactly 0. The
- * inverse may lag behind. We bring it up to date only to look for such a row, or when the rough bound
- * on its size would put the error into the leading bits.
+ * `vector` is the matrix `inverse` times the base case's input, whose entries are off by at most 2. So
+ * entry i is off by at most 2 times the sum of the absolute values in row i, and is exactly 0 if that
+ * row is all zeros. Cutting off low bits adds less than 1. Updates to `inverse` are queued. We apply
+ * them only to look for a zero row, or if the rough bound on its size puts the error in the kept bits.
  */
 static int start_round(WordVector *v, const Column *vector, Backlog *inverse, int n, int bits) {
     Py_ssize_t shift = Py_MAX(size_in_bits(vector, n) - bits, 0);
@@ -136,7 +136,7 @@ static int expand(Algorithm algorithm, OwnStep *own, Column *columns, int n, Py_
     int bits = own ? OWN_ROUND_BITS : 126 - word_bits((uint64_t)n - 1);
     while (count > 0 && start_round(&pair[0], &vector, inverse, n, bits)) {
         Py_ssize_t steps = Py_MIN(limit - PyList_GET_SIZE(digits), ROUND_STEPS);
-        /* A garbage collection runs Python code, which must not fork while a helper has a column. */
+        /* Pause garbage collection: a finalizer could fork while a helper thread updates a column. */
         int is_paused = !own && PyGC_Disable();
         count = own ? own_round(own, pair, n, steps, digits)
                     : run_round(algorithm, pair, n, steps, digits);
@@ -160,7 +160,7 @@ static PyObject *block_of(Algorithm algorithm, OwnStep *own, PyObject *entries, 
     PyObject *digits = NULL, *result = NULL;
     Column *columns = new_columns(n + 1, n);
     if (columns && read_column(&columns[n], entries, n) == 0 && (digits = PyList_New(0))) {
-        for (int j = 0; own && j < n; j++) /* an entry 0 is exact, so zero its column of the inverse */
+        for (int j = 0; own && j < n; j++) /* an input 0 has no error, so zero its column of the inverse */
             columns[j].limbs[j] = !is_zero_row(&columns[n], 1, j, n);
         if (expand(algorithm, own, columns, n, limit, threads, digits) == 0)
             result = Py_BuildValue("ON", digits, written_columns(columns, n + 1, n));
@@ -209,8 +209,8 @@ static PyObject *base_case(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 /* Input: from Jacobi-Perron tuples to their matrix */
 
-#define LONG_QUOTIENT_LIMBS 16 /* `product` leaves a quotient of more limbs than this to Python */
-#define LONG_ROW_LIMBS 160     /* and any that exceeds a word, once the matrix has this many limbs */
+#define LONG_QUOTIENT_LIMBS 16 /* `product` takes no quotient of more limbs; Python then does the work */
+#define LONG_ROW_LIMBS 160     /* nor does it take a multi-word quotient once entries have more limbs */
 
 /* Takes one step of the recurrence for convergents, with the Jacobi-Perron tuple a. Row i of c gives
  * the i-th newest convergent as a combination of n earlier ones. Returns 0, and changes nothing, if the
@@ -236,8 +236,8 @@ INLINE int next_convergent(Weighted *c, const int64_t *a, int n) {
 }
 
 /* Adds `quotient` times entry i to the last entry, in each of the n rows of a matrix. That is how the
- * recurrence for convergents takes in a quotient that does not fit in a word. Returns 1, or 0 if it is
- * negative or GMP would be faster, or -1 with an exception set. */
+ * recurrence for convergents takes in a quotient that does not fit in a word. Returns 1; or 0 if the
+ * quotient is negative or GMP would be faster; or -1 with an exception set. */
 static int absorb_long_quotient(PyObject *quotient, int i, Column *rows, int n) {
     uint64_t k[LONG_QUOTIENT_LIMBS];
     if (!PyLong_CheckExact(quotient) || rows->length > LONG_ROW_LIMBS) return 0;
@@ -275,7 +275,7 @@ INLINE int absorb(PyObject *tuples, Weighted *c, Column *rows, int n) {
     return flush_weighted(c, rows, n) < 0 ? -1 : 1;
 }
 
-/* Calls `absorb`, with a constant n in the commonest cases, for which it is then compiled apart. */
+/* Multiplies `rows` by the tuples' matrices. A small n is passed as a constant, to unroll loops. */
 static int apply_tuples(PyObject *tuples, Column *rows, int64_t *space, int n) {
     Weighted c;
     c.entry = space;

@@ -30,7 +30,7 @@ class BuildLoops(build_ext):  # type: ignore[misc, unused-ignore]
     """Builds the compiled module if it can. If not, the package is installed without it."""
 
     def run(self) -> None:
-        """Replace setuptools' whole method, which would read CFLAGS by rules of its own."""
+        """Compile the module ourselves, since setuptools would parse CFLAGS by its own rules."""
         module = Path(self.get_ext_fullpath(self.extensions[0].name))  # in the checkout, with -e
         module.unlink(missing_ok=True)  # if this build fails, an earlier one must not stay in use
         if reason := loops_compiler.build_for_this_python(module):
@@ -38,7 +38,7 @@ class BuildLoops(build_ext):  # type: ignore[misc, unused-ignore]
 
 
 class WheelForOneMachine(bdist_wheel):  # type: ignore[misc, unused-ignore]
-    """Tags a wheel for what we build. On a Mac, setuptools would copy Python's tag, universal2."""
+    """Names a wheel for the one processor it is built for. On a Mac the default may claim two."""
 
     def get_tag(self) -> tuple[str, str, str]:
         python, abi, usual = super().get_tag()

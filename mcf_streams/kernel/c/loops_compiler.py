@@ -20,10 +20,10 @@ from typing import NamedTuple
 SOURCE = Path(__file__).with_name("loops.c")
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
 ZIG_REQUIREMENT = "ziglang>=0.16,<0.18"
-# What to ask for from each version of macOS on. Zig's wheels are tagged for older versions than
-# their programs start on, so pip cannot choose.
+# The Zig versions to install, by the oldest macOS on which they run. Zig's wheels claim to support
+# older systems than they really do, so pip cannot choose.
 _ZIG_FOR_MACOS = {15: ZIG_REQUIREMENT, 13: "ziglang>=0.16,<0.17"}
-# The oldest macOS that the module can be for: the first with that processor, or `clock_gettime`.
+# The oldest macOS we can build for: the first to run on ARM, or the first with `clock_gettime`.
 _OLDEST_MACOS = {"aarch64": (11, 0), "x86_64": (10, 12)}
 _MACHINES = {"x86_64": "x86_64", "amd64": "x86_64", "aarch64": "aarch64", "arm64": "aarch64"}
 
@@ -72,11 +72,11 @@ def oldest_macos(target: Target) -> str:
     name = "MACOSX_DEPLOYMENT_TARGET"
     stated = f"{os.environ.get(name) or sysconfig.get_config_var(name) or 0}.0"
     major, minor = max(tuple(map(int, stated.split(".")[:2])), _OLDEST_MACOS[target.machine])
-    return f"{major}.{minor if major == 10 else 0}"  # from 11 on, a tag has no minor version
+    return f"{major}.{minor if major == 10 else 0}"  # pip accepts only x.0 for macOS 11 and later
 
 
 def wheel_platform(target: Target) -> str | None:
-    """Return the platform in a wheel's tag, or None where Python's own is right."""
+    """Return the platform part of the wheel's file name on macOS, or None to keep the default."""
     if target.system != "macos":
         return None
     machine = target.machine.replace("aarch64", "arm64")

@@ -21,7 +21,7 @@ static const int64_t PRIMES[4] = {PRIME(51), PRIME(52), PRIME(69), PRIME(76)};
 #define GRAIN 16               /* the number of points of a transform is a multiple of this */
 #define MOST_POINTS (1 << 26)  /* the most points that a transform may have */
 #define TABLE_BITS 15          /* the first 2^15 roots are stored; a later one is a product of two */
-#define CACHED_POINTS 256      /* so many points fit in the cache, and need no more recursion */
+#define CACHED_POINTS 256      /* a transform of up to this many points fits in cache: no recursion */
 
 /* Arithmetic modulo the primes */
 
@@ -306,8 +306,8 @@ VECTOR void garner(int64_t digits[4][4], const Residues *x, Residues scale) {
  * coefficient is at most 2^198, below 0.26 of the primes' product, so `garner` gives the coefficient
  * itself and not just its residue.
  *
- * We write it as b + a M, with M = p0 p1, and cut a and M after 4 `width` bits, so that each product is
- * one of words. The greatest is below 2^121, and the carry stays below 2^122.
+ * We write a coefficient as b + a M, where M is the product of the first two primes, and split a and M
+ * at bit 4 `width`, so that only words are multiplied. A product is below 2^121, the carry below 2^122.
  */
 VECTOR void recombine(uint8_t *bytes, const Residues *x, Plan plan, const int width) {
     const int half = 4 * width;
@@ -339,7 +339,8 @@ VECTOR void recombine(uint8_t *bytes, const Residues *x, Plan plan, const int wi
     memset(bytes + 16, carry < 0 ? 0xFF : 0, 8);
 }
 
-/* Returns how many limbs `sum_products` writes. The division is exact, since 8 divides the length. */
+/* Returns how many limbs `sum_products` writes: `length` coefficients of `width` bytes, and 3 for the
+ * carry. The length is a multiple of 8. */
 static size_t limbs_of_a_sum(Plan plan) { return plan.length / 8 * (size_t)plan.width + 3; }
 
 /* Computes the sum of factors[2k] * factors[2k + 1] over k < pairs, where each factor is the transform
@@ -353,7 +354,7 @@ VECTOR_LOOP int sum_products(uint64_t *limbs, Residues *x, Residues *const *fact
         for (size_t k = 0; k < pairs; k++) {
             const Residues *a = factors[2 * k] + i, *b = factors[2 * k + 1] + i;
             for (int at = 0; at < 4; at++) sum[at] = add(sum[at], times(a[at], b[at], m));
-            if (k % 8 == 7) /* each product adds up to 9p/16, so reduce before 8p */
+            if (k % 8 == 7) /* each term is at most 9p/16, and a sum is exact only below 8p */
                 for (int at = 0; at < 4; at++) sum[at] = reduced(sum[at], m);
         }
         for (int at = 0; at < 4; at++) x[i + (size_t)at] = reduced(sum[at], m);

@@ -82,9 +82,9 @@ static PyObject *as_digit(PyObject *label) {
  * `own->text`. Returns the length of that text, or 0 unless the vector is n usable entries of this
  * call.
  *
- * The step's entries are forms in v, and we rewrite them as forms in the round's first vector. An
- * entry's error bounds the sum of the sizes of those coefficients even if nothing cancels, so they fit
- * in words. Its new error comes from their true sizes, which is less where they do cancel.
+ * The returned entries are linear forms in v. We rewrite them as forms in the vector that this round
+ * started from. Even if nothing cancels, the new coefficients' absolute values sum to at most the
+ * entry's error, so they fit in words. The new error comes from their actual sum, which may be less.
  */
 static Py_ssize_t take_entries(OwnStep *own, PyObject *entries, const WordVector *v,
                                WordVector *next, int n) {
@@ -140,8 +140,8 @@ static int set_error_aside(OwnStep *own) {
     return status;
 }
 
-/* Calls the user's step on v, appends its digit, and sets `next` to the following vector. Returns 1, or
- * 0 if the step could not be proved or was at fault, or -1 with an exception set. */
+/* Calls the user's step on v, appends its digit, and sets `next` to the following vector. Returns 1; or
+ * 0 if the step was unproved, raised, or gave an invalid result; or -1 with an exception set. */
 static int take_own_step(OwnStep *own, const WordVector *v, WordVector *next, int n,
                          PyObject *digits) {
     PyObject *list = list_of_entries(own->caller, v, n);

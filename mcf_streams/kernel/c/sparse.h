@@ -131,9 +131,9 @@ static int apply_sparse(PyObject *matrices, Column *columns, int64_t *space, int
 typedef int Multiplier(PyObject *factors, Column *columns, int64_t *space, int n);
 
 /* Takes a tuple of factors and a size n from Python, and lets `multiply` apply them to the n x n
- * identity. Returns the entries of the result as mpz, or None if it leaves them to Python. */
+ * identity. Returns the result's entries as mpz, or None if the Python fallback must do the product. */
 static PyObject *product_by(Multiplier *multiply, PyObject *arguments) {
-    PyObject *factors, *result = NULL; /* no list, which a signal's handler could change */
+    PyObject *factors, *result = NULL; /* a tuple, since a signal's handler could change a list */
     int n;
     if (!PyArg_ParseTuple(arguments, "O!i", &PyTuple_Type, &factors, &n)) return NULL;
     if (n < 1 || n > MAX_N) Py_RETURN_NONE;

@@ -2,9 +2,9 @@
  * algorithms/, run on `WithError` entries.
  *
  * Steps come in rounds, each of which starts from the leading bits of a long vector. We hold each entry
- * as a linear form in that first vector: its coefficients, its value, and a bound on the error of that
- * value. A step that cannot prove a comparison for every vector within the errors clears `is_sure`, and
- * is thrown away.
+ * as a linear form in those starting values: its coefficients, its value, and a bound on the error of
+ * that value. A step that cannot prove a comparison for every vector within the errors clears
+ * `is_sure`, and is thrown away.
  *
  * Nothing overflows. An entry starts with the coefficient 1 and an error of 2 or more, and `subtract`
  * adds at least as much to its error as to the sizes of its coefficients. So while the errors are below
@@ -208,8 +208,8 @@ INLINE int is_positive(const WordVector *v, int n) {
     return all;
 }
 
-/* Takes one step of the algorithm from a positive vector, with `s` sure and its digit empty. Returns
- * whether that digit is proved, and the next vector is proved positive too. */
+/* Takes one step of the algorithm from a positive vector. On entry `s->is_sure` is 1 and `s->length` 0.
+ * Returns whether the digit is proved, and the next vector is proved positive too. */
 INLINE int take_step(Algorithm algorithm, Step *s) {
     switch (algorithm) {
     case JACOBI_PERRON: jacobi_perron(s); break;

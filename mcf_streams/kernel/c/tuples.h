@@ -59,8 +59,8 @@ INLINE PyObject *tuple_of(uint64_t key, const int64_t *entries, int length) {
 }
 
 /* Digits that have been found, and are not yet Python tuples. While they wait here, the processor
- * fetches their places in the table of shared tuples into its cache. To wait for each in turn would
- * take as long as finding the digits. */
+ * prefetches their places in the table of shared tuples. A cache miss for each digit in turn would take
+ * as long as finding the digits. */
 typedef struct {
     int count, words;
     int length[BATCH];
