@@ -20,7 +20,7 @@ from .sources.iterables import quotients
 
 
 def constant(values: Sequence[object]) -> Constant:
-    """Return the source whose coordinates are these exact numbers or formulas."""
+    """Return the leaf of a tree whose coordinates are these exact numbers or formulas."""
     return Constant(_terms_of(values), values)
 
 

@@ -45,7 +45,7 @@ def _parsed(file: TextIO, size: int, options: Options, name: str) -> Listing:
         except NotPlain as trouble:
             where = f", as this is not from about line {trouble.line:,}" if trouble.line else ""
         except MCFError:
-            # The whole text may parse where its excerpt did not, or give a better message.
+            # The file's first and last lines did not parse. Try it whole, unless it is too large.
             if size > MAX_FILE_BYTES:
                 raise
     file.seek(0)

@@ -80,7 +80,7 @@ INLINE Entry *current(PyObject *a, PyObject *b) {
     return entry->call == entry->caller->call ? entry : refuse_as_kept();
 }
 
-/* Sums of entries, and their multiples by integers */
+/* Arithmetic that a user's step may do on a vector's entries: add two, or multiply one by an integer */
 
 /* Returns the new entry a + k b, or k b if a is NULL, for |k| < WORD_LIMIT. It aborts the user's step
  * if the result would outgrow its words. */

@@ -92,11 +92,10 @@ class _RecordSearch:
     def record_after(self, record: Approximation) -> Approximation:
         """Return the approximation with the least q whose error is less than the record's.
 
-        The record's error must be known not to be 0. It looks among ever larger q. The leaps grow,
-        so that a huge gap is soon crossed.
-
-        It ends because an error of 2^-b is beaten by some q <= 2^(mb) (Minkowski), and every pass
-        either doubles `cleared` or halves the leap.
+        The record's error must be known not to be 0. Each pass searches the q up to 2^leap times
+        the greatest that has been ruled out. It then doubles `leap`, to cross a huge gap soon, or
+        halves it if the range was too wide. An error of 2^-b is beaten by some q <= 2^(mb)
+        (Minkowski), so it ends.
         """
         values, leading_zeros = self._values, -magnitude(self._error(record)[0])
         # No denominator up to `cleared` beats the record.

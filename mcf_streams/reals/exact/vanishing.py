@@ -124,7 +124,7 @@ def _divided(field: Field, f: fmpz_mpoly, p: fmpz_mpoly, i: int) -> tuple[fmpz_m
     power = field.context.gen(i) ** top
     lead, q, r = leading(p), field.context.constant(0), f
     while r.degrees()[i] >= top:
-        field.meter.pay(q, r)  # `times` is free if a factor is 1, but the sums are not
+        field.meter.pay(q, r)  # for adding to q and r below; `times` pays for the products
         term = leading(r)
         q, r = field.times(q, lead) + term, field.times(r, lead) - field.times(term, p)
     return q, field.reduce(r)

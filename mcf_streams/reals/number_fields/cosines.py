@@ -21,7 +21,7 @@ from ..exact.identities import element
 from ..functions.operations import PI
 
 _RATIONAL_ORDERS = 1, 2, 3, 4, 6  # the n for which cos(2π/n) is rational
-# For any n above this, cos(2π/n) has a degree above 500 over ℚ, and gets no atom of its own.
+# For any n above this, cos(2π/n) has a degree above 500 over ℚ, which is too high to work with.
 _LARGEST_ORDER = 6 * MAX_DEGREE
 
 

@@ -37,7 +37,7 @@ def keep_radicals_whole(field: Field, terms: Sequence[Term]) -> None:
     radicals = {Radical(): field.number(1)}
 
     def value(product: Powers) -> Element:
-        """Return the element for a product whose radical is among `radicals`."""
+        """Return the element for a product of powers whose fractional powers have been stored."""
         result = radicals[_radical(product)]
         for base, e in product.items():
             factor = element(field, base) if isinstance(base, Term) else field.number(base)
