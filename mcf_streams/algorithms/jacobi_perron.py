@@ -43,13 +43,13 @@ def matrix(a: Quotient, n: int) -> Matrix:
 
 def read(rows: Matrix, a: Quotient) -> Matrix:
     """Input: substitute the tuple `a` into linear forms. A shorter tuple drops columns."""
-    m, moved = len(a), []
+    m, terms, moved = len(a), list(enumerate(a)), []
     for row in rows:
-        first, kept = row[m], row[:m]
-        for c, k in zip(kept, a):
+        first = row[m]
+        for j, k in terms:
             if k:  # most quotients are 0 or 1, and need no multiplication
-                first += c if k == 1 else c * k
-        moved.append([first, *kept])
+                first += row[j] if k == 1 else row[j] * k
+        moved.append([first, *row[:m]])
     return moved
 
 

@@ -97,7 +97,8 @@ def along(
 def after_input(rows: Matrix, shape: Shape, side: int, a: Quotient) -> Matrix:
     """Return the state after the tuple a, or `END`, has been read from operand number `side`."""
     if not (shape.is_ordinary and a):
-        return along(rows, shape, side, shape.unread_parts[side].read, a)
+        read = shape.unread_parts[side].read
+        return read(rows, a) if len(shape.widths) == 1 else along(rows, shape, side, read, a)
     (k,) = a
     if len(shape.widths) == 1:
         return [[k * p + q, p] for p, q in rows]

@@ -118,7 +118,7 @@ class FormValues:
 
     def size(self, form: Form) -> arb:
         """Return a ball around the absolute value of a form."""
-        return at_precision(self.working_bits, abs, self.value(form))
+        return at_precision(self.working_bits, lambda: abs(arb(sum(map(mul, form, self.balls)))))
 
     def seems_zero(self, form: Form) -> bool:
         """Return whether the balls allow the form to be 0. False is a proof that it is not."""
