@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import gc
 import io
 import math
 import pickle
@@ -144,6 +145,9 @@ def interrupted(call, seconds):
         raise raised[0]
 
     previous = signal.signal(signal.SIGALRM, handler)
+    # Python drops an exception that is raised in a finalizer. The collector could run those of
+    # other tests' garbage at any moment. What the call itself lets go of is still finalized.
+    gc.disable()
     try:
         try:
             signal.setitimer(signal.ITIMER_REAL, seconds)
@@ -154,6 +158,7 @@ def interrupted(call, seconds):
         return raised, error
     finally:
         signal.signal(signal.SIGALRM, previous)
+        gc.enable()
     return raised, None
 
 
