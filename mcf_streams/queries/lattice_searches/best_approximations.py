@@ -19,6 +19,7 @@ from ...expression.arithmetic import component
 from ...expression.base import Expr
 from ...reals.constants.balls import magnitude, scaled_bounds
 from ...support.limits import current_budget, under_budget
+from ...support.locks import at_precision
 from .. import nearest
 from ..convergents import integer_convergents
 from ..indexing import iterated
@@ -127,8 +128,11 @@ class _RecordSearch:
 
     def _error(self, approximation: Approximation) -> tuple[arb, arb]:
         """Return exact lower and upper bounds on an approximation's error."""
-        sizes = list(map(self._values.size, _residues(approximation)))
-        return max(size.abs_lower() for size in sizes), max(size.abs_upper() for size in sizes)
+        (*numerators, q), balls = approximation, self._values.balls
+        gaps = at_precision(
+            self._values.working_bits, lambda: [q * x - p for x, p in zip(balls, numerators)]
+        )
+        return max(map(arb.abs_lower, gaps)), max(map(arb.abs_upper, gaps))
 
     def _is_less(self, candidate: Approximation, record: Approximation) -> bool:
         """Return whether the candidate's error is strictly less than the record's, proved."""

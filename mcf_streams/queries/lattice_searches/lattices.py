@@ -165,14 +165,14 @@ def _completions(squares: Squares, later: list[int], room: mpz) -> Iterator[list
 
     While all the later ones are 0, the next is not negative, which leaves one of each pair ±v.
     """
-    if len(later) == len(squares):
-        yield later
-        return
     (pivot, *others), divisor = squares[-1 - len(later)]
     offset, reach = sum(map(mul, others, later)), isqrt(room * divisor)
     least = -((reach + offset) // pivot) if any(later) else 0
     for c in range(least, (reach - offset) // pivot + 1):
-        yield from _completions(squares, [c, *later], room - (pivot * c + offset) ** 2 // divisor)
+        if len(chosen := [c, *later]) == len(squares):
+            yield chosen
+        else:
+            yield from _completions(squares, chosen, room - (pivot * c + offset) ** 2 // divisor)
 
 
 def _as_squares(basis: fmpz_mat) -> Squares:
