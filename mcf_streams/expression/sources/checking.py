@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence, Set
 from operator import index
-from typing import TypeAlias, TypeGuard, TypeVar
+from typing import Any, TypeAlias, TypeGuard, TypeVar
 
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of, rule_of
 from ...algorithms.coordinate_order import OTHER_ORDER, first_inadmissible
@@ -58,11 +58,11 @@ def as_quotient(item: object, at: int, unread: UnreadStream) -> Quotient:
     return a
 
 
-def following(items: Sequence[object], at: int, unread: UnreadStream) -> Checked[UnreadStream]:
+def following(items: list[object], at: int, unread: UnreadStream) -> Checked[UnreadStream]:
     """Check the items that follow `at` tuples, which have led to this unread part."""
     good: list[Quotient] = []
     for i, item in enumerate(items):
-        if at + i == max(at, ONE_BY_ONE) and (rest := unread.accepted(list(items[i:]))):
+        if at + i == max(at, ONE_BY_ONE) and (rest := unread.accepted(items[i:] if i else items)):
             return (good + rest if good else rest, unread.past(rest), None)
         try:
             good.append(as_quotient(item, at + i, unread))
@@ -109,7 +109,7 @@ def dimension(algorithm: Algorithm, first: object, given: int | None) -> int:
     return dim
 
 
-def checked(items: Sequence[object]) -> tuple[list[Quotient], MCFError | None]:
+def checked(items: list[Any]) -> tuple[list[Quotient], MCFError | None]:
     """Return a table's rows as Jacobi–Perron tuples up to the first bad one, and its error."""
     try:
         unread = reader_of(JACOBI_PERRON).unread(dimension(JACOBI_PERRON, items[0], None))

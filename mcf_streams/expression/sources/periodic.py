@@ -35,7 +35,7 @@ class Periodic(ClosedForm, Stream):
         if not len(period):
             raise BadValue("the period is empty: for a finite expansion, call MCF.from_quotients")
         # Check the period twice, so that its first tuple is also checked as following its last.
-        items = [*preperiod, *period, *period]
+        items: list[object] = [*preperiod, *period, *period]
         super().__init__(dimension(algorithm, items[0], dim), algorithm)
         tuples, _, error = following(items, 0, reader_of(algorithm).unread(self.dim))
         if error:

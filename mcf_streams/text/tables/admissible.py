@@ -6,7 +6,7 @@ swapped columns, columns of convergents, or another algorithm's digits.
 """
 
 from collections.abc import Sequence
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 
 from ...kernel.matrices import Quotient
 
@@ -21,10 +21,8 @@ def first_misfit(rows: Sequence[Quotient]) -> int | None:
     >>> first_misfit([(3, 7, 15), (1, 292, 1)]), first_misfit([(2, 3), (7, 5), (16, 13)])
     (1, None)
     """
-    for a in dict.fromkeys(islice(rows, 1, None)):  # most rows repeat, and are tested once
-        if a[0] < 1 or a[0] < max(a):
-            return rows.index(a, 1)
-    return None
+    misfits = {a for a in set(rows[1:]) if a[0] < 1 or a[0] < max(a)}  # most rows repeat
+    return next(i for i, a in enumerate(rows) if i and a in misfits) if misfits else None
 
 
 def may_pass_by_chance(rows: Sequence[Quotient]) -> bool:
