@@ -192,5 +192,6 @@ def require(
 def hand_on(source: TupleSource, count: int) -> None:
     """Note that the caller has been given `count` tuples. If those are all that are computed, and
     the caller is a generator that another MCF is reading, stop that MCF from reading ahead."""
-    if count == len(source.tuples) and not source.ended and (read := current_read.get()):
+    is_last = count == len(source.tuples) and not (source.ended or source.is_always_ready)
+    if is_last and (read := current_read.get()):
         read.note_that_no_more_is_ready()

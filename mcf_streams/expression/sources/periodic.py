@@ -18,6 +18,7 @@ class Periodic(ClosedForm, Stream):
     """A stream with a given preperiod and period. In arithmetic it is an algebraic number."""
 
     label = "periodic"
+    is_always_ready = True
     _found: tuple[Term, list[Number], list[Term]] | None = None
 
     def __init__(

@@ -20,6 +20,8 @@ class Random(Opaque):
     A batch depends only on the seed and its position, so it can be made again.
     """
 
+    is_always_ready = True
+
     def __init__(self, dim: int, largest: int, seed: int) -> None:
         super().__init__(dim, JACOBI_PERRON)
         self.largest, self.seed = largest, seed

@@ -21,6 +21,7 @@ class TupleSource(ABC):
     root: Expr
     # The preperiod and the period, if the value was given as a periodic expansion.
     stated_cycle: tuple[list[Quotient], list[Quotient]] | None = None
+    is_always_ready = False  # whether any further tuple can be had at once, with no input read
     forgotten = 0  # how many tuples `forget` has dropped from the start of `tuples`
 
     def __init__(self, algorithm: Algorithm) -> None:
