@@ -103,7 +103,7 @@ def _json_rows(text: str) -> list[Quotient] | None:
     if text[:1] + text[-1:] != "[]" or text.count("\n") != count - 1 or ",]" in text:
         return None
     lines = _STRING_OF_DIGITS.sub(r"\1", text)[1:-1].replace(_BETWEEN_ROWS, "\n")
-    rows = bulk.rows(lines, ",")
+    rows = bulk.rows(lines, ",", {})
     return rows if rows and len(rows) == count else None
 
 

@@ -5,7 +5,7 @@ line.
 """
 
 import json
-from itertools import islice, repeat
+from itertools import filterfalse, islice, repeat
 
 from gmpy2 import mpz
 
@@ -14,32 +14,37 @@ from ...kernel.matrices import Quotient
 # A line of up to this many characters is read with `int`, which is quick at that length, and
 # accepts it whatever `sys.set_int_max_str_digits` says.
 _SHORT_LINE = 640
+_MOST_KNOWN = 1 << 16  # the converted lines are forgotten once there are more than this many
 
 
-def rows(text: str, delimiter: str, first_index: int | None = None) -> list[Quotient] | None:
+def rows(
+    text: str, delimiter: str, known: dict[str, Quotient], first_index: int | None = None
+) -> list[Quotient] | None:
     """Return the integers of each non-empty line, or None if the text is not plain integers.
 
     Empty cells at the end of a line are dropped. With `first_index`, the lines must be numbered
-    from it, and the numbers are left out.
+    from it, and the numbers are left out. Most lines of an expansion repeat, so each is converted
+    once, and kept in `known` for the next part of the same table.
 
-    >>> rows("3,1\\n\\n2,\\n", ","), rows("5 3\\n6 7", " ", 5), rows("3,1.0", ",")
+    >>> rows("3,1\\n\\n2,\\n", ",", {}), rows("5 3\\n6 7", " ", {}, 5), rows("3,1.0", ",", {})
     ([(3, 1), (2,)], [(3,), (7,)], None)
     """
     if not text.isascii() or text.encode().translate(None, f"0123456789- \n{delimiter}".encode()):
         return None
-    if not (lines := list(filter(None, text.split("\n")))):
-        return []
+    lines = list(filter(None, text.split("\n")))
     if first_index is not None:
         prefixes = [f"{i}{delimiter}" for i in range(first_index, first_index + len(lines))]
         if not all(map(str.startswith, lines, prefixes)):
             return None
         lines = list(map(str.removeprefix, lines, prefixes))
-    distinct = list(dict.fromkeys(lines))  # most lines repeat, so each is converted only once
-    numbers = _parse_lines(distinct, delimiter)
-    if numbers is None or len(distinct) == len(lines):
+    if len(known) > _MOST_KNOWN:
+        known.clear()
+    new = list(dict.fromkeys(filterfalse(known.__contains__, lines)))
+    numbers = _parse_lines(new, delimiter) if new else []
+    if numbers is None or len(new) == len(lines):
         return numbers
-    numbers_of_line = dict(zip(distinct, numbers))
-    return list(map(numbers_of_line.__getitem__, lines))
+    known.update(zip(new, numbers))
+    return list(map(known.__getitem__, lines))
 
 
 def _parse_lines(lines: list[str], delimiter: str) -> list[Quotient] | None:

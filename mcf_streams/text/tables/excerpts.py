@@ -12,8 +12,7 @@ from typing import NamedTuple, TextIO
 
 from . import layout
 
-# A long file is read this many characters at a time: few enough to stay in the CPU's cache, and
-# enough that most lines of a chunk are duplicates, which are parsed only once.
+# A long file is read this many characters at a time, which are few enough for the CPU's cache.
 _CHUNK_CHARACTERS = 1 << 17
 _LONGEST_LINE = 1 << 24  # a file with a line of this many characters is not read in chunks
 

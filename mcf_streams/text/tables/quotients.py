@@ -184,8 +184,9 @@ def _read_the_body(table: _Table, body: Body, excerpt: str, options: Options) ->
         raise NotPlain
     may_end_in_empty_cells = options.interruptions or delimiter == " "
     index = None if table.last_index is None else table.last_index + 1
+    known: dict[str, Quotient] = {}
     for line, chunk in body.chunks():
-        found = bulk.rows(chunk, delimiter, index)
+        found = bulk.rows(chunk, delimiter, known, index)
         has_empty_cell = not may_end_in_empty_cells and f"{delimiter}\n" in f"{chunk}\n"
         is_too_wide = found and table.layout.header and max(map(len, found)) > width
         if found is None or has_empty_cell or is_too_wide:
