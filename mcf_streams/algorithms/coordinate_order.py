@@ -4,7 +4,6 @@ Papers use both orders. Digits of one are valid input in the other, where they h
 """
 
 from collections.abc import Sequence
-from itertools import takewhile
 
 from ..kernel.matrices import Quotient
 from .algorithm import Algorithm
@@ -30,10 +29,15 @@ def first_inadmissible(tuples: Sequence[Quotient], algorithm: Algorithm) -> int 
     m = len(tuples[0])
     # The pairs (i, j) for which a tie in the last tuple makes coordinate i at least coordinate j.
     inherited: list[tuple[int, int]] = []
-    for index, a in enumerate(takewhile(lambda a: len(a) == m, tuples[1:]), 1):
+    always = [(0, j) for j in range(1, m + 1)]
+    for index, a in enumerate(tuples[1:], 1):
+        if len(a) != m:
+            break
         floors = (*(a if algorithm is JACOBI_PERRON else a[::-1]), 1)
-        pairs = [(0, j) for j in range(1, m + 1)] + inherited
-        if any(floors[i] < floors[j] for i, j in pairs):
-            return index
-        inherited = [(i + 1, j + 1) for i, j in pairs if floors[i] == floors[j] and j < m]
+        pairs, inherited = always + inherited, []
+        for i, j in pairs:
+            if floors[i] < floors[j]:
+                return index
+            if floors[i] == floors[j] and j < m:
+                inherited.append((i + 1, j + 1))
     return None

@@ -119,7 +119,11 @@ class UnreadFloors:
     def after(self, a: Quotient) -> UnreadFloors:
         if len(a) + 1 == self.width and not self.is_first:
             return self
-        return type(self)(self.dim, len(a) + 1, False)
+        return self._of_width(len(a) + 1)
+
+    @cache  # noqa: B019  # so that equal unread parts are one object, and have one `Shape`
+    def _of_width(self, width: int) -> UnreadFloors:
+        return type(self)(self.dim, width, False)
 
     def past(self, block: Sequence[Quotient]) -> UnreadFloors:
         return self.after(block[-1]) if block else self

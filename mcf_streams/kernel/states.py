@@ -7,7 +7,7 @@ non-negative combination of the state's columns, the corners.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import iadd
 from typing import NamedTuple, TypeVar
 
@@ -38,6 +38,7 @@ class Shape(NamedTuple):
     is_ordinary: bool
 
     @classmethod
+    @lru_cache(maxsize=256)
     def of(cls, *unread_parts: Unread) -> "Shape":
         cones = [unread.edges for unread in unread_parts]
         narrow = tuple([(side, edges) for side, edges in enumerate(cones) if edges])

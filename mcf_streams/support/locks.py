@@ -46,8 +46,8 @@ class Lock:
         self._by_forks: dict[int, threading.RLock] = {}
 
     def __call__(self) -> AbstractContextManager[object]:
-        lock = self._of_this_process()
-        if _thread_in_users_function == threading.get_ident():
+        lock = self._by_forks.get(_forks) or self._of_this_process()
+        if _thread_in_users_function and _thread_in_users_function == threading.get_ident():
             return _OutOfOrder(lock, pause)
         return lock
 
@@ -56,7 +56,7 @@ class Lock:
         return _OutOfOrder(self._of_this_process(), _refuse_to_wait)
 
     def _of_this_process(self) -> threading.RLock:
-        return self._by_forks.get(_forks) or self._by_forks.setdefault(_forks, threading.RLock())
+        return self._by_forks.setdefault(_forks, threading.RLock())
 
 
 def _refuse_to_wait() -> None:

@@ -34,12 +34,13 @@ class ItemReader:
     batch again.
     """
 
+    _last = Read(0, 0, 0)  # the latest read; before the first, one that never runs
+
     def __init__(self, iterable: Iterable[object], noun: str) -> None:
         """Prepare to read the iterable. `noun` is what a message calls one item."""
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
         self._iterator = iter(iterable if self.listed is None else self.listed)
         self._noun = noun
-        self._last = Read(0, 0, 0)
         self._lock = Lock()
 
     def prepare(self, start: int, need: int, hope: int) -> bool:
@@ -56,7 +57,7 @@ class ItemReader:
             outer.note_a_loop()
         if last.has_yet_to_give(start):
             return need > 0 and last.wait_for(start)
-        if start < last.start or self._batch(last, start) != Batch([]):
+        if start < last.start or last.has_news_from(start):
             return True
         if need <= 0 and last.has_dropped_its_hope:
             return False
@@ -86,10 +87,6 @@ class ItemReader:
                     raise
         return True
 
-    def since(self, start: int) -> Batch:
-        """Return the items that have been read from the index `start` on, and what follows them."""
-        return self._batch(self._last, start)
-
     def waits_for_its_reader(self, index: int) -> bool:
         """Return whether the iterable cannot give this item, since it is waiting for our caller."""
         return self._last.waits_for_this_thread(index)
@@ -105,8 +102,9 @@ class ItemReader:
             + cause
         )
 
-    def _batch(self, read: Read, start: int) -> Batch:
-        """Return a read's items from the index `start` on, with the reason why it has stopped."""
+    def since(self, start: int) -> Batch:
+        """Return the items that have been read from the index `start` on, and what follows them."""
+        read = self._last
         is_running, skipped = read.is_running(), start - read.start
         items = read.log[1 + skipped :]
         if items and items[-1] is FINISHED:

@@ -8,6 +8,9 @@ work would be exponential in the number of stages. So reading ahead never forces
 - A filter may still want one more tuple for an item that is only hoped for. That item is then the
   last, and the stages below give it just what it needs.
 
+There is one exception. A read that needs an item also needs enough to lengthen its stream by one
+part in `LEAST_GROWTH`.
+
 A generator may also use the very MCF that it feeds. That MCF then sees the items so far.
 """
 
@@ -21,8 +24,7 @@ from ...support.scopes import Setting
 # The markers between which a read logs its items.
 STARTED, FINISHED = object(), object()
 
-# A read that needs any item makes its stream longer by one part in this many, at least. Each read
-# leads to work on numbers of full length, so reading one item at a time would take quadratic time.
+# Each read leads to work on long numbers, so reading one item at a time would take quadratic time.
 LEAST_GROWTH = 64
 
 
@@ -95,6 +97,14 @@ class Read:
     def has_yet_to_give(self, index: int) -> bool:
         """Return whether the read is under way, and has not come to the item with this index."""
         return self.is_running() and len(self.log) <= index - self.start + 1
+
+    def has_news_from(self, index: int) -> bool:
+        """Return whether the read has given the item with this index, or has found that there is
+        none, since the iterable has ended or has been stopped."""
+        if not self.log or self.log[-1] is not FINISHED:
+            return bool(self.log)
+        count = len(self.log) - 2
+        return index < self.start + count or count < len(self.ones)
 
     def wait_for(self, index: int) -> bool:
         """Wait until the read has given that item, or has stopped, and return True.
