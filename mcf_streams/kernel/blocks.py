@@ -24,7 +24,7 @@ _FLAT_BITS = 12_000
 # The top level of the half-GCD recursion expands 1/`_PARTS` of its input's remaining bits at a
 # time. Taking half of them at a time would make the matrix products cost more.
 _PARTS = 3
-_LEAST_BITS = 40  # with fewer correct bits in an entry, single steps cost less than half-GCD
+_LEAST_BITS = 24  # with fewer correct bits in an entry, single steps cost less than half-GCD
 # Half-GCD treats the last bits as uncertain, so an exact vector is first scaled up until its
 # shortest entry has this many bits.
 _EXACT_BITS = 256

@@ -33,7 +33,7 @@ _SPREAD_BITS = 16
 # After half-GCD has found a batch of quotient tuples, find this many tuples one at a time before
 # trying half-GCD again. Usually more input is needed before that count is reached.
 _STEPS_BETWEEN_BLOCKS = 32
-_FEW_TUPLES = 10  # up to this many tuples cost less one at a time than by half-GCD
+_FEW_STEPS = 30  # single steps cost less than half-GCD while tuples times corners is at most this
 
 
 class Partial(NamedTuple):
@@ -230,7 +230,7 @@ def _drain(
             break
         if b is None:
             return report(rule.doubts(cone, count == 0), True)
-        if single_steps or stop - count <= _FEW_TUPLES:
+        if single_steps or (stop - count) * len(cone[0]) <= _FEW_STEPS:
             rows, count, single_steps = rule.output(rows, b), count + 1, max(single_steps - 1, 0)
             tuples.append(b)
             continue
