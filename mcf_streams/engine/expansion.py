@@ -10,9 +10,7 @@ from ..expression.base import Expr
 from ..expression.promises import check_promises
 from ..expression.sources.reads import current_read
 from ..expression.sources.streams import as_stream
-from ..expression.sources.tuple_source import RUN
 from ..expression.sources.tuple_source import TupleSource as TupleSource
-from ..kernel.long_products import with_a_kept_workspace
 from ..kernel.matrices import Quotient
 from ..support.locks import Busy, Lock
 from ..support.progress import Progress
@@ -175,12 +173,8 @@ def require(
     that many small requests cost little more than one large one.
     """
     if (have := len(source.tuples)) < need and not source.ended:
-        work = partial(source.extend, need, max(need, hope, have + have // 2), progress)
         try:
-            if need - have > RUN:
-                with_a_kept_workspace(work)
-            else:
-                work()
+            source.extend(need, max(need, hope, have + have // 2), progress)
         except Unproved as error:
             error.quotients = source.tuples.copy()
             raise

@@ -6,7 +6,7 @@ each entry is transformed once, and each sum is transformed back once.
 
 import mmap
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
 from math import isqrt
@@ -14,7 +14,6 @@ from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpz, t_divmod_2exp, xmpz
 
-from ..support.scopes import Setting, with_cleanup
 from . import extension
 from .threads import thread_count
 
@@ -35,12 +34,8 @@ _MOST_SPACE = 9 << 29
 # After a matrix product, keep its scratch memory for the next product if it has at most this many
 # bytes. Getting fresh pages from the system would take a third of that product's time.
 _KEPT_SPACE = 1 << 25
-# During `with_a_kept_workspace`, up to this many bytes of scratch memory are kept from one matrix
-# product for the next. Keeping more would raise the peak use of memory.
-_KEPT_IN_A_RUN = 1 << 27
 
 _spare: list[mmap.mmap] = []  # the workspace that is kept for the next product, if there is one
-_is_in_a_run = Setting(False)
 
 
 class _Plan(NamedTuple):
@@ -77,7 +72,7 @@ def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]
     )
     results = tuple([xmpz() for _ in range(count)])
     extension.loops.long_product(_lent(a), _lent(zip(*b)), results, inner, plan, space, threads)
-    if len(space) <= (_KEPT_IN_A_RUN if _is_in_a_run.get() else _KEPT_SPACE):
+    if len(space) <= _KEPT_SPACE:
         _spare[:] = [space]
     del space
     entries = list(map(xmpz.make_mpz, results))
@@ -116,19 +111,6 @@ def _by_halves(a: Rows, b: Rows, bits: int) -> list[list[mpz]]:
     halves = [[t_divmod_2exp(c, bits) for c in row] for row in b]
     high, low = (product(a, [[pair[k] for pair in row] for row in halves]) for k in (0, 1))
     return [[(c << bits) + d for c, d in zip(*rows)] for rows in zip(high, low)]
-
-
-def with_a_kept_workspace(work: Callable[[], object]) -> None:
-    """Call `work`, and meanwhile keep up to `_KEPT_IN_A_RUN` bytes of scratch between products.
-
-    It is for a long run, whose largest products would spend a third of their time on new pages.
-    """
-
-    def free_a_large_one() -> None:
-        _spare[:] = [space for space in _spare if len(space) <= _KEPT_SPACE]
-
-    with _is_in_a_run.changed_to(True):
-        with_cleanup(work, free_a_large_one)
 
 
 def _workspace(size: int, for_gmp: int) -> mmap.mmap:

@@ -84,24 +84,17 @@ def test_a_product_that_is_made_in_parts(limit, value, monkeypatch):
         assert product(a, b) == by_gmp(a, b)
 
 
-def test_a_large_workspace_is_kept_only_within_a_long_run(monkeypatch):
-    monkeypatch.setattr(long_products, "_KEPT_SPACE", 1 << 16)
-    monkeypatch.setattr(long_products, "_KEPT_IN_A_RUN", 1 << 21)
+def test_only_a_small_workspace_is_kept(monkeypatch):
+    monkeypatch.setattr(long_products, "_KEPT_SPACE", 1 << 20)
     monkeypatch.setenv(threads.SETTING, "1")
     monkeypatch.setattr(long_products, "_spare", spare := [])
     rng, spaces = random.Random(1), []
-
-    def long_run():
-        for bits in 50_000, 200_000, 100_000, 2_000_000, 100_000:
-            a, b = [[mpz(rng.getrandbits(bits))]], [[mpz(rng.getrandbits(bits))]]
-            assert product(a, b) == by_gmp(a, b)
-            spaces.extend(spare)
-
-    long_products.with_a_kept_workspace(long_run)
-    first, second, third, _ = spaces  # that of the longest product is too large to keep
-    assert len(first) < len(second) and third is second and not spare
-    a = [[mpz(rng.getrandbits(100_000))]]
-    assert product(a, a) == by_gmp(a, a) and not spare
+    for bits in 50_000, 200_000, 100_000, 2_000_000:
+        a, b = [[mpz(rng.getrandbits(bits))]], [[mpz(rng.getrandbits(bits))]]
+        assert product(a, b) == by_gmp(a, b)
+        spaces.extend(spare)
+    first, second, third = spaces  # that of the longest product is too large to keep
+    assert first is second is third and not spare
 
 
 def test_the_largest_dimension():
