@@ -34,7 +34,8 @@ kept_balls: Memo[KeptBalls] = Memo("_kept_balls")
 
 
 class Walk:
-    """The nodes of an expression to evaluate: all, or only those above nodes with cached balls."""
+    """The nodes of a tree that must be evaluated, in `order`, each after its operands. Below them
+    lie the nodes whose balls are `kept`, with a precision of at least `kept_bits`."""
 
     __slots__ = ("_question", "kept", "kept_bits", "order", "root", "supplies")
 
@@ -42,22 +43,13 @@ class Walk:
         """List the nodes to evaluate, going down from `root`. Go no further at a node that has kept
         balls of precision `least` or more. If that is None, go all the way to the sources."""
         self.root, self._question = root, question
-        self.kept: dict[Expr, KeptBalls] = {}  # the nodes at which the walk stops, with their balls
         self.supplies: dict[Expr, Supply] = {}  # each input's reader; the caller fills this in
-        self.kept_bits = EXACT  # the least precision of the balls in `kept`
-        if least is None:
-            self.order = postorder(root)  # the nodes to evaluate, each after its operands
-            return
-        kept = self.kept
-
-        def operands_to_evaluate(node: Expr) -> tuple[Expr, ...]:
-            if (found := kept_balls.get(node)) and self._may_use(found, least):
-                kept[node] = found
-                self.kept_bits = min(self.kept_bits, found.bits)
-                return ()
-            return node.operands
-
-        self.order = [x for x in postorder(root, children=operands_to_evaluate) if x not in kept]
+        self.order, self.kept = (
+            (postorder(root), {})
+            if least is None
+            else kept_balls.above(root, lambda found: self._may_use(found, least))
+        )
+        self.kept_bits = min([EXACT, *[found.bits for found in self.kept.values()]])
 
     def _may_use(self, found: KeptBalls, least: int) -> bool:
         """Return whether these cached balls have `least` bits, and this query may use them."""

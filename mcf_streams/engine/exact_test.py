@@ -79,31 +79,19 @@ class _Tree:
             self._maps[node] = merged(node, past_poles=True)
         return self._maps[node]
 
-    def _above_kept(self, field: Field | None) -> tuple[list[Expr], dict[Expr, list[Element]]]:
-        """Walk down to the nodes with a cached exact value in `field` (in any field, if None).
-
-        Return the nodes above those, each after its operands, and the kept vectors.
-        """
-        kept = {}
-
-        def operands_to_evaluate(node: Expr) -> tuple[Expr, ...]:
-            vector = kept_vectors.get(node) if self._keeps else None
-            if vector and field in (None, vector[0].field):
-                kept[node] = vector
-                return ()
-            return self._one_map(node).operands
-
-        order = postorder(self._root, children=operands_to_evaluate)
-        return [node for node in order if node not in kept], kept
+    def _operands(self, node: Expr) -> tuple[Expr, ...]:
+        return self._one_map(node).operands
 
     def kept_field(self) -> Field | None:
         """Return the field of the largest subexpression with a cached exact value, or None."""
-        kept = self._above_kept(None)[1] if self._keeps else {}
+        kept = kept_vectors.above(self._root, children=self._operands)[1] if self._keeps else {}
         return kept[max(kept, key=lambda node: node.size)][0].field if kept else None
 
     def verdicts(self, forms: Sequence[Form], field: Field) -> Verdicts:
         """Return whether each form is zero at the root, by working in this field."""
-        order, vectors = self._above_kept(field)
+        order, vectors = kept_vectors.above(
+            self._root, lambda v: v[0].field is field, self._operands
+        )
         for node in order:
             one_map, before = self._one_map(node), field.meter.left
             vector = one_map.exact(field, [vectors[x] for x in one_map.operands])

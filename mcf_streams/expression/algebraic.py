@@ -14,7 +14,6 @@ from ..reals.number_fields.common_field import (
     real_embeddings,
 )
 from ..reals.number_fields.numbers import Number, NumberField, field_of, in_basis
-from ..support.graph import postorder
 from .base import Expr
 from .keeping import Memo
 from .sources.constants import ClosedForm
@@ -27,16 +26,9 @@ def terms_of(x: Expr) -> list[Term]:
 
     x keeps them, so that each step of a loop pays only for its new nodes.
     """
-    known: dict[Expr, list[Term]] = {}
-
-    def operands_to_visit(node: Expr) -> tuple[Expr, ...]:
-        if kept := _kept_terms.get(node):
-            known[node] = kept
-        return () if kept else node.operands
-
-    for node in postorder(x, children=operands_to_visit):
-        if node not in known:
-            known[node] = _terms_of_node(node, [known[operand] for operand in node.operands])
+    order, known = _kept_terms.above(x)
+    for node in order:
+        known[node] = _terms_of_node(node, [known[operand] for operand in node.operands])
     _kept_terms.put(x, known[x], 0)
     return known[x]
 

@@ -19,11 +19,15 @@ a value, or keep one a little longer.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 from weakref import ref
 
+from ..support.graph import postorder
+
+K = TypeVar("K", bound="Keeper")
 V = TypeVar("V")
 
 # An expression with more nodes than this caches intermediate results in its nodes. A smaller one
@@ -89,6 +93,24 @@ class Memo(Generic[V]):
     def get(self, node: Keeper) -> V | None:
         value: V | None = getattr(node, self._name)
         return value
+
+    def above(
+        self,
+        root: K,
+        accepts: Callable[[V], object] = bool,
+        children: Callable[[K], Sequence[K]] = attrgetter("operands"),
+    ) -> tuple[list[K], dict[K, V]]:
+        """Go down a tree as far as the nodes that have kept a value which `accepts` takes.
+        Return the nodes above those, each after its operands, and the kept values."""
+        kept: dict[K, V] = {}
+
+        def below(node: K) -> Sequence[K]:
+            if (value := getattr(node, self._name)) and accepts(value):
+                kept[node] = value
+                return ()
+            return children(node)
+
+        return [node for node in postorder(root, children=below) if node not in kept], kept
 
     def put(self, node: Keeper, value: V, bits: int) -> None:
         """Let the node keep a value of about `bits` bits."""
