@@ -18,7 +18,7 @@ from ..support.limits import over_budget
 from ..support.progress import Progress
 from .exact_test import forms_vanish
 from .feeds import BoxFeed, Feed, Pace
-from .planning import Plan, best_plan
+from .planning import best_plan
 from .stalls import Closeness, Stall
 
 # An expansion may compute this many more tuples than were asked for, since they cost little.
@@ -62,27 +62,22 @@ class _Underway(NamedTuple):
     outputs: int  # the number of tuples that the expansion has given since its start
 
 
-# An unfinished move, and what its node has just yielded: a run of outputs, or the final report.
-_Answer: TypeAlias = tuple[_Underway, list[Quotient] | Report]
 # The index n of a tuple, and the coefficients of a linear form that may be zero at the n-th
 # complete quotient.
 _Wall: TypeAlias = tuple[int, tuple[int, ...]]
 
 
 class Driver(TupleSource):
-    """Computes the tuples of a value by a block node, for one thread at a time.
+    """Computes the tuples of a value by a block node, for one thread at a time."""
 
-    `plan` chooses the node's feed and its first state.
-    """
-
-    def __init__(self, root: Expr, algorithm: Algorithm, plan: Plan = best_plan) -> None:
+    def __init__(self, root: Expr, algorithm: Algorithm, start: Stage | None = None) -> None:
+        """`start` has the node's feed and first state. By default `best_plan` chooses them."""
         super().__init__(algorithm)
         self.root = root
         self.question = Question()  # all the requests for tuples count as one
         self._rule = root.rule if algorithm is root.algorithm else rule_of(algorithm)
-        self._stage: Stage | None = None
+        self._stage = start
         self._underway: _Underway | None = None
-        self._plan = plan
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         """Run the node until there are `need` tuples, and leave it paused if it has more to give.
@@ -92,30 +87,25 @@ class Driver(TupleSource):
         """
         stall: Stall[_Wall] = Stall()
         while not self.ended and (self.count() < need or (self._underway and current_read.get())):
-            if answer := self._resume_the_move() or self._start_a_move(stall, need, hope):
-                self._keep(*answer)
+            underway, self._underway = self._underway, None
+            if underway:
+                self._keep(underway, next(underway.node))
+            else:
+                self._start_a_move(stall, need, hope)
             if progress:
                 progress.reach(self.count())
 
-    def _resume_the_move(self) -> _Answer | None:
-        """Return the unfinished move and what its node yields next, or None if there is none."""
-        underway, self._underway = self._underway, None
-        return underway and (underway, next(underway.node))
-
-    def _start_a_move(self, stall: Stall[_Wall], need: int, hope: int) -> _Answer | None:
-        """Send the next inputs to a new node, and return the move and what the node yields first.
-
-        If the expansion is complete, set `ended` and return None.
-        """
-        stage = self._stage or Stage(*self._plan(self.root, self.algorithm, self.question))
+    def _start_a_move(self, stall: Stall[_Wall], need: int, hope: int) -> None:
+        """Send the next inputs to a new node and keep what it yields first, or set `ended`."""
+        stage = self._stage or Stage(*best_plan(self.root, self.algorithm, self.question))
         stage = self._stage = self._with_best_feed(stage)
         if len(stage.state.rows) == 1:
             self.ended = True
-            return None
+            return
         move, position = self._next_move(stage, stall, need, hope)
         node = block_node(self._rule, stage.state)
         next(node)  # run the new coroutine up to the point where it waits for its input
-        return _Underway(node, stage, move, position, stage.state.outputs), node.send(move)
+        self._keep(_Underway(node, stage, move, position, stage.state.outputs), node.send(move))
 
     def _keep(self, underway: _Underway, answer: list[Quotient] | Report) -> None:
         """Store what the node has yielded: a run of tuples, or the report that ends its move."""

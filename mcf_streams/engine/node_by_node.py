@@ -15,7 +15,7 @@ from ..expression.transforms import as_transform
 from ..reals.constants.balls import EXACT
 from ..support.graph import fold, postorder
 from ..support.retrying import unless_it_fails
-from .driver import Driver
+from .driver import Driver, Stage
 from .feeds import BlockFeed
 from .planning import state_of
 
@@ -68,10 +68,8 @@ def _over_streams(node: Expr, finite: list[Stream | None], algorithm: Algorithm)
         stream or _readable_stream(x) or _provable(Driver(x, JACOBI_PERRON), count)
         for x, stream in zip(node.operands, finite)
     ]
-    state = state_of(transform, streams)
-    return Driver(
-        transform.on(streams), algorithm, lambda _, __, asked: (BlockFeed(streams, asked), state)
-    )
+    start = Stage(BlockFeed(streams, Question()), state_of(transform, streams))
+    return Driver(transform.on(streams), algorithm, start)
 
 
 def _readable_stream(x: Expr) -> Stream | None:

@@ -1,7 +1,7 @@
 """Chooses the root node of an expansion, and its feed."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from math import prod
 
 from ..algorithms import JACOBI_PERRON, Algorithm
 from ..expression.base import Expr
@@ -20,10 +20,6 @@ from .feeds import BilinearFeed, BlockFeed, BoxFeed, Feed
 _LARGEST_STATE = 1_000
 
 
-# A function that gives the feed and the first state of the node that is to expand a value.
-Plan: TypeAlias = Callable[[Expr, Algorithm, Question], tuple[Feed, State]]
-
-
 def best_plan(value: Expr, algorithm: Algorithm, question: Question) -> tuple[Feed, State]:
     """Return the input feed and first state for expanding a value. A Möbius or small bilinear map
     of streams with no closed form reads their tuples. Any other value is expanded from boxes."""
@@ -32,7 +28,7 @@ def best_plan(value: Expr, algorithm: Algorithm, question: Question) -> tuple[Fe
     if node and len(streams) == 1:
         state = state_of(node, streams)
         return BlockFeed(streams, question, bit_size(state.rows)), state
-    if node and streams and _entries(node) <= _LARGEST_STATE:
+    if node and streams and prod([x.dim + 1 for x in (node, *streams)]) <= _LARGEST_STATE:
         return BilinearFeed(streams, question), state_of(node, streams)
     obeys_levy = root.is_known and root.dim == 1 and algorithm is JACOBI_PERRON
     return BoxFeed(root, question, obeys_levy=obeys_levy), State(identity(root.dim + 1), Shape.of())
@@ -41,12 +37,6 @@ def best_plan(value: Expr, algorithm: Algorithm, question: Question) -> tuple[Fe
 def state_of(node: Transform, streams: Sequence[Stream]) -> State:
     """Return the state of a transform's node before it has read any of these streams."""
     return State(node.rows(), Shape.of(*[stream.unread() for stream in streams]))
-
-
-def _entries(node: Expr) -> int:
-    """Return the number of entries in the state of a bilinear node."""
-    x, y = node.operands
-    return (node.dim + 1) * (x.dim + 1) * (y.dim + 1)
 
 
 def _opaque_operands(node: Expr) -> list[Stream]:
@@ -60,10 +50,6 @@ def _past_poles(root: Expr) -> Expr:
     denominator is zero. Return any other tree as it is."""
     is_chain = as_transform(root) and len(root.operands) == 1 and root.operands[0].operands
     if is_chain and not root.is_known and _opaque_operands(whole := merged(root, past_poles=True)):
-        return whole if _is_finite(root.operands[0]) else root
+        inner_balls = unless_it_fails(lambda: Enclosure(root.operands[0], Question()).refine(0))
+        return whole if inner_balls else root
     return root
-
-
-def _is_finite(x: Expr) -> bool:
-    """Return whether bounds show that no denominator in the tree is zero. False proves nothing."""
-    return unless_it_fails(lambda: Enclosure(x, Question()).refine(0)) is not None
