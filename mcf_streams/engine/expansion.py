@@ -41,35 +41,39 @@ class Expansion(Driver):
         self._lock = Lock()
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
-        # A user's generator must not wait for this lock, since its holder may be waiting for that
-        # very generator. It takes its tuples from a second expansion instead.
         try:
+            # A user's generator must not wait for this lock: its holder may be waiting for that
+            # very generator.
             with self._lock.unless_busy() if current_read.get() else self._lock():
-                was_used = self._stage is not None
-                try:
-                    super().extend(need, hope, progress)
-                except Exception as error:
-                    self._recover(error, need, hope, was_used)
-                    if self.count() < need and not self.ended:
-                        raise
+                self._extend_or_recover(need, hope, progress)
         except Busy:
-            other = self._substitute = self._substitute or Expansion(self.root, self.algorithm)
-            try:
-                other.extend(need, hope)
-            finally:
-                has_ended = other.ended
-                self.record(0, other.tuples)
-            if has_ended:
-                self.ended = True
+            self._extend_by_a_substitute(need, hope)
 
-    def _recover(self, error: Exception, need: int, hope: int, was_used: bool) -> None:
-        """Try to get the tuples node by node or afresh, as suits the error; or else re-raise it."""
-        if self._has_lost_by_boxes(error):
-            self._add_node_by_node(need, hope)
-        elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
-            self._try_afresh(need)
-        else:
-            raise error
+    def _extend_by_a_substitute(self, need: int, hope: int) -> None:
+        """Take the tuples from a second expansion of the same value, since this one is busy."""
+        other = self._substitute = self._substitute or Expansion(self.root, self.algorithm)
+        try:
+            other.extend(need, hope)
+        finally:
+            has_ended = other.ended
+            self.record(0, other.tuples)
+        if has_ended:
+            self.ended = True
+
+    def _extend_or_recover(self, need: int, hope: int, progress: Progress | None) -> None:
+        """Run the driver. If it fails, try node by node or afresh, as suits the error."""
+        was_used = self._stage is not None
+        try:
+            super().extend(need, hope, progress)
+        except Exception as error:
+            if self._has_lost_by_boxes(error):
+                self._add_node_by_node(need, hope)
+            elif isinstance(error, Undecided) and (was_used or self.question.has_had_help):
+                self._try_afresh(need)
+            else:
+                raise
+            if self.count() < need and not self.ended:
+                raise
 
     def _has_lost_by_boxes(self, error: Exception) -> bool:
         """Return whether the error arose because an input ran out while we were using balls.
