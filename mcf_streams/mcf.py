@@ -355,7 +355,7 @@ class MCF:
         """
         from .queries.arrays import arrays  # imported late, because it loads NumPy
 
-        return arrays(self._expansion, checked_int("n", n))
+        return arrays(Prefix(self._expansion, checked_int("n", n), None, has_summary=False))
 
     def __iter__(self) -> Generator[Quotient, None, None]:
         return indexing.iterated(self._expansion)

@@ -1,7 +1,6 @@
 """The tuples of an expression, whether it is given as tuples or must be expanded."""
 
 import contextlib
-from collections.abc import Generator
 from functools import partial
 
 from ..algorithms import JACOBI_PERRON, Algorithm, rule_of
@@ -156,16 +155,6 @@ def disposable(source: TupleSource, n: int) -> TupleSource | None:
     """
     is_needless = as_stream(source.root) or source.ended or len(source.tuples) >= n
     return None if is_needless else expansion_of(source.root)
-
-
-def runs(source: TupleSource, n: int) -> Generator[list[Quotient], None, None]:
-    """Yield the first n tuples in lists, without making the source keep them."""
-    copy, done = disposable(source, n), 0
-    while done < n and (run := (copy or source).run_from(done, n)):
-        yield run[: n - done]
-        done += len(run)
-        if copy:
-            copy.forget(done)
 
 
 def require(

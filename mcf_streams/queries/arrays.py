@@ -1,11 +1,10 @@
 """Tuples as the rows of NumPy arrays."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from itertools import chain, groupby
 from operator import countOf
 from typing import Any, TypeAlias
 
-from ..engine.expansion import TupleSource, runs
 from ..errors import missing_extra
 from ..kernel.matrices import Quotient
 
@@ -18,9 +17,9 @@ except ModuleNotFoundError:
 Array: TypeAlias = NDArray[Any]
 
 
-def arrays(source: TupleSource, n: int) -> Generator[Array, None, None]:
-    """Yield the first n tuples as the rows of arrays, with a new array where the length changes."""
-    for run in runs(source, n):
+def arrays(runs: Iterable[list[Quotient]]) -> Generator[Array, None, None]:
+    """Yield each list of tuples as the rows of an array, or of several if their length changes."""
+    for run in runs:
         if countOf(map(len, run), len(run[0])) == len(run):
             yield _array(run)
         else:

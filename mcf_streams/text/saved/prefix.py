@@ -1,4 +1,4 @@
-"""The first tuples of an expansion on their way to a file, and what follows them."""
+"""The first tuples of an expansion on their way to a file or to arrays, and what follows them."""
 
 from collections.abc import Iterator
 from functools import partial
