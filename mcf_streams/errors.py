@@ -172,7 +172,11 @@ def concerning(place: str) -> Iterator[None]:
         raise
 
 
-def missing_extra(module: str, extra: str) -> ModuleNotFoundError:
-    """Return the error that says how to install an optional module, which `extra` provides."""
+@contextmanager
+def importing(module: str, extra: str) -> Iterator[None]:
+    """If the block's optional module is missing, say how to install it, or the `extra` with it."""
     how = f'run `pip install ".[{extra}]"` in the mcf_streams checkout, or `pip install {module}`'
-    return ModuleNotFoundError(f"this needs {module}: {how}", name=module)
+    try:
+        yield
+    except ModuleNotFoundError:
+        raise ModuleNotFoundError(f"this needs {module}: {how}", name=module) from None

@@ -14,7 +14,7 @@ from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
-from ..errors import BadType, brief, counted, describe, missing_extra
+from ..errors import BadType, brief, counted, describe, importing
 from ..kernel.threads import one_thread
 from ..support.limits import budget, current_budget
 from ..support.locks import Lock
@@ -68,10 +68,8 @@ class Table:
         >>> Table([{"d": 2, "period": 1}]).to_pandas().shape
         (1, 2)
         """
-        try:
+        with importing("pandas", "notebooks"):
             import pandas
-        except ModuleNotFoundError:
-            raise missing_extra("pandas", "notebooks") from None
         return pandas.DataFrame(self.rows)
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:

@@ -13,15 +13,13 @@ from typing import TypeAlias
 from flint import arb_mat, fmpz_mat
 
 from ..algorithms import Algorithm, rule_of
-from ..errors import missing_extra
+from ..errors import importing
 from ..kernel.matrices import Quotient, to_flint
 from ..support.locks import at_precision
 
-try:
+with importing("numpy", "notebooks"):
     import numpy
     from numpy.typing import NDArray
-except ModuleNotFoundError:
-    raise missing_extra("numpy", "notebooks") from None
 
 Floats: TypeAlias = NDArray[numpy.float64]
 

@@ -1,11 +1,9 @@
 """Plots with matplotlib. Each takes the axes to draw on, or makes them, and returns them."""
 
-from ..errors import missing_extra
+from ..errors import importing
 
-try:
+with importing("matplotlib", "plot"):
     import matplotlib  # noqa: F401
-except ModuleNotFoundError:
-    raise missing_extra("matplotlib", "plot") from None
 
 from .costs import inputs, state_size
 from .fractals import rauzy_fractal

@@ -5,14 +5,12 @@ from itertools import chain, groupby
 from operator import countOf
 from typing import Any, TypeAlias
 
-from ..errors import missing_extra
+from ..errors import importing
 from ..kernel.matrices import Quotient
 
-try:
+with importing("numpy", "notebooks"):
     import numpy
     from numpy.typing import NDArray
-except ModuleNotFoundError:
-    raise missing_extra("numpy", "notebooks") from None
 
 Array: TypeAlias = NDArray[Any]
 
