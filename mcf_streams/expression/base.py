@@ -166,13 +166,8 @@ class Expr(Keeper, ABC):
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
         """Pickle a tree in such a way that its depth does not matter."""
         if self.operands:
-            return reduced(self, _attached, self.on([]))
+            return reduced(self, Expr.on, self.on([]))
         return super().__reduce_ex__(protocol)
-
-
-def _attached(node: Expr, operands: list[Expr]) -> Expr:
-    """Return an unpickled node, which was stored without its operands, with those put back."""
-    return node.on(operands) if operands else node
 
 
 def unknowns(field: Field, name: Hashable, dim: int) -> list[Element]:

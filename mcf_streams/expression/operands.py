@@ -15,7 +15,7 @@ from ..reals.foreign.recognition import is_scalar
 from ..reals.functions import operations
 from ..support.limits import MAX_DIMENSION
 from .base import Expr, Rationals
-from .sources.constants import Constant, Ratios
+from .sources.constants import Constant
 from .sources.iterables import quotients
 
 
@@ -62,7 +62,7 @@ def ratios(entries: Sequence[object]) -> Constant:
     """Return the constants of a homogeneous vector, divided by its last."""
     *terms, last = _terms_of(entries) or [operations.ONE]
     check_homogeneous(len(terms) + 1, operations.sign(last) == 0)
-    return Ratios([operations.divide(term, last) for term in terms], entries)
+    return Constant([operations.divide(term, last) for term in terms], entries, "MCF.from_vector")
 
 
 def check_homogeneous(length: int, ends_in_zero: bool) -> None:

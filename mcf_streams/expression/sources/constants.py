@@ -27,22 +27,15 @@ class ClosedForm(Expr):
 
 
 class Constant(ClosedForm):
-    """A source of exact constants that a user has typed. `given` is how they wrote them."""
+    """A source of exact constants that a user has typed, as `call(*given)`."""
 
     label = "constant"
-    call = "MCF"
 
-    def __init__(self, terms: Sequence[Term], given: Sequence[object]) -> None:
+    def __init__(self, terms: Sequence[Term], given: Sequence[object], call: str = "MCF") -> None:
         super().__init__(len(terms))
-        self.terms, self.given = terms, given
+        self.terms, self.given, self.call = terms, given, call
         if all(term.op == "num" for term in terms):
             self.rationals = tuple([term.data for term in terms])
 
     def caption(self) -> str:
         return f"{self.call}({', '.join(map(describe, self.given))})"
-
-
-class Ratios(Constant):
-    """A constant that was given as a homogeneous vector, and is shown as one."""
-
-    call = "MCF.from_vector"
