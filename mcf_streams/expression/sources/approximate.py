@@ -11,31 +11,21 @@ from ...reals.constants.balls import magnitude, rational_ball
 from ...reals.foreign.inexact import hides_its_precision, is_ball, is_inexact, trusted_interval
 from ...reals.foreign.recognition import entries
 from ..arithmetic import stacked
-from ..base import Evaluation, Expr, Supply
+from ..base import Expr
 from ..formulas import as_expression
-from ..questions import Question
+from .narrowing import Narrowing
 
 
-class Approximate(Expr):
-    """A source whose coordinate i is known only to be within intervals[i][1] of intervals[i][0].
-
-    It acts as its own reader (`Supply`), which never has more digits to give.
-    """
+class Approximate(Narrowing):
+    """A source whose coordinate i is known only to be within intervals[i][1] of intervals[i][0]."""
 
     label = "approximate"
-    is_known = False
     is_vouched_for = False  # whether the user has stated the radii, by `digits=` or by balls
     complaint = "an approximate input has too few digits to go on: supply more"
 
     def __init__(self, intervals: Sequence[tuple[mpq, mpq]]) -> None:
         super().__init__(len(intervals))
         self.intervals = intervals
-
-    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        return self.balls()
-
-    def supply(self, question: Question, head_start: int) -> Supply:
-        return self
 
     def advance(self, bits: int, is_needed: bool = True) -> int:
         """Return the fixed accuracy of the widest interval, whatever is asked for."""
@@ -47,9 +37,6 @@ class Approximate(Expr):
     def error(self, bits: int) -> Exception:
         """Return `InputExhausted` for any `bits`, since no more digits will ever come."""
         return InputExhausted(self.complaint)
-
-    def effort(self) -> int:
-        return 0
 
 
 def flattened(values: Sequence[object]) -> Sequence[object]:

@@ -64,7 +64,7 @@ class Balls(Narrowing):
             )
         return balls
 
-    def narrow(self, bits: int, is_needed: bool) -> int:
+    def advance(self, bits: int, is_needed: bool = True) -> int:
         """Call the function at most once, towards `bits` of accuracy. Return the accuracy reached.
 
         The precision rises by the bits that are missing, or doubles after a call that gained
@@ -115,9 +115,6 @@ class Balls(Narrowing):
             f"{best.working:,}, they gained next to nothing. It must compute afresh at each call, "
             f"from exact numbers. {advice()}"
         )
-
-    def effort(self) -> int:
-        return 0
 
     def point(self) -> list[mpq] | None:
         if not all(ball.is_exact() and ball.is_finite() for ball in self._best.balls):

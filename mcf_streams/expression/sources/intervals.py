@@ -52,10 +52,10 @@ class Intervals(Narrowing):
         self._best = _Intersection(mpq(0), mpq(0), -EXACT, 0, 0)
         self._fault: Exception | None = None
         self._has_ended = False
-        self._has_moved = False  # whether the last call of `narrow` has read any interval
+        self._has_moved = False  # whether the last call of `advance` has read any interval
         self._lock = Lock()
 
-    def narrow(self, bits: int, is_needed: bool) -> int:
+    def advance(self, bits: int, is_needed: bool = True) -> int:
         """Read intervals towards `bits` of accuracy, and return the accuracy reached.
 
         The first ones are read one at a time, since each may be twice as long as the last. One call

@@ -1,7 +1,5 @@
 """The base of the sources whose bounds come from the user, and so may contradict each other."""
 
-from abc import abstractmethod
-
 from flint import arb
 from gmpy2 import mpq
 
@@ -16,28 +14,22 @@ from ..questions import Question
 
 
 class Narrowing(Expr, Supply):
-    """A source whose ever tighter bounds come from the user.
+    """A source whose bounds come from the user.
 
     It stores the tightest bounds so far, and all queries share it as their reader (`Supply`).
     """
 
     is_known = False
 
-    @abstractmethod
-    def narrow(self, bits: int, is_needed: bool) -> int:
-        """Tighten the bounds towards `bits` of accuracy, and return the accuracy reached. Unless
-        `is_needed`, an MCF that feeds this input is not made to compute new tuples."""
-
-    @abstractmethod
     def point(self) -> list[mpq] | None:
         """Return the coordinates if the bounds have closed on one point, or else None."""
+        return None
 
     def supply(self, question: Question, head_start: int) -> Supply:
         return self
 
-    def advance(self, bits: int, is_needed: bool = True) -> int:
-        check_promises(self)
-        return self.narrow(bits, is_needed)
+    def effort(self) -> int:
+        return 0
 
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         check_promises(self)
@@ -51,6 +43,7 @@ class Narrowing(Expr, Supply):
 
     def _look_for_a_point(self) -> None:
         """Narrow the bounds for a moment, in case they close on a rational value."""
+        check_promises(self)
         limit = self.effort() + QUICK_BUDGET
         while self.advance(QUICK_BUDGET) < QUICK_BUDGET and self.effort() < limit:
             if error := self.error(QUICK_BUDGET):
