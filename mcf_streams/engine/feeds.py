@@ -136,7 +136,7 @@ class BlockFeed(Feed):
         for turn in range(position, position + self._arity):
             index, side = divmod(turn, self._arity)
             stream = self._streams[side]
-            stream.fill_towards(index + (turn == position), self._shares(stop)[side])
+            stream.fill(index + (turn == position), self._shares(stop)[side])
             if not stream.ended and stream.fault is None:
                 stop = min(stop, len(stream.tuples) * self._arity + side)
         ranges = zip(self._streams, self._shares(position), self._shares(stop))

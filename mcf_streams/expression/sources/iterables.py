@@ -61,12 +61,9 @@ class Iterated(Opaque, Generic[T]):
 
     def fill_if_listed(self) -> None:
         if self.listed is not None:
-            self.fill(len(self.listed) + 1)
+            self.fill(len(self.listed) + 1, len(self.listed) + 1)
 
-    def fill(self, count: int) -> None:
-        self.fill_towards(count, count)
-
-    def fill_towards(self, need: int, hope: int) -> None:
+    def fill(self, need: int, hope: int) -> None:
         while not self.ended and self.fault is None:
             stored, have = self._stored[0], len(self.tuples)
             count = min(hope - have, _LARGEST_BATCH)
@@ -157,7 +154,7 @@ class Quotients(Iterated[UnreadStream]):
     def check_the_order(self) -> None:
         """Read the first tuples, and raise now if they fit only Bernstein's order."""
         if self._opening:
-            self.fill(LOOKED_AT)
+            self.fill(LOOKED_AT, LOOKED_AT)
             if len(self.tuples) < min(len(self._opening), LOOKED_AT) and self.fault:
                 raise self.fault
 

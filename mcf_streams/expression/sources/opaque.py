@@ -62,7 +62,7 @@ class Reading:
         """Tighten the bounds by up to `count` more tuples. If `is_needed`, the first is read in any
         case. The others are read only if that makes no other MCF compute."""
         start = (bounds := self._bounds).position
-        self._stream.fill_towards(start + is_needed, start + count)
+        self._stream.fill(start + is_needed, start + count)
         if block := self._stream.block(start, start + count):
             self._bounds = bounds.after(block)
 
@@ -114,7 +114,7 @@ class Opaque(Stream):
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
         """Return the rational coordinates if the stream ends within the budget, or else raise."""
         self.fill_if_listed()
-        self.fill(current_budget())
+        self.fill(current_budget(), current_budget())
         if self.ended:
             *point, (denominator,) = self.unread().product([*self.tuples, END])
             if not denominator:

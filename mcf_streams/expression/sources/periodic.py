@@ -52,9 +52,9 @@ class Periodic(ClosedForm, Stream):
             if (index := first_in_the_other_order(turns)) is not None:
                 raise in_the_other_order(turns, index)
 
-    def fill(self, count: int) -> None:
-        if (start := len(self.tuples)) < count:
-            self.tuples[start:count] = cycled(self.preperiod, self.period, start, count)
+    def fill(self, need: int, hope: int) -> None:
+        if (start := len(self.tuples)) < hope:
+            self.tuples[start:hope] = cycled(self.preperiod, self.period, start, hope)
 
     def run_from(self, start: int, hope: int) -> list[Quotient]:
         return cycled(self.preperiod, self.period, start, min(max(hope, start + 1), start + RUN))

@@ -31,8 +31,8 @@ class Random(Opaque):
     def operation(self) -> Hashable:
         return self.dim, self.largest, self.seed
 
-    def fill(self, count: int) -> None:
-        while (start := len(self.tuples)) < count:
+    def fill(self, need: int, hope: int) -> None:
+        while (start := len(self.tuples)) < hope:
             self.tuples[start : start + _BATCH] = self._batch(start)
 
     def run_from(self, start: int, hope: int) -> list[Quotient]:

@@ -20,14 +20,12 @@ class Stream(Expr, TupleSource):
         self.fault: Exception | None = None
 
     @abstractmethod
-    def fill(self, count: int) -> None:
-        """Read until there are `count` tuples, or no more. Store any error in `fault`, for whoever
-        needs the missing tuple."""
-
-    def fill_towards(self, need: int, hope: int) -> None:
+    def fill(self, need: int, hope: int) -> None:
         """Read until there are `need` tuples, and on to `hope` if that makes no other MCF compute.
-        Read nothing if the stream's generator is itself waiting for this call to return."""
-        self.fill(hope)
+
+        Store any error in `fault`, for whoever needs the missing tuple. Read nothing if the
+        stream's generator is itself waiting for this call to return.
+        """
 
     def fill_if_listed(self) -> None:
         """Read to the end, if the tuples were given as a list."""
@@ -62,11 +60,11 @@ class Stream(Expr, TupleSource):
 
     def extend(self, need: int, hope: int, progress: Progress | None = None) -> None:
         while progress and (count := len(self.tuples) + SHOWN_STEP) < hope:
-            self.fill_towards(need, count)
+            self.fill(need, count)
             progress.reach(len(self.tuples))
             if len(self.tuples) < count:
                 break
-        self.fill_towards(need, hope)
+        self.fill(need, hope)
         if not self.ended and len(self.tuples) < need:
             raise self.error()
 

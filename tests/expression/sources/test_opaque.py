@@ -60,7 +60,7 @@ def test_corners_on_both_sides_of_infinity_bound_nothing():
 def test_a_stream_may_end_just_after_an_interruption():
     tuples = [(1, 2), (3,)]
     x = MCF.from_quotients(iter(tuples))
-    x._expr.fill(2)
+    x._expr.fill(2, 2)
     for i, q in enumerate(evaluate(tuples)):
         form = [q.denominator * (j == i) for j in range(2)] + [-q.numerator]
         assert form_vanishes(x._expr, form) is not False
