@@ -63,11 +63,11 @@ class _UnreadPairs:
 
     def after(self, a: Quotient) -> _UnreadPairs:
         """Return the unread part that follows one pair, or `END`."""
-        return _UnreadPairs(1) if a == END else self
+        return self.past([a])
 
     def past(self, block: Sequence[Quotient]) -> _UnreadPairs:
         """Return the unread part that follows a block of pairs."""
-        return self.after(block[-1]) if block else self
+        return _UnreadPairs(1) if block and block[-1] == END else self
 
 
 class Pairs(Iterated[Unread]):
@@ -100,8 +100,7 @@ class Pairs(Iterated[Unread]):
         return Pairs, self.as_given()
 
     def as_given(self) -> tuple[Sequence[object], bool]:
-        """Return the pairs and `truncated`, from which to make a copy of this source."""
-        items, truncated = self._as_given()
+        items, truncated = super().as_given()
         if self.listed is None:
             items = [(mpq(a, *scale), mpq(b, *scale)) for a, b, *scale in self.tuples]
         return items, truncated
@@ -147,12 +146,9 @@ class _UnreadSignedPairs(_UnreadPairs):
         both_infinities = [[1, -1], [0, 0]]
         self.edges = both_infinities if wait else [[b, -b], [2 * scale, 2 * scale]]
 
-    def after(self, a: Quotient) -> _UnreadPairs:
-        return self.past([a])
-
     def past(self, block: Sequence[Quotient]) -> _UnreadPairs:
         if not block or block[-1] == END:
-            return _UnreadPairs(1) if block else self
+            return super().past(block)
         return _UnreadSignedPairs(max(self.wait - len(block), 0), block[-1])
 
 

@@ -48,7 +48,7 @@ class Iterated(Opaque, Generic[T]):
     def _following(self, items: list[object], at: int, unread: T) -> Checked[T]:
         """Check the items that follow `at` tuples, which have led to this unread part."""
 
-    def _as_given(self) -> tuple[Sequence[object], bool]:
+    def as_given(self) -> tuple[Sequence[object], bool]:
         """Return the items and `truncated`, from which to make a copy of this source."""
         if self.listed is not None:
             return self.listed, self.truncated
@@ -119,6 +119,8 @@ class Quotients(Iterated[UnreadStream]):
     Jacobi–Perron's, unless they fit only Bernstein's order.
     """
 
+    _following = staticmethod(following)
+
     def __init__(
         self,
         iterable: Iterable[object],
@@ -158,17 +160,12 @@ class Quotients(Iterated[UnreadStream]):
             if len(self.tuples) < min(len(self._opening), LOOKED_AT) and self.fault:
                 raise self.fault
 
-    def _following(
-        self, items: list[object], at: int, unread: UnreadStream
-    ) -> Checked[UnreadStream]:
-        return following(items, at, unread)
-
     def closed_form(self, operands: list[list[Term]]) -> list[Term]:
         reader_of(self.algorithm).check_for_a_value()
         return super().closed_form(operands)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Quotients, (*self._as_given(), self.algorithm, self.dim)
+        return Quotients, (*self.as_given(), self.algorithm, self.dim)
 
 
 S = TypeVar("S", bound=Iterated[Any])
