@@ -3,7 +3,7 @@
 from math import inf
 
 from ..algorithms import rule_of
-from ..errors import BadValue, MCFError
+from ..errors import MCFError, concerning
 from ..expression.algebraic import basis_of
 from ..expression.base import Expr
 from ..expression.sources.streams import cycled
@@ -98,8 +98,5 @@ class FieldExpansion(TupleSource):
 
     def _basis(self) -> list[Number]:
         """Return (x, 1) as elements of its number field; raise unless they form a basis."""
-        try:
+        with concerning(f"{self.algorithm.name} cannot expand this"):
             return basis_of(self.root)
-        except BadValue as error:
-            error.args = (f"{self.algorithm.name} cannot expand this: {error}",)
-            raise

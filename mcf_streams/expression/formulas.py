@@ -28,7 +28,9 @@ class _Names(dict[str, Expr]):
     """Maps a formula's names to their operands, and notes in `used` those that are looked up."""
 
     def __init__(self, operands: Mapping[str, object]) -> None:
-        super().__init__({name: _named(name, operand) for name, operand in operands.items()})
+        for name, operand in operands.items():
+            with concerning(f"operand {name}"):
+                self[name] = as_expression(operand)
         self.used: dict[str, Expr] = {}
 
     def __getitem__(self, name: str) -> Expr:
@@ -68,12 +70,6 @@ def as_expression(value: object) -> Expr:
     if any(isinstance(part, Expr) for part in value):
         return stacked([as_expression(part) for part in value])
     return constant(value)
-
-
-def _named(name: str, operand: object) -> Expr:
-    """Return the expression of the operand that a formula calls `name`."""
-    with concerning(f"operand {name}"):
-        return as_expression(operand)
 
 
 def _is_sympy(value: object) -> bool:

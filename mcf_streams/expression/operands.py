@@ -7,7 +7,7 @@ from operator import index
 from flint import fmpz_poly
 from gmpy2 import mpq
 
-from ..errors import BadValue, MCFError, ZeroDenominator
+from ..errors import BadValue, ZeroDenominator, concerning
 from ..reals.constants.terms import Term
 from ..reals.foreign.convert import exact_terms
 from ..reals.foreign.polynomials import polynomial
@@ -26,14 +26,12 @@ def constant(values: Sequence[object]) -> Constant:
 
 def _terms_of(values: Sequence[object]) -> list[Term]:
     """Return the terms of these exact numbers or formulas. An error names the one at fault."""
+    if len(values) == 1:
+        return exact_terms(values[0])
     terms = []
     for i, value in enumerate(values):
-        try:
+        with concerning(f"coordinate {i}"):
             terms += exact_terms(value)
-        except MCFError as error:
-            if len(values) > 1:
-                error.args = (f"coordinate {i}: {error}",)
-            raise
     return terms
 
 

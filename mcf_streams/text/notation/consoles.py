@@ -2,7 +2,7 @@
 
 import re
 
-from ...errors import BadValue, brief, digits
+from ...errors import BadValue, brief, concerning, digits
 from ..tables.bulk import any_integer
 from ..tables.cells import Options, integer
 
@@ -71,8 +71,6 @@ def _vector_of_r(rows: list[tuple[int, re.Match[str]]], options: Options) -> str
                 f"line {number}: it starts at term {brief(position)}, and {len(terms):,} come "
                 "before it. Keep all the lines of one vector, and no others"
             )
-        try:
+        with concerning(f"line {number}"):
             terms += [digits(integer(cell.strip('"'), options)) for cell in row[2].split()]
-        except BadValue as error:
-            raise BadValue(f"line {number}: {error}") from None
     return f"{{{', '.join(terms)}}}"
