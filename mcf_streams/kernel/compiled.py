@@ -54,7 +54,7 @@ def base_case(name: str, v: Vector, limit: int) -> Block:
     is_long = len(v) * v[0].bit_length() >= _HELPED_VECTOR_BITS
     threads = thread_count() if is_long and limit * len(v) ** 2 >= _HELPED_RUN else 1
     arguments = name, _written(v), min(limit, sys.maxsize), threads
-    return _block(*extension.loops.base_case(*arguments), len(v))
+    return _block(extension.loops.base_case(*arguments), len(v))
 
 
 def base_case_of_step(
@@ -74,7 +74,7 @@ def base_case_of_step(
     """
     loop = partial(extension.loops.base_case_of_step, step, _written(v), min(limit, sys.maxsize))
     errors: list[Exception] = []
-    block = _block(*loop(known, learnt, keeps_signs, errors), len(v))
+    block = _block(loop(known, learnt, keeps_signs, errors), len(v))
 
     def retry() -> None:
         """Run the loop again, and raise the error that stops it, if one does."""
@@ -94,8 +94,9 @@ def _written(v: Vector) -> list[bytes]:
     return [c.to_bytes(size, "little", signed=True) for c in v]
 
 
-def _block(tuples: list[Quotient], numbers: Vector, n: int) -> Block:
-    """Make a `Block` from `numbers`: an n × n matrix by columns, and then the final vector."""
+def _block(answer: tuple[list[Quotient], Vector], n: int) -> Block:
+    """Make a `Block` from the tuples, and a list with an n × n matrix by columns, then a vector."""
+    tuples, numbers = answer
     return Block(tuples, [numbers[i : n * n : n] for i in range(n)], numbers[n * n :])
 
 
@@ -137,5 +138,5 @@ def plain_tuples(items: list[object], length: int | None, least: int) -> list[Qu
 
 
 def rows(tuples: list[Quotient], marks: tuple[str, str, str], columns: int) -> str | None:
-    """Return the tuples as rows of text, or None unless every entry is below 2^53 in size."""
-    return extension.loops.rows(tuples, *marks, columns)
+    """Return the tuples as rows of text; None if an entry is 2^53 or more, or there is no C."""
+    return extension.loops.rows(tuples, *marks, columns) if extension.IN_USE else None

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from contextlib import suppress
+from importlib import import_module
 from types import ModuleType
 
 # The version of the C module's interface, which c/loops.c states too. Raise both numbers whenever
@@ -29,13 +30,10 @@ def _is_fit_for_use(module: ModuleType) -> bool:
 IN_USE = False
 if os.environ.get("MCF_STREAMS_PURE", "") in ("", "0"):
     with suppress(ImportError):
-        from . import _loops as loops
-
+        loops = import_module("._loops", __package__)
         IN_USE = _is_fit_for_use(loops)
 
 HAS_TRANSFORMS = IN_USE and bool(loops.transforms())
-
-__all__ = ["HAS_TRANSFORMS", "IN_USE", "loops"]
 
 
 def in_words() -> str:

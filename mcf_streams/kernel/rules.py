@@ -4,7 +4,7 @@ An algorithm cuts the cone of vectors into convex pieces, and applies one intege
 The label of a piece is a quotient tuple, or digit. `algorithms/` has the implementations.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple, Protocol
 
 from .matrices import Matrix, Quotient, Vector
@@ -71,7 +71,7 @@ class Rule(Protocol):
         """
 
 
-class Unread(Protocol):
+class Unread(Hashable, Protocol):
     """The input side: the unread part of an operand, a vector in a known cone. It is immutable."""
 
     @property

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from ...algorithms import JACOBI_PERRON, Algorithm, reader_of
 from ...errors import digits
-from ...kernel import compiled, extension
+from ...kernel import compiled
 from ...kernel.matrices import Quotient
 from ..labels import label_of
 from ..listing import Listing, Summary
@@ -37,8 +37,7 @@ class Format(NamedTuple):
         So each distinct tuple of a run is converted once.
         """
         for index, run in enumerate(filter(None, runs), done):
-            text = extension.IN_USE and compiled.rows(run, self.marks, self.columns(dim))
-            if not text:
+            if not (text := compiled.rows(run, self.marks, self.columns(dim))):
                 texts = {a: self.row(a, 1, dim) for a in set(run)}
                 text = "".join(map(texts.__getitem__, run))
             yield text if index else text.lstrip(",")
