@@ -15,6 +15,7 @@ of their arguments, are sympy's.
 """
 
 from collections.abc import Callable
+from inspect import Parameter, Signature
 
 from .expression.arithmetic import function
 from .mcf import MCF, any_expression, result_of
@@ -22,7 +23,7 @@ from .reals.functions.table import FUNCTIONS
 
 __all__ = sorted(set(FUNCTIONS) - {"Pow", "abs"})  # those two are the operator ** and `Abs`
 
-_ARGUMENT = "x is an MCF, a generator of tuples, an exact number or formula, or a tuple of numbers."
+_ARGUMENT = "An argument is an MCF, a generator of tuples, a number, a formula, or a tuple."
 
 
 def _apply(name: str, *arguments: object) -> MCF:
@@ -30,61 +31,79 @@ def _apply(name: str, *arguments: object) -> MCF:
     return result_of(function(name, *map(any_expression, arguments)), *arguments)
 
 
-def _unary(name: str, doc: str, example: int | str, result: str) -> Callable[[object], MCF]:
-    """Build the public function of one argument called `name`.
+def _function(name: str, doc: str, result: str, **example: int | str) -> Callable[..., MCF]:
+    """Build the public function called `name`, whose parameters are the keywords of `example`.
 
-    Its docstring is `doc`, and a doctest in which `example` gives `result`.
+    Its docstring is `doc`, and a doctest in which the values of `example` give `result`.
     """
+    signature = Signature([Parameter(key, Parameter.POSITIONAL_OR_KEYWORD) for key in example])
 
-    def apply(x: object) -> MCF:
-        return _apply(name, x)
+    def apply(*arguments: object, **keywords: object) -> MCF:
+        return _apply(name, *signature.bind(*arguments, **keywords).args)
 
+    call = f"{name}({', '.join(map(repr, example.values()))})"
     apply.__name__ = apply.__qualname__ = name
-    apply.__doc__ = f"{doc}\n\n{_ARGUMENT}\n\n>>> {name}({example!r}).n(5)\n({result},)\n"
+    apply.__doc__ = f"{doc}\n\n{_ARGUMENT}\n\n>>> {call}.n(5)\n({result},)\n"
+    vars(apply)["__signature__"] = signature
     return apply
 
 
-sqrt = _unary("sqrt", "Return the square root.", 2, "1.4142")
-cbrt = _unary("cbrt", "Return the real cube root.", 2, "1.2599")
-exp = _unary("exp", "Return e to the power x.", 2, "7.3891")
-log2 = _unary("log2", "Return the logarithm to base 2.", 3, "1.5850")
-log10 = _unary("log10", "Return the logarithm to base 10.", 2, "0.30103")
-sin = _unary("sin", "Return the sine.", "1/2", "0.47943")
-cos = _unary("cos", "Return the cosine.", "1/2", "0.87758")
-tan = _unary("tan", "Return the tangent.", "1/2", "0.54630")
-cot = _unary("cot", "Return the cotangent.", "1/2", "1.8305")
-sec = _unary("sec", "Return the secant.", "1/2", "1.1395")
-csc = _unary("csc", "Return the cosecant.", "1/2", "2.0858")
-asin = _unary("asin", "Return the inverse sine.", "1/2", "0.52360")
-acos = _unary("acos", "Return the inverse cosine.", "1/2", "1.0472")
-atan = _unary("atan", "Return the inverse tangent.", "1/2", "0.46365")
-acot = _unary("acot", "Return the inverse cotangent.", "1/2", "1.1071")
-asec = _unary("asec", "Return the inverse secant.", 2, "1.0472")
-acsc = _unary("acsc", "Return the inverse cosecant.", 2, "0.52360")
-sinh = _unary("sinh", "Return the hyperbolic sine.", "1/2", "0.52110")
-cosh = _unary("cosh", "Return the hyperbolic cosine.", "1/2", "1.1276")
-tanh = _unary("tanh", "Return the hyperbolic tangent.", "1/2", "0.46212")
-coth = _unary("coth", "Return the hyperbolic cotangent.", "1/2", "2.1640")
-sech = _unary("sech", "Return the hyperbolic secant.", "1/2", "0.88682")
-csch = _unary("csch", "Return the hyperbolic cosecant.", "1/2", "1.9190")
-asinh = _unary("asinh", "Return the inverse hyperbolic sine.", "1/2", "0.48121")
-acosh = _unary("acosh", "Return the inverse hyperbolic cosine.", 2, "1.3170")
-atanh = _unary("atanh", "Return the inverse hyperbolic tangent.", "1/2", "0.54931")
-acoth = _unary("acoth", "Return the inverse hyperbolic cotangent.", 2, "0.54931")
-asech = _unary("asech", "Return the inverse hyperbolic secant.", "1/2", "1.3170")
-acsch = _unary("acsch", "Return the inverse hyperbolic cosecant.", "1/2", "1.4436")
-erf = _unary("erf", "Return the error function.", "1/2", "0.52050")
-gamma = _unary("gamma", "Return Euler's gamma function Γ(x).", "1/2", "1.7725")
-factorial = _unary("factorial", "Return the factorial of x, which is Γ(x + 1).", "1/2", "0.88623")
-zeta = _unary("zeta", "Return Riemann's zeta function ζ(x).", 2, "1.6449")
-floor = _unary("floor", "Return the greatest integer that is at most x.", "-7/3", "-3.0000")
-ceiling = _unary("ceiling", "Return the least integer that is at least x.", "-7/3", "-2.0000")
-frac = _unary("frac", "Return the fractional part, x - floor(x).", "-7/3", "0.66667")
-Abs = _unary("Abs", "Return the absolute value.", "-7/3", "2.3333")
-sign = _unary("sign", "Return the sign of x: -1, 0 or 1.", "-7/3", "-1.0000")
-re = _unary("re", "Return the real part, which is x.", "1/2", "0.50000")
-im = _unary("im", "Return the imaginary part, which is 0.", "1/2", "0.0")
-conjugate = _unary("conjugate", "Return the complex conjugate, which is x.", "1/2", "0.50000")
+sqrt = _function("sqrt", "Return the square root.", "1.4142", x=2)
+cbrt = _function("cbrt", "Return the real cube root.", "1.2599", x=2)
+exp = _function("exp", "Return e to the power x.", "7.3891", x=2)
+log2 = _function("log2", "Return the logarithm to base 2.", "1.5850", x=3)
+log10 = _function("log10", "Return the logarithm to base 10.", "0.30103", x=2)
+sin = _function("sin", "Return the sine.", "0.47943", x="1/2")
+cos = _function("cos", "Return the cosine.", "0.87758", x="1/2")
+tan = _function("tan", "Return the tangent.", "0.54630", x="1/2")
+cot = _function("cot", "Return the cotangent.", "1.8305", x="1/2")
+sec = _function("sec", "Return the secant.", "1.1395", x="1/2")
+csc = _function("csc", "Return the cosecant.", "2.0858", x="1/2")
+asin = _function("asin", "Return the inverse sine.", "0.52360", x="1/2")
+acos = _function("acos", "Return the inverse cosine.", "1.0472", x="1/2")
+atan = _function("atan", "Return the inverse tangent.", "0.46365", x="1/2")
+acot = _function("acot", "Return the inverse cotangent.", "1.1071", x="1/2")
+asec = _function("asec", "Return the inverse secant.", "1.0472", x=2)
+acsc = _function("acsc", "Return the inverse cosecant.", "0.52360", x=2)
+sinh = _function("sinh", "Return the hyperbolic sine.", "0.52110", x="1/2")
+cosh = _function("cosh", "Return the hyperbolic cosine.", "1.1276", x="1/2")
+tanh = _function("tanh", "Return the hyperbolic tangent.", "0.46212", x="1/2")
+coth = _function("coth", "Return the hyperbolic cotangent.", "2.1640", x="1/2")
+sech = _function("sech", "Return the hyperbolic secant.", "0.88682", x="1/2")
+csch = _function("csch", "Return the hyperbolic cosecant.", "1.9190", x="1/2")
+asinh = _function("asinh", "Return the inverse hyperbolic sine.", "0.48121", x="1/2")
+acosh = _function("acosh", "Return the inverse hyperbolic cosine.", "1.3170", x=2)
+atanh = _function("atanh", "Return the inverse hyperbolic tangent.", "0.54931", x="1/2")
+acoth = _function("acoth", "Return the inverse hyperbolic cotangent.", "0.54931", x=2)
+asech = _function("asech", "Return the inverse hyperbolic secant.", "1.3170", x="1/2")
+acsch = _function("acsch", "Return the inverse hyperbolic cosecant.", "1.4436", x="1/2")
+erf = _function("erf", "Return the error function.", "0.52050", x="1/2")
+gamma = _function("gamma", "Return Euler's gamma function Γ(x).", "1.7725", x="1/2")
+factorial = _function(
+    "factorial", "Return the factorial of x, which is Γ(x + 1).", "0.88623", x="1/2"
+)
+zeta = _function("zeta", "Return Riemann's zeta function ζ(x).", "1.6449", x=2)
+floor = _function("floor", "Return the greatest integer that is at most x.", "-3.0000", x="-7/3")
+ceiling = _function("ceiling", "Return the least integer that is at least x.", "-2.0000", x="-7/3")
+frac = _function("frac", "Return the fractional part, x - floor(x).", "0.66667", x="-7/3")
+Abs = _function("Abs", "Return the absolute value.", "2.3333", x="-7/3")
+sign = _function("sign", "Return the sign of x: -1, 0 or 1.", "-1.0000", x="-7/3")
+re = _function("re", "Return the real part, which is x.", "0.50000", x="1/2")
+im = _function("im", "Return the imaginary part, which is 0.", "0.0", x="1/2")
+conjugate = _function("conjugate", "Return the complex conjugate, which is x.", "0.50000", x="1/2")
+root = _function("root", "Return the real n-th root of x.", "-2.0000", x=-8, n=3)
+atan2 = _function("atan2", "Return the angle of the point (x, y), in (-π, π].", "2.3562", y=1, x=-1)
+Mod = _function("Mod", "Return the remainder a - b floor(a / b).", "0.14159", a="pi", b=1)
+besselj = _function("besselj", "Return Bessel's J of that order, at x.", "0.76520", order=0, x=1)
+besseli = _function("besseli", "Return Bessel's I of that order, at x.", "1.2661", order=0, x=1)
+binomial = _function("binomial", "Return n choose k, for real n and k.", "2.5869", n=5, k="1/2")
+polylog = _function(
+    "polylog",
+    "Return Σ x^k / k^order over k ≥ 1, or its continuation.",
+    "0.58224",
+    order=2,
+    x="1/2",
+)
 
 
 def log(x: object, base: object = None) -> MCF:
@@ -103,69 +122,6 @@ def LambertW(x: object, branch: object = 0) -> MCF:
     (0.56714,)
     """
     return _apply("LambertW", x, branch)
-
-
-def root(x: object, n: object) -> MCF:
-    """Return the real n-th root of x.
-
-    >>> root(-8, 3).n(5)
-    (-2.0000,)
-    """
-    return _apply("root", x, n)
-
-
-def atan2(y: object, x: object) -> MCF:
-    """Return the angle of the point (x, y), in (-π, π].
-
-    >>> atan2(1, -1).n(5)
-    (2.3562,)
-    """
-    return _apply("atan2", y, x)
-
-
-def binomial(n: object, k: object) -> MCF:
-    """Return the binomial coefficient, for real n and k.
-
-    >>> binomial(5, "1/2").n(5)
-    (2.5869,)
-    """
-    return _apply("binomial", n, k)
-
-
-def Mod(a: object, b: object) -> MCF:
-    """Return the remainder of a modulo b, which is a - b floor(a / b).
-
-    >>> Mod("pi", 1).n(5)
-    (0.14159,)
-    """
-    return _apply("Mod", a, b)
-
-
-def besselj(order: object, x: object) -> MCF:
-    """Return Bessel's function J of that order, at x.
-
-    >>> besselj(0, 1).n(5)
-    (0.76520,)
-    """
-    return _apply("besselj", order, x)
-
-
-def besseli(order: object, x: object) -> MCF:
-    """Return Bessel's modified function I of that order, at x.
-
-    >>> besseli(0, 1).n(5)
-    (1.2661,)
-    """
-    return _apply("besseli", order, x)
-
-
-def polylog(order: object, x: object) -> MCF:
-    """Return the polylogarithm: the sum of x^k / k^order over k ≥ 1, or its continuation.
-
-    >>> polylog(2, "1/2").n(5)
-    (0.58224,)
-    """
-    return _apply("polylog", order, x)
 
 
 ln, real_root = log, root
