@@ -7,32 +7,11 @@ from ..errors import BadType, BadValue, checked_int, describe
 from .algorithm import Algorithm as Algorithm
 from .algorithm import reader_of as reader_of
 from .algorithm import rule_of as rule_of
-from .catalogue.bernstein import BERNSTEIN
+from .built_in import BUILT_IN as BUILT_IN
+from .catalogue import bernstein, planar, podsypanin, signed, subtractive  # noqa: F401
 from .catalogue.lattice import LATTICE as LATTICE
-from .catalogue.planar import CASSAIGNE, REVERSE, TRIANGLE
-from .catalogue.podsypanin import PODSYPANIN
-from .catalogue.signed import HIRZEBRUCH_JUNG, NEAREST
-from .catalogue.subtractive import ARP, BRUN, POINCARE, SELMER
 from .catalogue.tamura_yasutomi import TAMURA_YASUTOMI as TAMURA_YASUTOMI
 from .jacobi_perron import JACOBI_PERRON as JACOBI_PERRON
-
-_ALL = (
-    JACOBI_PERRON,
-    BERNSTEIN,
-    PODSYPANIN,
-    BRUN,
-    SELMER,
-    POINCARE,
-    ARP,
-    REVERSE,
-    CASSAIGNE,
-    TRIANGLE,
-    NEAREST,
-    HIRZEBRUCH_JUNG,
-    TAMURA_YASUTOMI,
-    LATTICE,
-)
-BUILT_IN: dict[str, Algorithm] = {algorithm.name: algorithm for algorithm in _ALL}
 
 _SPELLINGS = str.maketrans("é–_ ", "e---")
 
@@ -47,7 +26,9 @@ def named(algorithm: object) -> Algorithm:
         )
     if found := BUILT_IN.get(algorithm) or BUILT_IN.get(algorithm.lower().translate(_SPELLINGS)):
         return found
-    raise BadValue(f"unknown algorithm {describe(algorithm)}: there are {', '.join(BUILT_IN)}")
+    raise BadValue(
+        f"unknown algorithm {describe(algorithm)}: there are {', '.join(sorted(BUILT_IN))}"
+    )
 
 
 def readable(algorithm: object, dim: int | None = None) -> Algorithm:

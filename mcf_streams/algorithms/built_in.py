@@ -30,18 +30,18 @@ class BuiltIn(Algorithm):
         super().__init__(name, step, matrix)
         steps = StepRunner(step, matrix)
         self._rule, self._reader = rule(name, steps), reader(name, steps)
-        _made[name] = self
+        BUILT_IN[name] = self
 
     def __reduce__(self) -> tuple[object, ...]:
         return _the_one_called, (self.name,)
 
 
-_made: dict[str, BuiltIn] = {}
+BUILT_IN: dict[str, Algorithm] = {}  # by name; each is entered when its module is imported
 
 
-def _the_one_called(name: str) -> BuiltIn:
+def _the_one_called(name: str) -> Algorithm:
     """Return the built-in algorithm of that name, so that unpickling does not make a copy."""
-    return _made[name]
+    return BUILT_IN[name]
 
 
 def unit_matrix(n: int) -> list[list[int]]:
