@@ -56,6 +56,7 @@ class Reader:
     # Whether each digit of this algorithm is the list of all entries of a matrix. A finite prefix
     # of such digits gives no bounds on the value that was expanded.
     has_matrix_digits = False
+    only_dimension: int | None = None  # set if there is just one; a digit is then one integer
 
     def __init__(self, name: str, steps: StepRunner) -> None:
         self.name, self.steps = name, steps
@@ -66,11 +67,11 @@ class Reader:
 
     def dimension_of(self, first: Quotient) -> int | None:
         """Return the dimension that a first digit implies, or None if it implies none."""
-        return None
+        return self.only_dimension
 
     def digit_length(self, m: int) -> int:
         """Return how many columns a table of digits has in dimension m. A digit may be longer."""
-        return m + 1
+        return 1 if self.only_dimension else m + 1
 
     def count_to_last_zero(self, digits: Sequence[Quotient], m: int) -> int:
         """Return the length of the shortest prefix that implies each zero entry `digits` imply."""

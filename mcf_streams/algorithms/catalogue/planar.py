@@ -18,11 +18,7 @@ class _PlanarRule(CompiledRule):
 class _PlanarReader(Reader):
     """The reader of an algorithm that is defined for m = 2 only."""
 
-    def dimension_of(self, first: Quotient) -> int:
-        return 2
-
-    def digit_length(self, m: int) -> int:
-        return 1
+    only_dimension = 2
 
 
 def reverse(v: list[E]) -> tuple[Quotient, list[E]]:

@@ -52,16 +52,11 @@ class _SignedReader(Reader):
 
     digits = "each is one integer, and after the first at least 2"
     shows_zeros = False
+    only_dimension = 1
 
     def span(self, a: int, is_first: bool) -> tuple[int, int]:
         """Return twice the bounds on the reciprocal of the complete quotient after the digit a."""
         return 0, 2
-
-    def dimension_of(self, first: Quotient) -> int:
-        return 1
-
-    def digit_length(self, m: int) -> int:
-        return 1
 
     def unread(self, m: int) -> _UnreadSigned:
         return _shared(self, None, 2)
