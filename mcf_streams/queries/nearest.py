@@ -9,7 +9,7 @@ from ..engine.settling import to_accuracy
 from ..errors import BadValue, describe
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
-from ..reals.constants.balls import magnitude, scaled_bounds
+from ..reals.constants.balls import decimal_exponent, magnitude, scaled_bounds
 from ..support.limits import MAX_VALUE_BITS
 from . import bounds, integer_parts
 from .convergents import as_fraction
@@ -96,14 +96,3 @@ def to_figures(x: Expr, figures: int) -> mpq:
     while side_of(size, least * _TEN**exponent) < 0:
         exponent -= 1
     return to_places(x, figures - 1 - exponent)
-
-
-def decimal_exponent(q: mpq) -> int:
-    """Return the e with 10^e <= |q| < 10^(e + 1). For 0 return 0, as in 0.0e+00."""
-    if not q:
-        return 0
-    # The decimal exponent of q, or a little more, since GMP may count one digit too many.
-    exponent: int = q.numerator.num_digits() - q.denominator.num_digits() + 1
-    while _TEN**exponent > abs(q):
-        exponent -= 1
-    return exponent

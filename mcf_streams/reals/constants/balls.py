@@ -1,4 +1,4 @@
-"""Exact conversions between Arb's balls and gmpy2's numbers."""
+"""The sizes of Arb's balls and gmpy2's numbers, and exact conversions between the two."""
 
 from flint import acb, arb, fmpq
 from gmpy2 import mpq, mpz
@@ -16,6 +16,15 @@ def to_fmpq(q: mpq) -> fmpq:
 def to_mpq(q: fmpq) -> mpq:
     """Convert a rational of FLINT, or of sympy, to gmpy2's."""
     return mpq(int(q.p), int(q.q))
+
+
+def decimal_exponent(q: mpq) -> int:
+    """Return the e with 10^e <= |q| < 10^(e + 1). For 0 return 0, as in 0.0e+00."""
+    # This is e or a little more, since GMP may count one digit too many.
+    exponent: int = q.numerator.num_digits() - q.denominator.num_digits() + 1 if q else 0
+    while q and mpq(10) ** exponent > abs(q):
+        exponent -= 1
+    return exponent
 
 
 def rational_ball(q: mpq) -> arb:

@@ -12,6 +12,7 @@ from gmpy2 import mpfr, mpq, mpz
 
 from ...errors import BadType, BadValue, describe
 from ...support.limits import MAX_CONSTANT_BITS
+from ..constants.balls import decimal_exponent
 from ..formula import parser
 from ..formula.tokens import DECIMAL, MINUS_SIGNS
 from ..functions.questions import too_large
@@ -35,18 +36,12 @@ def trusted_interval(value: object, digits: int | None) -> Interval:
     """
     centre, radius = approximation(value)
     if digits is not None:
-        unit = mpq(10) ** (_leading_place(centre) + 1 - digits)
+        unit = mpq(10) ** (decimal_exponent(centre) + 1 - digits)
         return centre, unit if hides_its_precision(value) else max(unit, radius)
     if isinstance(value, str | Decimal) or is_ball(value):
         return centre, radius
     bits = (abs(centre) // radius).bit_length()
     return centre, radius * 2 ** min(bits // 5, _MOST_DOUBTED_BITS)
-
-
-def _leading_place(q: mpq) -> int:
-    """Return the k with 10^k ≤ |q| < 10^(k + 1), or 0 for 0."""
-    k = len(str(abs(q.numerator))) - len(str(q.denominator))
-    return k - 1 if 0 < abs(q) < mpq(10) ** k else k
 
 
 def approximation(value: object) -> Interval:

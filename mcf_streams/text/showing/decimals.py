@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from ...errors import BadValue, checked_int, describe, digits
 from ...expression.base import Expr
 from ...queries import bounds, nearest
+from ...reals.constants.balls import decimal_exponent
 from ...support.limits import MAX_VALUE_BITS
 from ..tables.bulk import any_integer
 
@@ -62,7 +63,7 @@ def _rounded(x: Expr, kind: str, precision: int) -> tuple[mpq, int, str]:
         return 100 * nearest.to_places(x, precision + 2), precision, "%"
     figures = max(precision, 1) if kind in "gG" else precision + 1
     value = nearest.to_figures(x, figures)
-    exponent = nearest.decimal_exponent(value)
+    exponent = decimal_exponent(value)
     if kind in "gG" and _LEAST_PLAIN_EXPONENT <= exponent < figures:
         return value, figures - 1 - exponent, ""
     letter = "E" if kind.isupper() else "e"
