@@ -13,7 +13,7 @@ from ..errors import BadValue, MCFError, Unproved, digits
 from ..kernel.matrices import Quotient
 from ..mcf import MCF, expr_of
 from ..queries.lattice_searches.integer_relations import height_in_words
-from ..queries.periods import MAX_STEPS, find_cycle
+from ..queries.periods import Cycle
 from ..support.progress import progress_bar
 from ..text.listing import Listing, Summary
 from ..text.saved import writing
@@ -80,9 +80,7 @@ def expansion(x: MCF, n: int, form: str) -> None:
 
 def period(x: MCF, max_steps: int | None, form: str) -> None:
     """Find the preperiod and period of x within `max_steps`, and print them in that format."""
-    with progress_bar(max_steps or MAX_STEPS, "tuple", None) as bar:
-        cycle = find_cycle(expansion_of(expr_of(x)), max_steps, bar)
-    listing = Listing.of(cycle, x.algorithm, x.dim)
+    listing = Listing.of(Cycle(x.preperiod(max_steps), x.period(max_steps)), x.algorithm, x.dim)
     if form == "text":
         _print(writing.cycle_as_text(listing, x.dim), end="")
     else:
