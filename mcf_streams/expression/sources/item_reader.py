@@ -57,7 +57,7 @@ class ItemReader:
             outer.note_a_loop()
         if last.has_yet_to_give(start):
             return need > 0 and last.wait_for(start)
-        if start < last.start or last.has_news_from(start):
+        if start < last.start or (last.log and self.since(start) != Batch([])):
             return True
         if need <= 0 and last.has_dropped_its_hope:
             return False

@@ -98,14 +98,6 @@ class Read:
         """Return whether the read is under way, and has not come to the item with this index."""
         return self.is_running() and len(self.log) <= index - self.start + 1
 
-    def has_news_from(self, index: int) -> bool:
-        """Return whether the read has given the item with this index, or has found that there is
-        none, since the iterable has ended or has been stopped."""
-        if not self.log or self.log[-1] is not FINISHED:
-            return bool(self.log)
-        count = len(self.log) - 2
-        return index < self.start + count or count < len(self.ones)
-
     def wait_for(self, index: int) -> bool:
         """Wait until the read has given that item, or has stopped, and return True.
 
