@@ -23,7 +23,7 @@ from .reals.functions.table import FUNCTIONS
 
 __all__ = sorted(set(FUNCTIONS) - {"Pow", "abs"})  # those two are the operator ** and `Abs`
 
-_ARGUMENT = "An argument is an MCF, a generator of tuples, a number, a formula, or a tuple."
+_ARGUMENT = "may be an MCF, a generator of tuples, an exact number or formula, or a tuple of these"
 
 
 def _apply(name: str, *arguments: object) -> MCF:
@@ -43,7 +43,9 @@ def _function(name: str, doc: str, result: str, **example: int | str) -> Callabl
 
     call = f"{name}({', '.join(map(repr, example.values()))})"
     apply.__name__ = apply.__qualname__ = name
-    apply.__doc__ = f"{doc}\n\n{_ARGUMENT}\n\n>>> {call}.n(5)\n({result},)\n"
+    apply.__doc__ = (
+        f"{doc}\n\n{' or '.join(example)} {_ARGUMENT}.\n\n>>> {call}.n(5)\n({result},)\n"
+    )
     vars(apply)["__signature__"] = signature
     return apply
 

@@ -26,9 +26,7 @@ def named(algorithm: object) -> Algorithm:
         )
     if found := BUILT_IN.get(algorithm) or BUILT_IN.get(algorithm.lower().translate(_SPELLINGS)):
         return found
-    raise BadValue(
-        f"unknown algorithm {describe(algorithm)}: there are {', '.join(sorted(BUILT_IN))}"
-    )
+    raise BadValue(f"unknown algorithm {describe(algorithm)}: there are {', '.join(BUILT_IN)}")
 
 
 def readable(algorithm: object, dim: int | None = None) -> Algorithm:

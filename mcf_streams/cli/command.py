@@ -124,7 +124,7 @@ def _parser() -> argparse.ArgumentParser:
         add("expression", metavar="EXPR", help="a formula; commas separate coordinates")
         value = "a formula, [the; notation], @FILE, or - for standard input"
         add("operands", metavar="NAME=VALUE", nargs="*", default=[], help=value)
-        add("--algorithm", metavar="NAME", help=f"of the output: {', '.join(sorted(BUILT_IN))}")
+        add("--algorithm", metavar="NAME", help=f"of the output: {', '.join(BUILT_IN)}")
         effort = "how close to an integer to look before giving up"
         add("--budget", type=_integer, default=DEFAULT_BUDGET, metavar="BITS", help=effort)
         add = command.add_argument_group("for inputs that leave something open").add_argument
