@@ -9,7 +9,7 @@ from types import ModuleType
 
 # The version of the C module's interface, which c/loops.c states too. Raise both numbers whenever
 # Python comes to rely on a change in the C.
-_INTERFACE = 4
+_INTERFACE = 5
 
 
 def _is_fit_for_use(module: ModuleType) -> bool:

@@ -9,7 +9,6 @@ import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import chain
-from math import isqrt
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpz, t_divmod_2exp, xmpz
@@ -39,15 +38,11 @@ _spare: list[mmap.mmap] = []  # the workspace that is kept for the next product,
 
 
 class _Plan(NamedTuple):
-    """The sizes of the transforms for one product a times b.
-
-    Each entry of b is cut into `pieces`, which count as further columns.
-    """
+    """The sizes of the transforms for one product a times b."""
 
     width: int  # each matrix entry is cut into polynomial coefficients of this many bytes
     length: int  # the number of polynomial coefficients in the product of two matrix entries
-    pieces: int
-    piece_bytes: int
+    b_bytes: int  # the most bytes in an entry of b
     slot: int  # the bytes of workspace that one number-theoretic transform takes
 
 
@@ -62,8 +57,8 @@ def product(a: Rows, b: Rows) -> list[list[mpz]]:
 def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]]:
     """Return a times b, whose entries have at most these lengths. Those of a are the shorter."""
     rows, inner, columns = len(a), len(b), len(b[0])
-    plan = _plan(rows, inner, columns, a_bits, b_bits)
-    slots, count = inner * (rows + columns * plan.pieces), rows * columns * plan.pieces
+    plan = _plan(inner, a_bits, b_bits)
+    slots, count = inner * (rows + columns), rows * columns
     if plan.length > _MOST_POINTS or slots * plan.slot > _MOST_SPACE:
         return _by_halves(a, b, b_bits // 2)
     threads = thread_count()
@@ -76,24 +71,18 @@ def _short_by_long(a: Rows, b: Rows, a_bits: int, b_bits: int) -> list[list[mpz]
         _spare[:] = [space]
     del space
     entries = list(map(xmpz.make_mpz, results))
-    if (k := plan.pieces) > 1:
-        entries = [_joined(entries[i : i + k], 8 * plan.piece_bytes) for i in range(0, count, k)]
     return [entries[i : i + columns] for i in range(0, len(entries), columns)]
 
 
-def _plan(rows: int, inner: int, columns: int, a_bits: int, b_bits: int) -> _Plan:
-    """Choose the transforms for matrices of this shape, with entries of these lengths.
-
-    Cutting b's entries into more pieces makes each transform shorter, but needs more of them.
-    """
+def _plan(inner: int, a_bits: int, b_bits: int) -> _Plan:
+    """Choose the transforms for sums of `inner` products of integers of these lengths."""
     # A coefficient of the result adds up at most `terms` products of two numbers of 88 bits.
     terms = inner * (a_bits // 88 + _GRAIN + 2)
     width = 11 if terms <= 1 << (_SUM_BITS - 2 * 88) else 10
     in_a, in_b = _units(8 * _units(a_bits, 64), width), _units(8 * _units(b_bits, 64), width)
-    pieces = max(isqrt(2 * rows * inner * in_b // ((rows + inner) * columns * in_a)), 1)
-    length = _GRAIN * _units(in_a + _units(in_b, pieces), _GRAIN)
+    length = _GRAIN * _units(in_a + in_b, _GRAIN)
     slot = (_VALUE_BYTES << (length - 1).bit_length()) + _GAP
-    return _Plan(width, length, pieces, _units(in_b, pieces) * width, slot)
+    return _Plan(width, length, in_b * width, slot)
 
 
 def _units(size: int, unit: int) -> int:
@@ -139,10 +128,3 @@ def _new_pages(size: int) -> mmap.mmap:
     if sys.platform == "win32":
         return mmap.mmap(-1, size)
     return mmap.mmap(-1, size, mmap.MAP_PRIVATE)
-
-
-def _joined(parts: list[mpz], bits: int) -> mpz:
-    """Return the sum of each part k times 2^(k * bits)."""
-    if (half := len(parts) // 2) == 0:
-        return parts[0]
-    return _joined(parts[:half], bits) + (_joined(parts[half:], bits) << half * bits)

@@ -53,7 +53,7 @@ def test_every_short_length_and_those_around_each_power_of_two():
     for length in lengths:
         bits = (length // 2 * 88) // 64 * 64
         for c in mpz(rng.getrandbits(bits)) | 1 << bits - 1, (mpz(1) << bits) - 1:
-            assert long_products._plan(1, 1, 1, bits, bits).length == length
+            assert long_products._plan(1, bits, bits).length == length
             assert product([[c]], [[-c]]) == [[-c * c]]
 
 
@@ -107,13 +107,13 @@ def test_the_largest_dimension():
 def test_the_largest_sum_that_the_primes_allow(sign):
     """256 products, of 2^14 coefficients that are all ones, make 2^22 terms of nearly 2^176."""
     c, total = (mpz(1) << 88 * 2**14) - 1, xmpz()
-    plan, space = (11, 2**15, 1, 11 * 2**14, 2**20), mmap(-1, 520 << 20)
+    plan, space = (11, 2**15, 11 * 2**14, 2**20), mmap(-1, 520 << 20)
     a, b = (xmpz(c),) * 257, (xmpz(sign * c),) * 257
     extension.loops.long_product(a[1:], b[1:], (total,), 256, plan, space, 2)
     assert total == sign * 256 * c * c
     with pytest.raises(ValueError, match="plan"):
         extension.loops.long_product(a, b, (total,), 257, plan, space, 2)
-    assert long_products._plan(1, 257, 1, 88 * 2**14, 88 * 2**14).width == 10
+    assert long_products._plan(257, 88 * 2**14, 88 * 2**14).width == 10
 
 
 def test_narrower_coefficients(monkeypatch):
@@ -121,7 +121,7 @@ def test_narrower_coefficients(monkeypatch):
     monkeypatch.setattr(long_products, "_SUM_BITS", 2 * 88)
     for bits in 1, 79, 80, 81, 640, 5000, 100_000:
         a, b = awkward(rng, 3, 3, bits), awkward(rng, 3, 2, 3 * bits)
-        assert long_products._plan(3, 3, 2, bits, 3 * bits).width == 10
+        assert long_products._plan(3, bits, 3 * bits).width == 10
         assert product(a, b) == by_gmp(a, b)
 
 
@@ -173,7 +173,7 @@ while len(os.listdir("/proc/self/task")) > before:
 
 def test_a_signal_stops_a_product_between_its_tasks():
     c, totals = (mpz(1) << 88 * 2**16) - 1, tuple(xmpz() for _ in range(64))
-    plan, space, a = (11, 2**17, 1, 11 * 2**16, 2**22), mmap(-1, 18 << 22), (xmpz(c),) * 8
+    plan, space, a = (11, 2**17, 11 * 2**16, 2**22), mmap(-1, 18 << 22), (xmpz(c),) * 8
     with stopped_by_a_signal():
         extension.loops.long_product(a, a, totals, 1, plan, space, 2)
     assert not any(totals) and product([[c]], [[c]]) == [[c * c]]

@@ -103,34 +103,29 @@ static int run(Product *product, size_t threads) {
     return status;
 }
 
-/* Cuts the limbs of an xmpz into `pieces` parts of at most `size` bytes, the lowest first, without
- * copying. It describes them in entry[0], entry[stride], and so on. Returns 0, or -1 with an exception
- * set. */
-static int read_pieces(Integer *entry, size_t stride, PyObject *number, size_t pieces, size_t size) {
+/* Points `entry` at the limbs of an xmpz, without copying them. Returns 0, or -1 with an exception set,
+ * as it is if the number has more than `most` bytes. */
+static int read_integer(Integer *entry, PyObject *number, size_t most) {
     uint8_t *bytes = (uint8_t *)word_from(PyObject_CallMethodNoArgs(number, LIMBS_READ));
-    size_t left = bytes ? 8 * word_from(PyObject_CallMethodNoArgs(number, NUM_LIMBS)) : 0;
+    size_t size = bytes ? 8 * word_from(PyObject_CallMethodNoArgs(number, NUM_LIMBS)) : 0;
     PyObject *zero = PyErr_Occurred() ? NULL : PyLong_FromLong(0);
     int is_below_zero = zero ? PyObject_RichCompareBool(number, zero, Py_LT) : -1;
     Py_XDECREF(zero);
     if (is_below_zero < 0) return -1;
-    for (; pieces--; bytes += entry->size, left -= entry->size, entry += stride)
-        *entry = (Integer){bytes, Py_MIN(left, size), is_below_zero ? -1 : 1};
-    if (left) PyErr_SetString(PyExc_ValueError, "an entry is longer than its plan");
-    return left ? -1 : 0;
+    *entry = (Integer){bytes, size, is_below_zero ? -1 : 1};
+    if (size > most) PyErr_SetString(PyExc_ValueError, "an entry is longer than its plan");
+    return size > most ? -1 : 0;
 }
 
-/* Points `product->entries` at the limbs of the xmpz in a, b and `results`. Each integer of b is cut
- * into `pieces` parts, which count as that many columns. */
-static int lend_limbs(Product *product, PyObject *a, PyObject *b, PyObject *results, size_t pieces,
-                      size_t piece_bytes) {
-    size_t inner = product->inner;
-    size_t most = product->plan.length * (size_t)product->plan.width - piece_bytes;
+/* Points `product->entries` at the limbs of the xmpz in a, b and `results`. An entry of b may have
+ * `b_bytes` bytes, and an entry of a those that are then left in a transform. */
+static int lend_limbs(Product *product, PyObject *a, PyObject *b, PyObject *results, size_t b_bytes) {
+    size_t a_bytes = product->plan.length * (size_t)product->plan.width - b_bytes;
+    Integer *next = product->entries;
     for (Py_ssize_t k = 0; k < PyTuple_GET_SIZE(a); k++)
-        if (read_pieces(&product->entries[k], 0, PyTuple_GET_ITEM(a, k), 1, most) < 0) return -1;
-    for (size_t k = 0; k < (size_t)PyTuple_GET_SIZE(b); k++) {
-        Integer *first = &product->entries[(product->rows + k / inner * pieces) * inner + k % inner];
-        if (read_pieces(first, inner, PyTuple_GET_ITEM(b, k), pieces, piece_bytes) < 0) return -1;
-    }
+        if (read_integer(next++, PyTuple_GET_ITEM(a, k), a_bytes) < 0) return -1;
+    for (Py_ssize_t k = 0; k < PyTuple_GET_SIZE(b); k++)
+        if (read_integer(next++, PyTuple_GET_ITEM(b, k), b_bytes) < 0) return -1;
     for (size_t k = 0; k < product->rows * product->columns; k++) {
         Integer *entry = &product->entries[product->inputs + k];
         entry->size = limbs_of_a_sum(product->plan);
@@ -167,18 +162,18 @@ static void prepare(void) {
 static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_buffer space;
     PyObject *a, *b, *results;
-    unsigned inner, threads, length, pieces, piece_bytes, slot;
+    unsigned inner, threads, length, b_bytes, slot;
     int width, status = -1;
-    if (!PyArg_ParseTuple(arguments, "O!O!O!I(iIIII)w*I", &PyTuple_Type, &a, &PyTuple_Type, &b,
-                          &PyTuple_Type, &results, &inner, &width, &length, &pieces, &piece_bytes,
-                          &slot, &space, &threads))
+    if (!PyArg_ParseTuple(arguments, "O!O!O!I(iIII)w*I", &PyTuple_Type, &a, &PyTuple_Type, &b,
+                          &PyTuple_Type, &results, &inner, &width, &length, &b_bytes, &slot,
+                          &space, &threads))
         return NULL;
     Plan plan = {length, (size_t)1 << word_bits(length - 1), width};
     size_t rows = (size_t)PyTuple_GET_SIZE(a) / Py_MAX(inner, 1);
-    size_t columns = (size_t)PyTuple_GET_SIZE(b) / Py_MAX(inner, 1) * pieces;
+    size_t columns = (size_t)PyTuple_GET_SIZE(b) / Py_MAX(inner, 1);
     size_t inputs = (rows + columns) * inner, tasks = inputs + rows * columns;
     Product *product = NULL;
-    if (!can_transform() || !is_a_plan(plan, inner, piece_bytes) || inner > MAX_N || !threads ||
+    if (!can_transform() || !is_a_plan(plan, inner, b_bytes) || inner > MAX_N || !threads ||
         PyTuple_GET_SIZE(a) % inner || PyTuple_GET_SIZE(b) % inner ||
         (size_t)PyTuple_GET_SIZE(results) != rows * columns || slot < plan.room * sizeof(Residues) ||
         (slot | (uintptr_t)space.buf) % sizeof(Residues) ||
@@ -190,7 +185,7 @@ static PyObject *long_product(PyObject *Py_UNUSED(module), PyObject *arguments) 
         *product = (Product){
             {help_to_multiply, 1}, plan, space.buf, slot, rows, inner, columns, inputs, tasks, 0, 0, 1};
         prepare();
-        if (lend_limbs(product, a, b, results, pieces, piece_bytes) == 0 && run(product, threads) == 0)
+        if (lend_limbs(product, a, b, results, b_bytes) == 0 && run(product, threads) == 0)
             status = finish_limbs(product, results);
         leave(&product->job);
     }

@@ -26,7 +26,7 @@
 #include "entries.h"
 #include "own_steps.h"
 
-#define INTERFACE 4 /* as in kernel/extension.py, which refuses a module that has another */
+#define INTERFACE 5 /* as in kernel/extension.py, which refuses a module that has another */
 
 #define ROUND_STEPS 65536 /* the most steps in a round; a run of equal digits may use hardly any bits */
 #define LONG_ROUND 1024   /* after a round of this many steps, we look for Ctrl-C at once */
