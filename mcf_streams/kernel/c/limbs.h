@@ -71,7 +71,7 @@ static Column *new_columns(int count, int n) {
  * and its bias, are each at most 2^125 in size, and a carry is below 2^63, so all fit in an i128. The
  * result is less than 2^62 times the input, so the caller's one extra limb holds it.
  */
-INLINE void transform_limbs(uint64_t *limbs, Py_ssize_t length, const int64_t *matrix, int n) {
+INLINE void transform_limbs(uint64_t *restrict limbs, Py_ssize_t length, const int64_t *matrix, int n) {
     const uint64_t half = (uint64_t)1 << 63;
     i128 bias[n];
     int64_t carry[n], old[n];
@@ -98,17 +98,11 @@ static void transform_in_room(Column *column, const int64_t *matrix, int n) {
     for (int i = 0; i < n; i++) top[i] = sign_limb(top[i - n]);
 
     /* Pass a small n as a constant, so that the compiler unrolls the loops and uses registers. */
-    if (n == 2) {
-        const int64_t copy[4] = {matrix[0], matrix[1], matrix[2], matrix[3]};
-        transform_limbs(column->limbs, column->length, copy, 2);
-    } else if (n == 3) {
-        int64_t copy[9];
-        memcpy(copy, matrix, sizeof copy);
-        transform_limbs(column->limbs, column->length, copy, 3);
-    } else if (n == 4) {
-        transform_limbs(column->limbs, column->length, matrix, 4);
-    } else {
-        transform_limbs(column->limbs, column->length, matrix, n);
+    switch (n) {
+    case 2: transform_limbs(column->limbs, column->length, matrix, 2); break;
+    case 3: transform_limbs(column->limbs, column->length, matrix, 3); break;
+    case 4: transform_limbs(column->limbs, column->length, matrix, 4); break;
+    default: transform_limbs(column->limbs, column->length, matrix, n);
     }
 
     for (; column->length > 1; column->length--, top -= n)
