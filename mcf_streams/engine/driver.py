@@ -174,7 +174,7 @@ class Driver(TupleSource):
         """Return the entries of the node's current vector, as linear forms in the root's (x, 1)."""
         state = stage.state
         if isinstance(stage.feed, BoxFeed):
-            return state.forms()
+            return state.rows
         outputs = self.tuples[: state.outputs]
         forms = self._rule.inverse_product(outputs, self.root.dim, len(state.rows))
         return forms if self._rule.orientation > 0 else [[-c for c in row] for row in forms]

@@ -180,7 +180,7 @@ def replay(transforms: list[Transform], log: list[LogEntry]) -> Iterator[State]:
     # For each node, the part of its next tuple that it has already put out in advance.
     held: dict[int, Quotient] = {}
     for number, move, a in log:
-        rows, shape, count, _ = states[number]
+        rows, shape, count = states[number]
         if move >= 0:  # the node read a tuple from the operand with this number
             rows = after_input(rows, shape, move, a)
             shape = shape.with_unread(move, shape.unread_parts[move].after(a))

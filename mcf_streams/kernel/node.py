@@ -5,7 +5,7 @@ the same state, many at a time. Both give the same tuples, under any rule.
 """
 
 from collections.abc import Callable, Generator
-from functools import partial
+from functools import partial, reduce
 from itertools import repeat
 from operator import add
 from typing import Any, NamedTuple, TypeAlias
@@ -18,7 +18,6 @@ from .rules import Doubt, Rule
 from .states import (
     Shape,
     State,
-    after_factors,
     after_input,
     along,
     corners,
@@ -54,7 +53,7 @@ def stepwise_node(
     if it has none). `partial` also yields partial outputs. `adaptive` reads the operand that
     affects the value more, instead of alternating. It updates the matrix `state.rows` in place.
     """
-    rows, shape, count, _ = state
+    rows, shape, count = state
     operands = len(shape.widths)
     reads, side = 0, operands - 1
     held: Quotient | None = None  # the sum of the partial outputs since the last whole tuple
@@ -157,7 +156,7 @@ def block_node(rule: Rule, state: State) -> BlockNode:
     report = Report([], state, [], False)
     while True:
         inputs, limit, ties = yield report
-        rows, shape, count = report.state.forms(), report.state.shape, report.state.outputs
+        rows, shape, count = report.state
         if ties:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
@@ -204,12 +203,9 @@ def _drain(
 
     `cone_of` maps the current state matrix to the corners of a cone that holds the value.
     """
-    rows, shape, count, _ = state
+    rows, shape, count = state
     stop = count + limit
     tuples: list[Quotient] = []  # the tuples that were found one at a time, and not yet yielded
-
-    def report(doubts: list[Doubt], is_drained: bool, *pending: Matrix) -> Report:
-        return Report(tuples, State(rows, shape, count, pending), doubts, is_drained)
 
     # How many tuples to find one at a time before trying half-GCD, which cannot find the first.
     single_steps = 0 if count else 1
@@ -229,7 +225,7 @@ def _drain(
             raise_unless_it_recurs(error, partial(rule.agreed, cone, False))
             break
         if b is None:
-            return report(rule.doubts(cone, count == 0), True)
+            return Report(tuples, State(rows, shape, count), rule.doubts(cone, count == 0), True)
         if single_steps or (stop - count) * len(cone[0]) <= _FEW_STEPS:
             rows, count, single_steps = rule.output(rows, b), count + 1, max(single_steps - 1, 0)
             tuples.append(b)
@@ -238,7 +234,7 @@ def _drain(
             yield tuples
             tuples = []
         found, factors = yield from proved_run(rule, cone, stop - count)
-        if (count := count + found) >= stop:
-            return report([], False, *factors)
-        rows, single_steps = after_factors(factors, rows), _STEPS_BETWEEN_BLOCKS
-    return report([], False)
+        if factors:  # the later matrices are smaller, so they are multiplied together first
+            rows = multiply(reduce(multiply, reversed(factors)), rows)
+        count, single_steps = count + found, _STEPS_BETWEEN_BLOCKS
+    return Report(tuples, State(rows, shape, count), [], False)

@@ -58,24 +58,6 @@ class State(NamedTuple):
     rows: Matrix
     shape: Shape
     outputs: int = 0  # the number of quotient tuples that have been output so far
-    # The matrices of the most recently output quotient tuples, oldest first. The state matrix
-    # `rows` has yet to be multiplied by them.
-    pending: tuple[Matrix, ...] = ()
-
-    def forms(self) -> Matrix:
-        """Return the rows after every output so far.
-
-        The `pending` products are put off until here, since a node that stops never needs them.
-        """
-        return after_factors(self.pending, self.rows)
-
-
-def after_factors(factors: Sequence[Matrix], rows: Matrix) -> Matrix:
-    """Return the rows after each matrix has been applied in turn.
-
-    The later matrices are smaller, so they are multiplied together first.
-    """
-    return multiply(reduce(multiply, reversed(factors)), rows) if factors else rows
 
 
 def along(
