@@ -15,9 +15,6 @@ from ..support.limits import MAX_VALUE_BITS, current_budget
 from ..support.locks import at_precision
 
 _ONE = arb(1)
-# A number inside this ball has far fewer integer bits than the limit `MAX_VALUE_BITS`, so we can
-# skip the slower check of its size.
-_SURELY_MODERATE = arb(0, 2**1000)
 
 
 class KeptBalls(NamedTuple):
@@ -94,8 +91,7 @@ class Walk:
         # The root's own kept balls may be far too long, so round them to the working precision.
         if not self.order:
             balls = [+ball for ball in balls]
-        if not all(map(_SURELY_MODERATE.contains, balls)):
-            _check_size(self.root, balls, bits)
+        _check_size(self.root, balls, bits)
         return balls
 
 

@@ -18,9 +18,6 @@ from .rules import MAX_ERROR, Rule
 from .states import corners_around
 
 _FIRST_ERROR_BITS = (MAX_ERROR - 1).bit_length()
-# Half-GCD does not recurse on an input that is at most this many bits too long for its base case.
-# Calling the base case several times costs less.
-_FLAT_BITS = 12_000
 # The top level of the half-GCD recursion expands 1/`_PARTS` of its input's remaining bits at a
 # time. Taking half of them at a time would make the matrix products cost more.
 _PARTS = 3
@@ -160,7 +157,7 @@ class _Recursion:
 
     def next_bits(self, good: int, share: int) -> int:
         """Return how many of `good` correct bits to expand: `share`, or one base case if few."""
-        is_few = good - self._base_case_bits <= max(_FLAT_BITS, 2 * self._base_case_bits)
+        is_few = good <= 3 * self._base_case_bits
         return min(good, self._base_case_bits if is_few else share)
 
     def from_leading_bits(

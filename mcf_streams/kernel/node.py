@@ -161,7 +161,7 @@ def block_node(rule: Rule, state: State) -> BlockNode:
             rows = on_walls(rows, [tie.wall for tie in ties])
         if isinstance(inputs, Box):
             # Append each form's value at the box's low corner, so that outputs update it too.
-            rows = [[*row, low] for row, low in zip(rows, _at_a_point(rows, inputs.low))]
+            rows = [[*row, low] for row, low in zip(rows, apply_long(rows, inputs.low))]
             around = partial(_around_a_box, inputs.sides)
             report = yield from _drain(rule, State(rows, shape, count), around, limit)
             forms = [row[:-1] for row in report.state.rows]
@@ -175,17 +175,6 @@ def block_node(rule: Rule, state: State) -> BlockNode:
             report = yield from _drain(
                 rule, State(rows, shape, count), partial(corners, shape=shape), limit
             )
-
-
-def _at_a_point(rows: Matrix, point: Vector) -> Vector:
-    """Return the value of each linear form at a homogeneous point.
-
-    The point's last entry is mostly a power of 2, for which a shift is enough.
-    """
-    *numerators, denominator = point
-    twos = denominator.bit_scan1()
-    odd = denominator >> twos
-    return [c + (row[-1] * odd << twos) for row, c in zip(rows, apply_long(rows, numerators))]
 
 
 def _around_a_box(sides: Vector, rows: Matrix) -> Matrix:

@@ -14,8 +14,8 @@ from ...support.locks import at_precision
 from ..constants.balls import GUARD_BITS, accuracy, scaled_bounds
 
 T = fmpq_poly([0, 1])
-# Bits of precision first tried for a sign or a floor: nearly always enough for short coefficients.
-_FIRST_SIGN_BITS = 128
+# Bits of precision first tried for a floor: nearly always enough for short coefficients.
+_FIRST_FLOOR_BITS = 128
 # A power with an exponent up to this is reduced by the modulus only once, at the end.
 _SMALL_POWER = 4
 # FLINT's extended gcd is quadratic in the coefficients' length. In a field of degree n, we divide
@@ -53,14 +53,6 @@ class NumberField:
                 self._powers[bits] = [1 << bits, *[low + 1 for low in lows]]
             working *= 2
         return self._powers[bits]
-
-    def is_negative(self, polynomial: fmpq_poly) -> bool:
-        """Return whether a polynomial of lower degree than the modulus is negative at t, proved."""
-        coefficients = [*map(int, polynomial.numer().coeffs())]
-        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_SIGN_BITS
-        while abs(value := sum(map(mul, coefficients, self.scaled_powers(bits)))) < error:
-            bits *= 2
-        return bool(value < 0)
 
 
 class Number:
@@ -169,7 +161,7 @@ class Number:
         The loop ends: a rational has exact bounds, and an irrational is never an integer.
         """
         denominator, *coefficients = integers_of(self)
-        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_SIGN_BITS
+        error, bits = 2 * sum(map(abs, coefficients[1:])), _FIRST_FLOOR_BITS
         while True:
             value: int = sum(map(mul, coefficients, self._field.scaled_powers(bits)))
             floor = ((value - error) >> bits) // denominator
@@ -181,10 +173,10 @@ class Number:
         return -(-self).__floor__()
 
     def __lt__(self, other: object) -> bool:
-        return self._field.is_negative(self._polynomial - self._other(other))
+        return (self - other).__floor__() < 0
 
     def __gt__(self, other: object) -> bool:
-        return self._field.is_negative(self._other(other) - self._polynomial)
+        return (self - other).__ceil__() > 0
 
     def __le__(self, other: object) -> bool:
         return not self > other
