@@ -8,7 +8,8 @@ import pytest
 from gmpy2 import mpz
 
 from mcf_streams import MCF, Algorithm
-from mcf_streams.algorithms import BERNSTEIN, JACOBI_PERRON, base_cases, rule_of
+from mcf_streams.algorithms import JACOBI_PERRON, base_cases, rule_of
+from mcf_streams.algorithms.catalogue.bernstein import BERNSTEIN
 from mcf_streams.algorithms.entries import Call, Unsure, WithError, at_corners
 from mcf_streams.algorithms.watching import Watched
 from mcf_streams.kernel import extension
