@@ -16,7 +16,7 @@ no operand of `inv`, `root` or `log` is zero or lies on the branch cut.
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import acb, arb, ctx
 
@@ -29,6 +29,8 @@ from ...support.weak_values import WeakValues
 from . import isolation
 from .balls import rational_ball, to_fmpq
 from .roots import rational_root
+
+T = TypeVar("T")
 
 # The precision in bits of the ball that each term stores. It nearly always decides a term's sign.
 PROBE_BITS = 64
@@ -164,6 +166,14 @@ def ball(term: Term, known: dict[Term, acb] | None = None) -> acb:
         return value
 
     return fold(postorder(term), visit)
+
+
+def sole(candidates: Sequence[T], sift: Callable[[Sequence[T]], Sequence[T]]) -> T:
+    """Call `sift` at ever higher precision to drop candidates, and return the last one left."""
+    bits = PROBE_BITS
+    while len(candidates) > 1:
+        candidates, bits = at_precision(bits, sift, candidates), 2 * bits
+    return candidates[0]
 
 
 def evaluate(term: Term, z: Sequence[acb]) -> acb:

@@ -14,9 +14,8 @@ from gmpy2 import mpq, mpz
 from ...errors import BadValue, Pole, counted, describe
 from ...support.graph import fold, postorder
 from ...support.limits import MAX_CONSTANT_BITS, MAX_DEGREE, MAX_EXPONENT
-from ...support.locks import at_precision
 from ..constants import isolation
-from ..constants.terms import CONSTANTS, PROBE_BITS, Term, ball
+from ..constants.terms import CONSTANTS, Term, ball, sole
 from .questions import QUICK_BITS, away_from_zero, checked, refine, roughly, too_large
 
 # For k above this, z^k is written as exp(k log z), whose size can be checked before it is computed.
@@ -265,13 +264,8 @@ def real_roots(polynomial: fmpq_poly) -> list[Term]:
 
 def which(z: Term, candidates: Sequence[Term]) -> int:
     """Return the index of the candidate that equals z. The caller knows that exactly one does."""
-    bits = PROBE_BITS
-    while True:
-        value, *others = at_precision(bits, lambda: [ball(term) for term in (z, *candidates)])
-        near = [i for i, other in enumerate(others) if other.overlaps(value)]
-        if len(near) == 1:
-            return near[0]
-        bits *= 4
+    found = sole(candidates, lambda left: [c for c in left if ball(c).overlaps(ball(z))])
+    return candidates.index(found)
 
 
 def factors(polynomial: fmpq_poly) -> list[tuple[tuple[int, ...], int]]:

@@ -4,6 +4,7 @@ A long period has a huge eigenvalue, while its eigenvector may be as small as âˆ
 here is a polynomial in a generator of the eigenvalue's field: the smallest one that we find.
 """
 
+from collections.abc import Sequence
 from itertools import count
 from operator import mul
 
@@ -12,9 +13,8 @@ from gmpy2 import mpz
 
 from ...errors import Pole, Undecided
 from ...kernel.matrices import Matrix, apply, to_flint
-from ...support.locks import at_precision
 from ..constants.balls import to_mpq
-from ..constants.terms import PROBE_BITS, Term, ball
+from ..constants.terms import Term, ball, sole
 from ..functions import operations
 from .numbers import (
     Number,
@@ -152,13 +152,12 @@ def _where_largest(p: Number, roots: list[Term]) -> Term:
 
     Its values at the roots must all be different.
     """
-    bits = PROBE_BITS
-    while True:
-        values = at_precision(bits, lambda: [ball(at(p, root)).real for root in roots])
-        for root, value in zip(roots, values):
-            if all(value > other for other in values if other is not value):
-                return root
-        bits *= 4
+
+    def unbeaten(left: Sequence[Term]) -> list[Term]:
+        values = [ball(at(p, root)).real for root in left]
+        return [root for root, v in zip(left, values) if not any(other > v for other in values)]
+
+    return sole(roots, unbeaten)
 
 
 def at(p: Number, t: Term) -> Term:

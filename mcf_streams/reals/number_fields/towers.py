@@ -17,10 +17,9 @@ from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from ...errors import BadValue, Undecided
 from ...support.limits import MAX_FIELD_DEGREE, over_budget
-from ...support.locks import at_precision
 from ...support.meter import Meter
 from ..constants.isolation import unrounded
-from ..constants.terms import PROBE_BITS, Term, sketch
+from ..constants.terms import Term, sketch, sole
 from ..exact.asking import in_a_new_field
 from ..exact.field import Atom, Element, Field
 from ..exact.identities import element
@@ -265,14 +264,7 @@ def _degree_of(elements: Sequence[Element]) -> int:
 
 def _factor_at(factors: list[fmpq_poly], root: Callable[[], acb]) -> fmpq_poly:
     """Return the one of these distinct irreducible factors that is zero at the root."""
-    bits = PROBE_BITS
-    while len(factors) > 1:
-        around = at_precision(bits, root)
-        factors = [
-            f for f in factors if at_precision(bits, unrounded(f.numer()), around).contains(0)
-        ]
-        bits *= 2
-    return factors[0]
+    return sole(factors, lambda left: [f for f in left if unrounded(f.numer())(root()).contains(0)])
 
 
 def first_row(number: fmpq_mat) -> fmpq_mat:
