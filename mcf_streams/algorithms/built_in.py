@@ -26,10 +26,12 @@ class BuiltIn(Algorithm):
         matrix: MatrixOf,
         rule: type[StepRule],
         reader: type[Reader],
+        dim: int | None = None,  # given if the algorithm is defined in that dimension only
     ) -> None:
         super().__init__(name, step, matrix)
         steps = StepRunner(step, matrix)
         self._rule, self._reader = rule(name, steps), reader(name, steps)
+        self._rule.only_dimension = self._reader.only_dimension = dim
         BUILT_IN[name] = self
 
     def __reduce__(self) -> tuple[object, ...]:

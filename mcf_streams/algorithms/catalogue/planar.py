@@ -9,18 +9,6 @@ from ..reader import Reader
 from .subtractive import arnoux_rauzy, arnoux_rauzy_matrix
 
 
-class _PlanarRule(CompiledRule):
-    """The rule of a compiled algorithm that is defined for m = 2 only."""
-
-    only_dimension = 2
-
-
-class _PlanarReader(Reader):
-    """The reader of an algorithm that is defined for m = 2 only."""
-
-    only_dimension = 2
-
-
 def reverse(v: list[E]) -> tuple[Quotient, list[E]]:
     """Return the digit and the next vector of the Reverse algorithm.
 
@@ -34,14 +22,14 @@ def reverse_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 1, 1], [1, 0, 1], [1, 1, 0]] if digit == (4,) else arnoux_rauzy_matrix(digit, n)
 
 
-class _ReverseReader(_PlanarReader):
+class _ReverseReader(Reader):
     digits = "they are (1,), (2,), (3,) and (4,)"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
         return digit in [(1,), (2,), (3,), (4,)]
 
 
-class _ReverseRule(_PlanarRule):
+class _ReverseRule(CompiledRule):
     """The rule of the Reverse algorithm, whose expansions never end.
 
     A last digit could not tell which entry is nonzero, so a rational value repeats one for ever.
@@ -66,7 +54,7 @@ def cassaigne_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 1, 0], [1, 0, 0], [0, 1, 1]]
 
 
-class _CassaigneReader(_PlanarReader):
+class _CassaigneReader(Reader):
     digits = "they are (1,) and (2,)"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
@@ -93,7 +81,7 @@ def triangle_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 0, 1], [0, 1, 0], [1, 0, k]]
 
 
-class _TriangleRule(_PlanarRule):
+class _TriangleRule(CompiledRule):
     domain = "1 ≥ x ≥ y > 0"
 
     def is_in_domain(self, v: list[AtCorners]) -> bool:
@@ -101,7 +89,7 @@ class _TriangleRule(_PlanarRule):
         return one >= x >= y > 0
 
 
-class _TriangleReader(_PlanarReader):
+class _TriangleReader(Reader):
     digits = "they are (k,) with k ≥ 0, and once y is 0, (k, 0) with k ≥ 1"
 
     def is_digit(self, digit: Quotient, n: int) -> bool:
@@ -120,6 +108,6 @@ class _TriangleReader(_PlanarReader):
         return 2
 
 
-REVERSE = BuiltIn("reverse", reverse, reverse_matrix, _ReverseRule, _ReverseReader)
-CASSAIGNE = BuiltIn("cassaigne", cassaigne, cassaigne_matrix, _PlanarRule, _CassaigneReader)
-TRIANGLE = BuiltIn("triangle", triangle, triangle_matrix, _TriangleRule, _TriangleReader)
+REVERSE = BuiltIn("reverse", reverse, reverse_matrix, _ReverseRule, _ReverseReader, dim=2)
+CASSAIGNE = BuiltIn("cassaigne", cassaigne, cassaigne_matrix, CompiledRule, _CassaigneReader, dim=2)
+TRIANGLE = BuiltIn("triangle", triangle, triangle_matrix, _TriangleRule, _TriangleReader, dim=2)

@@ -42,7 +42,6 @@ def hirzebruch_jung_matrix(digit: Quotient, n: int) -> list[list[int]]:
 class _SignedRule(StepRule):
     """The rule that puts out nearest-integer or Hirzebruch–Jung digits, for any real number."""
 
-    only_dimension = 1
     divides_by_last = True
     takes_any_vector = True
 
@@ -52,7 +51,6 @@ class _SignedReader(Reader):
 
     digits = "each is one integer, and after the first at least 2"
     shows_zeros = False
-    only_dimension = 1
 
     def span(self, a: int, is_first: bool) -> tuple[int, int]:
         """Return twice the bounds on the reciprocal of the complete quotient after the digit a."""
@@ -129,7 +127,7 @@ class _UnreadSigned(UnreadDigits):
 
 _shared = cache(_UnreadSigned)
 
-NEAREST = BuiltIn("nearest", nearest, nearest_matrix, _SignedRule, _NearestReader)
+NEAREST = BuiltIn("nearest", nearest, nearest_matrix, _SignedRule, _NearestReader, dim=1)
 HIRZEBRUCH_JUNG = BuiltIn(
-    "hirzebruch-jung", hirzebruch_jung, hirzebruch_jung_matrix, _SignedRule, _SignedReader
+    "hirzebruch-jung", hirzebruch_jung, hirzebruch_jung_matrix, _SignedRule, _SignedReader, dim=1
 )
