@@ -85,6 +85,16 @@ def _operators(build: _Build) -> tuple[_Operator, _Operator]:
     return (lambda x, y: x._binary(build, y)), (lambda x, y: x._binary(build, y, reflected=True))
 
 
+def _comparison(holds: Callable[[int, int], bool]) -> Callable[[MCF, object], bool]:
+    """Return the method for a comparison, such as `__lt__`, by the proved sign of x - y."""
+
+    def method(x: MCF, y: object) -> bool:
+        x._scalar("an order comparison")
+        return holds(bounds.sign((x - y)._scalar("an order comparison"), 0), 0)
+
+    return method
+
+
 class MCF:
     """m exact real numbers and their Jacobi–Perron expansion, computed lazily and proved.
 
@@ -728,22 +738,8 @@ class MCF:
     def __bool__(self) -> bool:
         return not bounds.is_zero(self._expr)
 
-    def _sign(self, other: object) -> int:
-        """Return the proved sign of self - other: -1, 0 or 1. Both must have dimension 1."""
-        self._scalar("an order comparison")
-        return bounds.sign((self - other)._scalar("an order comparison"), 0)
-
-    def __lt__(self, other: object) -> bool:
-        return self._sign(other) < 0
-
-    def __le__(self, other: object) -> bool:
-        return self._sign(other) <= 0
-
-    def __gt__(self, other: object) -> bool:
-        return self._sign(other) > 0
-
-    def __ge__(self, other: object) -> bool:
-        return self._sign(other) >= 0
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
     # Arithmetic, coordinate by coordinate
 
