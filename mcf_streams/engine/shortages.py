@@ -5,8 +5,6 @@ more precision cures that. To tell, we evaluate the tree once more as if the sho
 exact. If that is much better, no precision can help.
 """
 
-from typing import NamedTuple
-
 from flint import arb
 
 from ..expression.base import Expr, Unbounded
@@ -20,15 +18,6 @@ _MOST_MARGIN_BITS = 1_024
 # than this many bits. Arb's radii have 30 bits, so all other errors are then too small to show
 # beside the input's.
 _CLEAR_GAIN_BITS = 32
-
-
-class _Quality(NamedTuple):
-    """How good the outcome of an evaluation is. Greater is better."""
-
-    bounded_nodes: int  # the number of nodes that had finite balls before the evaluation stopped
-    # The accuracy of the result in bits. If the evaluation stopped at a node with no finite ball,
-    # this is instead the accuracy of that node's argument.
-    bits: int
 
 
 def limiting_source(
@@ -62,12 +51,13 @@ def limiting_source(
     return None
 
 
-def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> _Quality:
-    """Return a score by which to compare two outcomes of a walk."""
+def _quality(walk: Walk, outcome: list[arb] | Unbounded) -> tuple[int, int]:
+    """Return a score for an evaluation, where greater is better: how many nodes got finite balls,
+    and the accuracy in bits of the result, or of the argument of the node that got none."""
     if not isinstance(outcome, Unbounded):
-        return _Quality(EXACT, min(map(accuracy, outcome)))
+        return EXACT, min(map(accuracy, outcome))
     # The evaluation failed at `outcome.node`. If that node is no longer on the list of nodes to
     # evaluate, another query has since cached a finite ball for it.
     if outcome.node not in walk.order:
-        return _Quality(EXACT, EXACT)
-    return _Quality(walk.order.index(outcome.node), outcome.bits)
+        return EXACT, EXACT
+    return walk.order.index(outcome.node), outcome.bits
