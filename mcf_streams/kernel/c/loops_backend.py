@@ -20,10 +20,7 @@ def get_requires_for_build_wheel(config_settings: Any = None) -> list[str]:
     return [*usual, *loops_compiler.requirements()]
 
 
-def get_requires_for_build_editable(config_settings: Any = None) -> list[str]:
-    """Return what pip must install before `pip install -e`."""
-    usual = build_meta.get_requires_for_build_editable(config_settings)
-    return [*usual, *loops_compiler.requirements()]
+get_requires_for_build_editable = get_requires_for_build_wheel  # `pip install -e` needs the same
 
 
 class BuildLoops(build_ext):  # type: ignore[misc, unused-ignore]
