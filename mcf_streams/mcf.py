@@ -59,7 +59,7 @@ from .queries import (
     simple_fractions,
 )
 from .queries.lattice_searches import integer_relations
-from .queries.lattice_searches.best_approximations import best_approximations
+from .queries.lattice_searches.best_approximations import best_approximations, within_the_limit
 from .queries.lattice_searches.best_forms import best_forms
 from .queries.lattice_searches.guessed_polynomials import guess_minpoly
 from .reals.constants.balls import GUARD_BITS
@@ -560,7 +560,7 @@ class MCF:
         >>> list(MCF("2/7, 3/5").best_approximations())
         [(0, 1, 1), (1, 2, 3), (3, 6, 10), (10, 21, 35)]
         """
-        return best_approximations(self._expr)
+        return best_approximations(within_the_limit(self._expr, "best_approximations"))
 
     def best_forms(self) -> Generator[tuple[int, ...], None, None]:
         """Every (a1, …, am, a0) at which |a1·x1 + … + am·xm + a0| is less than at any lower height.
@@ -570,7 +570,7 @@ class MCF:
         >>> list(MCF("2/7, 3/5").best_forms())
         [(1, 1, -1), (2, -1, 0), (0, 5, -3)]
         """
-        return best_forms(self._expr)
+        return best_forms(within_the_limit(self._expr, "best_forms"))
 
     def relations(
         self, height: int = integer_relations.DEFAULT_HEIGHT, *, progress: bool | None = None

@@ -16,7 +16,7 @@ from . import bounds, nearest
 from .convergents import as_fraction, last_convergent
 from .farey import simplest
 from .indexing import iterated
-from .lattice_searches.best_approximations import MOST_DIMENSIONS
+from .lattice_searches.best_approximations import within_the_limit
 from .lattice_searches.least_denominator import least_denominator
 
 
@@ -48,8 +48,7 @@ def rationalize(x: Expr, tolerance: Expr) -> list[Fraction]:
     Bounds give a box that is slightly too large. Its simplest point is the answer if the exact test
     finds it in the true box, and if not we go on with tighter bounds.
     """
-    if x.dim > MOST_DIMENSIONS:
-        raise BadValue(f"rationalize needs a dimension of at most {MOST_DIMENSIONS}, not {x.dim}")
+    within_the_limit(x, "rationalize")
     if tolerance.dim != 1 or (size := bounds.apart_from_zero(tolerance, 0)) < 0:
         raise BadValue("the tolerance must be one number, and not negative")
     if size.is_zero():

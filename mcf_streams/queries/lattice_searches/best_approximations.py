@@ -36,16 +36,14 @@ MOST_DIMENSIONS = 16
 _ERROR_MARGIN_BITS = 32
 
 
+def within_the_limit(x: Expr, search: str, most: int = MOST_DIMENSIONS) -> Expr:
+    """Return x if its dimension is at most `most`. Otherwise raise, and name the `search`."""
+    if x.dim > most:
+        raise BadValue(f"{search} needs a dimension of at most {most}, not {x.dim}")
+    return x
+
+
 def best_approximations(x: Expr) -> Generator[Approximation, None, None]:
-    """Check the dimension of x, and return a generator of its best approximations."""
-    if x.dim > MOST_DIMENSIONS:
-        raise BadValue(
-            f"best approximations need a dimension of at most {MOST_DIMENSIONS}, not {x.dim}"
-        )
-    return _records(x)
-
-
-def _records(x: Expr) -> Generator[Approximation, None, None]:
     """Yield each (p1, …, pm, q) whose error is less than that of any with a smaller q."""
     record = (*[int(nearest.to_places(component(x, i), 0)) for i in range(x.dim)], 1)
     yield record

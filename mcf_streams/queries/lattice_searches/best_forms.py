@@ -13,11 +13,11 @@ from typing import TypeAlias
 
 from flint import fmpz_mat
 
-from ...errors import BadValue, Undecided
+from ...errors import Undecided
 from ...expression.base import Expr
 from ...reals.constants.balls import magnitude
 from . import lattices
-from .best_approximations import MOST_DIMENSIONS, later_convergents
+from .best_approximations import later_convergents
 from .linear_forms import FormValues, signed
 
 Record: TypeAlias = tuple[int, ...]  # the coefficients of a linear form: (a1, …, am, a0)
@@ -31,13 +31,6 @@ _MOST_CROWDING = 5
 
 
 def best_forms(x: Expr) -> Generator[Record, None, None]:
-    """Check the dimension of x, and return a generator of its best linear forms."""
-    if x.dim > MOST_DIMENSIONS:
-        raise BadValue(f"best forms need a dimension of at most {MOST_DIMENSIONS}, not {x.dim}")
-    return _records(x)
-
-
-def _records(x: Expr) -> Generator[Record, None, None]:
     """Yield the best form of each height at which the least error falls, until it is 0."""
     values = FormValues(x)
     search = _RecordSearch(values)

@@ -20,6 +20,7 @@ from ...reals.constants.balls import magnitude
 from ...support.graph import postorder
 from ...support.progress import Progress, progress_bar
 from . import lattices
+from .best_approximations import within_the_limit
 from .linear_forms import FormValues, input_bits, signed
 from .near_misses import SURPRISE_BITS, is_doubtful, is_near_miss
 
@@ -48,9 +49,7 @@ _MOST_LISTED_BITS = 15
 def relations(x: Expr, height: int, progress: bool | None) -> list[tuple[int, ...]]:
     """Return independent relations of x, of which all up to the height are integer combinations."""
     height = checked_height(height)
-    if x.dim > MOST_COORDINATES:
-        raise BadValue(f"relations need a dimension of at most {MOST_COORDINATES}, not {x.dim}")
-    search = Search(x, height)
+    search = Search(within_the_limit(x, "relations", MOST_COORDINATES), height)
     misses: list[list[int]] = []
     with progress_bar(search.bits_expected, "bit", progress) as bar:
         for rows in search.stages(bar):
