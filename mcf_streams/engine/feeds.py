@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from gmpy2 import mpq, mpz
 
-from ..expression.base import Expr, Rationals
+from ..expression.base import Expr
 from ..expression.questions import Question
 from ..expression.sources.opaque import MOST_TUPLES_PER_BIT, first_read
 from ..expression.sources.streams import Stream
@@ -187,7 +187,8 @@ class BoxFeed(Feed):
         """`head_start` tuples of each stream have been read. `obeys_levy` says that the outputs
         are an ordinary continued fraction, so that Lévy's theorem predicts what they cost."""
         self._enclosure, self._obeys_levy = Enclosure(root, question, head_start), obeys_levy
-        self._point = _point(root.rationals) if root.rationals else None
+        no_sides = [mpz(0)] * root.dim  # a rational value is one point, a box of size zero
+        self._point = Box(integer_vector(root.rationals), no_sides) if root.rationals else None
         self._box = self._point
 
     def first_step(self, wanted: int) -> int:
@@ -247,8 +248,3 @@ class BoxFeed(Feed):
     def has_run_out(self) -> bool:
         """Return whether a source that can give no more keeps the box from getting smaller."""
         return self._enclosure.shortage() is not None
-
-
-def _point(values: Rationals) -> Box:
-    """Return the box of size zero at these rational coordinates."""
-    return Box(integer_vector(values), [mpz(0)] * len(values))

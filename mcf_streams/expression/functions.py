@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from flint import acb, arb, ctx
 
-from ..errors import BadValue, MCFError
+from ..errors import BadValue, MCFError, concerning
 from ..reals.constants.balls import EXACT, accuracy
 from ..reals.constants.terms import Inquiry, Term, Unknown, ball, sketch
 from ..reals.exact import vanishing
@@ -23,6 +23,7 @@ from ..reals.functions.questions import TooCoarse
 from .base import Edge, Evaluation, Expr, Unbounded, Vanishes
 
 T = TypeVar("T")
+_IsZero = Callable[["_Recipe"], bool | None]
 
 _LETTERS = "uv"  # what a message calls the function's first and second arguments
 
@@ -78,7 +79,7 @@ class FunctionNode(Expr):
         for i in range(self.dim):
             at = _Position(i, _column(operands, self.operands, i), ctx.prec)
             try:
-                recipe = self._recipes.get(i) or found.setdefault(i, self._recipe(at, _unproved))
+                recipe = self._recipes.get(i) or found.setdefault(i, self._recipe(at))
                 balls.append(recipe.ball(at.balls))
             except TooCoarse as doubt:
                 balls.append(self._bound_in_doubt(at, doubt))
@@ -93,11 +94,11 @@ class FunctionNode(Expr):
             self._recipes.update(found)
         return balls
 
-    def _recipe(self, at: _Position, is_zero: Callable[[_Recipe], bool | None]) -> _Recipe:
+    def _recipe(self, at: _Position, is_zero: _IsZero = lambda _: None) -> _Recipe:
         """Return the formula for one coordinate in the case that holds, such as -u for |u|.
 
-        Where the balls `at` leave a sign open, `is_zero` is asked. If that does not settle it,
-        `TooCoarse` is raised.
+        Where the balls `at` leave a sign open, `is_zero` is asked. If it answers None, for
+        "unknown", as it does by default, `TooCoarse` is raised.
         """
         inquiry = Inquiry(at.bits, lambda term: is_zero(_Recipe(term, arguments)))
         arguments = [
@@ -111,13 +112,10 @@ class FunctionNode(Expr):
     def _apply(self, coordinate: int, arguments: Sequence[Term]) -> Term:
         """Return the function of these terms, or raise if it is not real. An error names the
         coordinate."""
-        try:
+        with concerning(f"{self.caption()}, in coordinate {coordinate}"):
             if value := operations.as_real(table.call(self.label, arguments)):
                 return value
             raise special.not_real("the power" if self.label == "Pow" else self.label)
-        except MCFError as error:
-            error.args = (f"{self.caption()}, in coordinate {coordinate}: {error}",)
-            raise
 
     def _bound_in_doubt(self, at: _Position, doubt: TooCoarse) -> arb:
         """Return a ball for a coordinate whose arguments may be at a pole, jump or branch point.
@@ -209,8 +207,3 @@ class _Question(Expr):
 def _column(vectors: Sequence[Sequence[T]], operands: Sequence[Expr], coordinate: int) -> list[T]:
     """Return each operand's entry for one coordinate. An operand of dimension 1 serves for all."""
     return [vector[coordinate % operand.dim] for vector, operand in zip(vectors, operands)]
-
-
-def _unproved(recipe: _Recipe) -> None:
-    """Answer "unknown" to whether a term is zero. It stands in for the exact test in `bound`."""
-    return None
