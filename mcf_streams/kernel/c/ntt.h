@@ -37,8 +37,8 @@ VECTOR Residues reduced(Residues x, Moduli m) {
     return sub_mul(x, quotient, m.p);
 }
 
-/* Returns a b modulo p, for |a| <= A p and |b| <= B p with A B <= 2. The product is exactly `high` +
- * `low`, where `low` is at most 2^-53 of it. So the result is below (1/2 + A B/4) p. */
+/* Returns a b modulo p, for |a| <= A p and |b| <= B p with A B <= 2. The product is exactly the sum of
+ * `high` and `low`, where `low` is at most 2^-53 of it. So the result is below (1/2 + A B/4) p. */
 VECTOR Residues times(Residues a, Residues b, Moduli m) {
     Residues high = mul(a, b), low = mul_sub(a, b, high);
     return add(reduced(high, m), low);
@@ -46,18 +46,18 @@ VECTOR Residues times(Residues a, Residues b, Moduli m) {
 
 /* Roots of unity */
 
-/* The transform splits a polynomial into blocks. Block j, of n points, is its remainder modulo x^n -
- * root(j)^2. That splits into blocks 2j and 2j + 1, the remainders modulo x^(n/2) - root(j) and x^(n/2)
- * + root(j). This table gives the roots: root(i + j) = root(i) root(j) if i and j have no bit in
- * common, so `low` and `high` hold them for the low and the high bits of an index. */
+/* The roots of unity by which a transform splits a polynomial. Its block j, of n points, is the
+ * remainder modulo x^n - root(j)^2. That splits into the blocks 2j and 2j + 1, which are the remainders
+ * modulo x^(n/2) - root(j) and x^(n/2) + root(j). If i and j have no bit in common, then
+ * root(i + j) = root(i) root(j). So `low` and `high` hold the roots for an index's low and high bits. */
 static struct {
     Moduli all, one[4]; /* `all` has the four primes; one[i] has prime i in every lane */
     Residues low[1 << TABLE_BITS], high[MOST_POINTS >> TABLE_BITS], half;
     Residues inverse[4][4]; /* [i][j] is the inverse of prime i modulo prime j, in every lane */
 } table;
 
-/* Returns the root of unity w by which block j of a transform is split, into its remainders modulo x^h
- * - w and x^h + w. Its absolute value is at most about p/2. */
+/* Returns the root of unity w by which block j of a transform is split, into its remainders modulo
+ * x^h - w and x^h + w. Its absolute value is at most about p/2. */
 VECTOR Residues root(size_t j, Moduli m) {
     Residues low = table.low[j & ((1 << TABLE_BITS) - 1)];
     return j >> TABLE_BITS ? reduced(times(table.high[j >> TABLE_BITS], low, m), m) : low;
@@ -119,8 +119,8 @@ VECTOR_LOOP void fill_table(void) {
 /* The forward transform, from coefficients to values. All numbers stay below 3 p in absolute value, and
  * the final values are at most about p/2. */
 
-/* One level of the forward transform: replaces x[i] and x[h + i] by x[i] + w x[h + i] and x[i] - w x[h
- * + i], for each i < count, where w = root(j). */
+/* One level of the forward transform. For each i < count, it replaces a = x[i] and b = x[h + i] by
+ * a + w b and a - w b, where w = root(j). */
 VECTOR void split_in_two(Residues *x, size_t h, size_t j, size_t count, Moduli m) {
     Residues w = root(j, m);
     for (size_t i = 0; i < count; i++) {

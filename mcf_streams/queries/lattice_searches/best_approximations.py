@@ -153,8 +153,8 @@ class _RecordSearch:
         """Reduce the kept basis for a search up to q = `limit`, and return the basis's image.
 
         The linear map takes each (p, q) with |q| ≤ `limit` and an error of at most `error`,
-        measured at the scaled approximation `centres` of (x, 1), into the cube of half side `error
-        * limit`.
+        measured at the scaled approximation `centres` of (x, 1), into the cube whose half side is
+        `error * limit`.
         """
         *centres, one = centres
         units = range(len(centres))
