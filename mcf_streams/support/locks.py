@@ -151,7 +151,7 @@ def pause() -> None:
 
 
 def _renew_after_fork() -> None:
-    """In a forked child, free the locks of the threads that are gone, and undo their precision."""
+    """In a forked child, free the vanished threads' locks, and undo their change of `ctx.prec`."""
     global _forks, _precision_lock, _found_precision, _thread_in_users_function
     _forks += 1
     # If we can take the lock, no other thread held it, and the precision needs no repair.

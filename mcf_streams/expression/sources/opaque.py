@@ -71,7 +71,8 @@ class Reading:
 
     def error(self, bits: int) -> Exception | None:
         stream, bounds = self._stream, self._bounds
-        # A stream that feeds itself may grow again, once its latest tuples have given an output.
+        # A generator may take its items from the very MCF that reads it. If we have just read new
+        # tuples from it, that MCF may now put out more, and so let the generator go on.
         may_grow = stream.fault is None and self._has_moved
         is_short = bounds.bits < bits and not may_grow and stream.is_blocked(bounds.position)
         return stream.error() if is_short else None

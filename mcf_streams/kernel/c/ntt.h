@@ -243,7 +243,7 @@ VECTOR_LOOP void backward_part(Residues *x, size_t n, size_t j, size_t known) {
 }
 
 /* From integers to transforms and back. A coefficient has `width` bytes, which is more than a word, so
- * it is handled as two halves of 4 `width` bits. */
+ * it is handled as two halves of 4 * width bits. */
 
 typedef struct {
     size_t length, room; /* the number of points, and that rounded up to a power of 2 */

@@ -45,7 +45,7 @@ class Work(Meter):
         """Refund the work spent on one node of an expression, `before - self.left`, up to a limit.
 
         The limit is about the cost of the node's ball at the budget's precision, plus a few
-        operations on the longest input. So many nodes exhaust the work only if their numbers grow.
+        operations on the longest input. A large tree thus runs out only if its integers get long.
         """
         routine = current_budget() + _WORK_PER_INPUT_BIT * self.longest_input
         self.grant(min(max(before - self.left, 0), routine))
