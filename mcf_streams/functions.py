@@ -39,7 +39,9 @@ def _function(name: str, doc: str, result: str, **example: int | str) -> Callabl
     signature = Signature([Parameter(key, Parameter.POSITIONAL_OR_KEYWORD) for key in example])
 
     def apply(*arguments: object, **keywords: object) -> MCF:
-        return _apply(name, *signature.bind(*arguments, **keywords).args)
+        if keywords or len(arguments) != len(example):  # binding is slow, and otherwise needless
+            arguments = signature.bind(*arguments, **keywords).args
+        return _apply(name, *arguments)
 
     call = f"{name}({', '.join(map(repr, example.values()))})"
     apply.__name__ = apply.__qualname__ = name
