@@ -95,13 +95,18 @@ def bit_size(a: Matrix) -> int:
 
 
 def unpack(packed: Vector, width: int, columns: int = 0) -> Matrix:
-    """Return the matrix whose rows lie in the low bits of `packed`, `width` bits an entry.
+    """Return the matrix whose row i has the digits of packed[i] in base 2^width, the lowest first.
 
-    It is square, unless `columns` is given. Every entry must be below 2^(width - 1) in size.
+    It is square, unless `columns` is given. The digits are signed, and below 2^(width - 1) in size.
     """
-    n, half = columns or len(packed), _ONE << (width - 1)
-    bias = gmpy2.pack([half] * n, width)
-    return [[c - half for c in gmpy2.unpack(row + bias, width)[:n]] for row in packed]
+    half, rows = _ONE << (width - 1), []
+    for rest in packed:
+        row = []
+        for _ in range(columns or len(packed)):
+            rest, low = gmpy2.f_divmod_2exp(rest + half, width)
+            row.append(low - half)
+        rows.append(row)
+    return rows
 
 
 def to_flint(a: Matrix) -> fmpz_mat:
