@@ -1,6 +1,7 @@
 """One pass over a tree, which gives a ball around each node from the balls of its operands."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
 from flint import arb
@@ -9,12 +10,12 @@ from ..errors import BadValue
 from ..expression.base import Evaluation, Expr, Supply, Unbounded
 from ..expression.keeping import Memo
 from ..expression.questions import Question
-from ..reals.constants.balls import EXACT, GUARD_BITS, magnitude
+from ..reals.constants.balls import EXACT, GUARD_BITS
 from ..support.graph import postorder
 from ..support.limits import MAX_VALUE_BITS, current_budget
 from ..support.locks import at_precision
 
-_ONE = arb(1)
+_ONE, _TOO_LARGE = arb(1), arb((1, MAX_VALUE_BITS))  # the second is 2^MAX_VALUE_BITS
 
 
 class KeptBalls(NamedTuple):
@@ -44,11 +45,11 @@ class Walk:
         self.order, self.kept = (
             (postorder(root), {})
             if least is None
-            else kept_balls.above(root, lambda found: self._may_use(found, least))
+            else kept_balls.above(root, partial(self._may_use, least))
         )
         self.kept_bits = min([EXACT, *[found.bits for found in self.kept.values()]])
 
-    def _may_use(self, found: KeptBalls, least: int) -> bool:
+    def _may_use(self, least: int, found: KeptBalls) -> bool:
         """Return whether these cached balls have `least` bits, and this query may use them."""
         question = self._question
         return found.bits >= least and (found.question is question or question.takes_help())
@@ -74,7 +75,7 @@ class Walk:
         last_user = {x: node for node in self.order for x in node.operands}
         for node in self.order:
             # A slowly converging input may have lowered `bits`, so that cached balls now suffice.
-            if may_have_better and (found := kept_balls.get(node)) and self._may_use(found, bits):
+            if may_have_better and (found := kept_balls.get(node)) and self._may_use(bits, found):
                 vectors[node] = found.vector
                 continue
             balls = node.bound([vectors[x] for x in node.operands], evaluation)
@@ -91,18 +92,17 @@ class Walk:
         # The root's own kept balls may be far too long, so round them to the working precision.
         if not self.order:
             balls = [+ball for ball in balls]
-        _check_size(self.root, balls, bits)
+        if max(map(arb.abs_upper, balls)) >= _TOO_LARGE:
+            raise _error_for_a_huge_ball(self.root, balls, bits)
         return balls
 
 
-def _check_size(root: Expr, balls: list[arb], bits: int) -> None:
-    """Raise `BadValue` if the balls show a value that is too large to work with.
+def _error_for_a_huge_ball(root: Expr, balls: list[arb], bits: int) -> Exception:
+    """Return `BadValue` if the balls show a value that is too large to work with.
 
-    A huge ball may be only a poor bound on a small value. In that case raise `Unbounded`, to ask
+    A huge ball may be only a poor bound on a small value. In that case return `Unbounded`, to ask
     for more precision, unless the precision `bits` is already past the budget.
     """
-    if max(map(magnitude, balls)) <= MAX_VALUE_BITS:
-        return
-    if bits > current_budget() or any(magnitude(b.abs_lower()) > MAX_VALUE_BITS for b in balls):
-        raise BadValue(f"the value is too large to bound: the limit is {MAX_VALUE_BITS:,} bits")
-    raise Unbounded(root)
+    if bits > current_budget() or max(map(arb.abs_lower, balls)) >= _TOO_LARGE:
+        return BadValue(f"the value is too large to bound: the limit is {MAX_VALUE_BITS:,} bits")
+    return Unbounded(root)

@@ -112,10 +112,13 @@ class FunctionNode(Expr):
     def _apply(self, coordinate: int, arguments: Sequence[Term]) -> Term:
         """Return the function of these terms, or raise if it is not real. An error names the
         coordinate."""
-        with concerning(f"{self.caption()}, in coordinate {coordinate}"):
+        try:
             if value := operations.as_real(table.call(self.label, arguments)):
                 return value
             raise special.not_real("the power" if self.label == "Pow" else self.label)
+        except MCFError:
+            with concerning(f"{self.caption()}, in coordinate {coordinate}"):
+                raise
 
     def _bound_in_doubt(self, at: _Position, doubt: TooCoarse) -> arb:
         """Return a ball for a coordinate whose arguments may be at a pole, jump or branch point.

@@ -32,12 +32,11 @@ def test_a_huge_value_is_refused():
 
 
 def test_a_huge_ball_is_refused_only_past_the_budget():
-    root, balls = MCF("pi")._expr, [arb(0, HUGE)]
+    walk = evaluation.Walk(MCF.from_balls(lambda: arb(0, HUGE))._expr, Question(), None)
     with budget(100):
-        with pytest.raises(Unbounded):
-            evaluation._check_size(root, balls, 100)
+        assert isinstance(walk.evaluate(100), Unbounded)
         with pytest.raises(ValueError, match="too large to bound"):
-            evaluation._check_size(root, balls, 101)
+            walk.evaluate(101)
 
 
 def test_a_short_input_is_not_blamed_for_digits_that_rounding_loses():
