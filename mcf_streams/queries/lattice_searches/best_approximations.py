@@ -87,6 +87,8 @@ class _RecordSearch:
 
     def __init__(self, values: FormValues) -> None:
         self._values, self._basis = values, lattices.identity(values.x.dim + 1)
+        # Bounds on the errors met in one search, by the approximation and the accuracy of x.
+        self._errors: dict[tuple[Approximation, int], tuple[arb, arb]] = {}
 
     def record_after(self, record: Approximation) -> Approximation:
         """Return the approximation with the least q whose error is less than the record's.
@@ -96,6 +98,7 @@ class _RecordSearch:
         halves it if the range was too wide. An error of 2^-b is beaten by some q <= 2^(mb)
         (Minkowski), so it ends.
         """
+        self._errors.clear()
         values, leading_zeros = self._values, -magnitude(self._error(record)[0])
         # No denominator up to `cleared` beats the record.
         cleared, leap = record[-1], 1
@@ -126,11 +129,13 @@ class _RecordSearch:
 
     def _error(self, approximation: Approximation) -> tuple[arb, arb]:
         """Return exact lower and upper bounds on an approximation's error."""
-        (*numerators, q), balls = approximation, self._values.balls
-        gaps = at_precision(
-            self._values.working_bits, lambda: [q * x - p for x, p in zip(balls, numerators)]
-        )
-        return max(map(arb.abs_lower, gaps)), max(map(arb.abs_upper, gaps))
+        (*numerators, q), values = approximation, self._values
+        if (key := (approximation, values.accuracy)) not in self._errors:
+            gaps = at_precision(
+                values.working_bits, lambda: [q * x - p for x, p in zip(values.balls, numerators)]
+            )
+            self._errors[key] = max(map(arb.abs_lower, gaps)), max(map(arb.abs_upper, gaps))
+        return self._errors[key]
 
     def _is_less(self, candidate: Approximation, record: Approximation) -> bool:
         """Return whether the candidate's error is strictly less than the record's, proved."""
