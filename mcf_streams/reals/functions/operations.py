@@ -264,8 +264,12 @@ def real_roots(polynomial: fmpq_poly) -> list[Term]:
 
 def which(z: Term, candidates: Sequence[Term]) -> int:
     """Return the index of the candidate that equals z. The caller knows that exactly one does."""
-    found = sole(candidates, lambda left: [c for c in left if ball(c).overlaps(ball(z))])
-    return candidates.index(found)
+
+    def near(left: Sequence[Term]) -> list[Term]:
+        value = ball(z)
+        return [c for c in left if ball(c).overlaps(value)]
+
+    return candidates.index(sole(candidates, near))
 
 
 def factors(polynomial: fmpq_poly) -> list[tuple[tuple[int, ...], int]]:

@@ -264,7 +264,12 @@ def _degree_of(elements: Sequence[Element]) -> int:
 
 def _factor_at(factors: list[fmpq_poly], root: Callable[[], acb]) -> fmpq_poly:
     """Return the one of these distinct irreducible factors that is zero at the root."""
-    return sole(factors, lambda left: [f for f in left if unrounded(f.numer())(root()).contains(0)])
+
+    def may_vanish(left: Sequence[fmpq_poly]) -> list[fmpq_poly]:
+        around = root()
+        return [f for f in left if unrounded(f.numer())(around).contains(0)]
+
+    return sole(factors, may_vanish)
 
 
 def first_row(number: fmpq_mat) -> fmpq_mat:
