@@ -32,7 +32,9 @@ _SPREAD_BITS = 16
 # After half-GCD has found a batch of quotient tuples, find this many tuples one at a time before
 # trying half-GCD again. Usually more input is needed before that count is reached.
 _STEPS_BETWEEN_BLOCKS = 32
-_FEW_STEPS = 30  # single steps cost less than half-GCD while tuples times corners is at most this
+# Single steps cost less than half-GCD while the number of tuples still wanted, times the number of
+# the state's corners, is at most this.
+_FEW_STEPS = 30
 
 
 class Partial(NamedTuple):
