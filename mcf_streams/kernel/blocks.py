@@ -76,14 +76,17 @@ def proved_run(rule: Rule, cone: Matrix, limit: int) -> Proving[tuple[int, list[
 def _error_bits_of(cone: Matrix, size: int) -> int:
     """Return k such that each point of the cone has a positive multiple within 2^k of its first
     corner. `size` is the length in bits of that corner's shortest entry."""
-    error_bits = bit_size([[c - row[0] for c in row] for row in cone])
+    ranges = [(min(row), max(row), row) for row in cone]
+    error_bits = int(max([max(high - r[0], r[0] - low) for low, high, r in ranges]).bit_length())
     if error_bits == 0:
         return min(size - _EXACT_BITS, 0)
     # If the columns of `cone` agree in many leading bits, their plain difference, of `error_bits`
     # bits, is a good enough error bound. This is the usual case for the corners of a small box.
     if size - error_bits >= 2 * _LEAST_BITS:
         return error_bits
-    if _distance_from_zero(pivot := max(cone, key=_distance_from_zero)) <= 0:
+    # The pivot is the row that stays farthest from zero. It must have one sign.
+    distance, pivot = max([(max(low, -high), row) for low, high, row in ranges])
+    if distance <= 0:
         return error_bits
     # Bound the distance between the columns of `cone`, after scaling them to agree in the row
     # `pivot`. In each other row, column j then differs from column 0 by |row[j] * pivot[0] /
@@ -95,11 +98,6 @@ def _error_bits_of(cone: Matrix, size: int) -> int:
         for row in others
     ]
     return int(max(gaps))
-
-
-def _distance_from_zero(row: Vector) -> mpz:
-    """Return the least size of an entry, if all have one sign. Else the result is not positive."""
-    return max(min(row), -max(row))
 
 
 def _shifted(v: Vector, shift: int) -> Vector:

@@ -86,7 +86,7 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
         is_long = count * a_bits * b_bits >= _TRANSFORM_BITS**2
         if _USES_TRANSFORMS and is_long and inner * min(a_bits, b_bits) >= _LEAST_FACTOR_BITS:
             return long_products.product([row[:inner] for row in a], b[:inner])
-    return [[sum(map(mul, row, column)) for column in columns] for row in a]
+    return [[sum(map(mul, row, column), _ZERO) for column in columns] for row in a]
 
 
 def bit_size(a: Matrix) -> int:
