@@ -125,9 +125,9 @@ class BlockFeed(Feed):
     def stalled_step(self, position: int) -> int:
         return position // 2 + 4 * self._arity
 
-    def _shares(self, position: int) -> list[int]:
-        """Return how many of the first `position` tuples come from each operand."""
-        return [(position - side - 1) // self._arity + 1 for side in range(self._arity)]
+    def _share(self, position: int, side: int) -> int:
+        """Return how many of the first `position` tuples come from operand number `side`."""
+        return (position - side - 1) // self._arity + 1
 
     def more(self, position: int, step: int) -> tuple[Inputs, int]:
         """Return about `step` more tuples, as a block for each operand, and the total read. The
@@ -136,11 +136,11 @@ class BlockFeed(Feed):
         for turn in range(position, position + self._arity):
             index, side = divmod(turn, self._arity)
             stream = self._streams[side]
-            stream.fill(index + (turn == position), self._shares(stop)[side])
+            stream.fill(index + (turn == position), self._share(stop, side))
             if not stream.ended and stream.fault is None:
                 stop = min(stop, len(stream.tuples) * self._arity + side)
-        ranges = zip(self._streams, self._shares(position), self._shares(stop))
-        return [stream.block(start, end) for stream, start, end in ranges], stop
+        share, sides = self._share, enumerate(self._streams)
+        return [x.block(share(position, side), share(stop, side)) for side, x in sides], stop
 
     def nothing_new(self) -> Inputs:
         return []
