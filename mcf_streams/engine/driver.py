@@ -86,7 +86,7 @@ class Driver(TupleSource):
         tuples.
         """
         stall: Stall[_Wall] = Stall()
-        while not self.ended and (self.count() < need or (self._underway and current_read.get())):
+        while not self.ended and (self.count() < need or (self._underway and current_read())):
             underway, self._underway = self._underway, None
             if underway:
                 self._keep(underway, next(underway.node))

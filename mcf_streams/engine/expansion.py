@@ -43,7 +43,7 @@ class Expansion(Driver):
         try:
             # A user's generator must not wait for this lock: its holder may be waiting for that
             # very generator.
-            with self._lock.unless_busy() if current_read.get() else self._lock():
+            with self._lock.unless_busy() if current_read() else self._lock():
                 self._extend_or_recover(need, hope, progress)
         except Busy:
             self._extend_by_a_substitute(need, hope)
@@ -180,5 +180,5 @@ def hand_on(source: TupleSource, count: int) -> None:
     """Note that the caller has been given `count` tuples. If those are all that are computed, and
     the caller is a generator that another MCF is reading, stop that MCF from reading ahead."""
     is_last = count == len(source.tuples) and not (source.ended or source.is_always_ready)
-    if is_last and (read := current_read.get()):
+    if is_last and (read := current_read()):
         read.note_that_no_more_is_ready()

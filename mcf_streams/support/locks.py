@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 _PAUSE = 0.002  # the seconds for which `pause` waits for another thread
 
-_forks = 0  # the number of forks between the first process and this one
+forks = 0  # the number of forks between the first process and this one
 _precision_lock = threading.RLock()
 # While a thread holds `_precision_lock`, this is what `ctx.prec` was before that thread set it.
 _found_precision: int | None = None
@@ -46,7 +46,7 @@ class Lock:
         self._by_forks: dict[int, threading.RLock] = {}
 
     def __call__(self) -> AbstractContextManager[object]:
-        lock = self._by_forks.get(_forks) or self._of_this_process()
+        lock = self._by_forks.get(forks) or self._of_this_process()
         if _thread_in_users_function and _thread_in_users_function == threading.get_ident():
             return _OutOfOrder(lock, pause)
         return lock
@@ -56,7 +56,7 @@ class Lock:
         return _OutOfOrder(self._of_this_process(), _refuse_to_wait)
 
     def _of_this_process(self) -> threading.RLock:
-        return self._by_forks.setdefault(_forks, threading.RLock())
+        return self._by_forks.setdefault(forks, threading.RLock())
 
 
 def _refuse_to_wait() -> None:
@@ -152,8 +152,8 @@ def pause() -> None:
 
 def _renew_after_fork() -> None:
     """In a forked child, free the vanished threads' locks, and undo their change of `ctx.prec`."""
-    global _forks, _precision_lock, _found_precision, _thread_in_users_function
-    _forks += 1
+    global forks, _precision_lock, _found_precision, _thread_in_users_function
+    forks += 1
     # If we can take the lock, no other thread held it, and the precision needs no repair.
     if _precision_lock.acquire(blocking=False):
         _precision_lock.release()

@@ -10,7 +10,6 @@ from ...errors import BadType, InputExhausted, counted, describe
 from ...reals.constants.balls import EXACT, rational_ball
 from ...reals.foreign.convert import rational
 from ...support.limits import reading_effort
-from ...support.locks import Lock
 from ..promises import break_promise
 from .checking import is_ordered
 from .item_reader import ItemReader
@@ -53,7 +52,6 @@ class Intervals(Narrowing):
         self._fault: Exception | None = None
         self._has_ended = False
         self._has_moved = False  # whether the last call of `advance` has read any interval
-        self._lock = Lock()
 
     def advance(self, bits: int, is_needed: bool = True) -> int:
         """Read intervals towards `bits` of accuracy, and return the accuracy reached.
@@ -70,7 +68,7 @@ class Intervals(Narrowing):
             need, hope = int(is_needed and read == start), read // LEAST_GROWTH + 1
             if not self._reader.prepare(read, need, hope):
                 break
-            with self._lock():
+            with self._reader.lock():
                 items, has_ended, fault = self._reader.since(self._best.read)
                 if all(map(self._intersect, items)) and (has_ended or fault):
                     self._has_ended, self._fault = has_ended, fault

@@ -7,7 +7,7 @@ So every source that reads an iterable does it through an `ItemReader`, which ca
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, filterfalse
 from operator import mul
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeAlias, TypeVar
 from weakref import ref
 
 from ...errors import BadValue, MCFError
@@ -15,22 +15,18 @@ from ...support.locks import Lock
 from ...support.retrying import unless_it_fails
 from ...support.weak_values import WeakValues
 from ..base import Expr
-from .reads import FINISHED, STARTED, Read, current_read
+from .reads import FINISHED, STARTED, Read, current_read, newest_read
 
-
-class Batch(NamedTuple):
-    """Consecutive items of an iterable, and what is known to follow them."""
-
-    items: list[object]
-    has_ended: bool = False  # whether the iterable has no more items after this batch
-    fault: Exception | None = None  # the error that keeps more items from being read, if any
+# Consecutive items of an iterable, whether it has ended after them, and the error that keeps more
+# items from being read, or None.
+Batch: TypeAlias = tuple[list[object], bool, Exception | None]
 
 
 class ItemReader:
     """Hands out the items of an iterable in batches, to any thread.
 
-    A source calls `prepare`, and then, under its own lock, stores what `since` returns. Both take
-    the number of items that it has stored. So if Ctrl-C keeps it from storing a batch, it gets that
+    A source calls `prepare`, and then, under `lock`, stores what `since` returns. Both take the
+    number of items that it has stored. So if Ctrl-C keeps it from storing a batch, it gets that
     batch again.
     """
 
@@ -40,8 +36,7 @@ class ItemReader:
         """Prepare to read the iterable. `noun` is what a message calls one item."""
         self.listed = tuple(iterable) if isinstance(iterable, list | tuple) else None
         self._iterator = iter(iterable if self.listed is None else self.listed)
-        self._noun = noun
-        self._lock = Lock()
+        self._noun, self.lock = noun, Lock()
 
     def prepare(self, start: int, need: int, hope: int) -> bool:
         """Read from index `start`: `need` items, and up to `hope` if no other MCF must compute.
@@ -52,20 +47,21 @@ class ItemReader:
         One call into C both reads the items and marks its start and finish. So a log with a start
         and no finish shows that the user's own code was stopped, and that their generator is dead.
         """
-        last, outer = self._last, current_read.get()
+        last, outer = self._last, current_read()
         if outer and last.is_running():
             outer.note_a_loop()
         if last.has_yet_to_give(start):
             return need > 0 and last.wait_for(start)
-        if start < last.start or (last.log and self.since(start) != Batch([])):
+        if start < last.start or (last.log and any(self.since(start))):
             return True
         if need <= 0 and last.has_dropped_its_hope:
             return False
         read = Read(start, need, hope, last)
         if outer:
             read.begin_within(outer)
-        with read.running, current_read.changed_to(read):
-            with self._lock():
+        newest_read.set(read)
+        with read.running:
+            with self.lock():
                 if self._last is not last or last.is_running():  # another thread is ahead of us
                     return True
                 self._last = read
@@ -93,7 +89,7 @@ class ItemReader:
 
     def circular(self, index: int) -> BadValue:
         """Return the error for an item that cannot be given until it has been read."""
-        if (read := current_read.get()) and read is not self._last and read.is_hoping():
+        if (read := current_read()) and read is not self._last and read.is_hoping():
             cause = "another generator in the loop was read ahead. Let one generator do it all"
         else:
             cause = f"the result must give each {self._noun} before it needs it"
@@ -109,18 +105,18 @@ class ItemReader:
         items = read.log[1 + skipped :]
         if items and items[-1] is FINISHED:
             items.pop()
-            return Batch(items, has_ended=skipped + len(items) < len(read.ones))
+            return items, skipped + len(items) < len(read.ones), None
         if is_running or not read.log:
-            return Batch(items)
+            return items, False, None
         if uncopied := [item for item in read.original if not _can_be_copied(item)]:
             # The user's iterable did not fail: it gave an item of a type that we cannot copy.
             # Return that item after the others, to be judged like them.
-            return Batch([*read.log[1:], *uncopied][skipped:])
+            return [*read.log[1:], *uncopied][skipped:], False, None
         fault = read.error or MCFError(
             f"reading was interrupted at input {self._noun} {start + len(items)}, and "
             "a generator cannot resume. Build the MCF again from a new one"
         )
-        return Batch(items, fault=fault)
+        return items, False, fault
 
 
 def _can_be_copied(item: Any) -> bool:
@@ -153,7 +149,6 @@ def source_of(kind: type[S], iterable: Iterable[object], *arguments: object) -> 
     Two sources over one iterator would each get only a part of its items.
     """
     make: Any = kind
-    source: Expr | None
     if not isinstance(iterable, Iterator):
         source = make(iterable, *arguments)
     else:
@@ -162,7 +157,7 @@ def source_of(kind: type[S], iterable: Iterable[object], *arguments: object) -> 
         with claim.lock():
             if (source := claim.source()) is None:
                 source = make(iterable, *arguments)
-                vars(source)["_claim"], claim.source = claim, ref(source)
+                source._claim, claim.source = claim, ref(source)
     if type(source) is not kind:
         raise BadValue("this generator already feeds an MCF, of another kind: use that MCF")
     return source

@@ -10,7 +10,6 @@ from ...errors import BadType, BadValue, InputExhausted, MCFError, counted, desc
 from ...kernel.matrices import Quotient
 from ...reals.constants.terms import Term
 from ...reals.foreign.recognition import is_kind
-from ...support.locks import Lock
 from .checking import (
     LOOKED_AT,
     WITNESSES,
@@ -38,7 +37,6 @@ class Iterated(Opaque, Generic[T]):
         self._reader = ItemReader(iterable, noun)
         self.listed = self._reader.listed
         self.label = "stream" if self.listed is None else counted(len(self.listed), noun)
-        self._lock = Lock()
         # A pair: how many items of the user's iterable have been validated and stored, and what
         # they imply about the unread rest of the stream. Read it before the length of `tuples`:
         # in the other order, we could wait for a later item than we need, if another thread stores.
@@ -69,7 +67,7 @@ class Iterated(Opaque, Generic[T]):
             count = min(hope - have, _LARGEST_BATCH)
             if count <= 0 or not self._reader.prepare(stored, need - have, count):
                 return
-            with self._lock():
+            with self._reader.lock():
                 self._store_a_batch()
 
     def is_blocked(self, position: int) -> bool:

@@ -14,12 +14,11 @@ part in `LEAST_GROWTH`.
 A generator may also use the very MCF that it feeds. That MCF then sees the items so far.
 """
 
-import os
 import threading
 from collections import deque
+from contextvars import ContextVar
 
-from ...support.locks import pause
-from ...support.scopes import Setting
+from ...support import locks
 
 # The markers between which a read logs its items.
 STARTED, FINISHED = object(), object()
@@ -56,11 +55,11 @@ class Read:
         # The latest item as the iterable gave it, so that it is not lost if it cannot be copied.
         self.original: deque[object] = deque(maxlen=1)
         self.running = threading.Lock()  # held for as long as the read is under way
-        self.thread, self._process = threading.get_ident(), os.getpid()
+        self.thread, self._forks = threading.get_ident(), locks.forks
 
     def is_running(self) -> bool:
         """Return whether the read is under way. A fork ends it, as far as the child knows."""
-        return self.running.locked() and self._process == os.getpid()
+        return self.running.locked() and self._forks == locks.forks
 
     def is_hoping(self) -> bool:
         """Return whether nobody needs the item that the iterable is now working on."""
@@ -109,7 +108,7 @@ class Read:
             while self.has_yet_to_give(index):
                 if self.waits_for_this_thread(index):
                     return False
-                pause()
+                locks.pause()
             return True
         finally:
             _awaited.pop(thread, None)
@@ -130,7 +129,15 @@ class Read:
         return False
 
 
-# The read whose iterable has called the code that is running, if any.
-current_read: Setting[Read | None] = Setting(None)
+def current_read() -> Read | None:
+    """Return the read whose iterable has called the code that is running, if any."""
+    read = newest_read.get()
+    while read and not read.running.locked():
+        read = read._outer
+    return read
+
+
+# The read that this thread has begun last. It may be over, so no Ctrl-C can leave this wrong.
+newest_read: ContextVar[Read | None] = ContextVar("newest_read", default=None)
 # For each thread that waits for another's read: that read, and the index of the item it waits for.
 _awaited: dict[int, tuple[Read, int]] = {}
