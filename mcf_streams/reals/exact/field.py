@@ -249,7 +249,7 @@ class Field:
 
     def reduce(self, p: fmpz_mpoly) -> fmpz_mpoly:
         """Return p modulo the atoms' relations, which has the same value and lower degrees."""
-        if p.is_constant() or not self.bound:
+        if not self.bound or p.is_constant():
             return p
         self.meter.spend(VARIABLE_WORK * self.size)
         degrees = p.degrees()
