@@ -8,6 +8,7 @@ from ..engine.settling import settle
 from ..errors import Undecided, Unproved
 from ..expression.arithmetic import arithmetic
 from ..expression.base import Expr
+from ..reals.constants.balls import floor_of_middle
 from .bounds import sign_within_input
 
 
@@ -25,7 +26,7 @@ def _floor(x: Expr, bits: int = 0) -> tuple[int, arb | None]:
     """
     balls, shortfall = settle(x, bits, _has_one_floor, _only_integer, needs_balls=False)
     if not shortfall:
-        return _floor_of_middle(balls[0]), balls[0]
+        return floor_of_middle(balls[0]), balls[0]
     if x.is_known:
         raise _as_a_first_tuple(shortfall) if isinstance(shortfall, Unproved) else shortfall
     # As a last resort, get the floor as the first quotient of x * 1, by Gosper's algorithm. A
@@ -34,17 +35,10 @@ def _floor(x: Expr, bits: int = 0) -> tuple[int, arb | None]:
     return require(Expansion(arithmetic("*", x, (mpq(1),))), 1)[0][0], None
 
 
-def _floor_of_middle(ball: arb) -> int:
-    """Return the floor of a ball's midpoint."""
-    mantissa, exponent = ball.mid().man_exp()
-    n, shift = int(mantissa), int(exponent)
-    return n << shift if shift >= 0 else n >> -shift
-
-
 def _has_one_floor(balls: list[arb]) -> bool:
     """Return whether every point of the one ball has the same floor. Arb compares exactly."""
     (ball,) = balls
-    n = _floor_of_middle(ball)
+    n = floor_of_middle(ball)
     return bool(ball >= n and ball < n + 1)
 
 

@@ -48,6 +48,13 @@ def accuracy(ball: arb) -> int:
     return -_log2_above(ball.rad()) if ball.is_finite() else -EXACT
 
 
+def floor_of_middle(ball: arb, bits: int = 0) -> int:
+    """Return the floor of a finite ball's midpoint times 2^bits."""
+    mantissa, exponent = ball.mid().man_exp()
+    n, shift = int(mantissa), int(exponent) + bits
+    return n << shift if shift >= 0 else n >> -shift
+
+
 def scaled_bounds(ball: arb, bits: int) -> tuple[mpz, mpz]:
     """Return integers (low, high) with low <= x * 2^bits <= high for every x in a finite ball."""
     low, high = _floor_and_ceiling(ball.mid(), bits)

@@ -7,7 +7,7 @@ from flint import acb
 from ...errors import BadValue
 from ...support.limits import MAX_CONSTANT_BITS, current_budget, over_budget
 from ...support.locks import at_precision
-from ..constants.balls import EXACT, accuracy, magnitude, scaled_bounds
+from ..constants.balls import EXACT, accuracy, floor_of_middle, magnitude
 from ..constants.terms import PROBE_BITS, Term, ball, sketch
 from ..exact import identities
 
@@ -94,8 +94,7 @@ def nearest_integer(z: Term) -> int:
     If z is near a half-integer, the result may be the integer on either side.
     """
     failure = "cannot bound a value closely enough to find its integer part"
-    middle = _require(z, _is_narrow, _bits_to_locate(z), failure).real.mid()
-    return int(scaled_bounds(middle, 1)[0] + 1) // 2
+    return (floor_of_middle(_require(z, _is_narrow, _bits_to_locate(z), failure).real, 1) + 1) // 2
 
 
 def _tells_zero(value: acb) -> bool:
