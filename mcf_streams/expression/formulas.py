@@ -8,7 +8,6 @@ from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 from ..errors import BadType, BadValue, concerning, describe
-from ..reals.constants.terms import sketch
 from ..reals.foreign.recognition import is_kind
 from ..reals.formula import parser
 from ..reals.functions import table
@@ -152,7 +151,7 @@ def homogeneous(entries: Sequence[object]) -> Expr:
     # The last homogeneous coordinate is the denominator. If `last` came from text with several
     # values, such as "2, pi", split it, so that only pi is the denominator.
     if isinstance(last, Constant) and last.dim > 1:
-        *more, last = [Constant([term], [sketch(term)]) for term in last.terms]
+        *more, last = [constant([term]) for term in last.terms]
         others += more
     dim = sum(part.dim for part in others)
     check_homogeneous(dim + 1, last.rationals == (0,))

@@ -14,7 +14,7 @@ from flint import acb, arb, ctx
 
 from ..errors import BadValue, MCFError, concerning
 from ..reals.constants.balls import EXACT, accuracy
-from ..reals.constants.terms import Inquiry, Term, Unknown, ball, sketch
+from ..reals.constants.terms import Inquiry, Term, Unknown, ball
 from ..reals.exact import vanishing
 from ..reals.exact.field import Element, Field
 from ..reals.exact.identities import element
@@ -134,7 +134,7 @@ class FunctionNode(Expr):
             # tightly the arguments are known, and so how near they would be to it.
             claim, bits = "is singular", min(at.bits, *map(accuracy, at.balls))
         else:
-            claim, bits = f"has {sketch(doubt.term)} = 0", doubt.bits
+            claim, bits = f"has {doubt.term} = 0", doubt.bits
         letters = ", ".join(_LETTERS[: len(self.operands)])
         call = "u ** v" if self.label == "Pow" else f"{self.label}({letters})"
         question = f"whether {call} in coordinate {at.coordinate} {claim}"

@@ -22,6 +22,11 @@ def test_operands_and_constants_join_as_coordinates():
     assert list(MCF("2", x=A)) == [(2,)]
 
 
+def test_a_tree_shows_the_constants_of_a_formula():
+    for formula in "x * log(2)", x * sympy.log(2):
+        assert MCF(formula, x=B).tree(x=B) == "*\n├─ x = MCF('e')\n└─ MCF(log(2))"
+
+
 def test_an_operand_shadows_a_built_in_name():
     assert list(MCF("2e + pi + gamma²", e=1, pi=2, gamma=3)) == [(13,)]
     assert list(MCF("self + values + 2e3", self=1, values=2, e3=5)) == [(2003,)]

@@ -107,20 +107,19 @@ class Term:
     def __reduce__(self) -> tuple[object, ...]:
         return reduced(self, _rebuild, (self.op, self.data))
 
+    def __repr__(self) -> str:
+        """Return the term as a formula, cut short so that it fits in a message or a caption."""
+
+        def visit(node: Term, z: list[str]) -> str:
+            text = _spelled(node, z)
+            return text if len(text) <= _LONGEST_SKETCH else text[:_LONGEST_SKETCH] + "…"
+
+        return fold(postorder(self), visit)
+
 
 def _rebuild(label: tuple[str, Hashable], operands: list[Term]) -> Term:
     """Return the term with this (op, data) label and these operands, for unpickling."""
     return Term(label[0], *operands, data=label[1])
-
-
-def sketch(term: Term) -> str:
-    """Return the term as a formula, cut short so that it fits in an error message."""
-
-    def visit(node: Term, z: list[str]) -> str:
-        text = _spelled(node, z)
-        return text if len(text) <= _LONGEST_SKETCH else text[:_LONGEST_SKETCH] + "…"
-
-    return fold(postorder(term), visit)
 
 
 def _spelled(term: Term, z: list[str]) -> str:

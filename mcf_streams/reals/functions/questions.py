@@ -8,7 +8,7 @@ from ...errors import BadValue
 from ...support.limits import MAX_CONSTANT_BITS, current_budget, over_budget
 from ...support.locks import at_precision
 from ..constants.balls import EXACT, accuracy, floor_of_middle, magnitude
-from ..constants.terms import PROBE_BITS, Term, ball, sketch
+from ..constants.terms import PROBE_BITS, Term, ball
 from ..exact import identities
 
 # Up to this precision in bits, computing a ball is cheaper than a symbolic test for zero.
@@ -57,7 +57,7 @@ def checked(z: Term) -> Term:
     """Return z after checking that it is finite, and neither too large nor too tiny to use."""
     value = z.probe
     if not value.is_finite():
-        failure = f"cannot bound {sketch(z)}: it may be undefined"
+        failure = f"cannot bound {z}: it may be undefined"
         value = _require(z, acb.is_finite, current_budget(), failure)
     tiny = magnitude(value) < -MAX_CONSTANT_BITS and not value.contains(0)
     if tiny or magnitude(value.abs_lower()) > MAX_CONSTANT_BITS:

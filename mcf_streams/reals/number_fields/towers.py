@@ -19,7 +19,7 @@ from ...errors import BadValue, Undecided
 from ...support.limits import MAX_FIELD_DEGREE, over_budget
 from ...support.meter import Meter
 from ..constants.isolation import unrounded
-from ..constants.terms import Term, sketch, sole
+from ..constants.terms import Term, sole
 from ..exact.asking import in_a_new_field
 from ..exact.field import Atom, Element, Field
 from ..exact.identities import element
@@ -252,7 +252,7 @@ def _in_atoms(terms: Sequence[Term]) -> list[Element]:
     elements = min(ways, key=lambda way: _degree_of(way) or inf)
     for term, e in zip(terms, elements):
         if not _degree_of([e]):
-            raise BadValue(f"{sketch(term)} is transcendental, or not known to be algebraic")
+            raise BadValue(f"{term} is transcendental, or not known to be algebraic")
     return elements
 
 
