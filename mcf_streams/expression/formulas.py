@@ -1,26 +1,17 @@
 """The arguments of `MCF(...)`, as an expression: values, or formulas over named operands."""
 
-from __future__ import annotations
-
-import sys
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial, reduce
-from typing import TYPE_CHECKING
+from typing import Any
 
-from ..errors import BadType, BadValue, concerning, describe
+from ..errors import BadType, BadValue, concerning
 from ..reals.foreign.recognition import is_kind
 from ..reals.formula import parser
-from ..reals.functions import table
-from ..support.graph import bottom_up
 from .arithmetic import arithmetic, bind, forms_of_operation, function, power, stacked
 from .base import Expr, Rationals
 from .conversions import using_shared
 from .operands import check_homogeneous, constant, ratios
 from .sources.constants import Constant
 from .sources.iterables import quotients
-
-if TYPE_CHECKING:
-    import sympy
 
 
 class _Names(dict[str, Expr]):
@@ -34,6 +25,12 @@ class _Names(dict[str, Expr]):
 
     def __getitem__(self, name: str) -> Expr:
         return self.used.setdefault(name, super().__getitem__(name))
+
+    def of_symbol(self, symbol: Any) -> Expr:
+        """Return the operand that has the name of a sympy symbol."""
+        if symbol.name not in self:
+            raise BadValue(f"{symbol} is a free symbol: give it a value, as {symbol.name}=…")
+        return self[symbol.name]
 
 
 def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> Expr:
@@ -84,7 +81,9 @@ def _parts(value: object, names: _Names) -> list[object]:
         rationals = {name: x.rationals[0] for name, x in names.items() if len(x.rationals) == 1}
         return parser.evaluate(value, names, _apply, rationals)
     if _is_sympy(value):
-        return [bottom_up(value, _arguments, partial(_substituted, names))]
+        from ..reals.foreign.sympy_input import from_sympy
+
+        return [from_sympy(value, names.of_symbol, _apply)]
     return [value]
 
 
@@ -103,36 +102,6 @@ def _coefficients(value: object) -> Expr | Rationals:
     """
     x = as_expression(value)
     return x.rationals or x
-
-
-def _arguments(node: sympy.Expr) -> Sequence[sympy.Expr]:
-    """Return the operands of a sum, product, power or function. Other sympy objects have none."""
-    is_operation = node.is_Add or node.is_Mul or node.is_Pow or node.is_Function
-    return tuple(node.args) if is_operation else ()
-
-
-def _substituted(names: Mapping[str, Expr], node: sympy.Expr, arguments: list[object]) -> object:
-    """Turn one node of a sympy expression into a node over the named operands.
-
-    `arguments` are its converted operands. A subexpression without symbols is returned unchanged.
-    """
-    if node.is_Symbol:
-        if node.name not in names:
-            raise BadValue(f"{describe(node)} is a free symbol: give it a value, as {node.name}=…")
-        return names[node.name]
-    if not any(isinstance(argument, Expr) for argument in arguments):
-        return node
-    if node.is_Add or node.is_Mul:
-        # Put an `Expr` first, so that adding or multiplying from left to right never combines two
-        # plain constants.
-        arguments.sort(key=lambda argument: not isinstance(argument, Expr))
-        return reduce(lambda a, b: _apply("+" if node.is_Add else "*", [a, b]), arguments)
-    if node.is_Pow:
-        return _apply("^", arguments)
-    name = type(node).__name__
-    if type(node) is not getattr(sys.modules["sympy"], name, None):
-        raise BadValue(f"unsupported function {name}: {table.UNSUPPORTED_ADVICE}")
-    return _apply(name, arguments)
 
 
 def homogeneous(entries: Sequence[object]) -> Expr:

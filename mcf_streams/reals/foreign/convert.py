@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from numbers import Real
+from typing import cast
 
 from gmpy2 import mpfr, mpq
 
@@ -48,7 +49,7 @@ def _term(value: object) -> Term:
     if is_kind(value, "sympy", "Expr"):
         from .sympy_input import from_sympy
 
-        return from_sympy(value)
+        return cast(Term, from_sympy(value))
     if is_ball(value):
         raise BadType(f"the ball {describe(value)} is not exact: call MCF.approximate")
     if isinstance(value, Real | mpfr):

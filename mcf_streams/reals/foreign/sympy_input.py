@@ -1,8 +1,8 @@
 """Converts sympy expressions to terms, by their structure and never by sympy's numerics."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
-from typing import SupportsInt
+from typing import Any, SupportsInt, TypeAlias, cast
 
 import sympy
 from gmpy2 import mpq
@@ -11,10 +11,13 @@ from ...errors import BadType, BadValue, describe
 from ...support.graph import bottom_up
 from ..constants.balls import to_mpq
 from ..constants.terms import Term
+from ..formula.parser import Apply
 from ..functions import operations, table
 from . import translation
 from .sympy_atoms import Own
 from .sympy_shapes import unless_it_gives_up
+
+_ValueOf: TypeAlias = Callable[[sympy.Symbol], object]
 
 VARIABLE = sympy.Symbol("x")
 
@@ -22,10 +25,14 @@ VARIABLE = sympy.Symbol("x")
 _LONGEST_RANGE = 10_000
 
 
-def from_sympy(expression: sympy.Expr, symbols: Mapping[sympy.Symbol, Term] | None = None) -> Term:
-    """Return a sympy expression as a term. `symbols` gives values to its free symbols."""
-    term: Term = bottom_up(expression, _arguments, partial(_convert, symbols or {}))
-    return term
+def from_sympy(
+    expression: sympy.Expr, value_of: _ValueOf = {}.get, apply: Apply | None = None
+) -> Any:
+    """Return a sympy expression as a term. `value_of` gives a free symbol's value, or None.
+
+    If such a value is no term, then `apply` does each operation that involves it.
+    """
+    return bottom_up(expression, _arguments, partial(_convert, value_of, apply))
 
 
 def _is_function(node: sympy.Basic) -> bool:
@@ -40,9 +47,14 @@ def _arguments(node: sympy.Basic) -> Sequence[sympy.Basic]:
     return node.args if is_operation or _is_function(node) else ()
 
 
-def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Term]) -> Term:
-    """Return the term for one sympy node, given the terms z of its arguments."""
+def _convert(value_of: _ValueOf, apply: Apply | None, node: sympy.Basic, z: list[Any]) -> object:
+    """Return the value of one sympy node, given the values z of its arguments."""
     name = type(node).__name__
+    if apply and not all(isinstance(value, Term) for value in z):
+        if not (node.is_Add or node.is_Mul):
+            return apply("^" if node.is_Pow else name, z)
+        z.sort(key=lambda value: isinstance(value, Term))  # so that `apply` never gets two terms
+        return reduce(lambda a, b: apply("+" if node.is_Add else "*", [a, b]), z)
     if isinstance(node, sympy.Rational):
         return operations.number(to_mpq(node))
     if isinstance(node, sympy.Add | sympy.Mul):
@@ -56,14 +68,14 @@ def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Te
     if isinstance(node, sympy.AlgebraicNumber):
         return from_sympy(node.as_expr())
     if isinstance(node, sympy.Sum | sympy.Product):
-        return _closed_form_of(node, symbols)
+        return _closed_form_of(node)
     if isinstance(node, sympy.Float):
         raise BadType(
             f"the sympy Float {describe(node)} is not exact: use Rational, or MCF.approximate"
         )
     if isinstance(node, sympy.Symbol):
-        if node in symbols:
-            return symbols[node]
+        if value := value_of(node):
+            return value
         raise BadValue(f"{describe(node)} is a free symbol: substitute a number for it")
     if node in (sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
         raise BadValue(f"{node} is not a finite number")
@@ -74,7 +86,7 @@ def _convert(symbols: Mapping[sympy.Symbol, Term], node: sympy.Basic, z: list[Te
     )
 
 
-def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symbol, Term]) -> Term:
+def _closed_form_of(node: sympy.Sum | sympy.Product) -> Term:
     """Return the term for the closed form that sympy finds for a Sum or a Product.
 
     We trust sympy's closed form, as we do the user's expression. Raise BadValue if it finds none.
@@ -93,7 +105,7 @@ def _closed_form_of(node: sympy.Sum | sympy.Product, symbols: Mapping[sympy.Symb
             "a bound on the rest to MCF.from_intervals, or its digits to MCF.approximate"
         )
     try:
-        return from_sympy(closed, {**symbols, **ends})
+        return cast(Term, from_sympy(closed, ends.get))
     except BadValue as error:
         if table.UNSUPPORTED_ADVICE in str(error):
             error.args = (f"{error}. For a series, there is also MCF.from_intervals",)

@@ -174,7 +174,8 @@ class _Writer:
     def _are_equal(self, written: sympy.Expr, proposal: sympy.Expr) -> bool:
         """Return whether two expressions are proved to be the same number."""
         try:
-            gap = operations.subtract(*[from_sympy(x, self._values) for x in (written, proposal)])
+            terms = [from_sympy(x, self._values.get) for x in (written, proposal)]
+            gap = operations.subtract(*terms)
         except MCFError:
             return False
         is_near = refine(gap, lambda ball: not ball.contains(0), _APART_BITS).contains(0)
