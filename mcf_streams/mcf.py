@@ -41,10 +41,10 @@ from .expression.formulas import as_expression, expression_of, homogeneous
 from .expression.operands import operand, real_roots
 from .expression.sources.approximate import approximate, flattened
 from .expression.sources.balls import Balls
-from .expression.sources.generalized import Pairs, Worpitzky
+from .expression.sources.generalized import value_of_pairs
 from .expression.sources.intervals import Intervals
 from .expression.sources.item_reader import source_of
-from .expression.sources.iterables import quotients, stream_of
+from .expression.sources.iterables import quotients
 from .expression.sources.periodic import Periodic
 from .expression.sources.random_streams import Random
 from .kernel.matrices import Matrix, Quotient
@@ -194,11 +194,8 @@ class MCF:
         start = _argument("b0", b0)
         if start.dim != 1:
             raise BadValue(f"b0 must be one number, not {start.dim}")
-        rest: Expr
-        if worpitzky is None:
-            rest = stream_of(Pairs, pairs, bool(truncated))
-        else:
-            rest = Worpitzky(pairs, bool(truncated), checked_int("worpitzky", worpitzky, 2))
+        k = None if worpitzky is None else checked_int("worpitzky", worpitzky, 2)
+        rest = value_of_pairs(pairs, bool(truncated), k)
         return wrap(arithmetic("+", start.rationals or start, rest))
 
     @staticmethod

@@ -14,7 +14,7 @@ from .transforms import linear
 
 
 class Converted(Expr):
-    """Gives another algorithm to a source that is not given as tuples, and keeps its value.
+    """The value of a source whose tuples no node can read, in an algorithm of its own.
 
     `trace` reads it as an input, and logs no moves for the conversion.
     """

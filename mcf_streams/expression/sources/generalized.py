@@ -21,12 +21,10 @@ from ...errors import BadType, BadValue, MCFError, describe
 from ...kernel.compiled import plain_tuples
 from ...kernel.matrices import END, Matrix, Quotient, identity, multiply
 from ...kernel.rules import Unread
-from ...reals.constants.terms import Term
-from ...reals.exact.field import Element, Field
 from ...reals.foreign.convert import rational
-from ..base import Evaluation, Expr, Supply
+from ..base import Evaluation, Expr
+from ..conversions import Converted
 from ..promises import break_promise, check_promises
-from ..questions import Question
 from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
@@ -187,40 +185,22 @@ class _SignedPairs(Pairs):
         """Return item number `index` as a stored pair, whatever the signs of its terms."""
         return _pair(item, index)
 
-
-class Worpitzky(Expr):
-    """A source for a generalized fraction whose pairs meet Worpitzky's condition from a_start on.
-
-    The first pairs bound nothing, so no node can read them as a stream: they only give balls.
-    """
-
-    is_known = False
-
-    def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
-        super().__init__(1)
-        self._pairs = stream_of(_SignedPairs, pairs, truncated, start)
-        if self._pairs.start != start:
-            raise BadValue("this generator already feeds an MCF, with another value of `worpitzky`")
-        self.label = self._pairs.label
-
-    @property
-    def broken_promise(self) -> str:  # type: ignore[override]
-        return self._pairs.broken_promise
-
-    def supply(self, question: Question, head_start: int) -> Supply:
-        self._pairs.fill_if_listed()
-        return self._pairs.supply(question, 0)
-
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         # If a term has broken the promise, even the bounds from the earlier terms are unproved.
         check_promises(self)
-        return evaluation.supplies[self].balls()
-
-    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
-        return self._pairs.exact(field, operands)
-
-    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
-        return self._pairs.closed_form(operands)
+        return super().bound(operands, evaluation)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Worpitzky, (*self._pairs.as_given(), self._pairs.start)
+        return _SignedPairs, (*self.as_given(), self.start)
+
+
+def value_of_pairs(pairs: Iterable[object], truncated: bool, start: int | None) -> Expr:
+    """Return the fraction of positive pairs, or of any that meet Worpitzky's condition from a_start
+    on. No node can read those as a stream, since the first bound nothing: they only give balls."""
+    if start is None:
+        return stream_of(Pairs, pairs, truncated)
+    stream = stream_of(_SignedPairs, pairs, truncated, start)
+    if stream.start != start:
+        raise BadValue("this generator already feeds an MCF, with another value of `worpitzky`")
+    stream.fill_if_listed()  # so that any pair of a list that breaks the condition shows
+    return Converted(stream)
