@@ -305,16 +305,8 @@ class WithError(Entry):
             self.value * k, self.error * size, self.form * k, self.weight * size, self.call
         )
 
-    def __mul__(self, k: SupportsIndex) -> WithError:
-        return self.times(k) if type(k) is int else super().__mul__(k)
-
-    __rmul__ = __mul__
-
     def is_clear_of_zero(self) -> bool:
         return self.value > self.error or -self.value > self.error  # type: ignore[no-any-return]
-
-    def __bool__(self) -> bool:
-        return (self.value > self.error and not self.call.is_over) or super().__bool__()
 
     def __lt__(self, other: WithError) -> bool:
         if type(other) is not WithError or other.call is not self.call or self.call.is_over:
