@@ -11,7 +11,6 @@ from setuptools import build_meta
 from setuptools.build_meta import *  # noqa: F403  # the hooks that stay as they are
 from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_ext import build_ext
-from setuptools.command.sdist import sdist
 
 
 def get_requires_for_build_wheel(config_settings: Any = None) -> list[str]:
@@ -40,11 +39,3 @@ class WheelForOneMachine(bdist_wheel):  # type: ignore[misc, unused-ignore]
     def get_tag(self) -> tuple[str, str, str]:
         python, abi, usual = super().get_tag()
         return python, abi, loops_compiler.wheel_platform(loops_compiler.this_python()) or usual
-
-
-class SourceWithoutTests(sdist):  # type: ignore[misc, unused-ignore]
-    """Makes the sdist. setuptools would add the few tests that lie directly in `tests/`."""
-
-    def make_distribution(self) -> None:
-        self.filelist.prune("tests")
-        super().make_distribution()
