@@ -150,7 +150,11 @@ class FunctionNode(Expr):
         verdicts = []
 
         def is_zero(recipe: _Recipe) -> bool | None:
-            verdicts.append(vanishes(_Question(self, at.coordinate, recipe), [1, 0]))
+            # Ask it of a node over our operands that has the term in one coordinate, and else 0.
+            node = FunctionNode(self.label, self.operands)
+            node._recipes = dict.fromkeys(range(self.dim), _Recipe(operations.ZERO, ()))
+            node._recipes[at.coordinate] = recipe
+            verdicts.append(vanishes(node, [1] * self.dim + [0]))
             return verdicts[-1]
 
         try:
@@ -185,26 +189,6 @@ class FunctionNode(Expr):
 
     def __getstate__(self) -> dict[str, object]:
         return super().__getstate__() | {"_recipes": {}}
-
-
-class _Question(Expr):
-    """A node whose value is a term in one coordinate of a function's arguments.
-
-    It lets the exact test be asked whether that term is zero.
-    """
-
-    label = "question"
-
-    def __init__(self, function: FunctionNode, coordinate: int, recipe: _Recipe) -> None:
-        super().__init__(1, function.operands)
-        self._coordinate, self._recipe = coordinate, recipe
-
-    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        return [self._recipe.ball(_column(operands, self.operands, self._coordinate))]
-
-    def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
-        arguments = _column(operands, self.operands, self._coordinate)
-        return [self._recipe.element(field, arguments), field.number(1)]
 
 
 def _column(vectors: Sequence[Sequence[T]], operands: Sequence[Expr], coordinate: int) -> list[T]:
