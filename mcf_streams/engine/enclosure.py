@@ -153,6 +153,7 @@ class Enclosure:
         for source, supply in supplies.items():
             reached = supply.advance(aim, source not in self._ahead)
             (run_out if supply.error(wanted) else going)[source] = reached
+        check_promises(self._root)  # if new input has broken one, even earlier bounds are unproved
         worst = max(min(going.values(), default=most), 0)
         self._ahead = {x for x, bits in going.items() if bits > worst + worst // LEAST_GROWTH}
         return min(worst, most), run_out

@@ -6,7 +6,6 @@ An expression only describes a value. It says how it is bounded (`bound`), what 
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple, Protocol, SupportsIndex, TypeAlias
 
@@ -81,7 +80,7 @@ class Unbounded(Exception):
         self.node, self.edge, self.bits = node, edge, bits
 
 
-class Expr(Keeper, ABC):
+class Expr(Keeper):
     """A vector of `dim` real numbers: a source, or a node over some operands."""
 
     operands: tuple[Expr, ...] = ()
@@ -102,12 +101,13 @@ class Expr(Keeper, ABC):
 
     # How it is bounded
 
-    @abstractmethod
     def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
         """Return a ball around each coordinate, at Arb's working precision, or raise `Unbounded`.
 
         Each operand comes as balls around (x, 1). Read no stream here: Arb's precision is locked.
+        By default the balls are those of the source's `supply`.
         """
+        return evaluation.supplies[self].balls()
 
     def supply(self, question: Question, head_start: int) -> Supply | None:
         """Return a `Supply` if this is a source that must be read, or can run out; else None.

@@ -32,7 +32,9 @@ def test_a_huge_value_is_refused():
 
 
 def test_a_huge_ball_is_refused_only_past_the_budget():
-    walk = evaluation.Walk(MCF.from_balls(lambda: arb(0, HUGE))._expr, Question(), None)
+    source = MCF.from_balls(lambda: arb(0, HUGE))._expr
+    walk = evaluation.Walk(source, Question(), None)
+    walk.supplies[source] = source
     with budget(100):
         assert isinstance(walk.evaluate(100), Unbounded)
         with pytest.raises(ValueError, match="too large to bound"):

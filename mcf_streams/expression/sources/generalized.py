@@ -13,7 +13,6 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import pairwise
 
-from flint import arb
 from gmpy2 import mpq
 
 from ...algorithms import JACOBI_PERRON
@@ -22,9 +21,9 @@ from ...kernel.compiled import plain_tuples
 from ...kernel.matrices import END, Matrix, Quotient, identity, multiply
 from ...kernel.rules import Unread
 from ...reals.foreign.convert import rational
-from ..base import Evaluation, Expr
+from ..base import Expr
 from ..conversions import Converted
-from ..promises import break_promise, check_promises
+from ..promises import break_promise
 from .checking import Checked, is_ordered
 from .iterables import Iterated, stream_of
 from .opaque import Opaque
@@ -184,11 +183,6 @@ class _SignedPairs(Pairs):
     def _checked(self, item: object, index: int) -> Quotient:
         """Return item number `index` as a stored pair, whatever the signs of its terms."""
         return _pair(item, index)
-
-    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        # If a term has broken the promise, even the bounds from the earlier terms are unproved.
-        check_promises(self)
-        return super().bound(operands, evaluation)
 
     def __reduce__(self) -> tuple[object, ...]:
         return _SignedPairs, (*self.as_given(), self.start)

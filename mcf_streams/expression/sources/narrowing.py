@@ -1,6 +1,5 @@
 """The base of the sources whose bounds come from the user, and so may contradict each other."""
 
-from flint import arb
 from gmpy2 import mpq
 
 from ...errors import Unproved
@@ -8,7 +7,7 @@ from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import QUICK_BUDGET
-from ..base import Evaluation, Expr, Supply
+from ..base import Expr, Supply
 from ..promises import check_promises
 from ..questions import Question
 
@@ -30,10 +29,6 @@ class Narrowing(Expr, Supply):
 
     def effort(self) -> int:
         return 0
-
-    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        check_promises(self)
-        return self.balls()
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
         check_promises(self)

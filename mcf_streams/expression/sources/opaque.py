@@ -10,7 +10,7 @@ from ...reals.constants.terms import Term
 from ...reals.exact.field import Element, Field
 from ...reals.functions import operations
 from ...support.limits import current_budget, reading_effort
-from ..base import Evaluation, Supply, unknowns
+from ..base import Supply, unknowns
 from ..questions import Question
 from .stream_bounds import Bounds, infinite_value
 from .streams import Stream
@@ -88,9 +88,6 @@ class Opaque(Stream):
 
     def supply(self, question: Question, head_start: int) -> Supply:
         return Reading(self, question, head_start)
-
-    def bound(self, operands: list[list[arb]], evaluation: Evaluation) -> list[arb]:
-        return evaluation.supplies[self].balls()
 
     def count_to_last_zero(self, tuples: list[Quotient]) -> int:
         """Return the length of the prefix that ends where an entry last becomes exactly zero."""
