@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from operator import index
 
-from flint import fmpz_poly
 from gmpy2 import mpq
 
 from ..errors import BadValue, ZeroDenominator, concerning
@@ -76,12 +75,4 @@ def real_roots(given: object) -> list[Constant]:
     if (f := polynomial(given)).is_zero():
         raise BadValue("the polynomial is zero, so every number is a root")
     roots = dict.fromkeys(operations.real_roots(f) if f.degree() else [])
-    return [Constant([root], [_as_formula(root)]) for root in roots]
-
-
-def _as_formula(root: Term) -> str:
-    """Return formula text for a root of a polynomial: a rational, or a call of CRootOf."""
-    if root.op == "num":
-        return str(root.data)
-    coefficients, index = root.data
-    return f"CRootOf({fmpz_poly(list(coefficients))}, {index})"
+    return [Constant([root], [repr(root)]) for root in roots]

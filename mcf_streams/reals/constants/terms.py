@@ -18,7 +18,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpz_poly
 
 from ...errors import brief
 from ...kernel.arb_threads import with_threads_for_arb
@@ -142,8 +142,8 @@ def _spelled(term: Term, z: list[str]) -> str:
             return f"root({z[0]}, {term.data})"
         case "real":
             return z[0]
-        case "rootof":
-            return "CRootOf(…)"
+        case "rootof":  # our numbering of the complex roots is not that of CRootOf
+            return f"CRootOf({fmpz_poly([*term.data[0]])}, {term.data[1] if term.is_real else '…'})"
     return f"{term.op}({', '.join(z)})" if z else term.op
 
 
