@@ -89,6 +89,12 @@ def test_a_broken_promise_that_only_the_earlier_pairs_denominator_shows():
         MCF.generalized(0, [(1, Fraction(101, 10)), (-99, 10)], worpitzky=2).take(1)
 
 
+def test_a_pair_that_breaks_the_promise_spoils_the_bounds_from_those_before_it():
+    pairs = [(1, 10**9)] * 2 + [(10**18, 1)]
+    with pytest.raises(ValueError, match=r"pair 2 .* breaks the promise"):
+        math.floor(MCF.generalized(Fraction(1, 2), iter(pairs), worpitzky=2))
+
+
 TINY = Fraction(1, 10**60)
 
 
