@@ -1,19 +1,9 @@
 """What the built-in algorithms share: their step and their matrix are known to agree."""
 
-from ..kernel import compiled
-from ..kernel.matrices import Vector
-from ..kernel.rules import Block
 from .algorithm import Algorithm
 from .reader import Reader
 from .rule import StepRule
 from .steps import MatrixOf, StepFunction, StepRunner
-
-
-class CompiledRule(StepRule):
-    """The rule of an algorithm whose step is also in kernel/c/steps.h, under its name."""
-
-    def compiled_base_case(self, v: Vector, limit: int) -> Block:
-        return compiled.base_case(self.name, v, limit)
 
 
 class BuiltIn(Algorithm):
@@ -29,7 +19,7 @@ class BuiltIn(Algorithm):
         dim: int | None = None,  # given if the algorithm is defined in that dimension only
     ) -> None:
         super().__init__(name, step, matrix)
-        steps = StepRunner(step, matrix)
+        steps = StepRunner(name, step, matrix)
         self._rule, self._reader = rule(name, steps), reader(name, steps)
         self._rule.only_dimension = self._reader.only_dimension = dim
         BUILT_IN[name] = self

@@ -18,9 +18,10 @@ from ..kernel.compiled import plain_tuples
 from ..kernel.matrices import Matrix, Quotient, Vector, identity, inverted, multiply
 from ..kernel.rules import Block, Doubt
 from ..kernel.states import AT_LEAST_ONE, doubt_of_denominator, is_bounded, smallness
-from .built_in import BuiltIn, CompiledRule
+from .built_in import BuiltIn
 from .entries import E, WithError
 from .reader import Reader
+from .rule import StepRule
 
 # The compiled base case works on words, and so finds quotients of up to about this many bits.
 _WORD_QUOTIENT_BITS = 56
@@ -154,7 +155,7 @@ class UnreadFloors:
         return None
 
 
-class FloorsRule(CompiledRule):
+class FloorsRule(StepRule):
     """The rule that puts out Jacobi–Perron tuples.
 
     A single step takes floors and updates the matrix directly, without calling a step function.

@@ -145,7 +145,7 @@ class StepRule:
         return self.python_base_case(v, limit)
 
     def compiled_base_case(self, v: Vector, limit: int) -> Block:
-        """Return up to `limit` proved digits of v, by a compiled loop that calls the step."""
+        """Return up to `limit` proved digits of v, by compiled code."""
         return self.steps.compiled_base_case(v, limit)
 
     def python_base_case(self, v: Vector, limit: int) -> Block:
@@ -182,6 +182,13 @@ class StepRule:
         """Return the forms that take v to a positive multiple of v', its image after the digits."""
         n = m + 1
         return sparse.product_of_digits(lambda a: self.steps.inverse(a, n), digits[::-1], n)[:width]
+
+
+class DividingRule(StepRule):
+    """The rule of a step that takes any vector, and divides it by its last entry."""
+
+    takes_any_vector = True
+    divides_by_last = True
 
 
 class AlgebraicRule(StepRule):

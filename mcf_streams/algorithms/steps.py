@@ -22,8 +22,8 @@ CACHED_DIGITS = 4_096  # enough for the common digits of an algorithm that has i
 class StepRunner:
     """Calls a step function that is known to agree with its `matrix`, and caches those matrices."""
 
-    def __init__(self, step: StepFunction, matrix: MatrixOf | None) -> None:
-        self._step, self._matrix = step, matrix
+    def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
+        self._name, self._step, self._matrix = name, step, matrix
 
     def run(self, v: list[Any]) -> tuple[Quotient, list[Any]]:
         """Call the step on v, and return the digit and the next vector."""
@@ -33,7 +33,9 @@ class StepRunner:
         """Do nothing. For a user's step, a subclass checks and records the digit's matrix here."""
 
     def compiled_base_case(self, v: Vector, limit: int) -> Block:
-        """Return up to `limit` proved digits of v, by a compiled loop that calls the step."""
+        """Return up to `limit` proved digits of v, by a compiled step or else a compiled loop."""
+        if self._name in compiled.STEPS:
+            return compiled.base_case(self._name, v, limit)
         return compiled.base_case_of_step(self._step, v, limit, {}, {}, keeps_signs=False)
 
     def python_base_case(self, has_ended: HasEnded, v: Vector, limit: int) -> Block:

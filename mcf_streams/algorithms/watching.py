@@ -33,8 +33,8 @@ class Watched(StepRunner):
     _may_be_signed = False  # whether the user's matrices may have negative entries
 
     def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
-        super().__init__(step, matrix)
-        self._name, self._keeps_signs = name, matrix is not None
+        super().__init__(name, step, matrix)
+        self._keeps_signs = matrix is not None
         # For each length of vector, the matrix that the user's step has applied for each digit.
         self._inverses: dict[int, Matrices] = defaultdict(dict)
         # The matrices that the user's `matrix` function has returned, for each length of vector.

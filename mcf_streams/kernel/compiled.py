@@ -27,6 +27,10 @@ from .threads import thread_count
 
 T = TypeVar("T")
 
+# The built-in algorithms whose step is also in c/steps.h.
+STEPS = {"jacobi-perron", "bernstein", "podsypanin", "brun", "selmer", "poincare", "arp"}
+STEPS |= {"reverse", "cassaigne", "triangle"}  # these are for m = 2 only
+
 # The C base case of half-GCD is given a vector whose entries total about this many bits. Its time
 # is quadratic, so for longer vectors it is cheaper to recurse in Python with GMP.
 _BASE_VECTOR_BITS = 36_000

@@ -13,7 +13,6 @@ from gmpy2 import mpz
 
 from mcf_streams import MCF
 from mcf_streams.algorithms import BUILT_IN, rule_of
-from mcf_streams.algorithms.built_in import CompiledRule
 from mcf_streams.algorithms.jacobi_perron import product, read
 from mcf_streams.experiments import sweep
 from mcf_streams.kernel import compiled, extension, threads
@@ -29,9 +28,7 @@ from .vectors import awkward_vector
 
 
 @needs_c
-@pytest.mark.parametrize(
-    "name", [a.name for a in BUILT_IN.values() if isinstance(rule_of(a), CompiledRule)]
-)
+@pytest.mark.parametrize("name", sorted(compiled.STEPS))
 def test_base_cases(name, monkeypatch):
     """Each may stop where it likes. What both give must be true of the whole box."""
     rng, algorithm, total = random.Random(name), rule_of(BUILT_IN[name]), 0

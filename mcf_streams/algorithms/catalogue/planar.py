@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from ...kernel.matrices import Matrix, Quotient
-from ..built_in import BuiltIn, CompiledRule
+from ..built_in import BuiltIn
 from ..entries import AtCorners, E
 from ..reader import Reader
+from ..rule import StepRule
 from .subtractive import arnoux_rauzy, arnoux_rauzy_matrix
 
 
@@ -29,7 +30,7 @@ class _ReverseReader(Reader):
         return digit in [(1,), (2,), (3,), (4,)]
 
 
-class _ReverseRule(CompiledRule):
+class _ReverseRule(StepRule):
     """The rule of the Reverse algorithm, whose expansions never end.
 
     A last digit could not tell which entry is nonzero, so a rational value repeats one for ever.
@@ -81,7 +82,7 @@ def triangle_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[0, 0, 1], [0, 1, 0], [1, 0, k]]
 
 
-class _TriangleRule(CompiledRule):
+class _TriangleRule(StepRule):
     domain = "1 ≥ x ≥ y > 0"
 
     def is_in_domain(self, v: list[AtCorners]) -> bool:
@@ -109,5 +110,5 @@ class _TriangleReader(Reader):
 
 
 REVERSE = BuiltIn("reverse", reverse, reverse_matrix, _ReverseRule, _ReverseReader, dim=2)
-CASSAIGNE = BuiltIn("cassaigne", cassaigne, cassaigne_matrix, CompiledRule, _CassaigneReader, dim=2)
+CASSAIGNE = BuiltIn("cassaigne", cassaigne, cassaigne_matrix, StepRule, _CassaigneReader, dim=2)
 TRIANGLE = BuiltIn("triangle", triangle, triangle_matrix, _TriangleRule, _TriangleReader, dim=2)

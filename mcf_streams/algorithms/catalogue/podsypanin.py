@@ -7,9 +7,10 @@ place, has the floor 0, and is never chosen again.
 from gmpy2 import mpz
 
 from ...kernel.matrices import Matrix, Quotient, transposed
-from ..built_in import BuiltIn, CompiledRule, unit_matrix
+from ..built_in import BuiltIn, unit_matrix
 from ..entries import E
 from ..reader import Reader, UnreadDigits
+from ..rule import DividingRule
 
 
 def podsypanin(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -29,13 +30,6 @@ def podsypanin_matrix(digit: Quotient, n: int) -> list[list[int]]:
     for row, floor in zip(matrix, floors):
         row[position - 1] = floor
     return matrix
-
-
-class _PodsypaninRule(CompiledRule):
-    """The rule that puts out Podsypanin's digits, for a vector with any signs."""
-
-    divides_by_last = True
-    takes_any_vector = True
 
 
 class FloorsAndPosition(Reader):
@@ -114,6 +108,4 @@ class _PodsypaninReader(FloorsAndPosition):
         return first, [[row[j if j in moving else newest] for j in range(n)] for row in matrix]
 
 
-PODSYPANIN = BuiltIn(
-    "podsypanin", podsypanin, podsypanin_matrix, _PodsypaninRule, _PodsypaninReader
-)
+PODSYPANIN = BuiltIn("podsypanin", podsypanin, podsypanin_matrix, DividingRule, _PodsypaninReader)

@@ -14,7 +14,7 @@ from ...kernel.matrices import END, Matrix, Quotient, Vector, inverted, multiply
 from ..built_in import BuiltIn
 from ..entries import E
 from ..reader import Reader, UnreadDigits
-from ..rule import StepRule
+from ..rule import DividingRule
 
 
 def nearest(v: list[E]) -> tuple[Quotient, list[E]]:
@@ -37,13 +37,6 @@ def hirzebruch_jung(v: list[E]) -> tuple[Quotient, list[E]]:
 
 def hirzebruch_jung_matrix(digit: Quotient, n: int) -> list[list[int]]:
     return [[digit[0], -1], [1, 0]]
-
-
-class _SignedRule(StepRule):
-    """The rule that puts out nearest-integer or Hirzebruch–Jung digits, for any real number."""
-
-    divides_by_last = True
-    takes_any_vector = True
 
 
 class _SignedReader(Reader):
@@ -127,7 +120,7 @@ class _UnreadSigned(UnreadDigits):
 
 _shared = cache(_UnreadSigned)
 
-NEAREST = BuiltIn("nearest", nearest, nearest_matrix, _SignedRule, _NearestReader, dim=1)
+NEAREST = BuiltIn("nearest", nearest, nearest_matrix, DividingRule, _NearestReader, dim=1)
 HIRZEBRUCH_JUNG = BuiltIn(
-    "hirzebruch-jung", hirzebruch_jung, hirzebruch_jung_matrix, _SignedRule, _SignedReader, dim=1
+    "hirzebruch-jung", hirzebruch_jung, hirzebruch_jung_matrix, DividingRule, _SignedReader, dim=1
 )

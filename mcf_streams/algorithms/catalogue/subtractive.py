@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from ...kernel.matrices import Quotient
-from ..built_in import BuiltIn, CompiledRule, unit_matrix
+from ..built_in import BuiltIn, unit_matrix
 from ..entries import E
 from ..reader import Reader
+from ..rule import StepRule
 
 
 def _order(v: list[E]) -> list[int]:
@@ -127,7 +128,7 @@ class _ArpReader(Rankings):
         return 1 <= digit[0] <= n if len(digit) == 1 else super().is_digit(digit, n)
 
 
-BRUN = BuiltIn("brun", brun, brun_matrix, CompiledRule, Rankings)
-SELMER = BuiltIn("selmer", selmer, selmer_matrix, CompiledRule, Rankings)
-POINCARE = BuiltIn("poincare", poincare, poincare_matrix, CompiledRule, Rankings)
-ARP = BuiltIn("arp", arp, arp_matrix, CompiledRule, _ArpReader)
+BRUN = BuiltIn("brun", brun, brun_matrix, StepRule, Rankings)
+SELMER = BuiltIn("selmer", selmer, selmer_matrix, StepRule, Rankings)
+POINCARE = BuiltIn("poincare", poincare, poincare_matrix, StepRule, Rankings)
+ARP = BuiltIn("arp", arp, arp_matrix, StepRule, _ArpReader)
