@@ -10,7 +10,7 @@ RADICALS = {"√": 2, "∛": 3, "∜": 4}
 END_OF_TEXT = ""
 
 _SUPERSCRIPT = "⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
-_TOKEN = re.compile(rf"{DECIMAL}|[A-Za-z_][A-Za-z_0-9]*|\*\*|{_SUPERSCRIPT}|\S")
+_TOKEN = re.compile(rf"{DECIMAL}|[A-Za-z_][A-Za-z_0-9]*|\*\*|{_SUPERSCRIPT}|\S|\Z")
 _SYNONYMS = {"**": "^", "×": "*", "·": "*", "÷": "/", "π": "pi", "φ": "phi"}
 # A number whose commas could group its thousands, such as 20,776.
 _GROUPED = re.compile(r"(?<![0-9])[0-9]{1,3}(?:,[0-9]{3}(?![0-9]))+")
@@ -47,13 +47,10 @@ class Tokens:
 
     def __init__(self, text: str) -> None:
         self.text = text if text.isascii() else text.translate(MINUS_SIGNS)
-        self.tokens: list[str] = [
-            _SYNONYMS.get(token, token) for token in _TOKEN.findall(self.text)
-        ]
-        self.tokens.append(END_OF_TEXT)
+        self._matches = list(_TOKEN.finditer(self.text))  # the last one is `END_OF_TEXT`
+        self.tokens: list[str] = [_SYNONYMS.get(found[0], found[0]) for found in self._matches]
         self.position, self.next = 0, self.tokens[0]
         self.blamed = 0  # the index of the token that an error message points to
-        self._found_spans: list[tuple[int, int]] = []
 
     def take(self) -> str:
         """Return the next token and move past it. An error message will now point to that token."""
@@ -70,22 +67,14 @@ class Tokens:
             hint = "; write * for a product" if is_factor else ""
             raise BadValue(f"expected {shown(wanted)}, found {shown(token)}{hint}")
 
-    @property
-    def _spans(self) -> list[tuple[int, int]]:
-        """Each token's start and end offsets, found on first use, since few formulas need them."""
-        if not self._found_spans:
-            spans = [match.span() for match in _TOKEN.finditer(self.text)]
-            self._found_spans = [*spans, (len(self.text), len(self.text))]
-        return self._found_spans
-
     def column(self) -> int:
         """Return the column, from 1, of the token that an error is about."""
-        return self._spans[self.blamed][0] + 1
+        return self._matches[self.blamed].start() + 1
 
     def source(self, start: int, stop: int) -> str:
         """Return the text of the tokens from `start` up to `stop`, as it was written."""
-        return self.text[self._spans[start][0] : self._spans[stop - 1][1]]
+        return self.text[self._matches[start].start() : self._matches[stop - 1].end()]
 
     def is_next_attached(self) -> bool:
         """Return whether the next token follows the last with no space between them."""
-        return self._spans[self.position - 1][1] == self._spans[self.position][0]
+        return self._matches[self.position - 1].end() == self._matches[self.position].start()
