@@ -62,20 +62,15 @@ static PyObject *as_digit(PyObject *label) {
     if (!items) return NULL;
     Py_ssize_t length = PyTuple_GET_SIZE(items);
     int64_t words[MAX_DIGIT];
-    int fits = length > 0 && length <= MAX_DIGIT, is_plain = 1;
+    int fits = length > 0 && length <= MAX_DIGIT;
     for (Py_ssize_t i = 0; fits && i < length; i++)
         if (!read_word(PyTuple_GET_ITEM(items, i), &words[i])) {
             PyObject *integer = PyNumber_Index(PyTuple_GET_ITEM(items, i));
-            fits = integer && read_word(integer, &words[i]), is_plain = 0;
+            fits = integer && read_word(integer, &words[i]);
             Py_XDECREF(integer);
         }
-    uint64_t key = fits ? key_of(words, (int)length) : 0;
-    if (fits && is_plain && !key) {
-        PyObject_GC_UnTrack(items); /* a tuple of ints can be in no reference cycle */
-        return items;
-    }
     Py_DECREF(items);
-    return fits ? tuple_of(key, words, (int)length) : NULL;
+    return fits ? tuple_of(key_of(words, (int)length), words, (int)length) : NULL;
 }
 
 /* Sets `next` to the vector that a user's step has returned, and writes the step's matrix to
