@@ -175,6 +175,8 @@ class UnreadDigits:
     def product(self, block: Sequence[Quotient]) -> Matrix:
         if block and block[-1] == END:
             return self.past(block[:-1]).read(self.product(block[:-1]), END)
+        if not self.reader.steps.matrix:  # such digits show no zeros, and are dear to invert singly
+            return self.reader.steps.product(block, self.width)
         return sparse.product_of_digits(self._sparse_matrix, block, self.width)
 
     def _sparse_matrix(self, a: Quotient) -> Sparse:

@@ -175,13 +175,14 @@ class StepRule:
 
     def product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         """Return the matrix B with v = B v', where these digits lead from v to v'."""
-        whole = sparse.product_of_digits(lambda a: self.steps.forward(a, m + 1), digits, m + 1)
-        return [row[:width] for row in whole]
+        return [row[:width] for row in self.steps.product(digits, m + 1)]
 
     def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         """Return the forms that take v to a positive multiple of v', its image after the digits."""
-        n = m + 1
-        return sparse.product_of_digits(lambda a: self.steps.inverse(a, n), digits[::-1], n)[:width]
+        steps, n = self.steps, m + 1
+        if steps.matrix:
+            return sparse.product_of_inverses(lambda a: steps.forward(a, n), digits, n)[:width]
+        return sparse.product_of_digits(lambda a: steps.inverse(a, n), digits[::-1], n)[:width]
 
 
 class DividingRule(StepRule):

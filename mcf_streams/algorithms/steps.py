@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, SupportsIndex, TypeAlias
 
 from ..kernel import compiled, sparse
-from ..kernel.matrices import Quotient, Vector
+from ..kernel.matrices import Matrix, Quotient, Vector
 from ..kernel.rules import Block
 from ..kernel.sparse import Sparse
 from .base_cases import HasEnded, trusted_loop
@@ -23,7 +23,7 @@ class StepRunner:
     """Calls a step function that is known to agree with its `matrix`, and caches those matrices."""
 
     def __init__(self, name: str, step: StepFunction, matrix: MatrixOf | None) -> None:
-        self._name, self._step, self._matrix = name, step, matrix
+        self._name, self._step, self.matrix = name, step, matrix
 
     def run(self, v: list[Any]) -> tuple[Quotient, list[Any]]:
         """Call the step on v, and return the digit and the next vector."""
@@ -50,4 +50,10 @@ class StepRunner:
     @lru_cache(CACHED_DIGITS)  # noqa: B019
     def forward(self, digit: Quotient, n: int) -> Sparse:
         """Return the matrix M with v = M v', where the digit leads from v to v'."""
-        return sparse.from_dense(self._matrix(digit, n))  # type: ignore[arg-type, misc]
+        return sparse.from_dense(self.matrix(digit, n))  # type: ignore[arg-type, misc]
+
+    def product(self, digits: Sequence[Quotient], n: int) -> Matrix:
+        """Return the product of the digits' `forward` matrices."""
+        if self.matrix:
+            return sparse.product_of_digits(lambda a: self.forward(a, n), digits, n)
+        return sparse.product_of_inverses(lambda a: self.inverse(a, n), digits[::-1], n)

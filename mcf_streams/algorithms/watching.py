@@ -152,7 +152,7 @@ class Watched(StepRunner):
         return self._inverses[n][digit]
 
     def forward(self, digit: Quotient, n: int) -> Sparse:  # type: ignore[override]
-        if self._matrix:
+        if self.matrix:
             return self._stated_matrices[n][digit]
         return sparse.inverse(self._inverses[n][digit])
 
@@ -167,7 +167,7 @@ class Watched(StepRunner):
         Returns its digit, or None. `product` is the product of the matrices of the whole batch.
         """
         n = len(product)
-        if learnt and not self._matrix and _has_a_determinant_modulo_the_prime(product):
+        if learnt and not self.matrix and _has_a_determinant_modulo_the_prime(product):
             # Each matrix is invertible, since their product is. Another thread may have stored a
             # different one for the same digit meanwhile, so compare what is kept.
             kept = list(map(self._inverses[n].setdefault, learnt, learnt.values()))
@@ -188,12 +188,17 @@ class Watched(StepRunner):
         or does not match the user's `matrix`.
         """
         if digit not in self._inverses[n]:
-            if not sparse.is_invertible(inverse):
+            if self.matrix and _undoes(stated := self.stated(digit, n), inverse):
+                self._stated_matrices[n][digit] = sparse.from_dense(stated)
+            elif not sparse.is_invertible(inverse):
                 raise self._fault(
                     f"{self._or_else}cannot be undone for the digit {describe(digit)}"
                 )
-            if self._matrix:
-                self._stated_matrices[n][digit] = self._matching(digit, inverse, n)
+            elif self.matrix:
+                raise self._fault(
+                    f"does not match its matrix for the digit {describe(digit)}: it has v = M v′ "
+                    f"with M = {_shown(sparse.inverse(inverse))}"
+                )
         if (earlier := self._inverses[n].setdefault(digit, inverse)) != inverse:
             raise self._fault(
                 f"{self._or_else}does two different things for the digit {describe(digit)}: "
@@ -209,21 +214,10 @@ class Watched(StepRunner):
             'using("nearest"), which can be read'
         )
 
-    def _matching(self, digit: Quotient, inverse: Sparse, n: int) -> Sparse:
-        """Return the user's `matrix(digit, n)`; raise unless it inverts `inverse`, up to scale."""
-        stated = self.stated(digit, n)
-        product = sparse.times(inverse, stated)
-        if product[0][0] <= 0 or product != diagonal([product[0][0]] * n):
-            raise self._fault(
-                f"does not match its matrix for the digit {describe(digit)}: it has v = M v′ "
-                f"with M = {_shown(sparse.inverse(inverse))}"
-            )
-        return sparse.from_dense(stated)
-
     def stated(self, digit: Quotient, n: int) -> Matrix:
         """Return the user's `matrix(digit, n)`, after checking its shape and its signs."""
-        assert self._matrix
-        given = self._matrix(digit, n)
+        assert self.matrix
+        given = self.matrix(digit, n)
         with suppress(TypeError):
             rows = given.tolist() if hasattr(given, "tolist") else given
             stated = [list(map(mpz, map(index, row))) for row in rows]
@@ -273,6 +267,12 @@ class WatchedInAField(Watched):
             f"fails: {error}. The entries have + - * / ** // %, abs, math.floor, math.ceil, "
             "comparisons, norm(), trace() and charpoly()"
         )
+
+
+def _undoes(stated: Matrix, inverse: Sparse) -> bool:
+    """Return whether the product of the two matrices is a positive multiple of the identity."""
+    product = sparse.times(inverse, stated)
+    return bool(product[0][0] > 0 and product == diagonal([product[0][0]] * len(stated)))
 
 
 def _shown(matrix: Sparse) -> str:

@@ -8,7 +8,6 @@
 | `product` | `jacobi_perron.read`, for each tuple |
 | `plain_tuples` | `as_quotient`, in `expression/sources/checking.py` |
 | `rows` | `Format.row`, in `text/saved/writing.py` |
-| `loops.sparse_inverse` | `matrices.inverted` |
 | `long_products.product` | GMP's products, in `matrices.multiply` |
 
 They work on machine words, and leave to the fallback whatever does not fit.

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from gmpy2 import mpz
 
-from . import compiled, extension
+from . import compiled
 from .matrices import Matrix, Quotient, identity, inverted, sum_of_rows, to_flint
 
 Sparse: TypeAlias = bytes
@@ -60,14 +60,12 @@ def times(matrix: Sparse, rows: Matrix) -> Matrix:
 
 def is_invertible(matrix: Sparse) -> bool:
     """Return whether the determinant is not zero."""
-    is_unimodular = extension.IN_USE and extension.loops.sparse_inverse(matrix)
-    return bool(is_unimodular or to_flint(dense(matrix)).det())
+    return bool(to_flint(dense(matrix)).det())
 
 
 def inverse(matrix: Sparse) -> Sparse:
     """Return the least positive multiple of the inverse that has integer entries."""
-    found = extension.IN_USE and extension.loops.sparse_inverse(matrix)
-    return found or from_dense(inverted(dense(matrix)))
+    return from_dense(inverted(dense(matrix)))
 
 
 def product(matrices: Sequence[Sparse], n: int) -> Matrix:
@@ -85,3 +83,12 @@ def product_of_digits(
     """Return the product of the digits' n × n matrices. Each distinct digit's is made once."""
     matrices = {digit: matrix_of(digit) for digit in set(digits)}
     return product([*map(matrices.__getitem__, digits)], n)
+
+
+def product_of_inverses(
+    matrix_of: Callable[[Quotient], Sparse], digits: Sequence[Quotient], n: int
+) -> Matrix:
+    """Return the product of the `inverse` of each digit's matrix, from the last to the first."""
+    if abs(to_flint(whole := product_of_digits(matrix_of, digits, n)).det()) == 1:
+        return inverted(whole)  # no inverse is then scaled, so one inversion does for all
+    return product_of_digits(lambda a: inverse(matrix_of(a)), digits[::-1], n)

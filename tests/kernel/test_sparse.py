@@ -2,9 +2,7 @@
 
 import pytest
 
-from mcf_streams.kernel import extension, sparse
-
-from ..marks import needs_c
+from mcf_streams.kernel import sparse
 
 
 @pytest.mark.parametrize("k", [1, 5, 64])
@@ -13,9 +11,13 @@ def test_a_product_holds_the_largest_entry_that_its_rows_allow(k):
     assert sparse.product(factors, 2) == [[256**k, 0], [0, 256**k]]
 
 
-@needs_c
-def test_an_inverse_that_outgrows_its_words_is_left_to_python():
+def test_an_inverse_may_outgrow_a_word():
     k = 2**40
     text = sparse.from_dense([[1, k, 0], [0, 1, k], [0, 0, 1]])
-    assert extension.loops.sparse_inverse(text) is None
     assert sparse.dense(sparse.inverse(text)) == [[1, -k, k * k], [0, 1, -k], [0, 0, 1]]
+
+
+def test_each_inverse_in_a_product_keeps_its_own_scale():
+    """Each doubles one entry. The least integer multiple of their product's inverse is I."""
+    matrices = {0: sparse.from_dense([[2, 0], [0, 1]]), 1: sparse.from_dense([[1, 0], [0, 2]])}
+    assert sparse.product_of_inverses(matrices.get, [0, 1], 2) == [[2, 0], [0, 2]]

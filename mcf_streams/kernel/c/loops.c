@@ -389,7 +389,6 @@ static PyMethodDef methods[] = {
     {"base_case", base_case, METH_VARARGS, "The digits; and the inverse's columns, then the end."},
     {"base_case_of_step", base_case_of_step, METH_VARARGS, "As base_case, for a Python function."},
     {"sparse_product", sparse_product, METH_VARARGS, "The product's columns, or None."},
-    {"sparse_inverse", sparse_inverse, METH_O, "The inverse of a sparse matrix, or None."},
     {"product", product, METH_VARARGS, "The rows of the tuples' matrix, or None."},
     {"plain_tuples", plain_tuples, METH_VARARGS, "The items as tuples, or None."},
     {"rows", text_of_rows, METH_VARARGS, "The tuples as text, or None."},

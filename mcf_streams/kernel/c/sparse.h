@@ -1,5 +1,5 @@
-/* Products and inverses of sparse square matrices whose entries fit in words. A matrix comes and goes
- * as the text that kernel/sparse.py describes: b"1+1,;0+1,1-1f,;" is [[0, 1], [1, -31]]. */
+/* Products of sparse square matrices whose entries fit in words. A matrix comes and goes as the
+ * text that kernel/sparse.py describes: b"1+1,;0+1,1-1f,;" is [[0, 1], [1, -31]]. */
 
 /* The most bytes in the text of an n x n matrix. An entry takes up to 3 for its column, 1 for its sign,
  * 16 for its size and 1 for a comma, and each row ends in a semicolon. */
@@ -74,8 +74,6 @@ INLINE int64_t combine_rows(int64_t *result, const int64_t *weights, const int64
     return total;
 }
 
-/* Products of many sparse matrices */
-
 /* A word matrix with a weight for each row: an upper bound on the sum of its absolute values. The
  * weights show in advance whether a product will still fit in words. */
 typedef struct {
@@ -149,64 +147,4 @@ static PyObject *product_by(Multiplier *multiply, PyObject *arguments) {
 
 static PyObject *sparse_product(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return product_by(apply_sparse, arguments);
-}
-
-/* The inverse of a sparse matrix */
-
-/* Subtracts k times the row `other` from `row`. Returns 0 if an entry would outgrow a word. */
-INLINE int subtract_row(int64_t *row, int64_t k, const int64_t *other, int n) {
-    for (int c = 0; c < n; c++)
-        if (other[c]) {
-            i128 entry = row[c] - (i128)k * other[c];
-            if (entry >= WORD_LIMIT || entry <= -WORD_LIMIT) return 0;
-            row[c] = (int64_t)entry;
-        }
-    return 1;
-}
-
-/* Gauss-Jordan elimination on the matrix a, with the same row operations on b. Afterwards the only
- * entry left in row pivot[j] of a is 1 or -1, in column j. Returns 0 if it would need any other pivot,
- * or if an entry outgrows a word. */
-static int eliminate(int64_t *a, int64_t *b, int *pivot, int n) {
-    char is_used[MAX_N] = {0};
-    for (int j = 0; j < n; j++) pivot[j] = -1;
-    for (int left = n, before = n + 1; left;) {
-        if (left == before) return 0;
-        before = left;
-        for (int j = 0; j < n; j++) {
-            int p = 0;
-            while (pivot[j] < 0 && p < n && (is_used[p] || size_of(a[p * n + j]) != 1)) p++;
-            if (pivot[j] >= 0 || p == n) continue;
-            pivot[j] = p, is_used[p] = 1, left--;
-            for (int i = 0; i < n; i++) {
-                int64_t k = i == p ? 0 : a[i * n + j] * a[p * n + j];
-                if (k && !(subtract_row(a + i * n, k, a + p * n, n) &&
-                           subtract_row(b + i * n, k, b + p * n, n)))
-                    return 0;
-            }
-        }
-    }
-    return 1;
-}
-
-static PyObject *sparse_inverse(PyObject *Py_UNUSED(module), PyObject *text) {
-    const char *at = PyBytes_AsString(text);
-    if (!at) return NULL;
-    int n = 0, pivot[MAX_N];
-    while (*at && n <= MAX_N) n += *at++ == ';';
-    if (n < 1 || n > MAX_N) Py_RETURN_NONE;
-    int64_t *a = PyMem_Malloc(2 * (size_t)(n * n) * sizeof *a + SPARSE_BYTES(n));
-    if (!a) return PyErr_NoMemory();
-    int64_t *b = a + n * n;
-    char *start = (char *)(b + n * n), *end = start;
-    set_identity(b, n);
-    int is_found = read_sparse(text, a, n) && eliminate(a, b, pivot, n);
-    for (int j = 0; is_found && j < n; j++) {
-        int64_t *row = b + pivot[j] * n, sign = a[pivot[j] * n + j];
-        for (int c = 0; c < n; c++) row[c] *= sign;
-        end = put_sparse_row(end, row, n);
-    }
-    PyObject *result = is_found ? PyBytes_FromStringAndSize(start, end - start) : Py_NewRef(Py_None);
-    PyMem_Free(a);
-    return result;
 }
