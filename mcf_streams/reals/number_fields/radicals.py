@@ -28,22 +28,17 @@ def in_radicals(z: Term, minimal: fmpq_poly, ramified: mpz) -> Term | None:
     if not any(c[1:-1]):
         side = operations.sign(Term("add", z, operations.number(-centre)))
         radicands = [side * abs(c[0])]
-    elif n == 3 and (gap := _square_root(c[0] ** 2 / 4 + c[1] ** 3 / 27)) is not None:
+    elif n == 3 and (square := c[0] ** 2 / 4 + c[1] ** 3 / 27) > 0:
+        if (gap := operations.power(operations.number(square), operations.HALF)).op != "num":
+            return None
         # By Cardano's formula, z - centre is the sum of the cube roots of these two rationals.
-        radicands = [gap - c[0] / 2, -gap - c[0] / 2]
+        radicands = [gap.data - c[0] / 2, -gap.data - c[0] / 2]
     else:
         return None
     total = operations.number(centre)
     for radicand in radicands:
         total = operations.add(total, _signed_root(radicand, n, ramified))
     return total
-
-
-def _square_root(q: mpq) -> mpq | None:
-    """Return the square root of q if it is rational, and otherwise None."""
-    if gmpy2.is_square(q.numerator) and gmpy2.is_square(q.denominator):
-        return mpq(gmpy2.isqrt(q.numerator), gmpy2.isqrt(q.denominator))
-    return None
 
 
 def _signed_root(q: mpq, n: int, ramified: mpz) -> Term:
