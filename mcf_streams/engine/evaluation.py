@@ -35,8 +35,6 @@ class Walk:
     """The nodes of a tree that must be evaluated, in `order`, each after its operands. Below them
     lie the nodes whose balls are `kept`, with a precision of at least `kept_bits`."""
 
-    __slots__ = ("_question", "kept", "kept_bits", "order", "root", "supplies")
-
     def __init__(self, root: Expr, question: Question, least: int | None) -> None:
         """List the nodes to evaluate, going down from `root`. Go no further at a node that has kept
         balls of precision `least` or more. If that is None, go all the way to the sources."""

@@ -33,8 +33,6 @@ class Stall(Generic[K]):
     tested again before we give up, when more may be known of the streams.
     """
 
-    __slots__ = ("_closest", "_verdicts")
-
     def __init__(self, closest: int | None = None) -> None:
         """Give up when two sides agree to `closest` bits; by default, just past the budget."""
         self._closest = current_budget() + GUARD_BITS if closest is None else closest

@@ -9,8 +9,6 @@ class Question:
     them is retried without them (`is_afresh`) before it raises.
     """
 
-    __slots__ = ("has_had_help", "is_afresh")
-
     def __init__(self, is_afresh: bool = False) -> None:
         self.is_afresh, self.has_had_help = is_afresh, False
 

@@ -12,8 +12,6 @@ from .limits import current_budget
 class Meter:
     """The work that one computation may still do, in a unit of that computation's choosing."""
 
-    __slots__ = ("_refusal", "left")
-
     def __init__(self, work_per_bit: int, refusal: Callable[[], Exception]) -> None:
         """Allow `work_per_bit` times the budget. `refusal` makes the error raised beyond that."""
         self.left = work_per_bit * current_budget()
