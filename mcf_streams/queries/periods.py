@@ -200,7 +200,9 @@ def _ends_later(reason: str, steps: int, tuples: list[Quotient]) -> Undecided:
 def _why_hopeless(x: Expr) -> str:
     """Return a message if x has an input from which no period can be proved, or else ""."""
     streams = [as_stream(node) for node in postorder(x) if not (node.operands or node.is_known)]
-    if all(stream and stream.is_finite() for stream in streams):
+    for stream in filter(None, streams):
+        stream.fill_if_listed()
+    if all(stream and stream.ended for stream in streams):
         return ""
     return (
         "We know only a finite part of a generator or other such input, and no generator can "

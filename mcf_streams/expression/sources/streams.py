@@ -30,11 +30,6 @@ class Stream(Expr, TupleSource):
     def fill_if_listed(self) -> None:
         """Read to the end, if the tuples were given as a list."""
 
-    def is_finite(self) -> bool:
-        """Return whether the stream is known to end."""
-        self.fill_if_listed()
-        return self.ended
-
     @property
     def root(self) -> Expr:  # type: ignore[override]
         return self
