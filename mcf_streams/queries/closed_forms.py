@@ -4,10 +4,8 @@ import contextlib
 
 import sympy
 
-from ..engine.expansion import Expansion, require
 from ..errors import BadValue, MCFError
 from ..expression.algebraic import terms_of
-from ..expression.arithmetic import component
 from ..expression.base import Expr
 from ..expression.sources.streams import Stream
 from ..kernel.matrices import Matrix, to_flint
@@ -18,9 +16,9 @@ from ..reals.foreign.sympy_roots import isolate_for_sympy
 from ..reals.number_fields import eigenvectors
 from ..reals.number_fields.common_field import as_polynomial_in, minimal_polynomial_of
 from ..support.graph import fold, postorder
-from ..support.limits import QUICK_BUDGET, current_budget, under_budget
+from ..support.limits import QUICK_BUDGET, budget, current_budget
 from . import bounds
-from .convergents import last_convergent
+from .simple_fractions import as_rational
 
 _SHORT = 200  # a coordinate is seen to be rational if it ends within this many quotients
 _SMALL = 60  # we try to simplify the value of an expression only if it has at most this many nodes
@@ -45,10 +43,9 @@ def _rational(x: Expr, i: int) -> sympy.Rational | None:
 
     That finds x - x, or an integer that is not written as one.
     """
-    expansion = Expansion(component(x, i))
-    with contextlib.suppress(MCFError):
-        under_budget(min(QUICK_BUDGET, current_budget()), require, expansion, _SHORT)
-    return sympy.Rational(last_convergent(expansion.tuples)[0]) if expansion.ended else None
+    with contextlib.suppress(MCFError), budget(min(QUICK_BUDGET, current_budget())):
+        return sympy.Rational(as_rational(x, i, _SHORT))
+    return None
 
 
 def minpoly(x: Expr) -> tuple[sympy.Poly, ...]:

@@ -52,7 +52,7 @@ def rationalize(x: Expr, tolerance: Expr) -> list[Fraction]:
     if tolerance.dim != 1 or (size := bounds.apart_from_zero(tolerance, 0)) < 0:
         raise BadValue("the tolerance must be one number, and not negative")
     if size.is_zero():
-        return [_itself(x, i) for i in range(x.dim)]
+        return [as_rational(x, i, current_budget()) for i in range(x.dim)]
     bits = max(-magnitude(size.abs_lower()), 0) + GUARD_BITS
     below, above = (arithmetic(symbol, x, tolerance.rationals or tolerance) for symbol in "-+")
     return [as_fraction(c) for c in _simplest_point(x, below, above, bits)]
@@ -84,12 +84,12 @@ def _simplest_point(x: Expr, below: Expr, above: Expr, bits: int) -> Rationals:
         bits *= 2
 
 
-def _itself(x: Expr, i: int) -> Fraction:
-    """Return a coordinate as a fraction, or raise `Undecided` unless its expansion soon ends."""
+def as_rational(x: Expr, i: int, most: int) -> Fraction:
+    """Return coordinate i as a fraction. Raise `Undecided` unless it ends in `most` quotients."""
     if x.rationals:
         return as_fraction(x.rationals[i])
     expansion = Expansion(component(x, i) if x.dim > 1 else x)
-    tuples = require(expansion, current_budget())
+    tuples = require(expansion, most)
     if not expansion.ended:
         raise Undecided(
             f"with the tolerance 0 the value must be rational, and it has more than "
