@@ -99,11 +99,6 @@ def product(tuples: Sequence[Quotient]) -> Matrix:
     )
 
 
-def _suits_compiled_code(v: Vector) -> bool:
-    """Return whether the C extension is in use, and the ratios of v's entries fit in a word."""
-    return extension.IN_USE and max(v) >> _WORD_QUOTIENT_BITS < min(v)
-
-
 class UnreadFloors:
     """The unread part of a Jacobi–Perron stream of dimension `dim`.
 
@@ -197,18 +192,13 @@ class FloorsRule(StepRule):
         """Drop the last form if it is zero at every corner, and otherwise return None."""
         return None if any(cone[-1]) else self.without_last(rows)
 
-    def base_case(self, v: Vector, limit: int) -> Block:
-        """Return up to `limit` tuples that hold for every vector within `MAX_ERROR` of v.
-
-        The Python loop runs only while a quotient is too large for C, or if there is no C module.
-        """
-        if _suits_compiled_code(v):
-            return self.compiled_base_case(v, limit)
-        return self.python_base_case(v, limit)
+    def suits_compiled_code(self, v: Vector) -> bool:
+        """Return whether the C module is in use, and the ratios of v's entries fit in a word."""
+        return extension.IN_USE and max(v) >> _WORD_QUOTIENT_BITS < min(v)
 
     def python_base_case(self, v: Vector, limit: int) -> Block:
         def stops(v: list[WithError]) -> bool:
-            return not v[-1].is_clear_of_zero() or _suits_compiled_code([c.value for c in v])
+            return not v[-1].is_clear_of_zero() or self.suits_compiled_code([c.value for c in v])
 
         return self.steps.python_base_case(stops, v, limit)
 

@@ -140,9 +140,12 @@ class StepRule:
         Python takes over where the compiled loop finds no digit, as when the entries differ too
         much in size for machine words.
         """
-        if extension.IN_USE and (block := self.compiled_base_case(v, limit)).tuples:
+        if self.suits_compiled_code(v) and (block := self.compiled_base_case(v, limit)).tuples:
             return block
         return self.python_base_case(v, limit)
+
+    def suits_compiled_code(self, v: Vector) -> bool:
+        return extension.IN_USE
 
     def compiled_base_case(self, v: Vector, limit: int) -> Block:
         """Return up to `limit` proved digits of v, by compiled code."""
