@@ -2,7 +2,9 @@
 
 import os
 import sys
+import time
 from contextlib import AbstractContextManager
+from functools import lru_cache
 
 from ..errors import BadValue, describe
 from ..support.scopes import Setting
@@ -23,10 +25,11 @@ def thread_count() -> int:
         if not (setting.isdecimal() and int(setting) > 0):
             raise BadValue(f"{SETTING} must be a positive integer, not {describe(setting)}")
         return int(setting)
-    return min(_cores() or 1, _MOST_BY_DEFAULT)
+    return min(_cores(int(time.monotonic())) or 1, _MOST_BY_DEFAULT)
 
 
-def _cores() -> int | None:
+@lru_cache(maxsize=1)  # each base case asks, so the system's answer is kept for up to a second
+def _cores(second: int) -> int | None:
     """Return how many cores this process may use, or what PYTHON_CPU_COUNT says instead."""
     if sys.version_info >= (3, 13):
         return os.process_cpu_count()
