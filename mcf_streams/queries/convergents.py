@@ -20,8 +20,6 @@ class _LowestTerms:
     `Fraction` takes a Rational as it is. Given two ints it would run a quadratic-time gcd.
     """
 
-    __slots__ = ("denominator", "numerator")
-
     def __init__(self, numerator: int, denominator: int) -> None:
         self.numerator, self.denominator = numerator, denominator
 

@@ -40,8 +40,6 @@ class Busy(Exception):
 class Lock:
     """A re-entrant lock that is free again in a forked child. Take it by `with lock():`."""
 
-    __slots__ = ("_by_forks",)
-
     def __init__(self) -> None:
         self._by_forks: dict[int, threading.RLock] = {}
 
