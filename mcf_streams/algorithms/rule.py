@@ -182,10 +182,10 @@ class StepRule:
 
     def inverse_product(self, digits: Sequence[Quotient], m: int, width: int) -> Matrix:
         """Return the forms that take v to a positive multiple of v', its image after the digits."""
-        steps, n = self.steps, m + 1
+        steps, n, backwards = self.steps, m + 1, digits[::-1]
         if steps.matrix:
-            return sparse.product_of_inverses(lambda a: steps.forward(a, n), digits, n)[:width]
-        return sparse.product_of_digits(lambda a: steps.inverse(a, n), digits[::-1], n)[:width]
+            return sparse.product_of_inverses(lambda a: steps.forward(a, n), backwards, n)[:width]
+        return sparse.product_of_digits(lambda a: steps.inverse(a, n), backwards, n)[:width]
 
 
 class DividingRule(StepRule):

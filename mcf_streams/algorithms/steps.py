@@ -56,4 +56,4 @@ class StepRunner:
         """Return the product of the digits' `forward` matrices."""
         if self.matrix:
             return sparse.product_of_digits(lambda a: self.forward(a, n), digits, n)
-        return sparse.product_of_inverses(lambda a: self.inverse(a, n), digits[::-1], n)
+        return sparse.product_of_inverses(lambda a: self.inverse(a, n), digits, n)

@@ -88,7 +88,14 @@ def product_of_digits(
 def product_of_inverses(
     matrix_of: Callable[[Quotient], Sparse], digits: Sequence[Quotient], n: int
 ) -> Matrix:
-    """Return the product of the `inverse` of each digit's matrix, from the last to the first."""
-    if abs(to_flint(whole := product_of_digits(matrix_of, digits, n)).det()) == 1:
-        return inverted(whole)  # no inverse is then scaled, so one inversion does for all
-    return product_of_digits(lambda a: inverse(matrix_of(a)), digits[::-1], n)
+    """Return the product of the `inverse` of each digit's n × n matrix.
+
+    It inverts runs of digits: to invert each alone, or all at once, takes several times as long.
+    """
+
+    def of_run(run: Sequence[Quotient]) -> Matrix:
+        if abs(to_flint(backwards := product_of_digits(matrix_of, run[::-1], n)).det()) == 1:
+            return inverted(backwards)  # no inverse is then scaled, so one inversion does for all
+        return product_of_digits(lambda a: inverse(matrix_of(a)), run, n)
+
+    return compiled.product_by_halves(digits, of_run, of_run)
