@@ -41,7 +41,7 @@ def expression_of(values: Sequence[object], operands: Mapping[str, object]) -> E
         raise BadType("to join MCFs into one, call stack(x, y)")
     if not operands:
         return constant(values)
-    if not any(isinstance(value, str) or _is_sympy(value) for value in values):
+    if not any(isinstance(value, str) or is_kind(value, "sympy", "Expr") for value in values):
         raise BadType(f"the keyword {next(iter(operands))} names an operand, but of no formula")
     names = _Names(operands)
     parts = [part for value in values for part in _parts(value, names)]
@@ -68,10 +68,6 @@ def as_expression(value: object) -> Expr:
     return constant(value)
 
 
-def _is_sympy(value: object) -> bool:
-    return is_kind(value, "sympy", "Expr")
-
-
 def _parts(value: object, names: _Names) -> list[object]:
     """Evaluate one argument of `MCF(...)` over the named operands, and list its parts.
 
@@ -80,7 +76,7 @@ def _parts(value: object, names: _Names) -> list[object]:
     if isinstance(value, str):
         rationals = {name: x.rationals[0] for name, x in names.items() if len(x.rationals) == 1}
         return parser.evaluate(value, names, _apply, rationals)
-    if _is_sympy(value):
+    if is_kind(value, "sympy", "Expr"):
         from ..reals.foreign.sympy_input import from_sympy
 
         return [from_sympy(value, names.of_symbol, _apply)]
