@@ -31,7 +31,6 @@ class Narrowing(Expr, Supply):
         return 0
 
     def exact(self, field: Field, operands: list[list[Element]]) -> list[Element]:
-        check_promises(self)
         if point := self.point():
             return [field.number(q.numerator, q.denominator) for q in (*point, 1)]
         return super().exact(field, operands)
