@@ -155,6 +155,7 @@ class _SignedPairs(Pairs):
     def __init__(self, pairs: Iterable[object], truncated: bool, start: int) -> None:
         self.start = start
         super().__init__(pairs, truncated)
+        self.fill_if_listed()  # so that any pair of a list that breaks the condition shows
 
     def unread(self) -> Unread:
         return _UnreadSignedPairs(self.start - 1, (0, 0))
@@ -196,5 +197,4 @@ def value_of_pairs(pairs: Iterable[object], truncated: bool, start: int | None) 
     stream = stream_of(_SignedPairs, pairs, truncated, start)
     if stream.start != start:
         raise BadValue("this generator already feeds an MCF, with another value of `worpitzky`")
-    stream.fill_if_listed()  # so that any pair of a list that breaks the condition shows
     return Converted(stream)

@@ -95,6 +95,12 @@ def test_a_pair_that_breaks_the_promise_spoils_the_bounds_from_those_before_it()
         math.floor(MCF.generalized(Fraction(1, 2), iter(pairs), worpitzky=2))
 
 
+def test_a_copy_of_a_list_breaks_the_promise_too():
+    x = MCF.generalized(1, [(-1, 5)] * 40 + [(100, 1)], worpitzky=2)
+    with pytest.raises(ValueError, match=r"pair 40 .* breaks the promise"):
+        pickle.loads(pickle.dumps(x)).n(8)
+
+
 TINY = Fraction(1, 10**60)
 
 
