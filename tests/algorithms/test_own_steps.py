@@ -171,6 +171,17 @@ def test_a_late_mistake_is_an_error_after_the_digits_before_it(late, kind, messa
     assert len(found) > LATE // 3 and found == BRUN[: len(found)]
 
 
+@pytest.mark.parametrize("misuse", [float, int, lambda c: c / c, lambda c: c**2, lambda c: 1 / c])
+def test_a_late_mistake_is_no_type_error_that_the_step_could_catch(misuse):
+    def late(v, result):
+        with contextlib.suppress(TypeError):
+            misuse(v[0])
+        return result
+
+    with pytest.raises(MCFError, match="not linear"):
+        misbehaving(late).take(3000)
+
+
 @pytest.mark.parametrize("error", [KeyboardInterrupt, SystemExit])
 def test_an_exit_comes_out_at_once_and_the_run_can_go_on(error):
     errors = [error]

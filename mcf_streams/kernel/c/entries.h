@@ -5,8 +5,7 @@
  * error of that value. A comparison or a floor answers only if it holds for every vector within the
  * errors. Otherwise, and at anything unusual or too long for words, we give up: we mark the call as
  * unsure and raise. The mark stays even if the step catches the exception, and the call is thrown away.
- * So this file needs no error messages: Python repeats that step, and finds the cause. It does so too
- * after the TypeError from an operation that an entry lacks, such as / or float().
+ * So this file needs no error messages: Python repeats that step, and finds the cause.
  *
  * Nothing overflows. Every entry has a value below VALUE_LIMIT in size, and an error and a weight below
  * WORD_LIMIT. Its weight is at least the sum of the sizes of its coefficients.
@@ -242,6 +241,19 @@ static PyObject *entry_divmod(PyObject *a, PyObject *b) {
     return is_entry(a) ? on_entries(division, a, b, BOTH) : Py_NewRef(Py_NotImplemented);
 }
 
+/* Operations that are not linear, such as / and float(): each aborts the user's step */
+
+static PyObject *refuse_two(PyObject *a, PyObject *b) {
+    Entry *entry = current(a, b);
+    return entry ? give_up(entry) : NULL;
+}
+
+static PyObject *refuse_one(PyObject *a) { return refuse_two(a, a); }
+
+static PyObject *refuse_power(PyObject *a, PyObject *Py_UNUSED(b), PyObject *Py_UNUSED(modulus)) {
+    return is_entry(a) ? refuse_one(a) : Py_NewRef(Py_NotImplemented);
+}
+
 static PyObject *entry_repr(PyObject *Py_UNUSED(entry)) { return PyUnicode_FromString("an entry"); }
 
 static PyNumberMethods entry_arithmetic = {
@@ -255,6 +267,10 @@ static PyNumberMethods entry_arithmetic = {
     .nb_positive = entry_positive,
     .nb_absolute = entry_absolute,
     .nb_bool = entry_bool,
+    .nb_true_divide = refuse_two,
+    .nb_power = refuse_power,
+    .nb_int = refuse_one,
+    .nb_float = refuse_one,
 };
 
 static PyTypeObject EntryType = {
