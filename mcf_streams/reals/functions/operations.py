@@ -88,8 +88,7 @@ def real_value(z: Term, given: object, why_not: str = "") -> Term:
         elif part.op == "exp" and not part.is_real:
             # An exponential that is not real usually comes from a power such as (-8)^(1/3).
             why_not = "For the real odd root of a negative number, write real_root(a, n)"
-    name = "a constant" if isinstance(given, Term) else describe(given)
-    raise BadValue(f"{name} is not real" + (why_not and f". {why_not}"))
+    raise BadValue(f"{describe(given)} is not real" + (why_not and f". {why_not}"))
 
 
 def real_roots_come_first(count: int) -> str:
