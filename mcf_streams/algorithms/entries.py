@@ -318,27 +318,23 @@ class WithError(Entry):
             return True
         raise self.call.unsure()
 
-    def _divided(self, other: WithError) -> tuple[int, mpz, mpz]:
-        """Return the floor of self / other, and the value and the error of the remainder.
+    def __floordiv__(self, other: WithError) -> int:
+        return self.__divmod__(other)[0]
+
+    def __divmod__(self, other: WithError) -> tuple[int, WithError]:
+        """Return the floor of self / other, and the remainder.
 
         It raises `Unsure` unless the remainder is in [0, divisor) for all values within the errors.
         """
         is_plain = type(other) is WithError and other.call is self.call and not self.call.is_over
         if not (is_plain and other.value):
             other = self._divisor(other)
-        k, rest = divmod(self.value, other.value)
-        error = self.error + abs(k) * other.error
+        floor, rest = divmod(self.value, other.value)
+        error = self.error + abs(floor) * other.error
         size = abs(rest)  # the remainder has the sign of the divisor
-        if error <= size < abs(other.value) - other.error - error:
-            return int(k), rest, error
-        raise self.call.unsure()
-
-    def __floordiv__(self, other: WithError) -> int:
-        return self._divided(other)[0]
-
-    def __divmod__(self, other: WithError) -> tuple[int, WithError]:
-        k, rest, error = self._divided(other)
-        if k == 0:
+        if not error <= size < abs(other.value) - other.error - error:
+            raise self.call.unsure()
+        if (k := int(floor)) == 0:
             return 0, self
         weight = self.weight + abs(k) * other.weight
         return k, WithError(rest, error, self.form - k * other.form, weight, self.call)
