@@ -6,6 +6,7 @@ place of an error in a user's step. Any other exception propagates.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -41,15 +42,13 @@ def trusted_loop(run: _Step, has_ended: HasEnded, v: Vector, limit: int) -> Bloc
         for i, c in enumerate(v)
     ]
     digits: list[Quotient] = []
-    try:
+    with suppress(Unsure):
         while len(digits) < limit and not has_ended(entries):
             digit, following = run(entries)
             if not _can_be_unpacked(following, width):
                 break
             digits.append(digit)
             entries = following
-    except Unsure:
-        pass
     return Block(digits, unpack([c.form for c in entries], width), [c.value for c in entries])
 
 
@@ -75,7 +74,7 @@ def learning_loop(
     entries = [WithError(c, mpz(MAX_ERROR if c else 0), u, 1, call) for c, u in zip(v, units)]
     digits: list[Quotient] = []
     matrices: list[Sparse] = []
-    try:
+    with suppress(Unsure):
         while len(digits) < limit and not has_ended(entries):
             digit, following = run(entries)
             if not _can_be_unpacked(following, _FORM_BITS):
@@ -89,8 +88,6 @@ def learning_loop(
             matrices.append(matrix)
             call = Call()
             entries = [WithError(c.value, c.error, u, 1, call) for c, u in zip(following, units)]
-    except Unsure:
-        pass
     inverse = sparse.product(matrices[::-1], n)
     if not all(v):  # a 0 in v is exact, so zero its column, which would count towards the error
         inverse = [[c if entry else entry for c, entry in zip(row, v)] for row in inverse]
