@@ -17,11 +17,8 @@ static PyObject *new_tuple(const int64_t *entries, int length) {
     PyObject *tuple = PyTuple_New(length);
     for (int i = 0; tuple && i < length; i++) {
         PyObject *entry = PyLong_FromLongLong(entries[i]);
-        if (!entry) {
-            Py_DECREF(tuple);
-            return NULL;
-        }
-        PyTuple_SET_ITEM(tuple, i, entry);
+        if (entry) PyTuple_SET_ITEM(tuple, i, entry);
+        else Py_CLEAR(tuple);
     }
     if (tuple) PyObject_GC_UnTrack(tuple); /* a tuple of ints can be in no reference cycle */
     return tuple;
