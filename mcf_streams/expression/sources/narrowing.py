@@ -35,8 +35,8 @@ class Narrowing(Expr, Supply):
             return [field.number(q.numerator, q.denominator) for q in (*point, 1)]
         return super().exact(field, operands)
 
-    def _look_for_a_point(self) -> None:
-        """Narrow the bounds for a moment, in case they close on a rational value."""
+    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
+        """Narrow the bounds for a moment, and return the rational point if they close on one."""
         check_promises(self)
         limit = self.effort() + QUICK_BUDGET
         while self.advance(QUICK_BUDGET) < QUICK_BUDGET and self.effort() < limit:
@@ -44,8 +44,5 @@ class Narrowing(Expr, Supply):
                 if isinstance(error, Unproved):
                     break
                 raise error
-
-    def closed_form(self, operands: list[list[Term]]) -> list[Term]:
-        self._look_for_a_point()
         point = self.point()
         return list(map(operations.number, point)) if point else super().closed_form(operands)
