@@ -212,7 +212,7 @@ def random_streams(
     bounds = tuple(b if b is None else checked_int("bound", b, 1) for b in bounds)
     max_steps = None if max_steps is None else checked_int("max_steps", max_steps, 1)
     seed = checked_int("seed", seed, None)
-    draw = _RandomMaps(dim, bounds, outputs, coefficients, matrix, algorithm, inputs, seed).draw
+    draw = bind(_random_map, dim, bounds, outputs, coefficients, matrix, algorithm, inputs, seed)
     if matrix is not None:
         draw(0)  # raises now if the matrix is bad, before any trial starts
     trial = bind(_trial, draw, outputs, max_steps, partial=partial, adaptive=adaptive)
@@ -220,30 +220,25 @@ def random_streams(
     return Measurement([row["result"] for row in table.rows], table.failures)
 
 
-class _RandomMaps(NamedTuple):
-    """The checked arguments of `random_streams`, from which any worker can draw a trial's map."""
-
-    dim: int
-    bounds: tuple[int | None, ...]
-    outputs: int
-    coefficients: int
-    matrix: object
-    algorithm: Algorithm
-    inputs: Algorithm
-    seed: int
-
-    def draw(self, trial: int) -> MCF:
-        """Return the map of random streams that trial number `trial` traces."""
-        rng = random.Random(f"{self.seed} {trial}")
-        length = 2 * self.outputs + 50 * self.dim + 4 * self.coefficients.bit_length()
-        streams = [
-            model_stream(self.dim, b, length, rng.getrandbits(64), self.inputs) for b in self.bounds
-        ]
-        array = self.matrix
-        if array is None:
-            array = random_array(rng, self.dim, len(streams), self.coefficients, self.algorithm)
-        node = mobius(array, *streams) if len(streams) == 1 else bilinear(array, *streams)
-        return node.using(self.algorithm)
+def _random_map(
+    dim: int,
+    bounds: tuple[int | None, ...],
+    outputs: int,
+    coefficients: int,
+    matrix: object,
+    algorithm: Algorithm,
+    inputs: Algorithm,
+    seed: int,
+    trial: int,
+) -> MCF:
+    """Return the map that trial number `trial` of `random_streams` traces, for these arguments."""
+    rng = random.Random(f"{seed} {trial}")
+    length = 2 * outputs + 50 * dim + 4 * coefficients.bit_length()
+    streams = [model_stream(dim, b, length, rng.getrandbits(64), inputs) for b in bounds]
+    if matrix is None:
+        matrix = random_array(rng, dim, len(streams), coefficients, algorithm)
+    node = mobius(matrix, *streams) if len(streams) == 1 else bilinear(matrix, *streams)
+    return node.using(algorithm)
 
 
 def cube_roots(
