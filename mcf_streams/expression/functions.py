@@ -150,7 +150,8 @@ class FunctionNode(Expr):
         verdicts = []
 
         def is_zero(recipe: _Recipe) -> bool | None:
-            # Ask it of a node over our operands that has the term in one coordinate, and else 0.
+            # Ask it of a copy of this node that has the term in one coordinate, and 0 in the rest.
+            # It has our `operation` and another value, so it may only ever be the root of a tree.
             node = FunctionNode(self.label, self.operands)
             node._recipes = dict.fromkeys(range(self.dim), _Recipe(operations.ZERO, ()))
             node._recipes[at.coordinate] = recipe
