@@ -113,7 +113,7 @@ class Reader:
         return True
 
     def positions(self, digit: Quotient, n: int) -> Iterable[int]:
-        """Return the indices of the vector's entries that must be nonzero to give this digit."""
+        """Return which of the n entries before the step this digit names, and so shows not zero."""
         return ()
 
     def zeros(self, digit: Quotient, n: int) -> frozenset[int]:

@@ -163,10 +163,10 @@ class BlockFeed(Feed):
 
 
 class BilinearFeed(BlockFeed):
-    """Feeds a bilinear node its operands' tuples, until boxes would do better.
+    """Feeds a bilinear node its operands' tuples, until interval bounds on its value do better.
 
-    That is when the state has grown large, or when one operand has run out and more of the other
-    may still help.
+    That is when the state has grown large. It is also when one operand has run out: reading the two
+    in turn stops there, while such bounds can still gain from more of the other.
     """
 
     def is_outgrown(self, position: int, state: State, is_stalled: bool) -> bool:

@@ -18,7 +18,7 @@ _is_alone = Setting(False)
 
 
 def thread_count() -> int:
-    """Return how many threads a computation may use now: the user's setting, or one a core."""
+    """Return how many threads a computation may use now: the user's setting, or one per core."""
     if _is_alone.get():
         return 1
     if setting := os.environ.get(SETTING, "").strip():

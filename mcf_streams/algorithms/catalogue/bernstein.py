@@ -35,7 +35,7 @@ def _reversed(tuples: Sequence[Quotient]) -> list[Quotient]:
 
 
 def step(v: list[E]) -> tuple[Quotient, list[E]]:
-    """Return the floors of v and the next vector, whose last entry is the first remainder."""
+    """Return the floors of v[i] / v[-1], and the next vector, which ends in v[0] mod v[-1]."""
     floors, following = jacobi_perron.step(_mirrored(v))
     return floors[::-1], _mirrored(following)
 

@@ -30,7 +30,7 @@
 
 #define ROUND_STEPS 65536 /* the most steps in a round; a run of equal digits may use hardly any bits */
 #define LONG_ROUND 1024   /* after a round of this many steps, we look for Ctrl-C at once */
-#define MAX_ERROR_BITS 1  /* each entry given to a base case is within 2^1 of the true one */
+#define MAX_ERROR_BITS 1  /* `base_case` proves digits for all vectors within 2^1 of its input */
 
 /* Output: from a vector to its digits */
 

@@ -22,7 +22,7 @@ typedef struct {
 } OwnStep;
 
 /* Returns the Python list that is passed to a user's step. Its entry i has the value and the error of
- * entry i of v, and the coefficients of the i-th unit vector. */
+ * entry i of v. Each entry is also kept as a linear form in v, which starts as just v[i]. */
 static PyObject *list_of_entries(Caller *caller, const WordVector *v, int n) {
     PyObject *list = PyList_New(n);
     for (int i = 0; list && i < n; i++) {
