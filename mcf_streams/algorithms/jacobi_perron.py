@@ -44,11 +44,11 @@ def matrix(a: Quotient, n: int) -> Matrix:
 
 def read(rows: Matrix, a: Quotient) -> Matrix:
     """Input: substitute the tuple `a` into linear forms. A shorter tuple drops columns."""
-    m, terms, moved = len(a), list(enumerate(a)), []
+    positions, moved = range(m := len(a)), []
     for row in rows:
         first = row[m]
-        for j, k in terms:
-            if k:  # most quotients are 0 or 1, and need no multiplication
+        for j in positions:
+            if k := a[j]:  # most quotients are 0 or 1, and need no multiplication
                 first += row[j] if k == 1 else row[j] * k
         moved.append([first, *row[:m]])
     return moved
