@@ -114,8 +114,8 @@ def product_by_halves(
         return whole
     if len(factors) <= _FEW_FACTORS:
         return in_python(factors)
-    halves = factors[: len(factors) // 2], factors[len(factors) // 2 :]
-    return multiply(*[product_by_halves(half, in_c, in_python) for half in halves])
+    halves = slice(len(factors) // 2), slice(len(factors) // 2, None)
+    return multiply(*[product_by_halves(factors[half], in_c, in_python) for half in halves])
 
 
 def sparse_product(matrices: Sequence[bytes], n: int) -> Matrix | None:
