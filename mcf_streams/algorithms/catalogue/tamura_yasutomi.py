@@ -4,7 +4,7 @@ It is Podsypanin's algorithm, but for the choice of the divisor, which looks at 
 """
 
 from ...kernel.matrices import Quotient
-from ...reals.number_fields.numbers import Number
+from ...reals.number_fields.numbers import Number, field_of, polynomial_of
 from ..built_in import BuiltIn
 from ..reader import UnreadDigits
 from ..rule import AlgebraicRule
@@ -18,7 +18,8 @@ def tamura_yasutomi(v: list[Number]) -> tuple[Quotient, list[Number]]:
     """
     *x, one = v
     floors, rests = zip(*[divmod(c, one) for c in x])
-    scores = [r ** len(x) / abs(r.norm()) for r in rests]
+    minpoly = field_of(one).modulus  # its resultant with r is the norm, without a slow `Fraction`
+    scores = [r ** len(x) / abs(minpoly.resultant(polynomial_of(r))) for r in rests]
     i = max(range(len(x)), key=scores.__getitem__)  # of equal scores, the first wins
     return (*floors, i + 1), [*rests[:i], one, *rests[i + 1 :], rests[i]]
 

@@ -90,7 +90,7 @@ class Number:
         """Convert the other operand to a polynomial in t or a rational, or raise `TypeError`."""
         if type(other) is Number and other._field is self._field:
             return other._polynomial
-        if type(other) is int:
+        if type(other) is int or type(other) is fmpq:
             return other
         if type(other) is Fraction:
             return fmpq(*other.as_integer_ratio())
